@@ -1,0 +1,1 @@
+"""Series impedance by direct integration: Pollaczek's integral and exact tube impedances."""

@@ -1,0 +1,104 @@
+"""Earth-return impedance of filament pairs, and of the cables of a case."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from earthreturn.integral import homogeneous, layered
+from earthreturn.integral.tubes import add_internal
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import MU_0, Array, Progress, quiet
+from earthreturn.model.errors import InputError
+from earthreturn.model.soil import Soil
+from earthreturn.model.units import FREQUENCY_BOUNDS
+
+# Pairs handled at once, which bounds the memory at a few MB beyond the result.
+_CHUNK = 4096
+
+
+def earth_impedance(
+    frequency: ArrayLike,
+    x: ArrayLike,
+    depth1: ArrayLike,
+    depth2: ArrayLike,
+    soil: Soil,
+    formula: str = "exact",
+) -> Any:
+    """The mutual earth-return impedance of two parallel filaments, in Ω/m.
+
+    This is Pollaczek's (1926) integral, generalised to any number of layers and to filaments in
+    the air. The time factor is e^(+jωt). The first four arguments broadcast against each other.
+
+    Parameters
+    ----------
+    frequency : Hz.
+    x : m, the horizontal distance. For a self impedance, give the cable's outer radius.
+    depth1, depth2 : m, positive downward and negative in the air.
+    soil : the layers.
+    formula : "exact", or the name of a published algorithm or approximation.
+    """
+    if not isinstance(soil, Soil):
+        raise InputError(f"{soil!r} is no Soil; give Soil([Layer(resistivity=100)])", ("soil",))
+    given = {"frequency": frequency, "x": x, "depth1": depth1, "depth2": depth2}
+    arrays = [_checked(name, value) for name, value in given.items()]
+    try:
+        f, across, first, second = np.broadcast_arrays(*arrays)
+    except ValueError:
+        shapes = ", ".join(str(array.shape) for array in arrays)
+        raise InputError(f"the shapes {shapes} do not broadcast together") from None
+    if np.any((np.abs(across) < 1e-9) & (np.abs(first - second) < 1e-9)):
+        raise InputError("the filaments coincide; for a self impedance give x = the outer radius")
+    return _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, formula, quiet)[()]
+
+
+def _checked(name: str, value: ArrayLike) -> Array:
+    array = np.asarray(value)
+    if array.dtype.kind not in "iuf":
+        raise InputError("must be real numbers, in SI units", (name,))
+    least, most = FREQUENCY_BOUNDS if name == "frequency" else (-1e9, 1e9)
+    for bad in array[~((array >= least) & (array <= most))][:1]:
+        raise InputError(f"{bad} is out of range; give {least:g} to {most:g}", (name,))
+    return array.astype(float, copy=False)
+
+
+def _exact(soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array) -> Array:
+    result = np.empty(len(s), complex)
+    left = np.ones(len(s), bool)
+    if len(soil.layers) == 1 and soil.layers[0].mu_r == 1:
+        rows = np.flatnonzero((depth1 >= 0) & (depth2 >= 0))
+        gamma = np.sqrt(soil.layers[0].gamma_squared(s[rows]))
+        result[rows], solved = homogeneous.pollaczek(gamma, x[rows], depth1[rows], depth2[rows])
+        left[rows[solved]] = False
+    if left.any():
+        result[left] = layered.filaments(soil, s[left], x[left], depth1[left], depth2[left])
+    return result
+
+
+def _pairs(
+    soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array, formula: str, progress: Progress
+) -> Array:
+    """Z in Ω/m for arrays of one shape."""
+    solve = _exact
+    z = np.empty(s.shape, complex)
+    for start in range(0, z.size, _CHUNK):
+        chunk = [array.flat[start : start + _CHUNK] for array in (s, x, depth1, depth2)]
+        z.flat[start : start + _CHUNK] = chunk[0] * MU_0 / (2 * np.pi) * solve(soil, *chunk)
+        progress(min(1.0, (start + _CHUNK) / z.size))
+    return z
+
+
+def series_impedance(
+    case: Case, s: Array, formula: str = "exact", progress: Progress = quiet
+) -> Array:
+    """Z[frequency, i, j] in Ω/m at complex frequencies s, with Re s ≥ 0 and Im s ≥ 0."""
+    layout = case.layout
+    x, depth = layout.centres.real, layout.centres.imag
+    across = np.abs(x[:, None] - x) + np.diag(layout.radii)
+    shallow, deep = np.minimum.outer(depth, depth), np.maximum.outer(depth, depth)
+    pairs, index = np.unique(
+        np.stack([across, shallow, deep], axis=-1).reshape(-1, 3), axis=0, return_inverse=True
+    )
+    frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *pairs.T)
+    z = _pairs(case.layered_soil, frequency, across, shallow, deep, formula, progress)
+    return add_internal(layout, s, z[:, index.reshape(len(x), len(x))])

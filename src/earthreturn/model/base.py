@@ -1,0 +1,80 @@
+"""The base of every input class: frozen, strict about keys, and with one plain error."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+
+from earthreturn.model.errors import InputError, unknown
+
+_EXPECTED = {
+    "tuple_type": "a list (in a case file, [[double brackets]] make a list of tables)",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "string_type": "text in quotes",
+    "bool_parsing": "true or false",
+    "bool_type": "true or false",
+}
+
+
+class Model(BaseModel):
+    """Checked, immutable data. Arguments may be given by position, in the order of the fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __init__(self, /, *values: Any, **keys: Any) -> None:
+        fields = type(self).model_fields
+        if len(values) > len(fields):
+            raise TypeError(f"{type(self).__name__} takes at most {len(fields)} arguments")
+        for key in keys:
+            if key not in fields:
+                raise InputError(unknown("key", key, fields))
+        try:
+            super().__init__(**dict(zip(fields, values, strict=False)), **keys)
+        except ValidationError as error:
+            raise _first_cause(error) from None
+
+    def replace(self, **changes: Any) -> Any:
+        """A copy with some fields changed, checked like a new one."""
+        return type(self)(**{**dict(self), **changes})
+
+
+def _first_cause(error: ValidationError) -> InputError:
+    first = error.errors()[0]
+    location, context = first["loc"], first.get("ctx", {})
+    cause = context.get("error")
+    if isinstance(cause, InputError):
+        return InputError(cause.reason, location + cause.location)
+    if first["type"] == "missing":
+        return InputError("is missing, and is required", location)
+    given = repr(first["input"])
+    given = given if len(given) <= 60 else given[:57] + "..."
+    if first["type"] == "literal_error":
+        return InputError(f"{given} is not known; use {context['expected']}", location)
+    if first["type"] in _EXPECTED:
+        return InputError(f"{given} must be {_EXPECTED[first['type']]}", location)
+    return InputError(f"{given}: {first['msg'].lower()}", location)
+
+
+def _check_name(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise InputError(f"{name!r} is no name; use printable text on one line")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+
+
+def check_unique(names: Iterable[str], key: str) -> None:
+    """Refuse a name that is used twice."""
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"the name {name!r} is used twice; give each its own", (key,))
+        seen.add(name)
+
+
+def check_size(count: int, limit: int, what: str) -> None:
+    """Refuse a problem that is past a stated limit."""
+    if count > limit:
+        raise InputError(f"{count:,} {what} are past the limit of {limit:,}")

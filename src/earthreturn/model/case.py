@@ -1,0 +1,206 @@
+"""A case: everything that one calculation needs to know."""
+
+import math
+import numbers
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, PlainSerializer, model_validator
+
+from earthreturn.model.base import Model, check_size, check_unique
+from earthreturn.model.bonding import Bonding
+from earthreturn.model.cables import Cable, Design
+from earthreturn.model.conventions import Array
+from earthreturn.model.errors import InputError, unknown
+from earthreturn.model.layout import Layout
+from earthreturn.model.network import Ground, Injection, Point3, Source, Wire
+from earthreturn.model.soil import Layer, Soil
+from earthreturn.model.terrain import MeshFile, Point2, Polygon, as_complex, check_surface
+from earthreturn.model.units import FREQUENCY_BOUNDS, Frequency, to_si
+
+FORMAT = 1
+MAX_FREQUENCIES = 100_000
+MAX_CABLES = 500
+MAX_ENTRIES = 50_000_000
+# Further out than any coordinate, so that a level boundary can be written as a segment.
+_ENDLESS = 4e9
+
+
+def check_format(version: object) -> None:
+    """Refuse a file of a format that this release does not know."""
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise InputError(f"{version!r} is no format number; use {FORMAT}", ("format",))
+    if version > FORMAT:
+        raise InputError(
+            f"{version} is newer than this release, which reads format {FORMAT}; "
+            "upgrade earthreturn",
+            ("format",),
+        )
+
+
+def _frequency_range(table: dict[str, Any]) -> list[float]:
+    keys = {"from": ("Hz", *FREQUENCY_BOUNDS), "to": ("Hz", *FREQUENCY_BOUNDS)}
+    keys["per_decade"] = ("", 1e-2, math.inf)
+    for key in table.keys() - keys:
+        raise InputError(unknown("key", key, keys))
+    values = []
+    for key, bounds in keys.items():
+        if key not in table:
+            raise InputError("is missing; a range needs from, to and per_decade", (key,))
+        try:
+            values.append(to_si(table[key], *bounds))
+        except InputError as error:
+            raise InputError(error.reason, (key,)) from None
+    first, last, per_decade = values
+    if last < first:
+        raise InputError(f"to = {last:g} must not be below from = {first:g}")
+    count = 1 + math.ceil(math.log10(last / first) * per_decade - 1e-9)
+    check_size(count, MAX_FREQUENCIES, "frequencies")
+    # Rounding makes whole decades exact.
+    return [float(f"{value:.14g}") for value in np.geomspace(first, last, count)]
+
+
+def _frequencies(value: Any) -> Any:
+    if isinstance(value, dict):
+        return _frequency_range(value)
+    if isinstance(value, str | numbers.Real):
+        return [value]
+    if hasattr(value, "__len__"):
+        check_size(len(value), MAX_FREQUENCIES, "frequencies")
+    return value
+
+
+def _soil(value: Any) -> Any:
+    if isinstance(value, dict | Layer):
+        value = [value]
+    try:
+        return Soil(layers=value) if isinstance(value, list | tuple) else value
+    except InputError as error:
+        raise InputError(error.reason, tuple(p for p in error.location if p != "layers")) from None
+
+
+def layer_tables(soil: Soil) -> list[dict[str, Any]]:
+    """The soil as a case file writes it."""
+    return [layer.model_dump(exclude_defaults=True) for layer in soil.layers]
+
+
+class Case(Model):
+    """A problem to solve, with the same keys as a case file. All values are in SI units.
+
+    Attributes
+    ----------
+    soil : a `Soil`, or its layers.
+    frequencies : Hz. One, several, or ``{"from": 1, "to": 1e7, "per_decade": 20}``.
+    cables, designs : the `Cable` list, and the `Design` for each name that they use.
+    polygons, surface, mesh : geometry that only the finite elements can treat. `surface` is a
+        polyline of (x, depth) in m, which goes on level beyond its ends.
+    bonding : how `line` connects the conductors.
+    wires, grounds, sources, injections : a buried network and what drives it.
+    probes : points (x, y, depth) in m where the soil's potential is wanted.
+    scheme : "midpoint" for the leakage scheme of Proskurowski and Linde (1982).
+    """
+
+    soil: Annotated[Soil, BeforeValidator(_soil), PlainSerializer(layer_tables)] | None = None
+    frequencies: Annotated[tuple[Frequency, ...], BeforeValidator(_frequencies)] = ()
+    cables: tuple[Cable, ...] = ()
+    designs: dict[str, Design] = {}  # noqa: RUF012 (pydantic copies it)
+    polygons: tuple[Polygon, ...] = ()
+    surface: tuple[Point2, ...] | None = None
+    mesh: MeshFile | None = None
+    bonding: Bonding | None = None
+    wires: tuple[Wire, ...] = ()
+    grounds: tuple[Ground, ...] = ()
+    sources: tuple[Source, ...] = ()
+    injections: tuple[Injection, ...] = ()
+    probes: tuple[Point3, ...] = ()
+    scheme: Literal["galerkin", "midpoint"] = "galerkin"
+    title: str = ""
+    format: int = FORMAT
+
+    def __init__(self, /, *values: Any, **keys: Any) -> None:
+        # First, because a newer file's unknown keys are not the cause to report.
+        check_format(keys.get("format", FORMAT))
+        super().__init__(*values, **keys)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.mesh is not None:
+            for key in ("soil", "cables", "polygons", "surface"):
+                if getattr(self, key):
+                    raise InputError(f"a mesh holds the whole geometry; leave out {key}", ("mesh",))
+        elif self.soil is None:
+            raise InputError("is missing; add [[soil]] with a resistivity", ("soil",))
+        if self.surface is not None:
+            check_surface(self.surface)
+        if self.cables:
+            self._check_cables()
+        return self
+
+    def _check_cables(self) -> None:
+        check_size(len(self.cables), MAX_CABLES, "cables")
+        check_unique((cable.name for cable in self.cables), "cables")
+        for index, cable in enumerate(self.cables):
+            if isinstance(cable.design, str) and cable.design not in self.designs:
+                reason = unknown("design", cable.design, self.designs)
+                raise InputError(reason, ("cables", index, "design"))
+        check_unique(self.conductors, "cables")
+        entries = len(self.frequencies) * len(self.conductors) ** 2
+        check_size(entries, MAX_ENTRIES, "matrix entries (frequencies × conductors²)")
+        layout = self.layout
+        layout.check_apart()
+        for what, line in self.boundaries().items():
+            layout.check_clear_of(line[:-1], line[1:], what)
+
+    @property
+    def layered_soil(self) -> Soil:
+        """The soil, which only a case with its own mesh lacks."""
+        if self.soil is None:
+            raise InputError("this needs [[soil]] layers; a case with its own mesh has none")
+        return self.soil
+
+    @property
+    def layout(self) -> Layout:
+        """The cables with their designs looked up."""
+        return Layout.of(self.cables, self.designs)
+
+    @property
+    def conductors(self) -> tuple[str, ...]:
+        """The conductors' labels, in the order of a matrix's rows."""
+        if self.mesh is not None:
+            return self.mesh.conductors
+        layout = self.layout
+        pairs = zip(layout.names, layout.designs, strict=True)
+        return tuple(f"{name}.{ring}" for name, design in pairs for ring in design.conductors)
+
+    @property
+    def special_geometry(self) -> str | None:
+        """What the case holds beyond separate round cables in level layers, in words."""
+        if self.mesh is not None:
+            return "the case's own mesh"
+        if self.polygons:
+            name = self.polygons[0].name
+            return "polygons of other soil" + (f" ({name!r})" if name else "")
+        if self.surface is not None:
+            return "an uneven surface"
+        if self.cables:
+            for i, j in np.argwhere(self.layout.inside)[:1]:
+                return f"cable {self.cables[i].name!r} inside the pipe {self.cables[j].name!r}"
+        return None
+
+    def boundaries(self) -> dict[str, Array]:
+        """Every line on which the ground changes, by name, as a polyline of x + j·depth."""
+        left, right = -_ENDLESS, _ENDLESS
+        line = as_complex(self.surface or ())
+        depths = (line[0].imag, line[-1].imag) if len(line) else (0.0, 0.0)
+        lines = {"the surface": np.r_[complex(left, depths[0]), line, complex(right, depths[1])]}
+        for index, depth in enumerate(self.layered_soil.tops[1:], start=1):
+            name = f"the interface of layers {index} and {index + 1} at depth {depth:g} m"
+            lines[name] = np.array([left, right]) + 1j * depth
+        for index, polygon in enumerate(self.polygons):
+            name = f"the outline of polygons[{index}]" + (f" ({polygon.name})" * bool(polygon.name))
+            lines[name] = np.r_[polygon.corners, polygon.corners[0]]
+        return lines
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case as plain data in SI units, with the keys of a case file."""
+        return {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}

@@ -1,0 +1,41 @@
+"""Constants, array types and the meaning of a tolerance, shared by every method."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from earthreturn.model.errors import InputError
+
+Array = NDArray[Any]
+Progress = Callable[[float], None]
+"""Called now and then with the fraction of the work that is done."""
+
+MU_0 = 4e-7 * math.pi
+EPS_0 = 1 / (MU_0 * 299_792_458.0**2)
+
+# A mutual term below this share of the self terms is measured against that share.
+MUTUAL_FLOOR = 1e-3
+
+
+def quiet(_: float) -> None:
+    """Report no progress."""
+
+
+def matrix_scale(z: Array) -> Array:
+    """What an error in each entry of z[..., i, j] is measured against."""
+    root = np.sqrt(np.abs(np.diagonal(z, axis1=-2, axis2=-1)))
+    return np.maximum(np.abs(z), MUTUAL_FLOOR * root[..., :, None] * root[..., None, :])
+
+
+def matrix_error(z: Array, reference: Array) -> Array:
+    """The largest |ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|) of each matrix in a stack."""
+    return (np.abs(z - reference) / matrix_scale(reference)).max(axis=(-2, -1))
+
+
+def check_tolerance(tolerance: float) -> None:
+    """Refuse a tolerance that is no fraction."""
+    if not isinstance(tolerance, float | int | np.floating) or not 0 < tolerance < 1:
+        raise InputError(f"{tolerance!r} is not between 0 and 1; try 1e-4", ("tolerance",))

@@ -1,0 +1,103 @@
+"""Horizontally layered soil, and the materials that it is made of."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from earthreturn.model.base import Model, check_size
+from earthreturn.model.conventions import EPS_0, MU_0, Array
+from earthreturn.model.errors import InputError
+from earthreturn.model.units import Length, Permeability, Permittivity, Resistivity
+
+MAX_LAYERS = 200
+Dispersion = Literal["cigre", "longmire-smith"]
+# Strengths of the thirteen Debye relaxations of Longmire and Smith (1975), a decade apart.
+_RELAXATIONS = np.array(
+    [3.4e6, 2.74e5, 2.58e4, 3.38e3, 526, 133, 27.2, 12.5, 4.8, 2.17, 0.98, 0.392, 0.173]
+)
+
+
+class Layer(Model):
+    """One horizontal layer of soil.
+
+    Attributes
+    ----------
+    resistivity : Ω·m, at low frequency.
+    thickness : m. The last layer has none.
+    mu_r : relative permeability.
+    eps_r : relative permittivity. With none, the layer carries no displacement current.
+    dispersion : "cigre" (CIGRE TB 781) or "longmire-smith" makes resistivity and permittivity
+        depend on frequency, in place of `eps_r`.
+    """
+
+    resistivity: Resistivity
+    thickness: Length | None = None
+    mu_r: Permeability = 1.0
+    eps_r: Permittivity | None = None
+    dispersion: Dispersion | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.dispersion and self.eps_r is not None:
+            raise InputError(
+                f"dispersion = {self.dispersion!r} sets the permittivity itself; "
+                f"leave out eps_r = {self.eps_r:g}"
+            )
+        return self
+
+    def admittivity(self, s: Array) -> Array:
+        """σ + sε in S/m, at the complex frequency s (jω in the steady state) in 1/s."""
+        sigma = 1 / self.resistivity
+        if self.dispersion == "cigre":
+            power = sigma**0.27 * (s / (2j * np.pi)) ** 0.54
+            return sigma + 12 * EPS_0 * s + (4.7e-6 + 2j * np.pi * EPS_0 * 9.5e4) * power
+        if self.dispersion == "longmire-smith":
+            corners = 2 * np.pi * (125 * sigma) ** 0.8312 * 10.0 ** np.arange(len(_RELAXATIONS))
+            relaxed = _RELAXATIONS / (1 + np.asarray(s)[..., None] / corners)
+            return sigma + s * EPS_0 * (5 + relaxed.sum(axis=-1))
+        return sigma + s * EPS_0 * (self.eps_r or 0.0)
+
+    def gamma_squared(self, s: Array) -> Array:
+        """The square of the propagation constant, sμ(σ + sε), in 1/m²."""
+        return s * MU_0 * self.mu_r * self.admittivity(s)
+
+
+class Soil(Model):
+    """Layers of soil under air, top first: ``Soil([Layer(160, thickness=1.8), Layer(34)])``.
+
+    Resistivities are in Ω·m and thicknesses in m. The last layer reaches down without end.
+    """
+
+    layers: tuple[Layer, ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.layers:
+            raise InputError("needs at least one layer")
+        check_size(len(self.layers), MAX_LAYERS, "layers")
+        for index, layer in enumerate(self.layers[:-1]):
+            if layer.thickness is None:
+                raise InputError(
+                    "is missing; every layer but the last needs one", (index, "thickness")
+                )
+        if (thickness := self.layers[-1].thickness) is not None:
+            raise InputError(
+                f"the last layer reaches down without end; leave out {thickness:g}, "
+                "or add the layer below it",
+                (len(self.layers) - 1, "thickness"),
+            )
+        return self
+
+    @property
+    def tops(self) -> Array:
+        """The depth of the top of each layer, in m; the first is 0."""
+        return np.cumsum([0.0] + [layer.thickness or 0.0 for layer in self.layers[:-1]])
+
+    def layer_at(self, depth: Array | float) -> Array:
+        """The index of the layer at each depth: −1 in the air, the lower one on an interface."""
+        return np.asarray(np.searchsorted(self.tops, depth, side="right") - 1)
+
+    def gamma_squared(self, s: Array) -> Array:
+        """γ² in 1/m², as [..., layer]."""
+        return np.stack([layer.gamma_squared(s) for layer in self.layers], axis=-1)

@@ -1,0 +1,148 @@
+"""Ground that is not just layers: polygons of other soil, and the user's own mesh."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from earthreturn.model.base import Model, Name, check_size
+from earthreturn.model.conventions import Array
+from earthreturn.model.errors import InputError
+from earthreturn.model.soil import Dispersion, Layer
+from earthreturn.model.units import Coordinate, Permeability, Permittivity, Resistivity
+
+MAX_VERTICES = 2000
+Point2 = tuple[Coordinate, Coordinate]
+
+
+def as_complex(points: tuple[Point2, ...]) -> Array:
+    """Points of the cross-section as x + j·depth."""
+    return np.array([complex(*point) for point in points])
+
+
+def cross(a: Array, b: Array) -> Array:
+    """The cross product of plane vectors written as complex numbers."""
+    return (np.conj(a) * b).imag
+
+
+def nearest_on_segment(point: Array | complex, start: Array, end: Array) -> Array:
+    """The point of each segment that is nearest to `point`, all as complex numbers."""
+    return start + (end - start) * np.clip(((point - start) / (end - start)).real, 0, 1)
+
+
+class Polygon(Model):
+    """A body of other soil along the route: a trench, a duct bank, rock.
+
+    Attributes
+    ----------
+    points : the corners, each (x, depth) in m. A later polygon covers an earlier one.
+    resistivity : Ω·m.
+    name : labels its loss.
+    mu_r, eps_r, dispersion : as for a `Layer`.
+    """
+
+    points: tuple[Point2, ...]
+    resistivity: Resistivity
+    name: Name | None = None
+    mu_r: Permeability = 1.0
+    eps_r: Permittivity | None = None
+    dispersion: Dispersion | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_size(len(self.points), MAX_VERTICES, "corners")
+        start = self.corners
+        side = np.roll(start, -1) - start
+        if len(start) < 3 or not cross(start - start[0], side).any():
+            raise InputError("needs at least three corners that enclose an area", ("points",))
+        offset = start - start[:, None]
+        apart = cross(side[:, None], offset) * cross(side[:, None], np.roll(offset, -1, 1)) < 0
+        for first, second in np.argwhere(apart & apart.T)[:1]:
+            raise InputError(
+                f"sides {first} and {second} cross; list the corners in order around the outline",
+                ("points",),
+            )
+        self.material  # noqa: B018 (checks the keys that it shares with a layer)
+        return self
+
+    @property
+    def corners(self) -> Array:
+        """The corners as x + j·depth, with none repeated in a row."""
+        points = as_complex(self.points)
+        return points[points != np.roll(points, 1)]
+
+    @property
+    def material(self) -> Layer:
+        """The soil that fills the polygon."""
+        return Layer(**self.model_dump(exclude={"points", "name"}))
+
+
+def check_surface(points: tuple[Point2, ...]) -> None:
+    """Refuse a surface line that does not run from left to right."""
+    if len(points) < 2:
+        raise InputError("needs at least two points, each [x, depth]", ("surface",))
+    check_size(len(points), MAX_VERTICES, "surface points")
+    for index in range(1, len(points)):
+        if points[index][0] < points[index - 1][0] or points[index] == points[index - 1]:
+            raise InputError(
+                f"{list(points[index])} does not lie beyond the point before it; "
+                "list the points from left to right",
+                ("surface", index),
+            )
+
+
+class Region(Model):
+    """The material of one named surface of a `MeshFile`. With no keys it insulates, like air.
+
+    Attributes
+    ----------
+    resistivity : Ω·m. The region is soil, and so part of the return path, unless it has a
+        `conductor`.
+    conductor : the label of the conductor that the region belongs to.
+    mu_r, eps_r, dispersion : as for a `Layer`.
+    """
+
+    resistivity: Resistivity | None = None
+    conductor: Name | None = None
+    mu_r: Permeability = 1.0
+    eps_r: Permittivity | None = None
+    dispersion: Dispersion | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("conductor", "dispersion"):
+            if getattr(self, key) and self.resistivity is None:
+                raise InputError(f"is missing; a region with {key} needs one", ("resistivity",))
+        self.material  # noqa: B018 (checks the keys that it shares with a layer)
+        return self
+
+    @property
+    def material(self) -> Layer | None:
+        """The soil or metal that fills the region; None for an insulator."""
+        if self.resistivity is None:
+            return None
+        return Layer(**self.model_dump(exclude={"conductor"}))
+
+
+class MeshFile(Model):
+    """A Gmsh mesh of the whole cross-section, in place of `soil` and `cables`.
+
+    Attributes
+    ----------
+    file : path of the ``.msh`` file. Its coordinates are in m, with y upward.
+    regions : a `Region` for each named physical surface.
+    """
+
+    file: str
+    regions: dict[str, Region]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.conductors:
+            raise InputError('none is a conductor; give one conductor = "NAME"', ("regions",))
+        return self
+
+    @property
+    def conductors(self) -> tuple[str, ...]:
+        """The conductors' labels, in the order in which the regions first name them."""
+        return tuple(dict.fromkeys(r.conductor for r in self.regions.values() if r.conductor))
