@@ -1,0 +1,96 @@
+"""Hierarchical shape functions of any order, on the line and on the triangle."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import roots_jacobi
+from skfem.element import ElementH1
+from skfem.refdom import RefTri
+
+from earthreturn.model.conventions import Array
+
+# The corners that each side joins, as scikit-fem numbers them.
+SIDES = ((0, 1), (1, 2), (0, 2))
+# A polynomial's derivative is its imaginary part at x + j·step over the step, to rounding.
+_STEP = 1e-30
+
+
+def _side_shapes(first: Array, second: Array, order: int) -> list[Array]:
+    bumps = legendre.legvander(second - first, order - 2) if order > 1 else None
+    return [first * second * bumps[..., k] for k in range(order - 1) if bumps is not None]
+
+
+def shapes(xi: Array, eta: Array, order: int) -> Array:
+    """The triangle's functions as [function, ...]: corners, then each side, then bubbles."""
+    corner = [1 - xi - eta, xi, eta]
+    values = list(corner)
+    for first, second in SIDES:
+        values += _side_shapes(corner[first], corner[second], order)
+    along = _side_shapes(corner[0], corner[1], order - 1)
+    up = legendre.legvander(2 * eta - 1, order)
+    values += [along[i] * eta * up[..., j] for i in range(order - 2) for j in range(order - 2 - i)]
+    return np.array(values)
+
+
+def shapes_and_slopes(xi: Array, eta: Array, order: int) -> tuple[Array, Array, Array]:
+    """The triangle's functions, and their derivatives by ξ and by η."""
+    by_xi, by_eta = shapes(xi + 1j * _STEP, eta, order), shapes(xi, eta + 1j * _STEP, order)
+    return by_xi.real, by_xi.imag / _STEP, by_eta.imag / _STEP
+
+
+@cache
+def line_element(order: int) -> tuple[Array, Array, Array, Array]:
+    """Gauss nodes and weights on [0, 1], with the values and slopes of a side's functions."""
+    nodes, weights = legendre.leggauss(order + 4)
+    t = (nodes + 1) / 2 + 1j * _STEP
+    values = np.array([1 - t, t, *_side_shapes(1 - t, t, order)])
+    return t.real, weights / 2, values.real, values.imag / _STEP
+
+
+def line_matrix(dofs: Array, functions: Array, weights: Array) -> Array:
+    """Assemble Σ weight·φ_i·φ_j over line cells with dofs[cell, i] and weights[cell, node]."""
+    size = dofs.max() + 1
+    local = (functions * weights[:, None, :]) @ functions.T
+    flat = dofs[:, :, None] * size + dofs[:, None, :]
+    return np.bincount(flat.ravel(), local.ravel(), size * size).reshape(size, size)
+
+
+def lattice(divisions: int) -> tuple[Array, Array]:
+    """ξ and η of the evenly spaced points of the reference triangle."""
+    i, j = np.nonzero(np.add.outer(*[np.arange(divisions + 1)] * 2) <= divisions)
+    return i / divisions, j / divisions
+
+
+@cache
+def quadrature(order: int) -> tuple[Array, Array]:
+    """Collapsed Gauss points [2, point] and weights that are exact for a mass matrix."""
+    u, weight_u = legendre.leggauss(order + 1)
+    v, weight_v = roots_jacobi(order + 1, 1, 0)
+    xi, eta = np.outer(1 + u, 1 - v) / 4, np.outer(np.ones_like(u), 1 + v) / 2
+    return np.array([xi.ravel(), eta.ravel()]), np.outer(weight_u, weight_v).ravel() / 8
+
+
+@cache
+def at_quadrature(order: int, rule: int) -> tuple[Array, Array, Array]:
+    """`shapes_and_slopes` at the points of `quadrature(rule)`."""
+    xi, eta = quadrature(rule)[0]
+    return shapes_and_slopes(xi, eta, order)
+
+
+class Hierarchical(ElementH1):
+    """A continuous triangle of any order, for meshes whose corners are in ascending order."""
+
+    nodal_dofs = 1
+    refdom = RefTri
+
+    def __init__(self, order: int) -> None:
+        self.maxdeg = order
+        self.facet_dofs = order - 1
+        self.interior_dofs = (order - 1) * (order - 2) // 2
+        self.dofnames = ["u"] * (1 + self.facet_dofs + self.interior_dofs)
+
+    def lbasis(self, X: Array, i: int) -> tuple[Array, Array]:
+        """Function i and its gradient, at the points of the element's own quadrature."""
+        values, by_xi, by_eta = at_quadrature(self.maxdeg, self.maxdeg)
+        return values[i], np.array([by_xi[i], by_eta[i]])

@@ -1,0 +1,1 @@
+"""From a case to curved triangles, with no sizes asked of the user."""

@@ -1,0 +1,171 @@
+"""The whole mesh: rectangles far out, patches near the cables, polar cells inside them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from earthreturn.fem.mesh import Mesh, Part, Rim
+from earthreturn.fem.meshing.circles import Circle, polar_cells
+from earthreturn.fem.meshing.delaunay import loop_edges, rectangle_pattern, triangulate
+from earthreturn.fem.meshing.patches import Patch, bends_of, fill_patch
+from earthreturn.fem.meshing.rectangles import clip_segments, perimeters, subdivide
+from earthreturn.fem.meshing.scene import Scene
+from earthreturn.fem.meshing.sizing import Sizing
+from earthreturn.fem.radial import ring_radii
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import Array
+from earthreturn.model.soil import Layer
+
+# A rectangle gives way to a cable that is nearer than this share of its longer side.
+_ROOM = 0.4
+
+
+class _Tiling:
+    """The rectangles, with the nodes on their outlines and the boundaries that cut them."""
+
+    def __init__(self, sizing: Sizing) -> None:
+        self.sizing = sizing
+        self.cells = cells = subdivide(sizing)
+        pieces, owners = clip_segments(sizing.scene.segments, cells)
+        corners = cells[:, [0, 1, 0, 1]] + 1j * cells[:, [2, 2, 3, 3]]
+        self.points = np.unique(np.r_[corners.ravel(), pieces.ravel()])
+        self.loops, self.steps = perimeters(cells, self.points)
+        # A piece along an outline needs no more than its ends.
+        middle = pieces.mean(axis=1)
+        along = (cells[owners] == np.c_[middle.real, middle.real, middle.imag, middle.imag]).any(
+            axis=1
+        )
+        self.cuts, self.cut_cells = np.searchsorted(self.points, pieces[~along]), owners[~along]
+
+    def near_cables(self) -> sparse.csr_array:
+        """Which cables each rectangle must give way to, as [cell, cable]."""
+        scene, (x0, x1, y0, y1) = self.sizing.scene, self.cells.T
+        room, columns = _ROOM * np.maximum(x1 - x0, y1 - y0), []
+        for centre, radius, bore in zip(scene.centres, scene.radii, scene.bores, strict=True):
+            x, y = centre.real, centre.imag
+            nearest = np.hypot(np.clip(x, x0, x1) - x, np.clip(y, y0, y1) - y)
+            farthest = np.hypot(np.maximum(x - x0, x1 - x), np.maximum(y - y0, y1 - y))
+            columns.append(np.maximum(nearest - radius, bore - farthest) < room)
+        return sparse.csr_array(np.transpose(columns).astype(float))
+
+    def triangles(self, cell: int) -> Array:
+        """The node numbers of one rectangle's triangles."""
+        (x0, x1, y0, y1), loop = self.cells[cell], self.loops[cell]
+        cuts = self.cuts[self.cut_cells == cell] if len(self.cuts) else self.cuts
+        if not len(cuts):
+            aspect = (x1 - x0) / (y1 - y0)
+            shape = 5.0 if aspect > 2 else 0.2 if aspect < 0.5 else 1.0
+            return loop[rectangle_pattern(tuple(self.steps[cell].tolist()), shape)]
+        nodes, edges = np.unique(np.r_[loop_edges(loop), cuts], return_inverse=True)
+        points = self.points[nodes]
+        square = (points.real - x0) / (x1 - x0) + 1j * (points.imag - y0) / (y1 - y0)
+        return nodes[triangulate(square, edges.reshape(-1, 2))]
+
+    def patches(self, near: sparse.csr_array) -> Iterator[Patch]:
+        """The groups of adjoining rectangles that give way."""
+        chosen = np.flatnonzero(near.sum(axis=1))
+        nodes = np.concatenate([self.loops[cell] for cell in chosen])
+        rows = np.repeat(np.arange(len(chosen)), self.steps[chosen].sum(axis=1))
+        touches = sparse.hstack(
+            [sparse.csr_array((np.ones(len(rows)), (rows, nodes))), near[chosen]]
+        )
+        count, group = connected_components(touches @ touches.T, directed=False)
+        for cells in (chosen[group == index] for index in range(count)):
+            edges = np.sort(
+                np.concatenate([loop_edges(self.loops[cell]) for cell in cells]), axis=1
+            )
+            edges, uses = np.unique(edges, axis=0, return_counts=True)
+            inner = self.points[edges[uses == 2]]
+            lines = np.r_[
+                inner[self._divides(inner)], self.points[self.cuts[np.isin(self.cut_cells, cells)]]
+            ]
+            cables = np.flatnonzero(near[cells].sum(axis=0))
+            yield Patch(self.cells[cells], cables, self.points[edges[uses == 1]], lines)
+
+    def _divides(self, edges: Array) -> Array:
+        """Whether the ground or the stretching differs between the two sides of each edge."""
+        scene, box = self.sizing.scene, self.sizing.box
+        normal = 1j * (edges[:, 1] - edges[:, 0])
+        left, right = (
+            edges.mean(axis=1) + side * normal / np.abs(normal) for side in (2e-7, -2e-7)
+        )
+        differs = scene.region(left) != scene.region(right)
+        return differs | (box.stretch(left) != box.stretch(right)).any(axis=1) if box else differs
+
+
+def build_mesh(
+    case: Case, frequencies: Array, tolerance: float, condensed: bool = True, density: float = 1
+) -> Mesh:
+    """One mesh for all the frequencies. If `condensed`, cables are left as rims; pipes never are.
+
+    `density` divides every size, for studies of convergence.
+    """
+    scene = Scene.of(case)
+    sizing = Sizing(case, scene, frequencies, tolerance, density)
+    tiling = _Tiling(sizing)
+    near = tiling.near_cables()
+    plain = np.concatenate(
+        [tiling.triangles(cell) for cell in np.flatnonzero(near.sum(axis=1) == 0)]
+    )
+    fillings = [fill_patch(sizing, patch) for patch in tiling.patches(near)]
+    # Points are numbered in sorted order, so a patch's corners are ascending already.
+    corners = np.concatenate(
+        [tiling.points[np.sort(plain, axis=1)], *(f.corners for f in fillings)]
+    )
+    centres = np.concatenate([np.full(plain.shape, np.nan), *(f.arc_centres for f in fillings)])
+    points, triangles = np.unique(corners, return_inverse=True)
+    middles = corners.mean(axis=1)
+    mesh = Mesh(
+        points,
+        triangles.reshape(-1, 3),
+        bends_of(corners, centres),
+        scene.region(middles),
+        scene.parts,
+        scene.origin,
+    )
+
+    circles = {cable: circle for filling in fillings for cable, circle in filling.circles.items()}
+    rims = []
+    # Large pipes first, so that a pipe within a pipe claims its own bore.
+    for cable in np.argsort(-scene.radii, kind="stable"):
+        circle = circles[cable]
+        outer, inner = np.searchsorted(points, circle.outer), np.searchsorted(points, circle.inner)
+        if len(inner):
+            mesh.region[: len(middles)][circle.encloses(middles, circle.inner)] = len(mesh.parts)
+        if condensed and not len(inner):
+            rims.append(Rim(cable, outer, circle.angles))
+        else:
+            mesh = _with_interior(mesh, case, cable, circle, outer, inner, frequencies.max())
+    box = sizing.box
+    stretch = box.stretch(mesh.points[mesh.triangles].mean(axis=1)) if box else None
+    return replace(mesh, rims=tuple(rims), stretch=stretch)
+
+
+def _with_interior(
+    mesh: Mesh, case: Case, cable: int, circle: Circle, outer: Array, inner: Array, frequency: float
+) -> Mesh:
+    """The mesh with one cable's rings added, each as a part."""
+    layout = case.layout
+    design, name = layout.designs[cable], layout.names[cable]
+    conductors = iter(np.flatnonzero(layout.owners == cable).tolist())
+    parts = []
+    for index, (ring, sigma) in enumerate(zip(design.rings, design.conductivities, strict=True)):
+        if sigma:
+            conductor = next(conductors)
+            parts.append(Part(case.conductors[conductor], ring.mu_r, Layer(1 / sigma), conductor))
+        else:
+            parts.append(Part(f"{name} ring {index + 1}", ring.mu_r))
+    radii, rings = ring_radii(design, frequency)
+    first = np.searchsorted(rings, 1) if len(inner) else 0
+    points, triangles, bends, cell = polar_cells(circle, radii[first:], mesh.points, outer, inner)
+    return replace(
+        mesh,
+        points=points,
+        triangles=np.r_[mesh.triangles, triangles],
+        bends=np.r_[mesh.bends, bends],
+        region=np.r_[mesh.region, len(mesh.parts) + rings[first:][cell]],
+        parts=(*mesh.parts, *parts),
+    )

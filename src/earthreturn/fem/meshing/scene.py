@@ -1,0 +1,129 @@
+"""The geometry of a case about an origin among its cables, and what fills each place."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthreturn.fem.mesh import Part
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import Array
+from earthreturn.model.terrain import as_complex, cross, nearest_on_segment
+
+# Points nearer than this, in m, are one point: map coordinates carry no more digits.
+SAME = 1e-8
+
+
+def _rounded(points: Array) -> Array:
+    return np.round(points, 8)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Circles, level lines and other straight boundaries, as x + j·depth less `origin`.
+
+    `bores` is nonzero for a pipe that holds cables. `segments[segment, end]` cross nowhere.
+    """
+
+    origin: float
+    centres: Array
+    radii: Array
+    bores: Array
+    tops: Array
+    levels: Array
+    surface: Array
+    outlines: tuple[Array, ...]
+    segments: Array
+    parts: tuple[Part, ...]
+
+    @classmethod
+    def of(cls, case: Case) -> "Scene":
+        """Shift the case so that its middle cable is at x = 0."""
+        layout, soil = case.layout, case.layered_soil
+        origin = float(np.sort(layout.centres.real)[len(layout.centres) // 2])
+        hollow = np.array([design.rings[0].radius for design in layout.designs])
+        surface = (
+            _rounded(as_complex(case.surface) - origin) if case.surface else np.zeros(1, complex)
+        )
+        outlines = tuple(_rounded(polygon.corners - origin) for polygon in case.polygons)
+        lines = [surface, *(np.r_[outline, outline[0]] for outline in outlines)]
+        parts = [Part("air")]
+        parts += [Part(f"layer {n + 1}", layer.mu_r, layer) for n, layer in enumerate(soil.layers)]
+        for n, polygon in enumerate(case.polygons):
+            parts.append(Part(polygon.name or f"polygon {n + 1}", polygon.mu_r, polygon.material))
+        return cls(
+            origin=origin,
+            centres=layout.centres - origin,
+            radii=layout.radii,
+            bores=np.where(layout.inside.any(axis=0), hollow, 0.0),
+            tops=_rounded(soil.tops[1:]),
+            levels=np.unique(_rounded(np.r_[soil.tops[1:], surface[[0, -1]].imag])),
+            surface=surface,
+            outlines=outlines,
+            segments=_split_at_crossings(np.concatenate([np.c_[p[:-1], p[1:]] for p in lines])),
+            parts=tuple(parts),
+        )
+
+    def region(self, points: Array) -> Array:
+        """The index in `parts` of the ground at each point, as if there were no cables."""
+        depth = np.interp(points.real, self.surface.real, self.surface.imag)
+        region = np.where(points.imag < depth, 0, 1 + np.searchsorted(self.tops, points.imag))
+        for index, outline in enumerate(self.outlines, start=len(self.tops) + 2):
+            inside = np.zeros(len(points), bool)
+            for start, end in zip(outline, np.roll(outline, 1), strict=True):
+                spans = (start.imag > points.imag) != (end.imag > points.imag)
+                inside ^= spans & (cross(end - start, points - start) * (end - start).imag > 0)
+            region[inside] = index
+        return region
+
+    def clearance(self, points: Array) -> Array:
+        """How far each point is from each cable, as [point, cable]; negative within it."""
+        distance = np.abs(points[:, None] - self.centres)
+        return np.maximum(
+            distance - self.radii, np.where(self.bores, self.bores - distance, -np.inf)
+        )
+
+    def distance_to_lines(self, points: Array, centre: complex) -> Array:
+        """How far each point is from the straight boundaries, positive on the side of `centre`."""
+        side = np.sign(centre.imag - self.levels)
+        distance = ((points.imag[:, None] - self.levels) * side)[:, self._real_levels(centre)]
+        distance = distance.min(axis=1, initial=np.inf)
+        if len(self.segments):
+            offset = points[:, None] - nearest_on_segment(points[:, None], *self.segments.T)
+            facing = np.sign((offset * np.conj(centre - points[:, None] + offset)).real)
+            # Only a point that has just crossed a line counts as beyond it.
+            crossed = (facing < 0) & (np.abs(offset) < 1e-3 * np.abs(points - centre)[:, None])
+            distance = np.minimum(
+                distance, np.where(crossed, -np.abs(offset), np.abs(offset)).min(axis=1)
+            )
+        return distance
+
+    def _real_levels(self, centre: complex) -> Array:
+        """The levels, less that of a far end of the surface, which need not be a boundary here."""
+        beyond = (centre.real - self.surface[[0, -1]].real) * [-1, 1] >= 0
+        return np.isin(self.levels, np.r_[self.tops, self.surface[[0, -1]].imag[beyond]])
+
+
+def _split_at_crossings(segments: Array) -> Array:
+    """The same lines, cut wherever they meet, with no piece twice."""
+    segments = segments[segments[:, 0] != segments[:, 1]]
+    if not len(segments):
+        return segments
+    starts, sides = segments[:, 0], segments[:, 1] - segments[:, 0]
+    points = np.unique(segments)
+    for index, (start, side) in enumerate(zip(starts, sides, strict=True)):
+        turn = cross(side, sides[:index])
+        slanted = np.flatnonzero(np.abs(turn) > 1e-12 * np.abs(side * sides[:index]))
+        along = cross(starts[slanted] - start, sides[slanted]) / turn[slanted]
+        other = cross(starts[slanted] - start, side) / turn[slanted]
+        for point in (
+            start + side * along[(np.abs(along - 0.5) < 0.5) & (np.abs(other - 0.5) < 0.5)]
+        ):
+            if np.abs(points - point).min() > 3 * SAME:
+                points = np.r_[points, point]
+    pieces = []
+    for start, end in segments:
+        on = points[np.abs(nearest_on_segment(points, start, end) - points) < 3 * SAME]
+        on = on[np.argsort(np.abs(on - start))]
+        pieces.append(np.c_[on[:-1], on[1:]])
+    ordered = np.sort(np.concatenate(pieces), axis=1)
+    return np.array(sorted(set(map(tuple, ordered)), key=lambda p: (p[0], p[1])))

@@ -1,0 +1,174 @@
+"""How large the domain must be, and how small each cell, for a band of frequencies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthreturn.fem.meshing.scene import Scene
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import Array
+from earthreturn.model.terrain import cross
+
+# A side may be 1/2.25 of the sum of its ends' distances from a source. That passes cells that
+# grow by 2.5, in which each order gains a factor of 20 on a logarithm.
+GROWTH, _SMOOTHNESS = 2.5, 2.25
+# A cell may span this many skin depths, or this many radians of a wave.
+_SKIN_CELL, _WAVE_CELL = 3.0, 3.0
+# A wave that has fallen by e⁻¹² no longer needs resolving.
+_WAVE_LIFE = 12.0
+# Stretching by this factor turns an outgoing wave into a field that diffuses.
+STRETCH = np.exp(-0.25j * np.pi)
+
+
+def truncation_error(tolerance: float) -> float:
+    """The error allowed for ending the domain. The field in the air is a dipole's, so a boundary
+    at R changes Z by less than 10·(L/R)², where L is the skin depth or the cables' extent."""
+    return min(tolerance, 1e-3) / 20
+
+
+def wave_frequencies(case: Case, frequencies: Array) -> Array:
+    """Where any soil carries more displacement current than conduction current."""
+    materials = [*case.layered_soil.layers, *(polygon.material for polygon in case.polygons)]
+    admittivity = np.array(
+        [material.admittivity(2j * np.pi * frequencies) for material in materials]
+    )
+    return (admittivity.imag > admittivity.real).any(axis=0)
+
+
+@dataclass(frozen=True)
+class WaveBox:
+    """The rectangle outside which coordinates are stretched, and the wave inside it."""
+
+    left: float
+    right: float
+    bottom: float
+    wavenumber: float
+    life: float
+
+    def stretch(self, points: Array) -> Array:
+        """The factors on x and on depth at each point."""
+        outside = [
+            (points.real < self.left) | (points.real > self.right),
+            points.imag > self.bottom,
+        ]
+        return np.where(np.transpose(outside), STRETCH, 1)
+
+
+class Sizing:
+    """The rules that say whether a rectangle is too wide or too tall."""
+
+    def __init__(
+        self, case: Case, scene: Scene, frequencies: Array, tolerance: float, density: float = 1
+    ) -> None:
+        self.scene, self.density = scene, density
+        soils = [part.material for part in scene.parts if part.material]
+        gamma = np.sqrt([soil.gamma_squared(2j * np.pi * frequencies) for soil in soils])
+        skins = np.sqrt(2) / np.abs(gamma).max(axis=1)
+        self.skin = float(skins.min())
+        count = len(scene.tops) + 1
+        self._layer_skins = np.minimum(skins[:count], skins[count:].min(initial=np.inf))
+        self.cores = np.minimum(scene.radii, 2 * self.skin)
+        self._sources, self._radii = scene.centres, scene.radii
+        mu_r = [soil.mu_r for soil in soils]
+        if len(scene.segments) and set(mu_r) != {1}:
+            # The flux density is singular at a corner between two permeabilities.
+            corners = np.unique(scene.segments)
+            reach = np.maximum(scene.clearance(corners), scene.radii).min(axis=1)
+            self._sources = np.r_[self._sources, corners]
+            self._radii = np.r_[self._radii, 0 * reach]
+            self.cores = np.r_[self.cores, reach * np.sqrt(tolerance)]
+        self.anchors = self._sources
+
+        self._extent = float(
+            (np.abs(scene.centres - 1j * scene.surface[0].imag) + scene.radii).max()
+        )
+        self._fineness = min(1.0, (tolerance / 1e-4) ** (1 / 3))
+        length = max(2 * self._extent, max(mu_r) * np.sqrt(2) / np.abs(gamma).min())
+        self.reach = max(
+            length * np.sqrt(10 / truncation_error(tolerance)),
+            4 * np.abs(np.r_[scene.segments.ravel(), scene.levels]).max(),
+        )
+        self.box = self._wave_box(gamma) if wave_frequencies(case, frequencies).any() else None
+
+    def _wave_box(self, gamma: Array) -> WaveBox:
+        scene = self.scene
+        waves = gamma[np.angle(gamma) > 3 * np.pi / 8 - 1e-9]
+        wavenumber = float(np.abs(waves).max())
+        margin = 2 * scene.radii.max() + 1 / wavenumber
+        held = np.r_[scene.centres, scene.segments.ravel()]
+        bottom = max(held.imag.max(), scene.levels.max()) + margin
+        life = _WAVE_LIFE / waves.real.min()
+        return WaveBox(held.real.min() - margin, held.real.max() + margin, bottom, wavenumber, life)
+
+    def distance(self, points: Array) -> Array:
+        """The length over which the field changes at each point, near the sources."""
+        return (
+            np.maximum(np.abs(points[:, None] - self._sources) - self._radii, 0) + self.cores
+        ).min(axis=1)
+
+    def too_large(self, cells: Array) -> tuple[Array, Array]:
+        """Whether each cell [x0, x1, y0, y1] is too wide, and whether it is too tall."""
+        x0, x1, y0, y1 = (column[:, None] for column in cells.T)
+        x, y = self._sources.real, self._sources.imag
+        near_x, near_y = np.clip(x, x0, x1) - x, np.clip(y, y0, y1) - y
+
+        def smooth(across: Array, down: Array) -> Array:
+            return np.maximum(np.hypot(across, down) - self._radii, 0) + self.cores
+
+        limit = _SMOOTHNESS * self.density
+        width = (smooth(x0 - x, near_y) + smooth(x1 - x, near_y)).min(axis=1) / limit
+        height = (smooth(near_x, y0 - y) + smooth(near_x, y1 - y)).min(axis=1) / limit
+        distance = smooth(near_x, near_y).min(axis=1)
+        height = np.minimum(height, self._skin_layer(cells, distance))
+        size = self._along_segments(cells, distance)
+        width, height = np.minimum(width, size), np.minimum(height, size)
+        if self.box is not None:
+            sizes = np.where(distance < self.box.life, self._wave_sizes(cells, self.box), np.inf)
+            width, height = np.minimum(width, sizes[0]), np.minimum(height, sizes[1])
+
+        scene, count = self.scene, len(self.scene.radii)
+        farthest = np.hypot(np.maximum(x - x0, x1 - x), np.maximum(y - y0, y1 - y))[:, :count]
+        exposed = ~((farthest < scene.radii) & (scene.bores == 0)).any(axis=1)
+        return exposed & (np.diff(cells)[:, 0] > width), exposed & (np.diff(cells)[:, 2] > height)
+
+    def _skin_layer(self, cells: Array, distance: Array) -> Array:
+        """Flat cells follow the skin effect under each interface, as far out as it matters."""
+        scene, (_, _, top, bottom) = self.scene, cells.T
+        middle = (top + bottom) / 2
+        bounds = np.r_[-np.inf, scene.levels, np.inf]
+        index = np.searchsorted(scene.levels, middle)
+        # The field enters a layer from below only where a cable lies under it.
+        below = np.where(
+            bounds[index + 1] < scene.centres.imag.max(), bounds[index + 1] - bottom, np.inf
+        )
+        far = distance / 20 * np.minimum(1, (distance / (30 * self._extent)) ** 2) * self._fineness
+        skin = _SKIN_CELL * self._layer_skins[np.searchsorted(scene.tops, middle)]
+        allowed = np.maximum(skin, far) / self.density + 2 * np.minimum(top - bounds[index], below)
+        return np.where(index > 0, allowed, np.inf)
+
+    def _along_segments(self, cells: Array, distance: Array) -> Array:
+        """Small cells follow the skin effect along other boundaries, near the cables."""
+        size = np.maximum(
+            _SKIN_CELL * self.skin, distance / 8 * (1 + distance / self._extent) * self._fineness
+        )
+        rows = np.flatnonzero(np.diff(cells)[:, ::2].max(axis=1) > size / self.density)
+        crossed = np.zeros(len(cells), bool)
+        middle = cells[rows, :2].mean(axis=1) + 1j * cells[rows, 2:].mean(axis=1)
+        half_x, half_y = np.diff(cells[rows])[:, ::2].T / 2
+        for start, end in self.scene.segments:
+            offset, half = middle - (start + end) / 2, (end - start) / 2
+            crossed[rows] |= (
+                (np.abs(offset.real) <= half_x + abs(half.real))
+                & (np.abs(offset.imag) <= half_y + abs(half.imag))
+                & (np.abs(cross(half, offset)) <= half_x * abs(half.imag) + half_y * abs(half.real))
+            )
+        return np.where(crossed, size / self.density, np.inf)
+
+    def _wave_sizes(self, cells: Array, box: WaveBox) -> Array:
+        """The width and height that resolve the wave in the box, and its decay outside."""
+        x0, x1, y0, y1 = cells.T
+        top, k = self.scene.surface.imag.min(), box.wavenumber
+        outside = np.maximum([box.left - x1, top - y1], [x0 - box.right, y0 - box.bottom]).clip(0)
+        # A wave that grazes a side of length L reaches √(L/k) beyond it, stretched or not.
+        band = 3 * np.sqrt(np.array([[box.right - box.left], [box.bottom - top]]) / k) + 3 / k
+        return _WAVE_CELL / (k * self.density) * (1 + (outside[::-1] / band) ** 2) + 1.5 * outside

@@ -1,0 +1,165 @@
+"""The impedance matrix to a tolerance: the order rises until two successive answers agree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from earthreturn.fem.mesh import Mesh
+from earthreturn.fem.meshing.build import build_mesh
+from earthreturn.fem.meshing.sizing import truncation_error, wave_frequencies
+from earthreturn.fem.meshing.user import read_mesh, warn_if_unresolved
+from earthreturn.fem.radial import Interior
+from earthreturn.fem.reduction import Equations, sweep
+from earthreturn.fem.system import System
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import MU_0, Array, Progress, matrix_error, quiet
+from earthreturn.model.errors import warn
+
+HIGHEST_ORDER = 9
+# The order does not rise past this many unknowns, whose factors take a few GB.
+MOST_UNKNOWNS = 1_200_000
+# The share of the tolerance that the reduced basis may take.
+_REDUCTION_SHARE = 0.05
+# What rounding leaves in the radial eigenproblems and the longest thin cells.
+_ROUNDING = 2e-9
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Z[frequency, i, j] in Ω/m, with the error estimate and the order at each frequency."""
+
+    z: Array
+    error: Array
+    order: Array
+
+
+def first_order(tolerance: float) -> int:
+    """The order at which to start: each one gains about a digit."""
+    return int(np.clip(np.ceil(-np.log10(tolerance) - 1.01), 2, HIGHEST_ORDER - 2))
+
+
+def impedance_at_order(
+    case: Case,
+    mesh: Mesh,
+    frequencies: Array,
+    order: int,
+    target: float = 1e-10,
+    progress: Progress = quiet,
+    open_boundary: bool = False,
+) -> tuple[Array, Array]:
+    """Z at ascending frequencies on one mesh, and the error of the reduced basis at each."""
+    s = 2j * np.pi * frequencies
+    system = System(mesh, order, open_boundary)
+    z = np.zeros((len(s), len(case.conductors), len(case.conductors)), complex)
+    port = np.empty(len(case.conductors), int)
+    port[system.conductors] = len(mesh.rims) + np.arange(len(system.conductors))
+    stiffness: dict[int, Array] = {}
+    if mesh.rims:
+        layout = case.layout
+        designs = [layout.designs[rim.cable] for rim in mesh.rims]
+        for design in dict.fromkeys(designs):
+            alike = [index for index, other in enumerate(designs) if other == design]
+            orders = [system.rims[index].orders for index in alike]
+            # Radial cells cost next to nothing, so they get two orders more.
+            interior = Interior(design, frequencies[-1], order + 2, max(map(np.max, orders)))
+            stiffness.update(zip(alike, interior.stiffness(s, orders), strict=True))
+            internal = interior.impedance(s)
+            for index in alike:
+                own = np.flatnonzero(layout.owners == mesh.rims[index].cable)
+                port[own] = index
+                z[:, own[:, None], own] = internal
+
+    equations = Equations(system, s, [stiffness[index] for index in range(len(mesh.rims))])
+    error, done = np.empty(len(s)), 0
+    for window, response, reduced in sweep(equations, target, mesh.stretch is not None):
+        z[window] += (MU_0 * s[window, None, None]) * response[:, port[:, None], port]
+        error[window] = reduced
+        done += len(window)
+        progress(done / len(s))
+    return z, error
+
+
+def converge(
+    case: Case, mesh: Mesh, frequencies: Array, tolerance: float, progress: Progress = quiet
+) -> Solution:
+    """Raise the order at each of the ascending frequencies until it meets the tolerance."""
+    order, target = first_order(tolerance), max(_REDUCTION_SHARE * tolerance, 1e-11)
+    z, _ = impedance_at_order(case, mesh, frequencies, order, target, lambda p: progress(0.3 * p))
+    error, orders = np.full(len(z), np.inf), np.full(len(z), order)
+    floor = _ROUNDING + (0 if case.mesh else truncation_error(tolerance))
+    left, start = np.arange(len(z)), 0.3
+    while len(left) and order < HIGHEST_ORDER:
+        order += 1
+        span = 0.7 * (1 - start)
+
+        def report(part: float, start: float = start, span: float = span) -> None:
+            progress(start + span * part)
+
+        finer, reduced = impedance_at_order(case, mesh, frequencies[left], order, target, report)
+        # Where the field is smooth each order gains more than the factor 1.5 that this allows
+        # for. Corners and unresolved skins converge only as 1/order², which needs order/2.
+        safety = order / 2 + 1 if case.mesh or case.polygons or case.surface else 2
+        change = safety * matrix_error(z[left], finer)
+        z[left], error[left], orders[left] = finer, change + reduced + floor, order
+        left, start = left[(error[left] > tolerance) & (change > floor)], start + span
+        if len(mesh.triangles) * (order + 1) ** 2 / 2 > MOST_UNKNOWNS:
+            break
+    return Solution(z, error, orders)
+
+
+def _bands(case: Case, frequencies: Array) -> Iterator[Array]:
+    """Frequencies that share a mesh: all that diffuse, and each decade of those that are waves."""
+    waves = wave_frequencies(case, frequencies)
+    decade = np.where(waves, np.floor(np.log10(frequencies[-1] / frequencies) - 1e-9).clip(0), -1)
+    for band in np.unique(decade):
+        yield np.flatnonzero(decade == band)
+
+
+def _solve_user_mesh(
+    case: Case, frequencies: Array, tolerance: float, progress: Progress
+) -> Solution:
+    assert case.mesh is not None
+    mesh = read_mesh(case.mesh)
+    warn_if_unresolved(mesh, frequencies[-1])
+    solution = converge(case, mesh, frequencies, tolerance, progress)
+    if any(part.material and part.conductor is None for part in mesh.parts):
+        # A boundary that repels the flux and one that attracts it bracket endless soil.
+        ends = np.unique(frequencies[[0, -1]])
+        closed, opened = (
+            impedance_at_order(case, mesh, ends, 2, open_boundary=choice)[0]
+            for choice in (False, True)
+        )
+        change = matrix_error(opened, closed)
+        if change.max() > 2 * tolerance:
+            warn(
+                f"the mesh is too small for endless soil: at {ends[change.argmax()]:g} Hz the "
+                f"condition on its outer boundary changes Z by {change.max():.1e}, which the "
+                "error estimate leaves out; extend it to 100 skin depths or more"
+            )
+    return solution
+
+
+def series_impedance(case: Case, tolerance: float, progress: Progress = quiet) -> Solution:
+    """The conductors' matrix at each of the case's frequencies."""
+    frequencies, index = np.unique(case.frequencies, return_inverse=True)
+    count = len(case.conductors)
+    z = np.empty((len(frequencies), count, count), complex)
+    error, order = np.empty(len(z)), np.empty(len(z), int)
+    done = 0
+    # The dense products are small: threads would only wait for each other.
+    with ThreadpoolController().limit(limits=1 if count < 20 else None):
+        for band in [np.arange(len(z))] if case.mesh else _bands(case, frequencies):
+
+            def report(part: float, done: int = done, size: int = len(band)) -> None:
+                progress((done + part * size) / len(z))
+
+            if case.mesh:
+                found = _solve_user_mesh(case, frequencies, tolerance, report)
+            else:
+                mesh = build_mesh(case, frequencies[band], tolerance)
+                found = converge(case, mesh, frequencies[band], tolerance, report)
+            z[band], error[band], order[band] = found.z, found.error, found.order
+            done += len(band)
+    return Solution(z[index], error[index], order[index])
