@@ -1,7 +1,9 @@
 """Many frequencies from few factorisations.
 
-The frequencies are grouped into windows. Each is factorised once, at its middle, and projected
-on a basis that grows from the residuals at its ends until they are small.
+The frequencies are taken in windows, from the top down. Each window is factorised once, and a
+small basis grows from the residuals at its ends until they meet the target. Where the field
+diffuses, one real basis serves all the windows, and the matrix that is factorised is the real
+one with the magnitudes of A's coefficients: it is positive definite, and bounds the error.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -13,159 +15,184 @@ from scipy.sparse.linalg import splu
 from earthreturn.fem.system import System
 from earthreturn.model.conventions import Array, matrix_scale
 
+Solver = Callable[[Array], Array]
 # Frequency ratios of a window at which factorising and enriching cost about the same.
-DIFFUSION_WINDOW, WAVE_WINDOW = 60.0, 2.0
+_DIFFUSION_WINDOW, _WAVE_WINDOW = 60.0, 2.0
+# With no more frequencies than this to a window, each is cheaper on its own.
+_FEW = 1.5
 # Past this many enrichments it is cheaper to halve the window.
-_MOST_STEPS = 24
-# The residual's energy at the middle of a window is within this factor of the error at its ends.
-_SAFETY = 4.0
+_MOST_STEPS = 30
+# Bounds |A⁻¹| by the factorised matrix's inverse, for coefficients with phases from 0 to 120°.
+_SAFETY = 2.0
+# Each Krylov vector cuts the error at the end of a window by about this factor.
+_STEP_GAIN = 3.0
 
 
 class Equations:
-    """A(s) for a list of frequencies, with each rim's stiffness as [frequency, mode]."""
+    """A(s) for ascending frequencies, given each rim's stiffness as [frequency, mode]."""
 
     def __init__(self, system: System, s: Array, rims: Sequence[Array] = ()) -> None:
         self.system, self.s = system, s
         self.coefficients = system.coefficients(s)
-        self.rims = rims
+        self.modes = np.hstack([np.empty((len(s), 0)), *rims])
 
-    def factorise(self, index: int) -> Callable[[Array], Array]:
-        """A solver for A at one frequency."""
-        system, size = self.system, self.system.size
-        matrix = sum(c * m for c, m in zip(self.coefficients[index], system.matrices, strict=True))
-        if system.rims:
-            rows = np.concatenate([np.repeat(r.unknowns, len(r.unknowns)) for r in system.rims])
-            columns = np.concatenate([np.tile(r.unknowns, len(r.unknowns)) for r in system.rims])
-            blocks = [
-                ((rim.amplitudes * stiffness[index]) @ rim.amplitudes.T).ravel()
-                for rim, stiffness in zip(system.rims, self.rims, strict=True)
-            ]
-            matrix = matrix + sparse.csr_array(
-                (np.concatenate(blocks), (rows, columns)), (size,) * 2
-            )
-        # The matrix is symmetric, so its rows serve as columns. It needs no pivoting while it is
-        # diffusive; the residuals show whether that held.
-        return splu(
-            matrix.T,
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            relax=1,
-            panel_size=4,
-            options={"SymmetricMode": True},
-        ).solve
-
-    def residual(self, index: int, x: Array) -> Array:
-        """B − A·x at one frequency."""
-        system = self.system
-        left = system.ports.astype(complex)
-        for coefficient, matrix in zip(self.coefficients[index], system.matrices, strict=True):
-            left -= coefficient * _product(matrix, x)
-        for rim, stiffness in zip(system.rims, self.rims, strict=True):
-            modes = rim.amplitudes.T @ x[rim.unknowns]
-            left[rim.unknowns] -= rim.amplitudes @ (stiffness[index, :, None] * modes)
-        return left
+    def factorise(self, index: int, real: bool) -> Solver:
+        """A solver for A at one frequency, or for its real counterpart."""
+        part = np.abs if real else np.asarray
+        matrix = self.system.combine(part(self.coefficients[index]), part(self.modes[index]))
+        # Pivoting would spoil the ordering. The residuals show whether it was needed.
+        options = {"SymmetricMode": True}
+        return splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=2, options=options).solve
 
 
-def _product(matrix: sparse.csr_array, x: Array) -> Array:
-    if matrix.dtype == complex:
+def _times(matrix: Array | sparse.csr_array, x: Array) -> Array:
+    """A product that spares a real matrix its complex copy."""
+    if matrix.dtype == complex or x.dtype != complex:
         return matrix @ x
-    # Real and imaginary parts side by side, which spares a complex copy of the matrix.
     return (matrix @ np.ascontiguousarray(x).view(float)).view(complex)
 
 
 class _Projection:
-    """The equations on a small orthonormal basis, whose vectors are the rows of `basis`."""
+    """The equations on a small orthonormal basis."""
 
-    def __init__(self, equations: Equations) -> None:
-        self.equations, system = equations, equations.system
-        self._store = np.empty((8 * system.ports.shape[1], system.size), complex)
-        self.basis = self._store[:0]
-        self._matrices = np.empty((len(system.matrices), 0, 0), complex)
-        self._ports = np.empty((0, system.ports.shape[1]), complex)
-        self._modes = np.empty((0, sum(len(rim.orders) for rim in system.rims)), complex)
-        self._rims = np.hstack([np.empty((len(equations.s), 0)), *equations.rims])
+    def __init__(self, equations: Equations, real: bool) -> None:
+        self.equations, self.real, system = equations, real, equations.system
+        kind, terms = float if real else complex, len(system.matrices)
+        self.size = 0
+        self._store = np.empty((128, system.size), kind)
+        self._matrices = np.empty((terms, 0, 0), kind)
+        self._ports = np.empty((0, system.ports.shape[1]), kind)
+        self._modes = np.empty((0, equations.modes.shape[1]), kind)
 
     def extend(self, vectors: Array) -> None:
         """Add the columns of `vectors` to the basis."""
-        system, old = self.equations.system, len(self.basis)
-        new = vectors.T / np.linalg.norm(vectors, axis=0)[:, None]
+        system, old = self.equations.system, self.size
+        basis, new = self._store[:old], vectors.T / np.linalg.norm(vectors, axis=0)[:, None]
         for _ in range(2):
-            new = new - (new.conj() @ self.basis.T).conj() @ self.basis
+            new = new - (new.conj() @ basis.T).conj() @ basis
             squares, turn = np.linalg.eigh(new @ new.conj().T)
             kept = squares > 1e-14 * squares[-1]
             new = (turn[:, kept] / np.sqrt(squares[kept])).conj().T @ new
-        size = old + len(new)
+        self.size = size = old + len(new)
         if size > len(self._store):
-            self._store = np.concatenate([self.basis, np.empty((size, system.size), complex)])
+            self._store, full = np.empty((2 * size, system.size), new.dtype), self._store
+            self._store[:old] = full[:old]
         self._store[old:size] = new
-        self.basis = self._store[:size]
-
-        self._matrices = np.pad(self._matrices, ((0, 0), (0, len(new)), (0, len(new))))
-        for small, matrix in zip(self._matrices, system.matrices, strict=True):
-            small[:, old:] = self.basis @ _product(matrix, new.T)
-            small[old:, :old] = small[:old, old:].T
-        self._ports = np.r_[self._ports, new @ system.ports]
-        modes = [new[:, rim.unknowns] @ rim.amplitudes for rim in system.rims]
-        self._modes = np.r_[self._modes, np.hstack([np.empty((len(new), 0)), *modes])]
+        columns = np.ascontiguousarray(new.T)
+        matrices = np.empty((len(self._matrices), size, size), new.dtype)
+        matrices[:, :old, :old] = self._matrices
+        for term, matrix in enumerate(system.matrices):
+            matrices[term, :, old:] = self._store[:size] @ _times(matrix, columns)
+            matrices[term, old:, :old] = matrices[term, :old, old:].T
+        self._matrices = matrices
+        self._ports = np.vstack([self._ports, (system.ports.T @ columns).T])
+        self._modes = np.vstack([self._modes, (system.amplitudes.T @ columns).T])
 
     def solve(self, index: int) -> tuple[Array, Array]:
         """The solution's coordinates in the basis, and Bᵀx."""
-        matrix = np.tensordot(self.equations.coefficients[index], self._matrices, 1)
-        matrix += (self._modes * self._rims[index]) @ self._modes.T
+        flat = self._matrices.reshape(len(self._matrices), -1)
+        matrix = (self.equations.coefficients[index] @ flat).reshape(self.size, -1)
+        matrix += _times(self._modes, self.equations.modes[index, :, None] * self._modes.T)
         coordinates = np.linalg.solve(matrix, self._ports)
         return coordinates, self._ports.T @ coordinates
+
+    def residual(self, index: int, coordinates: Array) -> Array:
+        """B − A·x at one frequency."""
+        equations, system = self.equations, self.equations.system
+        modes = equations.modes[index, :, None] * _times(self._modes.T, coordinates)
+        left = system.ports.toarray() - _times(system.amplitudes, modes)
+        x = _times(self._store[: self.size].T, coordinates)
+        for coefficient, matrix in zip(equations.coefficients[index], system.matrices, strict=True):
+            left -= coefficient * _times(matrix, x)
+        return left
+
+    def improve(self, index: int, solve: Solver, anchor: int, target: float) -> float:
+        """Bound the relative error at one frequency, and enrich the basis if it is too large."""
+        coordinates, response = self.solve(index)
+        residual = self.residual(index, coordinates)
+        if self.real:
+            residual = residual.view(float)
+        correction, s = solve(residual), self.equations.s
+        energy = _SAFETY * max(1, abs(s[anchor] / s[index])) * (residual.conj().T @ correction)
+        own = np.sqrt(np.abs(np.diagonal(energy)).reshape(len(response), -1).sum(axis=1))
+        scale = matrix_scale(response)
+        error = float((np.outer(own, own) / scale).max())
+        if error > target:
+            _, sizes, directions = np.linalg.svd(energy)
+            # How far each combination of ports is from the target, in steps.
+            steps = np.log(np.maximum(sizes / sizes[0] * error / target, 1e-9)) / np.log(_STEP_GAIN)
+            needed = steps > -1
+            vectors = correction @ directions[needed].conj().T
+            self.extend(
+                self._run_ahead(vectors, steps[needed], solve, anchor) if self.real else vectors
+            )
+        return error
+
+    def _run_ahead(self, vectors: Array, steps: Array, solve: Solver, anchor: int) -> Array:
+        """Add the Krylov vectors that further residuals would give, at a third of their cost.
+
+        They follow Chebyshev's recurrence, which keeps them independent.
+        """
+        terms = zip(
+            np.abs(self.equations.coefficients[anchor]), self.equations.system.matrices, strict=True
+        )
+        masses = list(terms)[1:]
+        found, before, factor = [vectors], 0 * vectors, 1
+        for step in range(1, int(np.ceil(steps[0]))):
+            vectors, before, steps = (
+                vectors[:, steps > step],
+                before[:, steps > step],
+                steps[steps > step],
+            )
+            if not len(steps) or not masses:
+                break
+            eddy = solve(sum(coefficient * (mass @ vectors) for coefficient, mass in masses))
+            # A correction that the masses hardly feel belongs to the rims, and has no sequel.
+            felt = np.linalg.norm(eddy, axis=0) > 0.02 * np.linalg.norm(vectors, axis=0)
+            vectors, before = (factor * (2 * eddy - vectors) - before)[:, felt], vectors[:, felt]
+            found.append(vectors)
+            steps, factor = steps[felt], 2
+        return np.hstack(found)
 
 
 def _windows(frequencies: Array, ratio: float) -> list[Array]:
     """Indices of ascending frequencies, in groups of equal span."""
     position = np.log(frequencies / frequencies[0]) / np.log(ratio)
     width = position[-1] / max(1, np.ceil(position[-1])) * (1 + 1e-9) or 1.0
-    return np.split(np.arange(len(position)), 1 + np.flatnonzero(np.diff(position // width)))
+    windows = np.split(np.arange(len(position)), 1 + np.flatnonzero(np.diff(position // width)))
+    return (
+        windows if len(position) > _FEW * len(windows) else list(np.arange(len(position))[:, None])
+    )
 
 
-def _solve_window(
-    equations: Equations, window: Array, target: float, waves: bool
-) -> tuple[Array, float] | None:
-    """Bᵀx at each frequency and its relative error; None if the window is too wide."""
-    size = np.log(np.abs(equations.s[window]))
-    solve = equations.factorise(window[np.argmin(np.abs(size - (size[0] + size[-1]) / 2))])
-    projection = _Projection(equations)
-    projection.extend(solve(equations.system.ports.astype(complex)))
-    # A wave can resonate anywhere in the window; diffusion is worst at its ends.
-    probes = np.unique(np.r_[window[0], window[-1], window[:: 1 if waves else len(window)]])
-    passed: list[float] = []
-    steps = 0
-    for turn in range((_MOST_STEPS + 1) * len(probes)):
-        probe = probes[-1 - turn % len(probes)]
-        coordinates, response = projection.solve(probe)
-        residual = equations.residual(probe, projection.basis.T @ coordinates)
-        correction = solve(residual)
-        energy = _SAFETY * residual.conj().T @ correction
-        own = np.sqrt(np.abs(np.diagonal(energy)))
-        scale = matrix_scale(response)
-        error = float((np.outer(own, own) / scale).max())
-        passed = [*passed, error] if error <= target else []
-        if len(passed) == len(probes) or (len(window) == 1 and steps == 2):
-            return np.array([projection.solve(index)[1] for index in window]), max(
-                *passed, error, 0
-            )
-        if not passed:
+def _converge(projection: _Projection, window: Array, target: float) -> float:
+    """Enrich the basis for a window, and return the error that is left."""
+    equations = projection.equations
+    # The window above helps with the top of this one, so a shared basis anchors low.
+    anchor = window[len(window) // (4 if projection.real else 2)]
+    solve = equations.factorise(anchor, projection.real)
+    if not projection.size:
+        projection.extend(solve(equations.system.ports.toarray()))
+    # Diffusion is worst at the ends of a window; a wave can resonate anywhere in it.
+    probes = sorted({0, len(window) - 1} if projection.real else range(len(window)))
+    worst, steps = 0.0, 0 if len(window) > 1 or projection.real else _MOST_STEPS - 2
+    for probe in probes:
+        while (error := projection.improve(window[probe], solve, anchor, target)) > target:
             if (steps := steps + 1) > _MOST_STEPS:
-                break
-            # Only the combinations of ports that still matter.
-            _, sizes, directions = np.linalg.svd(energy)
-            needed = max(1, np.count_nonzero(sizes > target * scale.min() / 2))
-            projection.extend(correction @ directions[:needed].conj().T)
-    return None
+                return error
+        worst = max(worst, error)
+    return worst
 
 
 def sweep(equations: Equations, target: float, waves: bool) -> Iterator[tuple[Array, Array, float]]:
     """For each window: its indices, Bᵀx as [frequency, port, port], and the error of reducing."""
-    waiting = _windows(np.abs(equations.s), WAVE_WINDOW if waves else DIFFUSION_WINDOW)
+    waiting = _windows(np.abs(equations.s), _WAVE_WINDOW if waves else _DIFFUSION_WINDOW)
+    shared = _Projection(equations, real=True)
     while waiting:
         window = waiting.pop()
-        found = None if len(window) == 2 else _solve_window(equations, window, target, waves)
-        if found is None:
+        projection = _Projection(equations, real=False) if waves or len(window) == 1 else shared
+        error = _converge(projection, window, target)
+        if error > target and len(window) > 1:
             waiting += np.array_split(window, 2)
         else:
-            yield window, *found
+            yield window, np.array([projection.solve(index)[1] for index in window]), error

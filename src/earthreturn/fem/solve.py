@@ -1,7 +1,12 @@
 """The impedance matrix to a tolerance: the order rises until two successive answers agree."""
 
-from collections.abc import Iterator
+import itertools
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -14,16 +19,19 @@ from earthreturn.fem.radial import Interior
 from earthreturn.fem.reduction import Equations, sweep
 from earthreturn.fem.system import System
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import MU_0, Array, Progress, matrix_error, quiet
+from earthreturn.model.conventions import MU_0, Array, Progress, matrix_error, part_of, quiet
 from earthreturn.model.errors import warn
 
-HIGHEST_ORDER = 9
+HIGHEST_ORDER = 10
 # The order does not rise past this many unknowns, whose factors take a few GB.
 MOST_UNKNOWNS = 1_200_000
 # The share of the tolerance that the reduced basis may take.
-_REDUCTION_SHARE = 0.05
+_REDUCTION_SHARE = 0.2
 # What rounding leaves in the radial eigenproblems and the longest thin cells.
 _ROUNDING = 2e-9
+
+Attempt = tuple[Array, Array]
+_thread_pools = cache(ThreadpoolController)
 
 
 @dataclass(frozen=True)
@@ -36,8 +44,8 @@ class Solution:
 
 
 def first_order(tolerance: float) -> int:
-    """The order at which to start: each one gains about a digit."""
-    return int(np.clip(np.ceil(-np.log10(tolerance) - 1.01), 2, HIGHEST_ORDER - 2))
+    """The order whose change from the one before should meet the tolerance: each gains a digit."""
+    return int(np.clip(np.ceil(0.99 - np.log10(tolerance)), 3, HIGHEST_ORDER - 1))
 
 
 def impedance_at_order(
@@ -48,7 +56,7 @@ def impedance_at_order(
     target: float = 1e-10,
     progress: Progress = quiet,
     open_boundary: bool = False,
-) -> tuple[Array, Array]:
+) -> Attempt:
     """Z at ascending frequencies on one mesh, and the error of the reduced basis at each."""
     s = 2j * np.pi * frequencies
     system = System(mesh, order, open_boundary)
@@ -81,31 +89,61 @@ def impedance_at_order(
     return z, error
 
 
+@contextmanager
+def _meanwhile(
+    task: Callable[[Progress], Attempt], threaded: bool
+) -> Iterator[Callable[[], Attempt]]:
+    """Run a task on a second thread, which stops at its next report if this one is interrupted."""
+    stop = threading.Event()
+
+    def check(_: float) -> None:
+        if stop.is_set():
+            raise CancelledError
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(task, check).result if threaded else partial(task, quiet)
+        finally:
+            stop.set()
+
+
 def converge(
     case: Case, mesh: Mesh, frequencies: Array, tolerance: float, progress: Progress = quiet
 ) -> Solution:
     """Raise the order at each of the ascending frequencies until it meets the tolerance."""
     order, target = first_order(tolerance), max(_REDUCTION_SHARE * tolerance, 1e-11)
-    z, _ = impedance_at_order(case, mesh, frequencies, order, target, lambda p: progress(0.3 * p))
-    error, orders = np.full(len(z), np.inf), np.full(len(z), order)
     floor = _ROUNDING + (0 if case.mesh else truncation_error(tolerance))
-    left, start = np.arange(len(z)), 0.3
-    while len(left) and order < HIGHEST_ORDER:
-        order += 1
-        span = 0.7 * (1 - start)
-
-        def report(part: float, start: float = start, span: float = span) -> None:
-            progress(start + span * part)
-
-        finer, reduced = impedance_at_order(case, mesh, frequencies[left], order, target, report)
-        # Where the field is smooth each order gains more than the factor 1.5 that this allows
-        # for. Corners and unresolved skins converge only as 1/order², which needs order/2.
-        safety = order / 2 + 1 if case.mesh or case.polygons or case.surface else 2
-        change = safety * matrix_error(z[left], finer)
-        z[left], error[left], orders[left] = finer, change + reduced + floor, order
-        left, start = left[(error[left] > tolerance) & (change > floor)], start + span
-        if len(mesh.triangles) * (order + 1) ** 2 / 2 > MOST_UNKNOWNS:
-            break
+    error, orders = np.empty(len(frequencies)), np.empty(len(frequencies), int)
+    left = np.arange(len(frequencies))
+    blas = _thread_pools().select(user_api="blas")
+    # A caller that holds BLAS to one thread has no core to spare.
+    threaded = any(pool["num_threads"] > 1 for pool in blas.info()) and len(mesh.triangles) < 2e4
+    # The dense products are small, so two orders side by side use two cores better than BLAS.
+    with blas.limit(limits=1):
+        with _meanwhile(
+            partial(impedance_at_order, case, mesh, frequencies, order - 1, target), threaded
+        ) as coarse:
+            finer, reduced = impedance_at_order(
+                case, mesh, frequencies, order, target, part_of(progress, 0, 0.7)
+            )
+            z = coarse()[0]
+        for extra in itertools.count():
+            # Where the field is smooth each order gains more than the factor 1.5 that 2 allows
+            # for. Corners and unresolved skins converge only as 1/order², which needs order/2.
+            safety = order / 2 + 1 if case.mesh or case.polygons or case.surface else 2
+            change = safety * matrix_error(z[left], finer)
+            z[left], error[left], orders[left] = finer, change + reduced + floor, order
+            left, order = left[(error[left] > tolerance) & (change > floor)], order + 1
+            if (
+                not len(left)
+                or order > HIGHEST_ORDER
+                or len(mesh.triangles) * order**2 / 2 > MOST_UNKNOWNS
+            ):
+                break
+            report = part_of(progress, 1 - 0.3 / 2**extra, 1 - 0.15 / 2**extra)
+            finer, reduced = impedance_at_order(
+                case, mesh, frequencies[left], order, target, report
+            )
     return Solution(z, error, orders)
 
 
@@ -148,18 +186,13 @@ def series_impedance(case: Case, tolerance: float, progress: Progress = quiet) -
     z = np.empty((len(frequencies), count, count), complex)
     error, order = np.empty(len(z)), np.empty(len(z), int)
     done = 0
-    # The dense products are small: threads would only wait for each other.
-    with ThreadpoolController().limit(limits=1 if count < 20 else None):
-        for band in [np.arange(len(z))] if case.mesh else _bands(case, frequencies):
-
-            def report(part: float, done: int = done, size: int = len(band)) -> None:
-                progress((done + part * size) / len(z))
-
-            if case.mesh:
-                found = _solve_user_mesh(case, frequencies, tolerance, report)
-            else:
-                mesh = build_mesh(case, frequencies[band], tolerance)
-                found = converge(case, mesh, frequencies[band], tolerance, report)
-            z[band], error[band], order[band] = found.z, found.error, found.order
-            done += len(band)
+    for band in [np.arange(len(z))] if case.mesh else _bands(case, frequencies):
+        report = part_of(progress, done / len(z), (done + len(band)) / len(z))
+        if case.mesh:
+            found = _solve_user_mesh(case, frequencies, tolerance, report)
+        else:
+            mesh = build_mesh(case, frequencies[band], tolerance)
+            found = converge(case, mesh, frequencies[band], tolerance, report)
+        z[band], error[band], order[band] = found.z, found.error, found.order
+        done += len(band)
     return Solution(z[index], error[index], order[index])

@@ -5,6 +5,7 @@ A(s)·x = B·I, where A(s) is a sum of fixed symmetric matrices with scalar coef
 Z = sμ₀·Bᵀx. A column of B is a port: a meshed conductor, or the rim of a condensed cable.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ from earthreturn.fem.element import (
     quadrature,
 )
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh, Rim
-from earthreturn.model.conventions import MU_0, Array
+from earthreturn.model.conventions import EPS_0, MU_0, Array
 from earthreturn.model.soil import Layer
 
 # Values of shape functions held at once during assembly, about 100 MB.
@@ -109,39 +110,65 @@ class System:
         self.size = size = fields + len(self.conductors)
         self.rims = [_rim_modes(mesh, rim, dofs, number) for rim in mesh.rims]
 
-        stiffness, mass = element_matrices(mesh, dofs)
-        unknowns = number[dofs.element_dofs.T]
-        self.stiffness = _gather(stiffness, unknowns, size)
-        self.masses: dict[Layer, sparse.csr_array] = {}
+        self._laws: list[Layer | int] = []
+        self.matrices = self._assemble(mesh, fields)
+
+        rims, count = self.rims, len(self.conductors)
+        rows = np.concatenate([*(rim.unknowns for rim in rims), fields + np.arange(count)])
+        place = sparse.csr_array(
+            (np.ones(len(rows)), (rows, np.arange(len(rows)))), (size, len(rows))
+        )
+        means = [*(rim.mean[:, None] for rim in rims), np.eye(count)]
+        self.ports = sparse.csc_array(place @ sparse.block_diag(means))
+        amplitudes = [*(rim.amplitudes for rim in rims), np.empty((count, 0))]
+        self.amplitudes = sparse.csc_array(place @ sparse.block_diag(amplitudes))
+
+    def _assemble(self, mesh: Mesh, fields: int) -> list[sparse.csr_array]:
+        """The stiffness, then a mass matrix for each way of depending on frequency."""
+        stiffness, mass = element_matrices(mesh, self.dofs)
+        unknowns = self.number[self.dofs.element_dofs.T]
+        voltage = np.full(len(mesh.parts), -1)
+        weights: dict[Layer | int, Array] = defaultdict(lambda: np.zeros(len(mesh.parts)))
         for index, part in enumerate(mesh.parts):
-            inside = mesh.region == index
-            if part.material is None or not inside.any():
-                continue
-            local, rows = mass[inside], unknowns[inside]
             if part.conductor is not None:
-                # The current density follows A − U, and the corner functions sum to one.
-                functions = np.eye(rows.shape[1], rows.shape[1] + 1)
-                functions[:3, -1] = -1
-                local = functions.T @ local @ functions
-                rows = np.c_[
-                    rows, np.full(len(rows), fields + self.conductors.index(part.conductor))
-                ]
-            key, matrix = part.material.replace(thickness=None), _gather(local, rows, size)
-            self.masses[key] = self.masses[key] + matrix if key in self.masses else matrix
-
-        self.ports = np.zeros((size, len(self.rims) + len(self.conductors)))
-        for column, rim in enumerate(self.rims):
-            self.ports[rim.unknowns, column] = rim.mean
-        self.ports[fields:, len(self.rims) :] = np.eye(len(self.conductors))
-
-    @property
-    def matrices(self) -> list[sparse.csr_array]:
-        """The fixed matrices: the stiffness, then a mass for each material."""
-        return [self.stiffness, *self.masses.values()]
+                voltage[index] = fields + self.conductors.index(part.conductor)
+            if part.material and part.material.dispersion:
+                weights[part.material.replace(thickness=None)][index] = 1
+            elif part.material:
+                weights[1][index] = 1 / part.material.resistivity
+                if part.material.eps_r:
+                    weights[2][index] = EPS_0 * part.material.eps_r
+        matrices = [_gather(stiffness, unknowns, self.size)]
+        if self.conductors:
+            # The current density follows A − U, and the corner functions sum to one.
+            functions = np.eye(unknowns.shape[1], unknowns.shape[1] + 1)
+            functions[:3, -1] = -1
+            mass, unknowns = functions.T @ mass @ functions, np.c_[unknowns, voltage[mesh.region]]
+        for law, weight in weights.items():
+            rows = np.flatnonzero(weight[mesh.region])
+            local = mass[rows] * weight[mesh.region[rows], None, None]
+            matrices.append(_gather(local, unknowns[rows], self.size))
+            self._laws.append(law)
+        return matrices
 
     def coefficients(self, s: Array) -> Array:
         """What multiplies each of `matrices`, as [frequency, matrix]."""
-        return np.transpose([s**0, *(s * MU_0 * layer.admittivity(s) for layer in self.masses)])
+        masses = (s**law if isinstance(law, int) else s * law.admittivity(s) for law in self._laws)
+        return np.transpose([s**0, *(MU_0 * mass for mass in masses)])
+
+    def combine(self, coefficients: Array, modes: Array) -> sparse.csc_array:
+        """A, from the coefficients of `matrices` and the stiffness of every rim's modes."""
+        matrix = sparse.csr_array((self.size, self.size))
+        if self.rims:
+            ends = np.cumsum([len(rim.orders) for rim in self.rims])
+            pairs = zip(self.rims, np.split(modes, ends[:-1]), strict=True)
+            blocks = [((rim.amplitudes * part) @ rim.amplitudes.T).ravel() for rim, part in pairs]
+            rows = np.concatenate([np.repeat(r.unknowns, len(r.unknowns)) for r in self.rims])
+            columns = np.concatenate([np.tile(r.unknowns, len(r.unknowns)) for r in self.rims])
+            matrix = sparse.csr_array((np.concatenate(blocks), (rows, columns)), matrix.shape)
+        for coefficient, term in zip(coefficients[::-1], self.matrices[::-1], strict=True):
+            matrix = matrix + coefficient * term
+        return matrix.T  # It is symmetric, so its rows serve as columns.
 
 
 def _number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> Array:
@@ -153,7 +180,7 @@ def _number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> Array:
             sides = sides[~np.isin(mesh.topology.facets[0, sides], rim.nodes)]
         free[dofs.nodal_dofs[0, mesh.topology.facets[:, sides]]] = False
         free[dofs.facet_dofs[:, sides]] = False
-    return np.where(free, np.cumsum(free) - 1, -1)
+    return np.where(free, np.cumsum(free) - 1, -1).astype(np.int32)
 
 
 def _gather(local: Array, unknowns: Array, size: int) -> sparse.csr_array:

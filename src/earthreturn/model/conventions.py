@@ -24,6 +24,11 @@ def quiet(_: float) -> None:
     """Report no progress."""
 
 
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """Report one stage's progress as the stretch from `start` to `end` of the whole."""
+    return lambda done: progress(start + done * (end - start))
+
+
 def matrix_scale(z: Array) -> Array:
     """What an error in each entry of z[..., i, j] is measured against."""
     root = np.sqrt(np.abs(np.diagonal(z, axis1=-2, axis2=-1)))

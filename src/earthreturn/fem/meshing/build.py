@@ -48,7 +48,7 @@ class _Tiling:
             x, y = centre.real, centre.imag
             nearest = np.hypot(np.clip(x, x0, x1) - x, np.clip(y, y0, y1) - y)
             farthest = np.hypot(np.maximum(x - x0, x1 - x), np.maximum(y - y0, y1 - y))
-            columns.append(np.maximum(nearest - radius, bore - farthest) < room)
+            columns.append(np.maximum(nearest - radius, bore - farthest) < np.minimum(room, radius))
         return sparse.csr_array(np.transpose(columns).astype(float))
 
     def triangles(self, cell: int) -> Array:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.fem.meshing.scene import SAME
-from earthreturn.fem.meshing.sizing import GROWTH, Sizing
+from earthreturn.fem.meshing.sizing import Sizing
 from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError
 
@@ -28,13 +28,17 @@ class _Axis:
     def has_wall(self, low: Array, high: Array) -> Array:
         return np.searchsorted(self.walls, high) > np.searchsorted(self.walls, low, side="right")
 
-    def cut(self, low: Array, high: Array) -> Array:
+    def cut(self, low: Array, high: Array, sizing: Sizing) -> Array:
         middle, width = (low + high) / 2, high - low
         anchor = _nearest(self.anchors, middle)
-        peel = anchor + (np.where(anchor < middle, high, low) - anchor) / GROWTH
+        span = np.where(anchor < middle, high, low) - anchor
         cut = middle
-        for choice in (peel, _nearest(self.marks, middle), anchor):
-            cut = np.where(np.abs(choice - middle) < 0.22 * width, choice, cut)
+        for choice, leeway in (
+            (anchor + span / sizing.growth(np.abs(span) / sizing.growth(np.abs(span))), 0.39),
+            (_nearest(self.marks, middle), 0.22),
+            (anchor, 0.22),
+        ):
+            cut = np.where(np.abs(choice - middle) < leeway * width, choice, cut)
         return np.where(self.has_wall(low, high), _nearest(self.walls, middle), cut)
 
 
@@ -97,7 +101,7 @@ def subdivide(sizing: Sizing) -> Array:
             rows = np.flatnonzero(split[n])
             upper = cells[rows]
             cells[rows, 2 * n + 1] = upper[:, 2 * n] = axis.cut(
-                upper[:, 2 * n], upper[:, 2 * n + 1]
+                upper[:, 2 * n], upper[:, 2 * n + 1], sizing
             )
             cells, split = np.r_[cells, upper], np.c_[split, split[:, rows]]
     return np.concatenate(finished)

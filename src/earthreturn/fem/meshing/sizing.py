@@ -9,9 +9,11 @@ from earthreturn.model.case import Case
 from earthreturn.model.conventions import Array
 from earthreturn.model.terrain import cross
 
-# A side may be 1/2.25 of the sum of its ends' distances from a source. That passes cells that
-# grow by 2.5, in which each order gains a factor of 20 on a logarithm.
-GROWTH, _SMOOTHNESS = 2.5, 2.25
+# Cells grow by this factor with the distance from a source. Each order then gains a factor of 16
+# on a logarithm.
+_GROWTH = 2.8
+# They grow by this factor past some skin depths, where only a weak dipole field is left.
+_FAR_GROWTH, _FAR_FROM = 7.0, 8.0
 # A cell may span this many skin depths, or this many radians of a wave.
 _SKIN_CELL, _WAVE_CELL = 3.0, 3.0
 # A wave that has fallen by e⁻¹² no longer needs resolving.
@@ -22,8 +24,8 @@ STRETCH = np.exp(-0.25j * np.pi)
 
 def truncation_error(tolerance: float) -> float:
     """The error allowed for ending the domain. The field in the air is a dipole's, so a boundary
-    at R changes Z by less than 10·(L/R)², where L is the skin depth or the cables' extent."""
-    return min(tolerance, 1e-3) / 20
+    at R changes Z by less than 2·(L/R)², where L is the skin depth or the cables' extent."""
+    return min(tolerance, 1e-3) / 10
 
 
 def wave_frequencies(case: Case, frequencies: Array) -> Array:
@@ -84,8 +86,9 @@ class Sizing:
         )
         self._fineness = min(1.0, (tolerance / 1e-4) ** (1 / 3))
         length = max(2 * self._extent, max(mu_r) * np.sqrt(2) / np.abs(gamma).min())
+        self._far = _FAR_FROM * length / self._fineness**1.5
         self.reach = max(
-            length * np.sqrt(10 / truncation_error(tolerance)),
+            length * np.sqrt(2 / truncation_error(tolerance)),
             4 * np.abs(np.r_[scene.segments.ravel(), scene.levels]).max(),
         )
         self.box = self._wave_box(gamma) if wave_frequencies(case, frequencies).any() else None
@@ -99,6 +102,10 @@ class Sizing:
         bottom = max(held.imag.max(), scene.levels.max()) + margin
         life = _WAVE_LIFE / waves.real.min()
         return WaveBox(held.real.min() - margin, held.real.max() + margin, bottom, wavenumber, life)
+
+    def growth(self, distance: Array) -> Array:
+        """The ratio of distances that a cell may span, from this distance outward."""
+        return np.where(distance > self._far, _FAR_GROWTH, _GROWTH)
 
     def distance(self, points: Array) -> Array:
         """The length over which the field changes at each point, near the sources."""
@@ -115,10 +122,12 @@ class Sizing:
         def smooth(across: Array, down: Array) -> Array:
             return np.maximum(np.hypot(across, down) - self._radii, 0) + self.cores
 
-        limit = _SMOOTHNESS * self.density
+        distance = smooth(near_x, near_y).min(axis=1)
+        # A side lies on an ellipse's axis, between its foci; the source must stay outside it.
+        growth = self.growth(1.1 * distance)
+        limit = 0.96 * (growth + 1) / (growth - 1) * self.density
         width = (smooth(x0 - x, near_y) + smooth(x1 - x, near_y)).min(axis=1) / limit
         height = (smooth(near_x, y0 - y) + smooth(near_x, y1 - y)).min(axis=1) / limit
-        distance = smooth(near_x, near_y).min(axis=1)
         height = np.minimum(height, self._skin_layer(cells, distance))
         size = self._along_segments(cells, distance)
         width, height = np.minimum(width, size), np.minimum(height, size)
@@ -141,9 +150,13 @@ class Sizing:
         below = np.where(
             bounds[index + 1] < scene.centres.imag.max(), bounds[index + 1] - bottom, np.inf
         )
-        far = distance / 20 * np.minimum(1, (distance / (30 * self._extent)) ** 2) * self._fineness
+        far = distance / 3 * np.minimum(1, (distance / (12 * self._extent)) ** 2) * self._fineness
         skin = _SKIN_CELL * self._layer_skins[np.searchsorted(scene.tops, middle)]
-        allowed = np.maximum(skin, far) / self.density + 2 * np.minimum(top - bounds[index], below)
+        inward = np.minimum(top - bounds[index], below)
+        allowed = (
+            np.maximum(skin, far) / self.density + 1.05 * (self.growth(1.1 * inward) - 1) * inward
+        )
+        allowed[distance > self._far] = np.inf
         return np.where(index > 0, allowed, np.inf)
 
     def _along_segments(self, cells: Array, distance: Array) -> Array:
