@@ -1,0 +1,1 @@
+"""The finite elements' problem again, solved in cylindrical harmonics."""
