@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.integral import homogeneous, layered
+from earthreturn.integral import formulas, homogeneous, layered
 from earthreturn.integral.tubes import add_internal
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Array, Progress, quiet
-from earthreturn.model.errors import InputError
+from earthreturn.model.errors import InputError, warn
 from earthreturn.model.soil import Soil
 from earthreturn.model.units import FREQUENCY_BOUNDS
 
@@ -79,12 +79,24 @@ def _pairs(
     soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array, formula: str, progress: Progress
 ) -> Array:
     """Z in Ω/m for arrays of one shape."""
-    solve = _exact
-    z = np.empty(s.shape, complex)
+    if formula != "exact":
+        chosen = formulas.choose(formula, soil, min(depth1.min(initial=0), depth2.min(initial=0)))
+    z, outside = np.empty(s.shape, complex), np.zeros(s.shape, bool)
     for start in range(0, z.size, _CHUNK):
-        chunk = [array.flat[start : start + _CHUNK] for array in (s, x, depth1, depth2)]
-        z.flat[start : start + _CHUNK] = chunk[0] * MU_0 / (2 * np.pi) * solve(soil, *chunk)
-        progress(min(1.0, (start + _CHUNK) / z.size))
+        rows = slice(start, start + _CHUNK)
+        chunk = [array.flat[rows] for array in (s, x, depth1, depth2)]
+        if formula == "exact":
+            values = _exact(soil, *chunk)
+        else:
+            values, outside.flat[rows] = formulas.evaluate(formula, soil, *chunk)
+        z.flat[rows] = chunk[0] * MU_0 / (2 * np.pi) * values
+        progress(min(1.0, rows.stop / z.size))
+    if outside.any():
+        affected = np.abs(s[outside]) / (2 * np.pi)
+        warn(
+            f"the formula {formula!r} is outside its range for {outside.sum()} of {z.size} values, "
+            f"from {affected.min():.4g} to {affected.max():.4g} Hz: {chosen.outside}"
+        )
     return z
 
 

@@ -1,0 +1,39 @@
+"""The approximations of Wedepohl and Wilcox (1973), Saad et al. (1996) and Ametani."""
+
+import numpy as np
+
+from earthreturn.integral.contour import paths
+from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
+from earthreturn.integral.homogeneous import bessel_k
+from earthreturn.model.conventions import Array
+
+
+def wedepohl(pairs: Pairs) -> tuple[Array, Array]:
+    """The first terms of the low-frequency series."""
+    value = -np.log(pairs.direct / 2) - np.euler_gamma + 1 / 2 - 2 / 3 * pairs.gamma * pairs.height
+    return value, np.abs(pairs.image) >= 0.25
+
+
+def saad(pairs: Pairs) -> tuple[Array, Array]:
+    """A closed form by complex images."""
+    across = pairs.gamma * pairs.x
+    image = 2 * np.exp(-pairs.gamma * pairs.height) / (4 + across**2)
+    value = bessel_k(0, pairs.direct) + image
+    # The image term is right at x = H = 0, and its error grows with both: a measured envelope.
+    share = np.minimum(1, 0.25 * np.abs(pairs.image))
+    # Far apart, a wave's K₀(γD) would cancel its K₀(γd), but the formula has none.
+    missing = np.abs(bessel_k(0, pairs.image)) * (share == 1)
+    return value, share * np.abs(image) + missing >= RANGE_ERROR * np.abs(value)
+
+
+def ametani(pairs: Pairs) -> tuple[Array, Array]:
+    """Carson's integral in place of Pollaczek's, as in the EMTP's cable constants."""
+    gamma2, value = pairs.gamma[:, None] ** 2, pairs.bessel_terms()
+    smallest = np.minimum(np.abs(pairs.gamma), 1 / (pairs.x + pairs.height))
+    for path in paths(gamma2, pairs.x, pairs.height, smallest):
+        decay = np.exp(-pairs.height[path.rows, None] * path.nodes)
+        kernel = 2 * decay / (path.nodes + np.sqrt(path.nodes**2 + gamma2[path.rows]))
+        value[path.rows] += (kernel * (path.plus + path.minus)).sum(axis=1)
+    # To first order in γH, J changes by (4/3)·γH at x = 0, and by 2γH·J far away.
+    error = np.abs(pairs.gamma * pairs.height) * np.minimum(3, 4 / 3 / np.abs(value))
+    return value, error >= RANGE_ERROR
