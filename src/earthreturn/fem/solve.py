@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from earthreturn.fem.mesh import Mesh
 from earthreturn.fem.meshing.build import build_mesh
@@ -21,6 +20,7 @@ from earthreturn.fem.system import System
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Array, Progress, matrix_error, part_of, quiet
 from earthreturn.model.errors import warn
+from earthreturn.model.threads import core_to_spare, one_thread
 
 HIGHEST_ORDER = 10
 # The order does not rise past this many unknowns, whose factors take a few GB.
@@ -31,7 +31,6 @@ _REDUCTION_SHARE = 0.2
 _ROUNDING = 2e-9
 
 Attempt = tuple[Array, Array]
-_thread_pools = cache(ThreadpoolController)
 
 
 @dataclass(frozen=True)
@@ -115,11 +114,10 @@ def converge(
     floor = _ROUNDING + (0 if case.mesh else truncation_error(tolerance))
     error, orders = np.empty(len(frequencies)), np.empty(len(frequencies), int)
     left = np.arange(len(frequencies))
-    blas = _thread_pools().select(user_api="blas")
-    # A caller that holds BLAS to one thread has no core to spare.
-    threaded = any(pool["num_threads"] > 1 for pool in blas.info()) and len(mesh.triangles) < 2e4
+    # Two factorisations of a large mesh would double the memory.
+    threaded = core_to_spare() and len(mesh.triangles) < 20_000
     # The dense products are small, so two orders side by side use two cores better than BLAS.
-    with blas.limit(limits=1):
+    with one_thread():
         with _meanwhile(
             partial(impedance_at_order, case, mesh, frequencies, order - 1, target), threaded
         ) as coarse:

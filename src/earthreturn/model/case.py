@@ -204,3 +204,14 @@ class Case(Model):
     def to_dict(self) -> dict[str, Any]:
         """The case as plain data in SI units, with the keys of a case file."""
         return {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
+
+
+def check_case(case: object, cables: bool = False) -> None:
+    """Refuse what is no case, or one that lacks what an impedance needs."""
+    if not isinstance(case, Case):
+        raise InputError(f"{case!r} is no Case; read a file with load_case first", ("case",))
+    if cables and not case.cables and case.mesh is None:
+        hint = "; for its wires, use `leakage`" * bool(case.wires)
+        raise InputError(f"is missing; add at least one [[cables]]{hint}", ("cables",))
+    if cables and not case.frequencies:
+        raise InputError("is missing; add frequencies = [50] or a range", ("frequencies",))

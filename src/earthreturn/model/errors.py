@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 Location = tuple[str | int, ...]
 
@@ -24,8 +26,29 @@ class AccuracyWarning(UserWarning):
     """A result was computed, but it may be less accurate than it looks."""
 
 
+_gathering: ContextVar[tuple[list[str], ...]] = ContextVar("gathering", default=())
+
+
+@contextmanager
+def gathered_warnings() -> Iterator[list[str]]:
+    """A list that collects the text of every `warn` within, whatever the warning filters say."""
+    notes: list[str] = []
+    token = _gathering.set((*_gathering.get(), notes))
+    try:
+        yield notes
+    finally:
+        _gathering.reset(token)
+
+
 def warn(message: str) -> None:
-    """Issue an `AccuracyWarning`."""
+    """Issue an `AccuracyWarning`, once for each calculation."""
+    lists = _gathering.get()
+    repeated = bool(lists) and message in lists[0]
+    for notes in lists:
+        if message not in notes:
+            notes.append(message)
+    if repeated:
+        return
     warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 

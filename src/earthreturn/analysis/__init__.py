@@ -1,0 +1,1 @@
+"""The calculations that users call: each picks a solver and labels what it returns."""

@@ -1,0 +1,240 @@
+"""Potentials and currents of a buried network."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from earthreturn.analysis.result import Result
+from earthreturn.bem.grounds import rod_for
+from earthreturn.bem.layout import wire_names
+from earthreturn.bem.lines import Tubes, norm
+from earthreturn.bem.probes import Field
+from earthreturn.bem.solve import Problem, Solution, solve_network
+from earthreturn.model.case import Case, check_case
+from earthreturn.model.conventions import Array, Progress, check_tolerance, quiet
+from earthreturn.model.errors import InputError, gathered_warnings, warn
+
+DEFAULT_TOLERANCE = 1e-3
+# The layered soil's tables hold about this many digits.
+_FINEST_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """One value for each segment, in the order of the wires.
+
+    Attributes
+    ----------
+    wire, network : the wire's name, and the index of its network.
+    midpoint, start, end : m, as [segment, (x, y, depth)].
+    length, radius : m.
+    potential, start_potential, end_potential : V, of the metal; `potential` at the midpoint.
+    leakage : A/m, out of the wire.
+    current : A, along the polyline, at the midpoint.
+    source_potential : V that the sources alone would give at the midpoint.
+    coating_voltage : V from the metal to the soil beside it.
+    """
+
+    wire: tuple[str, ...]
+    network: Array
+    midpoint: Array
+    start: Array
+    end: Array
+    length: Array
+    radius: Array
+    potential: Array
+    start_potential: Array
+    end_potential: Array
+    leakage: Array
+    current: Array
+    source_potential: Array
+    coating_voltage: Array
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The `potential` in V against remote earth `at` a point (x, y, depth) in m."""
+
+    at: tuple[float, ...]
+    potential: float
+
+
+@dataclass(frozen=True)
+class Network:
+    """Wires that are joined or bonded.
+
+    Attributes
+    ----------
+    wires : their names.
+    injected : A fed into it; 0 if it floats.
+    resistance : Ω to remote earth at its injections, with all other metal floating and the
+        sources off. None if it is fed no net current.
+    lowest_potential, highest_potential : V.
+    largest_current, largest_current_at : A along a wire, and where, in m.
+    """
+
+    wires: tuple[str, ...]
+    injected: float
+    resistance: float | None
+    lowest_potential: float
+    highest_potential: float
+    largest_current: float
+    largest_current_at: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LeakageResult(Result):
+    """A solved network: its `segments`, `networks`, and readings at `injections` and `probes`.
+
+    `error_estimate` is the relative error of the metal's potentials. Units are V, A, m and Ω.
+    """
+
+    segments: Segments = field(repr=False)
+    networks: tuple[Network, ...]
+    injections: tuple[Reading, ...]
+    probes: tuple[Reading, ...]
+    error_estimate: float
+    tolerance: float
+    case: Case = field(repr=False)
+
+    def potential(self, points: ArrayLike) -> Array:
+        """The potential in V at points [..., (x, y, depth)] in m, anywhere in the soil."""
+        return _potential(self.case, self.segments, points, self.tolerance)
+
+
+def _potential(case: Case, segments: Segments, points: ArrayLike, tolerance: float) -> Array:
+    at = np.asarray(points, float)
+    if at.shape[-1:] != (3,) or not np.isfinite(at).all() or (at[..., 2] < 0).any():
+        raise InputError(
+            "must each be a finite [x, y, depth], with a depth of 0 or more", ("points",)
+        )
+    flat, origin = at.reshape(-1, 3), segments.start[0] * [1, 1, 0]
+    sources = np.reshape([source.at for source in case.sources], (-1, 3))
+    for index, source in enumerate(sources):
+        if (norm(flat - source) < 1e-6).any():
+            raise InputError(
+                f"a probe lies on sources[{index}], where the potential is infinite; move it"
+            )
+    solved = Field(
+        case.layered_soil,
+        Tubes(segments.midpoint - origin, segments.end - segments.start, segments.radius),
+        segments.leakage * segments.length,
+        np.c_[segments.start_potential, segments.potential, segments.end_potential],
+        segments.coating_voltage,
+        sources - origin,
+        np.array([source.current for source in case.sources]),
+        tolerance,
+    )
+    return (
+        solved.potential(flat - origin).reshape(at.shape[:-1])
+        if at.size
+        else np.zeros(at.shape[:-1])
+    )
+
+
+def _segments(problem: Problem, solution: Solution) -> Segments:
+    tubes, circuit = solution.segments.tubes, solution.circuit
+    leaked, ends = solution.state.leakage[:, 0], solution.state.potential[circuit.ends, 0]
+    names, midpoint = wire_names(problem.wires), tubes.middle + problem.origin
+    density = leaked / tubes.length
+    return Segments(
+        wire=tuple(names[index] for index in problem.runs.wire[solution.segments.run]),
+        network=circuit.network[circuit.ends[:, 0]],
+        midpoint=midpoint,
+        start=midpoint - tubes.span / 2,
+        end=midpoint + tubes.span / 2,
+        length=tubes.length,
+        radius=tubes.radius,
+        potential=ends.mean(axis=1) - circuit.resistance * leaked / 8,
+        start_potential=ends[:, 0],
+        end_potential=ends[:, 1],
+        leakage=density,
+        current=circuit.currents(solution.fed[:, 0], leaked, tubes.length / tubes.radius**2),
+        source_potential=solution.source_potential,
+        coating_voltage=problem.per_segment(solution.segments, "coating")
+        * density
+        / (2 * np.pi * tubes.radius),
+    )
+
+
+def _network(index: int, segments: Segments, solution: Solution) -> Network:
+    rows = np.flatnonzero(segments.network == index)
+    fed = solution.fed[:, 0] * (solution.circuit.network == index)
+    injected = float(fed.sum()) if abs(fed.sum()) > 1e-12 * np.abs(fed).sum() else 0.0
+    potentials = np.array([segments.start_potential, segments.potential, segments.end_potential])[
+        :, rows
+    ]
+    half = (segments.leakage * segments.length)[rows] / 2
+    currents = np.abs(segments.current[rows] + [half, -half])
+    end, row = np.unravel_index(currents.argmax(), currents.shape)
+    return Network(
+        wires=tuple(dict.fromkeys(segments.wire[row] for row in rows)),
+        injected=injected,
+        resistance=float(fed @ solution.state.potential[:, 1 + index]) / injected**2
+        if injected
+        else None,
+        lowest_potential=float(potentials.min()),
+        highest_potential=float(potentials.max()),
+        largest_current=float(currents.max()),
+        largest_current_at=tuple((segments.start, segments.end)[end][rows[row]].round(9).tolist()),
+    )
+
+
+def _check(case: Case) -> None:
+    check_case(case)
+    if not case.wires and not case.grounds:
+        raise InputError("is missing; a network needs at least one [[wires]]", ("wires",))
+    if not any(drive.current for drive in (*case.sources, *case.injections)):
+        raise InputError(
+            "nothing drives the network; add [[sources]] or [[injections]] with a current"
+        )
+    if case.polygons or case.surface or case.mesh:
+        raise InputError(
+            f"the leakage solver cannot treat {case.special_geometry}; it needs level layers"
+        )
+
+
+def leakage(
+    case: Case, tolerance: float | None = None, progress: Progress = quiet
+) -> LeakageResult:
+    """The potential, leakage and current along a buried network, for DC conduction.
+
+    Parameters
+    ----------
+    case : needs `wires`, and `sources` or `injections`.
+    tolerance : the relative error allowed in the metal's potentials. By default it is 1e-3, and
+        wires with their own `segments` are not held to it.
+    progress : called with the fraction that is done.
+    """
+    _check(case)
+    wanted = DEFAULT_TOLERANCE if tolerance is None else tolerance
+    check_tolerance(wanted)
+    aim = float(np.clip(wanted, _FINEST_TOLERANCE, 0.02))
+    with gathered_warnings() as notes:
+        wires = [*case.wires, *(rod_for(case, index, aim) for index in range(len(case.grounds)))]
+        problem = Problem(case, wires, aim)
+        solution = solve_network(problem, case.scheme == "midpoint", progress)
+        error = float(solution.error)
+        binding = tolerance is not None or not problem.counts.any()
+        if error > wanted:
+            warn(
+                f"the tolerance of {wanted:g} is not met: the potentials may be off by {error:.1e}"
+                + "; the case's own `segments` limit the accuracy" * bool(problem.counts.any())
+            )
+    segments = _segments(problem, solution)
+    at_injections = solution.state.potential[solution.segments.runs.injected, 0].tolist()
+    at_probes = _potential(case, segments, np.reshape(case.probes, (-1, 3)), aim).tolist()
+    return LeakageResult(
+        segments=segments,
+        networks=tuple(_network(n, segments, solution) for n in range(segments.network.max() + 1)),
+        injections=tuple(
+            map(Reading, (injection.at for injection in case.injections), at_injections)
+        ),
+        probes=tuple(map(Reading, case.probes, at_probes)),
+        error_estimate=error,
+        tolerance=wanted,
+        converged=error <= wanted or not binding,
+        warnings=tuple(notes),
+        case=case,
+    )

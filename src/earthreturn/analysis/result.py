@@ -1,0 +1,21 @@
+"""What every result carries, and how its warnings are gathered."""
+
+from dataclasses import dataclass, field
+
+from earthreturn._version import __version__
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """The base of every result.
+
+    Attributes
+    ----------
+    converged : whether the tolerance was met.
+    warnings : the text of each `AccuracyWarning` that the calculation gave.
+    version : the release that computed it.
+    """
+
+    converged: bool = True
+    warnings: tuple[str, ...] = ()
+    version: str = field(default=__version__, repr=False)

@@ -1,0 +1,1 @@
+"""Potentials and leakage currents of buried networks, by boundary elements at DC."""

@@ -1,0 +1,53 @@
+"""Electrodes that are known only by their resistance, as vertical rods."""
+
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from earthreturn.bem.lines import Tubes, norm
+from earthreturn.bem.solve import Problem, solve_network
+from earthreturn.model.case import Case
+from earthreturn.model.errors import InputError
+from earthreturn.model.network import Injection, Wire
+
+# From a stub as long as it is wide to the deepest borehole, in m.
+_SHORTEST_RADII, _LONGEST = 2.0, 12_000.0
+
+
+def rod_for(case: Case, index: int, tolerance: float) -> Wire:
+    """The perfectly conducting rod that has the ground's resistance on its own, in this soil."""
+    ground = case.grounds[index]
+    x, y, depth = ground.at
+    _check_connected(case, index)
+    alone = Case(soil=case.soil, injections=[Injection(ground.at, 1)])
+
+    def rod(log_length: float) -> Wire:
+        tip = (x, y, depth + np.exp(log_length))
+        return Wire([ground.at, tip], ground.radius, ground.name or f"ground {index + 1}")
+
+    @cache
+    def excess(log_length: float) -> float:
+        solution = solve_network(Problem(alone, [rod(log_length)], tolerance / 3), False)
+        return float(np.log(solution.state.potential[0, 0] / ground.resistance))
+
+    bounds = np.log([_SHORTEST_RADII * ground.radius, _LONGEST])
+    if not excess(bounds[1]) <= 0 <= excess(bounds[0]):
+        most, least = (ground.resistance * np.exp(excess(bound)) for bound in bounds)
+        raise InputError(
+            f"no rod of radius {ground.radius:g} m has {ground.resistance:g} Ω in this soil; "
+            f"give {least:.3g} to {most:.3g} Ω, or draw the electrode with wires",
+            ("grounds", index, "resistance"),
+        )
+    return rod(brentq(excess, *bounds, xtol=tolerance / 20))
+
+
+def _check_connected(case: Case, index: int) -> None:
+    ground = case.grounds[index]
+    gaps = [norm(np.subtract(injection.at, ground.at)) for injection in case.injections]
+    for wire in case.wires:
+        points = np.subtract(wire.points, ground.at)
+        runs = Tubes((points[1:] + points[:-1]) / 2, np.diff(points, axis=0), np.zeros(0))
+        gaps.append(norm(runs.nearest(np.zeros(3))[1]).min() - wire.radius)
+    if min(gaps, default=np.inf) > ground.radius:
+        raise InputError("lies on no wire and at no injection", ("grounds", index, "at"))

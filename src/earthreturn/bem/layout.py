@@ -1,0 +1,211 @@
+"""The wires as straight runs, and the stations along them where they meet anything."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from earthreturn.bem.lines import Tubes, dot, norm
+from earthreturn.model.conventions import Array
+from earthreturn.model.errors import InputError, warn
+from earthreturn.model.network import Wire
+
+# An end that misses other metal by less than this, in m, was probably meant to touch it.
+_NEAR_MISS = 0.1
+# Rounding in typed coordinates, in m.
+_SLACK = 1e-6
+# An interface nearer to a run's end than this share of its radius does not cut it.
+_SLIVER = 0.02
+
+
+def groups(count: int, pairs: Array) -> Array:
+    """Label the items that pairs [pair, 2] join, directly or through others."""
+    links = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+    return connected_components(links, directed=False)[1]
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Straight runs. Stations lie at `stations[run]` from 0 to 1, and are the nodes `nodes[run]`.
+
+    `covered[run]` lists the stretches that repeat other metal, and are left out.
+    """
+
+    tubes: Tubes
+    wire: Array
+    stations: list[Array]
+    nodes: list[Array]
+    covered: list[list[tuple[float, float]]]
+    injected: Array
+
+
+def wire_names(wires: Sequence[Wire]) -> list[str]:
+    """Each wire's name, or its place in the case."""
+    return [wire.name or f"wire {index + 1}" for index, wire in enumerate(wires)]
+
+
+def _candidates(tubes: Tubes) -> Iterator[Array]:
+    """Pairs i < j whose boxes come within a near miss of each other."""
+    half = np.abs(tubes.span) / 2 + tubes.radius[:, None] + _NEAR_MISS
+    low, high = tubes.middle - half, tubes.middle + half
+    for start in range(0, len(low), 256):
+        rows = slice(start, start + 256)
+        meet = [
+            (low[rows, k, None] <= high[start:, k]) & (high[rows, k, None] >= low[start:, k])
+            for k in range(3)
+        ]
+        yield start + np.argwhere(np.triu(meet[0] & meet[1] & meet[2], 1))
+
+
+def _at(tubes: Tubes, along: Array) -> Array:
+    return tubes.middle + (along[..., None] - 0.5) * tubes.span
+
+
+def _closest(first: Tubes, second: Tubes) -> tuple[Array, Array, Array]:
+    """Where along each of two runs they come closest, and how close."""
+    normal = np.cross(first.span, second.span)
+    skew = dot(np.cross(second.middle - first.middle, second.span), normal)
+    s = np.clip(
+        0.5 + skew / np.maximum(dot(normal, normal), 1e-24 * (first.length * second.length) ** 2),
+        0,
+        1,
+    )
+    t, _ = second.nearest(_at(first, s))
+    s, offset = first.nearest(_at(second, t))
+    return s, t, norm(offset)
+
+
+class _Joints:
+    """Stations as they are found, each a numbered point, and the pairs of them that are joined."""
+
+    def __init__(self, tubes: Tubes, levels: Array) -> None:
+        self.slack = tubes.radius / tubes.length
+        self.stations: list[dict[float, int]] = [{} for _ in range(len(tubes))]
+        self.links: list[tuple[int, int]] = []
+        self.count = 0
+        for run, (middle, span) in enumerate(
+            zip(tubes.middle[:, 2], tubes.span[:, 2], strict=True)
+        ):
+            crossings = 0.5 + (levels - middle) / span if span else levels[:0]
+            inner = np.abs(crossings - 0.5) < 0.5 - _SLIVER * self.slack[run]
+            for along in (0.0, 1.0, *crossings[inner]):
+                self.add(run, along, 0)
+
+    def add(self, run: int, along: float, slack: float = 1) -> tuple[int, float]:
+        """The number and place of the station there; one within a radius serves."""
+        found = self.stations[run]
+        nearest = min(found, key=lambda other: abs(other - along), default=np.inf)
+        if abs(nearest - along) > slack * self.slack[run]:
+            found[nearest := along] = self.count
+            self.count += 1
+        return found[nearest], nearest
+
+    def join(self, first: int, s: float, second: int, t: float) -> None:
+        """Connect a place on one run to a place on another."""
+        self.links.append((self.add(first, s)[0], self.add(second, t)[0]))
+
+
+def _join_contacts(
+    tubes: Tubes, joints: _Joints, names: list[str]
+) -> tuple[list[list[tuple[float, float]]], Array]:
+    """Join runs that touch. Returns the covered stretches, and the near misses [i, s, j, t, gap]."""
+    pairs = np.concatenate(list(_candidates(tubes)))
+    # Of two runs that overlap, the thicker stays, or else the earlier.
+    i, j = np.where(tubes.radius[pairs[:, 0]] >= tubes.radius[pairs[:, 1]], pairs.T, pairs.T[::-1])
+    first, second = tubes[i], tubes[j]
+    s, t, distance = _closest(first, second)
+    gap = distance - first.radius - second.radius
+    # The stretch of the second that lies beside the first, and how far off its two ends are.
+    beside = np.sort(
+        [second.nearest(_at(first, np.full(len(i), end)))[0] for end in (0.0, 1.0)], axis=0
+    )
+    across, offset = first.nearest(_at(second, beside))
+    apart = norm(offset).max(axis=0)
+    lengthwise = (beside[1] - beside[0]) * second.length > 4 * first.radius
+    lengthwise |= (beside[1] - beside[0] > 0.99) & (apart < _SLIVER * first.radius)
+    covered: list[list[tuple[float, float]]] = [[] for _ in range(len(tubes))]
+    repeated = []
+    for k in np.flatnonzero(gap <= _SLACK):
+        if lengthwise[k] and apart[k] <= first.radius[k] + second.radius[k] + _SLACK:
+            for end in (0, 1):
+                joints.join(i[k], across[end, k], j[k], beside[end, k])
+            if apart[k] < first.radius[k]:
+                covered[j[k]].append(
+                    (joints.add(j[k], beside[0, k])[1], joints.add(j[k], beside[1, k])[1])
+                )
+                repeated.append(k)
+        else:
+            joints.join(i[k], s[k], j[k], t[k])
+    if repeated:
+        k = repeated[0]
+        warn(
+            f"{names[j[k]]!r} runs inside {names[i[k]]!r} for "
+            f"{(beside[1, k] - beside[0, k]) * second.length[k]:.4g} m, and is counted once there"
+            + f"; so are {len(repeated) - 1} more overlaps"
+            * (len(repeated) > 1)
+        )
+    return covered, np.array([i, s, j, t, gap]).T[(gap > _SLACK) & (gap < _NEAR_MISS)]
+
+
+def _warn_of_near_misses(runs: Runs, misses: Array, names: list[str]) -> None:
+    uses = np.bincount(np.concatenate(runs.nodes))
+    found = []
+    for i, s, j, t, gap in misses:
+        if runs.wire[int(i)] == runs.wire[int(j)] and abs(i - j) < 4:
+            continue
+        for run, along, other in ((int(i), s, int(j)), (int(j), t, int(i))):
+            end = round(along)
+            loose = (
+                abs(along - end) * runs.tubes.length[run] < _NEAR_MISS
+                and uses[runs.nodes[run][-end]] == 1
+            )
+            if loose and not np.isin(runs.nodes[run], runs.nodes[other]).any():
+                found.append(f"{names[run]!r} ends {gap * 1e3:.3g} mm short of {names[other]!r}")
+                break
+    if found:
+        more = f" (and {len(found) - 1} more such)" * (len(found) > 1)
+        warn(f"{found[0]}{more}, and is not joined to it there; extend it if they should touch")
+
+
+def lay_out(wires: Sequence[Wire], origin: Array, levels: Array, injections: Array) -> Runs:
+    """Find where the wires cross interfaces, touch each other, and are fed."""
+    corners = [np.array(wire.points) - origin for wire in wires]
+    wire = np.repeat(np.arange(len(wires)), [len(points) - 1 for points in corners])
+    start, end = (
+        np.concatenate([points[part] for points in corners]) for part in (slice(-1), slice(1, None))
+    )
+    tubes = Tubes((start + end) / 2, end - start, np.array([w.radius for w in wires])[wire])
+    names = np.array(wire_names(wires), object)[wire].tolist()
+    joints = _Joints(tubes, levels)
+    covered, misses = _join_contacts(tubes, joints, names)
+    firsts: dict[str, int] = {}
+    for run in np.searchsorted(wire, np.arange(len(wires))):
+        if (bond := wires[wire[run]].bond) is not None:
+            joints.join(firsts.setdefault(bond, run), 0, run, 0)
+
+    fed = []
+    for index, point in enumerate(injections):
+        along, offset = tubes.nearest(point)
+        run = int(np.argmin(gaps := norm(offset) - tubes.radius))
+        if gaps[run] > _SLACK:
+            nearest = ", ".join(f"{value:.10g}" for value in point - offset[run] + origin)
+            reason = f"lies on no wire; the nearest point is [{nearest}] on {names[run]!r}"
+            raise InputError(reason, ("injections", index, "at"))
+        fed.append(joints.add(run, along[run])[0])
+    # Whatever meets a covered stretch meets the metal that covers it.
+    for run in (run for run, stretches in enumerate(covered) if stretches):
+        for along in list(joints.stations[run]):
+            if any(low <= along <= high for low, high in covered[run]):
+                places, offset = tubes.nearest(_at(tubes[[run]], np.array([along])))
+                for other in np.flatnonzero(norm(offset) < tubes.radius):
+                    joints.join(run, along, other, places[other])
+
+    node = groups(joints.count, np.array(joints.links, int).reshape(-1, 2))
+    ordered = [sorted(found.items()) for found in joints.stations]
+    stations = [np.array([along for along, _ in items]) for items in ordered]
+    nodes = [node[[number for _, number in items]] for items in ordered]
+    runs = Runs(tubes, wire, stations, nodes, covered, node[fed])
+    _warn_of_near_misses(runs, misses, names)
+    return runs
