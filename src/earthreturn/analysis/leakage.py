@@ -14,6 +14,7 @@ from earthreturn.bem.solve import Problem, Solution, solve_network
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Array, Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.units import finite_array
 
 DEFAULT_TOLERANCE = 1e-3
 # The layered soil's tables hold about this many digits.
@@ -104,11 +105,9 @@ class LeakageResult(Result):
 
 
 def _potential(case: Case, segments: Segments, points: ArrayLike, tolerance: float) -> Array:
-    at = np.asarray(points, float)
-    if at.shape[-1:] != (3,) or not np.isfinite(at).all() or (at[..., 2] < 0).any():
-        raise InputError(
-            "must each be a finite [x, y, depth], with a depth of 0 or more", ("points",)
-        )
+    at = finite_array("points", points)
+    if at.shape[-1:] != (3,) or (at[..., 2] < 0).any():
+        raise InputError("must each be [x, y, depth], with a depth of 0 or more", ("points",))
     flat, origin = at.reshape(-1, 3), segments.start[0] * [1, 1, 0]
     sources = np.reshape([source.at for source in case.sources], (-1, 3))
     for index, source in enumerate(sources):
@@ -185,7 +184,7 @@ def _check(case: Case) -> None:
     check_case(case)
     if not case.wires and not case.grounds:
         raise InputError("is missing; a network needs at least one [[wires]]", ("wires",))
-    if not any(drive.current for drive in (*case.sources, *case.injections)):
+    if not any([s.current for s in case.sources] + [i.current for i in case.injections]):
         raise InputError(
             "nothing drives the network; add [[sources]] or [[injections]] with a current"
         )

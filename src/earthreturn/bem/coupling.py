@@ -33,7 +33,7 @@ def _image(term: Term, upper: Tubes, lower: Tubes, depth: float = 0.0) -> Array:
 
 def _near(green: Green, terms: list[Term], upper: Tubes, lower: Tubes) -> Array:
     """Closed forms for the singular images, and for the others too if a tube is long."""
-    mean = sum(term.strength * _image(term, upper, lower) for term in terms)
+    mean = np.sum([term.strength * _image(term, upper, lower) for term in terms], axis=0)
     if len(green.depths):
         gap = np.maximum(norm(upper.middle - lower.middle) - (upper.length + lower.length) / 2, 0)
         ratio = np.maximum(upper.length, lower.length) / np.hypot(gap, green.depths[0])
@@ -79,7 +79,9 @@ def coupling(
                     targets.middle[rows, None],
                     np.asfortranarray(sources.middle[columns]),
                 )
-                block = between_points(terms, *(first, second)[::order])
+                block = between_points(
+                    terms, *((first, second) if here <= there else (second, first))
+                )
                 matrix[rows[:, None], columns] = block
                 if symmetric:
                     matrix[columns[:, None], rows] = block.T

@@ -110,7 +110,7 @@ class _Joints:
 def _join_contacts(
     tubes: Tubes, joints: _Joints, names: list[str]
 ) -> tuple[list[list[tuple[float, float]]], Array]:
-    """Join runs that touch. Returns the covered stretches, and the near misses [i, s, j, t, gap]."""
+    """Join runs that touch. Returns the covered stretches, and near misses [i, s, j, t, gap]."""
     pairs = np.concatenate(list(_candidates(tubes)))
     # Of two runs that overlap, the thicker stays, or else the earlier.
     i, j = np.where(tubes.radius[pairs[:, 0]] >= tubes.radius[pairs[:, 1]], pairs.T, pairs.T[::-1])
@@ -196,11 +196,11 @@ def lay_out(wires: Sequence[Wire], origin: Array, levels: Array, injections: Arr
         fed.append(joints.add(run, along[run])[0])
     # Whatever meets a covered stretch meets the metal that covers it.
     for run in (run for run, stretches in enumerate(covered) if stretches):
-        for along in list(joints.stations[run]):
-            if any(low <= along <= high for low, high in covered[run]):
-                places, offset = tubes.nearest(_at(tubes[[run]], np.array([along])))
-                for other in np.flatnonzero(norm(offset) < tubes.radius):
-                    joints.join(run, along, other, places[other])
+        for place in list(joints.stations[run]):
+            if any(low <= place <= high for low, high in covered[run]):
+                places, offset = tubes.nearest(_at(tubes[run : run + 1], np.array([place])))
+                for other in np.flatnonzero(norm(offset) < tubes.radius).tolist():
+                    joints.join(run, place, other, places[other])
 
     node = groups(joints.count, np.array(joints.links, int).reshape(-1, 2))
     ordered = [sorted(found.items()) for found in joints.stations]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from earthreturn.bem.coupling import coupling
 from earthreturn.bem.green import Green
@@ -53,14 +54,21 @@ class Field:
         )
         return coupling(green, at, self.tubes, self.tolerance) @ self.leakage + from_sources
 
+    def _nearest(self, points: Array) -> Array:
+        """The segment whose surface is nearest to each point."""
+        tubes, gaps = self.tubes, cdist(points, self.tubes.middle)
+        i, j = np.nonzero(gaps - tubes.length / 2 - tubes.radius <= gaps.min(axis=1, keepdims=True))
+        gaps.fill(np.inf)
+        gaps[i, j] = norm(tubes[j].nearest(points[i])[1]) - tubes.radius[j]
+        return gaps.argmin(axis=1)
+
     def _corrected(self, green: Green, points: Array) -> Array:
         """The segments meet the metal's potential only on average. Beside a wire, add the field
         that makes up the local difference: it falls like a logarithm, over a segment's length."""
         potential = self._summed(green, points)
         if not len(self.tubes):
             return potential
-        gaps = norm(self.tubes.nearest(points[:, None])[1]) - self.tubes.radius
-        nearest = gaps.argmin(axis=1)
+        nearest = self._nearest(points)
         tubes = self.tubes[nearest]
         along, offset = tubes.nearest(points)
         start, middle, end = self.metal[nearest].T

@@ -1,12 +1,12 @@
 """Curved triangles and what fills them. Points are complex: x + j·depth, less the origin."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 import skfem
 
-from earthreturn.fem.element import SIDES, lattice, shapes, shapes_and_slopes
+from earthreturn.fem.element import SIDES, lattice, line_element, shapes, shapes_and_slopes
 from earthreturn.model.conventions import Array
 from earthreturn.model.soil import Layer
 
@@ -50,7 +50,7 @@ class Mesh:
     parts: tuple[Part, ...]
     origin: complex = 0
     rims: tuple[Rim, ...] = ()
-    stretch: Array | None = field(default=None)
+    stretch: Array | None = None
 
     @cached_property
     def topology(self) -> skfem.MeshTri:
@@ -69,6 +69,31 @@ class Mesh:
     def positions(self, xi: Array, eta: Array) -> Array:
         """Where the reference points lie in each triangle, as [triangle, point]."""
         return self.points[self.triangles[:, :1]] + self.coefficients @ shapes(xi, eta, SHAPE_ORDER)
+
+    def outlines(self, steps: int = 6) -> Array:
+        """Points around each triangle, as [triangle, point]."""
+        t = np.arange(steps) / steps
+        return self.positions(np.r_[t, 1 - t, 0 * t], np.r_[0 * t, t, 1 - t])
+
+    def second_order(self) -> tuple[Array, Array]:
+        """Points and six-node triangles in Gmsh's order. Each parabola keeps its side's area."""
+        sides = self.topology.t2f.T
+        t, weights = line_element(SHAPE_ORDER)[:2]
+        middles = np.empty(sides.max() + 1, complex)
+        for side, (a, b) in enumerate(SIDES):
+            along = np.zeros((3, len(t) + 1))
+            along[a], along[b] = np.r_[1 - t, 0.5], np.r_[t, 0.5]
+            _, *slopes = shapes_and_slopes(along[1], along[2], SHAPE_ORDER)
+            direction = np.eye(3)[b, 1:] - np.eye(3)[a, 1:]
+            start, end = self.points[self.triangles[:, [a, b]]].T
+            offset = self.bends @ shapes(along[1], along[2], SHAPE_ORDER)
+            tangent = (end - start)[:, None] + self.bends @ np.tensordot(direction, slopes, 1)
+            place = offset + np.outer(end - start, along[b])
+            area = (tangent.conj() * place).imag[:, :-1] @ weights / 2
+            bulge = offset[:, -1] / (end - start)
+            bulge = bulge.real + 1.5j * area / np.abs(end - start) ** 2
+            middles[sides[:, side]] = (start + end) / 2 + bulge * (end - start)
+        return np.r_[self.points, middles], np.c_[self.triangles, len(self.points) + sides]
 
     def sides_between(self, first: Array, second: Array) -> Array:
         """The numbers of the sides that join pairs of nodes."""

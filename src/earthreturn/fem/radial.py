@@ -6,6 +6,7 @@ That problem is diagonalised once for a design, and then costs nothing at each f
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -46,7 +47,7 @@ def ring_radii(design: Design, frequency: float, rim_cell: float = np.inf) -> tu
         else:
             cuts = outer - _graded(inward, outer - inner)
         cuts = np.r_[inner, np.sort(cuts), outer]
-        for low, high in zip(cuts[:-1], cuts[1:], strict=True):
+        for low, high in pairwise(cuts):
             count = int(np.ceil(np.log(high / low) / np.log(_RADIUS_RATIO))) if low else 1
             radii.append(np.r_[low * (high / (low or 1)) ** (np.arange(1, count) / count), high])
             rings += [index] * count

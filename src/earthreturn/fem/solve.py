@@ -145,6 +145,15 @@ def converge(
     return Solution(z, error, orders)
 
 
+def whole_mesh(case: Case, frequencies: Array, tolerance: float, watched: Array) -> Mesh:
+    """The case's own mesh, or one with every cable filled that covers the watched points."""
+    if case.mesh is None:
+        return build_mesh(case, frequencies, tolerance, watched)
+    mesh = read_mesh(case.mesh)
+    warn_if_unresolved(mesh, frequencies.max())
+    return mesh
+
+
 def _bands(case: Case, frequencies: Array) -> Iterator[Array]:
     """Frequencies that share a mesh: all that diffuse, and each decade of those that are waves."""
     waves = wave_frequencies(case, frequencies)
@@ -156,9 +165,7 @@ def _bands(case: Case, frequencies: Array) -> Iterator[Array]:
 def _solve_user_mesh(
     case: Case, frequencies: Array, tolerance: float, progress: Progress
 ) -> Solution:
-    assert case.mesh is not None
-    mesh = read_mesh(case.mesh)
-    warn_if_unresolved(mesh, frequencies[-1])
+    mesh = whole_mesh(case, frequencies, tolerance, np.empty(0))
     solution = converge(case, mesh, frequencies, tolerance, progress)
     if any(part.material and part.conductor is None for part in mesh.parts):
         # A boundary that repels the flux and one that attracts it bracket endless soil.

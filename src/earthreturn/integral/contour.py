@@ -49,7 +49,7 @@ def paths(
     wave = lower < _NARROWEST_SECTOR
     exponent = _EXPONENT + 1.5 * power
     wavenumber = np.sqrt(np.maximum(-gamma2.real, 0).max(axis=1))
-    for row in np.flatnonzero(wave):
+    for row in np.flatnonzero(wave).tolist():
         yield from _detour(row, gamma2[row], x[row], height[row], smallest[row], exponent)
 
     # Either exponential may cross the real axis as far as e^(−λ·height) outweighs its growth,

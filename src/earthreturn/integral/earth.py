@@ -10,8 +10,9 @@ from earthreturn.integral.tubes import add_internal
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Array, Progress, quiet
 from earthreturn.model.errors import InputError, warn
+from earthreturn.model.layout import Layout
 from earthreturn.model.soil import Soil
-from earthreturn.model.units import FREQUENCY_BOUNDS
+from earthreturn.model.units import FREQUENCY_BOUNDS, finite_array
 
 # Pairs handled at once, which bounds the memory at a few MB beyond the result.
 _CHUNK = 4096
@@ -40,8 +41,8 @@ def earth_impedance(
     """
     if not isinstance(soil, Soil):
         raise InputError(f"{soil!r} is no Soil; give Soil([Layer(resistivity=100)])", ("soil",))
-    given = {"frequency": frequency, "x": x, "depth1": depth1, "depth2": depth2}
-    arrays = [_checked(name, value) for name, value in given.items()]
+    arrays = [finite_array("frequency", frequency, *FREQUENCY_BOUNDS)]
+    arrays += map(finite_array, ("x", "depth1", "depth2"), (x, depth1, depth2))
     try:
         f, across, first, second = np.broadcast_arrays(*arrays)
     except ValueError:
@@ -50,16 +51,6 @@ def earth_impedance(
     if np.any((np.abs(across) < 1e-9) & (np.abs(first - second) < 1e-9)):
         raise InputError("the filaments coincide; for a self impedance give x = the outer radius")
     return _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, formula, quiet)[()]
-
-
-def _checked(name: str, value: ArrayLike) -> Array:
-    array = np.asarray(value)
-    if array.dtype.kind not in "iuf":
-        raise InputError("must be real numbers, in SI units", (name,))
-    least, most = FREQUENCY_BOUNDS if name == "frequency" else (-1e9, 1e9)
-    for bad in array[~((array >= least) & (array <= most))][:1]:
-        raise InputError(f"{bad} is out of range; give {least:g} to {most:g}", (name,))
-    return array.astype(float, copy=False)
 
 
 def _exact(soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array) -> Array:
@@ -100,11 +91,10 @@ def _pairs(
     return z
 
 
-def series_impedance(
-    case: Case, s: Array, formula: str = "exact", progress: Progress = quiet
+def external_impedance(
+    layout: Layout, soil: Soil, s: Array, formula: str = "exact", progress: Progress = quiet
 ) -> Array:
-    """Z[frequency, i, j] in Ω/m at complex frequencies s, with Re s ≥ 0 and Im s ≥ 0."""
-    layout = case.layout
+    """Z[frequency, i, j] in Ω/m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
     x, depth = layout.centres.real, layout.centres.imag
     across = np.abs(x[:, None] - x) + np.diag(layout.radii)
     shallow, deep = np.minimum.outer(depth, depth), np.maximum.outer(depth, depth)
@@ -112,5 +102,15 @@ def series_impedance(
         np.stack([across, shallow, deep], axis=-1).reshape(-1, 3), axis=0, return_inverse=True
     )
     frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *pairs.T)
-    z = _pairs(case.layered_soil, frequency, across, shallow, deep, formula, progress)
-    return add_internal(layout, s, z[:, index.reshape(len(x), len(x))])
+    z = _pairs(soil, frequency, across, shallow, deep, formula, progress)
+    return z[:, index.reshape(len(x), len(x))]
+
+
+def series_impedance(
+    case: Case, s: Array, formula: str = "exact", progress: Progress = quiet
+) -> Array:
+    """Z[frequency, i, j] in Ω/m of the conductors, at complex frequencies s."""
+    layout = case.layout
+    return add_internal(
+        layout, s, external_impedance(layout, case.layered_soil, s, formula, progress)
+    )

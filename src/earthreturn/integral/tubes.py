@@ -54,7 +54,7 @@ def design_impedance(design: Design, s: Array) -> Array:
 def add_internal(layout: Layout, s: Array, external: Array) -> Array:
     """The conductors' matrix, from the matrix between the cables' outer surfaces."""
     owners = layout.owners
-    z = external[:, owners[:, None], owners]
+    z = np.ascontiguousarray(external[:, owners[:, None], owners])
     internal = {design: design_impedance(design, s) for design in set(layout.designs)}
     for index, design in enumerate(layout.designs):
         own = slice(*np.searchsorted(owners, [index, index + 1]))

@@ -1,7 +1,7 @@
 """The base of every input class: frozen, strict about keys, and with one plain error."""
 
-from collections.abc import Iterable
-from typing import Annotated, Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
@@ -17,7 +17,20 @@ _EXPECTED = {
 }
 
 
-class Model(BaseModel):
+if TYPE_CHECKING:
+    # Type checkers would derive a constructor from the fields. The real one takes more: values
+    # by position, strings with units, and lists for tuples.
+    class _Base:
+        model_fields: ClassVar[dict[str, Any]]
+        model_dump: Callable[..., dict[str, Any]]
+
+        def __iter__(self) -> Iterator[tuple[str, Any]]: ...
+
+else:
+    _Base = BaseModel
+
+
+class Model(_Base):
     """Checked, immutable data. Arguments may be given by position, in the order of the fields."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)

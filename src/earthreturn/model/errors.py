@@ -12,28 +12,44 @@ Location = tuple[str | int, ...]
 class InputError(ValueError):
     """Input that cannot be used. The message names the key, the value and what would do."""
 
-    def __init__(self, reason: str, location: Location = ()) -> None:
-        super().__init__(reason, location)
-        self.reason = reason
-        self.location = location
+    def __init__(self, reason: str, location: Location = (), file: object = None) -> None:
+        super().__init__(reason, location, file)
+        self.reason, self.location, self.file = reason, location, file
 
     def __str__(self) -> str:
         key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in self.location)
-        return f"{key.lstrip('.')}: {self.reason}" if key else self.reason
+        return ": ".join(filter(None, [str(self.file or ""), key.lstrip("."), self.reason]))
+
+
+@contextmanager
+def in_file(file: object) -> Iterator[None]:
+    """Name the file in any `InputError` within."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or file
+        raise
 
 
 class AccuracyWarning(UserWarning):
     """A result was computed, but it may be less accurate than it looks."""
 
 
-_gathering: ContextVar[tuple[list[str], ...]] = ContextVar("gathering", default=())
+# The lists that are gathering warnings, outermost first, and whether they are kept quiet.
+_gathering: ContextVar[tuple[tuple[list[str], ...], bool]] = ContextVar(
+    "gathering", default=((), False)
+)
 
 
 @contextmanager
-def gathered_warnings() -> Iterator[list[str]]:
-    """A list that collects the text of every `warn` within, whatever the warning filters say."""
+def gathered_warnings(silent: bool = False) -> Iterator[list[str]]:
+    """A list that collects the text of every `warn` within, whatever the warning filters say.
+
+    If `silent`, they go to that list and no further.
+    """
     notes: list[str] = []
-    token = _gathering.set((*_gathering.get(), notes))
+    outer, quiet = _gathering.get()
+    token = _gathering.set(((notes,), True) if silent else ((*outer, notes), quiet))
     try:
         yield notes
     finally:
@@ -42,14 +58,13 @@ def gathered_warnings() -> Iterator[list[str]]:
 
 def warn(message: str) -> None:
     """Issue an `AccuracyWarning`, once for each calculation."""
-    lists = _gathering.get()
+    lists, quiet = _gathering.get()
     repeated = bool(lists) and message in lists[0]
     for notes in lists:
         if message not in notes:
             notes.append(message)
-    if repeated:
-        return
-    warnings.warn(message, AccuracyWarning, stacklevel=3)
+    if not quiet and not repeated:
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

@@ -7,8 +7,11 @@ import unicodedata
 from functools import cache, partial
 from typing import Annotated, Any
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator
 
+from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
@@ -68,7 +71,7 @@ def to_si(value: object, unit: str, least: float = -math.inf, most: float = math
             raise InputError(f"{value!r} must be a plain number, with no unit")
         number = float(match[1]) * (unit_factor(match[2], unit) if match[2] else 1.0)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e300 else math.inf
+        number = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
     else:
         example = f', or a string such as "2.5 {unit}"' if unit else ""
         raise InputError(f"{value!r} is not a number; give a number{example}")
@@ -81,6 +84,38 @@ def to_si(value: object, unit: str, least: float = -math.inf, most: float = math
     if not least <= number <= most:
         raise InputError(f"{value} is out of range; give {least:g} to {most:g} {unit}".rstrip())
     return number
+
+
+def checked_number(key: str, value: object, unit: str, least: float = 1e-6) -> float:
+    """An argument in SI, with its name in any error."""
+    try:
+        return to_si(value, unit, least, 1e12)
+    except InputError as error:
+        raise InputError(error.reason, (key,)) from None
+
+
+def finite_array(key: str, value: ArrayLike, least: float = -1e9, most: float = 1e9) -> Array:
+    """An argument of real numbers in SI, within bounds."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError("must be an array whose rows have one length", (key,)) from None
+    if array.dtype.kind not in "iuf":
+        raise InputError("must be real numbers, in SI units", (key,))
+    for bad in array[~((array >= least) & (array <= most))][:1]:
+        raise InputError(f"{bad} is out of range; give {least:g} to {most:g}", (key,))
+    return array.astype(float, copy=False)
+
+
+def frequency_text(frequency: float) -> str:
+    """A frequency as people write it: "50 Hz", "2.5 MHz"."""
+    power = min(max(int(math.log10(frequency) + 1e-9) // 3, 0), 3)
+    return f"{frequency / 1000**power:.4g} {('', 'k', 'M', 'G')[power]}Hz"
+
+
+def percent_text(share: float) -> str:
+    """A share to two digits: "11 %", "0.0042 %"."""
+    return f"{100 * share:.0f} %" if 0.1 <= share < 100 else f"{100 * share:.2g} %"
 
 
 def _quantity(unit: str, least: float, most: float) -> BeforeValidator:

@@ -97,18 +97,24 @@ class _Tiling:
 
 
 def build_mesh(
-    case: Case, frequencies: Array, tolerance: float, condensed: bool = True, density: float = 1
+    case: Case,
+    frequencies: Array,
+    tolerance: float,
+    watched: Array | None = None,
+    density: float = 1,
 ) -> Mesh:
-    """One mesh for all the frequencies. If `condensed`, cables are left as rims; pipes never are.
+    """One mesh for all the frequencies. `density` divides every size, for studies of convergence.
 
-    `density` divides every size, for studies of convergence.
+    The cables are left as rims, to be condensed, unless points are `watched`: then the field
+    itself is wanted, and they are filled. Pipes always are.
     """
-    scene = Scene.of(case)
+    condensed = watched is None
+    scene = Scene.of(case, np.empty(0) if watched is None else watched)
     sizing = Sizing(case, scene, frequencies, tolerance, density)
     tiling = _Tiling(sizing)
     near = tiling.near_cables()
     plain = np.concatenate(
-        [tiling.triangles(cell) for cell in np.flatnonzero(near.sum(axis=1) == 0)]
+        [tiling.triangles(cell) for cell in np.flatnonzero(near.sum(axis=1) == 0).tolist()]
     )
     fillings = [fill_patch(sizing, patch) for patch in tiling.patches(near)]
     # Points are numbered in sorted order, so a patch's corners are ascending already.

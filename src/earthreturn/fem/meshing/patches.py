@@ -96,9 +96,8 @@ def _shorten(sizing: Sizing, lines: Array) -> Array:
 
 def _covered(cells: Array, points: Array) -> Array:
     x, y = points.real[:, None], points.imag[:, None]
-    return ((cells[:, 0] <= x) & (x <= cells[:, 1]) & (cells[:, 2] <= y) & (y <= cells[:, 3])).any(
-        axis=1
-    )
+    within = (cells[:, 0] <= x) & (x <= cells[:, 1]) & (cells[:, 2] <= y) & (y <= cells[:, 3])
+    return np.count_nonzero(within, axis=1) > 0
 
 
 def _by_gmsh(

@@ -73,7 +73,8 @@ def subdivide(sizing: Sizing) -> Array:
         ),
         _Axis(levels, np.unique(np.r_[sizing.anchors.imag, levels]), np.unique(corners.imag)),
     )
-    cells, finished = np.array([[-reach, reach, -reach, reach]]), []
+    cells = np.array([[-reach, reach, -reach, reach]])
+    finished: list[Array] = []
     while len(cells):
         if len(cells) + sum(map(len, finished)) > MOST_RECTANGLES:
             cause = (

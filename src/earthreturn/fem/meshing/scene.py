@@ -22,6 +22,7 @@ class Scene:
     """Circles, level lines and other straight boundaries, as x + j·depth less `origin`.
 
     `bores` is nonzero for a pipe that holds cables. `segments[segment, end]` cross nowhere.
+    `watched` are points at which the field will be wanted.
     """
 
     origin: float
@@ -34,9 +35,10 @@ class Scene:
     outlines: tuple[Array, ...]
     segments: Array
     parts: tuple[Part, ...]
+    watched: Array
 
     @classmethod
-    def of(cls, case: Case) -> "Scene":
+    def of(cls, case: Case, watched: Array) -> "Scene":
         """Shift the case so that its middle cable is at x = 0."""
         layout, soil = case.layout, case.layered_soil
         origin = float(np.sort(layout.centres.real)[len(layout.centres) // 2])
@@ -61,6 +63,7 @@ class Scene:
             outlines=outlines,
             segments=_split_at_crossings(np.concatenate([np.c_[p[:-1], p[1:]] for p in lines])),
             parts=tuple(parts),
+            watched=watched - origin,
         )
 
     def region(self, points: Array) -> Array:

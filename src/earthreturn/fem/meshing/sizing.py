@@ -34,7 +34,7 @@ def wave_frequencies(case: Case, frequencies: Array) -> Array:
     admittivity = np.array(
         [material.admittivity(2j * np.pi * frequencies) for material in materials]
     )
-    return (admittivity.imag > admittivity.real).any(axis=0)
+    return (admittivity.imag - admittivity.real).max(axis=0) > 0
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,7 @@ class Sizing:
         )
         self._fineness = min(1.0, (tolerance / 1e-4) ** (1 / 3))
         length = max(2 * self._extent, max(mu_r) * np.sqrt(2) / np.abs(gamma).min())
+        length = max(length, np.abs(scene.watched).max(initial=0))
         self._far = _FAR_FROM * length / self._fineness**1.5
         self.reach = max(
             length * np.sqrt(2 / truncation_error(tolerance)),
@@ -98,7 +99,7 @@ class Sizing:
         waves = gamma[np.angle(gamma) > 3 * np.pi / 8 - 1e-9]
         wavenumber = float(np.abs(waves).max())
         margin = 2 * scene.radii.max() + 1 / wavenumber
-        held = np.r_[scene.centres, scene.segments.ravel()]
+        held = np.r_[scene.centres, scene.segments.ravel(), scene.watched]
         bottom = max(held.imag.max(), scene.levels.max()) + margin
         life = _WAVE_LIFE / waves.real.min()
         return WaveBox(held.real.min() - margin, held.real.max() + margin, bottom, wavenumber, life)

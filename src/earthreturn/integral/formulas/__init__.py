@@ -42,10 +42,15 @@ FORMULAS = {
 }
 
 
-def choose(name: str, soil: Soil, shallowest: float) -> Formula:
-    """The formula of that name, if it can treat this soil and a filament at this depth."""
+def check_name(name: str) -> None:
+    """Refuse a name that is not a formula's."""
     if name not in FORMULAS:
         raise InputError(unknown("formula", name, ["exact", *FORMULAS]))
+
+
+def choose(name: str, soil: Soil, shallowest: float) -> Formula:
+    """The formula of that name, if it can treat this soil and a filament at this depth."""
+    check_name(name)
     for obstacle, found in (
         ("layered soil", len(soil.layers) > 1),
         (

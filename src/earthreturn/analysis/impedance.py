@@ -1,0 +1,135 @@
+"""The series impedance of a case's conductors, by any method."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from earthreturn.analysis.result import Result
+from earthreturn.integral import earth, formulas
+from earthreturn.model.case import Case, check_case
+from earthreturn.model.conventions import Array, Progress, check_tolerance, quiet
+from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.multipole import solve as multipole
+
+# Each method with its default tolerance. The integral always reaches its own.
+METHODS = {"integral": 1e-9, "fem": 1e-4, "multipole": 1e-8}
+CHECKED_FREQUENCIES = (0.1, 1e7)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ImpedanceResult(Result):
+    """A series impedance matrix at each frequency.
+
+    Attributes
+    ----------
+    Z : Ω/m, as [frequency, i, j].
+    frequencies : Hz.
+    conductors : the label of each row.
+    method, formula, tolerance : how it was computed.
+    error_estimate : the largest relative error of an entry, at each frequency. None for the
+        integral method.
+    """
+
+    method: str
+    formula: str
+    conductors: tuple[str, ...]
+    frequencies: Array = field(repr=False)
+    Z: Array = field(repr=False)
+    error_estimate: Array | None = field(repr=False)
+    tolerance: float
+    case: Case = field(repr=False)
+
+
+def check_options(method: str, formula: str, tolerance: float | None) -> float:
+    """Refuse options that do not go together, and return the tolerance that applies."""
+    if method not in METHODS:
+        raise InputError(unknown("method", method, METHODS))
+    if formula != "exact":
+        formulas.check_name(formula)
+        if method != "integral":
+            raise InputError(
+                f"the formula {formula!r} belongs to the integral method, not to {method}"
+            )
+    check_tolerance(tolerance := METHODS[method] if tolerance is None else tolerance)
+    return tolerance
+
+
+def check_geometry(case: Case, method: str) -> None:
+    """Refuse geometry that a method would have to ignore."""
+    obstacle = multipole.obstacle(case) if method == "multipole" else case.special_geometry
+    if obstacle and method != "fem":
+        raise InputError(f"the {method} method cannot treat {obstacle}; use the method 'fem'")
+
+
+def warn_of_range(frequencies: Array) -> None:
+    """Warn of frequencies outside the range over which the methods are checked."""
+    low, high = CHECKED_FREQUENCIES
+    for outside in frequencies[(frequencies < low * 0.999) | (frequencies > high * 1.001)][-1:]:
+        warn(
+            f"{outside:.4g} Hz is outside 0.1 Hz to 10 MHz, the range in which the model is checked"
+        )
+
+
+def warn_if_unmet(error: Array, tolerance: float, frequencies: Array, method: str) -> bool:
+    """Whether the tolerance is met; if not, say so."""
+    if (unmet := error > tolerance).any():
+        warn(
+            f"the {method} method misses the tolerance of {tolerance:g} at {unmet.sum()} of "
+            f"{len(error)} frequencies; its error may reach {error.max():.1e} at "
+            f"{frequencies[error.argmax()]:g} Hz"
+        )
+    return not unmet.any()
+
+
+def impedance(
+    case: Case,
+    method: str = "integral",
+    tolerance: float | None = None,
+    formula: str = "exact",
+    progress: Progress = quiet,
+) -> ImpedanceResult:
+    """The series impedance matrix in Ω/m at each of the case's frequencies.
+
+    Parameters
+    ----------
+    case : needs `cables` (or a `mesh`) and `frequencies`.
+    method : "integral" treats each cable as a filament in the soil (Pollaczek 1926). "fem" and
+        "multipole" solve the whole field, with proximity effect.
+    tolerance : the relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole".
+        The integral is always within 1e-9.
+    formula : for the integral method, "exact" or the name of a published formula.
+    progress : called with the fraction that is done.
+    """
+    check_case(case, cables=True)
+    tolerance = check_options(method, formula, tolerance)
+    check_geometry(case, method)
+    frequencies, error = np.array(case.frequencies), None
+    with gathered_warnings() as notes:
+        warn_of_range(frequencies)
+        if method == "integral":
+            z = earth.series_impedance(case, 2j * np.pi * frequencies, formula, progress)
+        elif method == "multipole":
+            z, error = multipole.series_impedance(case, tolerance, progress)
+        else:
+            from earthreturn.fem.solve import series_impedance
+
+            solution = series_impedance(case, tolerance, progress)
+            z, error = solution.z, solution.error
+        if not np.isfinite(z).all():
+            raise InputError(
+                f"the {method} method overflows on this case; check its sizes and units"
+            )
+        known = np.full(len(z), METHODS["integral"]) if error is None else error
+        converged = warn_if_unmet(known, tolerance, frequencies, method)
+    return ImpedanceResult(
+        method=method,
+        formula=formula,
+        conductors=case.conductors,
+        frequencies=frequencies,
+        Z=z,
+        error_estimate=error,
+        tolerance=tolerance,
+        converged=converged,
+        warnings=tuple(notes),
+        case=case,
+    )

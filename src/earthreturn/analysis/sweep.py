@@ -1,0 +1,309 @@
+"""One calculation for each combination of some values of a case, into one tidy table."""
+
+import copy
+import hashlib
+import itertools
+import json
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from earthreturn._version import __version__
+from earthreturn.analysis.impedance import METHODS, ImpedanceResult, check_options, impedance
+from earthreturn.analysis.leakage import DEFAULT_TOLERANCE, LeakageResult, leakage
+from earthreturn.analysis.result import Result
+from earthreturn.analysis.variation import places
+from earthreturn.analysis.workers import Task, on_executor, on_processes
+from earthreturn.model.base import check_size
+from earthreturn.model.case import FORMAT, Case, check_case
+from earthreturn.model.conventions import Progress, check_tolerance, quiet
+from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.files import make_directory, replacing
+from earthreturn.model.threads import one_thread
+
+MOST_POINTS = 100_000
+Columns = dict[str, list[Any]]
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SweepResult(Result):
+    """A sweep's `table`, as columns that ``pandas.DataFrame(result.table)`` takes.
+
+    The columns are `point`, the varied keys in SI units, `status` ("ok", "unconverged" or
+    "failed") and `message`. For an impedance there follow `frequency` in Hz, `row`, `column`, and
+    `resistance` and `reactance` in Ω/m. For leakage: `kind`, `name`, `potential` in V and
+    `resistance` in Ω. `computed` counts the points that were not already stored.
+    """
+
+    method: str
+    keys: tuple[str, ...]
+    table: Columns = field(repr=False)
+    points: int
+    computed: int
+    failed: int
+    case: Case = field(repr=False)
+
+
+def impedance_columns(result: ImpedanceResult) -> Columns:
+    """One row for each frequency and entry."""
+    frequency, row, column = np.indices(result.Z.shape).reshape(3, -1)
+    labels, estimate = np.array(result.conductors, object), result.error_estimate
+    return {
+        "frequency": result.frequencies[frequency].tolist(),
+        "row": labels[row].tolist(),
+        "column": labels[column].tolist(),
+        "resistance": result.Z.real.ravel().tolist(),
+        "reactance": result.Z.imag.ravel().tolist(),
+        "error_estimate": [None] * len(row) if estimate is None else estimate[frequency].tolist(),
+    }
+
+
+def _leakage_columns(result: LeakageResult) -> Columns:
+    rows: list[tuple[str, str, float, float | None]] = [
+        ("network", n.wires[0], max(n.lowest_potential, n.highest_potential, key=abs), n.resistance)
+        for n in result.networks
+    ]
+    for kind, readings in (("injection", result.injections), ("probe", result.probes)):
+        rows += [
+            (kind, f"{kind} {n + 1}", reading.potential, None) for n, reading in enumerate(readings)
+        ]
+    columns = dict(
+        zip(
+            ("kind", "name", "potential", "resistance"),
+            map(list, zip(*rows, strict=True)),
+            strict=True,
+        )
+    )
+    return columns | {"error_estimate": [result.error_estimate] * len(rows)}
+
+
+def _failure(error: BaseException) -> Record:
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return {"status": "failed", "message": cause, "columns": {}}
+
+
+def _solve(
+    data: Record, method: str, formula: str, tolerance: float | None, shared: bool
+) -> Record:
+    """One point. It runs in other processes too, so it takes and returns plain data."""
+    try:
+        with gathered_warnings(silent=True), one_thread(shared):
+            result: Result
+            if method == "leakage":
+                columns = _leakage_columns(result := leakage(Case(**data), tolerance))
+            else:
+                columns = impedance_columns(
+                    result := impedance(Case(**data), method, tolerance, formula)
+                )
+    except Exception as error:  # Whatever stops one point must not stop the rest.
+        return _failure(error)
+    return {
+        "status": "ok" if result.converged else "unconverged",
+        "message": "; ".join(result.warnings),
+        "columns": columns,
+    }
+
+
+class _Store:
+    """Finished points, each in a file named for everything that its answer depends on."""
+
+    def __init__(self, directory: str | os.PathLike[str] | None, options: tuple[Any, ...]) -> None:
+        self._folder = None if directory is None else make_directory(Path(directory) / "points")
+        self._options = options
+
+    def _path(self, folder: Path, data: Record) -> Path:
+        digest = hashlib.sha256(json.dumps([__version__, self._options, data]).encode())
+        if data.get("mesh"):
+            with suppress(OSError):
+                digest.update(Path(data["mesh"]["file"]).read_bytes())
+        return folder / f"{digest.hexdigest()[:24]}.json"
+
+    def get(self, data: Record) -> Record | None:
+        """The stored point, unless it failed or its file is damaged."""
+        if self._folder is not None:
+            with suppress(OSError, ValueError, KeyError, TypeError):
+                stored = json.loads(self._path(self._folder, data).read_bytes())
+                if stored["status"] != "failed" and stored["case"] == data:
+                    return {key: stored[key] for key in ("status", "message", "columns")}
+        return None
+
+    def put(self, data: Record, record: Record) -> None:
+        """Store a point at once, whole or not at all."""
+        if self._folder is not None:
+            with replacing(self._path(self._folder, data)) as path:
+                path.write_text(
+                    json.dumps({"format": FORMAT, "version": __version__, **record, "case": data})
+                )
+
+
+def _points(
+    case: Case, vary: dict[str, list[Any]]
+) -> Iterator[tuple[dict[str, Any], Record | InputError]]:
+    """Each combination's values, and its case as data or why it is no case."""
+    whole = case.model_dump(mode="json")
+    for key in vary:
+        places(whole, key)
+    for combination in itertools.product(*vary.values()):
+        values, data = dict(zip(vary, combination, strict=True)), copy.deepcopy(whole)
+        try:
+            for key, value in values.items():
+                for holder, entry in places(data, key):
+                    holder[entry] = value
+            varied = Case(**data)
+        except InputError as error:
+            yield {key: _plain(value) for key, value in values.items()}, error
+        else:
+            data = varied.model_dump(mode="json")
+            yield (
+                {
+                    key: _plain(holder[entry])
+                    for key in vary
+                    for holder, entry in places(data, key)[:1]
+                },
+                varied.to_dict(),
+            )
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    simple = (
+        value is None
+        or isinstance(value, str | int)
+        or (isinstance(value, float) and math.isfinite(value))
+    )
+    return value if simple else str(value)
+
+
+def _grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError(
+            'needs at least one key, as in {"soil[0].resistivity": [10, 100]}', ("vary",)
+        )
+    grid = {
+        key: list(v) if isinstance(v, Iterable) and not isinstance(v, str) else [v]
+        for key, v in vary.items()
+    }
+    for key in (key for key, values in grid.items() if not values):
+        raise InputError("needs at least one value", (key,))
+    return grid
+
+
+def _table(values: list[dict[str, Any]], records: list[Record]) -> Columns:
+    names = dict.fromkeys(name for record in records for name in record["columns"])
+    table: Columns = {name: [] for name in ("point", *values[0], *names, "status", "message")}
+    for point, (varied, record) in enumerate(zip(values, records, strict=True)):
+        count = max(map(len, record["columns"].values()), default=1)
+        for name, value in {
+            "point": point,
+            **varied,
+            "status": record["status"],
+            "message": record["message"],
+        }.items():
+            table[name] += [value] * count
+        for name in names:
+            table[name] += record["columns"].get(name, [None] * count)
+    return table
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Iterable[Any]],
+    directory: str | os.PathLike[str] | None = None,
+    *,
+    method: str | None = None,
+    formula: str = "exact",
+    tolerance: float | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: Progress = quiet,
+) -> SweepResult:
+    """Solve the case for every combination of some of its values.
+
+    Parameters
+    ----------
+    case : the values that are not varied.
+    vary : values by key, in SI units or as strings with a unit: ``{"soil[0].resistivity": [10,
+        100], "cables.*.depth": ["3 ft", 1.2]}``. "frequencies" are solved together at each point.
+    directory : where each point is stored as it finishes. Points already there are reused.
+    method : "integral", "fem", "multipole" or "leakage". By default "integral", or "leakage" for
+        a case with no cables.
+    formula, tolerance : as for `impedance`.
+    jobs : how many local processes. A script that uses more than one needs the usual
+        ``if __name__ == "__main__":`` guard.
+    executor : any `concurrent.futures.Executor`, in place of `jobs`.
+    progress : called with the fraction that is done.
+    """
+    check_case(case)
+    method = method or (
+        "leakage" if (case.wires or case.grounds) and not case.cables else "integral"
+    )
+    if method not in (*METHODS, "leakage"):
+        raise InputError(unknown("method", method, (*METHODS, "leakage")))
+    if method != "leakage" or formula != "exact":
+        check_options(method if method in METHODS else "fem", formula, tolerance)
+    check_tolerance(DEFAULT_TOLERANCE if tolerance is None else tolerance)
+    if not isinstance(jobs, int) or jobs < 1 or (executor is not None and jobs > 1):
+        raise InputError(
+            f"{jobs!r} must be a whole number from 1 up, and 1 beside an executor", ("jobs",)
+        )
+    grid = _grid(vary)
+    keys = tuple(grid)
+    if "frequencies" in grid:
+        case = case.replace(frequencies=grid.pop("frequencies"))
+    if method != "leakage":
+        check_case(case, cables=True)
+    check_size(math.prod(map(len, grid.values())), MOST_POINTS, "points")
+    values, cases = map(list, zip(*_points(case, grid), strict=True))
+    if all(isinstance(data, InputError) for data in cases):
+        raise cases[0]
+
+    store, shared = (
+        _Store(directory, (method, formula, tolerance)),
+        executor is not None or jobs > 1,
+    )
+    found = [_failure(data) if isinstance(data, InputError) else store.get(data) for data in cases]
+    tasks: dict[int, Task] = {
+        n: partial(_solve, cases[n], method, formula, tolerance, shared)
+        for n, record in enumerate(found)
+        if record is None
+    }
+    if executor is not None:
+        outcomes = on_executor(tasks, executor)
+    else:
+        outcomes = (
+            on_processes(tasks, jobs) if shared else ((n, task()) for n, task in tasks.items())
+        )
+    records = {n: record for n, record in enumerate(found) if record}
+    for number, outcome in outcomes:
+        records[number] = _failure(outcome) if isinstance(outcome, BaseException) else outcome
+        store.put(cases[number], records[number])
+        progress(len(records) / len(cases))
+
+    ordered = [records[n] for n in range(len(cases))]
+    with gathered_warnings() as notes:
+        if troubled := [n for n, record in enumerate(ordered) if record["message"]]:
+            first = max(troubled, key=lambda n: ordered[n]["status"] == "failed")
+            warn(
+                f"{len(troubled)} of {len(cases)} points failed or warned, as `message` records; "
+                f"point {first}: {ordered[first]['message']}"
+            )
+    return SweepResult(
+        method=method,
+        keys=keys,
+        table=_table(values, ordered),
+        points=len(cases),
+        computed=len(tasks),
+        failed=sum(record["status"] == "failed" for record in ordered),
+        converged=all(record["status"] == "ok" for record in ordered),
+        warnings=tuple(notes),
+        case=case,
+    )

@@ -1,0 +1,61 @@
+"""Running independent tasks here, on local processes, or on any executor."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from typing import Any
+
+Task = Callable[[], Any]
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def on_executor(tasks: dict[int, Task], executor: Executor) -> Iterator[tuple[int, Any]]:
+    """Each task's number with its result, or with its exception, as it finishes."""
+    futures = {executor.submit(task): number for number, task in tasks.items()}
+    try:
+        for future in as_completed(futures):
+            yield futures[future], future.exception() or future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _on_pool(tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, Any]]:
+    before = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
+        try:
+            yield from on_executor(tasks, pool)
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - before:
+                worker.terminate()
+            raise
+
+
+def on_processes(tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, Any]]:
+    """The same on a pool of its own. A task that kills its process fails alone."""
+    while tasks:
+        lost = []
+        for number, outcome in _on_pool(tasks, min(jobs, len(tasks))):
+            if isinstance(outcome, BrokenExecutor):
+                lost.append(number)
+            else:
+                yield number, outcome
+        # The culprit was running, and so is among the first that were lost.
+        suspects: Sequence[int] = sorted(lost)[:jobs]
+        for number in suspects:
+            yield from _on_pool({number: tasks[number]}, 1)
+        tasks = {number: tasks[number] for number in sorted(lost)[jobs:]}

@@ -1,0 +1,1 @@
+"""From Z to line parameters: admittance, bonding, modes and transients."""

@@ -1,0 +1,66 @@
+"""A line's parameters for other programs: OpenDSS and Touchstone."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+
+from earthreturn.analysis.line import LineResult
+from earthreturn.model.conventions import Array
+
+REFERENCE_OHMS = 50.0
+
+
+def _comments(result: LineResult, what: str) -> list[str]:
+    title = [f"! title {json.dumps(result.case.title)}"] * bool(result.case.title)
+    return [
+        f"! {what}, by earthreturn {result.version} ({result.method}, {result.formula})",
+        *title,
+    ]
+
+
+def _triangle(matrix: Array) -> str:
+    return " | ".join(
+        " ".join(f"{value:.12g}" for value in row[: n + 1]) for n, row in enumerate(matrix)
+    )
+
+
+def write_opendss(result: LineResult, path: Path, name: str) -> None:
+    """A LineCode for each frequency, in Ω/km and nF/km."""
+    lines = _comments(result, "Line codes")
+    lines += [
+        f"! conductor {n} {json.dumps(label)}" for n, label in enumerate(result.conductors, 1)
+    ]
+    name = re.sub(r"[^A-Za-z0-9_-]", "_", name)
+    frequencies, rows = np.unique(result.frequencies, return_index=True)
+    for frequency, z, y in zip(frequencies, result.Z[rows], result.Y[rows], strict=True):
+        suffix = f"_{frequency:.10g}Hz".replace(".", "p").replace("+", "") * (len(rows) > 1)
+        lines += [
+            f"New LineCode.{name}{suffix} nphases={len(z)} basefreq={frequency:.12g} units=km",
+            f"~ rmatrix=[{_triangle(z.real * 1e3)}]",
+            f"~ xmatrix=[{_triangle(z.imag * 1e3)}]",
+            f"~ cmatrix=[{_triangle(y.imag / (2 * np.pi * frequency) * 1e12)}]",
+        ]
+    path.write_text("\n".join(lines) + "\n", "ascii")
+
+
+def write_touchstone(result: LineResult, path: Path) -> None:
+    """Version 1 S parameters of the section: the sending end's ports, then the receiving end's."""
+    frequencies, rows = np.unique(result.frequencies, return_index=True)
+    scattering = result.scattering(REFERENCE_OHMS)[rows]
+    lines = _comments(result, f"A section of {result.length:g} m")
+    ports = [f"{label} {end}" for end in ("sending", "receiving") for label in result.conductors]
+    lines += [f"! Port[{n}] = {port}" for n, port in enumerate(ports, 1)]
+    lines.append(f"# Hz S RI R {REFERENCE_OHMS:g}")
+    for frequency, matrix in zip(frequencies, scattering, strict=True):
+        # Two ports go on one line, by columns; more go by rows, at most four pairs to a line.
+        groups = (
+            [matrix.T.ravel()]
+            if len(ports) == 2
+            else [row[k : k + 4] for row in matrix for k in range(0, len(row), 4)]
+        )
+        for index, group in enumerate(groups):
+            pairs = " ".join(f"{value.real:.16e} {value.imag:.16e}" for value in group)
+            lines.append(f"{frequency:.16g} {pairs}" if index == 0 else f" {pairs}")
+    path.write_text("\n".join(lines) + "\n", "utf-8")

@@ -1,0 +1,164 @@
+"""Results as JSON and as arrays by name. JSON loads back whole."""
+
+import dataclasses
+import importlib
+import json
+import os
+import types
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from earthreturn.analysis.result import Result
+from earthreturn.io.text import decode, read_bytes
+from earthreturn.model.base import Model
+from earthreturn.model.case import FORMAT, Case, check_format, layer_tables
+from earthreturn.model.errors import InputError, in_file, unknown
+from earthreturn.model.soil import Soil
+
+# Each kind of result, by the command that makes it: its module in `analysis`, and its class.
+_KINDS = {
+    "impedance": ("impedance", "ImpedanceResult"),
+    "compare": ("compare", "Comparison"),
+    "leakage": ("leakage", "LeakageResult"),
+    "fields": ("fields", "FieldResult"),
+    "fit-soil": ("soil_fit", "SoilFit"),
+    "layering": ("layering", "LayeringResult"),
+    "sweep": ("sweep", "SweepResult"),
+    "line": ("line", "LineResult"),
+    "transient": ("transient", "StepResponse"),
+}
+_MOST_MEGABYTES = 8000
+
+
+def kind_of(result: Result) -> str:
+    """The command that makes this kind of result."""
+    for kind, (_, name) in _KINDS.items():
+        if isinstance(result, Result) and type(result).__name__ == name:
+            return kind
+    raise InputError(f"a {type(result).__name__} is no result of this package", ("result",))
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, Case):
+        return value.to_dict()
+    if isinstance(value, Soil):
+        return layer_tables(value)
+    if isinstance(value, Model):
+        return value.model_dump(mode="json")
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if np.iscomplexobj(value):
+        return {"re": value.real.tolist(), "im": value.imag.tolist()}
+    return value.tolist()
+
+
+def _decode(value: Any, kind: Any) -> Any:
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        return None if value is None else _decode(value, arguments[0])
+    if origin is tuple:
+        return tuple(_decode(item, arguments[0]) for item in value)
+    if origin is dict:
+        return {key: _decode(item, arguments[1]) for key, item in value.items()}
+    if origin is np.ndarray:
+        array = (
+            np.array(value["re"]) + 1j * np.array(value["im"])
+            if isinstance(value, dict)
+            else np.array(value)
+        )
+        if not np.isfinite(array).all():
+            raise ValueError("a value is not finite")
+        return array
+    if kind is Soil:
+        return Soil(value)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return kind(
+            **{
+                name: _decode(value[name], hint)
+                for name, hint in typing.get_type_hints(kind).items()
+            }
+        )
+    if origin is None and issubclass(kind, Model):
+        return kind(**value)
+    if not isinstance(value, int | float if kind is float else origin or kind):
+        raise TypeError(f"{str(value)[:30]!r} is no {getattr(kind, '__name__', kind)}")
+    return value
+
+
+def write_json(result: Result, path: Path) -> None:
+    """The whole result, with the case that made it."""
+    data = {"format": FORMAT, "kind": kind_of(result), **_encode(result)}
+    path.write_text(json.dumps(data, default=_encode, allow_nan=False) + "\n", "ascii")
+
+
+def load_result(path: str | os.PathLike[str]) -> Any:
+    """Read a result that was saved as JSON, in the SI units in which it was computed."""
+    with in_file(path):
+        try:
+            data = json.loads(decode(read_bytes(Path(path), _MOST_MEGABYTES)))
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise InputError(
+                f"is not a result in JSON, the one format that loads back: {error}"
+            ) from None
+        if not isinstance(data, dict) or "format" not in data:
+            raise InputError("is not a result file: it has no format")
+        check_format(data["format"])
+        if not isinstance(kind := data.get("kind"), str) or kind not in _KINDS:
+            raise InputError(unknown("kind of result", kind, _KINDS))
+        module, name = _KINDS[kind]
+        try:
+            return _decode(
+                data, getattr(importlib.import_module(f"earthreturn.analysis.{module}"), name)
+            )
+        except KeyError as error:
+            raise InputError(f"is damaged: {error} is missing") from None
+        except (TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"is damaged: {error}") from None
+
+
+def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Model):
+        yield name, json.dumps(_encode(value))
+    elif dataclasses.is_dataclass(value):
+        for key, item in _encode(value).items():
+            yield from _leaves(f"{name}_{key}".lstrip("_"), item)
+    elif isinstance(value, dict) or (
+        isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0])
+    ):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value, start=1):
+            yield from _leaves(f"{name}_{key}", item)
+    elif value is not None and (array := np.asarray(value)).dtype != object:
+        yield name, value if isinstance(value, str) else array
+    elif value is not None:
+        yield name, json.dumps(value)
+
+
+def arrays(result: Result) -> dict[str, Any]:
+    """The result's values by flat name; the case, and lists with gaps, are JSON text."""
+    return {"format": FORMAT, "kind": kind_of(result), **dict(_leaves("", result))}
+
+
+def write_npz(result: Result, path: Path) -> None:
+    """NumPy's archive, which loads without pickles."""
+    with path.open("wb") as file:
+        np.savez_compressed(file, **arrays(result))
+
+
+def write_matlab(result: Result, path: Path) -> None:
+    """A MATLAB 5 file; lists of names are cell arrays."""
+    from scipy.io import savemat
+
+    values = {
+        "".join(c if c.isascii() and c.isalnum() else "_" for c in name)[:63]: (
+            value.astype(object)
+            if isinstance(value, np.ndarray) and value.dtype.kind == "U"
+            else value
+        )
+        for name, value in arrays(result).items()
+    }
+    with path.open("wb") as file:
+        savemat(file, values, long_field_names=True, do_compression=True, oned_as="column")

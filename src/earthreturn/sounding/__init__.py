@@ -1,0 +1,1 @@
+"""Apparent resistivity of layered soil, and its inversion."""
