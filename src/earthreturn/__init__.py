@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from earthreturn.analysis.soil_fit import fit_soil as fit_soil
     from earthreturn.analysis.sweep import sweep as sweep
     from earthreturn.analysis.transient import step_response as step_response
+    from earthreturn.analysis.trial import fem_trial as fem_trial
     from earthreturn.integral.earth import earth_impedance as earth_impedance
     from earthreturn.io.cases import load_case as load_case
     from earthreturn.io.save import save_mesh as save_mesh
@@ -63,6 +64,7 @@ _EXPORTS = {
     "analysis.sweep": "sweep",
     "analysis.line": "line",
     "analysis.transient": "step_response",
+    "analysis.trial": "fem_trial",
     "io.cases": "load_case",
     "io.soundings": "load_sounding",
     "io.stored": "load_result",

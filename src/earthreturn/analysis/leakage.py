@@ -19,6 +19,8 @@ from earthreturn.model.units import finite_array
 DEFAULT_TOLERANCE = 1e-3
 # The layered soil's tables hold about this many digits.
 _FINEST_TOLERANCE = 1e-6
+# With this share of the leakage at a wire's very end, its end face is worth about 1 %.
+_END_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,6 +182,25 @@ def _network(index: int, segments: Segments, solution: Solution) -> Network:
     )
 
 
+def _warn_of_end_faces(segments: Segments, solution: Solution) -> None:
+    """A wire is an open tube. Its end face would add what a sixth of a radius more tube does."""
+    ends, leaked = solution.circuit.ends, np.abs(segments.leakage * segments.length)
+    share = leaked / np.bincount(segments.network, leaked)[segments.network].clip(1e-300)
+    for row, end in np.argwhere(np.bincount(ends.ravel())[ends] == 1):
+        if segments.length[row] < segments.radius[row]:
+            tip = (segments.start, segments.end)[end][row]
+            if (
+                tip[2] > 1e-9
+                and (near := share[norm(segments.midpoint - tip) < segments.radius[row]].sum())
+                > _END_SHARE
+            ):
+                warn(
+                    f"{100 * near:.0f} % of the leakage leaves within one radius of the end of "
+                    f"{segments.wire[row]!r}; its end face is left out, so the resistance of a "
+                    "solid rod is a few % lower"
+                )
+
+
 def _check(case: Case) -> None:
     check_case(case)
     if not case.wires and not case.grounds:
@@ -221,7 +242,8 @@ def leakage(
                 f"the tolerance of {wanted:g} is not met: the potentials may be off by {error:.1e}"
                 + "; the case's own `segments` limit the accuracy" * bool(problem.counts.any())
             )
-    segments = _segments(problem, solution)
+        segments = _segments(problem, solution)
+        _warn_of_end_faces(segments, solution)
     at_injections = solution.state.potential[solution.segments.runs.injected, 0].tolist()
     at_probes = _potential(case, segments, np.reshape(case.probes, (-1, 3)), aim).tolist()
     return LeakageResult(

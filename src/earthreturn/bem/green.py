@@ -19,7 +19,7 @@ _IMAGE_RATIO = 1.2
 # Directions weaker than this are left out of the fit, which keeps its weights small.
 _FIT_CUTOFF = 1e-9
 # Steps in ln R of the table as computed, and as filled in by a spline for linear lookup.
-_COARSE_STEP, _FINE_STEP = 0.12, 0.012
+_COARSE_STEP, _FINE_STEP = 0.12, 0.008
 
 
 class _Table:

@@ -9,8 +9,8 @@ from earthreturn.bem.layout import Runs
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.model.conventions import Array
 
-# No segment is halved below this share of its radius: a solid end face would matter more.
-_SHORTEST = 1 / 32
+# No segment is cut below this share of its radius, where the ring kernel's quadrature ends.
+_SHORTEST = 1 / 1000
 # Nor below this many radii where runs meet: their tubes overlap there, and are not thin.
 _SHORTEST_AT_JOINT = 8.0
 # Toward an end or a joint the leakage changes like a logarithm; lengths fall by this factor.

@@ -79,6 +79,11 @@ class RimModes:
     mean: Array
 
 
+def _side_functions(dofs: Dofs, sides: Array) -> Array:
+    """The functions that belong to some sides, side by side; none at order 1."""
+    return dofs.facet_dofs[:, sides].T.ravel() if dofs.facet_dofs.size else sides[:0]
+
+
 def _rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: Array) -> RimModes:
     order, count = dofs.element.maxdeg, len(rim.nodes)
     here, following = np.arange(count), np.roll(np.arange(count), -1)
@@ -87,7 +92,7 @@ def _rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: Array) -> RimModes:
     ends = np.where(forward, [here, following], [following, here]).T
     cells = np.c_[ends, count + np.arange(count * (order - 1)).reshape(count, -1)]
     sides = mesh.sides_between(rim.nodes, rim.nodes[following])
-    unknowns = number[np.r_[dofs.nodal_dofs[0, rim.nodes], dofs.facet_dofs[:, sides].T.ravel()]]
+    unknowns = number[np.r_[dofs.nodal_dofs[0, rim.nodes], _side_functions(dofs, sides)]]
     _, weights, values, slopes = line_element(order)
     width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
     mass = line_matrix(cells, values, weights * width)
@@ -179,7 +184,7 @@ def _number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> Array:
         for rim in mesh.rims:
             sides = sides[~np.isin(mesh.topology.facets[0, sides], rim.nodes)]
         free[dofs.nodal_dofs[0, mesh.topology.facets[:, sides]]] = False
-        free[dofs.facet_dofs[:, sides]] = False
+        free[_side_functions(dofs, sides)] = False
     return np.where(free, np.cumsum(free) - 1, -1).astype(np.int32)
 
 

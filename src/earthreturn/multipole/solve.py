@@ -12,8 +12,8 @@ from earthreturn.multipole.bessel import Harmonics
 from earthreturn.multipole.coupling import direct, reflected
 from earthreturn.multipole.rings import rim_stiffness
 
-# Each is checked against two thirds of itself. Only bare metal in contact needs the last.
-_ORDERS = (6, 9, 14, 21, 27, 36, 48)
+# Each is checked against two thirds of itself. Only unlike cables in contact need the last few.
+_ORDERS = (6, 9, 14, 21, 27, 36, 48, 72, 108)
 # The dense system stays under 600 MB.
 _MOST_UNKNOWNS = 6_500
 # What the plane-wave integrals leave, measured against the floor of a mutual term.

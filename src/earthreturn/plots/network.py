@@ -13,7 +13,7 @@ from earthreturn.model.conventions import Array
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
 
 # Points along each side of a map, and the length of a step in m (IEEE Std 80).
-_MAP_POINTS, _STEP = 110, 1.0
+_MAP_POINTS, _STEP = 100, 1.0
 
 
 def _along_wires(axes: Any, segments: Any) -> None:
@@ -53,12 +53,9 @@ def _surface(result: Any) -> tuple[Array, Array, Array, Array]:
     points = np.stack([*np.meshgrid(x, y), np.zeros((len(y), len(x)))], axis=-1)
     potential = result.potential(points)
     if max(x[1] - x[0], y[1] - y[0]) > _STEP / 2:
-        slope = np.gradient(potential, y, x)
-        turns = [np.arctan2(*slope) + turn for turn in (0, np.pi)]
-        others = [
-            result.potential(points + _STEP * np.stack([np.cos(t), np.sin(t), 0 * t], axis=-1))
-            for t in turns
-        ]
+        downhill = np.arctan2(*np.gradient(-potential, y, x))
+        ahead = np.stack([np.cos(downhill), np.sin(downhill), 0 * downhill], axis=-1)
+        others = [result.potential(points + _STEP * ahead)]
     else:
         lookup = RegularGridInterpolator((y, x), potential, bounds_error=False)
         others = [

@@ -102,15 +102,18 @@ def build_mesh(
     tolerance: float,
     watched: Array | None = None,
     density: float = 1,
+    reach: float | None = None,
 ) -> Mesh:
-    """One mesh for all the frequencies. `density` divides every size, for studies of convergence.
+    """One mesh for all the frequencies.
 
+    For studies of convergence, `density` divides every size and `reach` sets the half-width.
     The cables are left as rims, to be condensed, unless points are `watched`: then the field
     itself is wanted, and they are filled. Pipes always are.
     """
     condensed = watched is None
     scene = Scene.of(case, np.empty(0) if watched is None else watched)
     sizing = Sizing(case, scene, frequencies, tolerance, density)
+    sizing.reach = reach or sizing.reach
     tiling = _Tiling(sizing)
     near = tiling.near_cables()
     plain = np.concatenate(

@@ -101,10 +101,9 @@ def read_mesh(spec: MeshFile) -> Mesh:
     sides = mesh.topology.facets
     links = sparse.csr_array((np.ones(sides.shape[1]), tuple(sides)), (len(points),) * 2)
     # Euler's count is 1 for a sheet with no holes and no overlaps.
-    if (
-        connected_components(links, directed=False)[0] > 1
-        or len(points) - sides.shape[1] + len(triangles) != 1
-    ):
+    whole = len(points) - sides.shape[1] + len(triangles) == 1
+    whole &= np.bincount(mesh.topology.t2f.ravel()).max() <= 2
+    if not whole or connected_components(links, directed=False)[0] > 1:
         raise _refuse(
             spec,
             "has holes, overlaps or surfaces that share no nodes; fragment the surfaces, "

@@ -117,7 +117,7 @@ def _formula(rule: Rule) -> Callable[[Pairs], tuple[Array, Array]]:
 # Rounding then costs the series what the trapezoid rule is allowed: ε·e^limit = tolerance.
 _SWITCH = float(np.log(_TOLERANCE / _EPSILON))
 # The closed form is only good to 8/|z|², so the series is kept until it is as poor as that.
-_LATE_SWITCH = float(np.log(1e-3 / _EPSILON))
+_LATE_SWITCH = float(np.log(1e-4 / _EPSILON))
 
 series = _formula(_series)
 series_closed = _formula(_switch(_series, _closed, _LATE_SWITCH))

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from support import error, rod
+
+import earthreturn as er
+
+CASE = er.load_case("example:flat-two-layer").replace(frequencies=[0.1, 1e4, 1e6])
+
+
+def test_the_equivalent_soil_is_the_best_and_leaves_the_error_it_says():
+    found = er.layering(CASE).cables
+    assert found.resistivity[0] == pytest.approx(34.074, rel=2e-3)
+
+    def left(rho, row):
+        uniform = er.impedance(CASE.replace(soil=[er.Layer(rho)])).Z
+        return error(uniform, er.impedance(CASE).Z)[row]
+
+    for row, rho in enumerate(found.resistivity):
+        assert found.error[row] == pytest.approx(left(rho, row))
+        assert found.error[row] < min(left(rho * 1.02, row), left(rho / 1.02, row))
+        assert found.top_layer_error[row] == pytest.approx(left(160.776, row))
+
+
+def test_homogeneous_soil_is_its_own_equivalent():
+    found = er.layering(CASE.replace(soil=[er.Layer(77)])).cables
+    assert found.resistivity == pytest.approx(77)
+    assert found.error.max() < 1e-12
+
+
+def test_the_band_spans_what_refits_of_noisy_readings_give():
+    spacing, truth = np.geomspace(0.5, 60, 20), CASE.soil
+    from earthreturn.analysis.soil_fit import apparent_resistivity
+
+    clean = apparent_resistivity(truth, er.Sounding(spacing, spacing))
+    random = np.random.default_rng(5)
+    fits = [
+        er.fit_soil(er.Sounding(spacing, clean * random.normal(1, 0.03, 20)), 2) for _ in range(30)
+    ]
+    case = CASE.replace(wires=rod().wires, injections=rod().injections)
+    result = er.layering(case, fits[0])
+    reactances = [er.impedance(CASE.replace(soil=fit.soil)).Z[1, 0, 0].imag for fit in fits]
+    resistances = [er.leakage(rod().replace(soil=fit.soil)).networks[0].resistance for fit in fits]
+    band, (network,) = (result.cables.Z_high - result.cables.Z_low)[1, 0, 0].imag, result.networks
+    # A 95 % band is about four standard deviations wide.
+    assert band == pytest.approx(4 * np.std(reactances), rel=0.4)
+    assert network.high - network.low == pytest.approx(4 * np.std(resistances), rel=0.4)
+    assert network.low < network.resistance < network.high < network.top_layer_resistance

@@ -1,0 +1,113 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from support import DATA
+
+from earthreturn import examples
+from earthreturn.cli import main
+from earthreturn.cli.arguments import _FORMULAS
+from earthreturn.integral.formulas import FORMULAS
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_compare_prints_decades_and_a_verdict_and_fills_a_directory(run, tmp_path):
+    status, out, _ = run("compare example:flat-wet -o out")
+    assert status == 0
+    assert sum("A.core" in line or "B.core" in line for line in out.splitlines()) == 8
+    assert "not a poor mesh" in out
+    written = {file.name for file in (tmp_path / "out").iterdir()}
+    assert {
+        "comparison.json",
+        "fem.csv",
+        "integral.json",
+        "impedance.png",
+        "difference.png",
+    } <= written
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "compare example:flat-wet --methods integral multipole --max-difference 0.01",
+        "impedance example:flat --method multipole --tolerance 1e-14",
+        f"leakage {DATA / 'leakage' / 'televerket-100m.toml'} --tolerance 1e-3",
+    ],
+)
+def test_a_missed_target_exits_with_1_and_is_still_written(run, tmp_path, line):
+    status, _, err = run(f"{line} -o result.json")
+    assert (status, "warning: " in err) == (1, True)
+    assert json.loads((tmp_path / "result.json").read_text())["converged"] is False
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("impedance nothing.toml", "nothing.toml: cannot be read"),
+        ("impedance .", "cannot be read"),
+        ("impedance example:flta", "did you mean 'flat'"),
+        ("impedance example:flat --method fme", "unknown method"),
+        ("impedance example:flat --method fem --formula saad", "belongs to the integral"),
+        ("impedance example:flat --tolerance nan", "tolerance"),
+        ("impedance example:flat --tolerance x", "invalid float"),
+        ("impedance example:flat -o z.docx", "z.docx: names no format"),
+        ("impedance example:flat -o no/z.json", "directory that exists"),
+        ("impedance example:substation", "use `leakage`"),
+        ("compare example:trench", "example:trench: the integral method cannot treat polygons"),
+        ("leakage example:flat", "wires: is missing"),
+        ("line example:trefoil -o x.s6p", "needs --length"),
+        ("fields example:flat", "--frequency"),
+        ("fields example:flat --frequency 50 --current A.core", "NAME=VALUE"),
+        ("fit-soil example:two-layer-readings --layers 0", "layers"),
+        ("sweep example:flat --vary soil.resistivity=-1 -o out", "must be positive"),
+        ("transient example:trefoil --length 1kg --duration 1ms", "does not convert"),
+        ("mesh example:flat", "-o"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(run, tmp_path, line, words):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert words in err
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_input_is_never_overwritten(run, tmp_path):
+    (tmp_path / "a.csv").write_text(text := run("example two-layer-readings")[1])
+    assert run("fit-soil a.csv -o a.csv")[0] == 2
+    assert (tmp_path / "a.csv").read_text() == text
+
+
+@pytest.mark.parametrize("name", examples.titles())
+def test_every_example_is_listed_and_runs_as_printed(run, tmp_path, name):
+    assert name in run("example")[1]
+    (tmp_path / "start").write_text(text := run(f"example {name}")[1])
+    command = (
+        "leakage"
+        if "wires" in text
+        else "impedance --method fem --frequency 50"
+        if "cables" in text
+        else "fit-soil"
+    )
+    assert run(f"{command} start")[0] == 0
+
+
+def test_the_help_lists_every_formula_and_loads_no_numerics():
+    assert _FORMULAS.split(", ")[1:] == list(FORMULAS)
+    command = [sys.executable, "-X", "importtime", "-m", "earthreturn", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "compare" in done.stdout
+    assert "numpy" not in done.stderr
