@@ -83,6 +83,7 @@ def test_the_order_of_rows_and_repeats_do_not_change_the_fit():
         ("a,rho\n1,100\n2,\n", "row 3: the column 'rho' is empty"),
         ("a,rho\n1,100\n2,n/a\n", "row 3: .*'n/a'"),
         ("a,rho\n1,100\n2,nan\n", "row 3"),
+        ("a,rho\n#DIV/0!,100\n", "row 2: .*'#DIV/0!'"),
         ("a,rho\n1,-100\n", "row 2: '-100' must be a positive"),
         ("a,rho\n2,5,320\n", "row 2: .*decimal commas"),
         ("a\trho\n1\t1,250\n", "row 2: '1,250' could have"),

@@ -1,6 +1,7 @@
 """A resistivity sounding from CSV, TSV or xlsx. Nothing is dropped in silence."""
 
 import os
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,8 @@ _SPACINGS, _READINGS, _POTENTIAL = (
 _ARRAYS = ("wenner", "schlumberger")
 # A resistance and a resistivity in one row may differ by this much through rounding.
 _AGREEMENT = 0.05
+# A spreadsheet's errors, such as #N/A, start with the same sign and are no comments.
+_COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")
 
 
 def _headings(row: Row) -> list[Heading]:
@@ -75,7 +78,8 @@ def _columns(sheet: Sheet, start: int) -> tuple[list[int], dict[str, Array]]:
         cells = [_cell(row, meaning) for meaning in known.values()]
         if not row or row == header:
             continue
-        if str(row[0]).startswith("#") or not any(cell != "" for cell in cells):
+        comment = _COMMENT.match(str(row[0])) and not all(map(is_number, cells))
+        if comment or not any(cell != "" for cell in cells):
             skipped.append(number)
         elif (
             not rows

@@ -70,8 +70,8 @@ def _decode(value: Any, kind: Any) -> Any:
             if isinstance(value, dict)
             else np.array(value)
         )
-        if not np.isfinite(array).all():
-            raise ValueError("a value is not finite")
+        if array.dtype.kind not in "ifc" or not np.isfinite(array).all():
+            raise ValueError("an array holds something that is not a finite number")
         return array
     if kind is Soil:
         return Soil(value)
