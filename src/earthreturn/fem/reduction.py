@@ -24,8 +24,10 @@ _FEW = 1.5
 _MOST_STEPS = 30
 # Bounds |A⁻¹| by the factorised matrix's inverse, for coefficients with phases from 0 to 120°.
 _SAFETY = 2.0
+# A frequency within this ratio of one that has passed is covered by its check.
+_ADJACENT = 1.3
 # Each Krylov vector cuts the error at the end of a window by about this factor.
-_STEP_GAIN = 3.0
+_STEP_GAIN = 3.3
 
 
 class Equations:
@@ -41,7 +43,7 @@ class Equations:
         part = np.abs if real else np.asarray
         matrix = self.system.combine(part(self.coefficients[index]), part(self.modes[index]))
         # Pivoting would spoil the ordering. The residuals show whether it was needed.
-        options = {"SymmetricMode": True}
+        options = {"SymmetricMode": True, "Equil": False}
         return splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=2, options=options).solve
 
 
@@ -58,7 +60,7 @@ class _Projection:
     def __init__(self, equations: Equations, real: bool) -> None:
         self.equations, self.real, system = equations, real, equations.system
         kind, terms = float if real else complex, len(system.matrices)
-        self.size = 0
+        self.size = self.checked = 0
         self._store = np.empty((128, system.size), kind)
         self._matrices = np.empty((terms, 0, 0), kind)
         self._ports = np.empty((0, system.ports.shape[1]), kind)
@@ -171,10 +173,13 @@ def _converge(projection: _Projection, window: Array, target: float) -> float:
     # The window above helps with the top of this one, so a shared basis anchors low.
     anchor = window[len(window) // (4 if projection.real else 2)]
     solve = equations.factorise(anchor, projection.real)
-    if not projection.size:
-        projection.extend(solve(equations.system.ports.toarray()))
     # Diffusion is worst at the ends of a window; a wave can resonate anywhere in it.
     probes = sorted({0, len(window) - 1} if projection.real else range(len(window)))
+    if not projection.size:
+        projection.extend(solve(equations.system.ports.toarray()))
+    elif 1 < abs(equations.s[projection.checked] / equations.s[window[-1]]) < _ADJACENT:
+        probes.pop()
+    projection.checked = window[0]
     worst, steps = 0.0, 0 if len(window) > 1 or projection.real else _MOST_STEPS - 2
     for probe in probes:
         while (error := projection.improve(window[probe], solve, anchor, target)) > target:

@@ -116,10 +116,11 @@ def converge(
     left = np.arange(len(frequencies))
     # Two factorisations of a large mesh would double the memory.
     threaded = core_to_spare() and len(mesh.triangles) < 20_000
+    # The coarser answer only measures the finer one, and gets a looser bound on its reduction.
     # The dense products are small, so two orders side by side use two cores better than BLAS.
     with one_thread():
         with _meanwhile(
-            partial(impedance_at_order, case, mesh, frequencies, order - 1, target), threaded
+            partial(impedance_at_order, case, mesh, frequencies, order - 1, 3 * target), threaded
         ) as coarse:
             finer, reduced = impedance_at_order(
                 case, mesh, frequencies, order, target, part_of(progress, 0, 0.7)

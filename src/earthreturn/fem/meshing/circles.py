@@ -9,7 +9,7 @@ from earthreturn.fem.meshing.sizing import Sizing
 from earthreturn.model.conventions import Array
 
 # Enough for an even field; proximity and the soil's skin depth add more.
-_FEWEST_ARCS = 10
+_FEWEST_ARCS = 9
 # Touching surfaces are held this share of a radius apart, which changes Z by under 1e-7.
 GAP = 2e-6
 

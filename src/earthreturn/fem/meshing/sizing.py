@@ -11,7 +11,7 @@ from earthreturn.model.terrain import cross
 
 # Cells grow by this factor with the distance from a source. Each order then gains a factor of 16
 # on a logarithm.
-_GROWTH = 2.8
+_GROWTH = 2.9
 # They grow by this factor past some skin depths, where only a weak dipole field is left.
 _FAR_GROWTH, _FAR_FROM = 7.0, 8.0
 # A cell may span this many skin depths, or this many radians of a wave.
