@@ -55,7 +55,9 @@ def exported_mesh() -> ng.Mesh:
     return mesh
 
 
-def by_ngsolve(mesh: ng.Mesh, order: int, frequencies: list[float]) -> np.ndarray:
+def by_ngsolve(
+    mesh: ng.Mesh, order: int, frequencies: list[float], keep: bool = True
+) -> np.ndarray:
     materials = dict.fromkeys(mesh.GetMaterials(), (0, 1))
     materials |= {
         f"layer {n}": (1 / layer.resistivity, 1) for n, layer in enumerate(CASE.soil.layers, 1)
@@ -65,7 +67,7 @@ def by_ngsolve(mesh: ng.Mesh, order: int, frequencies: list[float]) -> np.ndarra
     materials |= {name: (sigma, 1) for name, sigma in zip(names, sigmas, strict=True)}
     with ng.TaskManager():
         peer = Peer(mesh, materials, names, order)
-        return np.array([peer.impedance(frequency) for frequency in frequencies])
+        return np.array([peer.impedance(frequency, keep) for frequency in frequencies])
 
 
 exact = er.impedance(CASE, "multipole").Z
@@ -80,8 +82,9 @@ order = next(
     for p in range(2, 8)
     if np.abs(by_ngsolve(mesh, p, CASE.frequencies[::20]) / exact[::20] - 1).max() < 1e-4
 )
-peer, z = best_of(2, lambda: by_ngsolve(mesh, order, CASE.frequencies))
-print(
-    f"NGSolve at order {order}: {peer:.1f} s, error {np.abs(z / exact - 1).max():.0e}; ratio "
-    f"{peer / ours:.1f}"
-)
+for keep, how in ((False, "from scratch"), (True, "keeping its ordering")):
+    peer, z = best_of(2, lambda keep=keep: by_ngsolve(mesh, order, CASE.frequencies, keep))
+    error = np.abs(z / exact - 1).max()
+    print(
+        f"NGSolve at order {order}, {how}: {peer:.1f} s, error {error:.0e}; ratio {peer / ours:.1f}"
+    )

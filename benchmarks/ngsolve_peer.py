@@ -30,11 +30,11 @@ class Peer:
         self._matrix = self.stiffness.mat.CreateMatrix()
         self._inverse = None
 
-    def impedance(self, frequency: float) -> np.ndarray:
+    def impedance(self, frequency: float, keep_ordering: bool = True) -> np.ndarray:
         """Z in Ω/m: the inverse of the currents that unit voltage gradients drive."""
         s = 2j * np.pi * frequency
         self._matrix.AsVector().data = self.stiffness.mat.AsVector() + s * self.mass.mat.AsVector()
-        if self._inverse is None:
+        if self._inverse is None or not keep_ordering:
             self._inverse = self._matrix.Inverse(self.space.FreeDofs(), inverse="sparsecholesky")
         else:
             self._inverse.Update()  # Keeps the ordering, as a careful user would.
