@@ -45,3 +45,13 @@ def test_the_band_spans_what_refits_of_noisy_readings_give():
     assert band == pytest.approx(4 * np.std(reactances), rel=0.4)
     assert network.high - network.low == pytest.approx(4 * np.std(resistances), rel=0.4)
     assert network.low < network.resistance < network.high < network.top_layer_resistance
+
+
+def test_a_ground_stays_the_same_rod_in_other_soil():
+    case = rod(soil=[er.Layer(500, 1), er.Layer(50)]).replace(
+        wires=(), grounds=[er.Ground((0, 0, 0), 10)]
+    )
+    result = er.layering(case)
+    assert result.networks[0].resistance == pytest.approx(10, rel=1e-3)
+    assert result.networks[0].top_layer_resistance > 50
+    assert "Ω" in er.plot(result).axes[0].get_xlabel()

@@ -132,3 +132,20 @@ def test_the_same_command_resumes_after_an_interruption(tmp_path, interrupt):
     stored = len(list(tmp_path.glob("points/*.json")))
     assert f"{20 - stored} computed now" in subprocess.check_output(command, text=True)
     assert pd.read_csv(tmp_path / "sweep.csv").point.nunique() == 20
+
+
+def test_a_key_that_the_case_leaves_at_its_default_can_vary():
+    table = pd.DataFrame(er.sweep(CASE, {"soil[0].mu_r": [1, 2]}).table)
+    assert table.reactance.iloc[-1] > 1.2 * table.reactance.iloc[17]
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        ({"title": ["a"]}, "no effect"),
+        ({"cables.A.depth": [1], "cables.*.depth": [2]}, "same value"),
+    ],
+)
+def test_keys_that_would_change_nothing_are_refused(vary, words):
+    with pytest.raises(er.InputError, match=words):
+        er.sweep(CASE, vary)

@@ -206,3 +206,13 @@ def test_a_near_miss_is_warned_of_and_left_apart():
 def test_clear_errors(change, words):
     with pytest.raises(er.InputError, match=words):
         er.leakage(network(BAR).replace(**change))
+
+
+def test_a_near_crossing_is_warned_of():
+    with pytest.warns(er.AccuracyWarning, match="passes 1 mm from"):
+        assert len(er.leakage(network(BAR, [(5, -5, 0.511), (5, 5, 0.511)])).networks) == 2
+
+
+def test_a_wire_whose_side_reaches_into_another_layer_is_warned_of():
+    with pytest.warns(er.AccuracyWarning, match="straddles the interface at depth 0.502"):
+        er.leakage(network(BAR, soil=[er.Layer(1000, 0.502), er.Layer(10)]))

@@ -53,3 +53,9 @@ def test_the_soils_current_follows_pollaczek(layer):
 def test_bad_arguments(arguments, words):
     with pytest.raises(er.InputError, match=words):
         er.fields(er.load_case("example:flat"), *arguments)
+
+
+def test_a_point_on_a_boundary_is_in_the_better_conductor():
+    points = [[x, 0] for x in (-7, 0, 5, 20)] + [[0.01, 1], [0, 0.99]]
+    result = er.fields(er.Case([er.Layer(100)], 50, cables(wire(), (0, 1))), [1], points=points)
+    assert np.abs(result.current_density).min() > 0

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from earthreturn.analysis.impedance import check_geometry, warn_of_range
-from earthreturn.analysis.leakage import leakage
+from earthreturn.analysis.leakage import DEFAULT_TOLERANCE, leakage
 from earthreturn.analysis.result import Result
 from earthreturn.analysis.soil_fit import SoilFit, soil_of
+from earthreturn.bem.grounds import rod_for
 from earthreturn.integral.earth import external_impedance
 from earthreturn.integral.tubes import add_internal
 from earthreturn.model.case import Case, check_case
@@ -111,7 +112,9 @@ def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalen
 
 
 def _earthing(case: Case, alternatives: Array, progress: Progress) -> tuple[Earthing, ...]:
-    case = case.replace(cables=(), probes=())
+    # A ground is the rod that has its resistance in this soil, and stays that rod in the others.
+    rods = [rod_for(case, index, DEFAULT_TOLERANCE) for index in range(len(case.grounds))]
+    case = case.replace(cables=(), probes=(), grounds=(), wires=[*case.wires, *rods])
     found = leakage(case).networks
     energised = [index for index, network in enumerate(found) if network.resistance]
 
@@ -156,9 +159,9 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
     progress : called with the fraction that is done.
     """
     check_case(case)
-    check_case(case, cables=bool(case.cables) or not case.wires)
+    check_case(case, cables=bool(case.cables) or not (case.wires or case.grounds))
     check_geometry(case, "integral")
-    if case.wires and not case.cables and not case.injections:
+    if not case.cables and not case.injections:
         raise InputError("is missing; a network needs one to have a resistance", ("injections",))
     alternatives = np.empty((0, 1)) if fit is None else fit.alternatives
     with gathered_warnings() as notes:

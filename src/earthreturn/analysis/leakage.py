@@ -241,6 +241,7 @@ def leakage(
             warn(
                 f"the tolerance of {wanted:g} is not met: the potentials may be off by {error:.1e}"
                 + "; the case's own `segments` limit the accuracy" * bool(problem.counts.any())
+                + "; the default scheme can go finer than midpoint" * (case.scheme == "midpoint")
             )
         segments = _segments(problem, solution)
         _warn_of_end_faces(segments, solution)

@@ -1,37 +1,29 @@
 """One calculation for each combination of some values of a case, into one tidy table."""
 
-import copy
-import hashlib
-import itertools
-import json
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from earthreturn._version import __version__
 from earthreturn.analysis.impedance import METHODS, ImpedanceResult, check_options, impedance
 from earthreturn.analysis.leakage import DEFAULT_TOLERANCE, LeakageResult, leakage
 from earthreturn.analysis.result import Result
-from earthreturn.analysis.variation import places
+from earthreturn.analysis.store import Record, Store
+from earthreturn.analysis.variation import points, value_lists
 from earthreturn.analysis.workers import Task, on_executor, on_processes
 from earthreturn.model.base import check_size
-from earthreturn.model.case import FORMAT, Case, check_case
+from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
-from earthreturn.model.files import make_directory, replacing
 from earthreturn.model.threads import one_thread
 
 MOST_POINTS = 100_000
 Columns = dict[str, list[Any]]
-Record = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,18 +45,24 @@ class SweepResult(Result):
     case: Case = field(repr=False)
 
 
-def impedance_columns(result: ImpedanceResult) -> Columns:
-    """One row for each frequency and entry."""
+def entry_columns(result: Any, **more: Any) -> Columns:
+    """One row for each frequency and entry of Z, with further values by entry or by frequency."""
     frequency, row, column = np.indices(result.Z.shape).reshape(3, -1)
-    labels, estimate = np.array(result.conductors, object), result.error_estimate
-    return {
-        "frequency": result.frequencies[frequency].tolist(),
-        "row": labels[row].tolist(),
-        "column": labels[column].tolist(),
-        "resistance": result.Z.real.ravel().tolist(),
-        "reactance": result.Z.imag.ravel().tolist(),
-        "error_estimate": [None] * len(row) if estimate is None else estimate[frequency].tolist(),
+    labels = np.array(result.conductors, object)
+    columns = {
+        "frequency": result.frequencies[frequency],
+        "row": labels[row],
+        "column": labels[column],
     }
+    for name, values in {"resistance": result.Z.real, "reactance": result.Z.imag, **more}.items():
+        values = np.full(len(result.Z), None) if values is None else values
+        columns[name] = values[frequency] if values.ndim == 1 else values.ravel()
+    return {name: values.tolist() for name, values in columns.items()}
+
+
+def impedance_columns(result: ImpedanceResult) -> Columns:
+    """The table of an impedance."""
+    return entry_columns(result, error_estimate=result.error_estimate)
 
 
 def _leakage_columns(result: LeakageResult) -> Columns:
@@ -111,90 +109,6 @@ def _solve(
         "message": "; ".join(result.warnings),
         "columns": columns,
     }
-
-
-class _Store:
-    """Finished points, each in a file named for everything that its answer depends on."""
-
-    def __init__(self, directory: str | os.PathLike[str] | None, options: tuple[Any, ...]) -> None:
-        self._folder = None if directory is None else make_directory(Path(directory) / "points")
-        self._options = options
-
-    def _path(self, folder: Path, data: Record) -> Path:
-        digest = hashlib.sha256(json.dumps([__version__, self._options, data]).encode())
-        if data.get("mesh"):
-            with suppress(OSError):
-                digest.update(Path(data["mesh"]["file"]).read_bytes())
-        return folder / f"{digest.hexdigest()[:24]}.json"
-
-    def get(self, data: Record) -> Record | None:
-        """The stored point, unless it failed or its file is damaged."""
-        if self._folder is not None:
-            with suppress(OSError, ValueError, KeyError, TypeError):
-                stored = json.loads(self._path(self._folder, data).read_bytes())
-                if stored["status"] != "failed" and stored["case"] == data:
-                    return {key: stored[key] for key in ("status", "message", "columns")}
-        return None
-
-    def put(self, data: Record, record: Record) -> None:
-        """Store a point at once, whole or not at all."""
-        if self._folder is not None:
-            with replacing(self._path(self._folder, data)) as path:
-                path.write_text(
-                    json.dumps({"format": FORMAT, "version": __version__, **record, "case": data})
-                )
-
-
-def _points(
-    case: Case, vary: dict[str, list[Any]]
-) -> Iterator[tuple[dict[str, Any], Record | InputError]]:
-    """Each combination's values, and its case as data or why it is no case."""
-    whole = case.model_dump(mode="json")
-    for key in vary:
-        places(whole, key)
-    for combination in itertools.product(*vary.values()):
-        values, data = dict(zip(vary, combination, strict=True)), copy.deepcopy(whole)
-        try:
-            for key, value in values.items():
-                for holder, entry in places(data, key):
-                    holder[entry] = value
-            varied = Case(**data)
-        except InputError as error:
-            yield {key: _plain(value) for key, value in values.items()}, error
-        else:
-            data = varied.model_dump(mode="json")
-            yield (
-                {
-                    key: _plain(holder[entry])
-                    for key in vary
-                    for holder, entry in places(data, key)[:1]
-                },
-                varied.to_dict(),
-            )
-
-
-def _plain(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    simple = (
-        value is None
-        or isinstance(value, str | int)
-        or (isinstance(value, float) and math.isfinite(value))
-    )
-    return value if simple else str(value)
-
-
-def _grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
-    if not isinstance(vary, Mapping) or not vary:
-        raise InputError(
-            'needs at least one key, as in {"soil[0].resistivity": [10, 100]}', ("vary",)
-        )
-    grid = {
-        key: list(v) if isinstance(v, Iterable) and not isinstance(v, str) else [v]
-        for key, v in vary.items()
-    }
-    for key in (key for key, values in grid.items() if not values):
-        raise InputError("needs at least one value", (key,))
-    return grid
 
 
 def _table(values: list[dict[str, Any]], records: list[Record]) -> Columns:
@@ -255,19 +169,19 @@ def sweep(
         raise InputError(
             f"{jobs!r} must be a whole number from 1 up, and 1 beside an executor", ("jobs",)
         )
-    grid = _grid(vary)
+    grid = value_lists(vary)
     keys = tuple(grid)
     if "frequencies" in grid:
         case = case.replace(frequencies=grid.pop("frequencies"))
     if method != "leakage":
         check_case(case, cables=True)
     check_size(math.prod(map(len, grid.values())), MOST_POINTS, "points")
-    values, cases = map(list, zip(*_points(case, grid), strict=True))
+    values, cases = map(list, zip(*points(case, grid, method), strict=True))
     if all(isinstance(data, InputError) for data in cases):
         raise cases[0]
 
     store, shared = (
-        _Store(directory, (method, formula, tolerance)),
+        Store(directory, (method, formula, tolerance)),
         executor is not None or jobs > 1,
     )
     found = [_failure(data) if isinstance(data, InputError) else store.get(data) for data in cases]

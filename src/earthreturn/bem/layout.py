@@ -11,9 +11,12 @@ from earthreturn.bem.lines import Tubes, dot, norm
 from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.network import Wire
+from earthreturn.model.soil import Soil
 
 # An end that misses other metal by less than this, in m, was probably meant to touch it.
 _NEAR_MISS = 0.1
+# So was a wire that passes this close, in m.
+_NEAR_CROSSING = 0.02
 # Rounding in typed coordinates, in m.
 _SLACK = 1e-6
 # An interface nearer to a run's end than this share of its radius does not cut it.
@@ -155,18 +158,39 @@ def _warn_of_near_misses(runs: Runs, misses: Array, names: list[str]) -> None:
     for i, s, j, t, gap in misses:
         if runs.wire[int(i)] == runs.wire[int(j)] and abs(i - j) < 4:
             continue
-        for run, along, other in ((int(i), s, int(j)), (int(j), t, int(i))):
+        first, second = int(i), int(j)
+        if np.isin(runs.nodes[first], runs.nodes[second]).any():
+            continue
+        for run, along, other in ((first, s, second), (second, t, first)):
             end = round(along)
-            loose = (
-                abs(along - end) * runs.tubes.length[run] < _NEAR_MISS
-                and uses[runs.nodes[run][-end]] == 1
-            )
-            if loose and not np.isin(runs.nodes[run], runs.nodes[other]).any():
+            at_end = abs(along - end) * runs.tubes.length[run] < _NEAR_MISS
+            if at_end and uses[runs.nodes[run][-end]] == 1:
                 found.append(f"{names[run]!r} ends {gap * 1e3:.3g} mm short of {names[other]!r}")
                 break
+        else:
+            if gap < _NEAR_CROSSING and runs.wire[first] != runs.wire[second]:
+                found.append(f"{names[first]!r} passes {gap * 1e3:.3g} mm from {names[second]!r}")
     if found:
         more = f" (and {len(found) - 1} more such)" * (len(found) > 1)
-        warn(f"{found[0]}{more}, and is not joined to it there; extend it if they should touch")
+        warn(f"{found[0]}{more}, and is not joined to it there; move it if they should touch")
+
+
+def warn_of_straddling(runs: Runs, soil: Soil, names: list[str]) -> None:
+    """A wire counts as lying in the layer of its axis, even if its side reaches into another."""
+    tubes = runs.tubes
+    depth, rise = tubes.middle[:, 2], np.abs(tubes.span[:, 2])
+    for level, above, below in zip(soil.tops[1:], soil.layers, soil.layers[1:], strict=False):
+        offset = np.abs(depth - level)
+        # A run that climbs by several radii is soon clear of the interface.
+        along = (offset < tubes.radius) & (rise < 4 * tubes.radius) & (rise < tubes.length / 4)
+        unlike = abs(np.log(above.resistivity / below.resistivity)) > 0.1
+        for run in np.flatnonzero(along & (offset + rise > _SLIVER * tubes.radius) & unlike)[:1]:
+            warn(
+                f"{names[runs.wire[run]]!r} straddles the interface at depth {level:g} m, but "
+                "counts "
+                "as lying in the layer of its axis, so its resistance to earth may be several "
+                "times too high; put its axis on the interface"
+            )
 
 
 def lay_out(wires: Sequence[Wire], origin: Array, levels: Array, injections: Array) -> Runs:

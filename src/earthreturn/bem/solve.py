@@ -8,7 +8,7 @@ from scipy import sparse
 
 from earthreturn.bem.coupling import coupling
 from earthreturn.bem.green import Green
-from earthreturn.bem.layout import lay_out, wire_names
+from earthreturn.bem.layout import lay_out, warn_of_straddling, wire_names
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.metal import Circuit, State, add_circuit, solve_state
 from earthreturn.bem.segments import Segments, between_stations, graded, pair_up
@@ -76,6 +76,7 @@ class Problem:
         self.injected = np.array([injection.current for injection in case.injections])
         self.levels = soil.tops[1:]
         self.runs = lay_out(wires, self.origin, self.levels, self.injections)
+        warn_of_straddling(self.runs, soil, wire_names(wires))
         held = np.vstack([self.sources, *(np.array(wire.points) - self.origin for wire in wires)])
         self.green = Green(soil, float(np.hypot(*np.ptp(held, axis=0)[:2])), held[:, 2].max())
         self.counts = np.array([wire.segments or 0 for wire in wires])[self.runs.wire]

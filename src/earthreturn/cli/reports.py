@@ -111,7 +111,7 @@ def _leakage(result: Any) -> None:
         lines.append(
             [
                 network.wires[0] + more,
-                network.injected or "floating",
+                network.injected or "0, floating",
                 network.resistance,
                 network.lowest_potential,
                 network.highest_potential,
@@ -122,7 +122,7 @@ def _leakage(result: Any) -> None:
     table(
         [
             "network",
-            "fed (A)",
+            "net fed (A)",
             "resistance (ohm)",
             "lowest (V)",
             "highest (V)",
@@ -146,11 +146,9 @@ def _leakage(result: Any) -> None:
     if max(len(result.networks), len(result.injections), len(result.probes)) > _MOST_ROWS:
         say(f"Showing {_MOST_ROWS} rows of each table; -o FILE writes them all.")
     segments = result.segments
-    most = np.abs(segments.leakage).argmax()
-    say(
-        f"Largest leakage: {segments.leakage[most]:.4g} A/m on {segments.wire[most]} at "
-        f"{_place(segments.midpoint[most])}."
-    )
+    names, wire = np.unique(segments.wire, return_inverse=True)
+    leaked = np.bincount(wire, (segments.leakage * segments.length).clip(0))
+    say(f"Most current leaves {names[leaked.argmax()]}: {leaked.max():.4g} A.")
     say(f"{len(segments.length):,} segments; error estimate {result.error_estimate:.1e}.")
 
 
@@ -177,6 +175,8 @@ def _fields(result: Any) -> None:
 
 
 def _fit(fit: Any) -> None:
+    spacing = fit.sounding.spacing
+
     def end(value: float | None) -> object:
         return "unbounded" if value is None else value
 
@@ -193,7 +193,8 @@ def _fit(fit: Any) -> None:
     table(["parameter", "best", "95 % low", "95 % high", "fixed by the data"], lines)
     say(
         f"RMS misfit {percent_text(fit.rms_misfit)} on {len(fit.fitted)} "
-        f"{fit.sounding.array.title()} readings. {fit.reason}"
+        f"{fit.sounding.array.title()} readings, at spacings of {min(spacing):.4g} to "
+        f"{max(spacing):.4g} m.\n{fit.reason}"
     )
 
 

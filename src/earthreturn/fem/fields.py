@@ -42,6 +42,11 @@ def locate(mesh: Mesh, points: Array) -> tuple[Array, Array, Array]:
         ]
         pairs.append(np.array([np.full(len(near), triangle), near]))
     candidates = np.hstack(pairs)
+    # A point on a boundary goes to the better conductor, whose claim is written last.
+    conductivity = np.array(
+        [1 / part.material.resistivity if part.material else 0 for part in mesh.parts]
+    )
+    candidates = candidates[:, np.argsort(conductivity[mesh.region[candidates[0]]], kind="stable")]
     found, place = np.full(len(points), -1), np.zeros((2, len(points)))
     for triangles, index in np.array_split(candidates, 1 + candidates.shape[1] // _CHUNK, axis=1):
         target = points[index] - mesh.points[mesh.triangles[triangles, 0]]

@@ -64,8 +64,9 @@ def _worksheets(data: bytes) -> list[Sheet]:
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, Row]]:
     if delimiter == " ":
         for number, line in enumerate(text.split("\n"), start=1):
-            # A unit in brackets stays with its heading.
-            yield number, re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", line)
+            # A unit in brackets stays with its heading. Other delimiters rule out spaces.
+            cells = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", line)
+            yield number, [line] if re.search(r"[;|]|,\D", line) else cells
         return
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:

@@ -23,6 +23,7 @@ _SPACINGS, _READINGS, _POTENTIAL = (
 _ARRAYS = ("wenner", "schlumberger")
 # A resistance and a resistivity in one row may differ by this much through rounding.
 _AGREEMENT = 0.05
+_OTHER_LENGTH = re.compile(r"(?i)\b(ft|feet|foot|yards?|yd)\b")
 # A spreadsheet's errors, such as #N/A, start with the same sign and are no comments.
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")
 
@@ -63,6 +64,20 @@ def _one_of_each(found: list[Heading], number: int) -> dict[str, Heading]:
     return {meaning.kind: meaning for meaning in found}
 
 
+def _check_units_elsewhere(sheet: Sheet, start: int, known: dict[str, Heading]) -> None:
+    """A title or another column that speaks of feet must not leave a spacing to pass for metres."""
+    for meaning in (known[kind] for kind in _SPACINGS if kind in known and not known[kind].unit):
+        for index, (number, row) in enumerate(sheet.rows):
+            # A row of units under the headings is read as such.
+            for cell in row if index != start + 1 or is_number(_cell(row, meaning)) else ():
+                if isinstance(cell, str) and _OTHER_LENGTH.search(cell):
+                    raise InputError(
+                        f"row {number}: {cell[:40]!r} names a unit, but the heading "
+                        f"{meaning.text!r} "
+                        f"has none; write '{meaning.text} (ft)' or '{meaning.text} (m)'"
+                    )
+
+
 def _columns(sheet: Sheet, start: int) -> tuple[list[int], dict[str, Array]]:
     """The numbers of the rows that hold readings, and each known column in SI units."""
     top, header = sheet.rows[start]
@@ -72,6 +87,7 @@ def _columns(sheet: Sheet, start: int) -> tuple[list[int], dict[str, Array]]:
             raise InputError(
                 f"row {number}: holds numbers above the headings in row {top}; move or remove it"
             )
+    _check_units_elsewhere(sheet, start, known)
     rows: list[tuple[int, Row]] = []
     skipped = []
     for number, row in sheet.rows[start + 1 :]:

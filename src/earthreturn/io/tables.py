@@ -9,22 +9,8 @@ from typing import Any
 import numpy as np
 
 from earthreturn.analysis.result import Result
-from earthreturn.analysis.sweep import Columns, impedance_columns
+from earthreturn.analysis.sweep import Columns, entry_columns, impedance_columns
 from earthreturn.io.stored import kind_of
-
-
-def _entries(result: Any, **matrices: Any) -> Columns:
-    """One row for each frequency and entry of some matrices."""
-    frequency, row, column = np.indices(result.Z.shape).reshape(3, -1)
-    labels = np.array(result.conductors, object)
-    columns = {
-        "frequency": result.frequencies[frequency],
-        "row": labels[row],
-        "column": labels[column],
-    }
-    for name, values in matrices.items():
-        columns[name] = values[frequency] if values.ndim == 1 else values.ravel()
-    return {name: values.tolist() for name, values in columns.items()}
 
 
 def _records(items: Any) -> Columns:
@@ -84,11 +70,11 @@ def _fields(result: Any) -> Columns:
 def _layering(result: Any) -> Columns:
     if (found := result.cables) is None:
         return _records(result.networks) if result.networks else {"wire": []}
-    matrices = {"resistance": found.Z.real, "reactance": found.Z.imag}
+    matrices: dict[str, Any] = {}
     if found.Z_low is not None:
         matrices |= {"resistance_low": found.Z_low.real, "resistance_high": found.Z_high.real}
         matrices |= {"reactance_low": found.Z_low.imag, "reactance_high": found.Z_high.imag}
-    return _entries(
+    return entry_columns(
         found,
         **matrices,
         equivalent_resistivity=found.resistivity,
@@ -114,9 +100,7 @@ _TABLES: dict[str, Callable[[Any], Columns]] = {
     "fit-soil": lambda result: _records(result.intervals),
     "layering": _layering,
     "sweep": lambda result: result.table,
-    "line": lambda r: _entries(
-        r, resistance=r.Z.real, reactance=r.Z.imag, conductance=r.Y.real, susceptance=r.Y.imag
-    ),
+    "line": lambda r: entry_columns(r, conductance=r.Y.real, susceptance=r.Y.imag),
     "transient": _transient,
 }
 

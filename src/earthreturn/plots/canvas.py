@@ -1,6 +1,7 @@
 """What all the figures share."""
 
 import textwrap
+import warnings
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -26,7 +27,11 @@ def panels(rows: int, columns: int, title: str, height: float = 3.6) -> tuple[Fi
 
 def finish(axes: Any, x: str, y: str, scales: str = "", legend: bool = True) -> None:
     """Label the axes, and make logarithmic those named in `scales`."""
-    axes.set(xlabel=x, ylabel=y, **{f"{axis}scale": "log" for axis in scales})
+    with warnings.catch_warnings():
+        # A constant curve has no range, and Matplotlib widens it well enough.
+        warnings.filterwarnings("ignore", "Attempting to set identical")
+        axes.set(xlabel=x, ylabel=y, **{f"{axis}scale": "log" for axis in scales})
+        axes.autoscale_view()
     axes.grid(alpha=0.3)
     if legend and axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize="small")

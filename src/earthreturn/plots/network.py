@@ -60,7 +60,7 @@ def _surface(result: Any) -> tuple[Array, Array, Array, Array]:
         lookup = RegularGridInterpolator((y, x), potential, bounds_error=False)
         others = [
             lookup(points[..., 1::-1] + _STEP * np.array([np.sin(t), np.cos(t)]))
-            for t in np.arange(12) * np.pi / 6
+            for t in np.linspace(0, 2 * np.pi, 180)
         ]
     return x, y, potential, np.fmax.reduce(np.abs(np.array(others) - potential))
 

@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from earthreturn.analysis.soil_fit import apparent_resistivity
 from earthreturn.model.conventions import Array
-from earthreturn.model.errors import InputError
 from earthreturn.plots.canvas import finish, literal, panels
 from earthreturn.plots.spectra import FREQUENCY, curve
 
@@ -58,10 +57,24 @@ def plot_fit(fit: Any) -> Figure:
     return figure
 
 
+def _plot_networks(result: Any) -> Figure:
+    figure, (axes,) = panels(1, 1, result.case.title)
+    networks, rows = result.networks, np.arange(len(result.networks))
+    axes.plot([network.resistance for network in networks], rows, "o", label="layered soil")
+    axes.plot(
+        [network.top_layer_resistance for network in networks], rows, "x", label="top layer alone"
+    )
+    if networks and networks[0].low is not None:
+        axes.hlines(rows, *np.transpose([(n.low, n.high) for n in networks]), label="95 % band")
+    axes.set_yticks(rows, [literal(network.wire, 20) for network in networks])
+    finish(axes, "Resistance to earth (Ω)", "Network")
+    return figure
+
+
 def plot_layering(result: Any) -> Figure:
     """The equivalent resistivity, the errors of homogeneous soil, and the band of a fit."""
     if (found := result.cables) is None:
-        raise InputError("the layering of a case with no cables has no figure; use .json or .csv")
+        return _plot_networks(result)
     figure, axes = panels(1, 2 + (found.Z_low is not None), result.case.title, 4)
     f = found.frequencies
     curve(axes[0], f, found.resistivity, label="best homogeneous soil")
