@@ -17,7 +17,7 @@ from earthreturn.model.conventions import Array, matrix_scale
 
 Solver = Callable[[Array], Array]
 # Frequency ratios of a window at which factorising and enriching cost about the same.
-_DIFFUSION_WINDOW, _WAVE_WINDOW = 60.0, 2.0
+_DIFFUSION_WINDOW, _WAVE_WINDOW = 220.0, 2.0
 # With no more frequencies than this to a window, each is cheaper on its own.
 _FEW = 1.5
 # Past this many enrichments it is cheaper to halve the window.
@@ -27,7 +27,7 @@ _SAFETY = 2.0
 # A frequency within this ratio of one that has passed is covered by its check.
 _ADJACENT = 1.3
 # Each Krylov vector cuts the error at the end of a window by about this factor.
-_STEP_GAIN = 3.3
+_STEP_GAIN = 2.4
 
 
 class Equations:
@@ -170,8 +170,8 @@ def _windows(frequencies: Array, ratio: float) -> list[Array]:
 def _converge(projection: _Projection, window: Array, target: float) -> float:
     """Enrich the basis for a window, and return the error that is left."""
     equations = projection.equations
-    # The window above helps with the top of this one, so a shared basis anchors low.
-    anchor = window[len(window) // (4 if projection.real else 2)]
+    # The window above helps with the top of this one, so all but the first anchor low.
+    anchor = window[len(window) // (4 if projection.size else 2)]
     solve = equations.factorise(anchor, projection.real)
     # Diffusion is worst at the ends of a window; a wave can resonate anywhere in it.
     probes = sorted({0, len(window) - 1} if projection.real else range(len(window)))
