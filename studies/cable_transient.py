@@ -1,4 +1,4 @@
-"""After Uribe-Campos: the step response of the Wedepohl–Wilcox cable under each formula."""
+"""After Uribe-Campos (2013): the step response of the Wedepohl–Wilcox cable under each formula."""
 
 import time
 import warnings
