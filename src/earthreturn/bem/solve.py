@@ -40,7 +40,7 @@ def check_count(count: int) -> None:
     """Refuse more segments than the limit, with the memory that they would need."""
     if count > MOST_SEGMENTS:
         raise InputError(
-            f"the network needs {count:,} segments and {10 * count**2 / 1e9:,.1f} GB of memory; "
+            f"the network needs {count:,} segments and {12 * count**2 / 1e9:,.1f} GB of memory; "
             f"the limit is {MOST_SEGMENTS:,} segments, so give fewer wires or `segments`"
         )
 

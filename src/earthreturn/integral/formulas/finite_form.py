@@ -1,4 +1,4 @@
-"""The algorithms that Uribe-Campos (2013) compares. Each is a way to find the finite form's integral
+"""The algorithms of Uribe-Campos (2013). Each is a way to find the finite form's integral
 
     Q = ∫₀^φ cos 2θ · e^(−z cos θ) dθ,   z = γD.
 
