@@ -44,17 +44,22 @@ def test_processes_and_executors_give_the_same_table():
         assert er.sweep(CASE, VARY, executor=pool).table == table
 
 
-@pytest.mark.filterwarnings("ignore")
 def test_a_dask_cluster_on_loopback():
-    from distributed import Client, LocalCluster
+    # In a process of its own, so that the cluster's threads and sockets outlive no test.
+    script = f"""
+import earthreturn as er
+from distributed import Client, LocalCluster
 
-    cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    )
-    with cluster, Client(cluster) as client:
-        assert (
-            er.sweep(CASE, VARY, executor=client.get_executor()).table == er.sweep(CASE, VARY).table
-        )
+case, vary = er.load_case("example:flat"), {VARY!r}
+cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+with cluster, Client(cluster) as client:
+    result = er.sweep(case, vary, executor=client.get_executor())
+print(result.computed, result.table == er.sweep(case, vary).table)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [
+        "4",
+        "True",
+    ]
 
 
 def test_points_are_reused_only_while_nothing_has_changed(tmp_path):

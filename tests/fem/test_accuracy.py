@@ -76,12 +76,11 @@ def test_it_tends_to_the_integral_as_conductors_become_thin():
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_the_error_falls_as_the_cell_size_to_twice_the_order(order):
     case = er.Case([er.Layer(1)], 1e5, cables(wire(0.05, None, 1e-3), (0, 1)))
-    exact, trials = (
-        er.impedance(case, "multipole", 1e-9).Z,
-        [er.fem_trial(case, order, density) for density in (1.5, 3, 6)],
-    )
+    exact = er.impedance(case, "multipole", 1e-9).Z
+    # Coarser meshes converge faster still, before the rate settles.
+    trials = [er.fem_trial(case, order, density) for density in (3, 6)]
     sizes, errors = [count**-0.5 for _, count in trials], [error(z, exact)[0] for z, _ in trials]
-    assert np.polyfit(np.log(sizes), np.log(errors), 1)[0] == pytest.approx(2 * order, rel=0.15)
+    assert np.polyfit(np.log(sizes), np.log(errors), 1)[0] == pytest.approx(2 * order, rel=0.1)
 
 
 def test_condensed_cables_equal_filled_ones():

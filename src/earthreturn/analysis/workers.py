@@ -25,8 +25,13 @@ def _start_worker() -> None:
 
 def on_executor(tasks: dict[int, Task], executor: Executor) -> Iterator[tuple[int, Any]]:
     """Each task's number with its result, or with its exception, as it finishes."""
-    futures = {executor.submit(task): number for number, task in tasks.items()}
+    futures = {}
     try:
+        for number, task in tasks.items():
+            try:
+                futures[executor.submit(task)] = number
+            except BrokenExecutor as error:  # An earlier task has killed its process already.
+                yield number, error
         for future in as_completed(futures):
             yield futures[future], future.exception() or future.result()
     finally:
