@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from support import IMPEDANCE_CASES, as_complex, cables, error, load, random_cable_case, wire
@@ -106,3 +109,17 @@ def test_a_missed_tolerance_is_said():
         result = er.impedance(case, "fem", 1e-12)
     assert not result.converged
     assert error(result.Z, er.impedance(case, "multipole", 1e-9).Z) < result.error_estimate < 1e-7
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="is about a POSIX signal")
+def test_meshing_on_any_thread_leaves_a_broken_pipe_an_exception():
+    script = """
+import concurrent.futures, os, earthreturn as er
+case = er.load_case("example:flat").replace(frequencies=50)
+concurrent.futures.ThreadPoolExecutor().submit(er.fem_trial, case, 1).result()
+reader, writer = os.pipe()
+os.close(reader)
+os.write(writer, b"x")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "BrokenPipeError" in done.stderr

@@ -1,8 +1,11 @@
 """Triangulation through pygmsh. This module alone touches gmsh, whose state is global."""
 
+import ctypes
 import os
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -23,6 +26,25 @@ def _libraries() -> tuple[Any, Any] | None:
     return gmsh, pygmsh
 
 
+@contextmanager
+def _pipe_signal_kept() -> Iterator[None]:
+    """gmsh resets SIGPIPE, after which any broken pipe would kill the caller's process.
+
+    Python's C API restores it, because the `signal` module works only on the main thread.
+    """
+    if not hasattr(signal, "SIGPIPE"):
+        yield
+        return
+    pointer, api = ctypes.c_void_p, ctypes.pythonapi
+    handler = ctypes.PYFUNCTYPE(pointer, ctypes.c_int)(("PyOS_getsig", api))(signal.SIGPIPE)
+    try:
+        yield
+    finally:
+        ctypes.PYFUNCTYPE(pointer, ctypes.c_int, pointer)(("PyOS_setsig", api))(
+            signal.SIGPIPE, handler
+        )
+
+
 def fill(
     points: Array, edges: Array, size: Callable[[complex], float]
 ) -> tuple[Array, Array] | None:
@@ -36,7 +58,7 @@ def fill(
     gmsh, pygmsh = libraries
     middle, scale = points.mean(), np.abs(points - points.mean()).max()
     local = np.r_[(points - middle) / scale, 3, 3j, -3, -3j]
-    with _LOCK:
+    with _LOCK, _pipe_signal_kept():
         if gmsh.isInitialized():
             return None
         # pygmsh's own context would read the user's gmsh options and take over Ctrl-C.
