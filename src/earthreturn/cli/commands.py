@@ -12,7 +12,7 @@ import earthreturn as er
 from earthreturn import examples
 from earthreturn.cli import terminal
 from earthreturn.cli.reports import REPORTS
-from earthreturn.io.save import check_output
+from earthreturn.io.save import COMMON_FORMATS, check_output
 from earthreturn.model.conventions import Progress
 from earthreturn.model.errors import InputError
 from earthreturn.model.files import make_directory, replacing
@@ -138,7 +138,7 @@ _CALCULATIONS: dict[str, Callable[[Namespace, Progress], Any]] = {
 def _is_folder(command: str, path: Path) -> bool:
     if command != "compare":
         return command == "sweep"
-    return path.suffix.lower() not in (".json", ".csv", ".npz", ".mat", ".png", ".svg", ".pdf")
+    return path.suffix.lower() not in COMMON_FORMATS
 
 
 def _check_outputs(given: Namespace) -> None:

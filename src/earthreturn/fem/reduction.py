@@ -148,7 +148,7 @@ class _Projection:
             )
             if not len(steps) or not masses:
                 break
-            eddy = solve(np.sum([factor * (mass @ vectors) for factor, mass in masses], axis=0))
+            eddy = solve(np.sum([weight * (mass @ vectors) for weight, mass in masses], axis=0))
             # A correction that the masses hardly feel belongs to the rims, and has no sequel.
             felt = np.linalg.norm(eddy, axis=0) > 0.02 * np.linalg.norm(vectors, axis=0)
             vectors, before = (factor * (2 * eddy - vectors) - before)[:, felt], vectors[:, felt]

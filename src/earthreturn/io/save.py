@@ -13,12 +13,12 @@ from earthreturn.model.errors import InputError
 from earthreturn.model.files import replacing
 
 PICTURES = (".png", ".svg", ".pdf")
-_COMMON = (".json", ".csv", ".npz", ".mat", *PICTURES)
+COMMON_FORMATS = (".json", ".csv", ".npz", ".mat", *PICTURES)
 _FORMATS = {
-    "leakage": (*_COMMON, ".vtu"),
-    "fields": (*_COMMON, ".vtu"),
-    "fit-soil": (*_COMMON, ".toml"),
-    "line": (*_COMMON, ".dss", ".sNp"),
+    "leakage": (*COMMON_FORMATS, ".vtu"),
+    "fields": (*COMMON_FORMATS, ".vtu"),
+    "fit-soil": (*COMMON_FORMATS, ".toml"),
+    "line": (*COMMON_FORMATS, ".dss", ".sNp"),
     "sweep": (".json", ".csv"),
     "mesh": (".msh", ".vtu", *PICTURES),
 }
@@ -26,7 +26,10 @@ _FORMATS = {
 
 def check_output(kind: str, path: Path) -> str:
     """The format of a file that this kind of result can be written to, in a folder that exists."""
-    suffix, allowed = re.sub(r"^\.s\d+p$", ".sNp", path.suffix.lower()), _FORMATS.get(kind, _COMMON)
+    suffix, allowed = (
+        re.sub(r"^\.s\d+p$", ".sNp", path.suffix.lower()),
+        _FORMATS.get(kind, COMMON_FORMATS),
+    )
     if suffix not in allowed:
         raise InputError(
             f"names no format for {kind}; end it with one of {', '.join(allowed)}", file=path
