@@ -132,3 +132,9 @@ def test_bad_user_meshes_are_refused(tmp_path):
     ):
         with pytest.raises(er.InputError, match=words):
             er.impedance(case.replace(mesh=case.mesh.replace(**change)), "fem")
+
+
+def test_fields_flag_a_mesh_that_is_too_small_too():
+    case = er.load_case(ROOT / "meshes" / "busbars.toml")
+    with pytest.warns(er.AccuracyWarning, match="too small for endless soil"):
+        er.fields(case, [1, 0], 0.1, tolerance=1e-3)

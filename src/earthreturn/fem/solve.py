@@ -143,6 +143,8 @@ def converge(
             finer, reduced = impedance_at_order(
                 case, mesh, frequencies[left], order, target, report
             )
+        if case.mesh:
+            _warn_if_too_small(case, mesh, frequencies, tolerance)
     return Solution(z, error, orders)
 
 
@@ -163,11 +165,8 @@ def _bands(case: Case, frequencies: Array) -> Iterator[Array]:
         yield np.flatnonzero(decade == band)
 
 
-def _solve_user_mesh(
-    case: Case, frequencies: Array, tolerance: float, progress: Progress
-) -> Solution:
-    mesh = whole_mesh(case, frequencies, tolerance, np.empty(0))
-    solution = converge(case, mesh, frequencies, tolerance, progress)
+def _warn_if_too_small(case: Case, mesh: Mesh, frequencies: Array, tolerance: float) -> None:
+    """Warn of a user's mesh whose outer boundary changes the answer."""
     if any(part.material and part.conductor is None for part in mesh.parts):
         # A boundary that repels the flux and one that attracts it bracket endless soil.
         ends = np.unique(frequencies[[0, -1]])
@@ -182,7 +181,6 @@ def _solve_user_mesh(
                 f"condition on its outer boundary changes Z by {change.max():.1e}, which the "
                 "error estimate leaves out; extend it to 100 skin depths or more"
             )
-    return solution
 
 
 def series_impedance(case: Case, tolerance: float, progress: Progress = quiet) -> Solution:
@@ -194,11 +192,12 @@ def series_impedance(case: Case, tolerance: float, progress: Progress = quiet) -
     done = 0
     for band in [np.arange(len(z))] if case.mesh else _bands(case, frequencies):
         report = part_of(progress, done / len(z), (done + len(band)) / len(z))
-        if case.mesh:
-            found = _solve_user_mesh(case, frequencies, tolerance, report)
-        else:
-            mesh = build_mesh(case, frequencies[band], tolerance)
-            found = converge(case, mesh, frequencies[band], tolerance, report)
+        mesh = (
+            whole_mesh(case, frequencies, tolerance, np.empty(0))
+            if case.mesh
+            else build_mesh(case, frequencies[band], tolerance)
+        )
+        found = converge(case, mesh, frequencies[band], tolerance, report)
         z[band], error[band], order[band] = found.z, found.error, found.order
         done += len(band)
     return Solution(z[index], error[index], order[index])
