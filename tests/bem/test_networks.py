@@ -216,3 +216,11 @@ def test_a_near_crossing_is_warned_of():
 def test_a_wire_whose_side_reaches_into_another_layer_is_warned_of():
     with pytest.warns(er.AccuracyWarning, match="straddles the interface at depth 0.502"):
         er.leakage(network(BAR, soil=[er.Layer(1000, 0.502), er.Layer(10)]))
+
+
+def test_a_large_network_of_single_segments_says_that_its_estimate_is_blind():
+    rods = [
+        er.Wire([(9 * n, 0, 0), (9 * n, 0, 3)], 0.008, segments=1, bond="b") for n in range(800)
+    ]
+    with pytest.warns(er.AccuracyWarning, match="leaves out the runs of a single segment"):
+        er.leakage(network(*rods))

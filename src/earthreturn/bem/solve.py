@@ -14,7 +14,7 @@ from earthreturn.bem.metal import Circuit, State, add_circuit, solve_state
 from earthreturn.bem.segments import Segments, between_stations, graded, pair_up
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import Array, Progress, part_of, quiet
-from earthreturn.model.errors import InputError
+from earthreturn.model.errors import InputError, warn
 from earthreturn.model.network import Wire
 from earthreturn.model.threads import one_thread
 
@@ -32,6 +32,8 @@ _FLOOR = 0.01
 # A round of cuts aims at this share of the tolerance, so that it is likely to be the last.
 _AIM = 0.7
 _MOST_ROUNDS = 30
+# A lone segment errs by about 1 %, so this share of the leakage on them is worth 1e-4.
+_UNPAIRED_SHARE = 0.01
 # Below this many segments, BLAS threads cost more than they gain.
 _THREADED = 2_500
 
@@ -231,10 +233,24 @@ def solve_network(problem: Problem, midpoint: bool, progress: Progress = quiet) 
     if needed > MOST_SEGMENTS and len(problem.start(counts).run) > MOST_SEGMENTS:
         counts = np.maximum(counts, 1)
     if (not counts.any() and not midpoint) or needed > _SMALL_REFERENCE:
-        return problem.refine(counts, counts >= 0, midpoint, progress)
+        solution = problem.refine(counts, counts >= 0, midpoint, progress)
+        _warn_of_unpaired(solution)
+        return solution
     solution = problem.refine(counts, counts == 0, midpoint, part_of(progress, 0, 0.7))
     reference = problem.refine(chosen, chosen == 0, False, part_of(progress, 0.7, 1))
     return replace(solution, error=_difference(solution, reference) + reference.error)
+
+
+def _warn_of_unpaired(solution: Solution) -> None:
+    """A run of one segment has no pair to merge with, so the estimate cannot see its error."""
+    run, leaked = solution.segments.run, np.abs(solution.state.leakage[:, 0])
+    alone = leaked[np.bincount(run)[run] == 1].sum()
+    if alone > _UNPAIRED_SHARE * leaked.sum():
+        warn(
+            "the error estimate leaves out the runs of a single segment, which carry "
+            f"{100 * alone / leaked.sum():.0f} % of the leakage; the potentials may be a few % "
+            "off"
+        )
 
 
 def _check_midpoint(problem: Problem) -> None:
