@@ -11,8 +11,9 @@ from earthreturn.analysis.impedance import check_options, warn_if_unmet, warn_of
 from earthreturn.analysis.result import Result
 from earthreturn.fem.fields import Field, locate
 from earthreturn.fem.solve import converge, whole_mesh
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Array, Progress, quiet
+from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown
 from earthreturn.model.units import finite_array
 

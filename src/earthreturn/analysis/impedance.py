@@ -6,8 +6,9 @@ import numpy as np
 
 from earthreturn.analysis.result import Result
 from earthreturn.integral import earth, formulas
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Array, Progress, check_tolerance, quiet
+from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.multipole import solve as multipole
 

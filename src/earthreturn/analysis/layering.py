@@ -12,15 +12,9 @@ from earthreturn.analysis.soil_fit import SoilFit, soil_of
 from earthreturn.bem.grounds import rod_for
 from earthreturn.integral.earth import external_impedance
 from earthreturn.integral.tubes import add_internal
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import (
-    Array,
-    Progress,
-    matrix_error,
-    matrix_scale,
-    part_of,
-    quiet,
-)
+from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.soil import Soil
 

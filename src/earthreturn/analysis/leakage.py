@@ -11,8 +11,9 @@ from earthreturn.bem.layout import wire_names
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.probes import Field
 from earthreturn.bem.solve import Problem, Solution, solve_network
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Array, Progress, check_tolerance, quiet
+from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.units import finite_array
 

@@ -9,8 +9,9 @@ from earthreturn.analysis.result import Result
 from earthreturn.circuit.admittance import admittance, check_geometry
 from earthreturn.circuit.bonding import conductor_currents, connect, load_currents
 from earthreturn.circuit.waves import propagation, terminal_admittance
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Array, Progress, quiet
+from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings
 from earthreturn.model.units import checked_number
 

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from earthreturn._version import __version__
 
+# The metadata of a field that older files lack: they load with the field's default.
+ADDED = {"added": True}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from earthreturn.analysis.result import Result
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.sounding import Sounding

@@ -11,9 +11,10 @@ from earthreturn.circuit import waves
 from earthreturn.circuit.admittance import admittance
 from earthreturn.circuit.bonding import connect
 from earthreturn.integral.earth import series_impedance
+from earthreturn.model.arrays import Array
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
-from earthreturn.model.conventions import Array, Progress, quiet
+from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.units import checked_number
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from earthreturn.fem.meshing.build import build_mesh
 from earthreturn.fem.solve import HIGHEST_ORDER, impedance_at_order
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError
 from earthreturn.model.threads import one_thread
 from earthreturn.model.units import checked_number

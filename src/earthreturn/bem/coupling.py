@@ -4,7 +4,8 @@ import numpy as np
 
 from earthreturn.bem.green import Green, Term, between_points
 from earthreturn.bem.lines import Tubes, mean_inverse, norm
-from earthreturn.model.conventions import Array, Progress, quiet
+from earthreturn.model.arrays import Array
+from earthreturn.model.conventions import Progress, quiet
 
 # Pairs handled at once, which keeps the work in the cache.
 _BLOCK = 40_000

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from earthreturn.bem.lines import Tubes, dot, norm
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.network import Wire
 from earthreturn.model.soil import Soil

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.polynomial import legendre
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # Below this sine the feet of the common perpendicular are too far off to compute with.
 _PARALLEL = 3e-5

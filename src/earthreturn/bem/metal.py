@@ -7,7 +7,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
 from earthreturn.bem.layout import groups
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
 
 

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from earthreturn.bem.coupling import coupling
 from earthreturn.bem.green import Green
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.soil import Soil
 
 # Pairs of a point and a segment held at once.

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from earthreturn.bem.layout import Runs
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # No segment is cut below this share of its radius, where the ring kernel's quadrature ends.
 _SHORTEST = 1 / 1000

@@ -12,8 +12,9 @@ from earthreturn.bem.layout import lay_out, warn_of_straddling, wire_names
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.metal import Circuit, State, add_circuit, solve_state
 from earthreturn.bem.segments import Segments, between_stations, graded, pair_up
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import Array, Progress, part_of, quiet
+from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.network import Wire
 from earthreturn.model.threads import one_thread

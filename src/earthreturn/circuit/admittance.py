@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.cables import Design
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import EPS_0, Array
+from earthreturn.model.conventions import EPS_0
 from earthreturn.model.errors import InputError, warn
 
 # What is left out is mentioned once it passes this share.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.bonding import Bonding
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError, unknown
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # The transform's period is twice the duration, and what wraps around is damped to this share.
 _WRAP = 1e-5

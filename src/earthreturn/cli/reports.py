@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from earthreturn.cli.terminal import say, table
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.units import frequency_text, percent_text
 
 # Longer tables belong in a file.

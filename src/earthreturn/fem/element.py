@@ -8,7 +8,7 @@ from scipy.special import roots_jacobi
 from skfem.element import ElementH1
 from skfem.refdom import RefTri
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # The corners that each side joins, as scikit-fem numbers them.
 SIDES = ((0, 1), (1, 2), (0, 2))

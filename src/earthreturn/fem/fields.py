@@ -8,7 +8,8 @@ from earthreturn.fem.element import lattice, shapes_and_slopes
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh
 from earthreturn.fem.reduction import Equations
 from earthreturn.fem.system import System, element_matrices
-from earthreturn.model.conventions import MU_0, Array
+from earthreturn.model.arrays import Array
+from earthreturn.model.conventions import MU_0
 
 # Newton's method needs four steps on the most curved cell.
 _NEWTON_STEPS = 7

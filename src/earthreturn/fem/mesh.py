@@ -7,7 +7,7 @@ import numpy as np
 import skfem
 
 from earthreturn.fem.element import SIDES, lattice, line_element, shapes, shapes_and_slopes
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.soil import Layer
 
 # A polynomial of this order follows an arc of 45° to 1e-11 of its radius.

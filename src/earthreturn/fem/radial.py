@@ -13,8 +13,9 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import eigh
 
 from earthreturn.fem.element import line_element, line_matrix
+from earthreturn.model.arrays import Array
 from earthreturn.model.cables import Design
-from earthreturn.model.conventions import MU_0, Array
+from earthreturn.model.conventions import MU_0
 
 # Cells grow by this factor from each metal surface, and the first is this many skin depths thick.
 _GROWTH, _FIRST_CELL = 3.0, 1.5

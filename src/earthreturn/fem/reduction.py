@@ -13,7 +13,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from earthreturn.fem.system import System
-from earthreturn.model.conventions import Array, matrix_scale
+from earthreturn.model.arrays import Array
+from earthreturn.model.conventions import matrix_scale
 
 Solver = Callable[[Array], Array]
 # Frequency ratios of a window at which factorising and enriching cost about the same.

@@ -17,8 +17,9 @@ from earthreturn.fem.meshing.user import read_mesh, warn_if_unresolved
 from earthreturn.fem.radial import Interior
 from earthreturn.fem.reduction import Equations, sweep
 from earthreturn.fem.system import System
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import MU_0, Array, Progress, matrix_error, part_of, quiet
+from earthreturn.model.conventions import MU_0, Progress, matrix_error, part_of, quiet
 from earthreturn.model.errors import warn
 from earthreturn.model.threads import core_to_spare, one_thread
 

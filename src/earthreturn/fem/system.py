@@ -23,7 +23,8 @@ from earthreturn.fem.element import (
     quadrature,
 )
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh, Rim
-from earthreturn.model.conventions import EPS_0, MU_0, Array
+from earthreturn.model.arrays import Array
+from earthreturn.model.conventions import EPS_0, MU_0
 from earthreturn.model.soil import Layer
 
 # Values of shape functions held at once during assembly, about 100 MB.
@@ -124,9 +125,9 @@ class System:
             (np.ones(len(rows)), (rows, np.arange(len(rows)))), (size, len(rows))
         )
         means = [*(rim.mean[:, None] for rim in rims), np.eye(count)]
-        self.ports = sparse.csc_array(place @ sparse.block_diag(means))
+        self.ports = sparse.csc_array(place @ _block_diagonal(means))
         amplitudes = [*(rim.amplitudes for rim in rims), np.empty((count, 0))]
-        self.amplitudes = sparse.csc_array(place @ sparse.block_diag(amplitudes))
+        self.amplitudes = sparse.csc_array(place @ _block_diagonal(amplitudes))
 
     def _assemble(self, mesh: Mesh, fields: int) -> list[sparse.csr_array]:
         """The stiffness, then a mass matrix for each way of depending on frequency."""
@@ -174,6 +175,10 @@ class System:
         for coefficient, term in zip(coefficients[::-1], self.matrices[::-1], strict=True):
             matrix = matrix + coefficient * term
         return matrix.T  # It is symmetric, so its rows serve as columns.
+
+
+def _block_diagonal(blocks: list[Array]) -> sparse.coo_array:
+    return sparse.block_diag([sparse.coo_array(block) for block in blocks])
 
 
 def _number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> Array:

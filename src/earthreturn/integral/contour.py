@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # Every error is pushed to e⁻³⁴ = 2e-15 of the integrand's size.
 _EXPONENT = 34.0

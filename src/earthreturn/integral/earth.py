@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from earthreturn.integral import formulas, homogeneous, layered
 from earthreturn.integral.tubes import add_internal
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import MU_0, Array, Progress, quiet
+from earthreturn.model.conventions import MU_0, Progress, quiet
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.layout import Layout
 from earthreturn.model.soil import Soil

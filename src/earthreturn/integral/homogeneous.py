@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre, polynomial
 from scipy.special import digamma, factorial, kv
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # The integrand is dropped where it has fallen by e⁻³⁶, which is rounding error.
 _DECAY = 36.0

@@ -9,7 +9,7 @@ import numpy as np
 
 from earthreturn.integral.contour import paths
 from earthreturn.integral.homogeneous import bessel_k
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.soil import Soil
 
 

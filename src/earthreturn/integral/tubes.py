@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.special import ive, kve
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.cables import Design
-from earthreturn.model.conventions import MU_0, Array
+from earthreturn.model.conventions import MU_0
 from earthreturn.model.layout import Layout
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from earthreturn.analysis.fields import FieldResult
 from earthreturn.analysis.leakage import LeakageResult
 from earthreturn.fem.mesh import Mesh
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 
 def _upward(points: Array) -> Array:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from earthreturn.analysis.line import LineResult
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 REFERENCE_OHMS = 50.0
 

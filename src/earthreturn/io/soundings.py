@@ -10,7 +10,7 @@ from earthreturn.io.cases import source_path
 from earthreturn.io.headings import Heading, heading
 from earthreturn.io.sheets import Row, Sheet, is_number, sheets, to_numbers
 from earthreturn.io.text import read_bytes
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError, in_file, unknown, warn
 from earthreturn.model.sounding import Sounding
 

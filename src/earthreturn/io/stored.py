@@ -14,6 +14,7 @@ import numpy as np
 
 from earthreturn.analysis.result import Result
 from earthreturn.io.text import decode, read_bytes
+from earthreturn.model.arrays import Array, Holds
 from earthreturn.model.base import Model
 from earthreturn.model.case import FORMAT, Case, check_format, layer_tables
 from earthreturn.model.errors import InputError, in_file, unknown
@@ -56,32 +57,47 @@ def _encode(value: Any) -> Any:
     return value.tolist()
 
 
+def _decode_array(value: Any, holds: Holds) -> Array:
+    if isinstance(value, dict):
+        array = np.array(value["re"]) + 1j * np.array(value["im"])
+    else:
+        array = np.array(value)
+    if array.dtype.kind not in "ifcb" or not np.isfinite(array).all():
+        raise ValueError("an array holds something that is not a finite number")
+    if array.dtype.kind in holds.kinds:
+        return array
+    # JSON keeps no type for an empty list, and another program may write 2.0 as 2.
+    wanted = {"f": float, "c": complex, "i": int, "b": bool}[holds.kinds[-1]]
+    if array.size and not np.can_cast(array.dtype, wanted):
+        raise ValueError(f"an array holds {array.dtype} values in place of {wanted.__name__}")
+    return array.astype(wanted)
+
+
+def _decode_record(value: Any, kind: Any) -> Any:
+    """A dataclass. A key that an older release did not write takes its field's default."""
+    hints = typing.get_type_hints(kind, include_extras=True)
+    decoded = {}
+    for field in dataclasses.fields(kind):
+        optional = field.metadata.get("added", False)
+        if field.name in value or not optional:
+            decoded[field.name] = _decode(value[field.name], hints[field.name])
+    return kind(**decoded)
+
+
 def _decode(value: Any, kind: Any) -> Any:
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin is typing.Annotated and isinstance(arguments[-1], Holds):
+        return _decode_array(value, arguments[-1])
     if origin in (types.UnionType, typing.Union):
         return None if value is None else _decode(value, arguments[0])
     if origin is tuple:
         return tuple(_decode(item, arguments[0]) for item in value)
     if origin is dict:
         return {key: _decode(item, arguments[1]) for key, item in value.items()}
-    if origin is np.ndarray:
-        array = (
-            np.array(value["re"]) + 1j * np.array(value["im"])
-            if isinstance(value, dict)
-            else np.array(value)
-        )
-        if array.dtype.kind not in "ifc" or not np.isfinite(array).all():
-            raise ValueError("an array holds something that is not a finite number")
-        return array
     if kind is Soil:
         return Soil(value)
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        return kind(
-            **{
-                name: _decode(value[name], hint)
-                for name, hint in typing.get_type_hints(kind).items()
-            }
-        )
+    if dataclasses.is_dataclass(kind):
+        return _decode_record(value, kind)
     if origin is None and issubclass(kind, Model):
         return kind(**value)
     if not isinstance(value, int | float if kind is float else origin or kind):

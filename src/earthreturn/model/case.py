@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, model_validator
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.base import Model, check_size, check_unique
 from earthreturn.model.bonding import Bonding
 from earthreturn.model.cables import Cable, Design
-from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError, unknown
 from earthreturn.model.layout import Layout
 from earthreturn.model.network import Ground, Injection, Point3, Source, Wire

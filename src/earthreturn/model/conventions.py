@@ -1,15 +1,13 @@
-"""Constants, array types and the meaning of a tolerance, shared by every method."""
+"""Constants and the meaning of a tolerance, shared by every method."""
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
 
-Array = NDArray[Any]
 Progress = Callable[[float], None]
 """Called now and then with the fraction of the work that is done."""
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.cables import Cable, Design
-from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError
 from earthreturn.model.terrain import nearest_on_segment
 

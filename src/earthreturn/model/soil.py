@@ -5,8 +5,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.base import Model, check_size
-from earthreturn.model.conventions import EPS_0, MU_0, Array
+from earthreturn.model.conventions import EPS_0, MU_0
 from earthreturn.model.errors import InputError
 from earthreturn.model.units import Length, Permeability, Permittivity, Resistivity
 

@@ -5,8 +5,8 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.base import Model, Name, check_size
-from earthreturn.model.conventions import Array
 from earthreturn.model.errors import InputError
 from earthreturn.model.soil import Dispersion, Layer
 from earthreturn.model.units import Coordinate, Permeability, Permittivity, Resistivity

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ive, kve
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # Below |z| = 1 the backward recurrence forgets a rough start within this many orders.
 _RUN_IN = 8

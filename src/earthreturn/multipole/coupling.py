@@ -8,7 +8,7 @@ import numpy as np
 
 from earthreturn.integral.contour import paths
 from earthreturn.integral.layered import Stack, Waves
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.multipole.bessel import Harmonics, k_ratios, log_k
 
 # Reflected harmonics below e⁻²⁶ = 5e-12 are left out.

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from earthreturn.model.arrays import Array
 from earthreturn.model.cables import Design
-from earthreturn.model.conventions import MU_0, Array
+from earthreturn.model.conventions import MU_0
 from earthreturn.multipole.bessel import Harmonics
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from earthreturn.integral.layered import Stack
 from earthreturn.integral.tubes import add_internal
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import MU_0, Array, Progress, matrix_error, quiet
+from earthreturn.model.conventions import MU_0, Progress, matrix_error, quiet
 from earthreturn.model.layout import Layout
 from earthreturn.model.soil import Soil
 from earthreturn.multipole.bessel import Harmonics

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy.interpolate import RegularGridInterpolator
 from scipy.spatial import KDTree
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
 
 # Points along each side of a map, and the length of a step in m (IEEE Std 80).

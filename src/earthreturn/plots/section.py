@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from earthreturn.fem.mesh import Mesh
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import Array
 from earthreturn.model.units import frequency_text
 from earthreturn.plots.canvas import literal, panels
 

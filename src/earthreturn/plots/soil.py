@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from earthreturn.analysis.soil_fit import apparent_resistivity
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.plots.canvas import finish, literal, panels
 from earthreturn.plots.spectra import FREQUENCY, curve
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
 
 FREQUENCY = "Frequency (Hz)"

@@ -3,7 +3,7 @@
 import libdlf
 import numpy as np
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 
 class Forward:

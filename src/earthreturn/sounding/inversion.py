@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc, fdtri
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.sounding import Sounding
 from earthreturn.sounding.forward import Forward
 

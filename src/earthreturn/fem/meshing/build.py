@@ -15,8 +15,8 @@ from earthreturn.fem.meshing.rectangles import clip_segments, perimeters, subdiv
 from earthreturn.fem.meshing.scene import Scene
 from earthreturn.fem.meshing.sizing import Sizing
 from earthreturn.fem.radial import ring_radii
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import Array
 from earthreturn.model.soil import Layer
 
 # A rectangle gives way to a cable that is nearer than this share of its longer side.

@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.fem.mesh import arc_bends, polar_bends, straight
 from earthreturn.fem.meshing.sizing import Sizing
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # Enough for an even field; proximity and the soil's skin depth add more.
 _FEWEST_ARCS = 9

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.spatial import Delaunay
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
 
 TOO_FINE = (

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 _LOCK = threading.Lock()
 

@@ -12,7 +12,7 @@ from earthreturn.fem.meshing import gmsh_fill
 from earthreturn.fem.meshing.circles import Circle, choose_angles, halve, longest_side, place
 from earthreturn.fem.meshing.delaunay import TOO_FINE, loop_edges, triangulate
 from earthreturn.fem.meshing.sizing import Sizing
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
 
 # An arc is halved while it squeezes a corner of its triangle to less than this.

@@ -10,7 +10,7 @@ import numpy as np
 
 from earthreturn.fem.meshing.scene import SAME
 from earthreturn.fem.meshing.sizing import Sizing
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
 
 # Each becomes about two and a half triangles.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.fem.mesh import Part
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import Array
 from earthreturn.model.terrain import as_complex, cross, nearest_on_segment
 
 # Points nearer than this, in m, are one point: map coordinates carry no more digits.

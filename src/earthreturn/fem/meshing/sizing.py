@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.fem.meshing.scene import Scene
+from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import Array
 from earthreturn.model.terrain import cross
 
 # Cells grow by this factor with the distance from a source. Each order then gains a factor of 16

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from earthreturn.fem.element import SIDES
 from earthreturn.fem.mesh import Mesh, Part, least_jacobian, parabola_bends
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError, unknown, warn
 from earthreturn.model.terrain import MeshFile, cross
 

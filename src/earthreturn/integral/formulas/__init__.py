@@ -13,7 +13,7 @@ from earthreturn.integral.formulas import closed_forms, finite_form
 from earthreturn.integral.formulas.pair import Pairs
 from earthreturn.integral.formulas.papagiannis import papagiannis
 from earthreturn.integral.formulas.uribe import uribe
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError, unknown
 from earthreturn.model.soil import Soil
 

@@ -5,7 +5,7 @@ import numpy as np
 from earthreturn.integral.contour import paths
 from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
 from earthreturn.integral.homogeneous import bessel_k
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 
 def wedepohl(pairs: Pairs) -> tuple[Array, Array]:

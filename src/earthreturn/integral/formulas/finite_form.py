@@ -13,7 +13,7 @@ from scipy.special import dawsn
 
 from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
 from earthreturn.integral.homogeneous import bessel_k, closed_terms
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # Q and its error, from z, φ and the error that Q may have.
 Rule = Callable[[Array, Array, Array], tuple[Array, Array]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.integral.homogeneous import bessel_k
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 # A formula warns where it may be further off than this.
 RANGE_ERROR = 0.01

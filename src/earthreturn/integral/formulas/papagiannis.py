@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import laguerre, legendre
 
 from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 
 Integrand = Callable[[Array], Array]
 _TOLERANCE = 1e-9

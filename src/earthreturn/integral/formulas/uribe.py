@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import simpson
 
 from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
-from earthreturn.model.conventions import Array
+from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
 
 # The paper's truncation: u runs to λ/ξ, and at least to 2.

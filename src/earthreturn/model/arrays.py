@@ -1,0 +1,25 @@
+"""The kinds of array, so that a signature says what its numbers are."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Holds:
+    """Marks an array type with the NumPy kinds that it may hold: "f", "c", "i" or "b".
+
+    A stored result is read back by this mark, and so does not depend on how NumPy spells its types.
+    """
+
+    kinds: str
+
+
+RealArray = Annotated[NDArray[np.floating[Any]], Holds("f")]
+ComplexArray = Annotated[NDArray[np.complexfloating[Any, Any]], Holds("c")]
+IndexArray = Annotated[NDArray[np.integer[Any]], Holds("i")]
+Mask = Annotated[NDArray[np.bool_], Holds("b")]
+# For the few routines that treat real and complex numbers alike.
+Array = Annotated[NDArray[Any], Holds("ifc")]
