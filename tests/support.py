@@ -20,6 +20,11 @@ def load(folder, name):
     return er.load_case(f"{path}.toml"), json.loads(Path(f"{path}.json").read_text())
 
 
+def fault(name):
+    """A small case on which a wrong number is easy to get."""
+    return er.load_case(DATA / "faults" / f"{name}.toml")
+
+
 def as_complex(parts):
     return np.array(parts["re"]) + 1j * np.array(parts["im"])
 

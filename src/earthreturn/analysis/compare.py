@@ -5,7 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.analysis.impedance import METHODS, ImpedanceResult, check_geometry, impedance
+from earthreturn.analysis.impedance import (
+    METHODS,
+    ImpedanceResult,
+    check_geometry,
+    impedance,
+    series_impedance,
+)
 from earthreturn.analysis.result import Result
 from earthreturn.integral.formulas import FORMULAS
 from earthreturn.model.arrays import Array
@@ -172,7 +178,7 @@ def compare(
         for name in sorted(names, key=lambda name: name == "fem"):
             method, formula = (name, "exact") if name in METHODS else ("integral", name)
             report = part_of(progress, 0, 0.9) if name == "fem" else quiet
-            results[name] = impedance(
+            results[name] = series_impedance(
                 case, method, None if method == "integral" else tolerance, formula, report
             )
         splits = (

@@ -1,9 +1,10 @@
 """The series impedance of a case's conductors, by any method."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from earthreturn.analysis.filaments import warn_of_filaments
 from earthreturn.analysis.result import Result
 from earthreturn.integral import earth, formulas
 from earthreturn.model.arrays import Array
@@ -94,13 +95,25 @@ def impedance(
     Parameters
     ----------
     case : needs `cables` (or a `mesh`) and `frequencies`.
-    method : "integral" treats each cable as a filament in the soil (Pollaczek 1926). "fem" and
-        "multipole" solve the whole field, with proximity effect.
+    method : "integral" treats each cable as a filament in the soil (Pollaczek 1926), and warns
+        where that is over 2 % off. "fem" and "multipole" solve the whole field, with proximity
+        effect.
     tolerance : the relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole".
         The integral is always within 1e-9.
     formula : for the integral method, "exact" or the name of a published formula.
     progress : called with the fraction that is done.
     """
+    with gathered_warnings() as notes:
+        result = series_impedance(case, method, tolerance, formula, progress)
+        if method == "integral":
+            warn_of_filaments(case, result.Z)
+    return replace(result, warnings=tuple(notes))
+
+
+def series_impedance(
+    case: Case, method: str, tolerance: float | None, formula: str, progress: Progress
+) -> ImpedanceResult:
+    """`impedance` without its warning of the filaments, for callers that judge them themselves."""
     check_case(case, cables=True)
     tolerance = check_options(method, formula, tolerance)
     check_geometry(case, method)
@@ -112,9 +125,9 @@ def impedance(
         elif method == "multipole":
             z, error = multipole.series_impedance(case, tolerance, progress)
         else:
-            from earthreturn.fem.solve import series_impedance
+            from earthreturn.fem import solve as fem
 
-            solution = series_impedance(case, tolerance, progress)
+            solution = fem.series_impedance(case, tolerance, progress)
             z, error = solution.z, solution.error
         if not np.isfinite(z).all():
             raise InputError(

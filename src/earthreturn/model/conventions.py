@@ -16,6 +16,8 @@ EPS_0 = 1 / (MU_0 * 299_792_458.0**2)
 
 # A mutual term below this share of the self terms is measured against that share.
 MUTUAL_FLOOR = 1e-3
+# The same for a mutual resistance, which passes through zero as the distance grows.
+RESISTANCE_FLOOR = 0.1
 
 
 def quiet(_: float) -> None:
@@ -31,6 +33,12 @@ def matrix_scale(z: Array) -> Array:
     """What an error in each entry of z[..., i, j] is measured against."""
     root = np.sqrt(np.abs(np.diagonal(z, axis1=-2, axis2=-1)))
     return np.maximum(np.abs(z), MUTUAL_FLOOR * root[..., :, None] * root[..., None, :])
+
+
+def resistance_scale(z: Array) -> Array:
+    """What an error in each resistance of z[..., i, j] is measured against."""
+    root = np.sqrt(np.abs(np.diagonal(z.real, axis1=-2, axis2=-1)))
+    return np.maximum(np.abs(z.real), RESISTANCE_FLOOR * root[..., :, None] * root[..., None, :])
 
 
 def matrix_error(z: Array, reference: Array) -> Array:

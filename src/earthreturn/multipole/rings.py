@@ -2,32 +2,35 @@
 
 import numpy as np
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.cables import Design
 from earthreturn.model.conventions import MU_0
 from earthreturn.multipole.bessel import Harmonics
 
 
-def rim_stiffness(design: Design, s: complex, order: int) -> Array:
-    """r·(∂A/∂r)/(μr·A) at the cable's surface, for n = 0 … order; 0 for n = 0."""
+def rim_stiffness(design: Design, s: ComplexArray, order: int) -> ComplexArray:
+    """r·(∂A/∂r)/(μr·A) at the cable's surface, as [frequency, n] for n = 0 … order; 0 for n = 0.
+
+    In each ring harmonic n is a rising solution, I_n(mr) or rⁿ, plus an echo of the falling one,
+    K_n(mr) or r⁻ⁿ. The stiffness is continuous, so that of the rings within sets the echo.
+    """
     n = np.arange(1, order + 1)
-    mu_r = np.array([ring.mu_r for ring in design.rings])
-    radii = np.array([design.inner_radii, [ring.radius for ring in design.rings]])
-    m = np.sqrt(s * MU_0 * mu_r * design.conductivities)
-    metal = Harmonics.at(np.where(m * radii == 0, 1, m * radii), order)
-    stiffness = np.zeros(order)
-    for ring, (inner, outer) in enumerate(radii.T):
-        if m[ring]:
-            rising, falling = metal.i_slope[:, ring, 1:], metal.k_slope[:, ring, 1:]
-            logs = (metal.log_k - metal.log_i)[:, ring, 1:]
-            fading = np.exp(logs[1] - logs[0]) if inner else 0
+    stiffness = np.zeros((len(s), order), complex)
+    for ring, inner, sigma in zip(
+        design.rings, design.inner_radii, design.conductivities, strict=True
+    ):
+        # The slopes r·f′/f of both solutions as [inner or outer radius, …], and how much the
+        # falling one shrinks against the rising one across the ring.
+        if sigma:
+            m = np.sqrt(s * MU_0 * ring.mu_r * sigma)
+            bessel = Harmonics.at(np.outer([inner or ring.radius, ring.radius], m), order)
+            rising, falling = bessel.i_slope[..., 1:], bessel.k_slope[..., 1:]
+            log_ratio = (bessel.log_k - bessel.log_i)[..., 1:]
+            fading = np.exp(log_ratio[1] - log_ratio[0]) if inner else 0.0
         else:
-            rising, falling, fading = (
-                np.array([n, n]),
-                -np.array([n, n]),
-                (inner / outer) ** (2 * n),
-            )
-        inside = mu_r[ring] * stiffness
-        echo = fading * (rising[0] - inside) / (inside - falling[0])
-        stiffness = (rising[1] + echo * falling[1]) / (mu_r[ring] * (1 + echo))
-    return np.r_[0, stiffness]
+            rising, falling = np.array([n, n]), np.array([-n, -n])
+            fading = (inner / ring.radius) ** (2 * n)
+        inner_slope = ring.mu_r * stiffness
+        echo = fading * (rising[0] - inner_slope) / (inner_slope - falling[0])
+        stiffness = (rising[1] + echo * falling[1]) / (ring.mu_r * (1 + echo))
+    return np.pad(stiffness, [(0, 0), (1, 0)])

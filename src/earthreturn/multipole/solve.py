@@ -42,7 +42,9 @@ def _external(layout: Layout, soil: Soil, s: complex, order: int) -> tuple[Array
     rim = Harmonics.at(gamma * layout.radii, order)
     coupling = direct(layout.centres, gamma, rim)
     coupling += reflected(layout.centres, layout.radii, Stack.of(soil), layer + 1, gamma2, rim)
-    by_design = {design: rim_stiffness(design, s, order) for design in set(layout.designs)}
+    by_design = {
+        design: rim_stiffness(design, np.array([s]), order)[0] for design in set(layout.designs)
+    }
     inside = mu_r * np.array([by_design[design] for design in layout.designs])
     echo = ((inside - rim.i_slope) / (rim.k_slope - inside))[:, n].ravel()
     coupling, n = coupling.reshape(len(echo), -1), np.tile(n, count)

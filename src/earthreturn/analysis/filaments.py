@@ -1,0 +1,105 @@
+"""The warning that the integral method's filaments are too coarse a model for a case."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthreturn.integral.earth import external_impedance
+from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import matrix_scale, resistance_scale
+from earthreturn.model.errors import warn
+from earthreturn.model.units import frequency_text, percent_text
+from earthreturn.multipole.first_order import left_out
+from earthreturn.multipole.solve import obstacle
+
+# The relative error from which the user is warned.
+NOTICEABLE = 0.02
+# What is left out changes slowly with frequency, so this many samples a decade find its worst.
+_PER_DECADE = 2
+CAUSE = (
+    "the integral method treats each cable as a filament, which leaves out eddy currents in "
+    "neighbouring metal and the soil that a cable displaces"
+)
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The relative `error` of one printed `quantity` by frequency.
+
+    It is negative where the filaments give too little. A complex entry has no such `signed` error.
+    """
+
+    quantity: str
+    error: RealArray
+    signed: bool = True
+
+
+# What a user reads, from the filaments' matrix and the estimated field's [frequency, i, j].
+Reading = Callable[[ComplexArray, ComplexArray], Iterator[Shortfall]]
+
+
+def left_out_of(case: Case, s: ComplexArray) -> ComplexArray:
+    """A cheap estimate of the whole field's Z less the filaments', as [frequency, i, j] in Ω/m."""
+    layout, soil = case.layout, case.layered_soil
+    change = left_out(layout, soil, s, external_impedance(layout, soil, s))
+    return change[:, layout.owners[:, None], layout.owners]
+
+
+def entry_shortfalls(
+    labels: tuple[str, ...], filaments: ComplexArray, field: ComplexArray
+) -> Iterator[Shortfall]:
+    """The worst resistance, and the worst complex entry, of a matrix with these rows."""
+
+    def worst(kind: str, error: RealArray, signed: bool) -> Shortfall:
+        _, i, j = np.unravel_index(np.abs(error).argmax(), error.shape)
+        if i == j:
+            return Shortfall(f"the {kind} of {labels[i]}", error[:, i, j], signed)
+        return Shortfall(f"the {kind} of {labels[i]} and {labels[j]}", error[:, i, j], False)
+
+    change = filaments - field
+    yield worst("resistance", change.real / resistance_scale(field), True)
+    yield worst("impedance", np.abs(change) / matrix_scale(field), False)
+
+
+def _samples(frequencies: RealArray) -> IndexArray:
+    """The indices of the lowest frequency and of the highest in each half decade, ascending."""
+    descending = np.argsort(-frequencies)
+    band = np.floor(_PER_DECADE * np.log10(frequencies.max() / frequencies[descending]))
+    highest = np.unique(band, return_index=True)[1]
+    return descending[np.union1d(highest, [len(band) - 1])][::-1]
+
+
+def _in_words(shortfall: Shortfall, frequencies: RealArray) -> str:
+    worst = np.abs(shortfall.error).argmax()
+    error = shortfall.error[worst]
+    direction = "off"
+    if shortfall.signed:
+        direction = "too low" if error < 0 else "too high"
+    return (
+        f"{shortfall.quantity} is about {percent_text(abs(error))} {direction} at "
+        f"{frequency_text(frequencies[worst])}"
+    )
+
+
+def warn_of_filaments(case: Case, z: ComplexArray, reading: Reading | None = None) -> None:
+    """Warn if what the user reads of the case's Z is noticeably off; by default, its entries."""
+    rows = _samples(np.array(case.frequencies))
+    frequencies, filaments = np.array(case.frequencies)[rows], z[rows]
+    field = filaments + left_out_of(case, 2j * np.pi * frequencies)
+    if reading is None:
+        shortfalls = entry_shortfalls(case.conductors, filaments, field)
+    else:
+        shortfalls = reading(filaments, field)
+    noticeable = [found for found in shortfalls if np.abs(found.error).max() > NOTICEABLE]
+    if not noticeable:
+        return
+    noticeable.sort(key=lambda found: -np.abs(found.error).max())
+    effects = ", and ".join(_in_words(found, frequencies) for found in noticeable[:2])
+    affected = np.max([np.abs(found.error) for found in noticeable], axis=0) > NOTICEABLE
+    if affected.sum() > 1:
+        first = frequency_text(frequencies[affected][0])
+        effects += f" (it matters from about {first})"
+    better = "'fem'" if obstacle(case) else "'multipole' or 'fem'"
+    warn(f"{effects}, because {CAUSE}; use the method {better}")
