@@ -4,6 +4,8 @@ from support import EPS_0, MU_0, cables, load, wire
 
 import earthreturn as er
 
+# These tests hold the classical model to textbook formulas, which are filaments too.
+pytestmark = pytest.mark.filterwarnings("ignore:.*as a filament")
 TREFOIL = er.load_case("example:trefoil")
 OMEGA, LOAD = 100 * np.pi, 800
 # The textbook's mutual reactance of core and sheath, at the sheath's mean radius, in Ω/m.

@@ -192,12 +192,15 @@ def test_scikit_rf_reads_the_touchstone_file(tmp_path, line):
     er.save_result(line, tmp_path / "line.s6p")
     network = skrf.Network(str(tmp_path / "line.s6p"))
     assert network.port_names[3:] == [f"{name} receiving" for name in NAMES]
-    for admittance, z, y in zip(network.y, line.Z, line.Y, strict=True):
-        # The telegrapher's equations, integrated from one end to the other.
+    unbonded = er.line(line.case.replace(bonding=None))
+    for admittance, z, y in zip(network.y, unbonded.Z, unbonded.Y, strict=True):
+        # The telegrapher's equations, integrated from one end to the other. The sheaths are
+        # earthed at both, so only the cores' rows and columns count.
         chain = scipy.linalg.expm(500 * np.block([[0 * z, z], [y, 0 * y]]))
-        np.testing.assert_allclose(admittance[3:, :3], -np.linalg.inv(chain[:3, 3:]), rtol=1e-7)
+        across = np.linalg.inv(chain[:6, 6:])
+        np.testing.assert_allclose(admittance[3:, :3], -across[::2, ::2], rtol=1e-7)
         np.testing.assert_allclose(
-            admittance[:3, :3], chain[3:, 3:] @ np.linalg.inv(chain[:3, 3:]), rtol=1e-7
+            admittance[:3, :3], (chain[6:, 6:] @ across)[::2, ::2], rtol=1e-7
         )
     with pytest.raises(er.InputError, match=r"must end with .s6p"):
         er.save_result(line, tmp_path / "line.s2p")

@@ -1,15 +1,20 @@
 """Line parameters: Z and Y after bonding, sequence values, modes and sheath loading."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from earthreturn.analysis.impedance import impedance
-from earthreturn.analysis.result import Result
-from earthreturn.circuit.admittance import admittance, check_geometry
-from earthreturn.circuit.bonding import conductor_currents, connect, load_currents
+from earthreturn.analysis.filaments import Shortfall, entry_shortfalls, warn_of_filaments
+from earthreturn.analysis.impedance import series_impedance
+from earthreturn.analysis.result import ADDED, Result
+from earthreturn.circuit.admittance import admittance, check_geometry, contacts, warn_of_the_earth
+from earthreturn.circuit.bonding import bonded_admittance, bonded_impedance, conductor_currents
+from earthreturn.circuit.connections import Connections, connect, load_currents
+from earthreturn.circuit.route import Route
 from earthreturn.circuit.waves import propagation, terminal_admittance
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import Array, ComplexArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings
@@ -42,6 +47,14 @@ class Loading:
     voltage: Array
 
 
+@dataclass(frozen=True, eq=False)
+class Unbonded:
+    """`Z` in Ω/m and `Y` in S/m of every conductor before bonding, as [frequency, i, j]."""
+
+    Z: ComplexArray
+    Y: ComplexArray
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LineResult(Result):
     """The parameters of a uniform line.
@@ -55,6 +68,7 @@ class LineResult(Result):
     attenuation, velocity : Np/m and m/s, as [frequency, mode].
     loading : currents and voltages, if the bonding gives load currents.
     length : m, of the section that `scattering` and Touchstone files describe.
+    unbonded : the matrices before bonding, which `scattering` needs; kept if there is a length.
     error_estimate : of Z before bonding; None for the integral method.
     """
 
@@ -70,22 +84,57 @@ class LineResult(Result):
     loading: Loading | None = field(repr=False)
     length: float | None
     error_estimate: Array | None = field(repr=False)
+    unbonded: Unbonded | None = field(default=None, repr=False, metadata=ADDED)
     case: Case = field(repr=False)
 
     def scattering(self, reference: float = 50.0) -> Array:
         """S[frequency, port, port] of the section, for a reference resistance in Ω.
 
         The ports are each conductor against earth: the sending end's, then the receiving end's.
+        The sheaths are solved as they are wired, section by section.
         """
         if self.length is None:
             raise InputError(
                 "is missing; S parameters describe a section, so give its length", ("length",)
             )
-        nodal = checked_number("reference", reference, "ohm") * terminal_admittance(
-            self.Z, self.Y, self.length
-        )
+        nodal = checked_number("reference", reference, "ohm") * self._nodal(self.length)
         identity = np.eye(nodal.shape[1])
         return np.linalg.solve(identity + nodal, identity - nodal)
+
+    def _nodal(self, length: float) -> ComplexArray:
+        """The admittance matrix of the route between its terminals, in S."""
+        connections = connect(self.case)
+        if connections.changes_nothing:
+            return terminal_admittance(self.Z, self.Y, length)
+        with gathered_warnings(silent=True):
+            contact = contacts(self.case, connections)
+            unbonded = self.unbonded
+            if unbonded is None:  # An older file did not keep them.
+                series = series_impedance(self.case, self.method, None, self.formula, quiet)
+                unbonded = Unbonded(series.Z, admittance(self.case, 2j * np.pi * self.frequencies))
+        return Route(connections, unbonded.Z, unbonded.Y, contact, length).nodal
+
+
+def _sequence_part(matrix: ComplexArray, first: int, sequence: int) -> ComplexArray:
+    """The zero- (0) or positive-sequence (1) value of the three rows from `first`, by frequency."""
+    phasors = np.exp(-2j * np.pi / 3 * sequence * np.arange(3))
+    return matrix[:, first : first + 3, first : first + 3] @ phasors @ phasors.conj() / 3
+
+
+def _why_no_sequences(case: Case, connections: Connections) -> str | None:
+    """The reason that the rows have no sequence values, and the way out; None if they have."""
+    if case.bonding is None and len(case.conductors) > len(case.cables):
+        return (
+            "There are no sequence values, because every sheath keeps its own row. Add [bonding] "
+            "to say how they are earthed."
+        )
+    if connections.phase_count % 3:
+        return (
+            "There are no sequence values, because they need phases in threes and the case has "
+            f"{connections.phase_count}. Under [bonding], list a neutral or earth conductor as "
+            "`earthed` or `floating`, or group parallel cables with `phases`."
+        )
+    return None
 
 
 def _sequences(
@@ -93,13 +142,30 @@ def _sequences(
 ) -> tuple[SequenceValues, ...]:
     found = []
     for first in range(0, len(phases), 3):
-        rows, values = slice(first, first + 3), []
-        for step in (0, 1):
-            set_ = np.exp(-2j * np.pi / 3 * step * np.arange(3))
-            series, shunt = (matrix[:, rows, rows] @ set_ @ set_.conj() / 3 for matrix in (z, y))
+        values = []
+        for sequence in (0, 1):
+            series, shunt = _sequence_part(z, first, sequence), _sequence_part(y, first, sequence)
             values += [series.real, series.imag, shunt.imag / (2 * np.pi * frequencies)]
-        found.append(SequenceValues(phases[rows], *values))
+        found.append(SequenceValues(phases[first : first + 3], *values))
     return tuple(found)
+
+
+def _shortfalls(
+    case: Case, connections: Connections, filaments: ComplexArray, field: ComplexArray
+) -> Iterator[Shortfall]:
+    """How far the filaments put off what `line` shows: the bonded Z and its sequence values."""
+    shown, true = bonded_impedance(connections, filaments), bonded_impedance(connections, field)
+    yield from entry_shortfalls(connections.rows, shown, true)
+    if _why_no_sequences(case, connections):
+        return
+    for first in range(0, connections.phase_count, 3):
+        which = ""
+        if connections.phase_count > 3:
+            which = f" of {', '.join(connections.phases[first : first + 3])}"
+        for sequence in (0, 1):
+            ours, right = (_sequence_part(z, first, sequence) for z in (shown, true))
+            yield Shortfall(f"R{sequence}{which}", ours.real / right.real - 1)
+            yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1)
 
 
 def _loading(case: Case, z: Array) -> Loading:
@@ -126,28 +192,35 @@ def line(
     check_geometry(case)
     section = None if length is None else checked_number("length", length, "m")
     connections, frequencies = connect(case), np.array(case.frequencies)
-    load, phases = load_currents(case, connections.phases), connections.phases
+    load, s = load_currents(case, connections.rows), 2j * np.pi * frequencies
     with gathered_warnings() as notes:
-        shunt = admittance(case, 2j * np.pi * frequencies, connections.earthed)
-        series = impedance(case, method, tolerance, formula, progress)
-    z, y = connections.reduce(series.Z, shunt)
+        contacts(case, connections)
+        shunt = admittance(case, s)
+        # A wave raises a sheath that is open or crossed, while the average keeps it at zero.
+        at_zero = connections.eliminated if section is None else connections.earthed
+        warn_of_the_earth(case, s, live=~at_zero)
+        series = series_impedance(case, method, tolerance, formula, progress)
+        if method == "integral":
+            warn_of_filaments(case, series.Z, partial(_shortfalls, case, connections))
+    z, y = bonded_impedance(connections, series.Z), bonded_admittance(connections, shunt)
     gamma = propagation(frequencies, z, y)
-    three_phase = len(phases) % 3 == 0 and (
-        case.bonding is not None or len(phases) == len(case.cables)
-    )
+    no_sequences = _why_no_sequences(case, connections)
+    keeps_unbonded = section is not None and not connections.changes_nothing
     return LineResult(
         method=method,
         formula=formula,
-        conductors=phases,
+        conductors=connections.rows,
         frequencies=frequencies,
         Z=z,
         Y=y,
-        sequences=_sequences(phases, frequencies, z, y) if three_phase else (),
+        sequences=() if no_sequences else _sequences(connections.phases, frequencies, z, y),
         attenuation=gamma.real,
         velocity=2 * np.pi * frequencies[:, None] / gamma.imag,
         loading=None if load is None else _loading(case, series.Z),
         length=section,
         error_estimate=series.error_estimate,
+        unbonded=Unbonded(series.Z, shunt) if keeps_unbonded else None,
+        notes=(no_sequences,) if no_sequences else (),
         converged=series.converged,
         warnings=tuple(notes),
         case=case,

@@ -16,9 +16,11 @@ class Result:
     ----------
     converged : whether the tolerance was met.
     warnings : the text of each `AccuracyWarning` that the calculation gave.
+    notes : what the calculation chose or left out, which is no cause for a warning.
     version : the release that computed it.
     """
 
     converged: bool = True
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), metadata=ADDED)
     version: str = field(default=__version__, repr=False)

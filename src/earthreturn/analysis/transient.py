@@ -1,25 +1,39 @@
-"""The step response of a cable section, by numerical Laplace transform."""
+"""The step response of a cable route, by numerical Laplace transform."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.analysis import impedance
-from earthreturn.analysis.result import Result
+from earthreturn.analysis import filaments, impedance
+from earthreturn.analysis.result import ADDED, Result
 from earthreturn.circuit import waves
-from earthreturn.circuit.admittance import admittance
-from earthreturn.circuit.bonding import connect
+from earthreturn.circuit.admittance import admittance, contacts, warn_of_the_earth
+from earthreturn.circuit.connections import Connections, connect
+from earthreturn.circuit.route import Route
 from earthreturn.integral.earth import series_impedance
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
-from earthreturn.model.units import checked_number
+from earthreturn.model.units import checked_number, percent_text
 
-# A wave must take this many samples to cross the section, or its reflections blur together.
+# A wave must take this many samples to cross a section, or its reflections blur together.
 _FEWEST_PER_TRANSIT = 8
+_FEWEST_SAMPLES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class SheathVoltage:
+    """The `voltage` in V against time of a sheath that is not earthed at a joint or an end.
+
+    It is that of the `conductor` as it arrives from the sending end, at `distance` in m.
+    """
+
+    conductor: str
+    distance: float
+    voltage: RealArray = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,6 +44,7 @@ class StepResponse(Result):
     ----------
     times : s.
     sending, receiving : the voltages at the two ends.
+    sheaths : the voltages at each cross-bonding joint and each open end of a sheath.
     length : m.
     driven : the conductor that the step is applied to.
     terminations : Ω to earth at each end, as [end][conductor]; None is open.
@@ -40,23 +55,58 @@ class StepResponse(Result):
     driven: str
     length: float
     terminations: tuple[tuple[float | None, ...], ...]
-    times: Array = field(repr=False)
-    sending: Array = field(repr=False)
-    receiving: Array = field(repr=False)
+    times: RealArray = field(repr=False)
+    sending: RealArray = field(repr=False)
+    receiving: RealArray = field(repr=False)
+    sheaths: tuple[SheathVoltage, ...] = field(default=(), repr=False, metadata=ADDED)
     case: Case = field(repr=False)
 
 
-def _ends(
+def _terminations(
     key: str, given: Mapping[str, float | str] | None, labels: tuple[str, ...], default: float
 ) -> list[float]:
+    """The resistance to earth of each conductor at one end, in Ω; infinite if it is open."""
     values = dict.fromkeys(labels, default)
     for label, value in (given or {}).items():
         if label not in labels:
             raise InputError(unknown("conductor", label, labels), (key,))
-        values[label] = (
-            np.inf if value in ("open", np.inf) else checked_number(key, value, "ohm", least=0)
-        )
+        if value in ("open", np.inf):
+            values[label] = np.inf
+        else:
+            values[label] = checked_number(key, value, "ohm", least=0)
     return list(values.values())
+
+
+def _check_samples(samples: int, connections: Connections) -> None:
+    if not isinstance(samples, int | np.integer) or samples < _FEWEST_SAMPLES:
+        raise InputError(
+            f"{samples!r} must be a whole number, {_FEWEST_SAMPLES} or more", ("samples",)
+        )
+    sections, conductors = connections.places.shape
+    sections *= connections.major_sections
+    entries = samples * (3 + sections) * conductors**2
+    check_size(entries, MAX_ENTRIES, "matrix entries (samples × sections × conductors²)")
+
+
+def _warn_if_blurred(route: Route, s: ComplexArray, interval: float) -> None:
+    """Warn if the fastest wave crosses a section within a few samples, `interval` s apart."""
+    transit = route.shortest_transit(s)
+    if transit < _FEWEST_PER_TRANSIT * interval:
+        warn(
+            f"a wave crosses the section in {transit:.2g} s, too fast for the samples to show "
+            "its reflections"
+        )
+
+
+def _warn_of_filaments(voltages: RealArray, with_field: RealArray) -> None:
+    """Warn if the voltages [time, place] would change noticeably with the whole field."""
+    change = np.sqrt(np.mean((with_field - voltages) ** 2, axis=0)).max()
+    if change > filaments.NOTICEABLE:
+        warn(
+            f"the voltages are about {percent_text(change)} of the step off, rms, because "
+            f"{filaments.CAUSE}; for the whole field, take S parameters from `line` with the "
+            "method 'multipole' or 'fem'"
+        )
 
 
 def step_response(
@@ -71,7 +121,9 @@ def step_response(
     samples: int = 1024,
     progress: Progress = quiet,
 ) -> StepResponse:
-    """The voltages at both ends of a section after a step of 1 V, by the integral method.
+    """The voltages along a route after a step of 1 V, by the integral method.
+
+    The sheaths are solved as they are wired, section by section.
 
     Parameters
     ----------
@@ -87,53 +139,59 @@ def step_response(
     check_case(case)
     check_case(case.replace(frequencies=1), cables=True)
     impedance.check_geometry(case, "integral")
-    length, duration = (
-        checked_number("length", length, "m"),
-        checked_number("duration", duration, "s", least=1e-9),
-    )
-    if not isinstance(samples, int | np.integer) or samples < 16:
-        raise InputError(f"{samples!r} must be a whole number, 16 or more", ("samples",))
-    check_size(
-        4 * samples * len(case.conductors) ** 2,
-        MAX_ENTRIES,
-        "matrix entries (samples × terminals²)",
-    )
+    metres = checked_number("length", length, "m")
+    seconds = checked_number("duration", duration, "s", least=1e-9)
     connections = connect(case)
-    labels = connections.phases
-    if (driven := labels[0] if driven is None else driven) not in labels:
+    _check_samples(samples, connections)
+    labels = connections.rows
+    if driven is None:
+        driven = labels[0]
+    if driven not in labels:
         raise InputError(unknown("conductor", driven, labels), ("driven",))
-    ends = np.array(
-        [_ends("sending", sending, labels, 0), _ends("receiving", receiving, labels, np.inf)]
-    )
-    if np.isinf(ends[0, labels.index(driven)]):
+    source = labels.index(driven)
+    ends = [
+        _terminations("sending", sending, labels, 0.0),
+        _terminations("receiving", receiving, labels, np.inf),
+    ]
+    if np.isinf(ends[0][source]):
         raise InputError(
             f"the driven conductor {driven!r} cannot be open at the sending end", ("sending",)
         )
 
-    s = waves.laplace_frequencies(duration, samples)
+    s = waves.laplace_frequencies(seconds, samples)
     with gathered_warnings() as notes:
         impedance.warn_of_range(s[-1:].imag / (2 * np.pi))
-        shunt = admittance(case, s, connections.earthed)
-        z, y = connections.reduce(series_impedance(case, s, formula, progress), shunt)
-        slowness = waves.propagation(s[-1:].imag, z[-1:], y[-1:]).imag.min() / s[-1].imag
-        if length * slowness < _FEWEST_PER_TRANSIT * duration / samples:
-            warn(
-                f"a wave crosses the section in {length * slowness:.2g} s, too fast for the "
-                "samples to show its reflections"
-            )
-    voltages = waves.driven_voltages(
-        waves.terminal_admittance(z, y, length), ends.ravel(), labels.index(driven)
-    )
-    times, values = waves.to_time(voltages / s[:, None], duration)
+        contact = contacts(case, connections)
+        y = admittance(case, s)
+        warn_of_the_earth(case, s, live=~connections.earthed)
+
+        def solve(z: ComplexArray) -> tuple[Route, RealArray]:
+            """The route, and the voltages [time, place]: the terminals, then the sheaths."""
+            route = Route(connections, z, y, contact, metres)
+            terminals = waves.driven_voltages(route.nodal, np.ravel(ends), source)
+            transfer = np.hstack([terminals, route.sheath_voltages(terminals)])
+            return route, waves.to_time(transfer / s[:, None], seconds)
+
+        z = series_impedance(case, s, formula, progress)
+        route, voltages = solve(z)
+        _warn_if_blurred(route, s, seconds / samples)
+        _warn_of_filaments(voltages, solve(z + filaments.left_out_of(case, s))[1])
+
+    count = len(labels)
+    sheaths = zip(route.sheath_places, voltages[:, 2 * count :].T, strict=True)
     return StepResponse(
         formula=formula,
         conductors=labels,
         driven=driven,
-        length=length,
-        terminations=tuple(tuple(None if np.isinf(r) else r for r in end) for end in ends.tolist()),
-        times=times,
-        sending=values[:, : len(labels)],
-        receiving=values[:, len(labels) :],
+        length=metres,
+        terminations=tuple(tuple(None if np.isinf(r) else r for r in end) for end in ends),
+        times=np.arange(samples) * seconds / samples,
+        sending=voltages[:, :count],
+        receiving=voltages[:, count : 2 * count],
+        sheaths=tuple(
+            SheathVoltage(case.conductors[conductor], distance, voltage)
+            for (conductor, distance), voltage in sheaths
+        ),
         warnings=tuple(notes),
         case=case,
     )

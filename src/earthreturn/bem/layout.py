@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from earthreturn.bem.lines import Tubes, dot, norm
 from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError, warn
+from earthreturn.model.graphs import groups
 from earthreturn.model.network import Wire
 from earthreturn.model.soil import Soil
 
@@ -21,12 +20,6 @@ _NEAR_CROSSING = 0.02
 _SLACK = 1e-6
 # An interface nearer to a run's end than this share of its radius does not cut it.
 _SLIVER = 0.02
-
-
-def groups(count: int, pairs: Array) -> Array:
-    """Label the items that pairs [pair, 2] join, directly or through others."""
-    links = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
-    return connected_components(links, directed=False)[1]
 
 
 @dataclass(frozen=True)

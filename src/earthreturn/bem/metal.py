@@ -6,9 +6,9 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from earthreturn.bem.layout import groups
 from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
+from earthreturn.model.graphs import groups
 
 
 class Circuit:

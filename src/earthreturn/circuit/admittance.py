@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from earthreturn.model.arrays import Array
+from earthreturn.circuit.connections import Connections
+from earthreturn.model.arrays import Array, IndexArray, Mask
 from earthreturn.model.cables import Design
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import EPS_0
 from earthreturn.model.errors import InputError, warn
+from earthreturn.model.graphs import groups
 
 # What is left out is mentioned once it passes this share.
 _MATTERS = 0.01
@@ -43,33 +45,72 @@ def _insulation(design: Design, name: str, s: Array) -> Array:
     return gaps
 
 
-def admittance(case: Case, s: Array, earthed: Array) -> Array:
-    """Y[frequency, i, j] in S/m. Rows of the `earthed` conductors are not to be used."""
-    layout, labels = case.layout, case.conductors
-    first = dict(zip(layout.designs[::-1], layout.names[::-1], strict=True))
-    by_design = {design: _insulation(design, name, s) for design, name in first.items()}
-    gaps = np.hstack([by_design[design] for design in layout.designs])
-    outermost = np.flatnonzero(np.diff(layout.owners, append=-1))
-    overhead = (layout.centres.imag < 0) & (case.surface is None)
-    y = np.zeros((len(s), len(labels), len(labels)), complex)
-    for inner in np.setdiff1d(np.arange(len(labels)), outermost[overhead]):
-        pair = np.array([inner] if inner in outermost else [inner, inner + 1])
-        if gaps[0, inner] != 0:
-            y[:, pair[:, None], pair] += (2 * np.eye(len(pair)) - 1) / gaps[:, inner, None, None]
-        elif not earthed[pair].all():
-            other = "the soil" if inner in outermost else repr(labels[inner + 1])
+def _gaps(case: Case, s: Array) -> Array:
+    """The radial impedance outside each conductor, as [frequency, conductor]."""
+    layout = case.layout
+    by_design: dict[Design, Array] = {}
+    for design, name in zip(layout.designs, layout.names, strict=True):
+        if design not in by_design:
+            by_design[design] = _insulation(design, name, s)
+    return np.hstack([by_design[design] for design in layout.designs])
+
+
+def _outermost(case: Case) -> IndexArray:
+    """The last conductor of each cable."""
+    return np.flatnonzero(np.diff(case.layout.owners, append=-1))
+
+
+def _overhead(case: Case) -> Mask:
+    """Which cables are in the air."""
+    return (case.layout.centres.imag < 0) & (case.surface is None)
+
+
+def contacts(case: Case, connections: Connections) -> IndexArray:
+    """The first conductor that each one touches all along: itself, or −1 for the soil.
+
+    A conductor that keeps its row must touch nothing.
+    """
+    labels, outermost = case.conductors, _outermost(case)
+    soil = len(labels)
+    bare = _gaps(case, np.array([1j]))[0] == 0
+    bare[outermost[_overhead(case)]] = False
+    pairs = [(inner, soil if inner in outermost else inner + 1) for inner in np.flatnonzero(bare)]
+    eliminated = np.r_[connections.eliminated, True]
+    for inner, outer in pairs:
+        other = "the soil" if outer == soil else repr(labels[outer])
+        if not (eliminated[inner] and eliminated[outer]):
             raise InputError(
                 f"the shunt admittance of {labels[inner]!r}, which touches {other}, is not "
                 "computed; insulate it, or earth it under [bonding]"
             )
+    group = groups(soil + 1, np.array(pairs, int).reshape(-1, 2))
+    first = np.unique(group, return_index=True)[1]
+    contact = np.where(group == group[soil], -1, first[group])[:soil]
+    bare_but_not_earthed = (contact < 0) & ~connections.earthed
+    if bare_but_not_earthed.any():
+        warn(
+            f"{labels[bare_but_not_earthed.argmax()]!r} touches the soil, so it is earthed all "
+            "along and carries a current that its bonding leaves out; insulate it, or list it "
+            "under `earthed`"
+        )
+    return contact
+
+
+def admittance(case: Case, s: Array) -> Array:
+    """Y[frequency, i, j] in S/m, with nothing between the conductors that `contacts` joins."""
+    layout, count = case.layout, len(case.conductors)
+    gaps, outermost, overhead = _gaps(case, s), _outermost(case), _overhead(case)
+    y = np.zeros((len(s), count, count), complex)
+    for inner in np.setdiff1d(np.arange(count), outermost[overhead]):
+        pair = np.array([inner] if inner in outermost else [inner, inner + 1])
+        if gaps[0, inner] != 0:
+            y[:, pair[:, None], pair] += (2 * np.eye(len(pair)) - 1) / gaps[:, inner, None, None]
     if overhead.any():
         rows = outermost[overhead]
         elastance = _images(layout.centres[overhead], layout.radii[overhead]) / s[:, None, None]
         y[:, rows[:, None], rows] += np.linalg.inv(
             elastance + gaps[:, rows, None] * np.eye(len(rows))
         )
-    live = outermost[~earthed[outermost]]
-    _warn_of_the_earth(case, s, layout.owners[live], gaps[:, live], overhead)
     return y
 
 
@@ -82,13 +123,14 @@ def _images(centres: Array, radii: Array) -> Array:
     return np.log(image / (direct + np.diag(radii))) / (2 * np.pi * EPS_0)
 
 
-def _warn_of_the_earth(
-    case: Case, s: Array, cables: Array, jackets: Array, overhead: Array
-) -> None:
-    """The earth is an impedance in series with each jacket, or with the air."""
-    soil, layout = case.layered_soil, case.layout
-    matters = np.zeros(len(s), bool)
-    for cable, jacket in zip(cables, jackets.T, strict=True):
+def warn_of_the_earth(case: Case, s: Array, live: Mask) -> None:
+    """The earth is an impedance in series with the jacket or the air around each `live` metal."""
+    soil, layout, overhead = case.layered_soil, case.layout, _overhead(case)
+    gaps, matters = _gaps(case, s), np.zeros(len(s), bool)
+    for cable, conductor in enumerate(_outermost(case)):
+        jacket = gaps[:, conductor]
+        if not live[conductor] or not (overhead[cable] or jacket.any()):
+            continue
         depth, radius = layout.centres[cable].imag, layout.radii[cable]
         layer = soil.layers[max(0, int(soil.layer_at(depth)))]
         inner = -2 * depth if overhead[cable] else radius

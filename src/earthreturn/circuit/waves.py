@@ -46,15 +46,15 @@ def laplace_frequencies(duration: float, samples: int) -> Array:
     return (-np.log(_WRAP) + 2j * np.pi * (np.arange(samples) + 0.5)) / (2 * duration)
 
 
-def to_time(transform: Array, duration: float) -> tuple[Array, Array]:
-    """Times in s and values [time, ...], by the damped Fourier series of Wilcox (1978)."""
+def to_time(transform: Array, duration: float) -> Array:
+    """Values [time, ...] at even times from 0, by the damped Fourier series of Wilcox (1978)."""
     samples = len(transform)
     times = np.arange(samples) * duration / samples
     # Hann's window stops the ringing at a front, and spreads the front over four samples.
     window = np.cos(np.pi / 2 * (np.arange(samples) + 0.5) / samples) ** 2
     series = np.fft.ifft(transform.T * window, 2 * samples, norm="forward")[..., :samples]
     growth = np.exp(laplace_frequencies(duration, 1) * times)
-    return times, (series * growth).real.T / duration
+    return (series * growth).real.T / duration
 
 
 def driven_voltages(nodal: Array, resistances: Array, driven: int) -> Array:

@@ -256,6 +256,8 @@ def _line(result: Any) -> None:
             for k in modes
         ],
     )
+    for note in result.notes:
+        say(note)
     say("Y leaves out the earth's own admittance.")
 
 
@@ -272,6 +274,22 @@ def _transient(result: Any) -> None:
     ]
     say(f"Receiving end of {result.length:g} m, after a step of 1 V on {result.driven}")
     table(["conductor", "peak (V)", "at (us)", "last (V)"], lines)
+    if result.sheaths:
+        _sheath_peaks(result)
+
+
+def _sheath_peaks(result: Any) -> None:
+    say("Sheaths at the joints and open ends, as they arrive from the sending end")
+    sheaths = list(result.sheaths)
+    if len(sheaths) > _MOST_ROWS:
+        sheaths.sort(key=lambda sheath: -np.abs(sheath.voltage).max())
+        say(f"Showing the {_MOST_ROWS} highest of {len(sheaths)}; -o FILE writes them all.")
+    lines = []
+    for sheath in sheaths[:_MOST_ROWS]:
+        peak = np.abs(sheath.voltage).argmax()
+        voltage = round(sheath.voltage[peak], 6)
+        lines.append([sheath.conductor, sheath.distance, voltage, result.times[peak] * 1e6])
+    table(["conductor", "distance (m)", "peak (V)", "at (us)"], lines)
 
 
 REPORTS: dict[str, Callable[[Any], None]] = {

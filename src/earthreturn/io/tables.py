@@ -84,12 +84,17 @@ def _layering(result: Any) -> Columns:
 
 
 def _transient(result: Any) -> Columns:
-    return {
+    table: Columns = {
         "time": np.repeat(result.times, len(result.conductors)).tolist(),
         "conductor": list(result.conductors) * len(result.times),
         "sending": result.sending.ravel().tolist(),
         "receiving": result.receiving.ravel().tolist(),
     }
+    # Each sheath at each joint is a column, so that the rows stay one for each time and phase.
+    for sheath in result.sheaths:
+        heading = f"{sheath.conductor} at {sheath.distance:.6g} m"
+        table[heading] = np.repeat(sheath.voltage, len(result.conductors)).tolist()
+    return table
 
 
 _TABLES: dict[str, Callable[[Any], Columns]] = {

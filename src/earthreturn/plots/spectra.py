@@ -103,9 +103,15 @@ def plot_line(result: Any) -> Figure:
 
 
 def plot_step(result: Any) -> Figure:
-    """The voltages at both ends."""
-    figure, axes = panels(1, 2, result.case.title)
-    for panel, end in zip(axes, ("sending", "receiving"), strict=True):
+    """The voltages at both ends, and the highest of the sheaths."""
+    figure, axes = panels(1, 3 if result.sheaths else 2, result.case.title)
+    if result.sheaths:
+        highest = sorted(result.sheaths, key=lambda sheath: -np.abs(sheath.voltage).max())
+        for sheath in highest[:6]:
+            label = f"{literal(sheath.conductor, 20)} at {sheath.distance:.6g} m"
+            axes[2].plot(result.times * 1e6, sheath.voltage, label=label)
+        finish(axes[2], "Time (µs)", "Voltage of the sheaths (V)")
+    for panel, end in zip(axes[:2], ("sending", "receiving"), strict=True):
         for column, label in enumerate(result.conductors[:MOST_CURVES]):
             panel.plot(result.times * 1e6, getattr(result, end)[:, column], label=literal(label))
         finish(panel, "Time (µs)", f"Voltage at the {end} end (V)", legend=end == "sending")
