@@ -7,14 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.analysis.impedance import check_options, warn_if_unmet, warn_of_range
-from earthreturn.analysis.result import Result
-from earthreturn.fem.fields import Field, locate
-from earthreturn.fem.solve import converge, whole_mesh
-from earthreturn.model.arrays import Array
+from earthreturn.analysis.impedance import check_options, impedance, warn_if_unmet, warn_of_range
+from earthreturn.analysis.result import ADDED, Result
+from earthreturn.circuit.bonding import conductor_currents
+from earthreturn.fem.fields import Field
+from earthreturn.fem.solve import whole_mesh
+from earthreturn.fem.watching import POINT_ALLOWANCE, Watched, watch
+from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Progress, quiet
-from earthreturn.model.errors import InputError, gathered_warnings, unknown
+from earthreturn.model.conventions import Progress, part_of, quiet
+from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.units import finite_array
 
 
@@ -33,7 +35,8 @@ class FieldResult(Result):
     points : m, as [..., (x, depth)].
     current_density : A/m² at the points.
     flux_density : T at the points, as [..., (x, depth)].
-    error_estimate : the relative error of Z on the same mesh, one order lower.
+    error_estimate : the relative error of the losses.
+    current_density_error, flux_density_error : the estimated error at each point, in A/m² and T.
     """
 
     frequency: float
@@ -46,6 +49,8 @@ class FieldResult(Result):
     error_estimate: float
     tolerance: float
     order: int
+    current_density_error: RealArray | None = field(default=None, repr=False, metadata=ADDED)
+    flux_density_error: RealArray | None = field(default=None, repr=False, metadata=ADDED)
     case: Case = field(repr=False)
 
     @cached_property
@@ -75,27 +80,46 @@ def _currents(case: Case, currents: Mapping[str, complex] | ArrayLike) -> Array:
     return values.astype(complex)
 
 
-def _losses(solved: Field) -> dict[str, float]:
-    mesh = solved.mesh
-    far = (
-        np.zeros(len(mesh.region), bool)
-        if mesh.stretch is None
-        else (mesh.stretch != 1).any(axis=1)
-    )
-    by_part = np.bincount(mesh.region, solved.losses * ~far, len(mesh.parts))
-    losses: dict[str, float] = {}
-    for part, loss in sorted(
-        zip(mesh.parts, by_part, strict=True),
-        key=lambda p: (p[0].conductor is None, p[0].conductor),
+def _default_currents(case: Case, tolerance: float) -> tuple[ComplexArray, bool]:
+    """The bonding's load with the currents that it drives, or else 1 A in the first conductor.
+
+    Also whether the impedance behind them met its tolerance.
+    """
+    if case.bonding is None or not case.bonding.currents:
+        return _currents(case, {case.conductors[0]: 1}), True
+    series = impedance(case, "fem", tolerance)
+    return _currents(case, conductor_currents(case, series.Z)[0]), series.converged
+
+
+def _points(points: ArrayLike) -> RealArray:
+    at = finite_array("points", points)
+    if not at.size:
+        return np.empty((0, 2))
+    if at.shape[-1:] != (2,):
+        raise InputError("must each be [x, depth]", ("points",))
+    return at
+
+
+def _warn_of_points(found: Watched, places: ComplexArray, tolerance: float) -> bool:
+    """Whether the values at the points meet their tolerance; if not, say so."""
+    allowed = POINT_ALLOWANCE * tolerance
+    for errors, words in (
+        (found.point_errors, "the field at {} misses its tolerance of {:g}, and may be {:.1e} off"),
+        (found.faint_errors, "the field at {} is too faint to know to {:g}, and may be {:.1e} off"),
     ):
-        if part.material:
-            losses[part.name] = losses.get(part.name, 0.0) + float(loss)
-    return losses | {"radiated": float(solved.losses[far].sum())} if far.any() else losses
+        if (errors > allowed).any():
+            worst = places[errors.argmax()]
+            where = f"[{worst.real:g}, {worst.imag:g}]"
+            if np.count_nonzero(errors > allowed) > 1:
+                where += f" and {np.count_nonzero(errors > allowed) - 1} more points"
+            warn(words.format(where, allowed, errors.max()))
+            break
+    return not (found.point_errors > allowed).any()
 
 
 def fields(
     case: Case,
-    currents: Mapping[str, complex] | ArrayLike,
+    currents: Mapping[str, complex] | ArrayLike | None = None,
     frequency: float | str | None = None,
     points: ArrayLike = (),
     tolerance: float | None = None,
@@ -106,10 +130,12 @@ def fields(
     Parameters
     ----------
     case : needs `cables` or a `mesh`.
-    currents : A, as RMS phasors: by label (others carry none), or one for each conductor.
+    currents : A, as RMS phasors: by label (others carry none), or one for each conductor. By
+        default they follow from the bonding's load, or else the first conductor carries 1 A.
     frequency : Hz. It may be left out if the case has just one.
     points : m, as [..., (x, depth)]: where the current and flux densities are wanted.
-    tolerance : the relative error allowed in Z, and so in the losses; 1e-4 by default.
+    tolerance : the relative error allowed in the losses; 1e-4 by default. Values at points are
+        allowed ten times as much.
     progress : called with the fraction that is done.
     """
     check_case(case)
@@ -118,40 +144,33 @@ def fields(
     if len(case.frequencies) > 1:
         raise InputError(f"the case has {len(case.frequencies)}; choose one", ("frequency",))
     tolerance = check_options("fem", "exact", tolerance)
-    phasors, frequencies, at = (
-        _currents(case, currents),
-        np.array(case.frequencies),
-        finite_array("points", points),
-    )
-    at = at if at.size else np.empty((0, 2))
-    if at.shape[-1:] != (2,):
-        raise InputError("must each be [x, depth]", ("points",))
-    held = at.reshape(-1, 2) @ [1, 1j]
+    frequencies, at = np.array(case.frequencies), _points(points)
+    places = (at[..., 0] + 1j * at[..., 1]).ravel()
     with gathered_warnings() as notes:
         warn_of_range(frequencies)
-        mesh = whole_mesh(case, frequencies, tolerance, held)
-        triangles, xi, eta = locate(mesh, held - mesh.origin)
-        for point in held[triangles < 0][:1]:
-            raise InputError(f"[{point.real:g}, {point.imag:g}] lies outside the mesh", ("points",))
-        found = converge(case, mesh, frequencies, tolerance, progress)
-        converged = warn_if_unmet(found.error, tolerance, frequencies, "fem")
-    # Values at points converge more slowly than Z does.
-    solved = Field.solve(mesh, int(found.order[0]) + 1, frequencies[0], phasors)
-    density, flux = solved.values(triangles, xi, eta)
+        if currents is None:
+            phasors, currents_met = _default_currents(case, tolerance)
+        else:
+            phasors, currents_met = _currents(case, currents), True
+        found = watch(case, phasors, places, tolerance, part_of(progress, 0.1, 1))
+        losses_met = warn_if_unmet(np.array([found.loss_error]), tolerance, frequencies, "fem")
+        points_met = _warn_of_points(found, places, tolerance)
     result = FieldResult(
         frequency=case.frequencies[0],
         conductors=case.conductors,
         currents=phasors,
-        losses=_losses(solved),
+        losses=found.reading.losses,
         points=at,
-        current_density=density.reshape(at.shape[:-1]),
-        flux_density=flux.reshape(at.shape),
-        error_estimate=float(found.error[0]),
+        current_density=found.reading.density.reshape(at.shape[:-1]),
+        flux_density=found.reading.flux.reshape(at.shape),
+        current_density_error=found.density_error.reshape(at.shape[:-1]),
+        flux_density_error=found.flux_error.reshape(at.shape[:-1]),
+        error_estimate=found.loss_error,
         tolerance=tolerance,
-        order=solved.order,
-        converged=converged,
+        order=found.field.order,
+        converged=currents_met and losses_met and points_met,
         warnings=tuple(notes),
         case=case,
     )
-    vars(result)["_field"] = solved
+    vars(result)["_field"] = found.field
     return result

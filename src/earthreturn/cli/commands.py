@@ -71,17 +71,13 @@ def _fields(given: Namespace, progress: Progress) -> Any:
         currents[label] = cmath.rect(
             checked_number("--current", size, "A", least=-1e9), math.radians(degrees)
         )
-    if not currents and case.bonding and case.bonding.currents:
-        from earthreturn.circuit.bonding import conductor_currents
-
-        currents = conductor_currents(case, er.impedance(case, "fem", given.tolerance).Z)[0]
     points = [
         [checked_number("--point", part, "m", least=-1e9) for part in text.split(",")]
         for text in given.point
     ]
     return er.fields(
         case,
-        currents if len(currents) else dict.fromkeys(case.conductors[:1], 1),
+        currents or None,
         None,
         points,
         given.tolerance,

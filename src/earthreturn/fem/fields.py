@@ -100,6 +100,22 @@ class Field:
         energy += 1j * np.einsum("ti,tij,tj->t", potential.conj(), stiffness.imag, potential) / MU_0
         return cls(mesh, order, s[0], potential, driving, admittivity, s.imag * energy.imag)
 
+    def losses_by_part(self) -> dict[str, float]:
+        """W/m in each conductor and then each soil; "radiated" is what stretched cells take up."""
+        mesh = self.mesh
+        stretched = np.zeros(len(mesh.region), bool)
+        if mesh.stretch is not None:
+            stretched = (mesh.stretch != 1).any(axis=1)
+        totals = np.bincount(mesh.region[~stretched], self.losses[~stretched], len(mesh.parts))
+        metal = sorted((p.conductor, p.name) for p in mesh.parts if p.conductor is not None)
+        losses = {name: 0.0 for _, name in metal}
+        for part, loss in zip(mesh.parts, totals, strict=True):
+            if part.material:
+                losses[part.name] = losses.get(part.name, 0.0) + float(loss)
+        if stretched.any():
+            losses["radiated"] = float(self.losses[stretched].sum())
+        return losses
+
     def values(self, triangles: Array, xi: Array, eta: Array) -> tuple[Array, Array]:
         """J in A/m², and B[point, (x, depth)] in T, at one reference point of each triangle."""
         density, flux = np.empty(len(xi), complex), np.empty((len(xi), 2), complex)

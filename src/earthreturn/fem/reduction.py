@@ -14,13 +14,13 @@ from scipy.sparse.linalg import splu
 
 from earthreturn.fem.system import System
 from earthreturn.model.arrays import Array
-from earthreturn.model.conventions import matrix_scale
+from earthreturn.model.conventions import impedance_scale, matrix_scale
 
 Solver = Callable[[Array], Array]
 # Frequency ratios of a window at which factorising and enriching cost about the same.
 _DIFFUSION_WINDOW, _WAVE_WINDOW = 220.0, 2.0
 # With no more frequencies than this to a window, each is cheaper on its own.
-_FEW = 1.5
+_FEW = 3.0
 # Past this many enrichments it is cheaper to halve the window.
 _MOST_STEPS = 30
 # Bounds |A⁻¹| by the factorised matrix's inverse, for coefficients with phases from 0 to 120°.
@@ -29,6 +29,8 @@ _SAFETY = 2.0
 _ADJACENT = 1.3
 # Each Krylov vector cuts the error at the end of a window by about this factor.
 _STEP_GAIN = 2.4
+# A resistance is followed down to this share of its impedance; rounding stops the basis there.
+_LEAST_RESISTANCE = 1e-4
 
 
 class Equations:
@@ -118,7 +120,10 @@ class _Projection:
         correction, s = solve(residual), self.equations.s
         energy = _SAFETY * max(1, abs(s[anchor] / s[index])) * (residual.conj().T @ correction)
         own = np.sqrt(np.abs(np.diagonal(energy)).reshape(len(response), -1).sum(axis=1))
-        scale = matrix_scale(response)
+        # Z is s times the response, so its resistance is the imaginary part here.
+        scale = np.maximum(
+            impedance_scale(1j * response), _LEAST_RESISTANCE * matrix_scale(response)
+        )
         error = float((np.outer(own, own) / scale).max())
         if error > target:
             _, sizes, directions = np.linalg.svd(energy)

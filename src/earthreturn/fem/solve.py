@@ -19,9 +19,9 @@ from earthreturn.fem.reduction import Equations, sweep
 from earthreturn.fem.system import System
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import MU_0, Progress, matrix_error, part_of, quiet
-from earthreturn.model.errors import warn
-from earthreturn.model.threads import core_to_spare, one_thread
+from earthreturn.model.conventions import MU_0, Progress, impedance_error, part_of, quiet
+from earthreturn.model.errors import InputError, warn
+from earthreturn.model.threads import core_to_spare, one_thread, physical_memory
 
 HIGHEST_ORDER = 10
 # The order does not rise past this many unknowns, whose factors take a few GB.
@@ -30,6 +30,8 @@ MOST_UNKNOWNS = 1_200_000
 _REDUCTION_SHARE = 0.2
 # What rounding leaves in the radial eigenproblems and the longest thin cells.
 _ROUNDING = 2e-9
+# Measured on 40 to 200 cables: the triangles around each, and the bytes for each unknown and port.
+_TRIANGLES_PER_CABLE, _BYTES_FOR_A_FREQUENCY, _BYTES_FOR_A_SWEEP = 80, 160, 550
 
 Attempt = tuple[Array, Array]
 
@@ -46,6 +48,29 @@ class Solution:
 def first_order(tolerance: float) -> int:
     """The order whose change from the one before should meet the tolerance: each gains a digit."""
     return int(np.clip(np.ceil(0.99 - np.log10(tolerance)), 3, HIGHEST_ORDER - 1))
+
+
+def safety_factor(case: Case, order: int) -> float:
+    """The error at an order, over its change from the order before.
+
+    Where the field is smooth each order gains more than the factor 1.5 that 2 allows for. Corners
+    converge only as 1/order², which needs order/2.
+    """
+    if case.mesh or case.polygons or case.surface:
+        return order / 2 + 1
+    return 2.0
+
+
+def error_floor(case: Case, tolerance: float) -> float:
+    """The error that no order removes: rounding, and the end of an automatic mesh."""
+    if case.mesh:
+        return _ROUNDING
+    return _ROUNDING + truncation_error(tolerance)
+
+
+def affordable(mesh: Mesh, order: int) -> bool:
+    """Whether the order may be raised to this one."""
+    return order <= HIGHEST_ORDER and len(mesh.triangles) * order**2 / 2 <= MOST_UNKNOWNS
 
 
 def impedance_at_order(
@@ -112,7 +137,7 @@ def converge(
 ) -> Solution:
     """Raise the order at each of the ascending frequencies until it meets the tolerance."""
     order, target = first_order(tolerance), max(_REDUCTION_SHARE * tolerance, 1e-11)
-    floor = _ROUNDING + (0 if case.mesh else truncation_error(tolerance))
+    floor = error_floor(case, tolerance)
     error, orders = np.empty(len(frequencies)), np.empty(len(frequencies), int)
     left = np.arange(len(frequencies))
     # Two factorisations of a large mesh would double the memory.
@@ -128,25 +153,35 @@ def converge(
             )
             z = coarse()[0]
         for extra in itertools.count():
-            # Where the field is smooth each order gains more than the factor 1.5 that 2 allows
-            # for. Corners and unresolved skins converge only as 1/order², which needs order/2.
-            safety = order / 2 + 1 if case.mesh or case.polygons or case.surface else 2
-            change = safety * matrix_error(z[left], finer)
+            change = safety_factor(case, order) * impedance_error(z[left], finer)
             z[left], error[left], orders[left] = finer, change + reduced + floor, order
             left, order = left[(error[left] > tolerance) & (change > floor)], order + 1
-            if (
-                not len(left)
-                or order > HIGHEST_ORDER
-                or len(mesh.triangles) * order**2 / 2 > MOST_UNKNOWNS
-            ):
+            if not len(left) or not affordable(mesh, order):
                 break
             report = part_of(progress, 1 - 0.3 / 2**extra, 1 - 0.15 / 2**extra)
             finer, reduced = impedance_at_order(
                 case, mesh, frequencies[left], order, target, report
             )
         if case.mesh:
-            _warn_if_too_small(case, mesh, frequencies, tolerance)
+            warn_if_too_small(case, mesh, frequencies, tolerance)
     return Solution(z, error, orders)
+
+
+def check_memory(case: Case, tolerance: float) -> None:
+    """Refuse, before any work, more cables than this machine's memory can hold.
+
+    Each cable adds unknowns and a right-hand side, so the need grows with the square of them.
+    """
+    count = len(case.cables)
+    unknowns = _TRIANGLES_PER_CABLE * count * first_order(tolerance) ** 2 / 2
+    per_port = _BYTES_FOR_A_SWEEP if len(case.frequencies) > 3 else _BYTES_FOR_A_FREQUENCY
+    needed, present = unknowns * count * per_port, physical_memory()
+    if needed > present:
+        raise InputError(
+            f"the finite elements need about {needed / 1e9:,.0f} GB of memory for {count} cables, "
+            f"and this machine has {present / 1e9:,.0f} GB; use fewer cables, or the method "
+            "'multipole' or 'integral'"
+        )
 
 
 def whole_mesh(case: Case, frequencies: Array, tolerance: float, watched: Array) -> Mesh:
@@ -166,7 +201,7 @@ def _bands(case: Case, frequencies: Array) -> Iterator[Array]:
         yield np.flatnonzero(decade == band)
 
 
-def _warn_if_too_small(case: Case, mesh: Mesh, frequencies: Array, tolerance: float) -> None:
+def warn_if_too_small(case: Case, mesh: Mesh, frequencies: Array, tolerance: float) -> None:
     """Warn of a user's mesh whose outer boundary changes the answer."""
     if any(part.material and part.conductor is None for part in mesh.parts):
         # A boundary that repels the flux and one that attracts it bracket endless soil.
@@ -175,7 +210,7 @@ def _warn_if_too_small(case: Case, mesh: Mesh, frequencies: Array, tolerance: fl
             impedance_at_order(case, mesh, ends, 2, open_boundary=choice)[0]
             for choice in (False, True)
         )
-        change = matrix_error(opened, closed)
+        change = impedance_error(opened, closed)
         if change.max() > 2 * tolerance:
             warn(
                 f"the mesh is too small for endless soil: at {ends[change.argmax()]:g} Hz the "
@@ -186,6 +221,7 @@ def _warn_if_too_small(case: Case, mesh: Mesh, frequencies: Array, tolerance: fl
 
 def series_impedance(case: Case, tolerance: float, progress: Progress = quiet) -> Solution:
     """The conductors' matrix at each of the case's frequencies."""
+    check_memory(case, tolerance)
     frequencies, index = np.unique(case.frequencies, return_inverse=True)
     count = len(case.conductors)
     z = np.empty((len(frequencies), count, count), complex)

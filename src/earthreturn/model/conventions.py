@@ -18,6 +18,8 @@ EPS_0 = 1 / (MU_0 * 299_792_458.0**2)
 MUTUAL_FLOOR = 1e-3
 # The same for a mutual resistance, which passes through zero as the distance grows.
 RESISTANCE_FLOOR = 0.1
+# The losses of any currents are held to ten times the tolerance, down to this share of |Z|.
+_LOSS_WEIGHT, _LEAST_LOSS = 0.1, 1e-6
 
 
 def quiet(_: float) -> None:
@@ -44,6 +46,33 @@ def resistance_scale(z: Array) -> Array:
 def matrix_error(z: Array, reference: Array) -> Array:
     """The largest |ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|) of each matrix in a stack."""
     return (np.abs(z - reference) / matrix_scale(reference)).max(axis=(-2, -1))
+
+
+def impedance_scale(z: Array) -> Array:
+    """The smaller of the two scales, for a bound that does not tell resistance from reactance."""
+    return np.minimum(matrix_scale(z), resistance_scale(z))
+
+
+def loss_error(z: Array, reference: Array) -> Array:
+    """The largest relative error of the losses Iᴴ·R·I over all currents I, for each matrix.
+
+    It bounds that of any loop's resistance, such as R1, which may be far below every entry.
+    """
+    losses, currents = np.linalg.eigh(reference.real)
+    least = _LEAST_LOSS * np.abs(reference).max(axis=(-2, -1))[..., None]
+    scaled = currents / np.sqrt(np.maximum(losses, least))[..., None, :]
+    change = np.swapaxes(scaled, -2, -1) @ (z - reference).real @ scaled
+    return np.abs(np.linalg.eigvalsh(change)).max(axis=-1)
+
+
+def impedance_error(z: Array, reference: Array) -> Array:
+    """What the field methods hold to a tolerance, for each matrix in a stack.
+
+    That is each complex entry, each resistance on its own, and a tenth of the losses' error.
+    """
+    resistance = (np.abs((z - reference).real) / resistance_scale(reference)).max(axis=(-2, -1))
+    losses = _LOSS_WEIGHT * loss_error(z, reference)
+    return np.max([matrix_error(z, reference), resistance, losses], axis=0)
 
 
 def check_tolerance(tolerance: float) -> None:

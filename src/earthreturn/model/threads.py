@@ -1,5 +1,6 @@
-"""Control of BLAS threads, which slow small products down."""
+"""The machine: its memory, and its BLAS threads, which slow small products down."""
 
+import os
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
@@ -22,3 +23,11 @@ def one_thread(wanted: bool = True) -> AbstractContextManager[Any]:
 def core_to_spare() -> bool:
     """Whether a second thread is welcome: not if the caller holds BLAS to one."""
     return any(pool["num_threads"] > 1 for pool in _blas().info())
+
+
+def physical_memory() -> float:
+    """The machine's memory in bytes, or a common size where the system does not say."""
+    try:
+        return float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    except (AttributeError, ValueError, OSError):
+        return 32e9

@@ -6,7 +6,7 @@ from earthreturn.integral.layered import Stack
 from earthreturn.integral.tubes import add_internal
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import MU_0, Progress, matrix_error, quiet
+from earthreturn.model.conventions import MU_0, Progress, impedance_error, quiet
 from earthreturn.model.layout import Layout
 from earthreturn.model.soil import Soil
 from earthreturn.multipole.bessel import Harmonics
@@ -72,7 +72,8 @@ def series_impedance(
     for index, frequency in enumerate(s):
         for step in range(first, len(orders)):
             external[index], coarse = _external(layout, case.layered_soil, frequency, orders[step])
-            error[index] = 2 * matrix_error(coarse, external[index]) + _QUADRATURE_ERROR
+            both = add_internal(layout, s[[index, index]], np.array([coarse, external[index]]))
+            error[index] = 2 * impedance_error(both[0], both[1]) + _QUADRATURE_ERROR
             if error[index] <= max(tolerance, 2 * _QUADRATURE_ERROR):
                 break
         # The next frequency is likely to need as much.

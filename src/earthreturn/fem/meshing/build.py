@@ -9,14 +9,22 @@ from scipy.sparse.csgraph import connected_components
 
 from earthreturn.fem.mesh import Mesh, Part, Rim
 from earthreturn.fem.meshing.circles import Circle, polar_cells
-from earthreturn.fem.meshing.delaunay import loop_edges, rectangle_pattern, triangulate
+from earthreturn.fem.meshing.delaunay import (
+    TOO_FINE,
+    has_flat,
+    loop_edges,
+    rectangle_pattern,
+    triangulate,
+)
 from earthreturn.fem.meshing.patches import Patch, bends_of, fill_patch
 from earthreturn.fem.meshing.rectangles import clip_segments, perimeters, subdivide
 from earthreturn.fem.meshing.scene import Scene
 from earthreturn.fem.meshing.sizing import Sizing
+from earthreturn.fem.meshing.skins import with_skin_lines
 from earthreturn.fem.radial import ring_radii
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
+from earthreturn.model.errors import InputError
 from earthreturn.model.soil import Layer
 
 # A rectangle gives way to a cable that is nearer than this share of its longer side.
@@ -29,7 +37,7 @@ class _Tiling:
     def __init__(self, sizing: Sizing) -> None:
         self.sizing = sizing
         self.cells = cells = subdivide(sizing)
-        pieces, owners = clip_segments(sizing.scene.segments, cells)
+        pieces, owners = clip_segments(with_skin_lines(sizing), cells)
         corners = cells[:, [0, 1, 0, 1]] + 1j * cells[:, [2, 2, 3, 3]]
         self.points = np.unique(np.r_[corners.ravel(), pieces.ravel()])
         self.loops, self.steps = perimeters(cells, self.points)
@@ -124,6 +132,8 @@ def build_mesh(
     corners = np.concatenate(
         [tiling.points[np.sort(plain, axis=1)], *(f.corners for f in fillings)]
     )
+    if has_flat(corners):
+        raise InputError(TOO_FINE)
     centres = np.concatenate([np.full(plain.shape, np.nan), *(f.arc_centres for f in fillings)])
     points, triangles = np.unique(corners, return_inverse=True)
     middles = corners.mean(axis=1)

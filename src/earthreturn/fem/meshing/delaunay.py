@@ -1,5 +1,6 @@
 """Triangulation with given edges, by SciPy alone."""
 
+import cmath
 from collections import deque
 from functools import cache
 
@@ -8,7 +9,10 @@ from scipy.spatial import Delaunay
 
 from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
+from earthreturn.model.terrain import cross
 
+# The sine of an angle that is 180° but for rounding.
+_FLAT = 1e-12
 TOO_FINE = (
     "the geometry cannot be meshed: two boundaries all but coincide; "
     "make them meet exactly, or move them apart"
@@ -21,18 +25,71 @@ def triangulate(points: Array, edges: Array) -> Array:
     # A frame keeps points in a line off the hull, where Qhull would make flat triangles.
     framed = np.r_[(points - points.mean()) / size, 4, 4j, -4, -4j]
     found = Delaunay(np.c_[framed.real, framed.imag], qhull_options="Qbb Qc Qz Q12 Qt")
-    if len(found.coplanar):
-        raise InputError(TOO_FINE)
     place = framed.tolist()
     # Each directed side, with the corner to its left.
     apex = {}
     for a, b, c in found.simplices.tolist():
         apex[a, b], apex[b, c], apex[c, a] = c, a, b
-    for start, end in edges.tolist():
+    # Qhull leaves out a point that is nearer to another than about 1e-7 of the whole.
+    for point in found.coplanar[:, 0].tolist():
+        _insert(point, apex, place)
+    missing = [(start, end) for start, end in edges.tolist() if (start, end) not in apex]
+    for start, end in missing:
         if (start, end) not in apex:
             _recover(start, end, apex, place)
+    if missing:
+        _restore_angles(apex, place, {(min(edge), max(edge)) for edge in edges.tolist()})
     triangles = np.array([(a, b, c) for (a, b), c in apex.items() if a < b and a < c])
     return triangles[(triangles < len(points)).all(axis=1)]
+
+
+def _flip(a: int, b: int, apex: dict[tuple[int, int], int]) -> None:
+    """Replace the side ab by the other diagonal of its two triangles."""
+    c, d = apex.pop((a, b)), apex.pop((b, a))
+    apex.update({(a, d): c, (d, c): a, (c, a): d, (d, b): c, (b, c): d, (c, d): b})
+
+
+def _insert(point: int, apex: dict[tuple[int, int], int], place: list[complex]) -> None:
+    """Split the triangle that holds a point in three."""
+    corners = np.array([(a, b, c) for (a, b), c in apex.items()])
+    offsets = np.array(place)[corners] - place[point]
+    if not offsets.all():
+        raise InputError(TOO_FINE)
+    # Seen from inside, each side turns the same way; the least sine says how far inside.
+    turns = np.roll(offsets, -1, axis=1) / offsets
+    a, b, c = corners[(turns.imag / np.abs(turns)).min(axis=1).argmax()].tolist()
+    for start, end in ((a, b), (b, c), (c, a)):
+        apex.update({(start, end): point, (end, point): start, (point, start): end})
+    _restore_angles(apex, place, set())
+
+
+def _restore_angles(
+    apex: dict[tuple[int, int], int], place: list[complex], fixed: set[tuple[int, int]]
+) -> None:
+    """Flip every free side whose two opposite angles add up to more than 180° (Lawson 1977).
+
+    Recovering an edge leaves flat triangles, and even some of no area along a straight boundary.
+    """
+
+    def angle(corner: int, a: int, b: int) -> float:
+        return abs(cmath.phase((place[a] - place[corner]) / (place[b] - place[corner])))
+
+    waiting = [(a, b) for a, b in apex if a < b]
+    while waiting:
+        a, b = waiting.pop()
+        if (a, b) not in apex or (b, a) not in apex or (min(a, b), max(a, b)) in fixed:
+            continue
+        c, d = apex[a, b], apex[b, a]
+        if angle(c, a, b) + angle(d, a, b) > cmath.pi + 1e-9:
+            _flip(a, b, apex)
+            waiting += [(a, c), (c, b), (b, d), (d, a)]
+
+
+def has_flat(corners: Array) -> bool:
+    """Whether the corners of any triangle [triangle, corner] lie in a line, to rounding."""
+    sides = corners - np.roll(corners, 1, axis=1)
+    shortest, middle, _ = np.sort(np.abs(sides), axis=1).T
+    return bool((np.abs(cross(sides[:, 0], sides[:, 1])) <= _FLAT * shortest * middle).any())
 
 
 def _recover(start: int, end: int, apex: dict[tuple[int, int], int], place: list[complex]) -> None:
@@ -53,8 +110,7 @@ def _recover(start: int, end: int, apex: dict[tuple[int, int], int], place: list
         if not crossing(a, b, c, d):
             waiting.append((a, b))
             continue
-        del apex[a, b], apex[b, a]
-        apex.update({(a, d): c, (d, c): a, (c, a): d, (d, b): c, (b, c): d, (c, d): b})
+        _flip(a, b, apex)
         if crossing(start, end, c, d):
             waiting.append((c, d))
     if (start, end) not in apex:

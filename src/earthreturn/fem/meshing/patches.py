@@ -10,7 +10,7 @@ from earthreturn.fem.element import SIDES
 from earthreturn.fem.mesh import arc_bends, least_jacobian, straight
 from earthreturn.fem.meshing import gmsh_fill
 from earthreturn.fem.meshing.circles import Circle, choose_angles, halve, longest_side, place
-from earthreturn.fem.meshing.delaunay import TOO_FINE, loop_edges, triangulate
+from earthreturn.fem.meshing.delaunay import TOO_FINE, has_flat, loop_edges, triangulate
 from earthreturn.fem.meshing.sizing import Sizing
 from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
@@ -108,7 +108,10 @@ def _by_gmsh(
         wanted = _covered(patch.cells, where)[0] and sizing.scene.clearance(where).min() > 0
         return float(sizing.distance(where)[0]) / sizing.density if wanted else np.inf
 
-    return gmsh_fill.fill(points, edges, size)
+    found = gmsh_fill.fill(points, edges, size)
+    if found is None or has_flat(found[0][found[1]]):
+        return None
+    return found
 
 
 def _by_scipy(sizing: Sizing, patch: Patch, points: Array, edges: Array) -> tuple[Array, Array]:

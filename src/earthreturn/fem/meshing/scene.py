@@ -61,7 +61,7 @@ class Scene:
             levels=np.unique(_rounded(np.r_[soil.tops[1:], surface[[0, -1]].imag])),
             surface=surface,
             outlines=outlines,
-            segments=_split_at_crossings(np.concatenate([np.c_[p[:-1], p[1:]] for p in lines])),
+            segments=split_at_crossings(np.concatenate([np.c_[p[:-1], p[1:]] for p in lines])),
             parts=tuple(parts),
             watched=watched - origin,
         )
@@ -106,7 +106,7 @@ class Scene:
         return np.isin(self.levels, np.r_[self.tops, self.surface[[0, -1]].imag[beyond]])
 
 
-def _split_at_crossings(segments: Array) -> Array:
+def split_at_crossings(segments: Array) -> Array:
     """The same lines, cut wherever they meet, with no piece twice."""
     segments = segments[segments[:, 0] != segments[:, 1]]
     if not len(segments):

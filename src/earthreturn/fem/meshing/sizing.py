@@ -11,13 +11,16 @@ from earthreturn.model.terrain import cross
 
 # Cells grow by this factor with the distance from a source. Each order then gains a factor of 16
 # on a logarithm.
-_GROWTH = 2.9
+GROWTH = 2.9
 # They grow by this factor past some skin depths, where only a weak dipole field is left.
 _FAR_GROWTH, _FAR_FROM = 7.0, 8.0
 # A cell may span this many skin depths, or this many radians of a wave.
-_SKIN_CELL, _WAVE_CELL = 3.0, 3.0
+SKIN_CELL, _WAVE_CELL = 3.0, 3.0
 # A wave that has fallen by e⁻¹² no longer needs resolving.
 _WAVE_LIFE = 12.0
+# On the way to a point where the field is wanted, a cell may span this many skin depths, until
+# the field has fallen by e⁻¹⁶ = 1e-7.
+_WATCHED_CELL, _FIELD_LIFE = 2.5, 16.0
 # Stretching by this factor turns an outgoing wave into a field that diffuses.
 STRETCH = np.exp(-0.25j * np.pi)
 
@@ -66,7 +69,7 @@ class Sizing:
         soils = [part.material for part in scene.parts if part.material]
         gamma = np.sqrt([soil.gamma_squared(2j * np.pi * frequencies) for soil in soils])
         skins = np.sqrt(2) / np.abs(gamma).max(axis=1)
-        self.skin = float(skins.min())
+        self.skin, self._skins, self._tolerance = float(skins.min()), skins, tolerance
         count = len(scene.tops) + 1
         self._layer_skins = np.minimum(skins[:count], skins[count:].min(initial=np.inf))
         self.cores = np.minimum(scene.radii, 2 * self.skin)
@@ -81,9 +84,8 @@ class Sizing:
             self.cores = np.r_[self.cores, reach * np.sqrt(tolerance)]
         self.anchors = self._sources
 
-        self._extent = float(
-            (np.abs(scene.centres - 1j * scene.surface[0].imag) + scene.radii).max()
-        )
+        surface = np.interp(scene.centres.real, scene.surface.real, scene.surface.imag)
+        self._extent = float((np.abs(scene.centres - 1j * surface) + scene.radii).max())
         self._fineness = min(1.0, (tolerance / 1e-4) ** (1 / 3))
         length = max(2 * self._extent, max(mu_r) * np.sqrt(2) / np.abs(gamma).min())
         length = max(length, np.abs(scene.watched).max(initial=0))
@@ -106,7 +108,29 @@ class Sizing:
 
     def growth(self, distance: Array) -> Array:
         """The ratio of distances that a cell may span, from this distance outward."""
-        return np.where(distance > self._far, _FAR_GROWTH, _GROWTH)
+        return np.where(distance > self._far, _FAR_GROWTH, GROWTH)
+
+    def skin_within(self, part: int) -> float:
+        """The least skin depth in a polygon or, for a layer, in any layer under a boundary."""
+        layers = len(self.scene.tops) + 1
+        if part > layers:
+            return float(self._skins[part - 1])
+        exposed = self.scene.tops < self.scene.segments.imag.max()
+        return float(self._skins[: 1 + np.count_nonzero(exposed)].min())
+
+    def skin_reach(self, nearest: Array | float, beside_an_edge: bool = False) -> Array:
+        """How far from the cables the skin of a boundary that comes this near must be resolved.
+
+        Past a distance x, a flat conductor at D takes a share (D/x)³ of its losses, and one that
+        starts at an edge a share (D/x)². Unresolved, they would be missing from the resistance.
+        """
+        power = 2 if beside_an_edge else 3
+        return np.maximum(nearest, self._extent) * min(self._tolerance, 1e-3) ** (-1 / power)
+
+    def size_on_boundaries(self, distance: Array) -> Array:
+        """The size of a cell that a polygon's outline or the surface crosses, at this distance."""
+        growing = distance / 8 * (1 + distance / self._extent) * self._fineness
+        return np.maximum(SKIN_CELL * self.skin, growing) / self.density
 
     def distance(self, points: Array) -> Array:
         """The length over which the field changes at each point, near the sources."""
@@ -132,6 +156,8 @@ class Sizing:
         height = np.minimum(height, self._skin_layer(cells, distance))
         size = self._along_segments(cells, distance)
         width, height = np.minimum(width, size), np.minimum(height, size)
+        sizes = self._toward_watched(cells, distance)
+        width, height = np.minimum(width, sizes[0]), np.minimum(height, sizes[1])
         if self.box is not None:
             sizes = np.where(distance < self.box.life, self._wave_sizes(cells, self.box), np.inf)
             width, height = np.minimum(width, sizes[0]), np.minimum(height, sizes[1])
@@ -147,25 +173,42 @@ class Sizing:
         middle = (top + bottom) / 2
         bounds = np.r_[-np.inf, scene.levels, np.inf]
         index = np.searchsorted(scene.levels, middle)
-        # The field enters a layer from below only where a cable lies under it.
-        below = np.where(
-            bounds[index + 1] < scene.centres.imag.max(), bounds[index + 1] - bottom, np.inf
-        )
-        far = distance / 3 * np.minimum(1, (distance / (12 * self._extent)) ** 2) * self._fineness
-        skin = _SKIN_CELL * self._layer_skins[np.searchsorted(scene.tops, middle)]
-        inward = np.minimum(top - bounds[index], below)
-        allowed = (
-            np.maximum(skin, far) / self.density + 1.05 * (self.growth(1.1 * inward) - 1) * inward
-        )
-        allowed[distance > self._far] = np.inf
+        # The field enters a layer from below only where a cable lies under it, or by other ground.
+        from_below = (bounds[index + 1] < scene.centres.imag.max()) | (len(scene.segments) > 0)
+        under_top = top - bounds[index]
+        inward = np.where(from_below, np.minimum(under_top, bounds[index + 1] - bottom), under_top)
+        skin = SKIN_CELL * self._layer_skins[np.searchsorted(scene.tops, middle)]
+        # Beyond the skin's reach only the reactance needs it, and the first cell may thicken.
+        top_from_cables = np.abs(bounds[index, None] - scene.centres.imag).min(axis=1)
+        beyond = distance > self.skin_reach(top_from_cables)
+        first = np.where(beyond, np.maximum(skin, distance / 3 * self._fineness), skin)
+        allowed = first / self.density + 1.05 * (self.growth(1.1 * inward) - 1) * inward
+        allowed[beyond & (distance > self._far)] = np.inf
         return np.where(index > 0, allowed, np.inf)
+
+    def _toward_watched(self, cells: Array, distance: Array) -> Array:
+        """The width and height that follow the field's decay from the cables to watched points.
+
+        It reaches a point straight through the soil, or along the surface and then down.
+        """
+        scene, (_, _, top, bottom) = self.scene, cells.T
+        width, height = np.full((2, len(cells)), np.inf)
+        if not len(scene.watched):
+            return np.array([width, height])
+        skin = self._layer_skins[np.searchsorted(scene.tops, (top + bottom) / 2)]
+        life = _FIELD_LIFE * skin
+        in_soil = bottom > scene.surface.imag.min()
+        farthest = self.distance(scene.watched).max()
+        width[in_soil & (distance < np.minimum(life, farthest + skin))] = _WATCHED_CELL
+        on_the_way = (top < scene.watched.imag.max() + skin) & (distance < 2 * farthest + skin)
+        shallow = top < np.maximum(scene.centres.imag.max(), scene.levels.max()) + life
+        height[in_soil & on_the_way & shallow] = _WATCHED_CELL
+        return np.array([width, height]) * skin
 
     def _along_segments(self, cells: Array, distance: Array) -> Array:
         """Small cells follow the skin effect along other boundaries, near the cables."""
-        size = np.maximum(
-            _SKIN_CELL * self.skin, distance / 8 * (1 + distance / self._extent) * self._fineness
-        )
-        rows = np.flatnonzero(np.diff(cells)[:, ::2].max(axis=1) > size / self.density)
+        size = self.size_on_boundaries(distance)
+        rows = np.flatnonzero(np.diff(cells)[:, ::2].max(axis=1) > size)
         crossed = np.zeros(len(cells), bool)
         middle = cells[rows, :2].mean(axis=1) + 1j * cells[rows, 2:].mean(axis=1)
         half_x, half_y = np.diff(cells[rows])[:, ::2].T / 2
@@ -176,7 +219,7 @@ class Sizing:
                 & (np.abs(offset.imag) <= half_y + abs(half.imag))
                 & (np.abs(cross(half, offset)) <= half_x * abs(half.imag) + half_y * abs(half.real))
             )
-        return np.where(crossed, size / self.density, np.inf)
+        return np.where(crossed, size, np.inf)
 
     def _wave_sizes(self, cells: Array, box: WaveBox) -> Array:
         """The width and height that resolve the wave in the box, and its decay outside."""
