@@ -55,3 +55,11 @@ def test_a_ground_stays_the_same_rod_in_other_soil():
     assert result.networks[0].resistance == pytest.approx(10, rel=1e-3)
     assert result.networks[0].top_layer_resistance > 50
     assert "Ω" in er.plot(result).axes[0].get_xlabel()
+
+
+def test_a_missed_tolerance_within_is_not_converged(monkeypatch):
+    from earthreturn.bem import refine
+
+    monkeypatch.setattr(refine, "_MOST_ROUNDS", 1)
+    with pytest.warns(er.AccuracyWarning, match="tolerance of 0.001 is not met"):
+        assert not er.layering(rod(1, 0.1, soil=[er.Layer(300, 0.5), er.Layer(30)])).converged

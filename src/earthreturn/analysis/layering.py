@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from earthreturn.analysis.filaments import warn_of_filaments
 from earthreturn.analysis.impedance import check_geometry, warn_of_range
 from earthreturn.analysis.leakage import DEFAULT_TOLERANCE, leakage
 from earthreturn.analysis.result import Result
@@ -105,16 +106,20 @@ def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalen
     return Equivalent(case.conductors, frequencies, z, np.exp(best), left, top_error, *band)
 
 
-def _earthing(case: Case, alternatives: Array, progress: Progress) -> tuple[Earthing, ...]:
+def _earthing(
+    case: Case, alternatives: Array, progress: Progress
+) -> tuple[tuple[Earthing, ...], bool]:
+    """Each energised network's resistances, and whether every solve met its tolerance."""
     # A ground is the rod that has its resistance in this soil, and stays that rod in the others.
     rods = [rod_for(case, index, DEFAULT_TOLERANCE) for index in range(len(case.grounds))]
     case = case.replace(cables=(), probes=(), grounds=(), wires=[*case.wires, *rods])
-    found = leakage(case).networks
+    solves = [leakage(case)]
+    found = solves[0].networks
     energised = [index for index, network in enumerate(found) if network.resistance]
 
     def resistances(soil: Soil) -> list[float | None]:
-        networks = leakage(case.replace(soil=soil)).networks
-        return [networks[index].resistance for index in energised]
+        solves.append(leakage(case.replace(soil=soil)))
+        return [solves[-1].networks[index].resistance for index in energised]
 
     own = [found[index].resistance for index in energised]
     top = resistances(Soil([case.layered_soil.layers[0].replace(thickness=None)]))
@@ -139,7 +144,7 @@ def _earthing(case: Case, alternatives: Array, progress: Progress) -> tuple[Eart
     rows = zip(
         [found[index].wires[0] for index in energised], own, top, *band.tolist(), strict=True
     )
-    return tuple(Earthing(*row) for row in rows)
+    return tuple(Earthing(*row) for row in rows), all(solve.converged for solve in solves)
 
 
 def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet) -> LayeringResult:
@@ -174,7 +179,12 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
             if case.cables
             else None
         )
-        networks = (
-            _earthing(case, alternatives, part_of(progress, middle, 1)) if case.injections else ()
-        )
-    return LayeringResult(cables=cables, networks=networks, warnings=tuple(notes), case=case)
+        if cables is not None:
+            warn_of_filaments(case, cables.Z)
+        networks: tuple[Earthing, ...] = ()
+        converged = True
+        if case.injections:
+            networks, converged = _earthing(case, alternatives, part_of(progress, middle, 1))
+    return LayeringResult(
+        cables=cables, networks=networks, converged=converged, warnings=tuple(notes), case=case
+    )

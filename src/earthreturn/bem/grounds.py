@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.bem.solve import Problem, solve_network
+from earthreturn.bem.problem import Problem
+from earthreturn.bem.refine import solve_network
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError
 from earthreturn.model.network import Injection, Wire
@@ -28,7 +29,8 @@ def rod_for(case: Case, index: int, tolerance: float) -> Wire:
 
     @cache
     def excess(log_length: float) -> float:
-        solution = solve_network(Problem(alone, [rod(log_length)], tolerance / 3), False)
+        problem = Problem(alone, [rod(log_length)], tolerance / 3, potentials_only=True)
+        solution, _ = solve_network(problem, midpoint=False)
         return float(np.log(solution.state.potential[0, 0] / ground.resistance))
 
     bounds = np.log([_SHORTEST_RADII * ground.radius, _LONGEST])

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.bem.lines import Tubes, dot, norm
-from earthreturn.model.arrays import Array
+from earthreturn.bem.polylines import distances_along
+from earthreturn.model.arrays import Array, IndexArray, RealArray
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.graphs import groups
 from earthreturn.model.network import Wire
@@ -16,6 +17,8 @@ from earthreturn.model.soil import Soil
 _NEAR_MISS = 0.1
 # So was a wire that passes this close, in m.
 _NEAR_CROSSING = 0.02
+# So was bare metal that floats this close to other metal, in m.
+_NEAR_FLOATING = 0.5
 # Rounding in typed coordinates, in m.
 _SLACK = 1e-6
 # An interface nearer to a run's end than this share of its radius does not cut it.
@@ -27,6 +30,8 @@ class Runs:
     """Straight runs. Stations lie at `stations[run]` from 0 to 1, and are the nodes `nodes[run]`.
 
     `covered[run]` lists the stretches that repeat other metal, and are left out.
+    `distances[run]` are those of its start and end along its wire. `touched[node]` is the second
+    largest radius of the runs that touch there, or 0 where none do, as at a mere bond.
     """
 
     tubes: Tubes
@@ -35,6 +40,8 @@ class Runs:
     nodes: list[Array]
     covered: list[list[tuple[float, float]]]
     injected: Array
+    distances: RealArray
+    touched: RealArray
 
 
 def wire_names(wires: Sequence[Wire]) -> list[str]:
@@ -44,7 +51,7 @@ def wire_names(wires: Sequence[Wire]) -> list[str]:
 
 def _candidates(tubes: Tubes) -> Iterator[Array]:
     """Pairs i < j whose boxes come within a near miss of each other."""
-    half = np.abs(tubes.span) / 2 + tubes.radius[:, None] + _NEAR_MISS
+    half = np.abs(tubes.span) / 2 + tubes.radius[:, None] + _NEAR_FLOATING / 2
     low, high = tubes.middle - half, tubes.middle + half
     for start in range(0, len(low), 256):
         rows = slice(start, start + 256)
@@ -142,13 +149,14 @@ def _join_contacts(
             + f"; so are {len(repeated) - 1} more overlaps"
             * (len(repeated) > 1)
         )
-    return covered, np.array([i, s, j, t, gap]).T[(gap > _SLACK) & (gap < _NEAR_MISS)]
+    return covered, np.array([i, s, j, t, gap]).T[(gap > _SLACK) & (gap < _NEAR_FLOATING)]
 
 
-def _warn_of_near_misses(runs: Runs, misses: Array, names: list[str]) -> None:
+def _warn_of_near_misses(runs: Runs, misses: Array, names: list[str]) -> bool:
+    """Warn of wires that all but touch, and say whether there are any."""
     uses = np.bincount(np.concatenate(runs.nodes))
     found = []
-    for i, s, j, t, gap in misses:
+    for i, s, j, t, gap in misses[misses[:, 4] < _NEAR_MISS]:
         if runs.wire[int(i)] == runs.wire[int(j)] and abs(i - j) < 4:
             continue
         first, second = int(i), int(j)
@@ -166,6 +174,31 @@ def _warn_of_near_misses(runs: Runs, misses: Array, names: list[str]) -> None:
     if found:
         more = f" (and {len(found) - 1} more such)" * (len(found) > 1)
         warn(f"{found[0]}{more}, and is not joined to it there; move it if they should touch")
+    return bool(found)
+
+
+def _warn_of_floating(runs: Runs, misses: Array, wires: Sequence[Wire]) -> None:
+    """Warn of bare metal that is fed nothing, and lies close to another network."""
+    links = np.concatenate([np.c_[nodes[:-1], nodes[1:]] for nodes in runs.nodes])
+    network_of_node = groups(len(runs.touched), links)
+    network = network_of_node[[nodes[0] for nodes in runs.nodes]]
+    size, names = np.bincount(network, runs.tubes.length), wire_names(wires)
+    size[network_of_node[runs.injected]] = np.inf
+    found = {}
+    for i, _, j, _, gap in misses[np.argsort(-misses[:, 4])]:
+        lesser, greater = sorted((int(i), int(j)), key=lambda run: size[network[run]])
+        floats = np.isfinite(size[network[lesser]]) and network[lesser] != network[greater]
+        if floats and not wires[runs.wire[lesser]].coating:
+            found[network[lesser]] = (
+                f"{names[runs.wire[lesser]]!r} floats only {gap:.2g} m from "
+                f"{names[runs.wire[greater]]!r}"
+            )
+    if found:
+        more = f" (and {len(found) - 1} more such)" if len(found) > 1 else ""
+        warn(
+            f"{found[min(found)]}{more}, and takes no current from it but through the soil; if "
+            "they should be joined, make them touch or give them one `bond`"
+        )
 
 
 def warn_of_straddling(runs: Runs, soil: Soil, names: list[str]) -> None:
@@ -186,43 +219,98 @@ def warn_of_straddling(runs: Runs, soil: Soil, names: list[str]) -> None:
             )
 
 
-def lay_out(wires: Sequence[Wire], origin: Array, levels: Array, injections: Array) -> Runs:
-    """Find where the wires cross interfaces, touch each other, and are fed."""
-    corners = [np.array(wire.points) - origin for wire in wires]
-    wire = np.repeat(np.arange(len(wires)), [len(points) - 1 for points in corners])
-    start, end = (
-        np.concatenate([points[part] for points in corners]) for part in (slice(-1), slice(1, None))
-    )
-    tubes = Tubes((start + end) / 2, end - start, np.array([w.radius for w in wires])[wire])
-    names = np.array(wire_names(wires), object)[wire].tolist()
-    joints = _Joints(tubes, levels)
-    covered, misses = _join_contacts(tubes, joints, names)
+def _bond(wires: Sequence[Wire], wire_of_run: IndexArray, joints: _Joints) -> list[tuple[int, int]]:
+    """The pairs of stations that bonds link: the first points of wires with one label."""
     firsts: dict[str, int] = {}
-    for run in np.searchsorted(wire, np.arange(len(wires))):
-        if (bond := wires[wire[run]].bond) is not None:
-            joints.join(firsts.setdefault(bond, run), 0, run, 0)
+    links = []
+    for wire, run in zip(wires, np.searchsorted(wire_of_run, np.arange(len(wires))), strict=True):
+        if wire.bond is not None:
+            station = joints.add(run, 0)[0]
+            links.append((firsts.setdefault(wire.bond, station), station))
+    return links
 
+
+def _feed(
+    tubes: Tubes, joints: _Joints, injections: RealArray, origin: RealArray, names: list[str]
+) -> list[int]:
+    """The station of each injection."""
     fed = []
     for index, point in enumerate(injections):
         along, offset = tubes.nearest(point)
-        run = int(np.argmin(gaps := norm(offset) - tubes.radius))
+        gaps = norm(offset) - tubes.radius
+        run = int(gaps.argmin())
         if gaps[run] > _SLACK:
             nearest = ", ".join(f"{value:.10g}" for value in point - offset[run] + origin)
             reason = f"lies on no wire; the nearest point is [{nearest}] on {names[run]!r}"
             raise InputError(reason, ("injections", index, "at"))
         fed.append(joints.add(run, along[run])[0])
-    # Whatever meets a covered stretch meets the metal that covers it.
-    for run in (run for run, stretches in enumerate(covered) if stretches):
+    return fed
+
+
+def _join_covered(tubes: Tubes, joints: _Joints, covered: list[list[tuple[float, float]]]) -> None:
+    """Whatever meets a covered stretch meets the metal that covers it."""
+    for run, stretches in enumerate(covered):
         for place in list(joints.stations[run]):
-            if any(low <= place <= high for low, high in covered[run]):
+            if any(low <= place <= high for low, high in stretches):
                 places, offset = tubes.nearest(_at(tubes[run : run + 1], np.array([place])))
                 for other in np.flatnonzero(norm(offset) < tubes.radius).tolist():
                     joints.join(run, place, other, places[other])
 
-    node = groups(joints.count, np.array(joints.links, int).reshape(-1, 2))
+
+def _touched(tubes: Tubes, joints: _Joints, node: IndexArray) -> RealArray:
+    """For each node, the second largest radius among the runs that touch there."""
+    place = groups(joints.count, np.array(joints.links, int).reshape(-1, 2))
+    radius = np.empty(joints.count)
+    for run, stations in enumerate(joints.stations):
+        radius[list(stations.values())] = tubes.radius[run]
+    order = np.lexsort([-radius, place])
+    not_the_largest = order[1:][np.diff(place[order]) == 0]
+    touched = np.zeros(node.max() + 1)
+    np.maximum.at(touched, node[not_the_largest], radius[not_the_largest])
+    return touched
+
+
+def lay_out(
+    wires: Sequence[Wire],
+    corners: Sequence[IndexArray],
+    origin: RealArray,
+    levels: RealArray,
+    injections: RealArray,
+) -> Runs:
+    """Find where the wires cross interfaces, touch each other, and are fed.
+
+    `corners` lists the points of each wire that bound its straight runs.
+    """
+    starts, ends, distances = [], [], []
+    for wire, kept in zip(wires, corners, strict=True):
+        points, along = np.array(wire.points)[kept] - origin, distances_along(wire)[kept]
+        starts.append(points[:-1])
+        ends.append(points[1:])
+        distances.append(np.c_[along[:-1], along[1:]])
+    wire_of_run = np.repeat(np.arange(len(wires)), [len(kept) - 1 for kept in corners])
+    start, end = np.concatenate(starts), np.concatenate(ends)
+    radius = np.array([wire.radius for wire in wires])[wire_of_run]
+    tubes = Tubes((start + end) / 2, end - start, radius)
+    names = np.array(wire_names(wires), object)[wire_of_run].tolist()
+
+    joints = _Joints(tubes, levels)
+    covered, misses = _join_contacts(tubes, joints, names)
+    bonds = _bond(wires, wire_of_run, joints)
+    fed = _feed(tubes, joints, injections, origin, names)
+    _join_covered(tubes, joints, covered)
+
+    node = groups(joints.count, np.array(joints.links + bonds, int).reshape(-1, 2))
     ordered = [sorted(found.items()) for found in joints.stations]
-    stations = [np.array([along for along, _ in items]) for items in ordered]
-    nodes = [node[[number for _, number in items]] for items in ordered]
-    runs = Runs(tubes, wire, stations, nodes, covered, node[fed])
-    _warn_of_near_misses(runs, misses, names)
+    runs = Runs(
+        tubes=tubes,
+        wire=wire_of_run,
+        stations=[np.array([along for along, _ in items]) for items in ordered],
+        nodes=[node[[number for _, number in items]] for items in ordered],
+        covered=covered,
+        injected=node[fed],
+        distances=np.concatenate(distances),
+        touched=_touched(tubes, joints, node),
+    )
+    if not _warn_of_near_misses(runs, misses, names):
+        _warn_of_floating(runs, misses, wires)
     return runs

@@ -19,8 +19,8 @@ _BLOCK = 1_000_000
 class Field:
     """Segments with their leakage in A, and sources [source, xyz] with their currents in A.
 
-    `metal[segment]` is the potential at a segment's start, middle and end; `coating` is the drop
-    across its coating.
+    `metal[segment]` is the potential at a segment's start, middle and end; `coating` is the
+    resistance across the coating of a metre of it, in Ω·m.
     """
 
     soil: Soil
@@ -64,7 +64,8 @@ class Field:
 
     def _corrected(self, green: Green, points: Array) -> Array:
         """The segments meet the metal's potential only on average. Beside a wire, add the field
-        that makes up the local difference: it falls like a logarithm, over a segment's length."""
+        that makes up the local difference: it falls like a logarithm, over a segment's length.
+        A coating takes its own share of that difference, as one resistance in series does."""
         potential = self._summed(green, points)
         if not len(self.tubes):
             return potential
@@ -80,6 +81,11 @@ class Field:
         rows = (radii > 1) & (radii < reach)
         surface = (points - offset + offset / radii.clip(1)[:, None])[rows]
         surface[:, 2] = np.abs(surface[:, 2])
-        shortfall = (metal - self.coating[nearest])[rows] - self._summed(green, surface)
+        coating = self.coating[nearest]
+        outside_coating = metal - coating * self.leakage[nearest] / tubes.length
+        resistivity = np.array([layer.resistivity for layer in self.soil.layers])
+        soil = resistivity[self.soil.layer_at(tubes.middle[:, 2])] * np.log(reach) / (2 * np.pi)
+        shortfall = outside_coating[rows] - self._summed(green, surface)
+        shortfall *= (soil / (soil + coating))[rows]
         potential[rows] += shortfall * (1 - np.log(radii[rows]) / np.log(reach[rows]))
         return np.where(radii <= 1, metal, potential)

@@ -7,12 +7,14 @@ from scipy.spatial import KDTree
 
 from earthreturn.bem.layout import Runs
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import Array, Mask, RealArray
 
 # No segment is cut below this share of its radius, where the ring kernel's quadrature ends.
 _SHORTEST = 1 / 1000
-# Nor below this many radii where runs meet: their tubes overlap there, and are not thin.
+# Nor below this many radii of the thinner where runs touch: their tubes overlap there.
 _SHORTEST_AT_JOINT = 8.0
+# A lead that is thinner than this share of an electrode hardly disturbs it, and is no such joint.
+_SLENDER = 0.2
 # Toward an end or a joint the leakage changes like a logarithm; lengths fall by this factor.
 _END_RATIO = 4.0
 
@@ -38,13 +40,21 @@ class Segments:
         middle = whole.middle + whole.span * ((self.low + self.high - 1) / 2)[:, None]
         return Tubes(middle, whole.span * (self.high - self.low)[:, None], whole.radius)
 
-    def shortest(self) -> Array:
+    @property
+    def distance(self) -> RealArray:
+        """The distance in m of each segment's middle from its wire's first point."""
+        start, end = self.runs.distances[self.run].T
+        return start + (end - start) * (self.low + self.high) / 2
+
+    def shortest(self) -> RealArray:
         """The least length in m to which each segment may be cut."""
-        run = np.broadcast_to(self.run[:, None], self.ends.shape)
-        some = np.empty(self.ends.max() + 1, int)
-        some[self.ends] = run
-        joint = np.isin(self.ends, self.ends[some[self.ends] != run]).any(axis=1)
-        return np.where(joint, _SHORTEST_AT_JOINT, _SHORTEST) * self.runs.tubes.radius[self.run]
+        radius = self.runs.tubes.radius[self.run]
+        # The nodes between stations are numbered last, and touch nothing.
+        touched = np.r_[self.runs.touched, 0][np.minimum(self.ends, self.stations)].max(axis=1)
+        at_a_joint = touched > _SLENDER * radius
+        return np.where(
+            at_a_joint, _SHORTEST_AT_JOINT * np.minimum(touched, radius), _SHORTEST * radius
+        )
 
     def cut(self, chosen: Array, at: float | None = None) -> "Segments":
         """Cut the chosen segments in two, at a share of their length or else toward a station."""
@@ -82,59 +92,58 @@ def between_stations(runs: Runs, counts: Array) -> Segments:
         )
     run_of, low, high, *ends = np.hstack(parts)
     used, numbered = np.unique(np.transpose(ends).astype(int), return_inverse=True)
-    runs = replace(runs, injected=np.searchsorted(used, runs.injected))
+    touched = np.r_[runs.touched, 0][np.minimum(used, len(runs.touched))]
+    runs = replace(runs, injected=np.searchsorted(used, runs.injected), touched=touched)
     return Segments(runs, run_of.astype(int), low, high, numbered.reshape(-1, 2), len(used))
 
 
-def graded(
-    segments: Segments, free: Array, levels: Array, points: Array, tolerance: float
-) -> Segments:
-    """Shorten the free runs' segments toward loose ends, interfaces and the given points."""
-    tubes = segments.tubes
-    total = tubes.length.sum()
-    corners = tubes.middle[:, None] + tubes.span[:, None] * [[-0.5], [0.5]]
-    # An end by its place, since a bond may join it to metal far away.
-    places = corners.reshape(-1, 3)
-    loose = (
-        KDTree(places).query_ball_point(
-            places, 2.01 * np.repeat(tubes.radius, 2), return_length=True
-        )
-        == 1
-    )
+def _singular_places(tubes: Tubes, levels: RealArray) -> RealArray:
+    """The points [point, xyz] at which the leakage is singular: loose ends and interfaces."""
+    places = np.stack([tubes.middle - tubes.span / 2, tubes.middle + tubes.span / 2], axis=1)
+    places, radius = places.reshape(-1, 3), np.repeat(tubes.radius, 2)
+    # An end is loose by its place, since a bond may join it to metal far away.
+    loose = KDTree(places).query_ball_point(places, 2.01 * radius, return_length=True) == 1
     steep = np.repeat(np.abs(tubes.span[:, 2]) > 1e-9, 2)
-    crossing = steep & (np.abs(places[:, 2, None] - levels) < 1e-9).any(axis=1)
-    singular = places[(loose & ~(steep & (places[:, 2] < 1e-9))) | crossing]
-    if len(singular):
-        tree = KDTree(singular)
-        # Each such end costs a few percent of its segment's share of the leakage.
-        shortest = 30 * tolerance * total / len(singular)
-        while True:
-            tubes = segments.tubes
-            start, end = (
-                tree.query(tubes.middle + side * tubes.span)[0] < 1e-7 for side in (-0.5, 0.5)
-            )
-            chosen = (
-                free[segments.run]
-                & (start | end)
-                & (tubes.length > np.maximum(shortest, 2 * tubes.radius) * 2)
-            )
-            if not chosen.any():
-                break
-            segments = segments.cut(chosen)
-    if len(points):
-        tree = KDTree(points)
-        # A carpet of probes must not fill the memory.
-        shortest = total / 1000 if len(points) > 30 else 0
-        while True:
-            tubes = segments.tubes
-            distance = norm(tubes.nearest(points[tree.query(tubes.middle)[1]])[1])
-            chosen = free[segments.run] & (
-                tubes.length > np.maximum(np.maximum(2 * distance, 40 * tubes.radius), shortest)
-            )
-            if not chosen.any():
-                break
-            segments = segments.cut(chosen)
-    return segments
+    # A rod that ends at the surface goes on smoothly into its own image.
+    meets_its_image = steep & (places[:, 2] < 1e-9)
+    crosses_an_interface = steep & (np.abs(places[:, 2, None] - levels) < 1e-9).any(axis=1)
+    return places[(loose & ~meets_its_image) | crosses_an_interface]
+
+
+def graded_to_ends(segments: Segments, free: Mask, levels: RealArray, tolerance: float) -> Segments:
+    """Shorten the free runs' segments toward loose ends, and the interfaces at these depths."""
+    singular = _singular_places(segments.tubes, levels)
+    if not len(singular):
+        return segments
+    tree = KDTree(singular)
+    # Each such end costs a few percent of its segment's share of the leakage.
+    shortest = 30 * tolerance * segments.tubes.length.sum() / len(singular)
+    while True:
+        tubes = segments.tubes
+        starts_there = tree.query(tubes.middle - tubes.span / 2)[0] < 1e-7
+        ends_there = tree.query(tubes.middle + tubes.span / 2)[0] < 1e-7
+        long = tubes.length > 2 * np.maximum(shortest, 2 * tubes.radius)
+        chosen = free[segments.run] & (starts_there | ends_there) & long
+        if not chosen.any():
+            return segments
+        segments = segments.cut(chosen)
+
+
+def graded_to_points(segments: Segments, free: Mask, points: RealArray) -> Segments:
+    """Shorten the free runs' segments to twice their distance from the points [point, xyz]."""
+    if not len(points):
+        return segments
+    tree = KDTree(points)
+    # A carpet of probes must not fill the memory.
+    shortest = segments.tubes.length.sum() / 1000 if len(points) > 30 else 0
+    while True:
+        tubes = segments.tubes
+        distance = norm(tubes.nearest(points[tree.query(tubes.middle)[1]])[1])
+        allowed = np.maximum(np.maximum(2 * distance, 40 * tubes.radius), shortest)
+        chosen = free[segments.run] & (tubes.length > allowed)
+        if not chosen.any():
+            return segments
+        segments = segments.cut(chosen)
 
 
 def pair_up(segments: Segments, paired: Array) -> Array:

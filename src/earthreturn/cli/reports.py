@@ -131,6 +131,13 @@ def _leakage(result: Any) -> None:
         ],
         lines,
     )
+    coated = [network for network in result.networks if network.largest_coating_voltage]
+    if coated:
+        lines = [
+            [n.wires[0], n.largest_coating_voltage, _place(n.largest_coating_voltage_at)]
+            for n in coated[:_MOST_ROWS]
+        ]
+        table(["network", "largest coating voltage (V)", "at (m)"], lines)
     if result.injections:
         table(
             ["injection at (m)", "potential rise (V)"],
@@ -164,9 +171,18 @@ def _fields(result: Any) -> None:
     )
     if result.points.size:
         sizes = np.abs(result.current_density), np.linalg.norm(result.flux_density, axis=1) * 1e6
+        density_errors = (f"{error:.1e}" for error in result.current_density_error)
+        flux_errors = (f"{error * 1e6:.1e}" for error in result.flux_density_error)
         table(
-            ["x, depth (m)", "|J| (A/m2)", "|B| (uT)"],
-            zip(map(_place, result.points), *sizes, strict=True),
+            ["x, depth (m)", "|J| (A/m2)", "+/-", "|B| (uT)", "+/-"],
+            zip(
+                map(_place, result.points),
+                sizes[0],
+                density_errors,
+                sizes[1],
+                flux_errors,
+                strict=True,
+            ),
         )
     say(
         f"At {frequency_text(result.frequency)}; error estimate of the losses "

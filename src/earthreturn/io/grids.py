@@ -56,7 +56,15 @@ def write_network(result: LeakageResult, path: Path) -> None:
     """One line cell for each segment."""
     segments = result.segments
     points = np.stack([segments.start, segments.end], axis=1).reshape(-1, 3) * [1, 1, -1]
-    keys = ("potential", "leakage", "current", "source_potential", "radius", "network")
+    keys = (
+        "potential",
+        "leakage",
+        "current",
+        "source_potential",
+        "radius",
+        "network",
+        "coating_voltage",
+    )
     data = {key: [getattr(segments, key)] for key in keys}
     meshio.vtu.write(
         path, meshio.Mesh(points, [("line", np.arange(len(points)).reshape(-1, 2))], cell_data=data)

@@ -51,10 +51,21 @@ def _leakage(result: Any) -> Columns:
         "wire": list(segments.wire),
         **dict(zip(("x", "y", "depth"), segments.midpoint.T.tolist(), strict=True)),
     }
-    return table | {
+    table |= {
         key: getattr(segments, key).tolist()
-        for key in ("network", "length", "potential", "leakage", "current", "source_potential")
+        for key in (
+            "network",
+            "length",
+            "potential",
+            "leakage",
+            "current",
+            "source_potential",
+            "coating_voltage",
+        )
     }
+    if segments.distance is not None:
+        table["distance"] = segments.distance.tolist()
+    return table
 
 
 def _fields(result: Any) -> Columns:

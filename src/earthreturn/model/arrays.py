@@ -23,3 +23,15 @@ IndexArray = Annotated[NDArray[np.integer[Any]], Holds("i")]
 Mask = Annotated[NDArray[np.bool_], Holds("b")]
 # For the few routines that treat real and complex numbers alike.
 Array = Annotated[NDArray[Any], Holds("ifc")]
+
+
+def sum_by(label: IndexArray, values: RealArray) -> RealArray:
+    """The sum of the values that have each label, from 0 to the highest."""
+    return np.bincount(label, values).astype(float, copy=False)
+
+
+def largest_by(label: IndexArray, values: RealArray) -> RealArray:
+    """The largest magnitude among the values that have each label, from 0 to the highest."""
+    largest = np.zeros(label.max() + 1)
+    np.maximum.at(largest, label, np.abs(values))
+    return largest

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from scipy.interpolate import RegularGridInterpolator
 from scipy.spatial import KDTree
 
+from earthreturn.analysis.steps import STEP, step_voltages, steps_beside_wires, worst_step
 from earthreturn.model.arrays import Array
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
 
-# Points along each side of a map, and the length of a step in m (IEEE Std 80).
-_MAP_POINTS, _STEP = 100, 1.0
+# Cells along each side of a map.
+_MAP_POINTS = 100
 
 
 def _along_wires(axes: Any, segments: Any) -> None:
@@ -26,6 +26,8 @@ def _along_wires(axes: Any, segments: Any) -> None:
         "Leakage (A/m)": np.c_[segments.leakage, segments.leakage],
         "Current along the wire (A)": np.c_[segments.current + half, segments.current - half],
     }
+    if segments.coating_voltage.any():
+        curves["Coating voltage (V)"] = np.c_[segments.coating_voltage, segments.coating_voltage]
     wires = np.array(segments.wire, object)
     for panel, (title, values) in zip(axes, curves.items(), strict=True):
         for name in names:
@@ -41,60 +43,76 @@ def _along_wires(axes: Any, segments: Any) -> None:
         )
 
 
-def _surface(result: Any) -> tuple[Array, Array, Array, Array]:
-    """x and y, and the potential and the largest step voltage as [y, x]."""
-    # Coarser quadrature is faster, and no colour scale shows its 0.1 %.
-    result = replace(result, tolerance=max(result.tolerance, 0.005))
+def _surface(result: Any) -> tuple[Array, Array, Array]:
+    """x and y, and the potential as [y, x]."""
     drives = [source.at for source in result.case.sources]
     held = np.vstack([result.segments.start, result.segments.end, *drives])[:, :2]
     margin = max(0.15 * np.ptp(held, axis=0).max(), result.segments.end[:, 2].max() / 4, 3)
     # The uneven margins keep the points off round coordinates, where a source may be.
     x, y = np.linspace(held.min(axis=0) - margin, held.max(axis=0) + 1.0123 * margin, _MAP_POINTS).T
-    points = np.stack([*np.meshgrid(x, y), np.zeros((len(y), len(x)))], axis=-1)
-    potential = result.potential(points)
-    if max(x[1] - x[0], y[1] - y[0]) > _STEP / 2:
-        downhill = np.arctan2(*np.gradient(-potential, y, x))
-        ahead = np.stack([np.cos(downhill), np.sin(downhill), 0 * downhill], axis=-1)
-        others = [result.potential(points + _STEP * ahead)]
-    else:
-        lookup = RegularGridInterpolator((y, x), potential, bounds_error=False)
-        others = [
-            lookup(points[..., 1::-1] + _STEP * np.array([np.sin(t), np.cos(t)]))
-            for t in np.linspace(0, 2 * np.pi, 180)
-        ]
-    return x, y, potential, np.fmax.reduce(np.abs(np.array(others) - potential))
+    return x, y, result.potential(np.stack([*np.meshgrid(x, y), np.zeros((len(y), len(x)))], -1))
+
+
+def _step_map(result: Any, x: Array, y: Array, potential: Array) -> tuple[Array, Array | None]:
+    """The highest step voltage in each cell as [y, x], and the place of the highest of all.
+
+    The voltage peaks within a metre of each wire, which the middles of large cells would miss.
+    Beside a source it has no bound, so then no place is the worst.
+    """
+    downhill = np.arctan2(*np.gradient(-potential, y, x))
+    cells = np.stack([*np.meshgrid(x, y), downhill], axis=-1).reshape(-1, 3)
+    width, height = x[1] - x[0], y[1] - y[0]
+    steps = np.vstack([cells, steps_beside_wires(result, min(width, height))])
+    voltages, place = step_voltages(result.potential, steps), None
+    if not result.case.sources:
+        place, highest = worst_step(result, steps, voltages)
+        steps, voltages = np.vstack([steps, place]), np.r_[voltages, highest]
+    column = np.rint((steps[:, 0] - x[0]) / width).astype(int).clip(0, len(x) - 1)
+    row = np.rint((steps[:, 1] - y[0]) / height).astype(int).clip(0, len(y) - 1)
+    worst = np.zeros(potential.shape)
+    np.maximum.at(worst, (row, column), voltages)
+    return worst, place
+
+
+def _draw_map(panel: Any, result: Any, x: Array, y: Array, values: Array, title: str) -> None:
+    has_sources, segments = bool(result.case.sources), result.segments
+    # A point source would take up the whole scale.
+    low, high = np.quantile(values, [0.005, 0.995] if has_sources else [0, 1])
+    image = panel.pcolormesh(x, y, values, vmin=low, vmax=high, rasterized=True)
+    panel.figure.colorbar(image, label=title, extend="both" if has_sources else "neither")
+    wires = np.stack([segments.start, segments.end], axis=1)[..., :2].tolist()
+    panel.add_collection(LineCollection(wires, colors="tab:red", linewidths=0.4))
+    aspect = "equal" if 0.2 < np.ptp(x) / np.ptp(y) < 5 else "auto"
+    panel.set(xlabel="x (m)", ylabel="y (m)", aspect=aspect)
 
 
 def plot_network(result: Any) -> Figure:
     """Potential, leakage and current along the wires; surface potential, touch and step voltage."""
-    figure, axes = panels(2, 3, result.case.title, 4.2)
     segments = result.segments
-    _along_wires(axes[:3], segments)
-    x, y, potential, step = _surface(result)
+    columns = 4 if segments.coating_voltage.any() else 3
+    figure, axes = panels(2, columns, result.case.title, 4.2)
+    # Maps of equal aspect need more room beside them than the layout allows by itself.
+    figure.set_layout_engine("constrained", w_pad=0.2)
+    _along_wires(axes[:columns], segments)
+    if columns == 4:
+        axes[-1].remove()
+
+    # Coarser quadrature is faster, and no colour scale shows its 0.1 %.
+    result = replace(result, tolerance=max(result.tolerance, 0.005))
+    x, y, potential = _surface(result)
     plan = np.stack(np.meshgrid(x, y), axis=-1)
     nearest = segments.potential[KDTree(segments.midpoint[:, :2]).query(plan)[1]]
+    step, worst = _step_map(result, x, y, potential)
     maps = {
         "Surface potential (V)": potential,
         "Touch voltage, to the nearest metal (V)": np.abs(nearest - potential),
-        f"Step voltage over {_STEP:g} m (V)": step,
+        f"Highest step voltage over {STEP:g} m in each cell (V)": step,
     }
-    for panel, (title, values) in zip(axes[3:], maps.items(), strict=True):
-        # A point source would take up the whole scale.
-        low, high = np.quantile(values, [0.005, 0.995] if result.case.sources else [0, 1])
-        image = panel.pcolormesh(
-            x, y, values, vmin=low, vmax=high, shading="gouraud", rasterized=True
-        )
-        figure.colorbar(image, label=title, extend="both" if result.case.sources else "neither")
-        panel.add_collection(
-            LineCollection(
-                np.stack([segments.start, segments.end], axis=1)[..., :2].tolist(),
-                colors="tab:red",
-                linewidths=0.7,
-            )
-        )
-        panel.set(
-            xlabel="x (m)",
-            ylabel="y (m)",
-            aspect="equal" if 0.2 < np.ptp(x) / np.ptp(y) < 5 else "auto",
-        )
+    for panel, (title, values) in zip(axes[columns:], maps.items(), strict=False):
+        _draw_map(panel, result, x, y, values, title)
+    if worst is not None:
+        rounded = float(f"{step.max():.2g}")
+        label = f"worst step, about {rounded:g} V"
+        axes[columns + 2].plot(*worst[:2], "o", color="white", fillstyle="none", label=label)
+        axes[columns + 2].legend(fontsize="small", loc="lower center", facecolor="0.7")
     return figure

@@ -1,0 +1,133 @@
+"""A network's leakage to a tolerance: segments are halved where they hide the most."""
+
+import numpy as np
+
+from earthreturn.bem.estimate import Estimate, difference, estimate
+from earthreturn.bem.problem import MOST_SEGMENTS, Problem
+from earthreturn.bem.segments import Segments
+from earthreturn.bem.solve import Solution, solve_segments
+from earthreturn.model.arrays import IndexArray, Mask, RealArray
+from earthreturn.model.conventions import Progress, part_of, quiet
+from earthreturn.model.errors import InputError, warn
+from earthreturn.model.threads import one_thread
+
+# Fixed segments are measured against a solution with chosen ones, if that starts this small.
+_SMALL_REFERENCE = 3_000
+# A round of cuts aims at this share of the tolerance, so that it is likely to be the last.
+_AIM = 0.7
+_MOST_ROUNDS = 30
+# Refinement ends if this many rounds leave this share of the error.
+_PATIENCE, _LEAST_GAIN = 4, 0.9
+# Cutting is given up once the pairs that can be cut hold less than this share of the error.
+_WORTH_CUTTING = 0.2
+# A lone segment errs by about 1 %, so this share of the leakage on them is worth 1e-4.
+_UNPAIRED_SHARE = 0.01
+# Below this many segments, BLAS threads cost more than they gain.
+_THREADED = 2_500
+
+
+def solve_network(
+    problem: Problem, midpoint: bool, progress: Progress = quiet
+) -> tuple[Solution, float]:
+    """The solution and its error: on the user's segments, and on chosen ones elsewhere."""
+    counts, no_counts = problem.counts, np.zeros_like(problem.counts)
+    every_run = np.ones(len(counts), bool)
+    if midpoint:
+        _check_midpoint(problem)
+    needed = len(problem.first_segments(no_counts).run)
+    if needed > MOST_SEGMENTS and len(problem.first_segments(counts).run) > MOST_SEGMENTS:
+        counts = np.maximum(counts, 1)
+    all_chosen = not counts.any() and not midpoint
+    if all_chosen or needed > _SMALL_REFERENCE:
+        solution, error = _refine(problem, counts, every_run, midpoint, progress)
+        _warn_of_unpaired(solution)
+        return solution, error
+    solution, _ = _refine(problem, counts, counts == 0, midpoint, part_of(progress, 0, 0.7))
+    reference, error = _refine(problem, no_counts, every_run, False, part_of(progress, 0.7, 1))
+    return solution, difference(problem, solution, reference) + error
+
+
+def _refine(
+    problem: Problem, counts: IndexArray, paired: Mask, midpoint: bool, progress: Progress
+) -> tuple[Solution, float]:
+    """Halve the pairs on the runs with no count until the tolerance is met, or cannot be."""
+    segments, errors = problem.first_segments(counts), []
+    for round_ in range(_MOST_ROUNDS):
+        report = part_of(progress, 1 - 0.5**round_, 1 - 0.5 ** (round_ + 1))
+        with one_thread(len(segments.run) < _THREADED):
+            solution = solve_segments(problem, segments, paired, midpoint, report)
+            most = _cuts_allowed(segments, solution.pair, counts, midpoint)
+            # Within a few radii of a joint, a thin wire's own current and leakage mean little.
+            watched = (most > 0)[solution.pair] | (counts[segments.run] > 0)
+            if midpoint or problem.potentials_only:
+                watched[:] = False
+            found = estimate(problem, solution, watched)
+        errors.append(found.error)
+        stalled = len(errors) > _PATIENCE and found.error > _LEAST_GAIN * errors[-1 - _PATIENCE]
+        if found.error <= problem.tolerance or stalled:
+            break
+        cuts = _plan(found, most, problem.tolerance)[solution.pair]
+        if not cuts.any() or (2**cuts).sum() > MOST_SEGMENTS:
+            break
+        once, twice = cuts >= 1, cuts == 2
+        segments = segments.cut(once).cut(np.repeat(twice, np.where(once, 2, 1)))
+    return solution, found.error
+
+
+def _cuts_allowed(
+    segments: Segments, pair: IndexArray, counts: IndexArray, midpoint: bool
+) -> IndexArray:
+    """How often each pair may be cut in this round: 0, 1 or 2 times."""
+    tubes = segments.tubes
+    shortest = 2 * tubes.radius if midpoint else segments.shortest()
+    by_segment = np.digitize(tubes.length / shortest, [2, 8])
+    by_segment[counts[segments.run] > 0] = 0
+    most = np.full(pair[-1] + 1, 2)
+    np.minimum.at(most, pair, by_segment)
+    return most
+
+
+def _plan(found: Estimate, most: IndexArray, tolerance: float) -> IndexArray:
+    """How often to cut each pair, for its own errors and for those that it causes elsewhere."""
+    aim = _AIM * tolerance
+    cuts = np.minimum(np.digitize(found.local, [aim, 4 * aim]), most)
+    # An error that no pair causes on itself comes from the network as a whole.
+    shared = found.potentials if cuts.any() else found.error
+    worthwhile = found.energy[most > 0].sum() > _WORTH_CUTTING * found.energy.sum()
+    if shared > tolerance and worthwhile:
+        cuts = np.maximum(cuts, _fewest_cuts(found.energy, most, aim / shared))
+    return cuts
+
+
+def _fewest_cuts(held: RealArray, most: IndexArray, share: float) -> IndexArray:
+    """The fewest cuts of each pair that leave this share of the error, if each leaves a quarter."""
+    for threshold in held.max() / 1.2 ** np.arange(1, 40):
+        # One cut doubles the pairs, so each new one holds an eighth.
+        cuts = np.minimum(np.digitize(held, [threshold, 8 * threshold]), most)
+        if cuts.any() and (held / 4.0**cuts).sum() <= max(share, 0.1) * held.sum():
+            break
+    return cuts
+
+
+def _warn_of_unpaired(solution: Solution) -> None:
+    """A run of one segment has no pair to merge with, so the estimate cannot see its error."""
+    run, leaked = solution.segments.run, np.abs(solution.state.leakage[:, 0])
+    alone = leaked[np.bincount(run)[run] == 1].sum()
+    if alone > _UNPAIRED_SHARE * leaked.sum():
+        warn(
+            "the error estimate leaves out the runs of a single segment, which carry "
+            f"{100 * alone / leaked.sum():.0f} % of the leakage; the potentials may be a few % "
+            "off"
+        )
+
+
+def _check_midpoint(problem: Problem) -> None:
+    tubes = problem.runs.tubes
+    too_short = tubes.length < 2 * tubes.radius * problem.counts
+    if too_short.any():
+        run = int(too_short.argmax())
+        raise InputError(
+            f"the segments of {problem.name(run)!r} are shorter than its diameter, where the "
+            "midpoint scheme gives negative leakage; use at most "
+            f"{int(tubes.length[run] / (2 * tubes.radius[run]))}, or leave out `scheme`"
+        )
