@@ -1,40 +1,62 @@
 """The command line. It loads the solvers only once its arguments are known to be good."""
 
-import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 
 from earthreturn.cli.arguments import build_parser
-from earthreturn.model.errors import AccuracyWarning, InputError
+from earthreturn.cli.streams import GuardedStream, guarded_streams
+from earthreturn.model.errors import AccuracyWarning, InputError, in_file
+
+_REFUSED = 2
+# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+_INTERRUPTED, _READER_GONE = 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command. The status is 0 if done, 1 if a tolerance is missed, 2 for bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        # A console that lacks Ω must not stop the run.
-        getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
-    arguments = build_parser().parse_args(argv)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", AccuracyWarning)
-            warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
-            from earthreturn.cli.commands import run
+    """Run one command, and return its exit status.
 
-            status = run(arguments)
-            sys.stdout.flush()
-            return status
-    except InputError as error:
-        error.file = error.file or getattr(arguments, "source", None)
-        print(f"earthreturn: error: {error}", file=sys.stderr)
-        return 2
-    except MemoryError:
-        print("earthreturn: error: the case needs more memory than is free", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("earthreturn: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again when it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    That is 0 if done, 1 if a tolerance is missed, and 2 for bad input or an output that fails.
+    """
+    with guarded_streams() as output:
+        try:
+            status = _run(build_parser().parse_args(argv))
+            return _status_after_printing(status, output)
+        except SystemExit as stop:  # argparse ends --help, --version and bad flags this way.
+            if stop.code:
+                raise
+            raise SystemExit(_status_after_printing(0, output)) from None
+        except InputError as error:
+            return _refuse(str(error))
+        except MemoryError:
+            return _refuse("the case needs more memory than is free")
+        except KeyboardInterrupt:
+            print("earthreturn: interrupted", file=sys.stderr)
+            return _INTERRUPTED
+
+
+def _run(arguments: Namespace) -> int:
+    with warnings.catch_warnings(), in_file(getattr(arguments, "source", None)):
+        warnings.simplefilter("always", AccuracyWarning)
+        warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
+        from earthreturn.cli.commands import run
+
+        return run(arguments)
+
+
+def _status_after_printing(status: int, output: GuardedStream) -> int:
+    """The command's own status, unless what it printed did not arrive."""
+    output.flush()
+    if output.failure is None:
+        return status
+    if isinstance(output.failure, BrokenPipeError):
+        # The reader wanted no more, as with `head`. That needs no message.
+        return _READER_GONE
+    cause = output.failure.strerror or output.failure
+    return _refuse(f"standard output cannot be written: {cause}")
+
+
+def _refuse(message: str) -> int:
+    print(f"earthreturn: error: {message}", file=sys.stderr)
+    return _REFUSED

@@ -5,6 +5,7 @@ import math
 import os
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -173,6 +174,36 @@ def _write_folder(command: str, result: Any, folder: Path) -> None:
             save_figure(figure, target, ".png")
 
 
+def _write_each(paths: list[Path], write: Callable[[Path], None]) -> None:
+    """Try every output, so that one that fails loses no other, and then name all that failed."""
+    refusals: list[InputError] = []
+    faults: list[Exception] = []
+    for path in paths:
+        try:
+            write(path)
+        except InputError as error:
+            if str(error) not in map(str, refusals):
+                refusals.append(error)
+        except Exception as error:
+            faults.append(error)
+    if faults:
+        raise faults[0]
+    if refusals:
+        first, *others = refusals
+        raise InputError("; ".join([first.reason, *map(str, others)]), first.location, first.file)
+
+
+def _write_mesh(case: er.Case, tolerance: float | None, path: Path) -> None:
+    terminal.say(f"{path}: {er.save_mesh(case, path, tolerance):,} triangles")
+
+
+def _write_result(command: str, result: Any, path: Path) -> None:
+    if _is_folder(command, path):
+        _write_folder(command, result, path)
+    else:
+        er.save_result(result, path)
+
+
 def run(given: Namespace) -> int:
     """Carry out a command, and return its exit status."""
     if given.command == "example":
@@ -185,18 +216,13 @@ def run(given: Namespace) -> int:
         return 0
     _check_outputs(given)
     if given.command == "mesh":
-        for path in given.output:
-            terminal.say(f"{path}: {er.save_mesh(_case(given), path, given.tolerance):,} triangles")
+        _write_each(given.output, partial(_write_mesh, _case(given), given.tolerance))
         return 0
     with terminal.progress(given.command) as progress:
         result = _CALCULATIONS[given.command](given, progress)
-    # Files first: they must not be lost because the reader of the tables has gone.
+    # Files first: they must not wait for a slow reader of the tables, such as a pager.
     try:
-        for path in given.output:
-            if _is_folder(given.command, path):
-                _write_folder(given.command, result, path)
-            else:
-                er.save_result(result, path)
+        _write_each(given.output, partial(_write_result, given.command, result))
     finally:
         if result.case.title:
             terminal.say(" ".join(result.case.title.split()) + "\n")
