@@ -9,9 +9,16 @@ from typing import Any
 
 from earthreturn._version import __version__
 from earthreturn.model.case import FORMAT
+from earthreturn.model.errors import InputError, warn
 from earthreturn.model.files import make_directory, replacing
 
 Record = dict[str, Any]
+
+
+def _checksum(path: Path, record: Record) -> str:
+    """It covers the file's name too, so that one point cannot pass for another."""
+    content = [path.name, record["status"], record["message"], record["columns"]]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
 class Store:
@@ -20,6 +27,7 @@ class Store:
     def __init__(self, directory: str | os.PathLike[str] | None, options: tuple[Any, ...]) -> None:
         self._folder = None if directory is None else make_directory(Path(directory) / "points")
         self._options = options
+        self._warned = False
 
     def _path(self, folder: Path, data: Record) -> Path:
         digest = hashlib.sha256(json.dumps([__version__, self._options, data]).encode())
@@ -30,17 +38,28 @@ class Store:
 
     def get(self, data: Record) -> Record | None:
         """The stored point, unless it failed or its file is damaged."""
-        if self._folder is not None:
-            with suppress(OSError, ValueError, KeyError, TypeError):
-                stored = json.loads(self._path(self._folder, data).read_bytes())
-                if stored["status"] != "failed" and stored["case"] == data:
-                    return {key: stored[key] for key in ("status", "message", "columns")}
-        return None
+        if self._folder is None:
+            return None
+        path = self._path(self._folder, data)
+        try:
+            stored = json.loads(path.read_bytes())
+            record = {key: stored[key] for key in ("status", "message", "columns")}
+            intact = stored["checksum"] == _checksum(path, record) and stored["case"] == data
+        except (OSError, ValueError, KeyError, TypeError, RecursionError):
+            return None
+        return record if intact and record["status"] != "failed" else None
 
     def put(self, data: Record, record: Record) -> None:
-        """Store a point at once, whole or not at all."""
-        if self._folder is not None:
-            with replacing(self._path(self._folder, data)) as path:
-                path.write_text(
-                    json.dumps({"format": FORMAT, "version": __version__, **record, "case": data})
-                )
+        """Store a point at once, whole or not at all. The first that cannot be stored warns."""
+        if self._folder is None:
+            return
+        path = self._path(self._folder, data)
+        stored = {"format": FORMAT, "version": __version__, **record, "case": data}
+        stored["checksum"] = _checksum(path, record)
+        try:
+            with replacing(path) as target:
+                target.write_text(json.dumps(stored))
+        except InputError as error:
+            if not self._warned:
+                self._warned = True
+                warn(f"{error}; points that are not stored will be computed again by the next run")

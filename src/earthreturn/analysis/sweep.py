@@ -128,6 +128,19 @@ def _table(values: list[dict[str, Any]], records: list[Record]) -> Columns:
     return table
 
 
+def _warn_of_trouble(records: list[Record]) -> None:
+    """One warning for all points, which quotes a failure if there is one."""
+    troubled = [n for n, record in enumerate(records) if record["message"]]
+    if not troubled:
+        return
+    failed = [n for n in troubled if records[n]["status"] == "failed"]
+    first = (failed or troubled)[0]
+    warn(
+        f"{len(troubled)} of {len(records)} points failed or warned, as `message` records; "
+        f"point {first}: {records[first]['message']}"
+    )
+
+
 def sweep(
     case: Case,
     vary: Mapping[str, Iterable[Any]],
@@ -197,19 +210,13 @@ def sweep(
             on_processes(tasks, jobs) if shared else ((n, task()) for n, task in tasks.items())
         )
     records = {n: record for n, record in enumerate(found) if record}
-    for number, outcome in outcomes:
-        records[number] = _failure(outcome) if isinstance(outcome, BaseException) else outcome
-        store.put(cases[number], records[number])
-        progress(len(records) / len(cases))
-
-    ordered = [records[n] for n in range(len(cases))]
     with gathered_warnings() as notes:
-        if troubled := [n for n, record in enumerate(ordered) if record["message"]]:
-            first = max(troubled, key=lambda n: ordered[n]["status"] == "failed")
-            warn(
-                f"{len(troubled)} of {len(cases)} points failed or warned, as `message` records; "
-                f"point {first}: {ordered[first]['message']}"
-            )
+        for number, outcome in outcomes:
+            records[number] = _failure(outcome) if isinstance(outcome, BaseException) else outcome
+            store.put(cases[number], records[number])
+            progress(len(records) / len(cases))
+        ordered = [records[n] for n in range(len(cases))]
+        _warn_of_trouble(ordered)
     return SweepResult(
         method=method,
         keys=keys,

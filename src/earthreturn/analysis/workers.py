@@ -5,7 +5,8 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
+from queue import SimpleQueue
 from typing import Any
 
 Task = Callable[[], Any]
@@ -23,19 +24,32 @@ def _start_worker() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _outcome(future: Future[Any]) -> Any:
+    if future.cancelled():
+        return CancelledError("the executor cancelled it, as a restart or a shutdown does")
+    error = future.exception()
+    return future.result() if error is None else error
+
+
 def on_executor(tasks: dict[int, Task], executor: Executor) -> Iterator[tuple[int, Any]]:
     """Each task's number with its result, or with its exception, as it finishes."""
-    futures = {}
+    numbers: dict[Future[Any], int] = {}
+    # `as_completed` would wait for ever for the futures that a pool's shutdown cancels.
+    finished: SimpleQueue[Future[Any]] = SimpleQueue()
     try:
         for number, task in tasks.items():
             try:
-                futures[executor.submit(task)] = number
-            except BrokenExecutor as error:  # An earlier task has killed its process already.
+                future = executor.submit(task)
+            except Exception as error:  # It is broken or shut down; each kind has its own error.
                 yield number, error
-        for future in as_completed(futures):
-            yield futures[future], future.exception() or future.result()
+            else:
+                numbers[future] = number
+                future.add_done_callback(finished.put)
+        while numbers:
+            future = finished.get()
+            yield numbers.pop(future), _outcome(future)
     finally:
-        for future in futures:
+        for future in numbers:
             future.cancel()
 
 
