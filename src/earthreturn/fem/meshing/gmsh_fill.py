@@ -1,19 +1,22 @@
 """Triangulation through pygmsh. This module alone touches gmsh, whose state is global."""
 
-import ctypes
 import os
-import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from earthreturn.model.arrays import Array
+from earthreturn.fem.meshing.gmsh_state import process_kept
+from earthreturn.model.arrays import ComplexArray, IndexArray
 
 _LOCK = threading.Lock()
+# gmsh gets the points scaled into the unit circle, and fills this square, well clear of them.
+_FRAME = (3, 3j, -3, -3j)
+# A size larger than the frame, which asks for no new points.
+_ANY_SIZE = 9.0
 
 
 @cache
@@ -26,28 +29,27 @@ def _libraries() -> tuple[Any, Any] | None:
     return gmsh, pygmsh
 
 
-@contextmanager
-def _pipe_signal_kept() -> Iterator[None]:
-    """gmsh resets SIGPIPE, after which any broken pipe would kill the caller's process.
+class _SizeCallback:
+    """The size that gmsh asks for. An exception cannot pass through gmsh, so it is kept."""
 
-    Python's C API restores it, because the `signal` module works only on the main thread.
-    """
-    if not hasattr(signal, "SIGPIPE"):
-        yield
-        return
-    pointer, api = ctypes.c_void_p, ctypes.pythonapi
-    handler = ctypes.PYFUNCTYPE(pointer, ctypes.c_int)(("PyOS_getsig", api))(signal.SIGPIPE)
-    try:
-        yield
-    finally:
-        ctypes.PYFUNCTYPE(pointer, ctypes.c_int, pointer)(("PyOS_setsig", api))(
-            signal.SIGPIPE, handler
-        )
+    def __init__(self, size: Callable[[complex], float]) -> None:
+        self._size = size
+        self.error: BaseException | None = None
+
+    def __call__(self, dim: int, tag: int, x: float, y: float, *_: float) -> float:
+        # After an error gmsh is asked for nothing more, and so returns at once.
+        if dim != 2 or self.error is not None:
+            return _ANY_SIZE
+        try:
+            return float(self._size(complex(x, y)))
+        except BaseException as error:
+            self.error = error
+            return _ANY_SIZE
 
 
 def fill(
-    points: Array, edges: Array, size: Callable[[complex], float]
-) -> tuple[Array, Array] | None:
+    points: ComplexArray, edges: IndexArray, size: Callable[[complex], float]
+) -> tuple[ComplexArray, IndexArray] | None:
     """The points followed by new ones, and triangles that cover them all and hold every edge.
 
     None if gmsh is missing, switched off, in use by the caller, or fails on this geometry.
@@ -55,38 +57,61 @@ def fill(
     libraries = None if os.environ.get("EARTHRETURN_NO_GMSH") else _libraries()
     if libraries is None:
         return None
-    gmsh, pygmsh = libraries
-    middle, scale = points.mean(), np.abs(points - points.mean()).max()
-    local = np.r_[(points - middle) / scale, 3, 3j, -3, -3j]
-    with _LOCK, _pipe_signal_kept():
+    middle = points.mean()
+    scale = np.abs(points - middle).max()
+    local = np.r_[(points - middle) / scale, _FRAME]
+    callback = _SizeCallback(lambda point: size(middle + scale * point) / scale)
+
+    # Python handles signals on the main thread only. There, Ctrl-C would be raised in gmsh's own
+    # wrapper of the callback, where nothing can catch it; so gmsh gets another thread.
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            mesh = thread.submit(_run_gmsh, *libraries, local, edges, callback).result()
+        except BaseException as error:
+            callback.error = error
+    if callback.error is not None:
+        raise callback.error
+
+    if mesh is None or "triangle" not in mesh.cells_dict:
+        return None
+    found = mesh.points[:, 0] + 1j * mesh.points[:, 1]
+    if not np.array_equal(found[: len(local)], local):
+        return None
+    added = middle + scale * found[len(points) :]
+    return np.r_[points, added], mesh.cells_dict["triangle"].astype(int)
+
+
+def _run_gmsh(
+    gmsh: Any, pygmsh: Any, points: ComplexArray, edges: IndexArray, callback: _SizeCallback
+) -> Any:
+    """Start gmsh, mesh and stop it. The result is meshio's mesh, or None."""
+    with _LOCK:
         if gmsh.isInitialized():
             return None
-        # pygmsh's own context would read the user's gmsh options and take over Ctrl-C.
-        gmsh.initialize(readConfigFiles=False, interruptible=False)
+        with process_kept():
+            # pygmsh's own context would read the user's gmsh options and take over Ctrl-C.
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             gmsh.option.setNumber("General.Terminal", 0)
             gmsh.option.setNumber("Geometry.AutoCoherence", 0)
-            geometry = pygmsh.geo.Geometry()
-            nodes = [geometry.add_point([z.real, z.imag]) for z in local]
-            frame = [geometry.add_line(nodes[n - 4], nodes[(n + 1) % 4 - 4]) for n in range(4)]
-            surface = geometry.add_plane_surface(geometry.add_curve_loop(frame))
-            for first, second in edges:
-                line = geometry.add_line(nodes[first], nodes[second])
-                geometry.set_transfinite_curve(line, 2, "Progression", 1)
-                geometry.in_surface(line, surface)
-            geometry.set_mesh_size_callback(
-                lambda dim, tag, x, y, *_: (
-                    size(middle + scale * complex(x, y)) / scale if dim == 2 else 9.0
-                )
-            )
-            mesh = geometry.generate_mesh(dim=2, algorithm=5)
+            geometry = _draw(pygmsh, points, edges)
+            geometry.set_mesh_size_callback(callback)
+            return geometry.generate_mesh(dim=2, algorithm=5)
         except Exception:  # gmsh raises nothing more specific.
             return None
         finally:
             gmsh.finalize()
-    found = mesh.points[:, 0] + 1j * mesh.points[:, 1]
-    if "triangle" not in mesh.cells_dict or not np.array_equal(found[: len(local)], local):
-        return None
-    return np.r_[points, middle + scale * found[len(points) :]], mesh.cells_dict["triangle"].astype(
-        int
-    )
+
+
+def _draw(pygmsh: Any, points: ComplexArray, edges: IndexArray) -> Any:
+    """The frame, whose corners are the last four points, with each edge embedded undivided."""
+    geometry = pygmsh.geo.Geometry()
+    nodes = [geometry.add_point([z.real, z.imag]) for z in points]
+    corners = nodes[-4:]
+    frame = [geometry.add_line(corners[n], corners[(n + 1) % 4]) for n in range(4)]
+    surface = geometry.add_plane_surface(geometry.add_curve_loop(frame))
+    for first, second in edges:
+        line = geometry.add_line(nodes[first], nodes[second])
+        geometry.set_transfinite_curve(line, 2, "Progression", 1)
+        geometry.in_surface(line, surface)
+    return geometry
