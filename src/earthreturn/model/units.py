@@ -3,7 +3,6 @@
 import math
 import numbers
 import re
-import unicodedata
 from functools import cache, partial
 from typing import Annotated, Any
 
@@ -13,53 +12,62 @@ from pydantic import BeforeValidator
 
 from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
+from earthreturn.model.spellings import Factor, meanings
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
-# Spellings that engineers type, and what pint calls them.
-_SPELLINGS = (
-    (r"(?i)Ω|ohms?", "ohm"),
-    (r"ohm[\s.·⋅*_-]*(?=[A-Za-zμ])(?!per\b)", "ohm*"),
-    (r"[·⋅]", "*"),
-    (r"(?<=[a-z])([23])\b", r"**\1"),
-    (r"(?i)\bkhz\b", "kHz"),
-    (r"\b(Mhz|MHZ)\b", "MHz"),
-    (r"(?i)\bhz\b", "Hz"),
-    (r"\bK(?=m\b|ohm|A\b)", "k"),
-    (r"\bmils?\b", "thou"),
-    (r"(?i)\b(ft|feet|meters?|metres?)\b", lambda match: match[0].lower()),
-)
-# Names joined by *, / or a space, each with at most a one-digit power: no arithmetic.
-_UNIT = re.compile(r"[^\W\d]+((\*\*|\^)-?\d)?(\s*[*/ ]\s*[^\W\d]+((\*\*|\^)-?\d)?)*")
+# The International Annealed Copper Standard: 100 % is 58 MS/m.
+_IACS = "percent_IACS = 5.8e5 * siemens / meter"
 
 
 @cache
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry()
+    registry.define(_IACS)
+    return registry
+
+
+def _product(factors: tuple[Factor, ...]) -> Any:
+    """The unit as a quantity of pint's; None if pint does not know one of its names."""
+    import pint
+
+    product = _registry().Quantity(1.0)
+    try:
+        for name, power, multiple in factors:
+            product = product * _registry().Quantity(float(multiple), name) ** power
+    except (pint.PintError, ValueError, TypeError):
+        return None
+    return product
 
 
 @cache
 def unit_factor(written: str, unit: str) -> float:
-    """How many of the SI `unit` make one of the unit as `written`."""
-    import pint
+    """How many of the SI `unit` make one of the unit as `written`.
 
-    text = unicodedata.normalize("NFKC", written).replace("−", "-")
-    for pattern, replacement in _SPELLINGS:
-        text = re.sub(pattern, replacement, text)
-    try:
-        if not _UNIT.fullmatch(text):
-            raise ValueError(text)
-        quantity = _registry().Quantity(1.0, text)
-        factor = float(quantity.to(unit).magnitude)
-    except pint.DimensionalityError:
-        raise InputError(f"the unit {written!r} does not convert to {unit}") from None
-    except (pint.PintError, ValueError, TypeError):
-        raise InputError(f"{written!r} is not a known unit; use one like {unit}") from None
+    A spelling is read if exactly one of its meanings converts to `unit`.
+    """
+    products = [_product(factors) for factors in meanings(written)]
+    known = [product for product in products if product is not None]
+    if not known:
+        raise InputError(f"{written!r} is not a known unit; use one like {unit}")
+    fitting = [product for product in known if product.is_compatible_with(unit)]
+    if not fitting:
+        reason = f"the unit {written!r} does not convert to {unit}"
+        if unit == "ohm*m" and known[0].is_compatible_with("S/m"):
+            reason += "; it is a unit of conductivity, not of resistivity"
+        raise InputError(reason)
     # pint takes a radian for 1, which would turn rad/s into Hz with no 2π.
-    if "radian" in str(quantity.to_root_units().units):
+    if "radian" in str(fitting[0].to_root_units().units):
         raise InputError(f"the unit {written!r} holds an angle; give the value in {unit}")
-    return factor
+    by_factor = {float(product.to(unit).magnitude): product for product in fitting}
+    if len(by_factor) > 1:
+        choices = " or ".join(f"{product.units:C}" for product in by_factor.values())
+        raise InputError(
+            f"the unit {written!r} may mean {choices}; write the one that you mean, "
+            "with m for milli and M for mega"
+        )
+    return next(iter(by_factor))
 
 
 def to_si(value: object, unit: str, least: float = -math.inf, most: float = math.inf) -> float:
