@@ -6,6 +6,7 @@ from pathlib import Path
 
 from earthreturn import examples
 from earthreturn.io.text import decode, read_bytes
+from earthreturn.io.toml_hints import BACKSLASH, explain
 from earthreturn.model.case import Case, layer_tables
 from earthreturn.model.errors import InputError, in_file
 from earthreturn.model.soil import Soil
@@ -33,26 +34,23 @@ def load_case(source: str | os.PathLike[str]) -> Case:
     with in_file(source):
         path = source_path(source, ".toml")
         text = decode(read_bytes(path, _MOST_MEGABYTES))
+        if not text.strip():
+            raise InputError("is empty; `earthreturn example flat` prints a case to start from")
         try:
             data = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
-            raise InputError(
-                f"is not valid TOML: {error}{_quoted_line(text, str(error))}"
-            ) from None
+            raise InputError(f"is not valid TOML: {explain(text, str(error))}") from None
         mesh = data.get("mesh")
         if isinstance(mesh, dict) and isinstance(mesh.get("file"), str):
-            mesh["file"] = str((path.parent / mesh["file"]).absolute())
+            mesh["file"] = _mesh_path(path.parent, mesh["file"])
         return Case(**data)
 
 
-def _quoted_line(text: str, message: str) -> str:
-    number = message.rpartition("at line ")[2].partition(",")[0]
-    if not number.isdigit():
-        return ""
-    line = text.split("\n")[int(number) - 1].strip()[:80]
-    return (
-        f': {line!r}; numbers take a decimal point, and a value with a unit takes quotes: "25 mm"'
-    )
+def _mesh_path(folder: Path, name: str) -> str:
+    # TOML reads "meshes\trench.msh" without complaint, as a name with a tab in it.
+    if any(character in name for character in "\b\t\n\f\r"):
+        raise InputError(f"{name!r} holds a control character; {BACKSLASH}", ("mesh", "file"))
+    return str((folder / name).absolute())
 
 
 def soil_block(soil: Soil) -> str:
