@@ -18,6 +18,7 @@ from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.multipole.solve import obstacle
 
@@ -174,6 +175,7 @@ def compare(
 
     results = {}
     with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
         # The slow method last, so that a refusal by another comes at once.
         for name in sorted(names, key=lambda name: name == "fem"):
             method, formula = (name, "exact") if name in METHODS else ("integral", name)

@@ -17,6 +17,7 @@ from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import finite_array
 
 
@@ -147,6 +148,7 @@ def fields(
     frequencies, at = np.array(case.frequencies), _points(points)
     places = (at[..., 0] + 1j * at[..., 1]).ravel()
     with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
         warn_of_range(frequencies)
         if currents is None:
             phasors, currents_met = _default_currents(case, tolerance)

@@ -11,6 +11,7 @@ from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.slips import warn_of_slips
 from earthreturn.multipole import solve as multipole
 
 # Each method with its default tolerance. The integral always reaches its own.
@@ -119,6 +120,7 @@ def series_impedance(
     check_geometry(case, method)
     frequencies, error = np.array(case.frequencies), None
     with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
         warn_of_range(frequencies)
         if method == "integral":
             z = earth.series_impedance(case, 2j * np.pi * frequencies, formula, progress)

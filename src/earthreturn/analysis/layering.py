@@ -17,6 +17,7 @@ from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.soil import Soil
 
 # The equivalent resistivity is sought this far beyond the layers' own, in steps of this ratio.
@@ -173,6 +174,7 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
             if not all(interval.low and interval.high for interval in fit.intervals):
                 warn("the readings leave some of the soil unbounded, so the true band may be wider")
             case = case.replace(soil=fit.soil)
+        warn_of_slips(case, "cables")
         middle = bool(case.cables) / (bool(case.cables) + bool(case.injections))
         cables = (
             _equivalent(case, list(map(soil_of, alternatives)), part_of(progress, 0, middle))

@@ -19,6 +19,7 @@ from earthreturn.model.arrays import Array, IndexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import finite_array
 
 DEFAULT_TOLERANCE = 1e-3
@@ -362,6 +363,7 @@ def leakage(
     check_tolerance(wanted)
     aim = float(np.clip(wanted, _FINEST_TOLERANCE, 0.02))
     with gathered_warnings() as notes:
+        warn_of_slips(case, "network")
         wires = [*case.wires, *(rod_for(case, index, aim) for index in range(len(case.grounds)))]
         problem = Problem(case, wires, aim)
         solution, error = solve_network(problem, case.scheme == "midpoint", progress)

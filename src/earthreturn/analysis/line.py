@@ -18,6 +18,7 @@ from earthreturn.model.arrays import Array, ComplexArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings
+from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number
 
 
@@ -194,6 +195,7 @@ def line(
     connections, frequencies = connect(case), np.array(case.frequencies)
     load, s = load_currents(case, connections.rows), 2j * np.pi * frequencies
     with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
         contacts(case, connections)
         shunt = admittance(case, s)
         # A wave raises a sheath that is open or crossed, while the average keeps it at zero.

@@ -20,6 +20,7 @@ from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.slips import warn_of_hidden_slips
 from earthreturn.model.threads import one_thread
 
 MOST_POINTS = 100_000
@@ -217,6 +218,7 @@ def sweep(
             progress(len(records) / len(cases))
         ordered = [records[n] for n in range(len(cases))]
         _warn_of_trouble(ordered)
+        warn_of_hidden_slips(case, [record["message"] for record in ordered], notes)
     return SweepResult(
         method=method,
         keys=keys,

@@ -17,6 +17,7 @@ from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number, percent_text
 
 # A wave must take this many samples to cross a section, or its reflections blur together.
@@ -160,6 +161,7 @@ def step_response(
 
     s = waves.laplace_frequencies(seconds, samples)
     with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
         impedance.warn_of_range(s[-1:].imag / (2 * np.pi))
         contact = contacts(case, connections)
         y = admittance(case, s)

@@ -28,6 +28,8 @@ _ENDLESS = 4e9
 
 def check_format(version: object) -> None:
     """Refuse a file of a format that this release does not know."""
+    if isinstance(version, float) and version.is_integer():
+        version = int(version)
     if isinstance(version, bool) or not isinstance(version, int) or version < 1:
         raise InputError(f"{version!r} is no format number; use {FORMAT}", ("format",))
     if version > FORMAT:
@@ -146,10 +148,7 @@ class Case(Model):
         check_unique(self.conductors, "cables")
         entries = len(self.frequencies) * len(self.conductors) ** 2
         check_size(entries, MAX_ENTRIES, "matrix entries (frequencies × conductors²)")
-        layout = self.layout
-        layout.check_apart()
-        for what, line in self.boundaries().items():
-            layout.check_clear_of(line[:-1], line[1:], what)
+        self.layout  # noqa: B018 (refuses cables that overlap)
 
     @property
     def layered_soil(self) -> Soil:
@@ -160,15 +159,16 @@ class Case(Model):
 
     @property
     def layout(self) -> Layout:
-        """The cables with their designs looked up."""
-        return Layout.of(self.cables, self.designs)
+        """The cables with their designs looked up, and overlaps from rounding undone."""
+        typed = Layout.of(self.cables, self.designs)
+        return typed.settled(self.boundaries()) if self.cables else typed
 
     @property
     def conductors(self) -> tuple[str, ...]:
         """The conductors' labels, in the order of a matrix's rows."""
         if self.mesh is not None:
             return self.mesh.conductors
-        layout = self.layout
+        layout = Layout.of(self.cables, self.designs)
         pairs = zip(layout.names, layout.designs, strict=True)
         return tuple(f"{name}.{ring}" for name, design in pairs for ring in design.conductors)
 

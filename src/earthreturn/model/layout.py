@@ -1,26 +1,32 @@
 """Where the cables of a case lie with respect to each other and to the ground."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.cables import Cable, Design
+from earthreturn.model.contacts import TOUCHING, Circles, Contact
 from earthreturn.model.errors import InputError
-from earthreturn.model.terrain import nearest_on_segment
 
-# Cables that overlap by less than this share of a radius touch: coordinates are rounded.
-TOUCHING = 2e-5
+# No cable, and hardly a pipe, has a larger radius, in m: such a number is probably in mm.
+LARGEST_RADIUS = 2.0
+
+Boundaries = dict[str, ComplexArray]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The cables of a case, each with its design and its centre as x + j·depth."""
+    """The cables of a case, each with its design and its centre as x + j·depth.
+
+    `shifts` says how far, in m, `settled` moved each cable; it is empty if none moved.
+    """
 
     names: tuple[str, ...]
     designs: tuple[Design, ...]
     centres: Array
+    shifts: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, cables: Sequence[Cable], designs: dict[str, Design]) -> "Layout":
@@ -43,33 +49,52 @@ class Layout:
         return np.repeat(np.arange(len(counts)), counts)
 
     @property
+    def hollows(self) -> RealArray:
+        """The radius within which each cable can hold others; 0 if its first ring is metal."""
+        return np.array([0.0 if d.rings[0].conducts else d.rings[0].radius for d in self.designs])
+
+    @property
     def inside(self) -> Array:
         """Whether cable i lies in the bore of cable j, which is then a pipe, as [i, j]."""
-        hollow = np.array([0 if d.rings[0].conducts else d.rings[0].radius for d in self.designs])
         distance = np.abs(self.centres[:, None] - self.centres)
-        within = distance + self.radii[:, None] * (1 - TOUCHING) <= hollow
-        return within & ~np.eye(len(hollow), dtype=bool)
+        within = distance + self.radii[:, None] * (1 - TOUCHING) <= self.hollows
+        return within & ~np.eye(len(self.names), dtype=bool)
 
-    def check_apart(self) -> None:
-        """Refuse cables that overlap."""
-        radii, inside = self.radii, self.inside
-        distance = np.abs(self.centres[:, None] - self.centres)
-        needed = radii[:, None] + radii
-        overlap = needed - distance > TOUCHING * np.minimum(radii[:, None], radii)
-        for i, j in np.argwhere(np.triu(overlap & ~inside & ~inside.T, 1))[:1]:
-            raise InputError(
-                f"{self.names[i]!r} and {self.names[j]!r} overlap: their axes are "
-                f"{distance[i, j]:.7g} m apart, and must be at least {needed[i, j]:.7g} m",
-                ("cables",),
+    def settled(self, boundaries: Boundaries) -> "Layout":
+        """The layout with overlaps that rounding explains undone by the least movement.
+
+        `boundaries` are polylines by name. Any other overlap is refused.
+        """
+        circles = Circles.of(self.centres, self.radii, self.hollows, boundaries.values())
+        overlaps = circles.overlaps()
+        if not overlaps:
+            return self
+        for contact in overlaps:
+            if not contact.is_rounding:
+                raise self._refusal(contact, boundaries)
+        moved = circles.moved_apart()
+        if moved is None:
+            error = self._refusal(overlaps[0], boundaries)
+            raise InputError(f"{error.reason}; there is no room to move it clear", error.location)
+        centres = np.array(moved.centres)
+        return replace(self, centres=centres, shifts=tuple(np.abs(centres - self.centres).tolist()))
+
+    def _refusal(self, contact: Contact, boundaries: Boundaries) -> InputError:
+        name = self.names[contact.cable]
+        distance = f"{contact.distance:.7g} m"
+        limit = f"{contact.limit:.7g} m"
+        hint = ""
+        if self.radii.max() > LARGEST_RADIUS:
+            hint = f'; a bare radius is in m, so write "{self.radii.max():g} mm" if you mean that'
+        if contact.kind == "boundary":
+            return InputError(
+                f"cable {name!r} straddles {list(boundaries)[contact.other]}: its axis is "
+                f"{distance} from it, and must be at least its radius, {limit}, away{hint}",
+                ("cables", contact.cable),
             )
-
-    def check_clear_of(self, start: Array, end: Array, what: str) -> None:
-        """Refuse a cable that any of the given straight boundaries cuts."""
-        for index, (centre, radius) in enumerate(zip(self.centres, self.radii, strict=True)):
-            distance = np.abs(nearest_on_segment(centre, start, end) - centre).min()
-            if distance < radius * (1 - TOUCHING):
-                raise InputError(
-                    f"cable {self.names[index]!r} straddles {what}: its axis is {distance:.6g} m "
-                    f"from it, and must be at least its radius, {radius:.6g} m, away",
-                    ("cables", index),
-                )
+        bound = f"at most {limit} to lie inside" if contact.kind == "wall" else f"at least {limit}"
+        return InputError(
+            f"{name!r} and {self.names[contact.other]!r} overlap: their axes are {distance} "
+            f"apart, and must be {bound}{hint}",
+            ("cables",),
+        )
