@@ -10,7 +10,7 @@ import scipy.io
 from support import DATA, as_complex, cables, rod, wire
 
 import earthreturn as er
-from earthreturn.io import stored
+from earthreturn.io import array_files, stored
 
 NAMES = ["=SUM(A1)", 'the "B" phase; $x_$', "_Süd ! 3"]
 KINDS = [
@@ -66,7 +66,7 @@ def test_every_result_loads_back_whole_and_saves_in_every_format(tmp_path, kind)
     result = make(kind)
     er.save_result(result, tmp_path / "first.json")
     loaded = er.load_result(tmp_path / "first.json")
-    np.testing.assert_equal(stored.arrays(loaded), stored.arrays(result))
+    np.testing.assert_equal(array_files.arrays(loaded), array_files.arrays(result))
     assert loaded.case == result.case
     er.save_result(loaded, tmp_path / "table.csv")
     assert len(pd.read_csv(tmp_path / "table.csv")) > 0
@@ -98,6 +98,18 @@ def test_results_of_format_1_open_whole(tmp_path, kind):
         json.loads((tmp_path / "again.json").read_text()),
         json.loads(sample.read_text()) | {"format": stored.FORMAT},
     )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_results_open_after_a_program_wrote_whole_numbers_with_a_point(tmp_path, kind):
+    sample = DATA / "format-1" / f"{kind}.json"
+    (tmp_path / "floats.json").write_text(
+        json.dumps(json.loads(sample.read_text(), parse_int=float))
+    )
+    for path in (sample, tmp_path / "floats.json"):
+        er.save_result(er.load_result(path), tmp_path / f"{path.stem}.out.json")
+    first, second = (json.loads(path.read_text()) for path in tmp_path.glob("*.out.json"))
+    assert first == second
 
 
 def test_cases_of_format_1_open_whole():
@@ -173,6 +185,7 @@ def test_opendss_reads_the_line_code(tmp_path, line):
 
     er.save_result(line, tmp_path / "my code.dss")
     DSS.AllowChangeDir = False
+    DSS.Text.Command = "clear"
     DSS.Text.Command = "new circuit.test"
     DSS.Text.Command = f'redirect "{tmp_path / "my code.dss"}"'
     codes = DSS.ActiveCircuit.LineCodes

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from earthreturn.analysis.line import LineResult
+from earthreturn.io.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
 from earthreturn.model.arrays import Array
+from earthreturn.model.units import percent_text
 
 REFERENCE_OHMS = 50.0
 
@@ -26,21 +28,40 @@ def _triangle(matrix: Array) -> str:
     )
 
 
+def _earth_term_comment(term: EarthTerm | None) -> list[str]:
+    if term is None:
+        return ["! Holds at its base frequency only: elsewhere R stays, and X scales with it."]
+    return [
+        f"! Exact at its base frequency. Rg and Xg are fitted up to harmonic {HIGHEST_HARMONIC}.",
+        f"! There the zero sequence is off by up to {percent_text(term.common_error)}, and the "
+        f"worst mode by up to {percent_text(term.worst_error)}.",
+    ]
+
+
 def write_opendss(result: LineResult, path: Path, name: str) -> None:
     """A LineCode for each frequency, in Ω/km and nF/km."""
     lines = _comments(result, "Line codes")
     lines += [
         f"! conductor {n} {json.dumps(label)}" for n, label in enumerate(result.conductors, 1)
     ]
+    lines.append("! For exact values at another frequency, export a line code at that frequency.")
     name = re.sub(r"[^A-Za-z0-9_-]", "_", name)
     frequencies, rows = np.unique(result.frequencies, return_index=True)
-    for frequency, z, y in zip(frequencies, result.Z[rows], result.Y[rows], strict=True):
-        suffix = f"_{frequency:.10g}Hz".replace(".", "p").replace("+", "") * (len(rows) > 1)
+    terms = earth_terms(result)
+    for frequency, row in zip(frequencies, rows, strict=True):
+        z, y, term = result.Z[row], result.Y[row], terms[row]
+        code = name
+        if len(rows) > 1:
+            code += f"_{frequency:.10g}Hz".replace(".", "p").replace("+", "")
+        # Left unstated, Rg and Xg would be those of an overhead line at 60 Hz, per 1000 ft.
+        earth = 0j if term is None else complex(term.rg, term.xg) * 1e3
         lines += [
-            f"New LineCode.{name}{suffix} nphases={len(z)} basefreq={frequency:.12g} units=km",
+            *_earth_term_comment(term),
+            f"New LineCode.{code} nphases={len(z)} basefreq={frequency:.12g} units=km",
             f"~ rmatrix=[{_triangle(z.real * 1e3)}]",
             f"~ xmatrix=[{_triangle(z.imag * 1e3)}]",
             f"~ cmatrix=[{_triangle(y.imag / (2 * np.pi * frequency) * 1e12)}]",
+            f"~ Rg={earth.real:.12g} Xg={earth.imag:.12g} rho={RHO:g}",
         ]
     path.write_text("\n".join(lines) + "\n", "ascii")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.io import stored
+from earthreturn.io import array_files, stored
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.errors import InputError
 from earthreturn.model.files import replacing
@@ -71,10 +71,12 @@ def save_result(result: Any, path: str | os.PathLike[str]) -> None:
             )
         elif suffix in (".dss", ".sNp"):
             _export_line(result, path, target)
+        elif suffix == ".npz":
+            array_files.write_npz(result, target)
+        elif suffix == ".mat":
+            array_files.write_matlab(result, target)
         else:
-            {".json": stored.write_json, ".npz": stored.write_npz, ".mat": stored.write_matlab}[
-                suffix
-            ](result, target)
+            stored.write_json(result, target)
 
 
 def _export_line(result: Any, path: Path, target: Path) -> None:

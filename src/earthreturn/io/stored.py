@@ -1,4 +1,4 @@
-"""Results as JSON and as arrays by name. JSON loads back whole."""
+"""Results as JSON, which loads back whole."""
 
 import dataclasses
 import importlib
@@ -6,7 +6,6 @@ import json
 import os
 import types
 import typing
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +42,8 @@ def kind_of(result: Result) -> str:
     raise InputError(f"a {type(result).__name__} is no result of this package", ("result",))
 
 
-def _encode(value: Any) -> Any:
+def encode(value: Any) -> Any:
+    """One level of a result as plain data."""
     if isinstance(value, Case):
         return value.to_dict()
     if isinstance(value, Soil):
@@ -66,8 +66,11 @@ def _decode_array(value: Any, holds: Holds) -> Array:
         raise ValueError("an array holds something that is not a finite number")
     if array.dtype.kind in holds.kinds:
         return array
-    # JSON keeps no type for an empty list, and another program may write 2.0 as 2.
+    # JSON keeps no type for an empty list, and another program may write 2.0 as 2, or 2 as 2.0.
     wanted = {"f": float, "c": complex, "i": int, "b": bool}[holds.kinds[-1]]
+    is_whole = array.dtype.kind == "f" and (np.abs(array) < 2**53).all() and not (array % 1).any()
+    if wanted is int and is_whole:
+        return array.astype(int)
     if array.size and not np.can_cast(array.dtype, wanted):
         raise ValueError(f"an array holds {array.dtype} values in place of {wanted.__name__}")
     return array.astype(wanted)
@@ -100,6 +103,8 @@ def _decode(value: Any, kind: Any) -> Any:
         return _decode_record(value, kind)
     if origin is None and issubclass(kind, Model):
         return kind(**value)
+    if kind is int and isinstance(value, float) and value.is_integer():
+        return int(value)
     if not isinstance(value, int | float if kind is float else origin or kind):
         raise TypeError(f"{str(value)[:30]!r} is no {getattr(kind, '__name__', kind)}")
     return value
@@ -107,8 +112,8 @@ def _decode(value: Any, kind: Any) -> Any:
 
 def write_json(result: Result, path: Path) -> None:
     """The whole result, with the case that made it."""
-    data = {"format": FORMAT, "kind": kind_of(result), **_encode(result)}
-    path.write_text(json.dumps(data, default=_encode, allow_nan=False) + "\n", "ascii")
+    data = {"format": FORMAT, "kind": kind_of(result), **encode(result)}
+    path.write_text(json.dumps(data, default=encode, allow_nan=False) + "\n", "ascii")
 
 
 def load_result(path: str | os.PathLike[str]) -> Any:
@@ -134,47 +139,3 @@ def load_result(path: str | os.PathLike[str]) -> Any:
             raise InputError(f"is damaged: {error} is missing") from None
         except (TypeError, ValueError, AttributeError) as error:
             raise InputError(f"is damaged: {error}") from None
-
-
-def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, Model):
-        yield name, json.dumps(_encode(value))
-    elif dataclasses.is_dataclass(value):
-        for key, item in _encode(value).items():
-            yield from _leaves(f"{name}_{key}".lstrip("_"), item)
-    elif isinstance(value, dict) or (
-        isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0])
-    ):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value, start=1):
-            yield from _leaves(f"{name}_{key}", item)
-    elif value is not None and (array := np.asarray(value)).dtype != object:
-        yield name, value if isinstance(value, str) else array
-    elif value is not None:
-        yield name, json.dumps(value)
-
-
-def arrays(result: Result) -> dict[str, Any]:
-    """The result's values by flat name; the case, and lists with gaps, are JSON text."""
-    return {"format": FORMAT, "kind": kind_of(result), **dict(_leaves("", result))}
-
-
-def write_npz(result: Result, path: Path) -> None:
-    """NumPy's archive, which loads without pickles."""
-    with path.open("wb") as file:
-        np.savez_compressed(file, **arrays(result))
-
-
-def write_matlab(result: Result, path: Path) -> None:
-    """A MATLAB 5 file; lists of names are cell arrays."""
-    from scipy.io import savemat
-
-    values = {
-        "".join(c if c.isascii() and c.isalnum() else "_" for c in name)[:63]: (
-            value.astype(object)
-            if isinstance(value, np.ndarray) and value.dtype.kind == "U"
-            else value
-        )
-        for name, value in arrays(result).items()
-    }
-    with path.open("wb") as file:
-        savemat(file, values, long_field_names=True, do_compression=True, oned_as="column")
