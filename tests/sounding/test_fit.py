@@ -42,6 +42,31 @@ def test_the_forward_model_against_the_image_series(lower, keys):
     )
 
 
+@pytest.mark.parametrize("lower", [0.1, 20, 1e4])
+@pytest.mark.parametrize("array", ["wenner", "schlumberger"])
+def test_many_spacings_are_interpolated_as_well_as_a_few_are_computed(lower, array):
+    spacing = np.geomspace(0.5, 300, 5000)
+    sounding = er.Sounding(spacing, spacing, array)
+    found = apparent_resistivity(er.Soil([er.Layer(100, 2), er.Layer(lower)]), sounding)
+    some = np.r_[0:5000:97, 4999]
+    near, far = sounding.distances[:, some]
+    n = np.arange(1, 30_000)[:, None]
+    images = ((lower - 100) / (lower + 100)) ** n * (
+        1 / np.hypot(near, 4 * n) - 1 / np.hypot(far, 4 * n)
+    )
+    expected = 100 * (1 + 2 * images.sum(0) / (1 / near - 1 / far))
+    np.testing.assert_allclose(found[some], expected, rtol=1e-5)
+
+
+def test_the_most_readings_at_distinct_spacings_give_back_their_soil():
+    spacing = np.geomspace(0.5, 100, 5000)
+    sounding = er.Sounding(spacing, spacing)
+    exact = apparent_resistivity(er.Soil([er.Layer(300, 2), er.Layer(60)]), sounding)
+    noisy = exact * np.random.default_rng(0).normal(1, 0.01, 5000)
+    fit = er.fit_soil(sounding.replace(apparent_resistivity=noisy), 2)
+    assert [interval.value for interval in fit.intervals] == pytest.approx([300, 60, 2], rel=3e-3)
+
+
 def test_the_two_layer_field_readings():
     sounding, answer = reference("two-layer-field")
     fit = er.fit_soil(sounding)

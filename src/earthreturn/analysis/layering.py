@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from earthreturn.analysis.filaments import warn_of_filaments
 from earthreturn.analysis.impedance import check_geometry, warn_of_range
 from earthreturn.analysis.leakage import DEFAULT_TOLERANCE, leakage
-from earthreturn.analysis.result import Result
+from earthreturn.analysis.result import ADDED, Result
 from earthreturn.analysis.soil_fit import SoilFit, soil_of
 from earthreturn.bem.grounds import rod_for
 from earthreturn.integral.earth import external_impedance
@@ -19,6 +19,7 @@ from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, 
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.soil import Soil
+from earthreturn.model.sounding import Sounding
 
 # The equivalent resistivity is sought this far beyond the layers' own, in steps of this ratio.
 _BEYOND, _SCAN_RATIO = 30.0, 1.3
@@ -65,6 +66,8 @@ class LayeringResult(Result):
     cables: Equivalent | None = field(repr=False)
     networks: tuple[Earthing, ...]
     case: Case = field(repr=False)
+    # The readings behind the soil, if it was fitted.
+    sounding: Sounding | None = field(default=None, repr=False, metadata=ADDED)
 
 
 def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalent:
@@ -188,5 +191,10 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
         if case.injections:
             networks, converged = _earthing(case, alternatives, part_of(progress, middle, 1))
     return LayeringResult(
-        cables=cables, networks=networks, converged=converged, warnings=tuple(notes), case=case
+        cables=cables,
+        networks=networks,
+        converged=converged,
+        warnings=tuple(notes),
+        case=case,
+        sounding=None if fit is None else fit.sounding,
     )

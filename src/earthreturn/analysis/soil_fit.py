@@ -49,6 +49,7 @@ class SoilFit(Result):
     reason : why the soil has this many layers.
     alternatives : soils that fit within the 95 % region, as [soil, parameter] in Ω·m and m, in
         the order of `intervals`.
+    sounding : the readings. Its `notes` say what was read from their file.
     """
 
     soil: Soil
@@ -180,6 +181,6 @@ def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
         fitted=apparent_resistivity(soil, sounding),
         alternatives=np.exp(region),
         sounding=sounding,
-        warnings=tuple(notes),
+        warnings=(*sounding.warnings, *notes),
         case=Case(soil=soil),
     )

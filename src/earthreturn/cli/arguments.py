@@ -62,6 +62,18 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "how many layers to fit (default: chosen from the readings)",
     },
     "--array": {"help": "wenner or schlumberger (default: from the headings)"},
+    "--columns": {
+        "metavar": "ROLE=COLUMN,...",
+        "help": "the readings' columns by heading or number, such as spacing=1,resistance=3",
+    },
+    "--units": {
+        "metavar": "UNIT,...",
+        "help": "of columns that state none, such as ft,ohm-cm; spacing=ft overrules the file",
+    },
+    "--traverse": {
+        "metavar": "NAME",
+        "help": "the one traverse, site or sheet to read, or all (default: pool one site's)",
+    },
     "--sounding": {
         "metavar": "FILE",
         "help": "readings whose fit replaces the case's soil, and gives a 95 %% band",
@@ -107,10 +119,14 @@ _COMMANDS = {
         f"{_USUAL}, .vtu",
     ),
     "leakage": ("potentials and currents of a buried network", "--tolerance", f"{_USUAL}, .vtu"),
-    "fit-soil": ("layered soil from resistivity soundings", "--layers --array", f"{_USUAL}, .toml"),
+    "fit-soil": (
+        "layered soil from resistivity soundings",
+        "--layers --array --columns --units --traverse",
+        f"{_USUAL}, .toml",
+    ),
     "layering": (
         "whether the soil's layers matter, and how sure a fit is",
-        "--sounding --layers --array --frequency",
+        "--sounding --layers --array --columns --units --traverse --frequency",
         _USUAL,
     ),
     "sweep": (

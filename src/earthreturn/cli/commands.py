@@ -87,12 +87,14 @@ def _fields(given: Namespace, progress: Progress) -> Any:
 
 
 def _fit(source: str, given: Namespace) -> Any:
-    return er.fit_soil(er.load_sounding(source, given.array), given.layers)
+    sounding = er.load_sounding(source, given.array, given.columns, given.units, given.traverse)
+    return er.fit_soil(sounding, given.layers)
 
 
 def _layering(given: Namespace, progress: Progress) -> Any:
-    if not given.sounding and (given.layers is not None or given.array):
-        raise InputError("is needed for --layers and --array", ("--sounding",))
+    for flag in ("layers", "array", "columns", "units", "traverse"):
+        if not given.sounding and getattr(given, flag) is not None:
+            raise InputError(f"is needed for --{flag}", ("--sounding",))
     return er.layering(
         _case(given), _fit(given.sounding, given) if given.sounding else None, progress
     )

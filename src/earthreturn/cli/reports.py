@@ -190,7 +190,13 @@ def _fields(result: Any) -> None:
     )
 
 
+def _what_was_read(sounding: Any) -> None:
+    if sounding is not None and sounding.notes:
+        say("\n".join(sounding.notes) + "\n")
+
+
 def _fit(fit: Any) -> None:
+    _what_was_read(fit.sounding)
     spacing = fit.sounding.spacing
 
     def end(value: float | None) -> object:
@@ -215,6 +221,7 @@ def _fit(fit: Any) -> None:
 
 
 def _layering(result: Any) -> None:
+    _what_was_read(result.sounding)
     if (found := result.cables) is not None:
         banded, lines = found.Z_low is not None, []
         for n in _some(found.frequencies):

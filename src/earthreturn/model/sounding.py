@@ -1,11 +1,11 @@
 """Resistivity readings from four electrodes in a line."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import RealArray
 from earthreturn.model.base import Model, check_size
 from earthreturn.model.errors import InputError
 from earthreturn.model.units import Length, Resistivity
@@ -26,31 +26,60 @@ class Sounding(Model):
     array : "wenner" or "schlumberger".
     mn : m, the whole distance between the potential electrodes of a Schlumberger array. With
         none, it is taken as vanishingly small.
+    traverses : the name of each reading's traverse, if several were pooled.
+    notes : lines that say what `load_sounding` read, in which units, and what it left out.
+    warnings : the text of each warning that it gave.
+
+    Two soundings are equal if their readings are, whatever files they came from.
     """
 
     spacing: tuple[Length, ...]
     apparent_resistivity: tuple[Resistivity, ...]
     array: ArrayName = "wenner"
     mn: tuple[Length, ...] | None = None
+    traverses: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def _readings(self) -> tuple[object, ...]:
+        return self.spacing, self.apparent_resistivity, self.array, self.mn
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sounding) and self._readings() == other._readings()
+
+    def __hash__(self) -> int:
+        return hash(self._readings())
+
+    def replace(self, **changes: Any) -> Any:
+        """A copy with some fields changed. What was said of the old readings is dropped."""
+        stale: dict[str, Any] = {}
+        if changes.keys() & {"spacing", "apparent_resistivity", "array", "mn"}:
+            stale = {"notes": (), "warnings": ()}
+        if "spacing" in changes:
+            stale["traverses"] = None
+        return super().replace(**(stale | changes))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.spacing:
             raise InputError("needs at least one reading", ("spacing",))
         check_size(len(self.spacing), MAX_READINGS, "readings")
-        for key in ("apparent_resistivity", "mn"):
-            if (values := getattr(self, key)) is not None and len(values) != len(self.spacing):
+        for key in ("apparent_resistivity", "mn", "traverses"):
+            values = getattr(self, key)
+            if values is not None and len(values) != len(self.spacing):
                 raise InputError(
                     f"has {len(values)} values for {len(self.spacing)} spacings", (key,)
                 )
         if self.mn is not None and self.array == "wenner":
             raise InputError('belongs to array = "schlumberger"', ("mn",))
-        for index in np.flatnonzero(self.distances[0] <= 0)[:1]:
-            raise InputError("must be less than AB, which is twice the spacing", ("mn", int(index)))
+        too_wide = self.distances[0] <= 0
+        if too_wide.any():
+            location = ("mn", int(too_wide.argmax()))
+            raise InputError("must be less than AB, which is twice the spacing", location)
         return self
 
     @property
-    def distances(self) -> Array:
+    def distances(self) -> RealArray:
         """From a current electrode to the nearer and the farther potential electrode, in m."""
         spacing = np.array(self.spacing)
         if self.array == "wenner":

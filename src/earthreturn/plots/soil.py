@@ -17,11 +17,24 @@ def _draw_profile(axes: Any, parameters: Array, span: Array, **options: Any) -> 
     axes.plot(np.repeat(rho, 2), np.repeat(depths, 2)[1:-1], **options)
 
 
+def _draw_readings(axes: Any, sounding: Any) -> None:
+    """The readings, with a marker for each traverse while the markers last."""
+    names = list(dict.fromkeys(sounding.traverses or ()))
+    readings = np.array([sounding.spacing, sounding.apparent_resistivity])
+    markers = "os^vDx"
+    if not 1 < len(names) <= len(markers):
+        axes.plot(*readings, "o", color="black", label="readings")
+        return
+    for name, marker in zip(names, markers, strict=False):
+        own = readings[:, np.array(sounding.traverses) == name]
+        axes.plot(*own, marker, color="black", fillstyle="none", label=literal(name, 20))
+
+
 def plot_fit(fit: Any) -> Figure:
     """The readings with the fitted curve, and the soil among those that fit as well."""
     figure, (left, right) = panels(1, 2, f"RMS misfit {100 * fit.rms_misfit:.2g} %", 4)
     sounding, spacing = fit.sounding, np.array(fit.sounding.spacing)
-    left.plot(spacing, sounding.apparent_resistivity, "o", color="black", label="readings")
+    _draw_readings(left, sounding)
     if sounding.mn is None:
         dense = np.geomspace(spacing.min(), spacing.max(), 100)
         left.plot(

@@ -1,9 +1,36 @@
-"""What a four-electrode array reads over layered soil."""
+"""What a four-electrode array reads over layered soil.
+
+The Hankel transform uses the 120-point J₀ filter of D. Guptasarma and B. Singh, "New digital
+linear filters for Hankel J0 and J1 transforms", Geophysical Prospecting 45(5), 745–762, 1997,
+doi:10.1046/j.1365-2478.1997.500292.x. The filter is copyright 1997 D. Guptasarma and B. Singh,
+under CC BY 4.0 (https://creativecommons.org/licenses/by/4.0/), and comes unchanged from libdlf.
+"""
 
 import libdlf
 import numpy as np
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import RealArray
+
+# The potential is smooth in log r. With many readings it is computed at this many radii a decade,
+# and a spline of this degree gives the rest as well as the filter itself would.
+_RADII_PER_DECADE, _DEGREE = 16, 9
+
+
+def _sampling(distances: RealArray) -> tuple[RealArray, RealArray]:
+    """Radii at which to find r·V, and the matrix [radius, reading] for V(near) − V(far)."""
+    radii, index = np.unique(distances, return_inverse=True)
+    count = int(_RADII_PER_DECADE * np.log10(radii[-1] / radii[0])) + 2 * _DEGREE
+    if len(radii) <= count:
+        shares = np.eye(len(radii))[index.reshape(distances.shape)]
+    else:
+        from scipy.interpolate import make_interp_spline
+
+        # The grid reaches past the readings, as a spline is poorest at its ends.
+        margin = 10 ** (_DEGREE / 2 / _RADII_PER_DECADE)
+        radii = np.geomspace(radii[0] / margin, radii[-1] * margin, count)
+        shares = make_interp_spline(np.log(radii), np.eye(count), _DEGREE)(np.log(distances))
+    near, far = shares / distances[..., None]
+    return radii, (near - far).T
 
 
 class Forward:
@@ -12,19 +39,16 @@ class Forward:
     A soil is a vector: the logarithms of its resistivities, then of its thicknesses.
     """
 
-    def __init__(self, distances: Array) -> None:
-        # The 120-point J₀ filter of Guptasarma and Singh (1997), made for resistivity soundings.
+    def __init__(self, distances: RealArray) -> None:
         base, self._weights = libdlf.hankel.gupt_120_1997()
-        self._radii, index = np.unique(distances, return_inverse=True)
-        self._near, self._far = index.reshape(distances.shape)
-        self._wavenumbers = base / self._radii[:, None]
-        self._factor = 1 / (1 / distances[0] - 1 / distances[1])
+        radii, differences = _sampling(distances)
+        self._wavenumbers = base / radii[:, None]
+        self._to_readings = differences / (1 / distances[0] - 1 / distances[1])
 
-    def _readings(self, transform: Array) -> Array:
-        potential = transform @ self._weights / self._radii
-        return (potential[..., self._near] - potential[..., self._far]) * self._factor
+    def _readings(self, transform: RealArray) -> RealArray:
+        return transform @ self._weights @ self._to_readings
 
-    def __call__(self, soil: Array) -> tuple[Array, Array]:
+    def __call__(self, soil: RealArray) -> tuple[RealArray, RealArray]:
         """The apparent resistivities in Ω·m, and their derivatives as [reading, parameter]."""
         count = (len(soil) + 1) // 2
         rho, thickness = np.exp(soil[:count]), np.exp(soil[count:])

@@ -1,0 +1,115 @@
+"""A resistivity sounding from CSV, TSV, text or xlsx. Nothing is dropped in silence.
+
+The steps, a module each: find the `tables`, split them into `traverses` and choose among those,
+read their `values`, work out the `geometry` and the `resistivity`, and do the `pooling`. Each
+writes what it did into the `account`.
+"""
+
+import os
+
+from earthreturn.io.cases import source_path
+from earthreturn.io.soundings.account import Account, counted, rows_text
+from earthreturn.io.soundings.choices import Choices, Pairs, checked_choices
+from earthreturn.io.soundings.geometry import find_geometry
+from earthreturn.io.soundings.pooling import pooled, report_spread
+from earthreturn.io.soundings.resistivity import apparent_resistivities
+from earthreturn.io.soundings.tables import find_tables
+from earthreturn.io.soundings.traverses import Traverse, choose, find_traverses
+from earthreturn.io.soundings.values import (
+    Values,
+    check_units_were_used,
+    read_values,
+    table_mark,
+    usable,
+)
+from earthreturn.io.text import read_bytes
+from earthreturn.model.base import check_size
+from earthreturn.model.errors import InputError, in_file, warn
+from earthreturn.model.sounding import MAX_READINGS, Sounding
+
+_MOST_MEGABYTES = 20
+
+
+def _sounding(
+    traverse: Traverse, values: dict[str, Values], choices: Choices, account: Account
+) -> Sounding:
+    """One traverse as a sounding. A value that the model refuses is named by its row."""
+    geometry = find_geometry(traverse, values, choices, account)
+    account.notes.append(f"Array: {geometry.array.title()} ({geometry.reason}).")
+    try:
+        layout = Sounding(geometry.spacing, geometry.spacing, geometry.array, geometry.mn)
+        readings = apparent_resistivities(traverse, values, layout, account)
+        return layout.replace(apparent_resistivity=readings)
+    except InputError as error:
+        if len(error.location) != 2:
+            raise
+        key, index = error.location
+        raise InputError(f"row {traverse.rows[int(index)][0]}: {key} {error.reason}") from None
+
+
+def _extent(traverses: list[Traverse]) -> str:
+    """How many readings were read, and from which rows."""
+    rows: dict[str, list[int]] = {}
+    for traverse in traverses:
+        rows.setdefault(traverse.table.sheet.name, []).extend(n for n, _ in traverse.rows)
+    places = [
+        f"{rows_text(numbers)} of the sheet {sheet!r}" if sheet else rows_text(numbers)
+        for sheet, numbers in rows.items()
+    ]
+    text = f"Read {counted(sum(map(len, rows.values())), 'reading')} from {' and '.join(places)}"
+    if len(traverses) == 1 and traverses[0].name:
+        text += f": {traverses[0].name!r}"
+    return text + "."
+
+
+def _read(data: bytes, choices: Choices) -> Sounding:
+    account = Account()
+    chosen = choose(find_traverses(find_tables(data, choices, account)), choices.traverse, account)
+    traverses = [usable(traverse, choices, account) for traverse in chosen]
+    traverses = [traverse for traverse in traverses if traverse.rows]
+    if not traverses:
+        raise InputError(f"has no readings for --traverse {choices.traverse!r}")
+    check_size(sum(len(traverse.rows) for traverse in traverses), MAX_READINGS, "readings")
+
+    tables = {id(traverse.table): traverse.table for traverse in traverses}
+    marks = {key: table_mark(table) for key, table in tables.items()}
+    read = [read_values(t, marks[id(t.table)], choices, account) for t in traverses]
+    check_units_were_used(read, choices)
+
+    parts = [_sounding(*pair, choices, account) for pair in zip(traverses, read, strict=True)]
+    names = [traverse.name for traverse in traverses]
+    sounding = pooled(parts, names)
+    report_spread(parts, names, sounding, account)
+    return sounding.replace(
+        notes=[_extent(traverses), *account.lines()], warnings=list(dict.fromkeys(account.doubts))
+    )
+
+
+def load_sounding(
+    source: str | os.PathLike[str],
+    array: str | None = None,
+    columns: Pairs = None,
+    units: Pairs = None,
+    traverse: str | int | None = None,
+) -> Sounding:
+    """Read a sounding from a CSV, TSV, text or xlsx file, or ``"example:two-layer-readings"``.
+
+    The result's `notes` say what was read and what was left out. The other arguments settle what
+    the file leaves in doubt; each also takes the text of the flag of its name.
+
+    Parameters
+    ----------
+    array : "wenner" or "schlumberger". By default the headings or a title decide.
+    columns : roles with their headings or numbers from 1, as in ``{"spacing": 1, "resistance":
+        "Meter"}``, or the roles in the file's order, as in ``["spacing", "resistivity"]``.
+    units : by role, as in ``{"spacing": "ft"}``, which overrules the file; or a list such as
+        ``["ft", "ohm-cm"]``, for the columns that state none. Otherwise those are in m, Ω·m and Ω.
+    traverse : the name or number of the one traverse, site or sheet to read, or "all". By default
+        the traverses of one site are pooled, and several sites are refused.
+    """
+    choices = checked_choices(array, columns, units, traverse)
+    with in_file(source):
+        sounding = _read(read_bytes(source_path(source, ".csv"), _MOST_MEGABYTES), choices)
+    for message in sounding.warnings:
+        warn(message)
+    return sounding

@@ -1,0 +1,249 @@
+"""The tables of a file: each row is a heading, a title, a reading, or left out by name."""
+
+import re
+from dataclasses import dataclass, field
+
+from earthreturn.io.sheets import Formula, Row, Sheet, cell_at, is_number, sheets
+from earthreturn.io.soundings import words
+from earthreturn.io.soundings.account import Account, listed, rows_text
+from earthreturn.io.soundings.choices import Choices
+from earthreturn.io.soundings.header import (
+    Header,
+    first_header,
+    fitness,
+    header_at,
+    is_spaced,
+    is_value,
+)
+from earthreturn.io.soundings.headings import LABELS, POSITIONS, SI_UNITS, SPACINGS, Column
+from earthreturn.model.errors import InputError
+
+NumberedRows = list[tuple[int, Row]]
+# A spreadsheet's errors, such as #N/A, start with the same sign and are no comments.
+_COMMENT = re.compile(r"#(?!#+$|[A-Z/0]+[!?]?$)|%|//|!")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?|##+")
+_PAGE = re.compile(r"(?i)\b(?:page|p[aá]gina|seite|continued)\b")
+# A sheet with more rows of text than this among its readings is no sounding.
+_MOST_TEXT_ROWS = 5000
+
+
+@dataclass
+class Table:
+    """Rows of readings under one header, with the `titles` above them.
+
+    `shared` holds the text that speaks for the whole sheet: its first titles, and its footnotes.
+    """
+
+    sheet: Sheet
+    header: Header
+    titles: NumberedRows
+    rows: NumberedRows = field(default_factory=list)
+    shared: NumberedRows = field(default_factory=list)
+
+    @property
+    def heading_row(self) -> int:
+        """The number of the row of headings."""
+        return self.sheet.rows[self.header.start][0]
+
+    def having(self, *roles: str) -> list[Column]:
+        """The columns that have one of the roles."""
+        return [column for column in self.header.columns if column.role in roles]
+
+    def places(self) -> set[tuple[object, ...]]:
+        """Where the readings were taken: the labels and the spacings, as written."""
+        columns = self.having(*LABELS, *SPACINGS, *POSITIONS, "MN", "MN/2")
+        return {tuple(cell_at(row, c.index) for c in columns) for _, row in self.rows}
+
+
+def text_of(row: Row) -> str:
+    """A title's cells as one line."""
+    return " ".join(str(cell) for cell in row if cell != "")
+
+
+def _no_header_error(candidates: list[Sheet], choices: Choices) -> InputError:
+    for sheet in candidates:
+        for index, (_, row) in enumerate(sheet.rows):
+            if sum(map(is_number, row)) < 2:
+                continue
+            above = sheet.rows[index - 1][1] if index else []
+            shown = above if len(above) > 1 else row
+            cells = listed(f"{n} {str(cell)[:40]!r}" for n, cell in enumerate(shown, start=1))
+            cause = "no row names both a spacing and a reading"
+            if choices.columns:
+                cause += ", with the --columns given"
+            return InputError(
+                f"{cause}; say which columns they are, as in --columns spacing=1,resistivity=2 "
+                f"(other roles are resistance, AB/2 and MN). The columns start: {cells}"
+            )
+    return InputError(
+        "no row names both a spacing and a reading, and no row holds two numbers; head the "
+        "columns with, say, 'spacing (m)' and 'apparent resistivity (ohm m)'"
+    )
+
+
+def _headed_sheets(data: bytes, choices: Choices, account: Account) -> list[tuple[Sheet, Header]]:
+    """Each worksheet that has a header, or the text as split at the delimiter that suits it."""
+    candidates = sheets(data)
+    found = []
+    for sheet in candidates:
+        header = first_header(sheet, choices)
+        if header:
+            found.append((sheet, header))
+        elif sheet.name and any(row for _, row in sheet.rows):
+            account.left_out.append(f"the sheet {sheet.name!r}, which has no known headings")
+    if not found:
+        raise _no_header_error(candidates, choices)
+    if found[0][0].delimiter is None:
+        return found
+    return [max(found, key=lambda pair: fitness(*pair))]
+
+
+def _names_a_place(text: str) -> bool:
+    return words.names_site(text) or bool(words.site_and_traverse(text)[1])
+
+
+def _is_reading(row: Row, table: Table) -> bool:
+    """Whether a row is meant as a reading, even if a faulty one."""
+    cells = [cell_at(row, column.index) for column in table.having(*SI_UNITS)]
+    first = str(row[0])
+    is_serial_number = re.fullmatch(r"#\d+", first) and all(map(is_value, cells))
+    if _COMMENT.match(first) and not is_serial_number:
+        return False
+    if any(isinstance(c, Formula) or _SPREADSHEET_ERROR.fullmatch(str(c)) for c in cells):
+        return True
+    if is_spaced(table.sheet) and not is_value(row[0]) and len(row) != table.header.width:
+        return all(map(is_value, cells))
+    if table.having(*POSITIONS) and len(row) == 1:
+        return False  # The count that ends a file of numbered electrodes.
+    if cells[0] == row[0] and not is_value(first) and _names_a_place(first):
+        return False  # A title such as "Traverse, 2".
+    return any(map(is_value, cells)) or all(str(cell)[:1].isdigit() for cell in cells)
+
+
+def _is_summary(row: Row) -> bool:
+    """Whether a word such as "mean" comes before the row's first number."""
+    for cell in row:
+        if is_value(cell):
+            return False
+        if cell != "" and words.names_summary(cell):
+            return True
+    return False
+
+
+def _continues(table: Table, earlier: Table) -> bool:
+    """Whether a table is only the rest of an earlier one, after a page break or a remark."""
+    texts = [text_of(row) for _, row in table.titles]
+    if any(_names_a_place(text) or words.arrays_named(text) for text in texts):
+        return False
+    if table.header.columns != earlier.header.columns:
+        return False
+    has_own_headings = table.heading_row > earlier.rows[-1][0]
+    if has_own_headings and not all(map(_PAGE.search, texts)):
+        return False
+    places, before = table.places(), earlier.places()
+    return 2 * len(places & before) < min(len(places), len(before))
+
+
+def _check_nothing_above(table: Table) -> None:
+    if table.having(*POSITIONS):
+        return  # The numbers above may list the electrodes.
+    for number, row in table.titles:
+        if all(is_number(cell_at(row, column.index)) for column in table.having(*SI_UNITS)):
+            raise InputError(
+                f"row {number}: holds numbers above the headings in row {table.heading_row}; "
+                "move or remove it"
+            )
+
+
+def _split(sheet: Sheet, header: Header, choices: Choices) -> tuple[list[Table], NumberedRows]:
+    """A table for each run of readings, and the rows that hold none after the last."""
+    titles = [(number, row) for number, row in sheet.rows[: header.start] if row]
+    tables = [Table(sheet, header, titles)]
+    _check_nothing_above(tables[0])
+    pending: NumberedRows = []
+    text_rows = 0
+    for index in range(header.stop, len(sheet.rows)):
+        number, row = sheet.rows[index]
+        if not row or index < header.stop:
+            continue
+        if _is_reading(row, tables[-1]) and not _is_summary(row):
+            if pending:
+                tables.append(Table(sheet, header, pending))
+                pending = []
+            tables[-1].rows.append((number, row))
+            continue
+        text_rows += 1
+        if text_rows > _MOST_TEXT_ROWS:
+            raise InputError(f"has more than {_MOST_TEXT_ROWS:,} rows that hold no reading")
+        later = header_at(sheet, index, choices)
+        if later is None:
+            pending.append((number, row))
+            continue
+        header = later
+        tables.append(Table(sheet, header, pending))
+        pending = []
+    return tables, pending
+
+
+def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, account: Account) -> None:
+    """Name every row that is not read, and warn of those that lie among or after the readings."""
+    where = f" of the sheet {sheet.name!r}" if sheet.name else ""
+    titles = [entry for table in tables for entry in table.titles]
+    below = [entry for entry in titles if entry[0] > tables[0].rows[0][0]]
+    commented = [
+        (number, row)
+        for number, row in titles
+        if number > tables[0].heading_row and any(map(is_number, row))
+    ]
+    summaries = {number for number, row in [*below, *others] if _is_summary(row)}
+    skipped = {number for number, _ in [*commented, *others]} - summaries
+    plain = {number for number, _ in titles} - summaries - skipped
+    if plain:
+        account.left_out.append(f"{rows_text(plain)}{where}: titles")
+    for numbers, reason in (
+        (summaries, "a mean or another summary"),
+        (skipped, "a comment, or no spacing and no reading"),
+    ):
+        if numbers:
+            account.left_out.append(f"{rows_text(numbers)}{where}: {reason}")
+            account.doubts.append(f"left out {rows_text(numbers)}{where}: {reason}")
+
+
+def _sheet_tables(sheet: Sheet, header: Header, choices: Choices, account: Account) -> list[Table]:
+    parts, footnotes = _split(sheet, header, choices)
+    tables: list[Table] = []
+    remarks: NumberedRows = []
+    carried: NumberedRows = []
+    for part, following in zip(parts, [*parts[1:], None], strict=True):
+        part.titles = carried + part.titles
+        carried = []
+        if not part.rows:
+            carried = part.titles
+            if following and following.header is not part.header:
+                # What looked like headings was a title.
+                carried = carried + sheet.rows[part.header.start : part.header.stop]
+        elif tables and _continues(part, tables[-1]):
+            tables[-1].rows += part.rows
+            remarks += part.titles
+        else:
+            tables.append(part)
+    others = remarks + carried + footnotes
+    if tables:
+        _report_rows(sheet, tables, others, account)
+    elif sheet.name:
+        account.left_out.append(f"the sheet {sheet.name!r}, which has no readings")
+    for table in tables:
+        table.shared = tables[0].titles + others
+    return tables
+
+
+def find_tables(data: bytes, choices: Choices, account: Account) -> list[Table]:
+    """Every table of readings in a file."""
+    headed = _headed_sheets(data, choices, account)
+    tables = []
+    for sheet, header in headed:
+        tables += _sheet_tables(sheet, header, choices, account)
+    if not tables:
+        sheet, header = headed[0]
+        raise InputError(f"has no readings under the headings in row {sheet.rows[header.start][0]}")
+    return tables

@@ -1,0 +1,87 @@
+"""The words of field sheets, in English, Spanish, Portuguese, French and German.
+
+Every pattern is matched against text that `folded` has made lower case and freed of accents.
+"""
+
+import re
+import unicodedata
+
+SPACING = (
+    r"spacings?|separations?|distances?|espaciamiento|espaciado|separacion|distancia|espacamento"
+    r"|afastamento|abertura|ecartement|espacement|abstand|auslage"
+)
+RESISTIVITY = (
+    r"resistivity|resistivities|resitivity|resistividade?|resistivite|resistivitat"
+    r"|spez(?:ifischer)?(?:erd|boden|elektrischer)?widerstand"
+)
+RESISTANCE = r"resistances?|resistencia|widerstand"
+DEPTH = r"depth|profundidade?|profondeur|tiefe"
+PROBE = (
+    r"electrodes?|probes?|pins?|rods?|stakes?|spikes?|burial|insertion|electrodos?|picas?"
+    r"|varillas?|ele[c]?trodos?|hastes?|piquets?|elektroden|sonden|einschlag"
+)
+SITE = (
+    r"site|station|location|sounding|ves|sev|point|tower|sitio|estacion|ubicacion|lugar|sondeo"
+    r"|punto|local|estacao|sondagem|ponto|sondage|lieu|standort|ort|messpunkt|sondierung"
+)
+TRAVERSE = (
+    r"traverse|direction|orientation|azimuth?|bearing|axis|line|run|trial|repeat|direccion"
+    r"|orientacion|eje|linea|direcao|eixo|linha|axe|ligne|richtung|achse"
+)
+
+_POINT = r"north|south|east|west|norte|sur|sul|este|leste|oeste|nord|sud|est|ouest|ost|[nsewol]"
+_COMPASS = rf"(?:{_POINT}){{1,2}} ?(?:[-–/_]|to) ?(?:{_POINT}){{1,2}}|ns|ew|n s|e w|nesw|nwse"
+_BEFORE, _AFTER = r"(?<![^\W_])", r"(?![^\W\d_])"
+_NAMES_SITE = re.compile(rf"{_BEFORE}(?:{SITE}){_AFTER}")
+_STARTS_TRAVERSE = re.compile(rf"\W*(?:{TRAVERSE}){_AFTER}")
+# "N-S", "direction N-S" or "traverse 2", anywhere in a text.
+TRAVERSE_PHRASE = re.compile(
+    rf"(?i){_BEFORE}(?:(?:(?:{TRAVERSE})[ :_]*)?(?:{_COMPASS})|(?:{TRAVERSE})[ :_#]*(?:\d+|[a-z]))"
+    r"(?![^\W_])"
+)
+_SUMMARY = re.compile(
+    r"\W*(?:mean|average|avg|median|total|sum|min(?:imum|imo)?|max(?:imum|imo)?|std|st\.? ?dev"
+    r"|standard deviation|overall|media|mediana|promedio|suma|soma|moyenne|mediane|somme"
+    r"|mittel(?:wert)?|durchschnitt|summe)s?\b"
+)
+_ARRAYS = {
+    "wenner": r"wenner(?![ _-]*(?:beta|gamma))",
+    "schlumberger": r"s[c]?hlumberger",
+    "dipole-dipole": r"dipol[eo]?[ _–-]*dipol|^dd$",
+    "pole-dipole": r"\bpol[eo]?[ _–-]*dipol",
+    "pole-pole": r"\bpol[eo]?[ _–-]*pol[eo]?\b",
+    "Wenner beta or gamma": r"wenner[ _-]*(?:beta|gamma)",
+    "driven-rod": r"driven[ -]rod|fall[ -]of[ -]potential",
+}
+
+
+def folded(text: object) -> str:
+    """Text in lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", str(text))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
+
+
+def names_site(text: str) -> bool:
+    """Whether a text holds a word such as "site" or "station"."""
+    return bool(_NAMES_SITE.search(folded(text)))
+
+
+def site_and_traverse(text: str) -> tuple[str, str]:
+    """The two parts of a label such as "Site 4, N-S". What is no traverse may be a site."""
+    if _STARTS_TRAVERSE.match(folded(text)) and not names_site(text):
+        return "", text
+    phrase = TRAVERSE_PHRASE.search(text)
+    if phrase is None:
+        return text, ""
+    rest = text[: phrase.start()] + text[phrase.end() :]
+    return rest.strip(" ,;:-_()#"), phrase[0]
+
+
+def names_summary(cell: object) -> bool:
+    """Whether a cell starts with a word such as "mean" or "total"."""
+    return bool(_SUMMARY.match(folded(cell)))
+
+
+def arrays_named(text: str) -> set[str]:
+    """The electrode arrays that a text speaks of."""
+    return {name for name, pattern in _ARRAYS.items() if re.search(pattern, folded(text))}

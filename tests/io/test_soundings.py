@@ -1,0 +1,346 @@
+"""Soundings in the layouts of field files: what is read, what is refused, and what is said."""
+
+import tracemalloc
+import warnings
+
+import numpy as np
+import openpyxl
+import pytest
+from support import DATA
+
+import earthreturn as er
+from earthreturn.cli import main
+
+LAYOUTS = DATA / "soundings" / "layouts"
+A = np.array([1, 2, 3, 5, 8, 12, 20, 30])
+RHO = np.array([396, 374, 333, 240, 151, 113, 102, 101])
+
+
+def load(path, **keys):
+    with warnings.catch_warnings(action="ignore", category=er.AccuracyWarning):
+        return er.load_sounding(path, **keys)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_text(text, **keys):
+        (tmp_path / "readings.csv").write_text(text, "utf-8")
+        return load(tmp_path / "readings.csv", **keys)
+
+    return read_text
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def check(sounding, spacing, rho, array="wenner"):
+    assert sounding.array == array
+    np.testing.assert_allclose(sounding.spacing, spacing, rtol=1e-9)
+    np.testing.assert_allclose(sounding.apparent_resistivity, rho, rtol=1e-3)
+
+
+def said(sounding):
+    return "\n".join(sounding.notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "spacing", "rho"),
+    [
+        ("comment-header.txt", A, RHO),
+        ("aligned-columns.txt", A, RHO),
+        ("electrode-positions.csv", A, RHO),
+        ("unit-in-title.csv", A, RHO),
+        ("unit-in-column.csv", A, RHO),
+        ("portuguese.csv", A, RHO),
+        ("two-units.csv", 0.3048 * A, 0.3048 * RHO),
+        ("volts-and-amps.csv", [1, 2, 5, 12, 30], [396, 374, 240, 113, 101]),
+        ("rounded-resistance.csv", [1, 5, 20, 40, 60], [30, 20, 12.3, 10.8, 10.4]),
+        ("probe-depth.csv", [0.5, 1, 2, 4, 8, 16], [100] * 6),
+        ("probe-depth-corrected.csv", [0.5, 1, 2, 4, 8, 16], [100] * 6),
+    ],
+)
+def test_files_with_one_meaning_are_read_with_no_warning(name, spacing, rho):
+    check(er.load_sounding(LAYOUTS / name), spacing, rho)
+
+
+@pytest.mark.parametrize("name", ["array-in-title.csv", "pa-heading.csv"])
+def test_schlumberger_by_title_or_heading(name):
+    with pytest.warns(er.AccuracyWarning, match="no column MN"):
+        check(er.load_sounding(LAYOUTS / name), A, RHO, "schlumberger")
+
+
+@pytest.mark.parametrize("name", ["probe-depth.csv", "probe-depth-corrected.csv"])
+def test_buried_probes_in_uniform_soil_give_one_layer(name):
+    (layer,) = er.fit_soil(er.load_sounding(LAYOUTS / name)).soil.layers
+    assert layer.resistivity == pytest.approx(100, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("electrode-numbers.dat", "is a profile: .* from 3 to 7 m"),
+        ("dipole-dipole.csv", "'dipole-dipole'"),
+        ("two-sites.csv", "'S1' and 'S2' .* --traverse 'S1'"),
+        ("no-header.csv", "--columns spacing=1,resistivity=2"),
+    ],
+)
+def test_files_that_are_refused_by_name(name, words):
+    with pytest.raises(er.InputError, match=words):
+        er.load_sounding(LAYOUTS / name)
+
+
+def test_a_row_of_means_is_left_out():
+    with pytest.warns(er.AccuracyWarning, match="left out row 10: a mean"):
+        check(er.load_sounding(LAYOUTS / "mean-row.csv"), A, RHO)
+
+
+def test_a_row_that_disagrees_is_named():
+    with pytest.warns(er.AccuracyWarning, match="row 5: .*113 Ω·m, not 131"):
+        sounding = er.load_sounding(LAYOUTS / "one-row-disagrees.csv")
+    check(sounding, [1, 2, 5, 12, 30], [396, 374, 240, 113, 101])
+
+
+def test_traverses_are_pooled_with_their_spread_and_one_can_be_picked():
+    both = er.load_sounding(LAYOUTS / "two-traverses.csv")
+    check(both, np.r_[A, A], np.r_[RHO, 1.3 * RHO])
+    assert both.traverses == ("N-S",) * 8 + ("E-W",) * 8
+    assert "30 % above the lowest" in said(both)
+    check(load(LAYOUTS / "two-traverses.csv", traverse="e-w"), A, 1.3 * RHO)
+    stacked = LAYOUTS / "stacked-traverses.csv"
+    assert "6.2 % at most, at 12 m" in said(er.load_sounding(stacked))
+    for name in ("E-W", "Traverse E-W", 2):
+        check(load(stacked, traverse=name), [1, 2, 5, 12], [410, 380, 250, 120])
+
+
+def test_sites_are_pooled_only_on_request():
+    one = load(LAYOUTS / "two-sites.csv", traverse="S2")
+    check(one, A, 1.15 * RHO)
+    assert "Left out: the readings of 'S1'" in said(one)
+    assert len(load(LAYOUTS / "two-sites.csv", traverse="all").spacing) == 16
+
+
+@pytest.mark.parametrize(
+    "columns",
+    ["spacing=1,resistivity=2", "a,rho", ["spacing", "resistivity"], {"spacing": 1, "rho": 2}],
+)
+def test_columns_with_no_headings(columns):
+    check(er.load_sounding(LAYOUTS / "no-header.csv", columns=columns), A, RHO)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Separación de electrodos (m);Resistividad aparente (Ω·m)",
+        "Distancia a [metros];Resistividad (ohm/m)",
+        "Écartement (m);Résistivité apparente (ohm.m)",
+        "Elektrodenabstand a in m;Scheinbarer spez. Widerstand in Ohm m",
+        "Abstand [m];spezifischer Erdwiderstand ρE [Ωm]",
+        "ESPAÇAMENTO (M);RESISTIVIDADE (OHM.M)",
+        "a_m;rho_a_ohm_m",
+        "Pin spacing, a (m);App. Res. (Ohm-m)",
+        "Spacing (a);Ra (ohm m)",
+        "a, m;ρₐ, Ω·m",
+        "Spacing;Resistivity\n(m);(ohm m)",
+    ],
+)
+def test_headings_in_five_languages(read, headings):
+    check(read(f"{headings}\n1,5;100\n3;80\n"), [1.5, 3], [100, 80])
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("Spacing in feet\na,rho\n10,100\n20,80", {}),
+        ("a,rho\n10,100\n20,80\nAll distances are in ft", {}),
+        ("a,unit,rho\n10,ft,100\n6.096,m,80", {}),
+        ("a,rho\n10 ft,100\n20ft,80", {}),
+        ("a,rho\n10,10000\n20,8000", {"units": "ft,ohm-cm"}),
+        ("a (m),rho\n10,100\n20,80", {"units": {"spacing": "ft"}}),
+        ("Tape (ft),Meter,Other\n10,100,1\n20,80,1", {"columns": "spacing=1,resistivity=2"}),
+        ("Tape (ft),Meter\n10,100\n20,80", {"columns": "spacing=tape,resistivity=Meter"}),
+        ("Spacing (ft) Apparent resistivity (ohm m) I (mA)\n10 100 5\n20 80 5", {}),
+        ("a (ft),rho,rho error (%),rho calc\n10,100,2,99\n20,80,3,81", {}),
+        ("a (ft),R,rho\n10,,100\n20,,80", {}),
+        ("Point,a (ft),rho\n1,10,100\n2,20,80", {}),
+        ("N,a (ft),rho\n1,10,100\n2,20,80", {}),
+        ("a (ft),rho\n10,100\nPage 2\na (ft),rho\n20,80", {}),
+        ("a (ft),Depth (ft),rho\n10,7.5,100\n20,15,80", {}),
+        ("a (ft),rho\n10,100\n20,80\nAverage,90", {}),
+    ],
+)
+def test_ways_to_write_one_sounding_in_feet(read, text, keys):
+    check(read(text, **keys), [3.048, 6.096], [100, 80])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,rho N-S,rho E-W,Mean rho\n1,100,110,105\n2,80,90,85",
+        "a,Resistivity (ohm m),\n,N-S,E-W\n1,100,110\n2,80,90",
+        "a,Rho (N-S),Rho (E-W)\n1,100,110\n2,80,90",
+        "Direction,a,rho\nNS,1,100\n,2,80\nEW,1,110\n,2,90",
+        "Site,Traverse,a,rho\nX,1,1,100\nX,1,2,80\nX,2,1,110\nX,2,2,90",
+        "Site 4\nTraverse 1\na,rho\n1,100\n2,80\nTraverse 2\n1,110\n2,90",
+        "a,rho\nN-S\n1,100\n2,80\nE-W\n1,110\n2,90",
+    ],
+)
+def test_ways_to_write_two_traverses(read, text):
+    check(read(text), [1, 2, 1, 2], [100, 80, 110, 90])
+    check(read(text, traverse=2), [1, 2], [110, 90])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,rho site 1,rho site 2\n1,100,110\n2,80,90",
+        "a,Resistivity Oakham,Resistivity Thorpe\n1,100,110\n2,80,90",
+        "Oakham\na,rho\n1,100\n2,80\nThorpe\na,rho\n1,110\n2,90",
+        "Site 1, N-S\na,rho\n1,100\n2,80\nSite 2, E-W\na,rho\n1,110\n2,90",
+        "a,rho\n1,100\n2,80\na,rho\n1,110\n2,90",
+        "Site,Point,a,rho\nX,1,1,100\nX,2,2,80\nY,1,1,110\nY,2,2,90",
+        "SEV,a,rho\n1,1,100\n2,1,110\n1,2,80\n2,2,90",
+        "Name,a,rho\nOakham,1,100\nOakham,2,80\nThorpe,1,110\nThorpe,2,90",
+    ],
+)
+def test_ways_to_write_two_sites(read, text):
+    with pytest.raises(er.InputError, match="may be different sites"):
+        read(text)
+    check(read(text, traverse=2), [1, 2], [110, 90])
+
+
+def test_a_second_pass_with_no_name_is_not_pooled_in_silence(read):
+    sounding = read("a,rho\n1,100\n2,80\n4,60\n\n1,200\n2,160\n4,120")
+    assert "100 % apart, and are pooled as one site" in sounding.warnings[0]
+
+
+def test_two_named_tables_with_no_spacing_in_common_are_two_sites(read):
+    with pytest.raises(er.InputError, match="'Oakham' and 'Thorpe'"):
+        read("Oakham\na,rho\n1,100\n2,80\nThorpe\na,rho\n3,110\n4,90")
+
+
+def test_a_gap_in_one_traverse_is_named(read):
+    sounding = read("a,rho N-S,rho E-W\n1,100,110\n2,80,\n")
+    check(sounding, [1, 2, 1], [100, 80, 110])
+    assert "row 3 of 'rho E-W': no reading" in said(sounding)
+
+
+def test_probe_depth_by_wenners_formula(read):
+    a, b = np.array([0.5, 2]), 0.3
+    rho = 4 * np.pi * a * 10 / (1 + 2 * a / np.hypot(a, 2 * b) - a / np.hypot(a, b))
+    check(read("Probe depth: 30 cm\na,R\n0.5,10\n2,10"), a, rho)
+    check(read("a (m),b (cm),R\n0.5,30,10\n2,,10"), a, rho)
+    check(read("a,Electrode depth,R,rho\n0.5,0.3,10,31.416\n2,0.3,10,125.66"), a, rho)
+
+
+def test_positions_give_the_true_geometry(read):
+    sounding = read("C1,P1,P2,C2,R\n-5,-1,1,5,2\n10,1,-1,-10,1")
+    check(sounding, [5, 10], [np.pi * 24, np.pi * 99 / 2], "schlumberger")
+    assert sounding.mn == (2, 2)
+    electrodes = "".join(f"{x} 0\n" for x in (0, 3, 4, 5, 6, 9))
+    numbered = read(f"6\n# x z\n{electrodes}2\n# a b m n rhoa\n2 5 3 4 100\n1 6 2 5 80\n0\n")
+    check(numbered, [1, 3], [100, 80])
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "words"),
+    [
+        ("A,B,M,N,rho\n0,1,2,3,100", {}, "row 2: .*dipole-dipole"),
+        ("A,B,M,N,rho\n0,9,1,2,100", {}, "row 2: .*off the middle"),
+        ("x,a,rho\n0,5,100\n5,5,90", {}, "is a profile"),
+        ("a,n,rho\n2,1,100\n2,2,90", {}, "dipole-dipole .*--array schlumberger"),
+        ("Pole-dipole\na,rho\n2,100", {}, "'pole-dipole'"),
+        ("Wenner\nAB/2,rho\n3,100", {}, "--array wenner"),
+        ("a,V (mV),I\n1,100,5", {}, "'I' has no unit.*--units current="),
+        ("AB/2 (ft),MN,rho\n10,1,5", {}, "'MN' has no unit"),
+        ("a (m),unit,rho\n1,ft,5", {}, "row 2: .*ft and m"),
+        ("a,unit,rho\n1,paces,5", {}, "row 2: 'paces' is not a known unit"),
+        ("a,Resistivity (ohm)\n1,5", {}, "does not convert"),
+        ("a,rho kiloohm-furlong\n1,5", {}, "does not convert"),
+        ("a rho err\n1 100 2\n2 3\n", {}, "row 3: has 2 cells"),
+        ('a,rho,note\n1,100,"wet\n2,90,\n3,80,', {}, "row 2: a quote is not closed"),
+        ("a,rho\n1,1e999", {}, "row 2: .*out of range"),
+        ("a,rho\n1,100\n2x,90x\n3,80", {}, "row 3: .*'2x'"),
+        ("a (m),rho\n1,5", {"units": "ft"}, "--units spacing='ft'"),
+        ("a,rho\n1,5", {"units": "spacing=ohm"}, "no unit of the spacing"),
+        ("a,rho\n1,5", {"units": "resistance=kohm"}, "--units names the resistance"),
+        ("a,rho\n1,5", {"columns": "spacng=1"}, "did you mean 'spacing'"),
+        ("a,rho\n1,5", {"columns": "spacing=1,rho=1"}, "two roles"),
+        ("a,rho\n1,5", {"columns": "spacing=1,rho=7"}, "number 7 is empty"),
+        ("a,rho N-S,rho E-W\n1,5,6", {"traverse": "up"}, "one of: 'N-S', 'E-W'"),
+    ],
+)
+def test_a_doubt_names_its_cause(read, text, keys, words):
+    with pytest.raises(er.InputError, match=words):
+        read(text, **keys)
+
+
+def test_a_factor_that_belies_the_spacings_gives_a_warning(read):
+    sounding = read("AB,MN,K,R\n10,2,155.5,1\n20,2,626.7,1")
+    assert "times the geometric factor" in sounding.warnings[0]
+
+
+def test_formulas_with_no_stored_value_are_named(tmp_path):
+    rows = [["a", "rho"], [1, 100], [2, 80], ["=A3*2", "=B3-10"]]
+    with pytest.raises(er.InputError, match=r"row 4: .*formula '=A3\*2' with no stored value"):
+        er.load_sounding(workbook(tmp_path / "a.xlsx", Readings=rows))
+
+
+def test_sheets_as_traverses_and_as_sites(tmp_path):
+    first, second = [["a", "rho"], [1, 100]], [["a", "rho"], [1, 110]]
+    path = workbook(tmp_path / "a.xlsx", NS=first, EW=second)
+    check(er.load_sounding(path), [1, 1], [100, 110])
+    path = workbook(tmp_path / "b.xlsx", Oakham=[*first, [2, "?"]], Thorpe=second)
+    check(er.load_sounding(path, traverse="Thorpe"), [1], [110])
+
+
+@pytest.mark.parametrize("piece", ["1.5,100\n", "1.5,100,"])
+def test_a_huge_file_is_refused_in_little_memory(tmp_path, piece):
+    path = tmp_path / "huge.csv"
+    path.write_text("a,rho\n" + piece * 2_375_000)
+    tracemalloc.start()
+    try:
+        with pytest.raises(er.InputError, match="has more than"):
+            er.load_sounding(path)
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_one_reading_past_the_limit(read):
+    with pytest.raises(er.InputError, match="5,001 readings are past the limit"):
+        read("a,rho\n" + "1,100\n" * 5001)
+
+
+@pytest.mark.parametrize(
+    "command", [["fit-soil"], ["layering", "example:flat", "--frequency", "50", "--sounding"]]
+)
+def test_both_commands_take_the_flags_print_what_was_read_and_save_it(tmp_path, capsys, command):
+    flags = ["--columns", "spacing=2,rho=3", "--units", "rho=ohm-ft", "--traverse", "S1"]
+    output = tmp_path / "out.json"
+    source = str(LAYOUTS / "two-sites.csv")
+    assert main([*command, source, *flags, "--layers", "2", "-o", str(output)]) == 0
+    sounding = er.load_result(output).sounding
+    check(sounding, A, 0.3048 * RHO)
+    assert sounding.notes == (
+        "Read 8 readings from rows 2 to 9: 'S1'.",
+        "Column 2, 'Spacing (m)': spacing in m (as written).",
+        "Column 3, 'Rho': resistivity in ohm ft (from --units).",
+        "The column 'Site' labels the readings.",
+        "Array: Wenner (assumed from the spacing).",
+        "Left out: the readings of 'S2'.",
+    )
+    assert said(sounding) in capsys.readouterr().out
+
+
+def test_the_readers_warnings_stay_with_the_fit_but_not_with_other_readings():
+    sounding = load(LAYOUTS / "mean-row.csv")
+    assert "left out row 10" in er.fit_soil(sounding, 2).warnings[0]
+    assert sounding == er.Sounding(A, RHO)
+    assert sounding.replace(apparent_resistivity=2 * RHO).notes == ()
