@@ -160,6 +160,11 @@ def test_headings_in_five_languages(read, headings):
         ("Spacing in feet\na,rho\n10,100\n20,80", {}),
         ("a,rho\n10,100\n20,80\nAll distances are in ft", {}),
         ("a,unit,rho\n10,ft,100\n6.096,m,80", {}),
+        ("a ('),rho\n10,100\n20,80", {}),
+        ("Site,a (ft),ρ = 2πaR\nMax Farm,10,100\nMax Farm,20,80", {}),
+        ("a (ft),V,Voltage unit,I (mA)\n10,5.2216,V,1000\n20,2088.6,mV,1000", {}),
+        ("Resistance in kohm.\na (ft),R\n10,0.0052216\n20,0.0020886", {}),
+        ("a (ft),R,Multiplier\n10,0.52216,10\n20,2.0886,1", {"columns": "multiplier=3"}),
         ("a,rho\n10 ft,100\n20ft,80", {}),
         ("a,rho\n10,10000\n20,8000", {"units": "ft,ohm-cm"}),
         ("a (m),rho\n10,100\n20,80", {"units": {"spacing": "ft"}}),
@@ -184,6 +189,7 @@ def test_ways_to_write_one_sounding_in_feet(read, text, keys):
     [
         "a,rho N-S,rho E-W,Mean rho\n1,100,110,105\n2,80,90,85",
         "a,Resistivity (ohm m),\n,N-S,E-W\n1,100,110\n2,80,90",
+        "a,R1,R2\n1,15.915,17.507\n2,6.366,7.162",
         "a,Rho (N-S),Rho (E-W)\n1,100,110\n2,80,90",
         "Direction,a,rho\nNS,1,100\n,2,80\nEW,1,110\n,2,90",
         "Site,Traverse,a,rho\nX,1,1,100\nX,1,2,80\nX,2,1,110\nX,2,2,90",
@@ -225,6 +231,19 @@ def test_two_named_tables_with_no_spacing_in_common_are_two_sites(read):
         read("Oakham\na,rho\n1,100\n2,80\nThorpe\na,rho\n3,110\n4,90")
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Line,a,rho\n1,1,100\n1,2,90\n2,1,300\n2,2,250", "may be different sites"),
+        ("Distance (m),rho\n5,100\n10,90", "not as the distance along a profile"),
+        ("a,b,R\n5,0.5,10", "'b' is taken as the probes' depth"),
+        ("a,V,I\n5,100,10", "--units mV,A"),
+    ],
+)
+def test_a_likely_meaning_is_taken_with_a_warning(read, text, words):
+    assert words in read(text).warnings[0]
+
+
 def test_a_gap_in_one_traverse_is_named(read):
     sounding = read("a,rho N-S,rho E-W\n1,100,110\n2,80,\n")
     check(sounding, [1, 2, 1], [100, 80, 110])
@@ -261,6 +280,7 @@ def test_positions_give_the_true_geometry(read):
         ("AB/2 (ft),MN,rho\n10,1,5", {}, "'MN' has no unit"),
         ("a (m),unit,rho\n1,ft,5", {}, "row 2: .*ft and m"),
         ("a,unit,rho\n1,paces,5", {}, "row 2: 'paces' is not a known unit"),
+        ("a,R,Multiplier\n1,2,10", {}, "--columns multiplier=3"),
         ("a,Resistivity (ohm)\n1,5", {}, "does not convert"),
         ("a,rho kiloohm-furlong\n1,5", {}, "does not convert"),
         ("a rho err\n1 100 2\n2 3\n", {}, "row 3: has 2 cells"),

@@ -1,5 +1,6 @@
 """Where the four electrodes stood: from spacings, or from their positions."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,9 @@ _ROUNDING = 0.02
 _EXACT = 1e-6
 # The midpoint of a sounding may wander by this share of its widest AB.
 _DRIFT = 0.05
+# No coordinate on earth is larger, in m.
+_FARTHEST = 1e9
+_BARE_DISTANCE = re.compile(r"(?i)dist[aâ]nc(?:e|ia) ?(?:[(\[]\w+[)\]])?")
 _ONLY = "only Wenner and Schlumberger soundings are read"
 
 
@@ -62,6 +66,8 @@ def _listed_electrodes(table: Table) -> RealArray | None:
         unit = spelled(columns[0].unit or "m")
         if cells and unit and unit[1] == "m":
             points = np.reshape(to_numbers(cells, table.sheet.delimiter), (-1, len(columns)))
+            if np.abs(points).max() > _FARTHEST:
+                raise InputError("an electrode's listed position is out of range")
             steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
             directed = np.cumsum(np.r_[points[0, 0], steps])
             return (directed if points[:, 1:].any() else points[:, 0]) * factor(*unit)
@@ -176,7 +182,9 @@ def _from_ab(
     mn = _whole(values, "MN")
     if "spacing" in values:
         spacing = values["spacing"]
-        if _equal(spacing.si, ab / 3) and (mn is None or _equal(mn, spacing.si)):
+        if _equal(spacing.si, ab / 3):
+            if mn is not None and not _equal(mn, spacing.si):
+                return Geometry("schlumberger", ab / 2, mn, "from AB and MN")
             return Geometry("wenner", spacing.si, None, "as the spacing is a third of AB")
         other = values.get("AB/2") or values["AB"]
         raise InputError(
@@ -212,6 +220,12 @@ def find_geometry(
     ab = _whole(values, "AB")
     if ab is None:
         geometry = _from_spacing(values, named, reason)
+        column = values["spacing"].column
+        if not named and not column.chosen and _BARE_DISTANCE.fullmatch(column.text):
+            account.doubts.append(
+                f"the column {column} is taken as a Wenner spacing, and not as the distance along "
+                "a profile; confirm it with --array wenner"
+            )
     else:
         geometry = _from_ab(values, ab, named, reason, choices)
     if "midpoint" in values:

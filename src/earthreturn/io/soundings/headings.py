@@ -20,13 +20,14 @@ SI_UNITS = {
     "current": "A",
     "level": "",
     "factor": "",
+    "multiplier": "",
 }
 
 # Words that may stand around any name without changing what it means.
 _FILLER = (
     rf"(?:{words.PROBE}|apparente?|aparente|scheinbarer?|app|measured|medid[ao]|mesuree?|observed"
     r"|obs|field|soil|earth|ground|suelo|terreno|solo|sol|boden|erd|electrical|electrique|electrica"
-    r"|eletrica|wenner|schlumberger|value|reading|between|entre|inter|test|of|del?|d[aou]s?|des)*"
+    r"|eletrica|wenner|schlumberger|value|reading|meter|dial|between|entre|inter|test|of|del?|d[aou]s?|des)*"
 )
 _RHO = r"(?:rho|ρ|ro|roh)[as]?|[p?]a"
 # Each role's names and its symbols, without spaces or punctuation. A heading has either, or both.
@@ -54,6 +55,7 @@ _PLAIN_NAMES = {
     "B": r"xb|bx|posb|c2|spa2",
     "M": r"m|xm|mx|posm|p1|spa3",
     "N": r"xn|nx|posn|p2|spa4",
+    "multiplier": r"(?:meter|range)?(?:multiplier|mult|multiplicador|multiplicateur)|scale|range",
     "level": r"n|nlevel|nfactor",
     "midpoint": r"x|midpoint|xmid|cent(?:er|re)|chainage|position",
     "site": rf"(?:test)?(?:{words.SITE}){_NUMBER}|name|nombre|nome?|id",
@@ -65,7 +67,7 @@ _BY_UNIT = re.compile(rf"{_FILLER}(?:r|ra|res|resist?|p|\?|lectura|leitura|mesur
 # "Resistivity error" is another column, and not the resistivity of a site named "error".
 _NO_READING = re.compile(
     r"err|dev|std|sd\b|sigma|uncert|%|calc|model|fit|synth|true|layer|contact|log|\bm(?:in|ax)"
-    r"|range|ratio|diff|fehler|\bx ?\d|\^"
+    r"|range|ratio|diff|fehler|\bx ?\d|\^|\bunit|einheit"
 )
 _UNIT_WORD = re.compile(rf"ohm|ω|{LENGTH_IN_TEXT}")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -124,7 +126,8 @@ def _without_brackets(text: str) -> tuple[str, str]:
                 name += f" {piece}"
             elif piece and (not unit or si_unit(unit)):
                 unit = piece
-    return name.strip(), unit
+    # A formula may follow the name: "ρ = 2πaR".
+    return name.partition("=")[0].strip(), unit
 
 
 def _without_last_unit(name: str) -> tuple[str, str]:
@@ -145,6 +148,8 @@ def _labelled_reading(name: str, unit: str) -> tuple[str, str]:
     for gap in reversed(gaps):
         before, after = name[: gap.start()], name[gap.end() :]
         if _role(before) in READINGS:
+            if after.isdecimal() and _role(before, unit) != "resistivity":
+                after = f"repeat {after}"  # R1, R2 and R3 are one reading, taken again.
             return _role(before, unit), after
     for gap in gaps:
         before, after = name[: gap.start()], name[gap.end() :]

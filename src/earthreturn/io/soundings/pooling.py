@@ -11,6 +11,8 @@ from earthreturn.model.units import percent_text
 _REPEATABLE = 0.05
 # A few spacings are often read twice. With this many, the whole sounding may have been.
 _SECOND_PASS = 3
+# Traverses of one site often differ by tens of percent, but seldom by more than this share.
+_UNLIKE = 0.5
 
 
 def pooled(parts: list[Sounding], names: list[str]) -> Sounding:
@@ -56,11 +58,17 @@ def report_spread(
             f"{percent_text(float(np.median(list(spreads.values()))))} above the lowest as a "
             f"median, and {percent_text(spreads[widest])} at most, at {widest[0]:.4g} m."
         )
+        if len(parts) > 1 and np.median(list(spreads.values())) > _UNLIKE:
+            account.doubts.append(
+                "the traverses differ too much for one soil in level layers, and may be different "
+                f"sites; choose one, as in --traverse {names[0]!r}"
+            )
     elif len(parts) > 1:
         account.notes.append("They share no spacing, so their spread shows only in the misfit.")
     for part in parts:
         own = list(_spreads(part).values())
-        if len(own) >= _SECOND_PASS and np.median(own) > _REPEATABLE:
+        is_second_pass = len(own) >= _SECOND_PASS or 2 * len(own) == len(part.spacing)
+        if is_second_pass and np.median(own) > _REPEATABLE:
             account.doubts.append(
                 f"{len(own)} spacings are repeated with readings "
                 f"{percent_text(float(np.median(own)))} apart, and are pooled as one site; if a "

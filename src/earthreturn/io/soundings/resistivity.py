@@ -44,7 +44,13 @@ def _probe_depth(
                 f"the column {column} has no unit, and {depth.max():g} m is deep for a probe; "
                 "give --units depth=cm or --units depth=m"
             )
-        if is_named or depth.max() <= _DEEPEST_PROBE:
+        if is_named:
+            return depth
+        if depth.max() <= _DEEPEST_PROBE:
+            account.doubts.append(
+                f"the column {column} is taken as the probes' depth; confirm it with --columns "
+                f"depth={column.index + 1}, or give it another role, such as MN or ignore"
+            )
             return depth
         account.notes.append(
             f"{column} is too deep to be the probes' depth, and is not used; if it is theirs, give "
@@ -108,6 +114,22 @@ def _check_factor(values: dict[str, Values], factor: RealArray, account: Account
         )
 
 
+def _measured_resistance(values: dict[str, Values]) -> RealArray:
+    """The resistance in Ω. Only the user can say whether a meter's multiplier is still due."""
+    if "resistance" not in values:
+        return values["voltage"].si / values["current"].si
+    resistance, multiplier = values["resistance"], values.get("multiplier")
+    if multiplier is None or (multiplier.si == 1).all():
+        return resistance.si
+    if not multiplier.column.chosen:
+        number = multiplier.column.index + 1
+        raise InputError(
+            f"{resistance.column} may or may not include {multiplier.column}; give --columns "
+            f"multiplier={number} to apply it, or --columns ignore={number}"
+        )
+    return resistance.si * multiplier.si
+
+
 def apparent_resistivities(
     traverse: Traverse, values: dict[str, Values], layout: Sounding, account: Account
 ) -> RealArray:
@@ -128,9 +150,7 @@ def apparent_resistivities(
         _check_factor(values, surface, account)
         if change:
             account.notes.append(corrected)
-        if "resistance" in values:
-            return buried * values["resistance"].si
-        return buried * values["voltage"].si / values["current"].si
+        return buried * _measured_resistance(values)
     if "resistance" not in values:
         if change > _NEGLIGIBLE:
             account.doubts.append(

@@ -120,12 +120,14 @@ def _is_reading(row: Row, table: Table) -> bool:
     return any(map(is_value, cells)) or all(str(cell)[:1].isdigit() for cell in cells)
 
 
-def _is_summary(row: Row) -> bool:
+def _is_summary(row: Row, table: Table) -> bool:
     """Whether a word such as "mean" comes before the row's first number."""
-    for cell in row:
+    sites = [column.index for column in table.having("site")]
+    for index, cell in enumerate(row):
         if is_value(cell):
             return False
-        if cell != "" and words.names_summary(cell):
+        is_site_name = index in sites and " " in str(cell)  # "Max Farm"
+        if words.names_summary(cell) and not is_site_name:
             return True
     return False
 
@@ -166,7 +168,7 @@ def _split(sheet: Sheet, header: Header, choices: Choices) -> tuple[list[Table],
         number, row = sheet.rows[index]
         if not row or index < header.stop:
             continue
-        if _is_reading(row, tables[-1]) and not _is_summary(row):
+        if _is_reading(row, tables[-1]) and not _is_summary(row, tables[-1]):
             if pending:
                 tables.append(Table(sheet, header, pending))
                 pending = []
@@ -189,13 +191,13 @@ def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, accoun
     """Name every row that is not read, and warn of those that lie among or after the readings."""
     where = f" of the sheet {sheet.name!r}" if sheet.name else ""
     titles = [entry for table in tables for entry in table.titles]
-    below = [entry for entry in titles if entry[0] > tables[0].rows[0][0]]
+    below = [entry for entry in titles if entry[0] > tables[0].heading_row]
     commented = [
         (number, row)
         for number, row in titles
         if number > tables[0].heading_row and any(map(is_number, row))
     ]
-    summaries = {number for number, row in [*below, *others] if _is_summary(row)}
+    summaries = {number for number, row in [*below, *others] if _is_summary(row, tables[0])}
     skipped = {number for number, _ in [*commented, *others]} - summaries
     plain = {number for number, _ in titles} - summaries - skipped
     if plain:

@@ -16,6 +16,7 @@ _LENGTHS = {
     "inch": r"in|inch(?:es)?|pulgadas",
     "yd": r"yds?|yards?",
 }
+_MARKS = {"'": "ft", "’": "ft", "′": "ft", '"': "inch"}
 _PREFIXES = {"": "", "k": "k", "kilo": "k", "m": "m", "milli": "m", "μ": "u", "u": "u", "mega": "M"}
 _PREFIX = "|".join(_PREFIXES)
 # Windows-1252 has no Ω, and saves "?" in its place.
@@ -24,7 +25,7 @@ _ANY_LENGTH = "|".join(_LENGTHS.values())
 # These find a unit within a sentence, where "in" is no inch.
 LENGTH_IN_TEXT = r"\b(?:" + _ANY_LENGTH.replace("|in|", "|") + r")\b"
 RESISTIVITY_IN_TEXT = rf"(?<!\w)(?:k|kilo)?-?{_OHM}[\s.·⋅*×x_/-]*(?:{_ANY_LENGTH})\b(?<!\sin)"
-RESISTANCE_IN_TEXT = r"(?<!\w)(?:k|kilo|milli|m)-?(?:ohms?|ω)(?![\w.·⋅*-])"
+RESISTANCE_IN_TEXT = rf"(?<!\w)(?:k|kilo|milli|m)-?{_OHM}(?!\w|[\s.·⋅*-]*(?:{_ANY_LENGTH})\b)"
 
 
 def _length(text: str) -> str | None:
@@ -39,7 +40,7 @@ def spelled(written: object) -> tuple[str, str] | None:
     """A unit's plain spelling and the SI unit that it converts to; None if it is no unit."""
     original = unicodedata.normalize("NFKC", str(written)).strip(" ()[].")
     text = re.sub(r"^(?:in|en|em) ", "", folded(original))
-    length = _length(text)
+    length = _MARKS.get(text) or _length(text)
     if length:
         return length, "m"
     electric = re.fullmatch(rf"({_PREFIX})(v|volts?|a|amps?|amperes?)", text)

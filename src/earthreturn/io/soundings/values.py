@@ -31,7 +31,7 @@ _SAME = 0.01
 _SMALLEST, _LARGEST = 1e-12, 1e12
 _SIGNED = (*POSITIONS, "midpoint")
 # These only check or refine the readings. Without a number in every row they are left out.
-_OPTIONAL = ("factor", "level", "midpoint")
+_OPTIONAL = ("factor", "level", "midpoint", "multiplier")
 # These are often written once, and hold until they change.
 _CARRIED = ("MN", "MN/2", "depth")
 _NOT_TAKEN = ("", "-", "–", "—", "n/a", "N/A", "NA")
