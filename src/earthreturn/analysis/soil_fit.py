@@ -10,6 +10,7 @@ from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.sounding import Sounding
+from earthreturn.model.threads import one_thread
 from earthreturn.model.units import percent_text
 from earthreturn.sounding.forward import Forward
 from earthreturn.sounding.inversion import CONFIDENCE, Fit, Inversion, chance
@@ -150,28 +151,28 @@ def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
     most = int(layers or max(1, min(_MOST_CHOSEN, (distinct + 1) // 2, readings // 2)))
     inversions = [Inversion(sounding, count) for count in range(1, most + 1)]
     searches: list[list[Fit]] = []
-    for inversion in inversions:
-        searches.append(inversion.search(searches[-1][0] if searches else None))
+    with one_thread():
+        for inversion in inversions:
+            searches.append(inversion.search(searches[-1][0] if searches else None))
     count, reason = (
         (most, "The number of layers was given.")
         if layers
         else _choose([fits[0] for fits in searches], readings)
     )
     inversion, best = inversions[count - 1], searches[count - 1][0]
-    region = (
-        inversion.region(searches[count - 1])
-        if inversion.freedom
-        else np.empty((0, len(best.soil)))
-    )
+    region = np.empty((0, len(best.soil)))
+    if inversion.freedom:
+        with one_thread():
+            region = inversion.region(searches[count - 1])
     intervals, misfit = _intervals(inversion, best, region), float(np.sqrt(best.squares / readings))
     with gathered_warnings() as notes:
         if loose := [interval.name for interval in intervals if not interval.fixed]:
             warn(f"the readings cannot fix {', '.join(loose)}; very different values fit as well")
         if misfit > _POOR_FIT:
-            warn(
-                f"the misfit is {percent_text(misfit)}: the soil has other layers than these, or "
-                "a reading is wrong"
-            )
+            causes = "the soil has other layers than these, or a reading is wrong"
+            if sounding.traverses:
+                causes = f"the traverses differ, {causes}"
+            warn(f"the misfit is {percent_text(misfit)}: {causes}")
     soil = soil_of(np.exp(best.soil))
     return SoilFit(
         soil=soil,
