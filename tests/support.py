@@ -36,11 +36,6 @@ def error(z, reference):
     return (np.abs(z - reference) / np.maximum(np.abs(reference), floor)).max(axis=(1, 2))
 
 
-def trusted(name, frequencies):
-    """Where a reference matrix is as good as it claims; see tests/data/README.md."""
-    return (np.array(frequencies) < 5e6) | (name != "permittivity")
-
-
 def wire(radius=0.01, jacket=0.02, resistivity=2e-8, **keys):
     """A solid conductor, insulated unless `jacket` is None."""
     rings = [er.Ring(radius, resistivity=resistivity, **keys)]

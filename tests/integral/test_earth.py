@@ -4,7 +4,7 @@ import tracemalloc
 import mpmath as mp
 import numpy as np
 import pytest
-from support import DATA, IMPEDANCE_CASES, MU_0, as_complex, error, load, random_cable_case, trusted
+from support import DATA, IMPEDANCE_CASES, MU_0, as_complex, error, load, random_cable_case
 
 import earthreturn as er
 
@@ -29,14 +29,12 @@ def test_every_row_of_the_high_precision_table():
 
 
 @pytest.mark.parametrize("name", IMPEDANCE_CASES)
+@pytest.mark.filterwarnings("ignore:.*as a filament")
 def test_filament_matrices(name):
     case, answer = load("impedance", name)
     result = er.impedance(case)
     assert list(result.conductors) == answer["conductors"]
-    assert (
-        error(result.Z, as_complex(answer["filament"]))[trusted(name, case.frequencies)].max()
-        < 1e-8
-    )
+    assert error(result.Z, as_complex(answer["filament"])).max() < 1e-8
 
 
 @pytest.mark.parametrize("x", [0.25, 0.5])
@@ -79,6 +77,7 @@ def test_the_field_is_continuous_across_an_interface(depth):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.filterwarnings("ignore:.*as a filament")
 def test_matrices_are_reciprocal_and_passive(seed):
     z = er.impedance(random_cable_case(seed)).Z
     np.testing.assert_allclose(z, z.transpose(0, 2, 1), rtol=1e-12)

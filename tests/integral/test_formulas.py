@@ -63,6 +63,7 @@ def test_uribes_appendix_for_permeable_earth():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*as a filament")
 def test_ametani_gives_atps_row():
     case, answer = load("atp", "atp-dc27")
     result = er.impedance(case, formula="ametani")

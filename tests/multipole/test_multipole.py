@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import IMPEDANCE_CASES, MU_0, as_complex, cables, error, load, trusted, wire
+from support import IMPEDANCE_CASES, MU_0, as_complex, cables, error, load, wire
 
 import earthreturn as er
 
@@ -9,7 +9,7 @@ import earthreturn as er
 def test_field_matrices(name):
     case, answer = load("impedance", name)
     result = er.impedance(case, "multipole", 1e-8)
-    errors = error(result.Z, as_complex(answer["field"]))[trusted(name, case.frequencies)]
+    errors = error(result.Z, as_complex(answer["field"]))
     assert result.converged
     assert errors.max() < max(1e-8, answer["field_uncertainty"])
 
