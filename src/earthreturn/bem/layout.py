@@ -257,12 +257,16 @@ def _join_covered(tubes: Tubes, joints: _Joints, covered: list[list[tuple[float,
                     joints.join(run, place, other, places[other])
 
 
-def _touched(tubes: Tubes, joints: _Joints, node: IndexArray) -> RealArray:
-    """For each node, the second largest radius among the runs that touch there."""
+def _touched(
+    radii: RealArray, joints: _Joints, node: IndexArray, covered: list[list[tuple[float, float]]]
+) -> RealArray:
+    """For each node, the second largest of the runs' `radii` that touch there."""
     place = groups(joints.count, np.array(joints.links, int).reshape(-1, 2))
     radius = np.empty(joints.count)
     for run, stations in enumerate(joints.stations):
-        radius[list(stations.values())] = tubes.radius[run]
+        for along, station in stations.items():
+            left_out = any(low <= along <= high for low, high in covered[run])
+            radius[station] = 0 if left_out else radii[run]
     order = np.lexsort([-radius, place])
     not_the_largest = order[1:][np.diff(place[order]) == 0]
     touched = np.zeros(node.max() + 1)
@@ -274,7 +278,7 @@ def lay_out(
     wires: Sequence[Wire],
     corners: Sequence[IndexArray],
     origin: RealArray,
-    levels: RealArray,
+    soil: Soil,
     injections: RealArray,
 ) -> Runs:
     """Find where the wires cross interfaces, touch each other, and are fed.
@@ -293,13 +297,16 @@ def lay_out(
     tubes = Tubes((start + end) / 2, end - start, radius)
     names = np.array(wire_names(wires), object)[wire_of_run].tolist()
 
-    joints = _Joints(tubes, levels)
+    joints = _Joints(tubes, soil.tops[1:])
     covered, misses = _join_contacts(tubes, joints, names)
     bonds = _bond(wires, wire_of_run, joints)
     fed = _feed(tubes, joints, injections, origin, names)
     _join_covered(tubes, joints, covered)
 
     node = groups(joints.count, np.array(joints.links + bonds, int).reshape(-1, 2))
+    # Where the coating resists more than the soil, it does not matter that tubes overlap.
+    highest = max(layer.resistivity for layer in soil.layers)
+    well_coated = np.array([wire.coating > wire.radius * highest for wire in wires])
     ordered = [sorted(found.items()) for found in joints.stations]
     runs = Runs(
         tubes=tubes,
@@ -309,7 +316,7 @@ def lay_out(
         covered=covered,
         injected=node[fed],
         distances=np.concatenate(distances),
-        touched=_touched(tubes, joints, node),
+        touched=_touched(np.where(well_coated[wire_of_run], 0, radius), joints, node, covered),
     )
     if not _warn_of_near_misses(runs, misses, names):
         _warn_of_floating(runs, misses, wires)

@@ -51,7 +51,7 @@ class Problem:
         self.source_currents = np.array([source.current for source in case.sources])
         self.injected = np.array([injection.current for injection in case.injections])
 
-        self.runs = lay_out(wires, corners, self.origin, self.soil.tops[1:], self.injections)
+        self.runs = lay_out(wires, corners, self.origin, self.soil, self.injections)
         warn_of_straddling(self.runs, self.soil, wire_names(wires))
         self._check_sources()
         self.counts = np.array([wire.segments or 0 for wire in wires])[self.runs.wire]

@@ -6,7 +6,7 @@ from earthreturn.bem.estimate import Estimate, difference, estimate
 from earthreturn.bem.problem import MOST_SEGMENTS, Problem
 from earthreturn.bem.segments import Segments
 from earthreturn.bem.solve import Solution, solve_segments
-from earthreturn.model.arrays import IndexArray, Mask, RealArray
+from earthreturn.model.arrays import IndexArray, Mask, RealArray, sum_by
 from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.threads import one_thread
@@ -56,8 +56,9 @@ def _refine(
         report = part_of(progress, 1 - 0.5**round_, 1 - 0.5 ** (round_ + 1))
         with one_thread(len(segments.run) < _THREADED):
             solution = solve_segments(problem, segments, paired, midpoint, report)
-            most = _cuts_allowed(segments, solution.pair, counts, midpoint)
-            # Within a few radii of a joint, a thin wire's own current and leakage mean little.
+            room = _room(segments, counts, midpoint)
+            most = _cuts_allowed(room, segments.tubes.length, solution.pair)
+            # Beside a joint, a thin wire's own current and leakage mean little.
             watched = (most > 0)[solution.pair] | (counts[segments.run] > 0)
             if midpoint or problem.potentials_only:
                 watched[:] = False
@@ -69,22 +70,40 @@ def _refine(
         cuts = _plan(found, most, problem.tolerance)[solution.pair]
         if not cuts.any() or (2**cuts).sum() > MOST_SEGMENTS:
             break
-        once, twice = cuts >= 1, cuts == 2
-        segments = segments.cut(once).cut(np.repeat(twice, np.where(once, 2, 1)))
+        segments = _cut(segments, cuts, room, solution.pair)
     return solution, found.error
 
 
-def _cuts_allowed(
-    segments: Segments, pair: IndexArray, counts: IndexArray, midpoint: bool
-) -> IndexArray:
-    """How often each pair may be cut in this round: 0, 1 or 2 times."""
+def _room(segments: Segments, counts: IndexArray, midpoint: bool) -> IndexArray:
+    """How often each segment may be halved in this round: 0, 1 or 2 times."""
     tubes = segments.tubes
     shortest = 2 * tubes.radius if midpoint else segments.shortest()
-    by_segment = np.digitize(tubes.length / shortest, [2, 8])
-    by_segment[counts[segments.run] > 0] = 0
+    room = np.digitize(tubes.length / shortest, [2, 8])
+    room[counts[segments.run] > 0] = 0
+    return room
+
+
+def _cuts_allowed(room: IndexArray, length: RealArray, pair: IndexArray) -> IndexArray:
+    """The same for each pair. Beside a segment that must stay, a longer one is still cut once."""
     most = np.full(pair[-1] + 1, 2)
-    np.minimum.at(most, pair, by_segment)
+    np.minimum.at(most, pair, room)
+    outgrows_its_partner = (room > 0) & (length > 0.55 * sum_by(pair, length)[pair])
+    most[pair[outgrows_its_partner]] = np.maximum(most[pair[outgrows_its_partner]], 1)
     return most
+
+
+def _cut(segments: Segments, cuts: IndexArray, room: IndexArray, pair: IndexArray) -> Segments:
+    """Halve each segment `cuts` times. Where its partner must stay, it becomes three instead, so
+    that the segments still come in pairs."""
+    chosen = (cuts > 0) & (room > 0)
+    alone = chosen & (np.bincount(pair[chosen], minlength=pair[-1] + 1) == 1)[pair]
+    pieces = np.where(chosen, 2, 1)
+    halved = segments.cut(chosen)
+    again = np.repeat(cuts == 2, pieces)
+    first = (np.cumsum(pieces) - pieces)[alone]
+    length = halved.tubes.length
+    again[np.where(length[first] >= length[first + 1], first, first + 1)] = True
+    return halved.cut(again)
 
 
 def _plan(found: Estimate, most: IndexArray, tolerance: float) -> IndexArray:
