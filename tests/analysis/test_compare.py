@@ -5,6 +5,7 @@ import pytest
 from support import cables, wire
 
 import earthreturn as er
+from earthreturn.analysis.impedance import series_impedance
 
 WET = er.load_case("example:flat-wet").replace(frequencies=[50, 1e7])
 
@@ -27,11 +28,11 @@ def test_without_the_multipole_method_the_verdict_rests_on_the_estimate():
 
 def test_a_wrong_fem_is_caught_and_not_called_physics(monkeypatch):
     def skewed(case, method, *arguments, **keys):
-        result = er.impedance(case, method, *arguments, **keys)
+        result = series_impedance(case, method, *arguments, **keys)
         return dataclasses.replace(result, Z=result.Z * (1 + 0.01 * (method == "fem")))
 
     monkeypatch.setattr(
-        importlib.import_module("earthreturn.analysis.compare"), "impedance", skewed
+        importlib.import_module("earthreturn.analysis.compare"), "series_impedance", skewed
     )
     with pytest.warns(er.AccuracyWarning, match="trust neither"):
         assert not er.compare(WET).converged

@@ -62,4 +62,4 @@ def test_a_missed_tolerance_within_is_not_converged(monkeypatch):
 
     monkeypatch.setattr(refine, "_MOST_ROUNDS", 1)
     with pytest.warns(er.AccuracyWarning, match="tolerance of 0.001 is not met"):
-        assert not er.layering(rod(1, 0.1, soil=[er.Layer(300, 0.5), er.Layer(30)])).converged
+        assert not er.layering(rod(2, 0.05, soil=[er.Layer(300, 0.5), er.Layer(30)])).converged

@@ -1,5 +1,6 @@
 """Outputs that are closed, full or unread."""
 
+import csv
 import errno
 import os
 import subprocess
@@ -10,7 +11,7 @@ import pytest
 
 import earthreturn as er
 from earthreturn.cli import main, terminal
-from earthreturn.io import stored
+from earthreturn.io import array_files
 
 pytestmark = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full and sh")
 
@@ -71,7 +72,7 @@ def test_without_standard_error_only_the_messages_are_lost(redirect):
 def test_workers_run_with_every_stream_closed():
     shell("sweep example:flat --vary soil.resistivity=1,2 --jobs 2 -o out <&- >&- 2>&-")
     rows = Path("out/sweep.csv").read_text("utf-8").splitlines()[1:]
-    assert {row.split(",")[-2] for row in rows} == {"ok"}
+    assert {row[-2] for row in csv.reader(rows)} == {"ok"}
 
 
 def test_a_warning_into_an_unread_pipe_does_not_lose_the_file(unread_pipe):
@@ -90,8 +91,24 @@ def test_files_that_fail_are_all_named_and_lose_no_other(monkeypatch, capsys):
     def full_disk(result, path):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(stored, "write_npz", full_disk)
-    assert main(["impedance", "example:flat", "-o", "a.npz", "-o", "b.json", "-o", "c.npz"]) == 2
+    monkeypatch.setattr(array_files, "write_npz", full_disk)
+    assert (
+        main(
+            [
+                "impedance",
+                "example:flat",
+                "-o",
+                "a.npz",
+                "-o",
+                "b.json",
+                "-o",
+                "c.npz",
+                "--frequency",
+                "50",
+            ]
+        )
+        == 2
+    )
     out, err = capsys.readouterr()
     assert [path.name for path in Path().iterdir()] == ["b.json"]
     assert "A.core" in out

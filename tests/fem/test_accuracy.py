@@ -55,6 +55,7 @@ def test_random_cables_against_the_multipole_solution(seed):
         er.Layer(3000, dispersion="longmire-smith"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*as a filament")
 def test_a_dense_sweep_on_the_reduced_basis(layer):
     case = er.load_case("example:sheathed-flat").replace(
         soil=[layer], frequencies={"from": 1, "to": 1e7, "per_decade": 6}
@@ -64,6 +65,7 @@ def test_a_dense_sweep_on_the_reduced_basis(layer):
     assert error(er.impedance(case).Z, exact).max() < 0.03
 
 
+@pytest.mark.filterwarnings("ignore:.*as a filament")
 def test_it_tends_to_the_integral_as_conductors_become_thin():
     soil = [er.Layer(20, 1.5), er.Layer(2, 2, mu_r=2), er.Layer(500)]
     differences = []

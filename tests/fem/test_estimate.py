@@ -69,11 +69,9 @@ def test_the_flux_density_many_skin_depths_down():
 
 
 def test_a_field_that_cancels_is_called_too_faint():
-    case = er.load_case("example:sheathed-flat").replace(frequencies=1e6)
+    case = er.load_case("example:sheathed-flat").replace(frequencies=1e3)
     with pytest.warns(er.AccuracyWarning, match=r"at \[5, 3\] is too faint"):
-        result = er.fields(
-            case.replace(cables=case.cables[:1], soil=[er.Layer(0.1)]), [1, 0], points=[[5, 3]]
-        )
+        result = er.fields(case.replace(cables=case.cables[:1]), [1, -1], points=[[5, 3]])
     assert result.converged
 
 

@@ -25,8 +25,10 @@ POINT_ALLOWANCE = 10.0
 # A loss below this share of the total is measured against that share.
 _LOSS_FLOOR = 0.01
 # So is a value below this share of what the currents would give there in free space, where they
-# neither cancel nor are screened. Outside the metal, its own digits are sought down to the second.
+# neither cancel nor are screened. Its own digits are sought down to the second share.
 _POINT_FLOOR, _FAINT_FLOOR = 1e-3, 1e-7
+# In metal the field dies away under the skin, so this share serves for both.
+_METAL_FLOOR = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,8 @@ class Reading:
 class Watched:
     """A field and its reading, with the estimated errors.
 
-    `density_error` and `flux_error` are absolute. `point_errors` and `faint_errors` are relative,
-    with the higher and the lower floor. All four have a value for each point.
+    `density_error` and `flux_error` are absolute. `point_errors` and `sought_errors` are relative,
+    with the higher and the lower floor, and `faint_errors` with none. All have a value for each point.
     """
 
     field: Field
@@ -52,6 +54,7 @@ class Watched:
     density_error: RealArray
     flux_error: RealArray
     point_errors: RealArray
+    sought_errors: RealArray
     faint_errors: RealArray
 
 
@@ -98,7 +101,8 @@ def _judge(field: Field, points: _Points, before: Reading, safety: float, least:
     density_error = 2 * safety * np.abs(now.density - before.density) + least * density
     flux_error = 2 * safety * np.linalg.norm(now.flux - before.flux, axis=1) + least * flux
 
-    def relative(floor: RealArray | float) -> RealArray:
+    def relative(outside_metal: float) -> RealArray:
+        floor = np.where(points.in_metal, _METAL_FLOOR, outside_metal)
         return np.maximum(
             density_error / np.maximum(density, floor * points.free_density),
             flux_error / np.maximum(flux, floor * points.free_flux),
@@ -111,7 +115,8 @@ def _judge(field: Field, points: _Points, before: Reading, safety: float, least:
         density_error=density_error,
         flux_error=flux_error,
         point_errors=relative(_POINT_FLOOR),
-        faint_errors=relative(np.where(points.in_metal, _POINT_FLOOR, _FAINT_FLOOR)),
+        sought_errors=relative(_FAINT_FLOOR),
+        faint_errors=relative(1e-100),
     )
 
 
@@ -131,7 +136,7 @@ def watch(
             progress(1 - 0.7 ** (order - first_order(tolerance) + 1))
             field = Field.solve(mesh, order, frequencies[0], currents)
             found = _judge(field, points, before, safety_factor(case, order), least)
-            points_met = (found.faint_errors <= POINT_ALLOWANCE * tolerance).all()
+            points_met = (found.sought_errors <= POINT_ALLOWANCE * tolerance).all()
             order, before = order + 1, found.reading
             if (found.loss_error <= tolerance and points_met) or not affordable(mesh, order):
                 return found

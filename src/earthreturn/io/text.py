@@ -16,31 +16,40 @@ _MARKS = (
 
 def read_bytes(path: Path, megabytes: int) -> bytes:
     """The whole file, if it is within the size."""
+    pieces = []
     try:
         with path.open("rb") as file:
-            data = b"".join(
-                piece
-                for _, piece in zip(
-                    range(megabytes + 1), iter(lambda: file.read(10**6), b""), strict=False
-                )
-            )
+            # In pieces, because one read of the limit would reserve that much memory.
+            for _ in range(megabytes + 1):
+                pieces.append(file.read(10**6))
+                if not pieces[-1]:
+                    break
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > megabytes * 10**6:
+    if sum(map(len, pieces)) > megabytes * 10**6:
         raise InputError(f"is past the limit of {megabytes} MB")
-    return data
+    return b"".join(pieces)
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    # In UTF-16, every other byte of Latin text is zero.
+    start = data[:200]
+    if start.count(0) > len(start) / 5:
+        return ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    return ["utf-8", "cp1252"]
 
 
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or Windows-1252 as text whose lines end in a line feed."""
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:200]:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+        if "\0" in text:
+            raise InputError("is not text: it holds a zero byte")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252")

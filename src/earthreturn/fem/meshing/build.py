@@ -29,6 +29,8 @@ from earthreturn.model.soil import Layer
 
 # A rectangle gives way to a cable that is nearer than this share of its longer side.
 _ROOM = 0.4
+# Further radii within the innermost cell, as shares of it, if the field is wanted there.
+_HUB_SHARES = 3.0 ** np.arange(-5, 0)
 
 
 class _Tiling:
@@ -157,14 +159,23 @@ def build_mesh(
         if condensed and not len(inner):
             rims.append(Rim(cable, outer, circle.angles))
         else:
-            mesh = _with_interior(mesh, case, cable, circle, outer, inner, frequencies.max())
+            mesh = _with_interior(
+                mesh, case, cable, circle, outer, inner, frequencies.max(), scene.watched
+            )
     box = sizing.box
     stretch = box.stretch(mesh.points[mesh.triangles].mean(axis=1)) if box else None
     return replace(mesh, rims=tuple(rims), stretch=stretch)
 
 
 def _with_interior(
-    mesh: Mesh, case: Case, cable: int, circle: Circle, outer: Array, inner: Array, frequency: float
+    mesh: Mesh,
+    case: Case,
+    cable: int,
+    circle: Circle,
+    outer: Array,
+    inner: Array,
+    frequency: float,
+    watched: Array,
 ) -> Mesh:
     """The mesh with one cable's rings added, each as a part."""
     layout = case.layout
@@ -178,6 +189,12 @@ def _with_interior(
         else:
             parts.append(Part(f"{name} ring {index + 1}", ring.mu_r))
     radii, rings = ring_radii(design, frequency)
+    if (np.abs(watched - circle.centre) < radii[1]).any():
+        # The triangles at the axis follow a round field less well than polar cells do.
+        radii, rings = (
+            np.r_[0, radii[1] * _HUB_SHARES, radii[1:]],
+            np.r_[[0] * len(_HUB_SHARES), rings],
+        )
     first = np.searchsorted(rings, 1) if len(inner) else 0
     points, triangles, bends, cell = polar_cells(circle, radii[first:], mesh.points, outer, inner)
     return replace(

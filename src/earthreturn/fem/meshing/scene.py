@@ -11,6 +11,8 @@ from earthreturn.model.terrain import as_complex, cross, nearest_on_segment
 
 # Points nearer than this, in m, are one point: map coordinates carry no more digits.
 SAME = 1e-8
+# At a turn of less than this, in radians, the field is all but smooth.
+_SHARP = 0.5
 
 
 def _rounded(points: Array) -> Array:
@@ -77,6 +79,16 @@ class Scene:
                 inside ^= spans & (cross(end - start, points - start) * (end - start).imag > 0)
             region[inside] = index
         return region
+
+    def sharp_corners(self) -> Array:
+        """The points at which the surface or a polygon's outline turns sharply."""
+        lines = [np.r_[self.surface[0] - 1, self.surface, self.surface[-1] + 1]]
+        lines += [np.r_[outline[-1], outline, outline[0]] for outline in self.outlines]
+        corners = []
+        for line in lines:
+            sides = np.diff(line)
+            corners.append(line[1:-1][np.abs(np.angle(sides[1:] * sides[:-1].conj())) > _SHARP])
+        return np.unique(np.concatenate(corners))
 
     def clearance(self, points: Array) -> Array:
         """How far each point is from each cable, as [point, cable]; negative within it."""

@@ -73,20 +73,15 @@ class Sizing:
         count = len(scene.tops) + 1
         self._layer_skins = np.minimum(skins[:count], skins[count:].min(initial=np.inf))
         self.cores = np.minimum(scene.radii, 2 * self.skin)
-        self._sources, self._radii = scene.centres, scene.radii
-        mu_r = [soil.mu_r for soil in soils]
-        if len(scene.segments) and set(mu_r) != {1}:
-            # The flux density is singular at a corner between two permeabilities.
-            corners = np.unique(scene.segments)
-            reach = np.maximum(scene.clearance(corners), scene.radii).min(axis=1)
-            self._sources = np.r_[self._sources, corners]
-            self._radii = np.r_[self._radii, 0 * reach]
-            self.cores = np.r_[self.cores, reach * np.sqrt(tolerance)]
-        self.anchors = self._sources
-
         surface = np.interp(scene.centres.real, scene.surface.real, scene.surface.imag)
         self._extent = float((np.abs(scene.centres - 1j * surface) + scene.radii).max())
         self._fineness = min(1.0, (tolerance / 1e-4) ** (1 / 3))
+        mu_r = [soil.mu_r for soil in soils]
+        corners, corner_cores = self._singular_corners(permeable=set(mu_r) != {1})
+        self.anchors = self._sources = np.r_[scene.centres, corners]
+        self._radii = np.r_[scene.radii, np.zeros(len(corners))]
+        self.cores = np.r_[self.cores, corner_cores]
+
         length = max(2 * self._extent, max(mu_r) * np.sqrt(2) / np.abs(gamma).min())
         length = max(length, np.abs(scene.watched).max(initial=0))
         self._far = _FAR_FROM * length / self._fineness**1.5
@@ -95,6 +90,23 @@ class Sizing:
             4 * np.abs(np.r_[scene.segments.ravel(), scene.levels]).max(),
         )
         self.box = self._wave_box(gamma) if wave_frequencies(case, frequencies).any() else None
+
+    def _singular_corners(self, permeable: bool) -> tuple[Array, Array]:
+        """The corners toward which cells must shrink, and the size to which they do.
+
+        The flux density is singular at a corner between two permeabilities. At the sharp corner of
+        a good conductor it is nearly so, down to the skin depth.
+        """
+        scene = self.scene
+        corners = np.unique(scene.segments) if permeable else scene.sharp_corners()
+        distance = np.maximum(scene.clearance(corners), scene.radii).min(axis=1)
+        cores = distance * np.sqrt(self._tolerance)
+        if permeable or not len(corners):
+            return corners, cores
+        cores = np.maximum(cores, self.skin)
+        unresolved = np.minimum(self.size_on_boundaries(distance), distance) > 4 * SKIN_CELL * cores
+        felt = distance < self.skin_reach(distance.min())
+        return corners[unresolved & felt], cores[unresolved & felt]
 
     def _wave_box(self, gamma: Array) -> WaveBox:
         scene = self.scene
