@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 from earthreturn._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from earthreturn.analysis.compare import compare as compare
-    from earthreturn.analysis.fields import fields as fields
-    from earthreturn.analysis.impedance import impedance as impedance
-    from earthreturn.analysis.layering import layering as layering
-    from earthreturn.analysis.leakage import leakage as leakage
-    from earthreturn.analysis.line import line as line
-    from earthreturn.analysis.soil_fit import fit_soil as fit_soil
-    from earthreturn.analysis.sweep import sweep as sweep
-    from earthreturn.analysis.transient import step_response as step_response
-    from earthreturn.analysis.trial import fem_trial as fem_trial
+    from earthreturn.commands.compare.calculation import compare as compare
+    from earthreturn.commands.fields.calculation import fields as fields
+    from earthreturn.commands.fit_soil.calculation import fit_soil as fit_soil
+    from earthreturn.commands.impedance.calculation import impedance as impedance
+    from earthreturn.commands.layering.calculation import layering as layering
+    from earthreturn.commands.leakage.calculation import leakage as leakage
+    from earthreturn.commands.line.calculation import line as line
+    from earthreturn.commands.mesh.trial import fem_trial as fem_trial
+    from earthreturn.commands.sweep.calculation import sweep as sweep
+    from earthreturn.commands.transient.calculation import step_response as step_response
     from earthreturn.integral.earth import earth_impedance as earth_impedance
     from earthreturn.io.cases import load_case as load_case
     from earthreturn.io.save import save_mesh as save_mesh
@@ -55,16 +55,16 @@ _EXPORTS = {
     "model.sounding": "Sounding",
     "model.terrain": "MeshFile Polygon Region",
     "integral.earth": "earth_impedance",
-    "analysis.impedance": "impedance",
-    "analysis.compare": "compare",
-    "analysis.fields": "fields",
-    "analysis.leakage": "leakage",
-    "analysis.soil_fit": "fit_soil",
-    "analysis.layering": "layering",
-    "analysis.sweep": "sweep",
-    "analysis.line": "line",
-    "analysis.transient": "step_response",
-    "analysis.trial": "fem_trial",
+    "commands.impedance.calculation": "impedance",
+    "commands.compare.calculation": "compare",
+    "commands.fields.calculation": "fields",
+    "commands.leakage.calculation": "leakage",
+    "commands.fit_soil.calculation": "fit_soil",
+    "commands.layering.calculation": "layering",
+    "commands.sweep.calculation": "sweep",
+    "commands.line.calculation": "line",
+    "commands.transient.calculation": "step_response",
+    "commands.mesh.trial": "fem_trial",
     "io.cases": "load_case",
     "io.soundings": "load_sounding",
     "io.stored": "load_result",

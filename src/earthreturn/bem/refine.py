@@ -9,7 +9,7 @@ from earthreturn.bem.solve import Solution, solve_segments
 from earthreturn.model.arrays import IndexArray, Mask, RealArray, sum_by
 from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, warn
-from earthreturn.model.threads import one_thread
+from earthreturn.system.machine import one_thread
 
 # Fixed segments are measured against a solution with chosen ones, if that starts this small.
 _SMALL_REFERENCE = 3_000

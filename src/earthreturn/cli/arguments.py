@@ -164,7 +164,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="earthreturn",
         description="What the earth does to buried cables and networks, cross-checked.",
-        epilog="Exit status: 0 done, 1 computed but a tolerance was not met, 2 bad input or an output that failed.",
+        epilog="Exit status: 0 done, 1 computed but a tolerance was not met, "
+        "2 bad input or an output that failed.",
     )
     parser.add_argument("--version", action="version", version=f"earthreturn {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -16,8 +16,8 @@ from earthreturn.cli.reports import REPORTS
 from earthreturn.io.save import COMMON_FORMATS, check_output
 from earthreturn.model.conventions import Progress
 from earthreturn.model.errors import InputError
-from earthreturn.model.files import make_directory, replacing
 from earthreturn.model.units import checked_number
+from earthreturn.system.files import make_directory, replacing
 
 
 def _pairs(flag: str, texts: list[str]) -> dict[str, str]:

@@ -21,7 +21,7 @@ from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, impedance_error, part_of, quiet
 from earthreturn.model.errors import InputError, warn
-from earthreturn.model.threads import core_to_spare, one_thread, physical_memory
+from earthreturn.system.machine import core_to_spare, one_thread, physical_memory
 
 HIGHEST_ORDER = 10
 # The order does not rise past this many unknowns, whose factors take a few GB.

@@ -18,7 +18,7 @@ from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress
 from earthreturn.model.errors import InputError
-from earthreturn.model.threads import one_thread
+from earthreturn.system.machine import one_thread
 
 # Values at points converge at half the rate of the losses, and get this many times the tolerance.
 POINT_ALLOWANCE = 10.0
@@ -45,7 +45,7 @@ class Watched:
     """A field and its reading, with the estimated errors.
 
     `density_error` and `flux_error` are absolute. `point_errors` and `sought_errors` are relative,
-    with the higher and the lower floor, and `faint_errors` with none. All have a value for each point.
+    with the higher and the lower floor, and `faint_errors` with none. Each is by point.
     """
 
     field: Field

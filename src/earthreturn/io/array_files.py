@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.analysis.result import Result
 from earthreturn.io.stored import encode, kind_of
 from earthreturn.model.base import Model
 from earthreturn.model.case import FORMAT
+from earthreturn.model.result import Result
 
 # MATLAB's namelengthmax.
 _LONGEST_NAME = 63

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.analysis.line import LineResult, line
+from earthreturn.commands.line.calculation import LineResult, line
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.errors import InputError, gathered_warnings
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from earthreturn.analysis.fields import FieldResult
-from earthreturn.analysis.leakage import LeakageResult
+from earthreturn.commands.fields.calculation import FieldResult
+from earthreturn.commands.leakage.calculation import LeakageResult
 from earthreturn.fem.mesh import Mesh
 from earthreturn.model.arrays import Array
 

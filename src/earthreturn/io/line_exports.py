@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from earthreturn.analysis.line import LineResult
+from earthreturn.commands.line.calculation import LineResult
 from earthreturn.io.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
 from earthreturn.model.arrays import Array
 from earthreturn.model.units import percent_text

@@ -10,7 +10,7 @@ import numpy as np
 from earthreturn.io import array_files, stored
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.errors import InputError
-from earthreturn.model.files import replacing
+from earthreturn.system.files import replacing
 
 PICTURES = (".png", ".svg", ".pdf")
 COMMON_FORMATS = (".json", ".csv", ".npz", ".mat", *PICTURES)
@@ -98,7 +98,7 @@ def save_mesh(case: Case, path: str | os.PathLike[str], tolerance: float | None 
     It is the mesh for the case's frequencies and the `tolerance`, with every cable filled.
     Returns the number of triangles.
     """
-    from earthreturn.analysis.impedance import check_options
+    from earthreturn.commands.impedance.calculation import check_options
     from earthreturn.fem.solve import whole_mesh
 
     check_case(case, cables=True)

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.analysis.result import Result
 from earthreturn.io.text import decode, read_bytes
 from earthreturn.model.arrays import Array, Holds
 from earthreturn.model.base import Model
 from earthreturn.model.case import FORMAT, Case, check_format, layer_tables
 from earthreturn.model.errors import InputError, in_file, unknown
+from earthreturn.model.result import Result
 from earthreturn.model.soil import Soil
 
 # Each kind of result, by the command that makes it: its module in `analysis`, and its class.
@@ -25,7 +25,7 @@ _KINDS = {
     "compare": ("compare", "Comparison"),
     "leakage": ("leakage", "LeakageResult"),
     "fields": ("fields", "FieldResult"),
-    "fit-soil": ("soil_fit", "SoilFit"),
+    "fit-soil": ("fit_soil", "SoilFit"),
     "layering": ("layering", "LayeringResult"),
     "sweep": ("sweep", "SweepResult"),
     "line": ("line", "LineResult"),
@@ -133,7 +133,10 @@ def load_result(path: str | os.PathLike[str]) -> Any:
         module, name = _KINDS[kind]
         try:
             return _decode(
-                data, getattr(importlib.import_module(f"earthreturn.analysis.{module}"), name)
+                data,
+                getattr(
+                    importlib.import_module(f"earthreturn.commands.{module}.calculation"), name
+                ),
             )
         except KeyError as error:
             raise InputError(f"is damaged: {error} is missing") from None

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.analysis.result import Result
-from earthreturn.analysis.sweep import Columns, entry_columns, impedance_columns
+from earthreturn.commands.sweep.calculation import Columns, entry_columns, impedance_columns
 from earthreturn.io.stored import kind_of
+from earthreturn.model.result import Result
 
 
 def _records(items: Any) -> Columns:

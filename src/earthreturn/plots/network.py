@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
-from earthreturn.analysis.steps import STEP, step_voltages, steps_beside_wires, worst_step
+from earthreturn.commands.leakage.steps import STEP, step_voltages, steps_beside_wires, worst_step
 from earthreturn.model.arrays import Array
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from earthreturn.analysis.soil_fit import apparent_resistivity
+from earthreturn.commands.fit_soil.calculation import apparent_resistivity
 from earthreturn.model.arrays import Array
 from earthreturn.plots.canvas import finish, literal, panels
 from earthreturn.plots.spectra import FREQUENCY, curve

@@ -11,7 +11,7 @@ import pytest
 from support import rod
 
 import earthreturn as er
-from earthreturn.analysis.workers import on_processes
+from earthreturn.system.workers import on_processes
 
 CASE = er.load_case("example:flat").replace(frequencies=[50, 1e5])
 VARY = {"soil[0].resistivity": [10, "1 kohm m"], "cables.*.depth": [1, "6 ft"]}

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from earthreturn.analysis.filaments import warn_of_filaments
-from earthreturn.analysis.result import Result
+from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.integral import earth, formulas
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.result import Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.multipole import solve as multipole
 

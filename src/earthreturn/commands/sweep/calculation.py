@@ -10,18 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.analysis.impedance import METHODS, ImpedanceResult, check_options, impedance
-from earthreturn.analysis.leakage import DEFAULT_TOLERANCE, LeakageResult, leakage
-from earthreturn.analysis.result import Result
-from earthreturn.analysis.store import Record, Store
-from earthreturn.analysis.variation import points, value_lists
-from earthreturn.analysis.workers import Task, on_executor, on_processes
+from earthreturn.commands.impedance.calculation import (
+    METHODS,
+    ImpedanceResult,
+    check_options,
+    impedance,
+)
+from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
+from earthreturn.commands.sweep.store import Record, Store
+from earthreturn.commands.sweep.variation import points, value_lists
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.result import Result
 from earthreturn.model.slips import warn_of_hidden_slips
-from earthreturn.model.threads import one_thread
+from earthreturn.system.machine import one_thread
+from earthreturn.system.workers import Task, on_executor, on_processes
 
 MOST_POINTS = 100_000
 Columns = dict[str, list[Any]]

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.analysis import filaments, impedance
-from earthreturn.analysis.result import ADDED, Result
 from earthreturn.circuit import waves
 from earthreturn.circuit.admittance import admittance, contacts, warn_of_the_earth
 from earthreturn.circuit.connections import Connections, connect
 from earthreturn.circuit.route import Route
+from earthreturn.commands.impedance import calculation as impedance
+from earthreturn.commands.impedance import filaments
 from earthreturn.integral.earth import series_impedance
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number, percent_text
 

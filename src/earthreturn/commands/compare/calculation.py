@@ -5,19 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.analysis.impedance import (
+from earthreturn.commands.impedance.calculation import (
     METHODS,
     ImpedanceResult,
     check_geometry,
     impedance,
     series_impedance,
 )
-from earthreturn.analysis.result import Result
 from earthreturn.integral.formulas import FORMULAS
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.result import Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.multipole.solve import obstacle

@@ -7,9 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.analysis.impedance import check_options, impedance, warn_if_unmet, warn_of_range
-from earthreturn.analysis.result import ADDED, Result
 from earthreturn.circuit.bonding import conductor_currents
+from earthreturn.commands.impedance.calculation import (
+    check_options,
+    impedance,
+    warn_if_unmet,
+    warn_of_range,
+)
 from earthreturn.fem.fields import Field
 from earthreturn.fem.solve import whole_mesh
 from earthreturn.fem.watching import POINT_ALLOWANCE, Watched, watch
@@ -17,6 +21,7 @@ from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import finite_array
 

@@ -7,8 +7,8 @@ from earthreturn.fem.solve import HIGHEST_ORDER, impedance_at_order
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.errors import InputError
-from earthreturn.model.threads import one_thread
 from earthreturn.model.units import checked_number
+from earthreturn.system.machine import one_thread
 
 # The mesh is laid out for this tolerance, so that nothing else limits the error.
 _TOLERANCE = 1e-9

@@ -5,7 +5,7 @@ import pytest
 from support import cables, wire
 
 import earthreturn as er
-from earthreturn.analysis.impedance import series_impedance
+from earthreturn.commands.impedance.calculation import series_impedance
 
 WET = er.load_case("example:flat-wet").replace(frequencies=[50, 1e7])
 
@@ -32,7 +32,9 @@ def test_a_wrong_fem_is_caught_and_not_called_physics(monkeypatch):
         return dataclasses.replace(result, Z=result.Z * (1 + 0.01 * (method == "fem")))
 
     monkeypatch.setattr(
-        importlib.import_module("earthreturn.analysis.compare"), "series_impedance", skewed
+        importlib.import_module("earthreturn.commands.compare.calculation"),
+        "series_impedance",
+        skewed,
     )
     with pytest.warns(er.AccuracyWarning, match="trust neither"):
         assert not er.compare(WET).converged

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.analysis.result import ADDED, Result
 from earthreturn.bem.coupling import coupling
 from earthreturn.bem.grounds import rod_for
 from earthreturn.bem.layout import wire_names
@@ -19,6 +18,7 @@ from earthreturn.model.arrays import Array, IndexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import finite_array
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from earthreturn.analysis.filaments import warn_of_filaments
-from earthreturn.analysis.impedance import check_geometry, warn_of_range
-from earthreturn.analysis.leakage import DEFAULT_TOLERANCE, leakage
-from earthreturn.analysis.result import ADDED, Result
-from earthreturn.analysis.soil_fit import SoilFit, soil_of
 from earthreturn.bem.grounds import rod_for
+from earthreturn.commands.fit_soil.calculation import SoilFit, soil_of
+from earthreturn.commands.impedance.calculation import check_geometry, warn_of_range
+from earthreturn.commands.impedance.filaments import warn_of_filaments
+from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, leakage
 from earthreturn.integral.earth import external_impedance
 from earthreturn.integral.tubes import add_internal
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.soil import Soil
 from earthreturn.model.sounding import Sounding

@@ -10,7 +10,7 @@ from typing import Any
 from earthreturn._version import __version__
 from earthreturn.model.case import FORMAT
 from earthreturn.model.errors import InputError, warn
-from earthreturn.model.files import make_directory, replacing
+from earthreturn.system.files import make_directory, replacing
 
 Record = dict[str, Any]
 

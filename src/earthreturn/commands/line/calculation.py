@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from earthreturn.analysis.filaments import Shortfall, entry_shortfalls, warn_of_filaments
-from earthreturn.analysis.impedance import series_impedance
-from earthreturn.analysis.result import ADDED, Result
 from earthreturn.circuit.admittance import admittance, check_geometry, contacts, warn_of_the_earth
 from earthreturn.circuit.bonding import bonded_admittance, bonded_impedance, conductor_currents
 from earthreturn.circuit.connections import Connections, connect, load_currents
 from earthreturn.circuit.route import Route
 from earthreturn.circuit.waves import propagation, terminal_admittance
+from earthreturn.commands.impedance.calculation import series_impedance
+from earthreturn.commands.impedance.filaments import Shortfall, entry_shortfalls, warn_of_filaments
 from earthreturn.model.arrays import Array, ComplexArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings
+from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number
 

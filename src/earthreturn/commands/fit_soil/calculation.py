@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.analysis.result import Result
 from earthreturn.model.arrays import Array
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.result import Result
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.sounding import Sounding
-from earthreturn.model.threads import one_thread
 from earthreturn.model.units import percent_text
 from earthreturn.sounding.forward import Forward
 from earthreturn.sounding.inversion import CONFIDENCE, Fit, Inversion, chance
+from earthreturn.system.machine import one_thread
 
 MOST_LAYERS, _MOST_CHOSEN = 10, 5
 # An interval wider than this ratio does not fix its parameter.

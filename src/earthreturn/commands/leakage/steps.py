@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from earthreturn.analysis.leakage import LeakageResult, leakage
+from earthreturn.commands.leakage.calculation import LeakageResult, leakage
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.errors import gathered_warnings
 
