@@ -6,24 +6,25 @@ from earthreturn.model.errors import InputError, unknown
 
 
 def _files(suffix: str | None) -> dict[str, Path]:
+    suffixes = (suffix,) if suffix else (".toml", ".csv")
     files = sorted(Path(__file__).parent.iterdir(), key=lambda file: file.stem)
-    return {
-        file.stem: file
-        for file in files
-        if file.suffix in ((suffix,) if suffix else (".toml", ".csv"))
-    }
+    return {file.stem: file for file in files if file.suffix in suffixes}
 
 
 def path(name: str, suffix: str | None = None) -> Path:
     """The file of an example."""
-    if name not in (files := _files(suffix)):
+    files = _files(suffix)
+    if name not in files:
         raise InputError(unknown("example", name, files))
     return files[name]
 
 
 def titles() -> dict[str, str]:
     """What each example is, by name."""
-    firsts = {
-        name: file.read_text("utf-8").partition("\n")[0] for name, file in _files(None).items()
-    }
-    return {name: line.removeprefix("title = ").strip('"# ') for name, line in firsts.items()}
+    return {name: _title(file) for name, file in _files(None).items()}
+
+
+def _title(file: Path) -> str:
+    """The first line's text, which is a case's title or a comment above readings."""
+    first_line = file.read_text("utf-8").partition("\n")[0]
+    return first_line.removeprefix("title = ").strip('"# ')

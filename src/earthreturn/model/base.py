@@ -1,12 +1,15 @@
 """The base of every input class: frozen, strict about keys, and with one plain error."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from earthreturn.model.errors import InputError, unknown
 
+# A wrong value is quoted up to this many characters, which keeps the message short.
+_LONGEST_QUOTE = 60
+# What pydantic's kinds of error ask for, in a case file's words.
 _EXPECTED = {
     "tuple_type": "a list (in a case file, [[double brackets]] make a list of tables)",
     "dict_type": "a table",
@@ -35,7 +38,7 @@ class Model(_Base):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
-    def __init__(self, /, *values: Any, **keys: Any) -> None:
+    def __init__(self, /, *values: object, **keys: object) -> None:
         fields = type(self).model_fields
         if len(values) > len(fields):
             raise TypeError(f"{type(self).__name__} takes at most {len(fields)} arguments")
@@ -47,21 +50,23 @@ class Model(_Base):
         except ValidationError as error:
             raise _first_cause(error) from None
 
-    def replace(self, **changes: Any) -> Any:
+    def replace(self, **changes: object) -> Self:
         """A copy with some fields changed, checked like a new one."""
         return type(self)(**{**dict(self), **changes})
 
 
 def _first_cause(error: ValidationError) -> InputError:
     first = error.errors()[0]
-    location, context = first["loc"], first.get("ctx", {})
+    location = first["loc"]
+    context = first.get("ctx", {})
     cause = context.get("error")
     if isinstance(cause, InputError):
         return InputError(cause.reason, location + cause.location)
     if first["type"] == "missing":
         return InputError("is missing, and is required", location)
     given = repr(first["input"])
-    given = given if len(given) <= 60 else given[:57] + "..."
+    if len(given) > _LONGEST_QUOTE:
+        given = given[: _LONGEST_QUOTE - 3] + "..."
     if first["type"] == "literal_error":
         return InputError(f"{given} is not known; use {context['expected']}", location)
     if first["type"] in _EXPECTED:

@@ -2,12 +2,13 @@
 
 import math
 import numbers
+from collections.abc import Sized
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, model_validator
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.base import Model, check_size, check_unique
 from earthreturn.model.bonding import Bonding
 from earthreturn.model.cables import Cable, Design
@@ -24,6 +25,9 @@ MAX_CABLES = 500
 MAX_ENTRIES = 50_000_000
 # Further out than any coordinate, so that a level boundary can be written as a segment.
 _ENDLESS = 4e9
+_RANGE_KEYS = ("from", "to", "per_decade")
+# A number of steps that is whole but for rounding gets no further step.
+_STEP_ROUNDING = 1e-9
 
 
 def check_format(version: object) -> None:
@@ -40,45 +44,52 @@ def check_format(version: object) -> None:
         )
 
 
-def _frequency_range(table: dict[str, Any]) -> list[float]:
-    keys = {"from": ("Hz", *FREQUENCY_BOUNDS), "to": ("Hz", *FREQUENCY_BOUNDS)}
-    keys["per_decade"] = ("", 1e-2, math.inf)
-    for key in table.keys() - keys:
-        raise InputError(unknown("key", key, keys))
-    values = []
-    for key, bounds in keys.items():
-        if key not in table:
-            raise InputError("is missing; a range needs from, to and per_decade", (key,))
-        try:
-            values.append(to_si(table[key], *bounds))
-        except InputError as error:
-            raise InputError(error.reason, (key,)) from None
-    first, last, per_decade = values
+def _range_value(table: dict[str, object], key: str, unit: str, least: float, most: float) -> float:
+    if key not in table:
+        raise InputError("is missing; a range needs from, to and per_decade", (key,))
+    try:
+        return to_si(table[key], unit, least, most)
+    except InputError as error:
+        raise InputError(error.reason, (key,)) from None
+
+
+def _frequency_range(table: dict[str, object]) -> list[float]:
+    """Frequencies in Hz, evenly spaced in their logarithm, with both ends included."""
+    for key in table:
+        if key not in _RANGE_KEYS:
+            raise InputError(unknown("key", key, _RANGE_KEYS))
+    first = _range_value(table, "from", "Hz", *FREQUENCY_BOUNDS)
+    last = _range_value(table, "to", "Hz", *FREQUENCY_BOUNDS)
+    per_decade = _range_value(table, "per_decade", "", 1e-2, math.inf)
     if last < first:
         raise InputError(f"to = {last:g} must not be below from = {first:g}")
-    count = 1 + math.ceil(math.log10(last / first) * per_decade - 1e-9)
+    count = 1 + math.ceil(math.log10(last / first) * per_decade - _STEP_ROUNDING)
     check_size(count, MAX_FREQUENCIES, "frequencies")
     # Rounding makes whole decades exact.
     return [float(f"{value:.14g}") for value in np.geomspace(first, last, count)]
 
 
-def _frequencies(value: Any) -> Any:
+def _frequencies(value: object) -> object:
     if isinstance(value, dict):
         return _frequency_range(value)
     if isinstance(value, str | numbers.Real):
         return [value]
-    if hasattr(value, "__len__"):
+    if isinstance(value, Sized):
         check_size(len(value), MAX_FREQUENCIES, "frequencies")
     return value
 
 
-def _soil(value: Any) -> Any:
+def _soil(value: object) -> object:
     if isinstance(value, dict | Layer):
         value = [value]
+    if not isinstance(value, list | tuple):
+        return value
     try:
-        return Soil(layers=value) if isinstance(value, list | tuple) else value
+        return Soil(layers=value)
     except InputError as error:
-        raise InputError(error.reason, tuple(p for p in error.location if p != "layers")) from None
+        # A case file lists the layers under `soil` itself.
+        location = tuple(part for part in error.location if part != "layers")
+        raise InputError(error.reason, location) from None
 
 
 def layer_tables(soil: Soil) -> list[dict[str, Any]]:
@@ -119,7 +130,7 @@ class Case(Model):
     title: str = ""
     format: int = FORMAT
 
-    def __init__(self, /, *values: Any, **keys: Any) -> None:
+    def __init__(self, /, *values: object, **keys: object) -> None:
         # First, because a newer file's unknown keys are not the cause to report.
         check_format(keys.get("format", FORMAT))
         super().__init__(*values, **keys)
@@ -179,27 +190,35 @@ class Case(Model):
             return "the case's own mesh"
         if self.polygons:
             name = self.polygons[0].name
-            return "polygons of other soil" + (f" ({name!r})" if name else "")
+            return f"polygons of other soil ({name!r})" if name else "polygons of other soil"
         if self.surface is not None:
             return "an uneven surface"
         if self.cables:
-            for i, j in np.argwhere(self.layout.inside)[:1]:
+            nested = np.argwhere(self.layout.inside)
+            if len(nested) > 0:
+                i, j = nested[0]
                 return f"cable {self.cables[i].name!r} inside the pipe {self.cables[j].name!r}"
         return None
 
-    def boundaries(self) -> dict[str, Array]:
+    def boundaries(self) -> dict[str, ComplexArray]:
         """Every line on which the ground changes, by name, as a polyline of x + j·depth."""
-        left, right = -_ENDLESS, _ENDLESS
-        line = as_complex(self.surface or ())
-        depths = (line[0].imag, line[-1].imag) if len(line) else (0.0, 0.0)
-        lines = {"the surface": np.r_[complex(left, depths[0]), line, complex(right, depths[1])]}
+        lines = {"the surface": self._surface_line()}
         for index, depth in enumerate(self.layered_soil.tops[1:], start=1):
             name = f"the interface of layers {index} and {index + 1} at depth {depth:g} m"
-            lines[name] = np.array([left, right]) + 1j * depth
+            lines[name] = np.array([-_ENDLESS, _ENDLESS]) + 1j * depth
         for index, polygon in enumerate(self.polygons):
-            name = f"the outline of polygons[{index}]" + (f" ({polygon.name})" * bool(polygon.name))
+            name = f"the outline of polygons[{index}]"
+            if polygon.name:
+                name += f" ({polygon.name})"
             lines[name] = np.r_[polygon.corners, polygon.corners[0]]
         return lines
+
+    def _surface_line(self) -> ComplexArray:
+        """The surface as x + j·depth, continued level beyond its ends."""
+        if not self.surface:
+            return np.array([-_ENDLESS, _ENDLESS], complex)
+        line = as_complex(self.surface)
+        return np.r_[complex(-_ENDLESS, line[0].imag), line, complex(_ENDLESS, line[-1].imag)]
 
     def to_dict(self) -> dict[str, Any]:
         """The case as plain data in SI units, with the keys of a case file."""
@@ -211,7 +230,7 @@ def check_case(case: object, cables: bool = False) -> None:
     if not isinstance(case, Case):
         raise InputError(f"{case!r} is no Case; read a file with load_case first", ("case",))
     if cables and not case.cables and case.mesh is None:
-        hint = "; for its wires, use `leakage`" * bool(case.wires)
+        hint = "; for its wires, use `leakage`" if case.wires else ""
         raise InputError(f"is missing; add at least one [[cables]]{hint}", ("cables",))
     if cables and not case.frequencies:
         raise InputError("is missing; add frequencies = [50] or a range", ("frequencies",))

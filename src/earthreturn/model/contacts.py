@@ -29,6 +29,8 @@ _NEAR = 1e-3
 _NOISE = 2e-9
 # Each step squares the error, which starts near 0.02 of a radius. Two more find new contacts.
 _STEPS = 6
+# The least-distance residual vanishes, but for rounding, where constraints contradict each other.
+_CONTRADICTION = 1e-9
 
 Key = tuple[str, int, int, int]
 
@@ -110,7 +112,8 @@ class Circles:
         return _moved_apart(self, closed) or _moved_apart(self, frozenset())
 
     def _between_cables(self, within: float) -> list[Contact]:
-        centres, radii = np.array(self.centres), np.array(self.radii)
+        centres = np.array(self.centres)
+        radii = np.array(self.radii)
         offsets = centres[:, None] - centres
         distance = np.abs(offsets)
         beside = distance - radii[:, None] - radii
@@ -132,13 +135,15 @@ class Circles:
         return found
 
     def _with_boundaries(self, within: float) -> list[Contact]:
-        centres, radii = np.array(self.centres)[:, None], np.array(self.radii)
+        centres = np.array(self.centres)[:, None]
+        radii = np.array(self.radii)
         found = []
         for number, points in enumerate(self.boundaries):
             line = np.array(points)
             offsets = centres - nearest_on_segment(centres, line[:-1], line[1:])
             for cable, side in np.argwhere(np.abs(offsets) - radii[:, None] < within).tolist():
-                offset, radius = offsets[cable, side], radii[cable]
+                offset = offsets[cable, side]
+                radius = radii[cable]
                 away = _direction(offset)
                 found.append(
                     Contact("boundary", cable, number, abs(offset), radius, away, radius, side)
@@ -208,6 +213,6 @@ def _least_distance(g: RealArray, h: RealArray) -> RealArray | None:
     except (RuntimeError, np.linalg.LinAlgError):
         return None
     residual = system @ weights - target
-    if -residual[-1] < 1e-9:  # It vanishes where the constraints contradict each other.
+    if -residual[-1] < _CONTRADICTION:
         return None
     return -residual[:-1] / residual[-1]

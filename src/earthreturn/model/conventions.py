@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.errors import InputError
 
 Progress = Callable[[float], None]
@@ -19,7 +19,8 @@ MUTUAL_FLOOR = 1e-3
 # The same for a mutual resistance, which passes through zero as the distance grows.
 RESISTANCE_FLOOR = 0.1
 # The losses of any currents are held to ten times the tolerance, down to this share of |Z|.
-_LOSS_WEIGHT, _LEAST_LOSS = 0.1, 1e-6
+_LOSS_WEIGHT = 0.1
+_LEAST_LOSS = 1e-6
 
 
 def quiet(_: float) -> None:
@@ -31,29 +32,29 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda done: progress(start + done * (end - start))
 
 
-def matrix_scale(z: Array) -> Array:
+def matrix_scale(z: Array) -> RealArray:
     """What an error in each entry of z[..., i, j] is measured against."""
     root = np.sqrt(np.abs(np.diagonal(z, axis1=-2, axis2=-1)))
     return np.maximum(np.abs(z), MUTUAL_FLOOR * root[..., :, None] * root[..., None, :])
 
 
-def resistance_scale(z: Array) -> Array:
+def resistance_scale(z: ComplexArray) -> RealArray:
     """What an error in each resistance of z[..., i, j] is measured against."""
     root = np.sqrt(np.abs(np.diagonal(z.real, axis1=-2, axis2=-1)))
     return np.maximum(np.abs(z.real), RESISTANCE_FLOOR * root[..., :, None] * root[..., None, :])
 
 
-def matrix_error(z: Array, reference: Array) -> Array:
+def matrix_error(z: Array, reference: Array) -> RealArray:
     """The largest |ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|) of each matrix in a stack."""
     return (np.abs(z - reference) / matrix_scale(reference)).max(axis=(-2, -1))
 
 
-def impedance_scale(z: Array) -> Array:
+def impedance_scale(z: ComplexArray) -> RealArray:
     """The smaller of the two scales, for a bound that does not tell resistance from reactance."""
     return np.minimum(matrix_scale(z), resistance_scale(z))
 
 
-def loss_error(z: Array, reference: Array) -> Array:
+def loss_error(z: ComplexArray, reference: ComplexArray) -> RealArray:
     """The largest relative error of the losses Iᴴ·R·I over all currents I, for each matrix.
 
     It bounds that of any loop's resistance, such as R1, which may be far below every entry.
@@ -65,7 +66,7 @@ def loss_error(z: Array, reference: Array) -> Array:
     return np.abs(np.linalg.eigvalsh(change)).max(axis=-1)
 
 
-def impedance_error(z: Array, reference: Array) -> Array:
+def impedance_error(z: ComplexArray, reference: ComplexArray) -> RealArray:
     """What the field methods hold to a tolerance, for each matrix in a stack.
 
     That is each complex entry, each resistance on its own, and a tenth of the losses' error.

@@ -14,11 +14,14 @@ class InputError(ValueError):
 
     def __init__(self, reason: str, location: Location = (), file: object = None) -> None:
         super().__init__(reason, location, file)
-        self.reason, self.location, self.file = reason, location, file
+        self.reason = reason
+        self.location = location
+        self.file = file
 
     def __str__(self) -> str:
         key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in self.location)
-        return ": ".join(filter(None, [str(self.file or ""), key.lstrip("."), self.reason]))
+        parts = [str(self.file or ""), key.lstrip("."), self.reason]
+        return ": ".join(part for part in parts if part)
 
 
 @contextmanager
@@ -48,8 +51,11 @@ def gathered_warnings(silent: bool = False) -> Iterator[list[str]]:
     If `silent`, they go to that list and no further.
     """
     notes: list[str] = []
-    outer, quiet = _gathering.get()
-    token = _gathering.set(((notes,), True) if silent else ((*outer, notes), quiet))
+    if silent:
+        token = _gathering.set(((notes,), True))
+    else:
+        outer, quiet = _gathering.get()
+        token = _gathering.set(((*outer, notes), quiet))
     try:
         yield notes
     finally:

@@ -17,6 +17,9 @@ from earthreturn.model.units import (
     to_si,
 )
 
+# In m. Points closer than the least length that a case may give are one point.
+_SAME_POINT = 1e-6
+
 
 def _buried(point: Any) -> Any:
     if isinstance(point, str | dict) or not hasattr(point, "__len__") or len(point) != 3:
@@ -59,7 +62,7 @@ class Wire(Model):
             raise InputError("needs at least two points", ("points",))
         for index in range(1, len(self.points)):
             steps = zip(self.points[index], self.points[index - 1], strict=True)
-            if max(abs(here - before) for here, before in steps) < 1e-6:
+            if max(abs(here - before) for here, before in steps) < _SAME_POINT:
                 raise InputError(
                     f"{list(self.points[index])} repeats the point before it, "
                     "which makes a run of zero length",

@@ -5,7 +5,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.base import Model, check_size
 from earthreturn.model.conventions import EPS_0, MU_0
 from earthreturn.model.errors import InputError
@@ -17,6 +17,25 @@ Dispersion = Literal["cigre", "longmire-smith"]
 _RELAXATIONS = np.array(
     [3.4e6, 2.74e5, 2.58e4, 3.38e3, 526, 133, 27.2, 12.5, 4.8, 2.17, 0.98, 0.392, 0.173]
 )
+
+
+def _cigre(sigma: float, s: ComplexArray) -> ComplexArray:
+    """σ + sε in S/m by the fit of CIGRE TB 781, with f in Hz continued to s/2πj:
+
+    σ = σ₀ + 4.7e-6·σ₀^0.27·f^0.54,   εr = 12 + 9.5e4·σ₀^0.27·f^(−0.46).
+    """
+    power = sigma**0.27 * (s / (2j * np.pi)) ** 0.54
+    return sigma + 12 * EPS_0 * s + (4.7e-6 + 2j * np.pi * EPS_0 * 9.5e4) * power
+
+
+def _longmire_smith(sigma: float, s: ComplexArray) -> ComplexArray:
+    """σ + sε in S/m by the fit of Longmire and Smith (1975):
+
+    εr = 5 + Σ a_n / (1 + s/2πf_n),   f_n = (125σ₀)^0.8312 · 10ⁿ Hz,   n = 0 … 12.
+    """
+    corners = 2 * np.pi * (125 * sigma) ** 0.8312 * 10.0 ** np.arange(len(_RELAXATIONS))
+    relaxed = _RELAXATIONS / (1 + np.asarray(s)[..., None] / corners)
+    return sigma + s * EPS_0 * (5 + relaxed.sum(axis=-1))
 
 
 class Layer(Model):
@@ -47,19 +66,17 @@ class Layer(Model):
             )
         return self
 
-    def admittivity(self, s: Array) -> Array:
+    def admittivity(self, s: ComplexArray) -> ComplexArray:
         """σ + sε in S/m, at the complex frequency s (jω in the steady state) in 1/s."""
         sigma = 1 / self.resistivity
         if self.dispersion == "cigre":
-            power = sigma**0.27 * (s / (2j * np.pi)) ** 0.54
-            return sigma + 12 * EPS_0 * s + (4.7e-6 + 2j * np.pi * EPS_0 * 9.5e4) * power
+            return _cigre(sigma, s)
         if self.dispersion == "longmire-smith":
-            corners = 2 * np.pi * (125 * sigma) ** 0.8312 * 10.0 ** np.arange(len(_RELAXATIONS))
-            relaxed = _RELAXATIONS / (1 + np.asarray(s)[..., None] / corners)
-            return sigma + s * EPS_0 * (5 + relaxed.sum(axis=-1))
-        return sigma + s * EPS_0 * (self.eps_r or 0.0)
+            return _longmire_smith(sigma, s)
+        displacement: ComplexArray = s * EPS_0 * (self.eps_r or 0.0)
+        return sigma + displacement
 
-    def gamma_squared(self, s: Array) -> Array:
+    def gamma_squared(self, s: ComplexArray) -> ComplexArray:
         """The square of the propagation constant, sμ(σ + sε), in 1/m²."""
         return s * MU_0 * self.mu_r * self.admittivity(s)
 
@@ -82,7 +99,8 @@ class Soil(Model):
                 raise InputError(
                     "is missing; every layer but the last needs one", (index, "thickness")
                 )
-        if (thickness := self.layers[-1].thickness) is not None:
+        thickness = self.layers[-1].thickness
+        if thickness is not None:
             raise InputError(
                 f"the last layer reaches down without end; leave out {thickness:g}, "
                 "or add the layer below it",
@@ -91,14 +109,14 @@ class Soil(Model):
         return self
 
     @property
-    def tops(self) -> Array:
+    def tops(self) -> RealArray:
         """The depth of the top of each layer, in m; the first is 0."""
         return np.cumsum([0.0] + [layer.thickness or 0.0 for layer in self.layers[:-1]])
 
-    def layer_at(self, depth: Array | float) -> Array:
+    def layer_at(self, depth: RealArray | float) -> IndexArray:
         """The index of the layer at each depth: −1 in the air, the lower one on an interface."""
         return np.asarray(np.searchsorted(self.tops, depth, side="right") - 1)
 
-    def gamma_squared(self, s: Array) -> Array:
+    def gamma_squared(self, s: ComplexArray) -> ComplexArray:
         """γ² in 1/m², as [..., layer]."""
         return np.stack([layer.gamma_squared(s) for layer in self.layers], axis=-1)

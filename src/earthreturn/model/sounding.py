@@ -1,6 +1,6 @@
 """Resistivity readings from four electrodes in a line."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -50,9 +50,9 @@ class Sounding(Model):
     def __hash__(self) -> int:
         return hash(self._readings())
 
-    def replace(self, **changes: Any) -> Any:
+    def replace(self, **changes: object) -> Self:
         """A copy with some fields changed. What was said of the old readings is dropped."""
-        stale: dict[str, Any] = {}
+        stale: dict[str, object] = {}
         if changes.keys() & {"spacing", "apparent_resistivity", "array", "mn"}:
             stale = {"notes": (), "warnings": ()}
         if "spacing" in changes:

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.base import Model, Name, check_size
 from earthreturn.model.errors import InputError
 from earthreturn.model.soil import Dispersion, Layer
@@ -15,19 +15,30 @@ MAX_VERTICES = 2000
 Point2 = tuple[Coordinate, Coordinate]
 
 
-def as_complex(points: tuple[Point2, ...]) -> Array:
+def as_complex(points: tuple[Point2, ...]) -> ComplexArray:
     """Points of the cross-section as x + j·depth."""
     return np.array([complex(*point) for point in points])
 
 
-def cross(a: Array, b: Array) -> Array:
+def cross(a: ComplexArray, b: ComplexArray) -> RealArray:
     """The cross product of plane vectors written as complex numbers."""
     return (np.conj(a) * b).imag
 
 
-def nearest_on_segment(point: Array | complex, start: Array, end: Array) -> Array:
+def nearest_on_segment(
+    point: ComplexArray | complex, start: ComplexArray, end: ComplexArray
+) -> ComplexArray:
     """The point of each segment that is nearest to `point`, all as complex numbers."""
-    return start + (end - start) * np.clip(((point - start) / (end - start)).real, 0, 1)
+    along = ((point - start) / (end - start)).real
+    return start + (end - start) * np.clip(along, 0, 1)
+
+
+def _crossing_sides(start: ComplexArray, side: ComplexArray) -> IndexArray:
+    """The sides of a closed outline that cross, as [pair, 2]: each parts the other's two ends."""
+    to_start = start - start[:, None]
+    to_end = np.roll(to_start, -1, axis=1)
+    parts = cross(side[:, None], to_start) * cross(side[:, None], to_end) < 0
+    return np.argwhere(parts & parts.T)
 
 
 class Polygon(Model):
@@ -55,9 +66,9 @@ class Polygon(Model):
         side = np.roll(start, -1) - start
         if len(start) < 3 or not cross(start - start[0], side).any():
             raise InputError("needs at least three corners that enclose an area", ("points",))
-        offset = start - start[:, None]
-        apart = cross(side[:, None], offset) * cross(side[:, None], np.roll(offset, -1, 1)) < 0
-        for first, second in np.argwhere(apart & apart.T)[:1]:
+        crossings = _crossing_sides(start, side)
+        if len(crossings) > 0:
+            first, second = crossings[0]
             raise InputError(
                 f"sides {first} and {second} cross; list the corners in order around the outline",
                 ("points",),
@@ -66,7 +77,7 @@ class Polygon(Model):
         return self
 
     @property
-    def corners(self) -> Array:
+    def corners(self) -> ComplexArray:
         """The corners as x + j·depth, with none repeated in a row."""
         points = as_complex(self.points)
         return points[points != np.roll(points, 1)]

@@ -4,31 +4,37 @@ import math
 import numbers
 import re
 from functools import cache, partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BeforeValidator
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import RealArray
 from earthreturn.model.errors import InputError
 from earthreturn.model.spellings import Factor, meanings
+
+if TYPE_CHECKING:
+    from pint import UnitRegistry
+    from pint.facets.plain import PlainQuantity
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 # The International Annealed Copper Standard: 100 % is 58 MS/m.
 _IACS = "percent_IACS = 5.8e5 * siemens / meter"
+# An integer much larger than this overflows a float.
+_LARGEST_INTEGER = 1e300
 
 
 @cache
-def _registry() -> Any:
+def _registry() -> "UnitRegistry":
     import pint
 
-    registry: Any = pint.UnitRegistry()
+    registry: UnitRegistry = pint.UnitRegistry()
     registry.define(_IACS)
     return registry
 
 
-def _product(factors: tuple[Factor, ...]) -> Any:
+def _product(factors: tuple[Factor, ...]) -> "PlainQuantity[float] | None":
     """The unit as a quantity of pint's; None if pint does not know one of its names."""
     import pint
 
@@ -70,24 +76,39 @@ def unit_factor(written: str, unit: str) -> float:
     return next(iter(by_factor))
 
 
-def to_si(value: object, unit: str, least: float = -math.inf, most: float = math.inf) -> float:
-    """A finite number in SI, from a bare number or a string with a unit ("" for no unit)."""
-    if isinstance(value, str) and (match := _QUANTITY.fullmatch(value.replace("−", "-"))):
-        if match[2].startswith(","):
-            raise InputError(f"{value!r} has a comma; write the number with a decimal point")
-        if match[2] and not unit:
-            raise InputError(f"{value!r} must be a plain number, with no unit")
-        number = float(match[1]) * (unit_factor(match[2], unit) if match[2] else 1.0)
-    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
-    else:
+def _from_text(value: str, digits: str, written: str, unit: str) -> float:
+    """The `value` in SI, given its two parts: the digits, and the unit as written."""
+    if not written:
+        return float(digits)
+    if written.startswith(","):
+        raise InputError(f"{value!r} has a comma; write the number with a decimal point")
+    if not unit:
+        raise InputError(f"{value!r} must be a plain number, with no unit")
+    return float(digits) * unit_factor(written, unit)
+
+
+def _number(value: object, unit: str) -> float:
+    """The value in SI, which need not be finite."""
+    if isinstance(value, str):
+        match = _QUANTITY.fullmatch(value.replace("−", "-"))
+        if match:
+            return _from_text(value, match[1], match[2], unit)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
         example = f', or a string such as "2.5 {unit}"' if unit else ""
         raise InputError(f"{value!r} is not a number; give a number{example}")
+    if isinstance(value, int) and abs(value) > _LARGEST_INTEGER:
+        return math.inf
+    return float(value)
+
+
+def to_si(value: object, unit: str, least: float = -math.inf, most: float = math.inf) -> float:
+    """A finite number in SI, from a bare number or a string with a unit ("" for no unit)."""
+    number = _number(value, unit)
     if not math.isfinite(number):
         raise InputError(f"{value} is not a finite number")
-    if number <= 0 < least:
+    if least > 0 and number <= 0:
         raise InputError(f"{value} must be positive")
-    if number < 0 <= least:
+    if least >= 0 and number < 0:
         raise InputError(f"{value} must not be negative")
     if not least <= number <= most:
         raise InputError(f"{value} is out of range; give {least:g} to {most:g} {unit}".rstrip())
@@ -102,7 +123,7 @@ def checked_number(key: str, value: object, unit: str, least: float = 1e-6) -> f
         raise InputError(error.reason, (key,)) from None
 
 
-def finite_array(key: str, value: ArrayLike, least: float = -1e9, most: float = 1e9) -> Array:
+def finite_array(key: str, value: ArrayLike, least: float = -1e9, most: float = 1e9) -> RealArray:
     """An argument of real numbers in SI, within bounds."""
     try:
         array = np.asarray(value)
@@ -110,15 +131,19 @@ def finite_array(key: str, value: ArrayLike, least: float = -1e9, most: float = 
         raise InputError("must be an array whose rows have one length", (key,)) from None
     if array.dtype.kind not in "iuf":
         raise InputError("must be real numbers, in SI units", (key,))
-    for bad in array[~((array >= least) & (array <= most))][:1]:
+    within = (array >= least) & (array <= most)
+    if not within.all():
+        bad = array[~within][0]
         raise InputError(f"{bad} is out of range; give {least:g} to {most:g}", (key,))
     return array.astype(float, copy=False)
 
 
 def frequency_text(frequency: float) -> str:
     """A frequency as people write it: "50 Hz", "2.5 MHz"."""
-    power = min(max(int(math.log10(frequency) + 1e-9) // 3, 0), 3)
-    return f"{frequency / 1000**power:.4g} {('', 'k', 'M', 'G')[power]}Hz"
+    units = ("Hz", "kHz", "MHz", "GHz")
+    decade = int(math.log10(frequency) + 1e-9)  # 1000 Hz less a rounding error is still 1 kHz.
+    power = min(max(decade // 3, 0), len(units) - 1)
+    return f"{frequency / 1000**power:.4g} {units[power]}"
 
 
 def percent_text(share: float) -> str:
