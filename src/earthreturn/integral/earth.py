@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from earthreturn.integral import formulas, homogeneous, layered
 from earthreturn.integral.tubes import add_internal
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, quiet
 from earthreturn.model.errors import InputError, warn
@@ -17,6 +17,8 @@ from earthreturn.model.units import FREQUENCY_BOUNDS, finite_array
 
 # Pairs handled at once, which bounds the memory at a few MB beyond the result.
 _CHUNK = 4096
+# In m. Filaments this close are one, and their impedance is infinite.
+_COINCIDENT = 1e-9
 
 
 def earth_impedance(
@@ -42,19 +44,27 @@ def earth_impedance(
     """
     if not isinstance(soil, Soil):
         raise InputError(f"{soil!r} is no Soil; give Soil([Layer(resistivity=100)])", ("soil",))
-    arrays = [finite_array("frequency", frequency, *FREQUENCY_BOUNDS)]
-    arrays += map(finite_array, ("x", "depth1", "depth2"), (x, depth1, depth2))
+    arrays = [
+        finite_array("frequency", frequency, *FREQUENCY_BOUNDS),
+        finite_array("x", x),
+        finite_array("depth1", depth1),
+        finite_array("depth2", depth2),
+    ]
     try:
         f, across, first, second = np.broadcast_arrays(*arrays)
     except ValueError:
         shapes = ", ".join(str(array.shape) for array in arrays)
         raise InputError(f"the shapes {shapes} do not broadcast together") from None
-    if np.any((np.abs(across) < 1e-9) & (np.abs(first - second) < 1e-9)):
+    if np.any((np.abs(across) < _COINCIDENT) & (np.abs(first - second) < _COINCIDENT)):
         raise InputError("the filaments coincide; for a self impedance give x = the outer radius")
-    return _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, formula, quiet)[()]
+    z = _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, formula, quiet)
+    return z[()]  # A scalar, if the arguments were.
 
 
-def _exact(soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array) -> Array:
+def _exact(
+    soil: Soil, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
+) -> ComplexArray:
+    """Z / (sμ₀/2π) as [pair]: by the finite form where it serves, and else along a contour."""
     result = np.empty(len(s), complex)
     left = np.ones(len(s), bool)
     if len(soil.layers) == 1 and soil.layers[0].mu_r == 1:
@@ -68,50 +78,64 @@ def _exact(soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array) -> Arra
 
 
 def _pairs(
-    soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array, formula: str, progress: Progress
-) -> Array:
-    """Z in Ω/m for arrays of one shape."""
+    soil: Soil,
+    s: ComplexArray,
+    x: RealArray,
+    depth1: RealArray,
+    depth2: RealArray,
+    formula: str,
+    progress: Progress,
+) -> ComplexArray:
+    """Z in Ω/m for arrays of one shape, with s in 1/s and the lengths in m."""
     if formula != "exact":
-        chosen = formulas.choose(formula, soil, min(depth1.min(initial=0), depth2.min(initial=0)))
-    z, outside = np.empty(s.shape, complex), np.zeros(s.shape, bool)
+        shallowest = min(depth1.min(initial=0), depth2.min(initial=0))
+        formulas.check_applies(formula, soil, float(shallowest))
+    z = np.empty(s.shape, complex)
+    outside = np.zeros(s.shape, bool)
     for start in range(0, z.size, _CHUNK):
         rows = slice(start, start + _CHUNK)
-        chunk = [array.flat[rows] for array in (s, x, depth1, depth2)]
+        s_chunk = s.flat[rows]
+        geometry = (x.flat[rows], depth1.flat[rows], depth2.flat[rows])
         if formula == "exact":
-            values = _exact(soil, *chunk)
+            values = _exact(soil, s_chunk, *geometry)
         else:
-            values, outside.flat[rows] = formulas.evaluate(formula, soil, *chunk)
-        z.flat[rows] = chunk[0] * MU_0 / (2 * np.pi) * values
+            values, outside.flat[rows] = formulas.evaluate(formula, soil, s_chunk, *geometry)
+        z.flat[rows] = s_chunk * MU_0 / (2 * np.pi) * values
         progress(min(1.0, rows.stop / z.size))
     if outside.any():
-        affected = np.abs(s[outside]) / (2 * np.pi)
-        warn(
-            f"the formula {formula!r} is outside its range for {outside.sum()} of {z.size} values, "
-            f"from {affected.min():.4g} to {affected.max():.4g} Hz: {chosen.outside}"
-        )
+        warn(_out_of_range(formula, s, outside))
     return z
 
 
+def _out_of_range(formula: str, s: ComplexArray, outside: Mask) -> str:
+    affected = np.abs(s[outside]) / (2 * np.pi)
+    reason = formulas.FORMULAS[formula].outside
+    return (
+        f"the formula {formula!r} is outside its range for {outside.sum()} of {s.size} values, "
+        f"from {affected.min():.4g} to {affected.max():.4g} Hz: {reason}"
+    )
+
+
 def external_impedance(
-    layout: Layout, soil: Soil, s: Array, formula: str = "exact", progress: Progress = quiet
-) -> Array:
+    layout: Layout, soil: Soil, s: ComplexArray, formula: str = "exact", progress: Progress = quiet
+) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
     x, depth = layout.centres.real, layout.centres.imag
+    # A self term is taken at the cable's outer radius.
     across = np.abs(x[:, None] - x) + np.diag(layout.radii)
-    shallow, deep = np.minimum.outer(depth, depth), np.maximum.outer(depth, depth)
-    pairs, index = np.unique(
-        np.stack([across, shallow, deep], axis=-1).reshape(-1, 3), axis=0, return_inverse=True
-    )
-    frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *pairs.T)
+    shallow = np.minimum.outer(depth, depth)
+    deep = np.maximum.outer(depth, depth)
+    pairs = np.stack([across, shallow, deep], axis=-1).reshape(-1, 3)
+    distinct, index = np.unique(pairs, axis=0, return_inverse=True)
+    frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *distinct.T)
     z = _pairs(soil, frequency, across, shallow, deep, formula, progress)
     return z[:, index.reshape(len(x), len(x))]
 
 
 def series_impedance(
-    case: Case, s: Array, formula: str = "exact", progress: Progress = quiet
-) -> Array:
+    case: Case, s: ComplexArray, formula: str = "exact", progress: Progress = quiet
+) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m of the conductors, at complex frequencies s."""
     layout = case.layout
-    return add_internal(
-        layout, s, external_impedance(layout, case.layered_soil, s, formula, progress)
-    )
+    external = external_impedance(layout, case.layered_soil, s, formula, progress)
+    return add_internal(layout, s, external)

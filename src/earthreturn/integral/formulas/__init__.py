@@ -13,7 +13,7 @@ from earthreturn.integral.formulas import closed_forms, finite_form
 from earthreturn.integral.formulas.pair import Pairs
 from earthreturn.integral.formulas.papagiannis import papagiannis
 from earthreturn.integral.formulas.uribe import uribe
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.errors import InputError, unknown
 from earthreturn.model.soil import Soil
 
@@ -22,7 +22,7 @@ from earthreturn.model.soil import Soil
 class Formula:
     """A formula, the words for where it stops holding, and whether it takes permeable soil."""
 
-    evaluate: Callable[[Pairs], tuple[Array, Array]]
+    evaluate: Callable[[Pairs], tuple[ComplexArray, Mask]]
     outside: str
     permeable: bool = False
 
@@ -48,28 +48,28 @@ def check_name(name: str) -> None:
         raise InputError(unknown("formula", name, ["exact", *FORMULAS]))
 
 
-def choose(name: str, soil: Soil, shallowest: float) -> Formula:
-    """The formula of that name, if it can treat this soil and a filament at this depth."""
+def check_applies(name: str, soil: Soil, shallowest: float) -> None:
+    """Refuse a formula that cannot treat this soil, or a filament at this depth."""
     check_name(name)
-    for obstacle, found in (
-        ("layered soil", len(soil.layers) > 1),
-        (
-            f"permeable soil (mu_r = {soil.layers[0].mu_r:g})",
-            soil.layers[0].mu_r != 1 and not FORMULAS[name].permeable,
-        ),
-        ("a conductor in the air", shallowest < 0),
-    ):
-        if found:
-            raise InputError(f"the formula {name!r} cannot treat {obstacle}; use 'exact'")
-    return FORMULAS[name]
+    mu_r = soil.layers[0].mu_r
+    if len(soil.layers) > 1:
+        obstacle = "layered soil"
+    elif mu_r != 1 and not FORMULAS[name].permeable:
+        obstacle = f"permeable soil (mu_r = {mu_r:g})"
+    elif shallowest < 0:
+        obstacle = "a conductor in the air"
+    else:
+        return
+    raise InputError(f"the formula {name!r} cannot treat {obstacle}; use 'exact'")
 
 
 def evaluate(
-    name: str, soil: Soil, s: Array, x: Array, depth1: Array, depth2: Array
-) -> tuple[Array, Array]:
-    """One formula over flat arrays."""
+    name: str, soil: Soil, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
+) -> tuple[ComplexArray, Mask]:
+    """One formula over arrays [pair], with s in 1/s and the lengths in m."""
     layer = soil.layers[0]
-    pairs = Pairs(np.sqrt(layer.gamma_squared(s)), x, depth1 + depth2, depth1 - depth2, layer.mu_r)
+    gamma = np.sqrt(layer.gamma_squared(s))
+    pairs = Pairs(gamma, x, height=depth1 + depth2, offset=depth1 - depth2, mu_r=layer.mu_r)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         values, outside = FORMULAS[name].evaluate(pairs)
     if not np.isfinite(values).all():

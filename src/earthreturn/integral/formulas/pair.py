@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.integral.homogeneous import bessel_k
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, RealArray
 
 # A formula warns where it may be further off than this.
 RANGE_ERROR = 0.01
@@ -13,35 +13,29 @@ RANGE_ERROR = 0.01
 
 @dataclass(frozen=True)
 class Pairs:
-    """Pairs of filaments: γ, x, H = h₁ + h₂ and h₁ − h₂, with the soil's permeability."""
+    """Pairs of filaments, as [pair]: γ in 1/m; x, H = h₁ + h₂ and h₁ − h₂ in m; the soil's μr."""
 
-    gamma: Array
-    x: Array
-    height: Array
-    offset: Array
+    gamma: ComplexArray
+    x: RealArray
+    height: RealArray
+    offset: RealArray
     mu_r: float = 1.0
 
-    def select(self, rows: Array) -> "Pairs":
-        """Some of the pairs."""
-        return Pairs(
-            self.gamma[rows], self.x[rows], self.height[rows], self.offset[rows], self.mu_r
-        )
-
     @property
-    def direct(self) -> Array:
+    def direct(self) -> ComplexArray:
         """γd, where d is the distance between the filaments."""
         return self.gamma * np.hypot(self.x, self.offset)
 
     @property
-    def image(self) -> Array:
+    def image(self) -> ComplexArray:
         """γD, where D is the distance from one to the other's image."""
         return self.gamma * np.hypot(self.x, self.height)
 
     @property
-    def angle(self) -> Array:
+    def angle(self) -> RealArray:
         """φ = atan(x/H)."""
         return np.arctan2(self.x, self.height)
 
-    def bessel_terms(self) -> Array:
+    def bessel_terms(self) -> ComplexArray:
         """K₀(γd) − K₀(γD), to which Pollaczek's J is added."""
         return bessel_k(0, self.direct) - bessel_k(0, self.image)

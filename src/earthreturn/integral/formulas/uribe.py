@@ -4,21 +4,28 @@ import numpy as np
 from scipy.integrate import simpson
 
 from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.errors import InputError
 
 # The paper's truncation: u runs to λ/ξ, and at least to 2.
-_LAMBDA, _LEAST_RANGE = 6.0, 2.0
+_LAMBDA = 6.0
+_LEAST_RANGE = 2.0
 # Its N. With 64 steps in each sub-range, Simpson's rule errs far less than the truncation.
 _SAMPLES = np.linspace(0, 1, 65)
 # The paper's range ends at η = 100. This many zeros is η = 50,000.
 _MOST_ZEROS = 100_000
+# The tail is only estimated, so it warns a little before the range's error.
+_TAIL_ERROR = 0.8 * RANGE_ERROR
+# Past this angle of γ in radians, a branch point lies beside u = 1, which equal steps miss.
+_WAVE_ANGLE = 1.4
 
 
-def _sub_ranges(xi: float, eta: float, phase: complex, mu_r: float) -> Array:
+def _sub_ranges(xi: float, eta: float, phase: complex, mu_r: float) -> RealArray:
     """The ends of the sub-ranges: the zeros of the three oscillating factors (18 to 20)."""
     last = max(_LAMBDA / xi, _LEAST_RANGE)
-    regular = np.arange(np.pi / 2, xi * eta * last, np.pi) / (xi * eta or 1)
+    regular: RealArray = np.empty(0)
+    if eta > 0:
+        regular = np.arange(np.pi / 2, xi * eta * last, np.pi) / (xi * eta)
     # ξ·G(u) = kπ/2, inverted. The paper has phase = j; a complex frequency turns it.
     g = np.arange(np.pi / 2, xi * np.sqrt(phase).imag, np.pi / 2) / xi
     irregular = np.sqrt(np.maximum((phase.imag / (2 * g)) ** 2 - g**2 - phase.real, 0))
@@ -28,27 +35,44 @@ def _sub_ranges(xi: float, eta: float, phase: complex, mu_r: float) -> Array:
     return np.unique(np.r_[0, regular, irregular[irregular < last], decades, last])
 
 
-def uribe(pairs: Pairs) -> tuple[Array, Array]:
-    """Equation 9, with the appendix's first factor where the earth is permeable."""
-    size = np.abs(pairs.gamma)
-    if not np.all(
-        (pairs.height > 0)
-        & (np.maximum(_LAMBDA / pairs.height, 2 * size) * pairs.x < np.pi * _MOST_ZEROS)
-    ):
+def _integral(xi: float, eta: float, phase: complex, mu_r: float) -> tuple[complex, float]:
+    """J of one pair by Simpson's rule in each sub-range, and the size of the tail that is cut."""
+    ends = _sub_ranges(xi, eta, phase, mu_r)
+    lengths = np.diff(ends)
+    u = ends[:-1, None] + lengths[:, None] * _SAMPLES
+    root = np.sqrt(u**2 + phase)
+    envelope = 2 * np.exp(-xi * root) / (mu_r * u + root)
+    integral = simpson(envelope * np.cos(xi * eta * u), dx=_SAMPLES[1]) @ lengths
+    return integral, abs(envelope[-1, -1]) / (xi * np.hypot(1, eta))
+
+
+def _check_zeros(pairs: Pairs) -> None:
+    """Refuse pairs whose cosine has too many zeros before the truncation."""
+    last = np.maximum(_LAMBDA / pairs.height, _LEAST_RANGE * np.abs(pairs.gamma))  # In 1/m.
+    feasible = (pairs.height > 0) & (last * pairs.x < np.pi * _MOST_ZEROS)
+    if not feasible.all():
         raise InputError(
             "the formula 'uribe' cannot treat filaments this far apart for their depth; use 'exact'"
         )
-    integral, tail = np.empty(len(size), complex), np.empty(len(size))
-    rows = zip(size * pairs.height, pairs.x / pairs.height, (pairs.gamma / size) ** 2, strict=True)
-    for row, (xi, eta, phase) in enumerate(rows):
-        ends = _sub_ranges(xi, eta, phase, pairs.mu_r)
-        u = ends[:-1, None] + np.diff(ends)[:, None] * _SAMPLES
-        root = np.sqrt(u**2 + phase)
-        envelope = 2 * np.exp(-xi * root) / (pairs.mu_r * u + root)
-        integral[row] = simpson(envelope * np.cos(xi * eta * u), dx=_SAMPLES[1]) @ np.diff(ends)
-        tail[row] = abs(envelope[-1, -1]) / (xi * np.hypot(1, eta))
+
+
+def uribe(pairs: Pairs) -> tuple[ComplexArray, Mask]:
+    """Equation 9, with the appendix's first factor where the earth is permeable:
+
+        μr·[K₀(γd) − K₀(γD) + J],   J = ∫₀^∞ 2e^(−ξ√(u² + p)) cos ξηu / (μr·u + √(u² + p)) du,
+
+    where ξ = |γ|H, η = x/H, and the phase p is (γ/|γ|)².
+    """
+    _check_zeros(pairs)
+    size = np.abs(pairs.gamma)
+    xi = size * pairs.height
+    eta = pairs.x / pairs.height
+    phase = (pairs.gamma / size) ** 2
+    integral = np.empty(len(size), complex)
+    tail = np.empty(len(size))
+    for row in range(len(size)):
+        integral[row], tail[row] = _integral(xi[row], eta[row], phase[row], pairs.mu_r)
     value = pairs.bessel_terms() + integral
-    # A wave puts a branch point beside u = 1, which equal steps do not follow.
-    return pairs.mu_r * value, (tail > 0.8 * RANGE_ERROR * np.abs(value)) | (
-        np.angle(pairs.gamma) > 1.4
-    )
+    truncated = tail > _TAIL_ERROR * np.abs(value)
+    wave = np.angle(pairs.gamma) > _WAVE_ANGLE
+    return pairs.mu_r * value, truncated | wave
