@@ -1,38 +1,48 @@
-"""Modified Bessel functions of every order up to some N, as ratios that never overflow."""
+"""Modified Bessel functions of every order up to some N, as ratios that never overflow.
+
+Both recurrences follow from f_(n−1) − f_(n+1) = (2n/z) f_n, for f_n = I_n(z) or (−1)ⁿK_n(z).
+"""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.special import ive, kve
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray
 
 # Below |z| = 1 the backward recurrence forgets a rough start within this many orders.
 _RUN_IN = 8
 
 
-def k_ratios(z: Array, order: int) -> Array:
-    """K_(n+1)(z) / K_n(z) for n = 0 … order, as [..., n]."""
+def k_ratios(z: ComplexArray, order: int) -> ComplexArray:
+    """K_(n+1)(z) / K_n(z) for n = 0 … order, as [..., n]. The recurrence is stable upward."""
     ratios = [kve(1, z) / kve(0, z)]
     for n in range(1, order + 1):
         ratios.append(1 / ratios[-1] + 2 * n / z)
     return np.stack(ratios, axis=-1)
 
 
-def _i_ratios(z: Array, order: int) -> Array:
-    top, small = order + _RUN_IN, np.abs(z) < 1
+def _i_ratios(z: ComplexArray, order: int) -> ComplexArray:
+    """I_(n+1)(z) / I_n(z) for n = 0 … order, as [..., n]. The recurrence is stable downward."""
+    top = order + _RUN_IN
+    # At small z the highest orders underflow, and the first term of their series stands in.
+    small = np.abs(z) < 1
     safe = np.where(small, 1, z)
     ratios = [np.where(small, z / (2 * top + 2), ive(top + 1, safe) / ive(top, safe))]
     for n in range(top, 0, -1):
         ratios.append(1 / (2 * n / z + ratios[-1]))
-    return np.stack(ratios[: _RUN_IN - 1 : -1], axis=-1)
+    ratios.reverse()
+    return np.stack(ratios[: order + 1], axis=-1)
 
 
-def _logarithms(first: Array, ratios: Array) -> Array:
-    return np.cumsum(np.concatenate([first[..., None], np.log(ratios[..., :-1])], axis=-1), axis=-1)
+def _logarithms(log_zeroth: ComplexArray, ratios: ComplexArray) -> ComplexArray:
+    """ln f_n as [..., n], from ln f₀ and the ratios f_(n+1)/f_n."""
+    steps = np.concatenate([log_zeroth[..., None], np.log(ratios[..., :-1])], axis=-1)
+    return np.cumsum(steps, axis=-1)
 
 
-def log_k(z: Array, ratios: Array) -> Array:
+def log_k(z: ComplexArray, ratios: ComplexArray) -> ComplexArray:
     """ln K_n(z) as [..., n], from `k_ratios`."""
     return _logarithms(np.log(kve(0, z)) - z, ratios)
 
@@ -41,16 +51,29 @@ def log_k(z: Array, ratios: Array) -> Array:
 class Harmonics:
     """For I_n(z) and K_n(z), as [..., n]: the next order's ratio, the log, and z·f′/f."""
 
-    i_ratio: Array
-    k_ratio: Array
-    log_i: Array
-    log_k: Array
-    i_slope: Array
-    k_slope: Array
+    i_ratio: ComplexArray
+    k_ratio: ComplexArray
+    log_i: ComplexArray
+    log_k: ComplexArray
+    i_slope: ComplexArray
+    k_slope: ComplexArray
 
     @classmethod
-    def at(cls, z: Array, order: int) -> "Harmonics":
+    def at(cls, z: ComplexArray, order: int) -> Self:
         """Orders 0 … `order`, for Re z ≥ 0."""
-        i, k, n = _i_ratios(z, order), k_ratios(z, order), np.arange(order + 1)
-        log_i = _logarithms(np.log(ive(0, z)) + z.real, i)
-        return cls(i, k, log_i, log_k(z, k), n + z[..., None] * i, n - z[..., None] * k)
+        n = np.arange(order + 1)
+        i_ratio = _i_ratios(z, order)
+        k_ratio = k_ratios(z, order)
+        return cls(
+            i_ratio=i_ratio,
+            k_ratio=k_ratio,
+            log_i=_logarithms(np.log(ive(0, z)) + z.real, i_ratio),
+            log_k=log_k(z, k_ratio),
+            i_slope=n + z[..., None] * i_ratio,
+            k_slope=n - z[..., None] * k_ratio,
+        )
+
+    @property
+    def order(self) -> int:
+        """The highest n."""
+        return self.log_i.shape[-1] - 1

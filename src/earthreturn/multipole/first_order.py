@@ -61,23 +61,16 @@ def _eddy_currents(
     where c are the centres and e_kn is the cable's reflection of harmonic n. The soil between two
     cables damps u by γd·K₁(γd). In the air, each current has an image one skin depth down.
     """
-    centres, radii = layout.centres, layout.radii
     n = np.arange(1, _ORDER + 1)
     by_design = {design: rim_stiffness(design, s, _ORDER)[:, 1:] for design in set(layout.designs)}
     stiffness = mu_r[:, None] * np.stack([by_design[design] for design in layout.designs], axis=1)
     reflection = (n - stiffness) / (n + stiffness)
 
     # From here on the axes are [frequency, k, i].
-    others = ~np.eye(len(centres), dtype=bool)
-    offset = np.where(others, centres - centres[:, None], 1)
-    direct = np.where(others, radii[:, None] / offset, 0)
-    z = gamma[:, :, None] * np.abs(offset)
+    direct, distance = _direct_ratios(layout)
+    image = _image_ratios(layout, soil, s)
+    z = gamma[:, :, None] * distance
     damping = z * kve(1, z) * np.exp(-z)
-    overhead = centres.imag < 0
-    skin = (1 / np.sqrt(soil.layers[0].gamma_squared(s))).real
-    to_image = centres.conj() + 2j * skin[:, None, None] - centres[:, None]
-    both_overhead = overhead & overhead[:, None]
-    image = both_overhead * radii[:, None] / np.where(both_overhead, to_image, 1)
 
     change = np.zeros(z.shape, complex)
     for index, harmonic in enumerate(n):
@@ -86,3 +79,22 @@ def _eddy_currents(
         for part in (incident.real * damping, incident.imag * damping):
             change += part.transpose(0, 2, 1) @ (weight * part)
     return s[:, None, None] * MU_0 / (2 * np.pi) * change
+
+
+def _direct_ratios(layout: Layout) -> tuple[ComplexArray, RealArray]:
+    """u_ki and the distance in m, as [k, i]. A cable has u = 0 with itself, at a nominal 1 m."""
+    centres = layout.centres
+    others = ~np.eye(len(centres), dtype=bool)
+    offset = np.where(others, centres - centres[:, None], 1)
+    return np.where(others, layout.radii[:, None] / offset, 0), np.abs(offset)
+
+
+def _image_ratios(layout: Layout, soil: Soil, s: ComplexArray) -> ComplexArray:
+    """u_ki for the image of cable i, as [frequency, k, i]; 0 unless both are in the air."""
+    centres = layout.centres
+    overhead = centres.imag < 0
+    both_overhead = overhead & overhead[:, None]
+    skin = (1 / np.sqrt(soil.layers[0].gamma_squared(s))).real
+    to_image = centres.conj() + 2j * skin[:, None, None] - centres[:, None]
+    offset = np.where(both_overhead, to_image, 1)
+    return np.where(both_overhead, layout.radii[:, None] / offset, 0)
