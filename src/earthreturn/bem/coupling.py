@@ -1,10 +1,18 @@
-"""The mean potential on each target from a unit current spread evenly along each source."""
+"""The mean potential on each target from a unit current spread evenly along each source.
+
+G[i, j] = 1/(hᵢ·hⱼ) ∬ g(x, x′) ds ds′, with g the potential of a point current (`green`) and h the
+tubes' lengths. Every pair first gets g between its middles. Closer pairs are done again with two
+Gauss points on each tube, and the nearest in closed form (`lines`).
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from earthreturn.bem.green import Green, Term, between_points
 from earthreturn.bem.lines import Tubes, mean_inverse, norm
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import IndexArray, Mask, RealArray
 from earthreturn.model.conventions import Progress, quiet
 
 # Pairs handled at once, which keeps the work in the cache.
@@ -13,98 +21,181 @@ _BLOCK = 40_000
 _TUBE_REACH = 40.0
 # Gauss rules for the smooth images, each with the longest tube it serves, over their distance.
 _SMOOTH_RULES = ((0.7, 3), (2.0, 6))
+# One Gauss point errs by (h/R)²/12 and two by (h/R)⁴/90, on a small part of each row's sum. So
+# they serve beyond R/h = these factors over the tolerance's square root and fourth root.
+_ONE_POINT_FACTOR, _TWO_POINT_FACTOR = 0.25, 0.3
+# Within this R/h two tubes may touch, and two points serve at no tolerance.
+_ALWAYS_NEAR = 1.5
 
 
-def _gauss(terms: list[Term], upper: Tubes, lower: Tubes, count: int, singular: bool) -> Array:
-    (here, weights1), (there, weights2) = upper.nodes(count), lower.nodes(count)
+def _pairs_innermost(points: RealArray) -> RealArray:
+    """Points [pair, node, xyz] as [node, pair, xyz], stored to make NumPy's inner loops long."""
+    return np.moveaxis(np.ascontiguousarray(points.transpose(2, 1, 0)), 0, -1)
+
+
+def _gauss(terms: list[Term], upper: Tubes, lower: Tubes, count: int, singular: bool) -> RealArray:
+    """Σₘ Σₙ wₘ·wₙ·g(xₘ, xₙ) in Ω for each pair, with `count` Gauss points on each tube."""
+    upper_nodes, upper_weights = upper.nodes(count)
+    lower_nodes, lower_weights = lower.nodes(count)
     mean = np.empty(len(upper))
-    for start in range(0, len(mean), step := _BLOCK // count**2):
+    step = _BLOCK // count**2
+    for start in range(0, len(mean), step):
         rows = slice(start, start + step)
-        # The pairs go last, so that NumPy's inner loops are long.
-        first, second = (np.ascontiguousarray(p[rows].transpose(2, 1, 0)) for p in (here, there))
-        first, second = np.moveaxis(first, 0, -1)[:, None], np.moveaxis(second, 0, -1)
-        mean[rows] = weights1 @ (weights2 @ between_points(terms, first, second, singular))
+        first = _pairs_innermost(upper_nodes[rows])
+        second = _pairs_innermost(lower_nodes[rows])
+        potentials = between_points(terms, first[:, None], second, singular)
+        mean[rows] = upper_weights @ (lower_weights @ potentials)
     return mean
 
 
-def _image(term: Term, upper: Tubes, lower: Tubes, depth: float = 0.0) -> Array:
+def _image(term: Term, upper: Tubes, lower: Tubes, depth: float = 0.0) -> RealArray:
+    """The mean of 1/R in 1/m from each upper tube to its partner's image, `depth` further off."""
     image = lower.mirrored(-term.upper * term.lower, -term.upper * (term.shift + depth))
-    return mean_inverse(upper, image) if lower.span.any() else mean_inverse(image, upper)
+    if lower.are_points:
+        return mean_inverse(image, upper)
+    return mean_inverse(upper, image)
 
 
-def _near(green: Green, terms: list[Term], upper: Tubes, lower: Tubes) -> Array:
-    """Closed forms for the singular images, and for the others too if a tube is long."""
-    mean = np.sum([term.strength * _image(term, upper, lower) for term in terms], axis=0)
-    if len(green.depths):
-        gap = np.maximum(norm(upper.middle - lower.middle) - (upper.length + lower.length) / 2, 0)
-        ratio = np.maximum(upper.length, lower.length) / np.hypot(gap, green.depths[0])
-        left = np.ones(len(gap), bool)
-        for longest, count in _SMOOTH_RULES:
-            rows = left & (ratio <= longest)
-            mean[rows] += _gauss(terms, upper[rows], lower[rows], count, singular=False)
-            left &= ~rows
-        upper, lower = upper[left], lower[left]
-        for term in terms:
-            if term.weights is not None and len(upper):
-                mean[left] += term.weights @ [_image(term, upper, lower, d) for d in green.depths]
-    return np.asarray(mean)
+def _near(green: Green, terms: list[Term], upper: Tubes, lower: Tubes) -> RealArray:
+    """G in Ω for each pair: singular images in closed form, and the others if a tube is long."""
+    mean: RealArray = np.sum([term.strength * _image(term, upper, lower) for term in terms], axis=0)
+    if not len(green.depths):
+        return mean
+
+    gap = np.maximum(norm(upper.middle - lower.middle) - (upper.length + lower.length) / 2, 0)
+    ratio = np.maximum(upper.length, lower.length) / np.hypot(gap, green.depths[0])
+    left = np.ones(len(gap), bool)
+    for longest, count in _SMOOTH_RULES:
+        rows = left & (ratio <= longest)
+        mean[rows] += _gauss(terms, upper[rows], lower[rows], count, singular=False)
+        left &= ~rows
+    if not left.any():
+        return mean
+
+    long_upper, long_lower = upper[left], lower[left]
+    for term in terms:
+        if term.weights is not None:
+            images = [_image(term, long_upper, long_lower, depth) for depth in green.depths]
+            mean[left] += term.weights @ np.array(images)
+    return mean
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """Entries [row, column] that one point does not serve. Two do not serve the `near` ones."""
+
+    row: IndexArray
+    column: IndexArray
+    near: Mask
+
+    @classmethod
+    def joined(cls, parts: list["_Pairs"]) -> "_Pairs":
+        return cls(
+            np.concatenate([part.row for part in parts]),
+            np.concatenate([part.column for part in parts]),
+            np.concatenate([part.near for part in parts]),
+        )
+
+    def upper_triangle(self) -> "_Pairs":
+        kept = self.row <= self.column
+        return _Pairs(self.row[kept], self.column[kept], self.near[kept])
+
+
+class _Assembly:
+    """The matrix G as it is filled. Of a symmetric one, half is computed and then mirrored."""
+
+    def __init__(self, green: Green, targets: Tubes, sources: Tubes, tolerance: float) -> None:
+        self.green = green
+        self.targets = targets
+        self.sources = sources
+        self.symmetric = targets is sources
+        self.matrix = np.empty((len(targets), len(sources)))
+        self._target_layer = green.soil.layer_at(targets.middle[:, 2])
+        self._source_layer = green.soil.layer_at(sources.middle[:, 2])
+        self._one_point_beyond = _ONE_POINT_FACTOR / np.sqrt(tolerance)
+        self._two_points_beyond = max(_ALWAYS_NEAR, _TWO_POINT_FACTOR / tolerance**0.25)
+        self._filled = 0
+
+    def layer_pairs(self) -> Iterator[tuple[int, int]]:
+        """Each layer of targets with each layer of sources that must be computed."""
+        for here in np.unique(self._target_layer):
+            for there in np.unique(self._source_layer):
+                if here <= there or not self.symmetric:
+                    yield here, there
+
+    def fill(self, here: int, there: int, progress: Progress) -> None:
+        """The entries of the targets in the layer `here` and the sources in the layer `there`."""
+        terms = self.green.terms(min(here, there), max(here, there))
+        targets_above = here <= there
+        triangular = self.symmetric and here == there
+        all_rows = np.flatnonzero(self._target_layer == here)
+        all_columns = np.flatnonzero(self._source_layer == there)
+        block_count = min(len(all_rows), 1 + len(all_rows) * len(all_columns) // _BLOCK)
+
+        # A block has few close pairs, so they wait until there are enough to integrate at once.
+        waiting: list[_Pairs] = []
+        for rows in np.array_split(all_rows, block_count):
+            columns = all_columns[all_columns >= rows[0]] if triangular else all_columns
+            self._fill_from_middles(terms, rows, columns, targets_above)
+            close = self._close_pairs(rows, columns)
+            waiting.append(close.upper_triangle() if triangular else close)
+            is_last = rows[-1] == all_rows[-1]
+            if is_last or sum(len(pairs.row) for pairs in waiting) > _BLOCK:
+                self._integrate(terms, _Pairs.joined(waiting), targets_above)
+                waiting = []
+            progress(min(1, self._filled / self.matrix.size))
+
+    def _middles(self, rows: IndexArray, columns: IndexArray) -> tuple[RealArray, RealArray]:
+        """Targets [row, 1, xyz], and sources [column, xyz] with each coordinate contiguous."""
+        return self.targets.middle[rows, None], np.asfortranarray(self.sources.middle[columns])
+
+    def _fill_from_middles(
+        self, terms: list[Term], rows: IndexArray, columns: IndexArray, targets_above: bool
+    ) -> None:
+        """The one-point rule, G[i, j] = g(middleᵢ, middleⱼ)."""
+        targets, sources = self._middles(rows, columns)
+        if targets_above:
+            block = between_points(terms, targets, sources)
+        else:
+            block = between_points(terms, sources, targets)
+        self.matrix[rows[:, None], columns] = block
+        self._filled += block.size
+        if self.symmetric:
+            self.matrix[columns[:, None], rows] = block.T
+            self._filled += block.size
+
+    def _close_pairs(self, rows: IndexArray, columns: IndexArray) -> _Pairs:
+        """The pairs of a block that are too close, for their size, for the one-point rule."""
+        targets, sources = self._middles(rows, columns)
+        distance = np.sqrt(sum((targets[..., k] - sources[:, k]) ** 2 for k in range(3)))
+        radius = np.maximum(self.targets.radius[rows, None], self.sources.radius[columns])
+        distance -= _TUBE_REACH * radius
+        size = np.sqrt(self.targets.length[rows, None] ** 2 + self.sources.length[columns] ** 2)
+        i, j = np.nonzero((distance < self._one_point_beyond * size) & (size > 0))
+        near = distance[i, j] < self._two_points_beyond * size[i, j]
+        return _Pairs(rows[i], columns[j], near)
+
+    def _integrate(self, terms: list[Term], pairs: _Pairs, targets_above: bool) -> None:
+        """Replace the entries of close pairs by their integrals."""
+        if targets_above:
+            upper, lower = self.targets[pairs.row], self.sources[pairs.column]
+        else:
+            upper, lower = self.sources[pairs.column], self.targets[pairs.row]
+        near = pairs.near
+        values = np.empty(len(near))
+        if near.any():
+            values[near] = _near(self.green, terms, upper[near], lower[near])
+        values[~near] = _gauss(terms, upper[~near], lower[~near], 2, singular=True)
+        self.matrix[pairs.row, pairs.column] = values
+        if self.symmetric:
+            self.matrix[pairs.column, pairs.row] = values
 
 
 def coupling(
     green: Green, targets: Tubes, sources: Tubes, tolerance: float, progress: Progress = quiet
-) -> Array:
-    """The matrix [target, source] in Ω."""
-    # One Gauss point errs by (h/R)²/12 and two by (h/R)⁴/90, on a small part of each row's sum.
-    one_point, two_points = 0.25 / np.sqrt(tolerance), max(1.5, 0.3 / tolerance**0.25)
-    symmetric = targets is sources
-    matrix, done = np.empty((len(targets), len(sources))), 0
-    layers = [green.soil.layer_at(tubes.middle[:, 2]) for tubes in (targets, sources)]
-    h1, h2 = targets.length, sources.length
-    for here in np.unique(layers[0]):
-        for there in np.unique(layers[1][layers[1] >= here] if symmetric else layers[1]):
-            terms, order = (
-                green.terms(min(here, there), max(here, there)),
-                1 if here <= there else -1,
-            )
-            all_rows, all_columns = (
-                np.flatnonzero(layers[0] == here),
-                np.flatnonzero(layers[1] == there),
-            )
-            half = symmetric and here == there
-            closer: list[Array] = []
-            for rows in np.array_split(
-                all_rows, min(len(all_rows), 1 + len(all_rows) * len(all_columns) // _BLOCK)
-            ):
-                columns = all_columns[all_columns >= rows[0]] if half else all_columns
-                first, second = (
-                    targets.middle[rows, None],
-                    np.asfortranarray(sources.middle[columns]),
-                )
-                block = between_points(
-                    terms, *((first, second) if here <= there else (second, first))
-                )
-                matrix[rows[:, None], columns] = block
-                if symmetric:
-                    matrix[columns[:, None], rows] = block.T
-                distance = np.sqrt(sum((first[..., k] - second[:, k]) ** 2 for k in range(3)))
-                distance -= _TUBE_REACH * np.maximum(
-                    targets.radius[rows, None], sources.radius[columns]
-                )
-                size = np.sqrt(h1[rows, None] ** 2 + h2[columns] ** 2)
-                i, j = np.nonzero((distance < one_point * size) & (size > 0))
-                found = np.array([rows[i], columns[j], distance[i, j] < two_points * size[i, j]])
-                closer.append(found[:, found[0] <= found[1]] if half else found)
-                if sum(part.shape[1] for part in closer) > _BLOCK or rows[-1] == all_rows[-1]:
-                    i, j, near = np.hstack(closer)
-                    pair, near, closer = (targets[i], sources[j])[::order], near > 0, []
-                    values = np.empty(len(i))
-                    values[near] = (
-                        _near(green, terms, pair[0][near], pair[1][near]) if near.any() else 0
-                    )
-                    values[~near] = _gauss(terms, pair[0][~near], pair[1][~near], 2, singular=True)
-                    matrix[i, j] = values
-                    if symmetric:
-                        matrix[j, i] = values
-                done += block.size * (1 + symmetric)
-                progress(min(1, done / matrix.size))
-    return matrix
+) -> RealArray:
+    """The matrix G[target, source] in Ω."""
+    assembly = _Assembly(green, targets, sources, tolerance)
+    for here, there in assembly.layer_pairs():
+        assembly.fill(here, there, progress)
+    return assembly.matrix

@@ -15,12 +15,15 @@ _SAFETY = 1.25
 _PROFILE_SAFETY = 0.5
 # The quadratures and tables leave this share of the tolerance.
 _QUADRATURE_SHARE = 0.1
+# The images' misfit is known only at its samples and for each term, so it counts this many times.
+_MISFIT_SAFETY = 10
 # A network whose potential or current is small is measured against this share of the highest.
 _FLOOR = 0.01
 # A coating voltage is a difference, and is measured against at least this share of the potential.
 _COATING_FLOOR = 0.1
 # Where along each segment its coating voltage is checked; the ends are just inside it.
 _CHECKED_SHARES = np.array([1e-6, 0.5, 1 - 1e-6])
+# Keeps a scale of zero from dividing.
 _TINY = 1e-300
 
 
@@ -105,7 +108,8 @@ def _coating_errors(problem: Problem, solution: Solution, other: Solution | None
     """Each segment's change in coating voltage from an `other` solution, or else its merged one."""
     segments = solution.segments
     resistance = problem.coating_resistance(segments)
-    coated, errors = np.flatnonzero(resistance), np.zeros(len(resistance))
+    coated = np.flatnonzero(resistance)
+    errors = np.zeros(len(resistance))
     if not len(coated):
         return errors
     profile = profile_of(problem, segments, solution.state)
@@ -115,10 +119,8 @@ def _coating_errors(problem: Problem, solution: Solution, other: Solution | None
         rival = profile_of(problem, other.segments, other.state)
     starts = np.cumsum(profile.length) - profile.length
     places = (starts[coated] + np.outer(_CHECKED_SHARES, profile.length[coated])).ravel()
-    ours, theirs = (
-        resistance[coated] * curve.leakage_at(places).reshape(-1, len(coated))
-        for curve in (profile, rival)
-    )
+    ours = resistance[coated] * profile.leakage_at(places).reshape(-1, len(coated))
+    theirs = resistance[coated] * rival.leakage_at(places).reshape(-1, len(coated))
     network = solution.network[coated]
     peak = largest_by(network, np.abs(ours).max(axis=0))[network]
     scale = np.maximum(peak, _COATING_FLOOR * _potential_scales(solution)[network])
@@ -130,7 +132,7 @@ def _coating_errors(problem: Problem, solution: Solution, other: Solution | None
 
 def estimate(problem: Problem, solution: Solution, watched: Mask) -> Estimate:
     """The errors of a solution. Currents and coating voltages count on `watched` segments only."""
-    floor = _QUADRATURE_SHARE * problem.tolerance + 10 * problem.green.misfit
+    floor = _QUADRATURE_SHARE * problem.tolerance + _MISFIT_SAFETY * problem.green.misfit
     uneven = _uneven_leakage(solution)
     currents: RealArray = np.zeros(len(watched))
     local_currents = coatings = currents

@@ -14,6 +14,8 @@ from earthreturn.model.network import Injection, Wire
 
 # From a stub as long as it is wide to the deepest borehole, in m.
 _SHORTEST_RADII, _LONGEST = 2.0, 12_000.0
+# The rod's solve and the search for its length each take a small part of the tolerance.
+_SOLVE_MARGIN, _SEARCH_MARGIN = 3, 20
 
 
 def rod_for(case: Case, index: int, tolerance: float) -> Wire:
@@ -29,27 +31,30 @@ def rod_for(case: Case, index: int, tolerance: float) -> Wire:
 
     @cache
     def excess(log_length: float) -> float:
-        problem = Problem(alone, [rod(log_length)], tolerance / 3, potentials_only=True)
+        """ln of the rod's resistance over the wanted one; 1 A is fed into it."""
+        problem = Problem(alone, [rod(log_length)], tolerance / _SOLVE_MARGIN, potentials_only=True)
         solution, _ = solve_network(problem, midpoint=False)
         return float(np.log(solution.state.potential[0, 0] / ground.resistance))
 
-    bounds = np.log([_SHORTEST_RADII * ground.radius, _LONGEST])
-    if not excess(bounds[1]) <= 0 <= excess(bounds[0]):
-        most, least = (ground.resistance * np.exp(excess(bound)) for bound in bounds)
+    shortest, longest = np.log([_SHORTEST_RADII * ground.radius, _LONGEST])
+    if not excess(longest) <= 0 <= excess(shortest):
+        most = ground.resistance * np.exp(excess(shortest))
+        least = ground.resistance * np.exp(excess(longest))
         raise InputError(
             f"no rod of radius {ground.radius:g} m has {ground.resistance:g} Ω in this soil; "
             f"give {least:.3g} to {most:.3g} Ω, or draw the electrode with wires",
             ("grounds", index, "resistance"),
         )
-    return rod(brentq(excess, *bounds, xtol=tolerance / 20))
+    return rod(brentq(excess, shortest, longest, xtol=tolerance / _SEARCH_MARGIN))
 
 
 def _check_connected(case: Case, index: int) -> None:
     ground = case.grounds[index]
-    gaps = [norm(np.subtract(injection.at, ground.at)) for injection in case.injections]
+    gaps = [float(norm(np.subtract(injection.at, ground.at))) for injection in case.injections]
     for wire in case.wires:
         points = np.subtract(wire.points, ground.at)
         runs = Tubes((points[1:] + points[:-1]) / 2, np.diff(points, axis=0), np.zeros(0))
-        gaps.append(norm(runs.nearest(np.zeros(3))[1]).min() - wire.radius)
+        _, offset = runs.nearest(np.zeros(3))
+        gaps.append(float(norm(offset).min()) - wire.radius)
     if min(gaps, default=np.inf) > ground.radius:
         raise InputError("lies on no wire and at no injection", ("grounds", index, "at"))

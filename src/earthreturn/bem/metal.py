@@ -4,61 +4,84 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import IndexArray, RealArray
 from earthreturn.model.errors import InputError
 from earthreturn.model.graphs import groups
 
+# Rows of the dense matrix that are worked on at once, which keeps the temporary copies small.
+_ROWS_AT_ONCE = 256
+
+
+def _selection(column: IndexArray, columns: int) -> sparse.csr_array:
+    """The matrix with a single 1 in each row, in the given column."""
+    rows = len(column)
+    return sparse.csr_array((np.ones(rows), (np.arange(rows), column)), (rows, columns))
+
 
 class Circuit:
-    """Segments between nodes, with resistances in Ω. Nodes joined by none share one potential."""
+    """Segments between nodes, with resistances in Ω. Nodes joined by none share one potential.
 
-    def __init__(self, ends: Array, resistance: Array) -> None:
-        self.ends, self.resistance = ends, resistance
-        count = ends.max() + 1
+    Nodal analysis: Dᵀ·diag(1/R)·D·V = I, where D[segment, node] gives the drop along each segment.
+    `ends` is [segment, 2]. `network` labels the nodes. `mean[segment, node]` averages two ends.
+    """
+
+    def __init__(self, ends: IndexArray, resistance: RealArray) -> None:
+        self.ends = ends
+        self.resistance = resistance
+        count = int(ends.max()) + 1
         self.network = groups(count, ends)
+
+        # Nodes that perfect conductors join are one point.
         point = groups(count, ends[resistance == 0])
         # One point of each network is its reference, and has no unknown here.
+        first_nodes = np.unique(self.network, return_index=True)[1]
         free = np.ones(point.max() + 1, bool)
-        free[point[np.unique(self.network, return_index=True)[1]]] = False
-        self._merge = sparse.csr_array((np.ones(count), (np.arange(count), point)))[:, free]
-        first, second = (
-            sparse.csr_array((np.ones(len(ends)), (np.arange(len(ends)), end)), (len(ends), count))
-            for end in ends.T
-        )
-        self.mean, self._drop = (first + second) / 2, first - second
+        free[point[first_nodes]] = False
+        self._merge = _selection(point, len(free))[:, free]
+
+        first = _selection(ends[:, 0], count)
+        second = _selection(ends[:, 1], count)
+        self.mean = (first + second) / 2
+        self._drop = first - second
         self._conductance = 1 / np.where(resistance > 0, resistance, np.inf)
-        drop = self._drop @ self._merge
-        laplacian = drop.T @ (sparse.diags_array(self._conductance) @ drop)
-        self._factors = splu(sparse.csc_array(laplacian), "MMD_AT_PLUS_A") if free.any() else None
+
+        self._factors: SuperLU | None = None
+        if free.any():
+            drop = self._drop @ self._merge
+            laplacian = drop.T @ (sparse.diags_array(self._conductance) @ drop)
+            self._factors = splu(sparse.csc_array(laplacian), "MMD_AT_PLUS_A")
 
     @property
     def resistive(self) -> bool:
         """Whether the potential can vary within a network."""
         return self._factors is not None
 
-    def rise(self, currents: Array) -> Array:
+    def rise(self, currents: RealArray) -> RealArray:
         """Each node's potential over its network's reference, for currents into the nodes."""
-        return (
-            self._merge @ self._factors.solve(self._merge.T @ currents)
-            if self._factors
-            else 0 * currents
-        )
+        if self._factors is None:
+            return np.zeros_like(currents)
+        return self._merge @ self._factors.solve(self._merge.T @ currents)
 
-    def currents(self, fed: Array, leakage: Array, section: Array) -> Array:
+    def _ohmic_currents(self, into: RealArray) -> RealArray:
+        """ΔV/R in A for each segment, or 0 if it is perfect, for currents into the nodes."""
+        return self._conductance * (self._drop @ self.rise(into))
+
+    def currents(self, fed: RealArray, leakage: RealArray, section: RealArray) -> RealArray:
         """The current at the middle of each segment, given what is fed into each node.
 
         Perfect conductors share a loop's current as they would with any equal, small resistivity;
         `section` is their length over their area.
         """
         into = fed - self.mean.T @ leakage
-        current = self._conductance * (self._drop @ self.rise(into))
-        if len(perfect := np.flatnonzero(self.resistance == 0)):
+        current = self._ohmic_currents(into)
+        perfect = np.flatnonzero(self.resistance == 0)
+        if len(perfect):
             nodes, ends = np.unique(self.ends[perfect], return_inverse=True)
             inner = Circuit(ends.reshape(-1, 2), section[perfect])
             left = (into - self._drop.T @ current)[nodes]
-            current[perfect] = inner._conductance * (inner._drop @ inner.rise(left))
+            current[perfect] = inner._ohmic_currents(left)
         return current
 
 
@@ -66,59 +89,68 @@ class Circuit:
 class State:
     """Each segment's leakage in A and each node's potential in V, as [..., load]."""
 
-    leakage: Array
-    potential: Array
+    leakage: RealArray
+    potential: RealArray
 
 
-def add_circuit(matrix: Array, circuit: Circuit) -> None:
+def add_circuit(matrix: RealArray, circuit: Circuit) -> None:
     """Add the drop along the metal that each segment's leakage causes at every segment."""
-    if circuit.resistive:
-        for start in range(0, len(matrix), 256):
-            rows = slice(start, start + 256)
-            matrix[rows] += (circuit.mean @ circuit.rise(circuit.mean[rows].T.toarray())).T
+    if not circuit.resistive:
+        return
+    for start in range(0, len(matrix), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        unit_currents = circuit.mean[rows].T.toarray()
+        matrix[rows] += (circuit.mean @ circuit.rise(unit_currents)).T
 
 
-def solve_state(
-    matrix: Array,
-    circuit: Circuit,
-    fed: Array,
-    outside: Array,
-    spread: sparse.csr_array | None,
-    symmetric: bool,
-) -> State:
-    """Solve for currents `fed` into nodes and potentials `outside` from sources, as [..., load].
+def _projected(matrix: RealArray, spread: sparse.csr_array) -> RealArray:
+    """SᵀAS, a few rows at a time. A column of S spans two segments."""
+    parts = np.array_split(np.arange(spread.shape[1]), 1 + len(matrix) // (2 * _ROWS_AT_ONCE))
+    return np.vstack([(spread[:, part].T @ matrix) @ spread for part in parts])
 
-    With `spread`, the leakage is held to its columns. Without, the matrix is overwritten.
-    """
-    member = sparse.csr_array((np.ones(len(fed)), (np.arange(len(fed)), circuit.network)))
-    belongs = (circuit.mean @ member).toarray()
-    right = np.c_[belongs, circuit.mean @ circuit.rise(fed) - outside]
-    if spread is not None:
-        parts = np.array_split(np.arange(spread.shape[1]), 1 + len(matrix) // 512)
-        matrix = np.vstack([(spread[:, part].T @ matrix) @ spread for part in parts])
-        right = spread.T @ right
+
+def _solve_in_place(matrix: RealArray, right: RealArray, symmetric: bool) -> RealArray:
+    """A⁻¹·right, by Cholesky's factors or else LU, which overwrite the matrix."""
     try:
-        # The transpose is in LAPACK's order, and so is factorised in place.
+        # The transpose is in LAPACK's order, and so is factorised without a copy.
         if symmetric:
-            found = linalg.cho_solve(
-                linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False),
-                right,
-                check_finite=False,
-            )
-        else:
-            found = linalg.lu_solve(
-                linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False),
-                right,
-                trans=1,
-                check_finite=False,
-            )
+            factors = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
+            return linalg.cho_solve(factors, right, check_finite=False)
+        factors = linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+        return linalg.lu_solve(factors, right, trans=1, check_finite=False)
     except linalg.LinAlgError:
         raise InputError(
             "the wires crowd each other too closely for thin conductors; "
             "remove those that run inside others, or use fewer segments"
         ) from None
-    unit, driven = np.hsplit(found if spread is None else spread @ found, [belongs.shape[1]])
+
+
+def solve_state(
+    matrix: RealArray,
+    circuit: Circuit,
+    fed: RealArray,
+    outside: RealArray,
+    spread: sparse.csr_array | None,
+    symmetric: bool,
+) -> State:
+    """Solve for currents `fed` into nodes and potentials `outside` from sources, as [..., load].
+
+    The leakage I and each network's level U obey A·I = B·U + (the rise from `fed`) − `outside`,
+    where A is the `matrix` in Ω and B[segment, network] is 1 where a segment belongs.
+    With `spread`, the leakage is held to its columns. Without, the matrix is overwritten.
+    """
+    networks = int(circuit.network.max()) + 1
+    member = _selection(circuit.network, networks)
+    belongs = (circuit.mean @ member).toarray()
+    right = np.c_[belongs, circuit.mean @ circuit.rise(fed) - outside]
+    if spread is None:
+        found = _solve_in_place(matrix, right, symmetric)
+    else:
+        found = spread @ _solve_in_place(_projected(matrix, spread), spread.T @ right, symmetric)
+    # The leakage for 1 V on each network, and that for each load with every level at 0.
+    unit, driven = np.hsplit(found, [networks])
     # Each network's level is the one at which it leaks all that it is fed.
     level = np.linalg.solve(belongs.T @ unit, member.T @ fed - belongs.T @ driven)
     leakage = driven + unit @ level
-    return State(leakage, member @ level + circuit.rise(fed - circuit.mean.T @ leakage))
+    potential = member @ level + circuit.rise(fed - circuit.mean.T @ leakage)
+    return State(leakage, potential)

@@ -4,16 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from earthreturn.bem.doubts import warn_of_straddling
 from earthreturn.bem.green import Green
-from earthreturn.bem.layout import lay_out, warn_of_straddling, wire_names
+from earthreturn.bem.layout import lay_out
 from earthreturn.bem.lines import norm
 from earthreturn.bem.polylines import corners_of
+from earthreturn.bem.runs import wire_names
 from earthreturn.bem.segments import Segments, between_stations, graded_to_ends, graded_to_points
 from earthreturn.model.arrays import IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError
 from earthreturn.model.network import Wire
 
+# The dense matrices of this many segments take 3 GB.
 MOST_SEGMENTS = 16_000
 # Up to this many segments, every stretch between stations starts with four.
 _ROOMY = 4_000
@@ -42,7 +45,9 @@ class Problem:
         corners = [corners_of(wire) for wire in wires]
         run_counts = [len(indices) - 1 for indices in corners]
         check_count(int(np.dot(run_counts, [wire.segments or 1 for wire in wires])))
-        self.wires, self.tolerance, self.potentials_only = wires, tolerance, potentials_only
+        self.wires = wires
+        self.tolerance = tolerance
+        self.potentials_only = potentials_only
         self.soil = case.layered_soil
         self.origin = np.array([*wires[0].points[0][:2], 0])
         self.sources = self._local([source.at for source in case.sources])

@@ -9,16 +9,24 @@ from earthreturn.bem.lines import Tubes, norm
 from earthreturn.model.arrays import IndexArray, Mask, RealArray, sum_by
 from earthreturn.model.soil import Soil
 
+# Rounding in the place of a segment's end, in m.
+_SAME_POINT = 1e-6
+# Distances along a wire follow its typed points, so a step may differ from a run's by this share.
+_SAME_STEP = 0.01
+
 
 def stretch_starts(tubes: Tubes, distance: RealArray, soil: Soil) -> Mask:
     """Which segments start a stretch of smooth leakage: at a new wire, a gap or an interface.
 
     `distance` is that of each segment's middle along its own wire.
     """
-    layer, length = soil.layer_at(tubes.middle[:, 2]), tubes.length
+    layer = soil.layer_at(tubes.middle[:, 2])
+    length = tubes.length
     apart = norm((tubes.middle - tubes.span / 2)[1:] - (tubes.middle + tubes.span / 2)[:-1])
     expected_step = (length[1:] + length[:-1]) / 2
-    follows_on = (apart < 1e-6) & (np.abs(np.diff(distance) / expected_step - 1) < 0.01)
+    follows_on = (apart < _SAME_POINT) & (
+        np.abs(np.diff(distance) / expected_step - 1) < _SAME_STEP
+    )
     return np.r_[True, ~follows_on | (np.diff(layer) != 0)]
 
 

@@ -15,6 +15,7 @@ from earthreturn.system.machine import one_thread
 _SMALL_REFERENCE = 3_000
 # A round of cuts aims at this share of the tolerance, so that it is likely to be the last.
 _AIM = 0.7
+# A backstop: the tolerance, the limit on segments or a stall ends refinement long before.
 _MOST_ROUNDS = 30
 # Refinement ends if this many rounds leave this share of the error.
 _PATIENCE, _LEAST_GAIN = 4, 0.9
@@ -30,7 +31,8 @@ def solve_network(
     problem: Problem, midpoint: bool, progress: Progress = quiet
 ) -> tuple[Solution, float]:
     """The solution and its error: on the user's segments, and on chosen ones elsewhere."""
-    counts, no_counts = problem.counts, np.zeros_like(problem.counts)
+    counts = problem.counts
+    no_counts = np.zeros_like(problem.counts)
     every_run = np.ones(len(counts), bool)
     if midpoint:
         _check_midpoint(problem)
@@ -51,7 +53,8 @@ def _refine(
     problem: Problem, counts: IndexArray, paired: Mask, midpoint: bool, progress: Progress
 ) -> tuple[Solution, float]:
     """Halve the pairs on the runs with no count until the tolerance is met, or cannot be."""
-    segments, errors = problem.first_segments(counts), []
+    segments = problem.first_segments(counts)
+    errors = []
     for round_ in range(_MOST_ROUNDS):
         report = part_of(progress, 1 - 0.5**round_, 1 - 0.5 ** (round_ + 1))
         with one_thread(len(segments.run) < _THREADED):
@@ -130,7 +133,8 @@ def _fewest_cuts(held: RealArray, most: IndexArray, share: float) -> IndexArray:
 
 def _warn_of_unpaired(solution: Solution) -> None:
     """A run of one segment has no pair to merge with, so the estimate cannot see its error."""
-    run, leaked = solution.segments.run, np.abs(solution.state.leakage[:, 0])
+    run = solution.segments.run
+    leaked = np.abs(solution.state.leakage[:, 0])
     alone = leaked[np.bincount(run)[run] == 1].sum()
     if alone > _UNPAIRED_SHARE * leaked.sum():
         warn(

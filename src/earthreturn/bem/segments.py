@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from earthreturn.bem.layout import Runs
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.model.arrays import Array, Mask, RealArray
+from earthreturn.bem.runs import Runs
+from earthreturn.model.arrays import IndexArray, Mask, RealArray
 
 # No segment is cut below this share of its radius, where the ring kernel's quadrature ends.
 _SHORTEST = 1 / 1000
@@ -17,6 +17,19 @@ _SHORTEST_AT_JOINT = 8.0
 _SLENDER = 0.2
 # Toward an end or a joint the leakage changes like a logarithm; lengths fall by this factor.
 _END_RATIO = 4.0
+# An even cut within this share of a segment from a station is left out, as it makes a sliver.
+_CROWDED = 0.1
+# Two ends within this many radii touch; it is just over two, for rounding.
+_TOUCHING_RADII = 2.01
+# Rounding in a depth, and in a point that was computed from a middle and a span, in m.
+_SAME_DEPTH, _SAME_POINT = 1e-9, 1e-7
+# A singular end costs a few percent of its segment's share of the leakage, so that share may be
+# this many times the tolerance.
+_END_ALLOWANCE = 30
+# A carpet of more probes than this must not fill the memory, and gets about so many segments.
+_CARPET, _CARPET_SEGMENTS = 30, 1000
+# No probe calls for segments shorter than this many radii; `probes` corrects the field there.
+_SHORTEST_AT_PROBE = 40
 
 
 @dataclass(frozen=True)
@@ -27,10 +40,10 @@ class Segments:
     """
 
     runs: Runs
-    run: Array
-    low: Array
-    high: Array
-    ends: Array
+    run: IndexArray
+    low: RealArray
+    high: RealArray
+    ends: IndexArray
     stations: int
 
     @property
@@ -56,57 +69,85 @@ class Segments:
             at_a_joint, _SHORTEST_AT_JOINT * np.minimum(touched, radius), _SHORTEST * radius
         )
 
-    def cut(self, chosen: Array, at: float | None = None) -> "Segments":
-        """Cut the chosen segments in two, at a share of their length or else toward a station."""
+    def _toward_stations(self) -> RealArray:
+        """The share of its length at which to cut each segment: nearer a station, if it has one."""
         first_end, second_end = (self.ends < self.stations).T
         uneven = (first_end != second_end) & (self.tubes.length > _END_RATIO * self.shortest())
-        share = at or np.where(uneven, np.where(first_end, 1 / _END_RATIO, 1 - 1 / _END_RATIO), 0.5)
-        source = np.repeat(np.arange(len(chosen)), 1 + chosen)
-        first = np.searchsorted(source, np.flatnonzero(chosen))
-        low, high, ends = self.low[source], self.high[source], self.ends[source]
-        high[first] = low[first + 1] = (self.low + share * (self.high - self.low))[chosen]
-        ends[first, 1] = ends[first + 1, 0] = self.ends.max() + 1 + np.arange(len(first))
-        return Segments(self.runs, self.run[source], low, high, ends, self.stations)
+        share = np.full(len(self.run), 0.5)
+        share[uneven & first_end] = 1 / _END_RATIO
+        share[uneven & second_end] = 1 - 1 / _END_RATIO
+        return share
+
+    def cut(self, chosen: Mask, at: float | None = None) -> "Segments":
+        """Cut the chosen segments in two, at a share of their length or else toward a station."""
+        share = self._toward_stations() if at is None else at
+        places = (self.low + share * (self.high - self.low))[chosen]
+        new_nodes = self.ends.max() + 1 + np.arange(len(places))
+
+        parent = np.repeat(np.arange(len(chosen)), np.where(chosen, 2, 1))
+        low, high, ends = self.low[parent], self.high[parent], self.ends[parent]
+        first_half = np.searchsorted(parent, np.flatnonzero(chosen))
+        high[first_half] = places
+        ends[first_half, 1] = new_nodes
+        low[first_half + 1] = places
+        ends[first_half + 1, 0] = new_nodes
+        return Segments(self.runs, self.run[parent], low, high, ends, self.stations)
 
 
-def between_stations(runs: Runs, counts: Array) -> Segments:
+def _even_cuts(stations: RealArray, count: int) -> RealArray:
+    """The places (0 to 1) that divide a run into `count`, but for those beside a station."""
+    even = np.arange(1, count) / count
+    following = np.searchsorted(stations, even)
+    clearance = np.minimum(stations[following] - even, even - stations[following - 1])
+    return even[clearance > _CROWDED / count]
+
+
+def between_stations(runs: Runs, counts: IndexArray) -> Segments:
     """One segment from each station to the next, and cuts that divide each run into `counts`."""
-    parts, fresh = [], max(nodes.max() for nodes in runs.nodes) + 1
-    for run, (stations, nodes) in enumerate(zip(runs.stations, runs.nodes, strict=True)):
+    next_node = max(nodes.max() for nodes in runs.nodes) + 1
+    lows, highs, ends = [], [], []
+    for run, (places, nodes) in enumerate(zip(runs.stations, runs.nodes, strict=True)):
         if counts[run] > 1:
-            even = np.arange(1, counts[run]) / counts[run]
-            index = np.searchsorted(stations, even)
-            even = even[
-                np.minimum(stations[index] - even, even - stations[index - 1]) > 0.1 / counts[run]
-            ]
-            order = np.argsort(places := np.r_[stations, even])
-            stations, nodes = places[order], np.r_[nodes, fresh + np.arange(len(even))][order]
-            fresh += len(even)
-        kept = np.ones(len(stations) - 1, bool)
+            cuts = _even_cuts(places, counts[run])
+            places = np.r_[places, cuts]
+            nodes = np.r_[nodes, next_node + np.arange(len(cuts))]
+            next_node += len(cuts)
+            order = np.argsort(places)
+            places, nodes = places[order], nodes[order]
+        kept = np.ones(len(places) - 1, bool)
         for low, high in runs.covered[run]:
-            kept &= (stations[1:] <= low) | (stations[:-1] >= high)
-        parts.append(
-            np.array([run + 0 * nodes[1:], stations[:-1], stations[1:], nodes[:-1], nodes[1:]])[
-                :, kept
-            ]
-        )
-    run_of, low, high, *ends = np.hstack(parts)
-    used, numbered = np.unique(np.transpose(ends).astype(int), return_inverse=True)
+            kept &= (places[1:] <= low) | (places[:-1] >= high)
+        lows.append(places[:-1][kept])
+        highs.append(places[1:][kept])
+        ends.append(np.column_stack([nodes[:-1], nodes[1:]])[kept])
+
+    # Covered stretches may leave nodes unused, so the rest are numbered afresh.
+    used, numbered = np.unique(np.concatenate(ends), return_inverse=True)
+    # The nodes of the even cuts come last, and touch nothing.
     touched = np.r_[runs.touched, 0][np.minimum(used, len(runs.touched))]
-    runs = replace(runs, injected=np.searchsorted(used, runs.injected), touched=touched)
-    return Segments(runs, run_of.astype(int), low, high, numbered.reshape(-1, 2), len(used))
+    return Segments(
+        runs=replace(runs, injected=np.searchsorted(used, runs.injected), touched=touched),
+        run=np.repeat(np.arange(len(lows)), [len(part) for part in lows]),
+        low=np.concatenate(lows),
+        high=np.concatenate(highs),
+        ends=numbered.reshape(-1, 2),
+        stations=len(used),
+    )
 
 
 def _singular_places(tubes: Tubes, levels: RealArray) -> RealArray:
     """The points [point, xyz] at which the leakage is singular: loose ends and interfaces."""
     places = np.stack([tubes.middle - tubes.span / 2, tubes.middle + tubes.span / 2], axis=1)
-    places, radius = places.reshape(-1, 3), np.repeat(tubes.radius, 2)
+    places = places.reshape(-1, 3)
+    radius = np.repeat(tubes.radius, 2)
     # An end is loose by its place, since a bond may join it to metal far away.
-    loose = KDTree(places).query_ball_point(places, 2.01 * radius, return_length=True) == 1
-    steep = np.repeat(np.abs(tubes.span[:, 2]) > 1e-9, 2)
+    loose = (
+        KDTree(places).query_ball_point(places, _TOUCHING_RADII * radius, return_length=True) == 1
+    )
+    steep = np.repeat(np.abs(tubes.span[:, 2]) > _SAME_DEPTH, 2)
     # A rod that ends at the surface goes on smoothly into its own image.
-    meets_its_image = steep & (places[:, 2] < 1e-9)
-    crosses_an_interface = steep & (np.abs(places[:, 2, None] - levels) < 1e-9).any(axis=1)
+    meets_its_image = steep & (places[:, 2] < _SAME_DEPTH)
+    crosses_an_interface = steep & (np.abs(places[:, 2, None] - levels) < _SAME_DEPTH).any(axis=1)
     return places[(loose & ~meets_its_image) | crosses_an_interface]
 
 
@@ -116,12 +157,11 @@ def graded_to_ends(segments: Segments, free: Mask, levels: RealArray, tolerance:
     if not len(singular):
         return segments
     tree = KDTree(singular)
-    # Each such end costs a few percent of its segment's share of the leakage.
-    shortest = 30 * tolerance * segments.tubes.length.sum() / len(singular)
+    shortest = _END_ALLOWANCE * tolerance * segments.tubes.length.sum() / len(singular)
     while True:
         tubes = segments.tubes
-        starts_there = tree.query(tubes.middle - tubes.span / 2)[0] < 1e-7
-        ends_there = tree.query(tubes.middle + tubes.span / 2)[0] < 1e-7
+        starts_there = tree.query(tubes.middle - tubes.span / 2)[0] < _SAME_POINT
+        ends_there = tree.query(tubes.middle + tubes.span / 2)[0] < _SAME_POINT
         long = tubes.length > 2 * np.maximum(shortest, 2 * tubes.radius)
         chosen = free[segments.run] & (starts_there | ends_there) & long
         if not chosen.any():
@@ -134,19 +174,23 @@ def graded_to_points(segments: Segments, free: Mask, points: RealArray) -> Segme
     if not len(points):
         return segments
     tree = KDTree(points)
-    # A carpet of probes must not fill the memory.
-    shortest = segments.tubes.length.sum() / 1000 if len(points) > 30 else 0
+    shortest = 0.0
+    if len(points) > _CARPET:
+        shortest = float(segments.tubes.length.sum()) / _CARPET_SEGMENTS
     while True:
         tubes = segments.tubes
-        distance = norm(tubes.nearest(points[tree.query(tubes.middle)[1]])[1])
-        allowed = np.maximum(np.maximum(2 * distance, 40 * tubes.radius), shortest)
+        _, nearest = tree.query(tubes.middle)
+        _, offset = tubes.nearest(points[nearest])
+        distance = norm(offset)
+        allowed = np.maximum(np.maximum(2 * distance, _SHORTEST_AT_PROBE * tubes.radius), shortest)
         chosen = free[segments.run] & (tubes.length > allowed)
         if not chosen.any():
             return segments
         segments = segments.cut(chosen)
 
 
-def pair_up(segments: Segments, paired: Array) -> Array:
+def pair_up(segments: Segments, paired: Mask) -> IndexArray:
     """Each segment's group: two neighbours on a run that is `paired`, or else itself alone."""
     place = np.arange(len(segments.run)) - np.searchsorted(segments.run, segments.run)
-    return np.cumsum((place % 2 == 0) | ~paired[segments.run]) - 1
+    starts_a_group = (place % 2 == 0) | ~paired[segments.run]
+    return np.cumsum(starts_a_group) - 1

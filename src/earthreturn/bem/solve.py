@@ -69,7 +69,8 @@ def solve_segments(
 ) -> Solution:
     """Solve every load. Neighbours are merged only on the runs that are `paired`."""
     check_count(len(segments.run))
-    tubes, green = segments.tubes, problem.green
+    tubes = segments.tubes
+    green = problem.green
     circuit = Circuit(segments.ends, problem.per_segment(segments, "resistance") * tubes.length)
     targets = Tubes.points(tubes.middle) if midpoint else tubes
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from earthreturn.commands.leakage.calculation import LeakageResult, leakage
+from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.errors import gathered_warnings
 
@@ -14,12 +14,15 @@ STEP = 1.0
 _STARTS, _ROUNDS = 12, 16
 # The moves that are tried, in x and y (m) and in direction (radians), at first.
 _MOVES = 0.5 * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
+# Steps start off a segment's end in this many directions, so that one is near the worst.
+_DIRECTIONS = 8
 
 
 def step_voltages(potential: Callable[[RealArray], RealArray], steps: RealArray) -> RealArray:
     """The voltage in V across steps [..., (x, y, direction)], each given by its middle."""
     x, y, direction = np.moveaxis(steps, -1, 0)
-    half_x, half_y, surface = STEP / 2 * np.cos(direction), STEP / 2 * np.sin(direction), 0 * x
+    half_x, half_y = STEP / 2 * np.cos(direction), STEP / 2 * np.sin(direction)
+    surface = np.zeros_like(x)
     feet = [[x + half_x, y + half_y, surface], [x - half_x, y - half_y, surface]]
     front, back = potential(np.moveaxis(np.array(feet), 1, -1))
     return np.abs(front - back)
@@ -31,11 +34,13 @@ def steps_beside_wires(result: LeakageResult, spacing: float) -> RealArray:
     span = segments.end - segments.start
     counts = np.ceil(np.hypot(span[:, 0], span[:, 1]) / spacing).astype(int).clip(1)
     row = np.repeat(np.arange(len(counts)), counts)
-    share = (np.arange(len(row)) - (np.cumsum(counts) - counts)[row] + 0.5) / counts[row]
+    first_place = np.cumsum(counts) - counts
+    share = (np.arange(len(row)) - first_place[row] + 0.5) / counts[row]
     places = segments.start[row] + share[:, None] * span[row]
     # Segments may be far shorter than the spacing; one in each square of that size will do.
     _, kept = np.unique(np.floor(2 * places[:, :2] / spacing), axis=0, return_index=True)
-    places, along = places[kept], np.arctan2(span[row[kept], 1], span[row[kept], 0])
+    places = places[kept]
+    along = np.arctan2(span[row[kept], 1], span[row[kept], 0])
     return np.vstack([_away_from(places, along + side * np.pi / 2) for side in (-1, 1)])
 
 
@@ -56,8 +61,9 @@ def worst_step(
     segments = result.segments
     felt = np.abs(segments.leakage) / np.hypot(segments.midpoint[:, 2], STEP / 2)
     leaking = np.argsort(-felt)[: 2 * _STARTS]
-    ends = np.repeat(np.vstack([segments.start[leaking], segments.end[leaking]]), 8, axis=0)
-    around = _away_from(ends, np.resize(np.arange(8) * np.pi / 4, len(ends)))
+    ends = np.vstack([segments.start[leaking], segments.end[leaking]])
+    directions = np.arange(_DIRECTIONS) * 2 * np.pi / _DIRECTIONS
+    around = _away_from(np.repeat(ends, _DIRECTIONS, axis=0), np.tile(directions, len(ends)))
     steps = np.vstack([steps, around])
     voltages = np.r_[voltages, step_voltages(result.potential, around)]
 
@@ -65,14 +71,17 @@ def worst_step(
     # A step feels the leakage within a metre or two, which long segments average away.
     probes = np.c_[best[:, :2], np.zeros(len(best))]
     with gathered_warnings(silent=True):
-        finer = leakage(result.case.replace(probes=probes), min(result.tolerance, 1e-3))
+        finer = leakage(
+            result.case.replace(probes=probes), min(result.tolerance, DEFAULT_TOLERANCE)
+        )
     best, voltages = _climb(finer, best)
     return best[voltages.argmax()], float(voltages.max())
 
 
 def _climb(result: LeakageResult, best: RealArray) -> tuple[RealArray, RealArray]:
     """Move and turn each step while its voltage rises, by a pattern search."""
-    size, rows = np.ones(len(best)), np.arange(len(best))
+    size = np.ones(len(best))
+    rows = np.arange(len(best))
     for _ in range(_ROUNDS):
         trials = best[:, None] + size[:, None, None] * _MOVES
         voltages = step_voltages(result.potential, trials)

@@ -1,0 +1,77 @@
+"""The values on each segment of a solved network, and what the case says of its wire."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from earthreturn.bem.runs import wire_names
+from earthreturn.model.arrays import IndexArray, RealArray
+from earthreturn.model.case import Case
+from earthreturn.model.result import ADDED
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """One value for each segment, in the order of the wires.
+
+    Attributes
+    ----------
+    wire, network : the wire's name, and the index of its network.
+    midpoint, start, end : m, as [segment, (x, y, depth)].
+    length, radius : m.
+    potential, start_potential, end_potential : V, of the metal; `potential` at the midpoint.
+    leakage : A/m, out of the wire.
+    current : A, along the polyline, at the midpoint.
+    source_potential : V that the sources alone would give at the midpoint.
+    coating_voltage : V from the metal to the soil beside it, as a mean over the segment.
+    distance : m, of the midpoint from the wire's first point, along the wire.
+    """
+
+    wire: tuple[str, ...]
+    network: IndexArray
+    midpoint: RealArray
+    start: RealArray
+    end: RealArray
+    length: RealArray
+    radius: RealArray
+    potential: RealArray
+    start_potential: RealArray
+    end_potential: RealArray
+    leakage: RealArray
+    current: RealArray
+    source_potential: RealArray
+    coating_voltage: RealArray
+    distance: RealArray | None = field(default=None, metadata=ADDED)
+
+
+def middle_distances(segments: Segments) -> RealArray:
+    """`segments.distance`, which an older file lacks: there the segments' lengths are added up."""
+    if segments.distance is not None:
+        return segments.distance
+    names = np.array(segments.wire, object)
+    is_first = np.r_[True, names[1:] != names[:-1]]
+    wire = np.cumsum(is_first) - 1
+    passed = np.cumsum(segments.length) - segments.length
+    return passed - passed[is_first][wire] + segments.length / 2
+
+
+def wire_property(case: Case, segments: Segments, key: str) -> RealArray:
+    """A wire's property for each of its segments; 0 for the rod of a ground."""
+    names = wire_names(case.wires)
+    starts_a_wire = np.r_[True, np.diff(middle_distances(segments)) <= 0]
+    values = np.zeros(len(segments.wire))
+    index = -1
+    for row, name in enumerate(segments.wire):
+        if starts_a_wire[row] or name != segments.wire[row - 1]:
+            # Names may repeat, so each wire is sought beyond the one before it.
+            index += 1
+            while index < len(names) and names[index] != name:
+                index += 1
+        if index < len(names):
+            values[row] = getattr(case.wires[index], key)
+    return values
+
+
+def coating_resistance(case: Case, segments: Segments) -> RealArray:
+    """The resistance across the coating of a metre of each segment, in Ω·m."""
+    return wire_property(case, segments, "coating") / (2 * np.pi * segments.radius)
