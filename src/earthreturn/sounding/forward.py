@@ -49,7 +49,11 @@ class Forward:
         return transform @ self._weights @ self._to_readings
 
     def __call__(self, soil: RealArray) -> tuple[RealArray, RealArray]:
-        """The apparent resistivities in Ω·m, and their derivatives as [reading, parameter]."""
+        """The apparent resistivities in Ω·m, and their derivatives as [reading, parameter].
+
+        A current I gives 2π·V(r)/I = ∫ T(λ)·J₀(λr) dλ. T is ρ in the last layer, and above a layer
+        of thickness h it becomes ρ·(T/ρ + t)/(1 + t·T/ρ), with t = tanh(λh) (Pekeris 1940).
+        """
         count = (len(soil) + 1) // 2
         rho, thickness = np.exp(soil[:count]), np.exp(soil[count:])
         transform = np.full(self._wavenumbers.shape, rho[-1])
@@ -58,8 +62,10 @@ class Forward:
         # Pekeris's recurrence, from the bottom up.
         for layer in range(count - 2, -1, -1):
             depth = self._wavenumbers * thickness[layer]
-            t, ratio = np.tanh(depth), transform / rho[layer]
+            t = np.tanh(depth)
+            ratio = transform / rho[layer]
             inverse = 1 / (1 + ratio * t)
+            # ∂T(above)/∂T(below), which carries the deeper layers' slopes upward.
             passed = (1 - t * t) * inverse**2
             above = rho[layer] * (ratio + t) * inverse
             slopes *= passed

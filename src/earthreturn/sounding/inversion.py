@@ -5,108 +5,160 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc, fdtri
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import RealArray
 from earthreturn.model.sounding import Sounding
 from earthreturn.sounding.forward import Forward
 
 CONFIDENCE = 0.95
 # No meter reads better than this, so no smaller scatter is believed.
 LEAST_SCATTER = 1e-4
+# The misfit has several valleys, and more with each layer.
 _STARTS_PER_LAYER = 5
+# The scatter of a start's ln ρ about the readings, which is about a factor of two.
+_START_SCATTER = 0.6
 # How far past the readings a resistivity, and past the spacings a thickness, is sought.
 _RESISTIVITY_RANGE, _THINNEST, _THICKEST = 1000.0, 0.02, 10.0
 # Points on the edge of the confidence region, enough to span it in five dimensions.
 _DIRECTIONS = 120
+# No bound lies outside these, in Ω·m or m, so that every fitted soil is a valid one.
+_SMALLEST, _LARGEST = 2e-6, 5e8
+# Marquardt's damping: at first, at least, and where it is too small to shorten a step much.
+_FIRST_DAMPING, _LEAST_DAMPING, _SLIGHT_DAMPING = 1e-3, 1e-12, 1e-4
+# It falls after a good step, and rises faster after a bad one, so that it cannot cycle.
+_EASE, _STIFFEN = 5, 8
+# Steps allowed for each digit of precision; a narrow valley is followed slowly.
+_STEPS_PER_DIGIT = 15
+# A profile ends within this share of the region's edge, or else after so many steps.
+_AT_EDGE, _PROFILE_STEPS = 0.01, 40
+# Its first step is this share of the linear estimate, so that it is likely to stay inside.
+_FIRST_STEP = 0.7
+# No other parameter is predicted to move more than this many times as far as the pushed one.
+_STEEPEST = 5
+# Where the readings say nothing of a logarithm, it is first tried this far out.
+_WIDEST = 3
+# A direction is given up after so many tries to find the edge; others lie near it.
+_EDGE_TRIES = 6
+# Keeps a thickness, or a difference of levels, above zero.
+_TINY = 1e-9
 
 
 @dataclass(frozen=True)
 class Fit:
     """A soil as `Forward` takes it, with its sum of squared relative misfits."""
 
-    soil: Array
+    soil: RealArray
     squares: float
 
 
 class Inversion:
-    """The least-squares problem of one sounding for a number of layers."""
+    """The least-squares problem of one sounding for a number of layers.
+
+    It minimises S = Σ (model/reading − 1)² over soils of logarithms, between `low` and `high`.
+    """
 
     def __init__(self, sounding: Sounding, layers: int) -> None:
-        self.forward, self.layers = Forward(sounding.distances), layers
-        self.readings, self.spacing = (
-            np.array(sounding.apparent_resistivity),
-            np.array(sounding.spacing),
-        )
+        self.forward = Forward(sounding.distances)
+        self.layers = layers
+        self.readings = np.array(sounding.apparent_resistivity)
+        self.spacing = np.array(sounding.spacing)
         self.freedom = len(self.readings) - (2 * layers - 1)
-        rho, size = (
-            [self.readings.min(), self.readings.max()],
-            [self.spacing.min(), self.spacing.max()],
+        self.low = self._bound(
+            self.readings.min() * (1 / _RESISTIVITY_RANGE), self.spacing.min() * _THINNEST
         )
-        ranges = np.array([rho, size]) * [
-            [1 / _RESISTIVITY_RANGE, _RESISTIVITY_RANGE],
-            [_THINNEST, _THICKEST],
-        ]
-        self.low, self.high = np.repeat(
-            np.log(ranges.clip(2e-6, 5e8)), [layers, layers - 1], axis=0
-        ).T
+        self.high = self._bound(
+            self.readings.max() * _RESISTIVITY_RANGE, self.spacing.max() * _THICKEST
+        )
 
-    def _misfit(self, soil: Array) -> tuple[Array, Array]:
+    def _bound(self, resistivity: float, thickness: float) -> RealArray:
+        """The soil whose layers all have this resistivity and thickness."""
+        logarithms = np.log(np.clip([resistivity, thickness], _SMALLEST, _LARGEST))
+        return np.repeat(logarithms, [self.layers, self.layers - 1])
+
+    def _misfit(self, soil: RealArray) -> tuple[RealArray, RealArray]:
+        """The relative misfits r [reading], and their Jacobian J [reading, parameter]."""
         model, slopes = self.forward(soil)
         return model / self.readings - 1, slopes / self.readings[:, None]
 
-    def descend(self, soil: Array, held: int | None = None, precision: float = 1e-4) -> Fit:
-        """Levenberg–Marquardt within the bounds, with one parameter perhaps held.
+    def descend(self, soil: RealArray, held: int | None = None, precision: float = 1e-4) -> Fit:
+        """The nearest minimum within the bounds, with one parameter perhaps `held`.
+
+        Each step δ solves (JᵀJ + μI)·δ = −Jᵀr (Levenberg 1944, Marquardt 1963), until one promises
+        less than the share `precision` of S.
 
         SciPy's bounded solver spends ten times the model's cost on each step, and an interval
         takes thousands of them.
         """
-        soil, damping = soil.clip(self.low, self.high), 1e-3
+        soil = soil.clip(self.low, self.high)
+        damping = _FIRST_DAMPING
         misfit, slopes = self._misfit(soil)
-        for _ in range(int(15 * -np.log10(precision))):
+        for _ in range(int(_STEPS_PER_DIGIT * -np.log10(precision))):
             gradient = slopes.T @ misfit
-            free = ~((soil <= self.low) & (gradient > 0) | (soil >= self.high) & (gradient < 0))
-            free &= np.arange(len(soil)) != held
-            step, part = np.zeros(len(soil)), slopes[:, free]
-            step[free] = np.linalg.solve(
-                part.T @ part + damping * np.eye(free.sum()), -gradient[free]
-            )
-            if -gradient @ step <= precision * (misfit @ misfit) * min(1, 1e-4 / damping):
+            stopped_below = (soil <= self.low) & (gradient > 0)
+            stopped_above = (soil >= self.high) & (gradient < 0)
+            free = ~(stopped_below | stopped_above)
+            if held is not None:
+                free[held] = False
+            part = slopes[:, free]
+            damped = part.T @ part + damping * np.eye(free.sum())
+            step = np.zeros(len(soil))
+            step[free] = np.linalg.solve(damped, -gradient[free])
+
+            # A heavily damped step promises little even far from the minimum.
+            squares = misfit @ misfit
+            if -gradient @ step <= precision * squares * min(1, _SLIGHT_DAMPING / damping):
                 break
+            # No parameter changes by more than a factor of e at once.
             trial = (soil + step / max(1, np.abs(step).max())).clip(self.low, self.high)
-            found = self._misfit(trial)
-            if found[0] @ found[0] < misfit @ misfit:
-                soil, (misfit, slopes), damping = trial, found, max(damping / 5, 1e-12)
+            trial_misfit, trial_slopes = self._misfit(trial)
+            if trial_misfit @ trial_misfit < squares:
+                soil, misfit, slopes = trial, trial_misfit, trial_slopes
+                damping = max(damping / _EASE, _LEAST_DAMPING)
             else:
-                damping *= 8
+                damping *= _STIFFEN
         return Fit(soil, float(misfit @ misfit))
+
+    def _random_starts(self) -> list[RealArray]:
+        """Soils with seeded depths, each layer near the reading at e times the depth of its top."""
+        random = np.random.default_rng(self.layers)
+        order = np.lexsort([self.readings, self.spacing])
+        log_spacing, log_readings = np.log(self.spacing[order]), np.log(self.readings[order])
+        interfaces = self.layers - 1
+        starts = []
+        for _ in range(_STARTS_PER_LAYER * interfaces + 1):
+            log_depths = np.sort(random.uniform(log_spacing[0] - 1, log_spacing[-1], interfaces))
+            felt_at: RealArray = np.r_[-np.inf, log_depths + 1]
+            log_rho = np.interp(felt_at, log_spacing, log_readings)
+            log_rho = log_rho + random.normal(0, _START_SCATTER, self.layers)
+            thickness = np.diff(np.exp(log_depths), prepend=0) + _TINY
+            starts.append(np.r_[log_rho, np.log(thickness)])
+        return starts
+
+    def _split_starts(self, fewer: Fit) -> list[RealArray]:
+        """A soil of one layer fewer, with each layer in turn cut into halves that differ by 1 %."""
+        log_rho, log_thickness = np.split(fewer.soil, [self.layers - 1])
+        starts = []
+        for layer in range(self.layers - 1):
+            # The last layer is cut as if it were as thick as the widest spacing.
+            sizes = np.r_[log_thickness, np.log(self.spacing.max())]
+            sizes[layer] -= np.log(2)
+            split_rho = np.insert(log_rho, layer, log_rho[layer] + 0.01)
+            split_sizes = np.insert(sizes, layer, sizes[layer])
+            starts.append(np.r_[split_rho, split_sizes[:-1]])
+        return starts
 
     def search(self, fewer: Fit | None) -> list[Fit]:
         """The minima from seeded starts, and from each split of the best fit with a layer fewer."""
-        random, count = np.random.default_rng(self.layers), self.layers
-        order = np.lexsort([self.readings, self.spacing])
-        spacing, readings = np.log(self.spacing[order]), np.log(self.readings[order])
-        starts = []
-        for _ in range(_STARTS_PER_LAYER * (count - 1) + 1):
-            depths = np.sort(random.uniform(spacing[0] - 1, spacing[-1], count - 1))
-            rho = np.interp(np.r_[-np.inf, depths + 1], spacing, readings) + random.normal(
-                0, 0.6, count
-            )
-            starts.append(np.r_[rho, np.log(np.diff(np.exp(depths), prepend=0) + 1e-9)])
+        starts = self._random_starts()
         if fewer is not None:
-            rho, thickness = np.split(fewer.soil, [count - 1])
-            for layer in range(count - 1):
-                sizes = np.r_[thickness, spacing[-1]]
-                sizes[layer] -= np.log(2)
-                starts.append(
-                    np.r_[
-                        np.insert(rho, layer, rho[layer] + 0.01),
-                        np.insert(sizes, layer, sizes[layer])[:-1],
-                    ]
-                )
+            starts += self._split_starts(fewer)
         fits = sorted(map(self.descend, starts), key=lambda fit: fit.squares)
         return [self.descend(fits[0].soil, precision=1e-12), *fits[1:]]
 
     def _rise(self, best: Fit) -> float:
-        """How far the sum of squares may rise within the confidence region of one quantity."""
+        """How far the sum of squares may rise within the confidence region of one quantity.
+
+        It is s²·F(1, ν), where s² = S/ν for ν degrees of freedom.
+        """
         variance = max(best.squares / self.freedom, LEAST_SCATTER**2)
         return float(variance * fdtri(1, self.freedom, CONFIDENCE))
 
@@ -114,51 +166,76 @@ class Inversion:
         """Push one parameter, refitting the rest, to the region's edge or to its bound."""
         slopes = self._misfit(start.soil)[1]
         spread = np.linalg.inv(slopes.T @ slopes + rise * np.eye(len(start.soil)))[index]
-        along, step = spread / spread[index], 0.7 * np.sqrt(rise * spread[index])
-        inside, bracketed = start, False
-        for _ in range(40):
-            trial = self.descend(inside.soil + sign * step * along, index, 1e-3)
-            levels = [np.sqrt(max(fit.squares - best.squares, 0) / rise) for fit in (inside, trial)]
-            if abs(levels[1] - 1) < 0.01:
+        # In the linear model the others follow the pushed parameter along this direction.
+        along = spread / spread[index]
+        step = _FIRST_STEP * np.sqrt(rise * spread[index])
+        inside = start
+        bracketed = False
+        for _ in range(_PROFILE_STEPS):
+            trial = self.descend(inside.soil + sign * step * along, held=index, precision=1e-3)
+            before = _level(inside.squares, best, rise)
+            level = _level(trial.squares, best, rise)
+            if abs(level - 1) < _AT_EDGE:
                 return trial
-            if levels[1] > 1:
-                step, bracketed = (
-                    step * np.clip((1 - levels[0]) / (levels[1] - levels[0]), 0.1, 0.9),
-                    True,
-                )
+            if level > 1:
+                # Past the edge: a secant step back, kept off both ends of the bracket.
+                step *= np.clip((1 - before) / (level - before), 0.1, 0.9)
+                bracketed = True
                 continue
-            if (moved := trial.soil - inside.soil)[index] == 0:
+            moved = trial.soil - inside.soil
+            if moved[index] == 0:
                 break
-            along, inside = (moved / moved[index]).clip(-5, 5), trial
-            step *= min((1 - levels[1]) / max(levels[1] - levels[0], 1e-9), 1 if bracketed else 2)
+            along = (moved / moved[index]).clip(-_STEEPEST, _STEEPEST)
+            inside = trial
+            secant = (1 - level) / max(level - before, _TINY)
+            most_growth = 1 if bracketed else 2
+            step *= min(secant, most_growth)
         return inside
 
-    def region(self, fits: list[Fit]) -> Array:
+    def _on_edge(self, best: Fit, step: RealArray, rise: float) -> RealArray | None:
+        """A soil on or just inside the region's edge, along a step from the best; None if none."""
+        for _ in range(_EDGE_TRIES):
+            soil = (best.soil + step).clip(self.low, self.high)
+            misfit, _slopes = self._misfit(soil)
+            level = _level(float(misfit @ misfit), best, rise)
+            if 0.9 < level < 1 + _AT_EDGE:
+                return soil
+            # A linear model would need step/level. Less is taken, so that it does not swing.
+            step = step / np.clip(level, 0.5, 4) ** 0.8
+        return None
+
+    def _edge_soils(self, best: Fit, rise: float) -> list[RealArray]:
+        """Soils on the edge in seeded directions, starting from the ellipsoid δᵀJᵀJδ = rise."""
+        size = len(best.soil)
+        slopes = self._misfit(best.soil)[1]
+        curvature = slopes.T @ slopes / rise + np.eye(size) / _WIDEST**2
+        shape = np.linalg.cholesky(np.linalg.inv(curvature))
+        soils = []
+        for direction in np.random.default_rng(0).normal(size=(_DIRECTIONS, size)):
+            soil = self._on_edge(best, shape @ direction / np.linalg.norm(direction), rise)
+            if soil is not None:
+                soils.append(soil)
+        return soils
+
+    def region(self, fits: list[Fit]) -> RealArray:
         """Soils [soil, parameter] that span the confidence region, the profiles' ends first."""
-        best, size = fits[0], len(self.low)
+        best = fits[0]
         rise = self._rise(best)
         # Another valley may fit as well, and reach further.
         rivals = [fit for fit in fits if fit.squares < best.squares + rise]
         soils = []
-        for index in range(size):
+        for index in range(len(best.soil)):
             for sign in (-1, 1):
                 start = max(rivals, key=lambda fit: sign * fit.soil[index])
                 soils.append(self._profile(start, best, index, sign, rise).soil)
-        slopes = self._misfit(best.soil)[1]
-        shape = np.linalg.cholesky(np.linalg.inv(slopes.T @ slopes / rise + np.eye(size) / 9))
-        for direction in np.random.default_rng(0).normal(
-            size=(_DIRECTIONS if size > 1 else 0, size)
-        ):
-            step = shape @ direction / np.linalg.norm(direction)
-            for _ in range(6):
-                soil = (best.soil + step).clip(self.low, self.high)
-                misfit = self._misfit(soil)[0]
-                level = np.sqrt(max(misfit @ misfit - best.squares, 0) / rise)
-                if 0.9 < level < 1.01:
-                    soils.append(soil)
-                    break
-                step /= np.clip(level, 0.5, 4) ** 0.8
+        if self.layers > 1:
+            soils += self._edge_soils(best, rise)
         return np.array(soils)
+
+
+def _level(squares: float, best: Fit, rise: float) -> float:
+    """√((S − S_best)/rise): 0 at the best fit, 1 at the region's edge, and near linear between."""
+    return np.sqrt(max(squares - best.squares, 0) / rise)
 
 
 def chance(fewer: Fit, more: Fit, freedom: int) -> float:

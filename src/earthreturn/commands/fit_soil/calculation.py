@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.result import Result
@@ -15,7 +15,10 @@ from earthreturn.sounding.forward import Forward
 from earthreturn.sounding.inversion import CONFIDENCE, Fit, Inversion, chance
 from earthreturn.system.machine import one_thread
 
+# The most layers that may be asked for, and that are tried unasked; few soundings fix more.
 MOST_LAYERS, _MOST_CHOSEN = 10, 5
+# A logarithm within this of the search's bound has run into it.
+_AT_BOUND = 1e-6
 # An interval wider than this ratio does not fix its parameter.
 _UNFIXED_RATIO = 10.0
 # Field readings repeat to a few percent; a misfit past this is not noise.
@@ -57,73 +60,115 @@ class SoilFit(Result):
     rms_misfit: float
     reason: str
     intervals: tuple[Interval, ...] = field(repr=False)
-    fitted: Array = field(repr=False)
-    alternatives: Array = field(repr=False)
+    fitted: RealArray = field(repr=False)
+    alternatives: RealArray = field(repr=False)
     sounding: Sounding = field(repr=False)
     case: Case = field(repr=False)
 
 
-def soil_of(parameters: Array) -> Soil:
+def soil_of(parameters: RealArray) -> Soil:
     """The soil with these resistivities, then thicknesses."""
     rho, thickness = np.split(parameters, [(len(parameters) + 1) // 2])
     return Soil([Layer(*pair) for pair in zip(rho, [*thickness, None], strict=True)])
 
 
-def apparent_resistivity(soil: Soil, sounding: Sounding) -> Array:
+def apparent_resistivity(soil: Soil, sounding: Sounding) -> RealArray:
     """What the electrodes of a sounding would read over a soil at DC, in Ω·m."""
-    rho, thickness = (
-        [getattr(layer, key) for layer in soil.layers] for key in ("resistivity", "thickness")
-    )
-    return Forward(sounding.distances)(np.log(rho + thickness[:-1]))[0]
+    rho = [layer.resistivity for layer in soil.layers]
+    thickness = [layer.thickness for layer in soil.layers if layer.thickness is not None]
+    readings, _ = Forward(sounding.distances)(np.log(np.r_[rho, thickness]))
+    return readings
 
 
-def _choose(best: list[Fit], readings: int) -> tuple[int, str]:
-    """The fewest layers that no larger count beats by more than chance."""
+def _fewest_layers(best: list[Fit], readings: int) -> int:
+    """The fewest layers that no larger count beats by more than chance, given each count's best."""
+    for count in range(1, len(best)):
+        odds = [chance(best[count - 1], fit, readings - len(fit.soil)) for fit in best[count:]]
+        # Bonferroni's correction, as each larger count is another try.
+        beaten = min(odds) * len(odds) < 1 - CONFIDENCE
+        if not beaten:
+            return count
+    return len(best)
 
-    def beaten(count: int) -> bool:
-        larger = best[count:]
-        odds = [chance(best[count - 1], fit, readings - len(fit.soil)) for fit in larger]
-        return min(odds, default=1) * len(larger) < 1 - CONFIDENCE
 
-    count = next((count for count in range(1, len(best)) if not beaten(count)), len(best))
+def _reason(count: int, best: list[Fit], readings: int) -> str:
+    """Why this many layers were chosen."""
+    if count < len(best):
+        why = "more fit no better than noise would explain"
+    elif count == _MOST_CHOSEN:
+        why = "no more are tried"
+    else:
+        why = "the readings are too few to test more"
+    if count == 1:
+        choice = f"1 layer: {why}"
+    else:
+        choice = f"{count} layers: fewer fit significantly worse, and {why}"
     misfits = ", ".join(
         f"{percent_text(np.sqrt(fit.squares / readings))} with {n}" for n, fit in enumerate(best, 1)
     )
-    why = ["fewer fit significantly worse"] * (count > 1)
-    if count < len(best):
-        why.append("more fit no better than noise would explain")
-    else:
-        why.append(
-            "no more are tried"
-            if count == _MOST_CHOSEN
-            else "the readings are too few to test more"
-        )
-    return (
-        count,
-        f"Chose {count} layer{'s' * (count > 1)}: {', and '.join(why)} (F test at 95 %). The "
-        f"misfit is {misfits}.",
-    )
+    return f"Chose {choice} (F test at 95 %). The misfit is {misfits}."
 
 
-def _intervals(inversion: Inversion, best: Fit, region: Array) -> tuple[Interval, ...]:
-    count = inversion.layers
-    names = [f"resistivity {n + 1}" for n in range(count)] + [
-        f"thickness {n + 1}" for n in range(count - 1)
-    ]
+def _interval_end(logarithm: float, bound: float) -> float | None:
+    """An interval's end in Ω·m or m; None if only the search's bound stopped it."""
+    if abs(logarithm - bound) < _AT_BOUND:
+        return None
+    return float(np.exp(logarithm))
+
+
+def _intervals(inversion: Inversion, best: Fit, region: RealArray) -> tuple[Interval, ...]:
+    """Each parameter's range over the soils [soil, parameter] of the confidence region."""
+    names = [f"resistivity {n + 1}" for n in range(inversion.layers)]
+    names += [f"thickness {n + 1}" for n in range(inversion.layers - 1)]
     found = []
     for k, name in enumerate(names):
-        ends = (
-            (region[:, k].min(), region[:, k].max())
-            if len(region)
-            else (inversion.low[k], inversion.high[k])
-        )
-        low, high = (
-            None if abs(end - bound) < 1e-6 else float(np.exp(end))
-            for end, bound in zip(ends, (inversion.low[k], inversion.high[k]), strict=True)
-        )
+        low = high = None
+        if len(region):
+            low = _interval_end(float(region[:, k].min()), inversion.low[k])
+            high = _interval_end(float(region[:, k].max()), inversion.high[k])
         fixed = low is not None and high is not None and high < _UNFIXED_RATIO * low
         found.append(Interval(name, float(np.exp(best.soil[k])), low, high, fixed))
     return tuple(found)
+
+
+def _most_layers(sounding: Sounding, layers: int | None) -> int:
+    """The most layers to fit: those asked for, or else as many as the readings can test."""
+    distinct = len(set(sounding.spacing))
+    determined = (distinct + 1) // 2
+    if layers is None:
+        return max(1, min(_MOST_CHOSEN, determined, len(sounding.spacing) // 2))
+    if isinstance(layers, bool) or layers not in range(1, MOST_LAYERS + 1):
+        raise InputError(f"{layers!r} must be a whole number from 1 to {MOST_LAYERS}", ("layers",))
+    if layers > determined:
+        raise InputError(
+            f"{layers} layers have {2 * layers - 1} unknowns, but there are readings at only "
+            f"{distinct} spacings; use at most {determined}",
+            ("layers",),
+        )
+    return int(layers)
+
+
+def _search(inversions: list[Inversion]) -> list[list[Fit]]:
+    """The minima for each number of layers, best first. Each search also starts from the last."""
+    searches = []
+    fewer = None
+    with one_thread():
+        for inversion in inversions:
+            fits = inversion.search(fewer)
+            searches.append(fits)
+            fewer = fits[0]
+    return searches
+
+
+def _warn_of_doubts(sounding: Sounding, intervals: tuple[Interval, ...], misfit: float) -> None:
+    loose = [interval.name for interval in intervals if not interval.fixed]
+    if loose:
+        warn(f"the readings cannot fix {', '.join(loose)}; very different values fit as well")
+    if misfit > _POOR_FIT:
+        causes = "the soil has other layers than these, or a reading is wrong"
+        if sounding.traverses:
+            causes = f"the traverses differ, {causes}"
+        warn(f"the misfit is {percent_text(misfit)}: {causes}")
 
 
 def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
@@ -139,40 +184,29 @@ def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
             "must be Sounding(spacing, apparent_resistivity), or come from load_sounding",
             ("sounding",),
         )
-    readings, distinct = len(sounding.spacing), len(set(sounding.spacing))
-    if layers is not None and (isinstance(layers, bool) or layers not in range(1, MOST_LAYERS + 1)):
-        raise InputError(f"{layers!r} must be a whole number from 1 to {MOST_LAYERS}", ("layers",))
-    if layers and 2 * layers - 1 > distinct:
-        raise InputError(
-            f"{layers} layers have {2 * layers - 1} unknowns, but there are readings at only "
-            f"{distinct} spacings; use at most {(distinct + 1) // 2}",
-            ("layers",),
-        )
-    most = int(layers or max(1, min(_MOST_CHOSEN, (distinct + 1) // 2, readings // 2)))
+    readings = len(sounding.spacing)
+    most = _most_layers(sounding, layers)
     inversions = [Inversion(sounding, count) for count in range(1, most + 1)]
-    searches: list[list[Fit]] = []
-    with one_thread():
-        for inversion in inversions:
-            searches.append(inversion.search(searches[-1][0] if searches else None))
-    count, reason = (
-        (most, "The number of layers was given.")
-        if layers
-        else _choose([fits[0] for fits in searches], readings)
-    )
-    inversion, best = inversions[count - 1], searches[count - 1][0]
-    region = np.empty((0, len(best.soil)))
+    searches = _search(inversions)
+    if layers is None:
+        best_of_each = [fits[0] for fits in searches]
+        count = _fewest_layers(best_of_each, readings)
+        reason = _reason(count, best_of_each, readings)
+    else:
+        count = most
+        reason = "The number of layers was given."
+
+    inversion = inversions[count - 1]
+    fits = searches[count - 1]
+    best = fits[0]
+    region: RealArray = np.empty((0, len(best.soil)))
     if inversion.freedom:
         with one_thread():
-            region = inversion.region(searches[count - 1])
-    intervals, misfit = _intervals(inversion, best, region), float(np.sqrt(best.squares / readings))
+            region = inversion.region(fits)
+    intervals = _intervals(inversion, best, region)
+    misfit = float(np.sqrt(best.squares / readings))
     with gathered_warnings() as notes:
-        if loose := [interval.name for interval in intervals if not interval.fixed]:
-            warn(f"the readings cannot fix {', '.join(loose)}; very different values fit as well")
-        if misfit > _POOR_FIT:
-            causes = "the soil has other layers than these, or a reading is wrong"
-            if sounding.traverses:
-                causes = f"the traverses differ, {causes}"
-            warn(f"the misfit is {percent_text(misfit)}: {causes}")
+        _warn_of_doubts(sounding, intervals, misfit)
     soil = soil_of(np.exp(best.soil))
     return SoilFit(
         soil=soil,

@@ -1,5 +1,6 @@
 """Whether the soil's layers matter for a case, and how sure a fitted soil leaves the answer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,17 +13,24 @@ from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, leakage
 from earthreturn.integral.earth import external_impedance
 from earthreturn.integral.tubes import add_internal
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.layout import Layout
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
-from earthreturn.model.soil import Soil
+from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.sounding import Sounding
 
 # The equivalent resistivity is sought this far beyond the layers' own, in steps of this ratio.
 _BEYOND, _SCAN_RATIO = 30.0, 1.3
+# The scan stays within these, in Ω·m, so that each soil that it tries is a valid one.
+_LEAST_RESISTIVITY, _MOST_RESISTIVITY = 1e-11, 1e11
+# The integral's own accuracy; a match this good cannot be improved.
+_EXACT = 1e-9
+# The search ends within this of the best ln ρ, which gives ρ to four digits.
+_LOG_PRECISION = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +47,13 @@ class Equivalent:
     """
 
     conductors: tuple[str, ...]
-    frequencies: Array
-    Z: Array
-    resistivity: Array
-    error: Array
-    top_layer_error: Array
-    Z_low: Array | None
-    Z_high: Array | None
+    frequencies: RealArray
+    Z: ComplexArray
+    resistivity: RealArray
+    error: RealArray
+    top_layer_error: RealArray
+    Z_low: ComplexArray | None
+    Z_high: ComplexArray | None
 
 
 @dataclass(frozen=True)
@@ -70,48 +78,116 @@ class LayeringResult(Result):
     sounding: Sounding | None = field(default=None, repr=False, metadata=ADDED)
 
 
-def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalent:
-    layout, soil, frequencies = case.layout, case.layered_soil, np.array(case.frequencies)
-    warn_of_range(frequencies)
-    s, top = 2j * np.pi * frequencies, soil.layers[0].replace(thickness=None)
-    external = external_impedance(layout, soil, s)
-    z = add_internal(layout, s, external)
-    scale, owners = matrix_scale(z), layout.owners
+def _top_layer(soil: Soil) -> Layer:
+    """The top layer, reaching all the way down."""
+    return soil.layers[0].replace(thickness=None)
 
-    def error(log_rho: float, rows: slice = slice(None)) -> Array:
-        change = (
-            external_impedance(layout, Soil([top.replace(resistivity=np.exp(log_rho))]), s[rows])
-            - external[rows]
-        )
-        return (np.abs(change)[:, owners[:, None], owners] / scale[rows]).max(axis=(1, 2))
 
+def _best_resistivities(
+    error: Callable[[float, slice], RealArray], soil: Soil, progress: Progress
+) -> tuple[RealArray, RealArray]:
+    """The ρ in Ω·m of least `error(ln ρ, frequencies)` at each frequency, and that error.
+
+    A scan finds the deepest valley, and Brent's method its floor.
+    """
     rho = [layer.resistivity for layer in soil.layers]
-    ends = np.log(np.clip([min(rho) / _BEYOND, max(rho) * _BEYOND], 1e-11, 1e11))
-    scan = np.union1d(np.arange(ends[0], ends[1], np.log(_SCAN_RATIO)), np.log(rho))
-    errors = np.array([error(value) for value in scan])
-    best, left = scan[errors.argmin(axis=0)], errors.min(axis=0)
-    for row in np.flatnonzero(left > 1e-9):
+    limits = [min(rho) / _BEYOND, max(rho) * _BEYOND]
+    lowest, highest = np.log(np.clip(limits, _LEAST_RESISTIVITY, _MOST_RESISTIVITY))
+    step = np.log(_SCAN_RATIO)
+    scan = np.union1d(np.arange(lowest, highest, step), np.log(rho))
+    errors = np.array([error(value, slice(None)) for value in scan])
+    best = scan[errors.argmin(axis=0)]
+    left = errors.min(axis=0)
+    for row in np.flatnonzero(left > _EXACT):
         found = minimize_scalar(
             lambda value, row=row: error(value, slice(row, row + 1))[0],
-            bounds=best[row] + np.log(_SCAN_RATIO) * np.array([-1, 1]),
-            options={"xatol": 1e-4},
+            bounds=(best[row] - step, best[row] + step),
+            options={"xatol": _LOG_PRECISION},
         )
         if found.fun < left[row]:
-            best[row], left[row] = found.x, found.fun
-        progress(0.5 * (row + 1) / len(s))
+            best[row] = found.x
+            left[row] = found.fun
+        progress((row + 1) / len(best))
+    return np.exp(best), left
 
+
+def _impedance(layout: Layout, soil: Soil, s: ComplexArray) -> ComplexArray:
+    """Z[frequency, i, j] in Ω/m of the cables in a soil, at s = jω."""
+    return add_internal(layout, s, external_impedance(layout, soil, s))
+
+
+def _impedance_band(
+    layout: Layout, s: ComplexArray, z: ComplexArray, others: list[Soil], progress: Progress
+) -> tuple[ComplexArray, ComplexArray] | tuple[None, None]:
+    """The least and the greatest R and X of each entry, over `z` and the other soils' Z."""
+    if not others:
+        return None, None
+    # Viewed as real numbers, each resistance and each reactance is compared on its own.
     low = high = z.view(float)
     for index, other in enumerate(others):
-        parts = add_internal(layout, s, external_impedance(layout, other, s)).view(float)
+        parts = _impedance(layout, other, s).view(float)
         low, high = np.minimum(low, parts), np.maximum(high, parts)
-        progress(0.5 + 0.5 * (index + 1) / len(others))
-    band = (low.view(complex), high.view(complex)) if others else (None, None)
-    top_error = matrix_error(add_internal(layout, s, external_impedance(layout, Soil([top]), s)), z)
-    return Equivalent(case.conductors, frequencies, z, np.exp(best), left, top_error, *band)
+        progress((index + 1) / len(others))
+    return low.view(complex), high.view(complex)
+
+
+def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalent:
+    """The cables' impedance in the case's soil, against homogeneous soils and the `others`."""
+    layout = case.layout
+    soil = case.layered_soil
+    top = _top_layer(soil)
+    frequencies = np.array(case.frequencies)
+    warn_of_range(frequencies)
+    s = 2j * np.pi * frequencies
+    external = external_impedance(layout, soil, s)
+    z = add_internal(layout, s, external)
+    scale = matrix_scale(z)
+    owners = layout.owners
+
+    def error(log_rho: float, rows: slice) -> RealArray:
+        """The largest relative change of Z in homogeneous soil. Only its external part changes."""
+        homogeneous = Soil([top.replace(resistivity=np.exp(log_rho))])
+        change = external_impedance(layout, homogeneous, s[rows]) - external[rows]
+        return (np.abs(change)[:, owners[:, None], owners] / scale[rows]).max(axis=(1, 2))
+
+    resistivity, left = _best_resistivities(error, soil, part_of(progress, 0, 0.5))
+    low, high = _impedance_band(layout, s, z, others, part_of(progress, 0.5, 1))
+    return Equivalent(
+        conductors=case.conductors,
+        frequencies=frequencies,
+        Z=z,
+        resistivity=resistivity,
+        error=left,
+        top_layer_error=matrix_error(_impedance(layout, Soil([top]), s), z),
+        Z_low=low,
+        Z_high=high,
+    )
+
+
+def _resistances_over(
+    alternatives: RealArray, resistances: Callable[[Soil], RealArray], progress: Progress
+) -> list[RealArray]:
+    """The networks' resistances in Ω, in enough of the soils [soil, parameter] to span them all.
+
+    Each solve is dear. The first soils are the ends of the parameters' intervals, and give a trend
+    ln R = c + Σ aₖ·ln pₖ. Only the two that it ranks lowest and the two highest are solved besides.
+    """
+    count = 2 * alternatives.shape[1]
+    values = []
+    for parameters in alternatives[:count]:
+        values.append(resistances(soil_of(parameters)))
+        progress(0.7 * len(values) / count)
+    terms = np.c_[np.ones(len(alternatives)), np.log(alternatives)]
+    trend = np.linalg.lstsq(terms[:count], np.log(values))[0]
+    ranks = np.argsort(terms @ trend, axis=0)
+    for index in np.unique(ranks[[0, 1, -2, -1]]):
+        if index >= count:
+            values.append(resistances(soil_of(alternatives[index])))
+    return values
 
 
 def _earthing(
-    case: Case, alternatives: Array, progress: Progress
+    case: Case, alternatives: RealArray, progress: Progress
 ) -> tuple[tuple[Earthing, ...], bool]:
     """Each energised network's resistances, and whether every solve met its tolerance."""
     # A ground is the rod that has its resistance in this soil, and stays that rod in the others.
@@ -121,34 +197,43 @@ def _earthing(
     found = solves[0].networks
     energised = [index for index, network in enumerate(found) if network.resistance]
 
-    def resistances(soil: Soil) -> list[float | None]:
-        solves.append(leakage(case.replace(soil=soil)))
-        return [solves[-1].networks[index].resistance for index in energised]
+    def resistances(soil: Soil) -> RealArray:
+        result = leakage(case.replace(soil=soil))
+        solves.append(result)
+        return np.array([result.networks[index].resistance for index in energised])
 
-    own = [found[index].resistance for index in energised]
-    top = resistances(Soil([case.layered_soil.layers[0].replace(thickness=None)]))
-    band: Array = np.full((2, len(own)), None)
+    own = np.array([found[index].resistance for index in energised])
+    top = resistances(Soil([_top_layer(case.layered_soil)]))
+    others = []
     if len(alternatives) and energised:
-        # Each solve is dear. The ends of the parameters' intervals give a trend, and only the
-        # soils that it ranks lowest and highest are solved besides.
-        count, values = 2 * alternatives.shape[1], []
-        for soil in alternatives[:count]:
-            values.append(resistances(soil_of(soil)))
-            progress(0.7 * len(values) / count)
-        terms = np.c_[np.ones(len(alternatives)), np.log(alternatives)]
-        ranks = np.argsort(
-            terms @ np.linalg.lstsq(terms[:count], np.log(np.array(values, float)))[0], axis=0
+        others = _resistances_over(alternatives, resistances, progress)
+    in_every_soil = np.array([own, *others])
+    rows = [
+        Earthing(
+            wire=found[index].wires[0],
+            resistance=float(own[k]),
+            top_layer_resistance=float(top[k]),
+            low=float(in_every_soil[:, k].min()) if others else None,
+            high=float(in_every_soil[:, k].max()) if others else None,
         )
-        values += [
-            resistances(soil_of(alternatives[n]))
-            for n in np.unique(ranks[[0, 1, -2, -1]])
-            if n >= count
-        ]
-        band = np.quantile(np.array([own, *values], float), [0, 1], axis=0)
-    rows = zip(
-        [found[index].wires[0] for index in energised], own, top, *band.tolist(), strict=True
-    )
-    return tuple(Earthing(*row) for row in rows), all(solve.converged for solve in solves)
+        for k, index in enumerate(energised)
+    ]
+    return tuple(rows), all(solve.converged for solve in solves)
+
+
+def _warn_of_fit(case: Case, fit: SoilFit) -> None:
+    layers = case.layered_soil.layers
+    if any(layer.mu_r != 1 or layer.eps_r or layer.dispersion for layer in layers):
+        warn("the fitted soil replaces the case's, and has no mu_r, eps_r or dispersion")
+    if not all(interval.low and interval.high for interval in fit.intervals):
+        warn("the readings leave some of the soil unbounded, so the true band may be wider")
+
+
+def _cables_share(case: Case) -> float:
+    """The part of the progress that goes to the cables."""
+    if not case.cables:
+        return 0.0
+    return 0.5 if case.injections else 1.0
 
 
 def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet) -> LayeringResult:
@@ -169,22 +254,14 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
     alternatives = np.empty((0, 1)) if fit is None else fit.alternatives
     with gathered_warnings() as notes:
         if fit is not None:
-            if any(
-                layer.mu_r != 1 or layer.eps_r or layer.dispersion
-                for layer in case.layered_soil.layers
-            ):
-                warn("the fitted soil replaces the case's, and has no mu_r, eps_r or dispersion")
-            if not all(interval.low and interval.high for interval in fit.intervals):
-                warn("the readings leave some of the soil unbounded, so the true band may be wider")
+            _warn_of_fit(case, fit)
             case = case.replace(soil=fit.soil)
         warn_of_slips(case, "cables")
-        middle = bool(case.cables) / (bool(case.cables) + bool(case.injections))
-        cables = (
-            _equivalent(case, list(map(soil_of, alternatives)), part_of(progress, 0, middle))
-            if case.cables
-            else None
-        )
-        if cables is not None:
+        middle = _cables_share(case)
+        cables = None
+        if case.cables:
+            others = [soil_of(parameters) for parameters in alternatives]
+            cables = _equivalent(case, others, part_of(progress, 0, middle))
             warn_of_filaments(case, cables.Z)
         networks: tuple[Earthing, ...] = ()
         converged = True
