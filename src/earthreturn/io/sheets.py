@@ -8,11 +8,15 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from earthreturn.io.text import decode
 from earthreturn.model.errors import InputError
 
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
+# A workbook's cell may be text, a number, a truth value, a date or a duration.
 Row = list[Any]
 # A table within these is split in a few seconds and a few hundred MB.
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS = 100_000, 1_000, 500_000
@@ -57,7 +61,7 @@ def cell_at(row: Row, index: int) -> Any:
     return row[index] if index < len(row) else ""
 
 
-def _worksheet_rows(stored: Any, typed: Any) -> Iterator[Row]:
+def _worksheet_rows(stored: "ReadOnlyWorksheet", typed: "ReadOnlyWorksheet") -> Iterator[Row]:
     """A worksheet's rows, from one copy with the stored values and one with the formulas."""
     stored.reset_dimensions()
     typed.reset_dimensions()
@@ -159,13 +163,15 @@ def _decimal_marks(text: str) -> set[str]:
     """The decimal marks with which the text is a number."""
     marks = set()
     if _PLAIN.fullmatch(text):
-        marks |= set(text) & {".", ","} or {".", ","}
-    if grouped := _GROUPED.fullmatch(text):
+        written = set(text) & {".", ","}
+        marks |= written or {".", ","}
+    grouped = _GROUPED.fullmatch(text)
+    if grouped:
         marks |= {grouped[2]} if grouped[2] else {".", ","} - {grouped[1]}
     return marks
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: object) -> bool:
     """Whether a cell could be a number."""
     if isinstance(cell, str):
         return bool(_decimal_marks(cell.replace("−", "-")))
@@ -208,19 +214,19 @@ def decimal_mark(cells: list[tuple[int, Any]], delimiter: str | None) -> str:
     return mark
 
 
-def _plain_text(cell: Any, mark: str) -> str:
+def _plain_text(cell: object, mark: str) -> str:
     if not isinstance(cell, str):
         return repr(cell)
     grouping = " '’." if mark == "," else " '’,"
     return cell.translate(str.maketrans(",−", ".-", grouping))
 
 
-def to_number(cell: Any, mark: str) -> float:
+def to_number(cell: object, mark: str) -> float:
     """The value of a cell that is a number with this decimal mark."""
     return float(_plain_text(cell, mark))
 
 
-def last_digit(cell: Any, mark: str) -> float:
+def last_digit(cell: object, mark: str) -> float:
     """What one in the last written digit of a number is worth: 0.01 for 4.77."""
     digits, _, exponent = _plain_text(cell, mark).lower().partition("e")
     decimals = len(digits.partition(".")[2])

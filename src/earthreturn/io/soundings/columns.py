@@ -70,9 +70,7 @@ def _with_choices(columns: list[Column], choices: Choices) -> list[Column] | Non
         if silenced & set(group):
             silenced |= set(group)
     if silenced & {"voltage", "current"}:
-        silenced = (silenced | {"resistivity", "resistance"}) - (
-            {"voltage", "current"} - set(roles)
-        )
+        silenced |= {"resistivity", "resistance"}
     result = [replace(c, role="") if c.role in silenced else c for c in columns]
     for role, name in choices.columns:
         index = _index(name, columns)

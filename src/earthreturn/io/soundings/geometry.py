@@ -230,7 +230,7 @@ def find_geometry(
         geometry = _from_ab(values, ab, named, reason, choices)
     if "midpoint" in values:
         column = values["midpoint"].column
-        widest = geometry.spacing.max() * (3 if geometry.array == "wenner" else 2)
+        widest = float(geometry.spacing.max()) * (3 if geometry.array == "wenner" else 2)
         advice = f", or give --columns ignore={column.index + 1} if {column} is no midpoint"
         _check_one_midpoint(values["midpoint"].si, widest, advice)
     return geometry

@@ -11,6 +11,8 @@ from earthreturn.model.errors import InputError
 
 # A title is cut to this length when it names a traverse.
 _LONGEST_NAME = 60
+# Traverses that stand side by side never share these columns.
+_OWN_READINGS = ("resistivity", "resistance", "voltage")
 
 
 @dataclass(frozen=True)
@@ -109,9 +111,9 @@ def _columns_by_label(table: Table) -> dict[str, list[Column]]:
         common = [
             column
             for column in numeric
-            if column.role not in roles and column.role not in READINGS[:3]
+            if column.role not in roles and column.role not in _OWN_READINGS
         ]
-        if roles & set(READINGS[:3]):
+        if roles & set(_OWN_READINGS):
             groups[label] = sorted(own + common, key=lambda column: column.index)
     return groups
 
