@@ -8,7 +8,7 @@ from scipy.special import roots_jacobi
 from skfem.element import ElementH1
 from skfem.refdom import RefTri
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import Array, IndexArray, RealArray
 
 # The corners that each side joins, as scikit-fem numbers them.
 SIDES = ((0, 1), (1, 2), (0, 2))
@@ -17,12 +17,18 @@ _STEP = 1e-30
 
 
 def _side_shapes(first: Array, second: Array, order: int) -> list[Array]:
-    bumps = legendre.legvander(second - first, order - 2) if order > 1 else None
-    return [first * second * bumps[..., k] for k in range(order - 1) if bumps is not None]
+    """λa·λb·Pₖ(λb − λa) for k up to order − 2, from the weights λ of a side's two corners."""
+    if order < 2:
+        return []
+    polynomials = legendre.legvander(second - first, order - 2)
+    return [first * second * polynomials[..., k] for k in range(order - 1)]
 
 
 def shapes(xi: Array, eta: Array, order: int) -> Array:
-    """The triangle's functions as [function, ...]: corners, then each side, then bubbles."""
+    """The triangle's functions as [function, ...]: corners, then each side, then bubbles.
+
+    A bubble is a function of the first side times η·Pⱼ(2η − 1), with P Legendre's polynomials.
+    """
     corner = [1 - xi - eta, xi, eta]
     values = list(corner)
     for first, second in SIDES:
@@ -33,14 +39,17 @@ def shapes(xi: Array, eta: Array, order: int) -> Array:
     return np.array(values)
 
 
-def shapes_and_slopes(xi: Array, eta: Array, order: int) -> tuple[Array, Array, Array]:
+def shapes_and_slopes(
+    xi: RealArray, eta: RealArray, order: int
+) -> tuple[RealArray, RealArray, RealArray]:
     """The triangle's functions, and their derivatives by ξ and by η."""
-    by_xi, by_eta = shapes(xi + 1j * _STEP, eta, order), shapes(xi, eta + 1j * _STEP, order)
+    by_xi = shapes(xi + 1j * _STEP, eta, order)
+    by_eta = shapes(xi, eta + 1j * _STEP, order)
     return by_xi.real, by_xi.imag / _STEP, by_eta.imag / _STEP
 
 
 @cache
-def line_element(order: int) -> tuple[Array, Array, Array, Array]:
+def line_element(order: int) -> tuple[RealArray, RealArray, RealArray, RealArray]:
     """Gauss nodes and weights on [0, 1], with the values and slopes of a side's functions."""
     nodes, weights = legendre.leggauss(order + 4)
     t = (nodes + 1) / 2 + 1j * _STEP
@@ -48,31 +57,34 @@ def line_element(order: int) -> tuple[Array, Array, Array, Array]:
     return t.real, weights / 2, values.real, values.imag / _STEP
 
 
-def line_matrix(dofs: Array, functions: Array, weights: Array) -> Array:
+def line_matrix(dofs: IndexArray, functions: RealArray, weights: RealArray) -> RealArray:
     """Assemble Σ weight·φ_i·φ_j over line cells with dofs[cell, i] and weights[cell, node]."""
     size = dofs.max() + 1
     local = (functions * weights[:, None, :]) @ functions.T
     flat = dofs[:, :, None] * size + dofs[:, None, :]
-    return np.bincount(flat.ravel(), local.ravel(), size * size).reshape(size, size)
+    sums: Array = np.bincount(flat.ravel(), local.ravel(), size * size)
+    return sums.reshape(size, size)
 
 
-def lattice(divisions: int) -> tuple[Array, Array]:
+def lattice(divisions: int) -> tuple[RealArray, RealArray]:
     """ξ and η of the evenly spaced points of the reference triangle."""
-    i, j = np.nonzero(np.add.outer(*[np.arange(divisions + 1)] * 2) <= divisions)
+    steps = np.arange(divisions + 1)
+    i, j = np.nonzero(np.add.outer(steps, steps) <= divisions)
     return i / divisions, j / divisions
 
 
 @cache
-def quadrature(order: int) -> tuple[Array, Array]:
+def quadrature(order: int) -> tuple[RealArray, RealArray]:
     """Collapsed Gauss points [2, point] and weights that are exact for a mass matrix."""
     u, weight_u = legendre.leggauss(order + 1)
     v, weight_v = roots_jacobi(order + 1, 1, 0)
-    xi, eta = np.outer(1 + u, 1 - v) / 4, np.outer(np.ones_like(u), 1 + v) / 2
+    xi = np.outer(1 + u, 1 - v) / 4
+    eta = np.outer(np.ones_like(u), 1 + v) / 2
     return np.array([xi.ravel(), eta.ravel()]), np.outer(weight_u, weight_v).ravel() / 8
 
 
 @cache
-def at_quadrature(order: int, rule: int) -> tuple[Array, Array, Array]:
+def at_quadrature(order: int, rule: int) -> tuple[RealArray, RealArray, RealArray]:
     """`shapes_and_slopes` at the points of `quadrature(rule)`."""
     xi, eta = quadrature(rule)[0]
     return shapes_and_slopes(xi, eta, order)
@@ -90,7 +102,7 @@ class Hierarchical(ElementH1):
         self.interior_dofs = (order - 1) * (order - 2) // 2
         self.dofnames = ["u"] * (1 + self.facet_dofs + self.interior_dofs)
 
-    def lbasis(self, X: Array, i: int) -> tuple[Array, Array]:
+    def lbasis(self, X: RealArray, i: int) -> tuple[RealArray, RealArray]:
         """Function i and its gradient, at the points of the element's own quadrature."""
         values, by_xi, by_eta = at_quadrature(self.maxdeg, self.maxdeg)
         return values[i], np.array([by_xi[i], by_eta[i]])

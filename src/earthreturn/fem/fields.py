@@ -4,91 +4,138 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.fem.assembly import element_matrices
 from earthreturn.fem.element import lattice, shapes_and_slopes
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh
-from earthreturn.fem.reduction import Equations
-from earthreturn.fem.system import System, element_matrices
-from earthreturn.model.arrays import Array
+from earthreturn.fem.system import Equations, System
+from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.conventions import MU_0
 
 # Newton's method needs four steps on the most curved cell.
 _NEWTON_STEPS = 7
 # A point this far outside a reference triangle is on its edge.
 _ON_EDGE = 1e-7
+# A last step longer than this, in ξ or η, has not settled: the point is in another triangle.
+_SETTLED = 1e-3
+# A curved side strays beyond its sampled outline by less than this share of the bends.
+_STRAY = 0.05
+# Points handled at once, which bounds the memory for their shape functions.
 _CHUNK = 20_000
 
 
-def _map(mesh: Mesh, triangles: Array, xi: Array, eta: Array) -> list[Array]:
+def _evaluate(coefficients: ComplexArray, functions: RealArray) -> ComplexArray:
+    """The sum at each point of coefficients[point, function] times functions[function, point]."""
+    return np.einsum("tk,kt->t", coefficients, functions)
+
+
+def _map(mesh: Mesh, triangles: IndexArray, xi: RealArray, eta: RealArray) -> list[ComplexArray]:
     """The position from the first corner, and its two derivatives, at one point a triangle."""
     coefficients = mesh.coefficients[triangles]
-    return [
-        np.einsum("tk,kt->t", coefficients, part)
-        for part in shapes_and_slopes(xi, eta, SHAPE_ORDER)
-    ]
+    return [_evaluate(coefficients, part) for part in shapes_and_slopes(xi, eta, SHAPE_ORDER)]
 
 
-def locate(mesh: Mesh, points: Array) -> tuple[Array, Array, Array]:
-    """The triangle that holds each point, or −1, and the point's ξ and η in it."""
+def _candidates(mesh: Mesh, points: ComplexArray) -> IndexArray:
+    """Each triangle with each point in its bounding box, as [(triangle, point), pair]."""
     outline = mesh.outlines()
-    x, y = (np.array([part.min(axis=1), part.max(axis=1)]) for part in (outline.real, outline.imag))
-    margin = 0.05 * np.abs(mesh.bends).sum(axis=1) + 1e-12
-    order = np.argsort(points.real)
-    first, last = np.searchsorted(points.real[order], x + np.array([-margin, margin]))
-    pairs = [np.empty((2, 0), int)]
+    margin = _STRAY * np.abs(mesh.bends).sum(axis=1) + 1e-12
+    top = outline.imag.min(axis=1)
+    bottom = outline.imag.max(axis=1)
+    middle = (top + bottom) / 2
+    half_height = (bottom - top) / 2 + margin
+    by_x = np.argsort(points.real)
+    first = np.searchsorted(points.real[by_x], outline.real.min(axis=1) - margin)
+    last = np.searchsorted(points.real[by_x], outline.real.max(axis=1) + margin)
+    pairs: list[IndexArray] = [np.empty((2, 0), int)]
     for triangle in np.flatnonzero(last > first):
-        near = order[first[triangle] : last[triangle]]
-        near = near[
-            np.abs(points.imag[near] - y[:, triangle].mean())
-            <= np.ptp(y[:, triangle]) / 2 + margin[triangle]
-        ]
+        near = by_x[first[triangle] : last[triangle]]
+        near = near[np.abs(points.imag[near] - middle[triangle]) <= half_height[triangle]]
         pairs.append(np.array([np.full(len(near), triangle), near]))
-    candidates = np.hstack(pairs)
+    return np.hstack(pairs)
+
+
+def _invert_map(mesh: Mesh, triangles: IndexArray, points: ComplexArray) -> tuple[RealArray, Mask]:
+    """[(ξ, η), point] by Newton's method, and whether each point lies in its triangle."""
+    target = points - mesh.points[mesh.triangles[triangles, 0]]
+    guess: RealArray = np.full((2, len(points)), 1 / 3)
+    for _ in range(_NEWTON_STEPS):
+        position, a, b = _map(mesh, triangles, *guess)
+        miss = target - position
+        # Cramer's rule for a·Δξ + b·Δη = miss.
+        step = np.array([(miss.conj() * b).imag, (a.conj() * miss).imag]) / (a.conj() * b).imag
+        # Across a thin curved cell the first steps overshoot; along it they do not.
+        guess = (guess + step).clip(-0.5, 1.5)
+    within = np.minimum(guess.min(axis=0), 1 - guess.sum(axis=0)) > -_ON_EDGE
+    settled = np.abs(step).max(axis=0) < _SETTLED
+    return guess, within & settled
+
+
+def locate(mesh: Mesh, points: ComplexArray) -> tuple[IndexArray, RealArray, RealArray]:
+    """The triangle that holds each point, or −1, and the point's ξ and η in it."""
+    candidates = _candidates(mesh, points)
     # A point on a boundary goes to the better conductor, whose claim is written last.
     conductivity = np.array(
         [1 / part.material.resistivity if part.material else 0 for part in mesh.parts]
     )
     candidates = candidates[:, np.argsort(conductivity[mesh.region[candidates[0]]], kind="stable")]
-    found, place = np.full(len(points), -1), np.zeros((2, len(points)))
+    found = np.full(len(points), -1)
+    place = np.zeros((2, len(points)))
     for triangles, index in np.array_split(candidates, 1 + candidates.shape[1] // _CHUNK, axis=1):
-        target = points[index] - mesh.points[mesh.triangles[triangles, 0]]
-        guess = np.full((2, len(index)), 1 / 3)
-        for _ in range(_NEWTON_STEPS):
-            position, a, b = _map(mesh, triangles, *guess)
-            miss = target - position
-            step = np.array([(miss.conj() * b).imag, (a.conj() * miss).imag]) / (a.conj() * b).imag
-            # Across a thin curved cell the first steps overshoot; along it they do not.
-            guess = (guess + step).clip(-0.5, 1.5)
-        inside = (np.minimum(guess.min(axis=0), 1 - guess.sum(axis=0)) > -_ON_EDGE) & (
-            np.abs(step).max(axis=0) < 1e-3
-        )
-        found[index[inside]], place[:, index[inside]] = triangles[inside], guess[:, inside]
+        reference, inside = _invert_map(mesh, triangles, points[index])
+        found[index[inside]] = triangles[inside]
+        place[:, index[inside]] = reference[:, inside]
     return found, place[0], place[1]
+
+
+def _stretched(mesh: Mesh) -> Mask:
+    """Which triangles have stretched coordinates."""
+    if mesh.stretch is None:
+        return np.zeros(len(mesh.region), bool)
+    return np.any(mesh.stretch != 1, axis=1)
+
+
+def _lattice_triangles(divisions: int) -> IndexArray:
+    """The small triangles [triangle, corner] between the points of `lattice(divisions)`."""
+    xi, eta = lattice(divisions)
+    i = np.rint(xi * divisions).astype(int)
+    j = np.rint(eta * divisions).astype(int)
+    number = np.full((divisions + 1, divisions + 1), -1)
+    number[i, j] = np.arange(len(xi))
+    right = number[1:, :-1]
+    up = number[:-1, 1:]
+    halves = np.array([[number[:-1, :-1], right, up], [right, number[1:, 1:], up]])
+    triangles = halves.transpose(0, 2, 3, 1).reshape(-1, 3)
+    return triangles[(triangles >= 0).all(axis=1)]
 
 
 @dataclass(frozen=True)
 class Field:
-    """A and A − U (zero U outside the conductors) as coefficients [triangle, function]."""
+    """A and A − U (zero U outside the conductors) in Wb/m, as coefficients [triangle, function].
+
+    `admittivity` in S/m and `losses` in W/m are by triangle.
+    """
 
     mesh: Mesh
     order: int
     s: complex
-    potential: Array
-    driving: Array
-    admittivity: Array
-    losses: Array
+    potential: ComplexArray
+    driving: ComplexArray
+    admittivity: ComplexArray
+    losses: RealArray
 
     @classmethod
-    def solve(cls, mesh: Mesh, order: int, frequency: float, currents: Array) -> "Field":
-        """The field of these RMS currents in A, on a mesh with no condensed cables."""
-        system, s = System(mesh, order), np.array([2j * np.pi * frequency])
-        x = np.r_[
-            Equations(system, s).factorise(0, real=False)(MU_0 * (system.ports @ currents)), 0
-        ]
-        potential = x[system.number[system.dofs.element_dofs.T]]
-        voltage = [
-            0 if part.conductor is None else x[-1 - len(currents) + part.conductor]
-            for part in mesh.parts
-        ]
+    def solve(cls, mesh: Mesh, order: int, frequency: float, currents: ComplexArray) -> "Field":
+        """The field of these RMS currents in A, on a mesh with no condensed cables.
+
+        It solves A(s)·x = μ₀·B·I. A triangle loses ω·Im(s·y·∫|A − U|²), with y its admittivity.
+        """
+        system = System(mesh, order)
+        s = np.array([2j * np.pi * frequency])
+        solve = Equations(system, s).factorise(0, real=False)
+        x = solve(MU_0 * (system.ports @ currents))
+        # A function that is held at zero has the number −1, and so reads the appended zero.
+        potential = np.append(x, 0)[system.number[system.dofs.element_dofs.T]]
+        voltages = x[-len(currents) :]
+        voltage = [0 if part.conductor is None else voltages[part.conductor] for part in mesh.parts]
         driving = potential.copy()
         driving[:, :3] -= np.array(voltage)[mesh.region, None]
         admittivity = np.array(
@@ -103,9 +150,7 @@ class Field:
     def losses_by_part(self) -> dict[str, float]:
         """W/m in each conductor and then each soil; "radiated" is what stretched cells take up."""
         mesh = self.mesh
-        stretched = np.zeros(len(mesh.region), bool)
-        if mesh.stretch is not None:
-            stretched = (mesh.stretch != 1).any(axis=1)
+        stretched = _stretched(mesh)
         totals = np.bincount(mesh.region[~stretched], self.losses[~stretched], len(mesh.parts))
         metal = sorted((p.conductor, p.name) for p in mesh.parts if p.conductor is not None)
         losses = {name: 0.0 for _, name in metal}
@@ -116,45 +161,41 @@ class Field:
             losses["radiated"] = float(self.losses[stretched].sum())
         return losses
 
-    def values(self, triangles: Array, xi: Array, eta: Array) -> tuple[Array, Array]:
-        """J in A/m², and B[point, (x, depth)] in T, at one reference point of each triangle."""
-        density, flux = np.empty(len(xi), complex), np.empty((len(xi), 2), complex)
+    def values(
+        self, triangles: IndexArray, xi: RealArray, eta: RealArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """J in A/m², and B[point, (x, depth)] in T, at one reference point of each triangle.
+
+        J = −s·y·(A − U), and B = (∂A/∂depth, −∂A/∂x).
+        """
+        density = np.empty(len(xi), complex)
+        flux = np.empty((len(xi), 2), complex)
         for rows in np.array_split(np.arange(len(xi)), 1 + len(xi) // _CHUNK):
             cells = triangles[rows]
-            values, *slopes = shapes_and_slopes(xi[rows], eta[rows], self.order)
-            density[rows] = (
-                -self.s
-                * self.admittivity[cells]
-                * np.einsum("tk,kt->t", self.driving[cells], values)
-            )
-            by_xi, by_eta = (
-                np.einsum("tk,kt->t", self.potential[cells], slope) for slope in slopes
-            )
+            values, xi_slopes, eta_slopes = shapes_and_slopes(xi[rows], eta[rows], self.order)
+            driving = _evaluate(self.driving[cells], values)
+            density[rows] = -self.s * self.admittivity[cells] * driving
+            by_xi = _evaluate(self.potential[cells], xi_slopes)
+            by_eta = _evaluate(self.potential[cells], eta_slopes)
             _, a, b = _map(self.mesh, cells, xi[rows], eta[rows])
             curl = np.array([a.real * by_eta - b.real * by_xi, a.imag * by_eta - b.imag * by_xi])
             flux[rows] = (curl / (a.conj() * b).imag).T
         return density, flux
 
-    def sampled(self, divisions: int = 4) -> tuple[Array, Array, Array, Array, Array]:
+    def sampled(
+        self, divisions: int = 4
+    ) -> tuple[ComplexArray, IndexArray, IndexArray, ComplexArray, ComplexArray]:
         """Points, small straight triangles with their regions, and J and B at the points.
 
         Stretched cells are left out: their field is not the true one.
         """
-        mesh, (xi, eta) = self.mesh, lattice(divisions)
-        kept = np.flatnonzero(
-            np.ones(len(mesh.region)) if mesh.stretch is None else (mesh.stretch == 1).all(axis=1)
-        )
-        number = np.full((divisions + 1, divisions + 1), -1)
-        number[np.rint(xi * divisions).astype(int), np.rint(eta * divisions).astype(int)] = range(
-            len(xi)
-        )
-        right, up = number[1:, :-1], number[:-1, 1:]
-        pattern = np.array([[number[:-1, :-1], right, up], [right, number[1:, 1:], up]])
-        pattern = pattern.transpose(0, 2, 3, 1).reshape(-1, 3)
-        pattern = pattern[(pattern >= 0).all(axis=1)]
+        mesh = self.mesh
+        xi, eta = lattice(divisions)
+        kept = np.flatnonzero(~_stretched(mesh))
+        pattern = _lattice_triangles(divisions)
         cells = (len(xi) * np.arange(len(kept))[:, None, None] + pattern).reshape(-1, 3)
-        values = self.values(
+        density, flux = self.values(
             np.repeat(kept, len(xi)), np.tile(xi, len(kept)), np.tile(eta, len(kept))
         )
         points = mesh.positions(xi, eta)[kept].ravel() + mesh.origin
-        return points, cells, np.repeat(mesh.region[kept], len(pattern)), *values
+        return points, cells, np.repeat(mesh.region[kept], len(pattern)), density, flux

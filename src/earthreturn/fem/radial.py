@@ -13,94 +13,140 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg import eigh
 
 from earthreturn.fem.element import line_element, line_matrix
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.cables import Design
 from earthreturn.model.conventions import MU_0
 
 # Cells grow by this factor from each metal surface, and the first is this many skin depths thick.
-_GROWTH, _FIRST_CELL = 3.0, 1.5
+_GROWTH = 3.0
+_FIRST_CELL = 1.5
 # The field's logarithm is smooth enough over this ratio of radii.
 _RADIUS_RATIO = 2.0
 # Every whole ν up to here is solved. Above, ν steps by a ratio and a spline fills in.
-_WHOLE_UP_TO, _STEP_RATIO = 6, 1.35
+_WHOLE_UP_TO = 6
+_STEP_RATIO = 1.35
+# A mode falls inward as r^ν, so by e over radius/ν. The cell at the rim spans this many of those.
+_RIM_CELL = 6
+# Where a mode has fallen by e⁻¹⁸, its energy is rounding error.
+_MODE_LIFE = 18
 
 
-def _graded(first: float, span: float) -> Array:
+def _graded(first: float, span: float) -> RealArray:
     """Distances from a surface, short of `span`, that grow geometrically."""
     count = np.ceil(np.log(span / first) / np.log(_GROWTH))
     return span * _GROWTH ** -np.arange(1, count + 1)
 
 
-def ring_radii(design: Design, frequency: float, rim_cell: float = np.inf) -> tuple[Array, Array]:
-    """The radii that bound the cells, from the axis outward, and each cell's ring."""
-    radii, rings = [np.zeros(1)], []
+def _skin_cuts(inner: float, outer: float, at_inner: float, at_outer: float) -> RealArray:
+    """Ascending radii across a ring, ends included, for first cells of these thicknesses."""
+    if inner > 0 and 2 * min(at_inner, at_outer) < outer - inner:
+        half = (outer - inner) / 2
+        from_inner = inner + _graded(at_inner, half)
+        from_outer = outer - _graded(at_outer, half)
+        cuts = np.r_[from_inner, inner + half, from_outer]
+    else:
+        cuts = outer - _graded(at_outer, outer - inner)
+    return np.r_[inner, np.sort(cuts), outer]
+
+
+def _ratio_cuts(low: float, high: float) -> RealArray:
+    """The outer radii of cells from `low` to `high`, none of which spans too large a ratio."""
+    if low == 0:
+        return np.array([high])
+    count = int(np.ceil(np.log(high / low) / np.log(_RADIUS_RATIO)))
+    return np.r_[low * (high / low) ** (np.arange(1, count) / count), high]
+
+
+def ring_radii(
+    design: Design, frequency: float, rim_cell: float = np.inf
+) -> tuple[RealArray, IndexArray]:
+    """The radii in m that bound the cells, from the axis outward, and each cell's ring."""
+    radii: list[RealArray] = [np.zeros(1)]
+    rings: list[int] = []
     for index, ring in enumerate(design.rings):
-        inner, outer, sigma = design.inner_radii[index], ring.radius, design.conductivities[index]
+        sigma = design.conductivities[index]
         skin = (np.pi * frequency * MU_0 * ring.mu_r * sigma) ** -0.5 if sigma else np.inf
-        inward = outward = min(_FIRST_CELL * skin, outer)
-        if ring is design.rings[-1]:
-            inward = min(inward, rim_cell)
-        if inner and 2 * min(inward, outward) < outer - inner:
-            half = (outer - inner) / 2
-            cuts = np.r_[
-                inner + _graded(outward, half), inner + half, outer - _graded(inward, half)
-            ]
-        else:
-            cuts = outer - _graded(inward, outer - inner)
-        cuts = np.r_[inner, np.sort(cuts), outer]
+        at_inner = min(_FIRST_CELL * skin, ring.radius)
+        at_outer = min(at_inner, rim_cell) if ring is design.rings[-1] else at_inner
+        cuts = _skin_cuts(design.inner_radii[index], ring.radius, at_inner, at_outer)
         for low, high in pairwise(cuts):
-            count = int(np.ceil(np.log(high / low) / np.log(_RADIUS_RATIO))) if low else 1
-            radii.append(np.r_[low * (high / (low or 1)) ** (np.arange(1, count) / count), high])
-            rings += [index] * count
+            outer_radii = _ratio_cuts(low, high)
+            radii.append(outer_radii)
+            rings += [index] * len(outer_radii)
     return np.concatenate(radii), np.array(rings)
 
 
-class Interior:
-    """One design's radial problem, for frequencies up to `frequency` and ν up to `highest`."""
+class _RadialMatrices:
+    """The weak form of −(r·A′/μr)′ + ν²·A/(μr·r) + sμ₀σ·r·A = μ₀σ·r·V, numbered outward.
 
-    def __init__(self, design: Design, frequency: float, order: int, highest: float) -> None:
-        radii, rings = ring_radii(design, frequency, 6 * design.radius / highest)
+    `stiffness` is ∫φ′φ′·r/μr, `turning` is ∫φφ/(μr·r) and `mass` is ∫μ₀σ·φφ·r, each as [i, j].
+    Over each conductor, `loads`[i, conductor] is ∫σφ·r and `conductance` is ∫σ·r.
+    """
+
+    def __init__(self, design: Design, radii: RealArray, rings: IndexArray, order: int) -> None:
         nodes, weights, values, slopes = line_element(order)
         width = np.diff(radii)[:, None]
         r = radii[:-1, None] + width * nodes
         dofs = order * np.arange(len(rings))[:, None] + np.r_[0, order, 1:order]
         inverse_mu = 1 / np.array([ring.mu_r for ring in design.rings])[rings, None]
         sigma = np.array(design.conductivities)[rings, None]
-        stiffness = line_matrix(dofs, slopes, weights * inverse_mu * r / width)
-        turning = line_matrix(dofs, values, weights * inverse_mu * width / r)
-        mass = line_matrix(dofs, values, weights * MU_0 * sigma * r * width)
+        self.stiffness = line_matrix(dofs, slopes, weights * inverse_mu * r / width)
+        self.turning = line_matrix(dofs, values, weights * inverse_mu * width / r)
+        self.mass = line_matrix(dofs, values, weights * MU_0 * sigma * r * width)
 
-        # The mode ν = 0 carries the currents. With each conductor's voltage eliminated, its
-        # current is uniform plus an eddy current that sums to zero.
-        loads = np.zeros((len(mass), len(design.conductors)))
-        conductance = np.zeros(len(design.conductors))
+        self.loads = np.zeros((len(self.mass), len(design.conductors)))
+        self.conductance = np.zeros(len(design.conductors))
         for column, ring in enumerate(np.flatnonzero(design.conductivities)):
             share = (weights * sigma * r * width)[rings == ring]
-            np.add.at(loads[:, column], dofs[rings == ring], share @ values.T)
-            conductance[column] = share.sum()
-        eddy = mass - MU_0 * (loads / conductance) @ loads.T
-        self._times, vectors = eigh(eddy[:-1, :-1], stiffness[:-1, :-1], check_finite=False)
-        self._coupling = vectors.T @ (loads / conductance)[:-1]
-        self._resistance = 1 / (2 * np.pi * conductance)
+            np.add.at(self.loads[:, column], dofs[rings == ring], share @ values.T)
+            self.conductance[column] = share.sum()
+
+    def current_modes(self) -> tuple[RealArray, RealArray]:
+        """For ν = 0: time constants τ[mode] in s, and each mode's mean c[mode, conductor].
+
+        With each conductor's voltage eliminated, its current is uniform plus an eddy current that
+        sums to zero. A is held at zero on the rim, which is the last unknown.
+        """
+        means = self.loads / self.conductance
+        eddy = self.mass - MU_0 * means @ self.loads.T
+        times, vectors = eigh(eddy[:-1, :-1], self.stiffness[:-1, :-1], check_finite=False)
+        return times, vectors.T @ means[:-1]
+
+    def angular_modes(self, nu: float, start: int) -> tuple[RealArray, RealArray]:
+        """For ν ≥ 1 and the unknowns from `start`: τ[mode] in s, and each mode² at the rim."""
+        static = (self.stiffness + nu**2 * self.turning)[start:, start:]
+        times, vectors = eigh(self.mass[start:, start:], static, check_finite=False)
+        return times, vectors[-1] ** 2
+
+
+class Interior:
+    """One design's radial problem, for frequencies up to `frequency` and ν up to `highest`."""
+
+    def __init__(self, design: Design, frequency: float, order: int, highest: float) -> None:
+        radii, rings = ring_radii(design, frequency, _RIM_CELL * design.radius / highest)
+        matrices = _RadialMatrices(design, radii, rings, order)
+        self._times, self._coupling = matrices.current_modes()
+        self._resistance = 1 / (2 * np.pi * matrices.conductance)
 
         steps = max(1, int(np.ceil(np.log(highest / _WHOLE_UP_TO) / np.log(_STEP_RATIO))))
         self._nu = np.r_[1:_WHOLE_UP_TO, _WHOLE_UP_TO * _STEP_RATIO ** np.arange(steps + 1)]
         self._modes = []
         for nu in self._nu:
-            # A high mode has died to rounding error well before the axis.
-            start = order * (np.searchsorted(radii, design.radius * np.exp(-18 / nu)) - 1) + 1
-            static = (stiffness + nu**2 * turning)[start:, start:]
-            times, vectors = eigh(mass[start:, start:], static, check_finite=False)
-            self._modes.append((times, vectors[-1] ** 2))
+            dead_radius = design.radius * np.exp(-_MODE_LIFE / nu)
+            first_cell = int(np.searchsorted(radii, dead_radius)) - 1
+            self._modes.append(matrices.angular_modes(nu, start=order * first_cell + 1))
 
-    def impedance(self, s: Array) -> Array:
-        """Z[frequency, i, j] of the conductors in Ω/m, up to the rim."""
+    def impedance(self, s: ComplexArray) -> ComplexArray:
+        """Z[frequency, i, j] in Ω/m, up to the rim: R + sμ₀/2π·Σ cᵢcⱼ/(1 + sτ)."""
         damped = self._coupling.T / (1 + np.multiply.outer(s, self._times))[:, None, :]
         inductance = MU_0 / (2 * np.pi) * damped @ self._coupling
         return np.diag(self._resistance) + s[:, None, None] * inductance
 
-    def stiffness(self, s: Array, orders: Sequence[Array]) -> list[Array]:
-        """r·(∂A/∂r)/(μr·A) at the rim as [frequency, mode], for each list of ν."""
+    def stiffness(self, s: ComplexArray, orders: Sequence[RealArray]) -> list[ComplexArray]:
+        """r·(∂A/∂r)/(μr·A) at the rim as [frequency, mode], for each list of ν.
+
+        Its inverse is Σ mode(rim)²/(1 + sτ), whose logarithm is smooth in ln ν.
+        """
         yielding = [(1 / (1 + np.multiply.outer(s, times))) @ rim for times, rim in self._modes]
         spline = CubicSpline(np.log(self._nu), -np.log(yielding))
         return [np.exp(spline(np.log(nu))).T for nu in orders]

@@ -12,12 +12,13 @@ import numpy as np
 
 from earthreturn.fem.mesh import Mesh
 from earthreturn.fem.meshing.build import build_mesh
-from earthreturn.fem.meshing.sizing import truncation_error, wave_frequencies
+from earthreturn.fem.meshing.sizing import truncation_error
 from earthreturn.fem.meshing.user import read_mesh, warn_if_unresolved
+from earthreturn.fem.meshing.waves import wave_frequencies
 from earthreturn.fem.radial import Interior
-from earthreturn.fem.reduction import Equations, sweep
-from earthreturn.fem.system import System
-from earthreturn.model.arrays import Array
+from earthreturn.fem.reduction import sweep
+from earthreturn.fem.system import Equations, System
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, impedance_error, part_of, quiet
 from earthreturn.model.errors import InputError, warn
@@ -31,18 +32,29 @@ _REDUCTION_SHARE = 0.2
 # What rounding leaves in the radial eigenproblems and the longest thin cells.
 _ROUNDING = 2e-9
 # Measured on 40 to 200 cables: the triangles around each, and the bytes for each unknown and port.
-_TRIANGLES_PER_CABLE, _BYTES_FOR_A_FREQUENCY, _BYTES_FOR_A_SWEEP = 80, 160, 550
+_TRIANGLES_PER_CABLE = 80
+_BYTES_FOR_A_FREQUENCY = 160
+_BYTES_FOR_A_SWEEP = 550
+# A sweep of no more frequencies than this keeps no shared basis.
+_FEW_FREQUENCIES = 3
+# Rounding keeps the reduced basis from a smaller error than this.
+_LEAST_TARGET = 1e-11
+# The coarser answer only measures the finer one, so its reduction may err this many times more.
+_COARSE_SLACK = 3
+# Two factorisations at once of a mesh with this many triangles would take too much memory.
+_LARGE_MESH = 20_000
 
-Attempt = tuple[Array, Array]
+# Z[frequency, i, j] in Ω/m, and the relative error of the reduced basis at each frequency.
+Attempt = tuple[ComplexArray, RealArray]
 
 
 @dataclass(frozen=True)
 class Solution:
     """Z[frequency, i, j] in Ω/m, with the error estimate and the order at each frequency."""
 
-    z: Array
-    error: Array
-    order: Array
+    z: ComplexArray
+    error: RealArray
+    order: IndexArray
 
 
 def first_order(tolerance: float) -> int:
@@ -73,40 +85,62 @@ def affordable(mesh: Mesh, order: int) -> bool:
     return order <= HIGHEST_ORDER and len(mesh.triangles) * order**2 / 2 <= MOST_UNKNOWNS
 
 
+def _condense_cables(
+    case: Case, mesh: Mesh, system: System, frequencies: RealArray, order: int
+) -> tuple[ComplexArray, list[ComplexArray]]:
+    """What the cables behind the rims contribute, with each design solved once.
+
+    Returns their internal Z[frequency, i, j] in Ω/m, and each rim's stiffness [frequency, mode].
+    """
+    s = 2j * np.pi * frequencies
+    count = len(case.conductors)
+    z = np.zeros((len(s), count, count), complex)
+    stiffness: dict[int, ComplexArray] = {}
+    designs = [case.layout.designs[rim.cable] for rim in mesh.rims]
+    for design in dict.fromkeys(designs):
+        alike = [index for index, other in enumerate(designs) if other == design]
+        orders = [system.rims[index].orders for index in alike]
+        highest = max(float(nu.max()) for nu in orders)
+        # Radial cells cost next to nothing, so they get two orders more.
+        interior = Interior(design, frequencies[-1], order + 2, highest)
+        stiffness.update(zip(alike, interior.stiffness(s, orders), strict=True))
+        internal = interior.impedance(s)
+        for index in alike:
+            own = np.flatnonzero(case.layout.owners == mesh.rims[index].cable)
+            z[:, own[:, None], own] = internal
+    return z, [stiffness[index] for index in range(len(mesh.rims))]
+
+
+def _port_of_conductors(case: Case, mesh: Mesh, system: System) -> IndexArray:
+    """The column of B for each conductor: its cable's rim, or its own if it is meshed."""
+    port = np.empty(len(case.conductors), int)
+    for index, rim in enumerate(mesh.rims):
+        port[case.layout.owners == rim.cable] = index
+    port[system.conductors] = len(mesh.rims) + np.arange(len(system.conductors))
+    return port
+
+
 def impedance_at_order(
     case: Case,
     mesh: Mesh,
-    frequencies: Array,
+    frequencies: RealArray,
     order: int,
     target: float = 1e-10,
     progress: Progress = quiet,
     open_boundary: bool = False,
 ) -> Attempt:
-    """Z at ascending frequencies on one mesh, and the error of the reduced basis at each."""
+    """Z = Z_internal + sμ₀·BᵀA(s)⁻¹B at ascending frequencies in Hz, on one mesh.
+
+    `target` is the relative error that the reduced basis may leave.
+    """
     s = 2j * np.pi * frequencies
     system = System(mesh, order, open_boundary)
-    z = np.zeros((len(s), len(case.conductors), len(case.conductors)), complex)
-    port = np.empty(len(case.conductors), int)
-    port[system.conductors] = len(mesh.rims) + np.arange(len(system.conductors))
-    stiffness: dict[int, Array] = {}
-    if mesh.rims:
-        layout = case.layout
-        designs = [layout.designs[rim.cable] for rim in mesh.rims]
-        for design in dict.fromkeys(designs):
-            alike = [index for index, other in enumerate(designs) if other == design]
-            orders = [system.rims[index].orders for index in alike]
-            # Radial cells cost next to nothing, so they get two orders more.
-            interior = Interior(design, frequencies[-1], order + 2, max(map(np.max, orders)))
-            stiffness.update(zip(alike, interior.stiffness(s, orders), strict=True))
-            internal = interior.impedance(s)
-            for index in alike:
-                own = np.flatnonzero(layout.owners == mesh.rims[index].cable)
-                port[own] = index
-                z[:, own[:, None], own] = internal
-
-    equations = Equations(system, s, [stiffness[index] for index in range(len(mesh.rims))])
-    error, done = np.empty(len(s)), 0
-    for window, response, reduced in sweep(equations, target, mesh.stretch is not None):
+    z, rim_stiffness = _condense_cables(case, mesh, system, frequencies, order)
+    port = _port_of_conductors(case, mesh, system)
+    equations = Equations(system, s, rim_stiffness)
+    error = np.empty(len(s))
+    done = 0
+    for window, response, reduced in sweep(equations, target, waves=mesh.stretch is not None):
         z[window] += (MU_0 * s[window, None, None]) * response[:, port[:, None], port]
         error[window] = reduced
         done += len(window)
@@ -127,37 +161,55 @@ def _meanwhile(
 
     with ThreadPoolExecutor(1) as pool:
         try:
-            yield pool.submit(task, check).result if threaded else partial(task, quiet)
+            if threaded:
+                yield pool.submit(task, check).result
+            else:
+                yield partial(task, quiet)
         finally:
             stop.set()
 
 
+def _first_two_orders(
+    case: Case, mesh: Mesh, frequencies: RealArray, order: int, target: float, progress: Progress
+) -> tuple[ComplexArray, Attempt]:
+    """Z at the order below, and the attempt at this one.
+
+    The dense products are small, so two orders side by side use two cores better than BLAS.
+    """
+    threaded = core_to_spare() and len(mesh.triangles) < _LARGE_MESH
+    below = partial(impedance_at_order, case, mesh, frequencies, order - 1, _COARSE_SLACK * target)
+    with _meanwhile(below, threaded) as wait_for_coarser:
+        finer = impedance_at_order(case, mesh, frequencies, order, target, progress)
+        coarser, _ = wait_for_coarser()
+    return coarser, finer
+
+
 def converge(
-    case: Case, mesh: Mesh, frequencies: Array, tolerance: float, progress: Progress = quiet
+    case: Case, mesh: Mesh, frequencies: RealArray, tolerance: float, progress: Progress = quiet
 ) -> Solution:
-    """Raise the order at each of the ascending frequencies until it meets the tolerance."""
-    order, target = first_order(tolerance), max(_REDUCTION_SHARE * tolerance, 1e-11)
+    """Raise the order at each of the ascending frequencies until it meets the tolerance.
+
+    The estimate is safety·(change from the order before) + the reduction's error + the floor.
+    """
+    order = first_order(tolerance)
+    target = max(_REDUCTION_SHARE * tolerance, _LEAST_TARGET)
     floor = error_floor(case, tolerance)
-    error, orders = np.empty(len(frequencies)), np.empty(len(frequencies), int)
-    left = np.arange(len(frequencies))
-    # Two factorisations of a large mesh would double the memory.
-    threaded = core_to_spare() and len(mesh.triangles) < 20_000
-    # The coarser answer only measures the finer one, and gets a looser bound on its reduction.
-    # The dense products are small, so two orders side by side use two cores better than BLAS.
+    error = np.empty(len(frequencies))
+    orders = np.empty(len(frequencies), int)
+    left: IndexArray = np.arange(len(frequencies))
     with one_thread():
-        with _meanwhile(
-            partial(impedance_at_order, case, mesh, frequencies, order - 1, 3 * target), threaded
-        ) as coarse:
-            finer, reduced = impedance_at_order(
-                case, mesh, frequencies, order, target, part_of(progress, 0, 0.7)
-            )
-            z = coarse()[0]
+        report = part_of(progress, 0, 0.7)
+        z, (finer, reduced) = _first_two_orders(case, mesh, frequencies, order, target, report)
         for extra in itertools.count():
             change = safety_factor(case, order) * impedance_error(z[left], finer)
-            z[left], error[left], orders[left] = finer, change + reduced + floor, order
-            left, order = left[(error[left] > tolerance) & (change > floor)], order + 1
+            z[left] = finer
+            error[left] = change + reduced + floor
+            orders[left] = order
+            left = left[(error[left] > tolerance) & (change > floor)]
+            order += 1
             if not len(left) or not affordable(mesh, order):
                 break
+            # Each further order takes half of the progress that remains.
             report = part_of(progress, 1 - 0.3 / 2**extra, 1 - 0.15 / 2**extra)
             finer, reduced = impedance_at_order(
                 case, mesh, frequencies[left], order, target, report
@@ -174,8 +226,10 @@ def check_memory(case: Case, tolerance: float) -> None:
     """
     count = len(case.cables)
     unknowns = _TRIANGLES_PER_CABLE * count * first_order(tolerance) ** 2 / 2
-    per_port = _BYTES_FOR_A_SWEEP if len(case.frequencies) > 3 else _BYTES_FOR_A_FREQUENCY
-    needed, present = unknowns * count * per_port, physical_memory()
+    is_sweep = len(case.frequencies) > _FEW_FREQUENCIES
+    per_port = _BYTES_FOR_A_SWEEP if is_sweep else _BYTES_FOR_A_FREQUENCY
+    needed = unknowns * count * per_port
+    present = physical_memory()
     if needed > present:
         raise InputError(
             f"the finite elements need about {needed / 1e9:,.0f} GB of memory for {count} cables, "
@@ -184,57 +238,62 @@ def check_memory(case: Case, tolerance: float) -> None:
         )
 
 
-def whole_mesh(case: Case, frequencies: Array, tolerance: float, watched: Array) -> Mesh:
+def whole_mesh(case: Case, frequencies: RealArray, tolerance: float, watched: Array) -> Mesh:
     """The case's own mesh, or one with every cable filled that covers the watched points."""
     if case.mesh is None:
         return build_mesh(case, frequencies, tolerance, watched)
     mesh = read_mesh(case.mesh)
-    warn_if_unresolved(mesh, frequencies.max())
+    warn_if_unresolved(mesh, float(frequencies.max()))
     return mesh
 
 
-def _bands(case: Case, frequencies: Array) -> Iterator[Array]:
+def _bands(case: Case, frequencies: RealArray) -> list[IndexArray]:
     """Frequencies that share a mesh: all that diffuse, and each decade of those that are waves."""
-    waves = wave_frequencies(case, frequencies)
-    decade = np.where(waves, np.floor(np.log10(frequencies[-1] / frequencies) - 1e-9).clip(0), -1)
-    for band in np.unique(decade):
-        yield np.flatnonzero(decade == band)
+    if case.mesh:
+        return [np.arange(len(frequencies))]
+    # A frequency exactly a decade below the highest stays with it, whatever the rounding.
+    decade = np.floor(np.log10(frequencies[-1] / frequencies) - 1e-9).clip(0)
+    band = np.where(wave_frequencies(case, frequencies), decade, -1)
+    return [np.flatnonzero(band == label) for label in np.unique(band)]
 
 
-def warn_if_too_small(case: Case, mesh: Mesh, frequencies: Array, tolerance: float) -> None:
+def warn_if_too_small(case: Case, mesh: Mesh, frequencies: RealArray, tolerance: float) -> None:
     """Warn of a user's mesh whose outer boundary changes the answer."""
-    if any(part.material and part.conductor is None for part in mesh.parts):
-        # A boundary that repels the flux and one that attracts it bracket endless soil.
-        ends = np.unique(frequencies[[0, -1]])
-        closed, opened = (
-            impedance_at_order(case, mesh, ends, 2, open_boundary=choice)[0]
-            for choice in (False, True)
+    has_soil = any(part.material and part.conductor is None for part in mesh.parts)
+    if not has_soil:
+        return
+    # A boundary that repels the flux and one that attracts it bracket endless soil.
+    ends = np.unique(frequencies[[0, -1]])
+    closed, _ = impedance_at_order(case, mesh, ends, order=2, open_boundary=False)
+    opened, _ = impedance_at_order(case, mesh, ends, order=2, open_boundary=True)
+    change = impedance_error(opened, closed)
+    if change.max() > 2 * tolerance:
+        warn(
+            f"the mesh is too small for endless soil: at {ends[change.argmax()]:g} Hz the "
+            f"condition on its outer boundary changes Z by {change.max():.1e}, which the "
+            "error estimate leaves out; extend it to 100 skin depths or more"
         )
-        change = impedance_error(opened, closed)
-        if change.max() > 2 * tolerance:
-            warn(
-                f"the mesh is too small for endless soil: at {ends[change.argmax()]:g} Hz the "
-                f"condition on its outer boundary changes Z by {change.max():.1e}, which the "
-                "error estimate leaves out; extend it to 100 skin depths or more"
-            )
 
 
 def series_impedance(case: Case, tolerance: float, progress: Progress = quiet) -> Solution:
     """The conductors' matrix at each of the case's frequencies."""
     check_memory(case, tolerance)
     frequencies, index = np.unique(case.frequencies, return_inverse=True)
+    total = len(frequencies)
     count = len(case.conductors)
-    z = np.empty((len(frequencies), count, count), complex)
-    error, order = np.empty(len(z)), np.empty(len(z), int)
+    z = np.empty((total, count, count), complex)
+    error = np.empty(total)
+    order = np.empty(total, int)
     done = 0
-    for band in [np.arange(len(z))] if case.mesh else _bands(case, frequencies):
-        report = part_of(progress, done / len(z), (done + len(band)) / len(z))
-        mesh = (
-            whole_mesh(case, frequencies, tolerance, np.empty(0))
-            if case.mesh
-            else build_mesh(case, frequencies[band], tolerance)
-        )
+    for band in _bands(case, frequencies):
+        report = part_of(progress, done / total, (done + len(band)) / total)
+        if case.mesh:
+            mesh = whole_mesh(case, frequencies, tolerance, watched=np.empty(0, complex))
+        else:
+            mesh = build_mesh(case, frequencies[band], tolerance)
         found = converge(case, mesh, frequencies[band], tolerance, report)
-        z[band], error[band], order[band] = found.z, found.error, found.order
+        z[band] = found.z
+        error[band] = found.error
+        order[band] = found.order
         done += len(band)
     return Solution(z[index], error[index], order[index])

@@ -94,9 +94,11 @@ class _Points:
 def _judge(field: Field, points: _Points, before: Reading, safety: float, least: float) -> Watched:
     """Read a field, and estimate its errors from the reading one order lower."""
     now = points.read(field)
-    losses, earlier = (np.array(list(reading.losses.values())) for reading in (now, before))
+    losses = np.array(list(now.losses.values()))
+    earlier = np.array(list(before.losses.values()))
     loss_scale = np.maximum(np.abs(losses), _LOSS_FLOOR * losses.sum())
-    density, flux = np.abs(now.density), np.linalg.norm(now.flux, axis=1)
+    density = np.abs(now.density)
+    flux = np.linalg.norm(now.flux, axis=1)
     # At one point two orders can agree by chance, so the change counts twice as much.
     density_error = 2 * safety * np.abs(now.density - before.density) + least * density
     flux_error = 2 * safety * np.linalg.norm(now.flux - before.flux, axis=1) + least * flux
@@ -127,7 +129,8 @@ def watch(
     frequencies = np.array(case.frequencies)
     mesh = whole_mesh(case, frequencies, tolerance, places)
     points = _Points(mesh, places, 2j * np.pi * frequencies[0], currents)
-    order, least = first_order(tolerance), error_floor(case, tolerance)
+    order = first_order(tolerance)
+    least = error_floor(case, tolerance)
     with one_thread():
         if case.mesh:
             warn_if_too_small(case, mesh, frequencies, tolerance)
@@ -137,6 +140,7 @@ def watch(
             field = Field.solve(mesh, order, frequencies[0], currents)
             found = _judge(field, points, before, safety_factor(case, order), least)
             points_met = (found.sought_errors <= POINT_ALLOWANCE * tolerance).all()
-            order, before = order + 1, found.reading
+            order += 1
+            before = found.reading
             if (found.loss_error <= tolerance and points_met) or not affordable(mesh, order):
                 return found

@@ -6,16 +6,21 @@ import numpy as np
 
 from earthreturn.fem.mesh import arc_bends, polar_bends, straight
 from earthreturn.fem.meshing.sizing import Sizing
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 
 # Enough for an even field; proximity and the soil's skin depth add more.
 _FEWEST_ARCS = 9
 # Touching surfaces are held this share of a radius apart, which changes Z by under 1e-7.
 GAP = 2e-6
+# An arc spans at most this share of the distance to another cable's axis, whose field it follows.
+_LONGEST_ARC = 0.7
 
 
-def longest_side(radius: Array | float, clearance: Array) -> Array:
-    """The length of side whose bulge is a small part of the gap beside a circle."""
+def longest_side(radius: RealArray | float, clearance: RealArray) -> RealArray:
+    """The length of side whose bulge is a small part of the gap beside a circle.
+
+    A side of length L bulges by L²/8r, so L goes as √(r·gap) in a narrow gap.
+    """
     gap = np.maximum(clearance, GAP * radius)
     return 0.8 * np.sqrt(radius * gap) + 0.3 * gap
 
@@ -25,42 +30,50 @@ class Circle:
     """One cable's nodes, at ascending angles. Only a pipe has `inner` ones."""
 
     centre: complex
-    angles: Array
-    outer: Array
-    inner: Array
+    angles: RealArray
+    outer: ComplexArray
+    inner: ComplexArray
 
-    def encloses(self, points: Array, nodes: Array) -> Array:
+    @property
+    def is_pipe(self) -> bool:
+        """Whether other cables lie in its bore."""
+        return len(self.inner) > 0
+
+    def encloses(self, points: ComplexArray, nodes: ComplexArray) -> Mask:
         """Whether each point lies within the polygon of the outer or the inner nodes."""
-        side = (
-            np.searchsorted(self.angles, np.angle(points - self.centre) % (2 * np.pi), "right") - 1
-        )
-        start, end = nodes[side], np.roll(nodes, -1)[side]
+        angle = np.angle(points - self.centre) % (2 * np.pi)
+        side = np.searchsorted(self.angles, angle, "right") - 1
+        start = nodes[side]
+        end = np.roll(nodes, -1)[side]
         return (np.conj(end - start) * (points - start)).imag > 0
 
 
-def _clearance(sizing: Sizing, cable: int, points: Array) -> tuple[Array, Array]:
+def _clearance(sizing: Sizing, cable: int, points: ComplexArray) -> tuple[RealArray, RealArray]:
+    """How far points are from the other cables [point, cable], and from the nearest line."""
     scene = sizing.scene
     others = scene.clearance(points)
     others[:, cable] = np.inf
     return others, scene.distance_to_lines(points, scene.centres[cable])
 
 
-def choose_angles(sizing: Sizing, cable: int) -> Array:
+def choose_angles(sizing: Sizing, cable: int) -> RealArray:
     """Angles that crowd where the cable comes near anything else."""
     scene = sizing.scene
-    centre, outer = scene.centres[cable], scene.radii[cable]
+    centre = scene.centres[cable]
+    outer = scene.radii[cable]
+    bore = scene.bores[cable]
+    surfaces = [outer, bore] if bore else [outer]
     count = np.ceil(sizing.density * max(_FEWEST_ARCS, np.pi * outer / sizing.cores[cable]))
     angles = np.arange(count) * 2 * np.pi / count
     while True:
         width = np.diff(angles, append=2 * np.pi)
         too_long = np.zeros(len(angles), bool)
-        for radius in filter(None, (outer, scene.bores[cable])):
-            others, lines = _clearance(
-                sizing, cable, centre + radius * np.exp(1j * (angles + width / 2))
-            )
+        for radius in surfaces:
+            middles = centre + radius * np.exp(1j * (angles + width / 2))
+            others, lines = _clearance(sizing, cable, middles)
             allowed = np.minimum(
                 longest_side(radius, np.minimum(others.min(axis=1), lines)),
-                0.7 * (np.abs(others) + scene.radii).min(axis=1),
+                _LONGEST_ARC * (np.abs(others) + scene.radii).min(axis=1),
             )
             too_long |= radius * width * sizing.density > allowed
         if not too_long.any():
@@ -68,50 +81,71 @@ def choose_angles(sizing: Sizing, cable: int) -> Array:
         angles = halve(angles, too_long)
 
 
-def halve(angles: Array, arcs: Array) -> Array:
+def halve(angles: RealArray, arcs: IndexArray | Mask) -> RealArray:
     """The angles with a new one in the middle of each chosen arc."""
-    return np.sort(np.r_[angles, (angles + np.diff(angles, append=2 * np.pi) / 2)[arcs]])
+    middles = angles + np.diff(angles, append=2 * np.pi) / 2
+    return np.sort(np.r_[angles, middles[arcs]])
 
 
-def place(sizing: Sizing, cable: int, angles: Array) -> Circle:
+def place(sizing: Sizing, cable: int, angles: RealArray) -> Circle:
     """The nodes at those angles, drawn back from whatever the cable touches."""
     scene = sizing.scene
-    centre, radius, bore = scene.centres[cable], scene.radii[cable], scene.bores[cable]
+    centre = scene.centres[cable]
+    radius = scene.radii[cable]
+    bore = scene.bores[cable]
     direction = np.exp(1j * angles)
     others, lines = _clearance(sizing, cable, centre + radius * direction)
-    around = np.abs(scene.centres - centre) < scene.bores
+    apart = np.abs(scene.centres - centre)
+    surrounds_this = apart < scene.bores
+    within_this = apart + scene.radii < radius
     # Two cables give way equally; a line or a surrounding pipe does not.
-    retreat = (GAP * np.maximum(radius, scene.radii * ~around) - others) * np.where(around, 1, 0.5)
-    retreat[:, np.abs(scene.centres - centre) + scene.radii < radius] = 0
-    retreat = np.maximum(retreat.max(axis=1), GAP * radius - lines).clip(0)
-    inner = centre + bore * direction if bore else direction[:0]
+    gap = GAP * np.where(surrounds_this, radius, np.maximum(radius, scene.radii))
+    from_cables = (gap - others) * np.where(surrounds_this, 1, 0.5)
+    from_cables[:, within_this] = 0
+    retreat = np.maximum(from_cables.max(axis=1), GAP * radius - lines).clip(0)
+    inner = centre + bore * direction if bore else np.empty(0, complex)
     return Circle(centre, angles, centre + (radius - retreat) * direction, inner)
 
 
+def _points_between(circle: Circle, radii: RealArray) -> ComplexArray:
+    """Nodes [radius, angle] at all but the end radii. They share in the outer nodes' retreat."""
+    share = (radii[1:-1, None] - radii[0]) / (radii[-1] - radii[0])
+    retreat = radii[-1] - np.abs(circle.outer - circle.centre)
+    return circle.centre + (radii[1:-1, None] - share * retreat) * np.exp(1j * circle.angles)
+
+
+def _grid_triangles(grid: IndexArray, solid: bool) -> tuple[IndexArray, IndexArray]:
+    """Two triangles for each cell of nodes [radius, angle], and each one's radial cell."""
+    low, high = grid[:-1], grid[1:]
+    turned = np.roll(grid, -1, axis=1)
+    outward = np.stack([low, high, turned[1:]], axis=-1)
+    inward = np.stack([low, turned[1:], turned[:-1]], axis=-1)
+    # At the axis the inward triangles have no area.
+    first = 1 if solid else 0
+    triangles = np.concatenate([outward, inward[first:]]).reshape(-1, 3)
+    cells = np.arange(len(low))
+    return np.sort(triangles, axis=1), np.repeat(np.r_[cells, cells[first:]], grid.shape[1])
+
+
 def polar_cells(
-    circle: Circle, radii: Array, points: Array, outer: Array, inner: Array
-) -> tuple[Array, Array, Array, Array]:
+    circle: Circle, radii: RealArray, points: ComplexArray, outer: IndexArray, inner: IndexArray
+) -> tuple[ComplexArray, IndexArray, ComplexArray, IndexArray]:
     """Fill a cable between the given radii, joined to the numbered nodes of its circles.
 
     Returns all the points, and each new triangle's corners, bends and radial cell.
     """
-    count, direction = len(circle.angles), np.exp(1j * circle.angles)
-    share = (radii[1:-1, None] - radii[0]) / (radii[-1] - radii[0])
-    retreat = radii[-1] - np.abs(circle.outer - circle.centre)
-    between = circle.centre + (radii[1:-1, None] - share * retreat) * direction
+    count = len(circle.angles)
+    between = _points_between(circle, radii)
     rows = len(points) + np.arange(between.size).reshape(-1, count)
     points = np.r_[points, between.ravel()]
-    solid = not len(inner)
+    solid = not circle.is_pipe
     if solid:
-        inner, points = np.full(count, len(points)), np.r_[points, circle.centre]
-    grid = np.vstack([inner, rows, outer])
-    low, high, turned = grid[:-1], grid[1:], np.roll(grid, -1, axis=1)
-    outward = np.stack([low, high, turned[1:]], axis=-1)
-    inward = np.stack([low, turned[1:], turned[:-1]], axis=-1)[int(solid) :]
-    triangles = np.sort(np.concatenate([outward, inward]).reshape(-1, 3), axis=1)
-    cell = np.repeat(np.r_[: len(low), int(solid) : len(low)], count)
+        inner = np.full(count, len(points))
+        points = np.r_[points, circle.centre]
+    triangles, cell = _grid_triangles(np.vstack([inner, rows, outer]), solid)
 
-    bends, centres = straight(len(cell)), np.full(len(cell), circle.centre)
+    bends = straight(len(cell))
+    centres = np.full(len(cell), circle.centre)
     hub = (cell == 0) & solid
     bends[~hub] = polar_bends(points[triangles[~hub]], centres[~hub])
     # The axis has the highest number, so the arc is side 0.

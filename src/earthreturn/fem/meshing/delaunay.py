@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.spatial import Delaunay
 
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray
 from earthreturn.model.errors import InputError
 from earthreturn.model.terrain import cross
 
@@ -17,19 +17,23 @@ TOO_FINE = (
     "the geometry cannot be meshed: two boundaries all but coincide; "
     "make them meet exactly, or move them apart"
 )
+# Four points well outside the unit circle, into which the others are scaled.
+_FRAME = (4, 4j, -4, -4j)
+
+# A triangulation: for each directed side, the corner to its left.
+_Apexes = dict[tuple[int, int], int]
 
 
-def triangulate(points: Array, edges: Array) -> Array:
+def triangulate(points: ComplexArray, edges: IndexArray) -> IndexArray:
     """Triangles that hold every edge, over the points' hull and perhaps less of its hollows."""
     size = np.abs(points - points.mean()).max()
     # A frame keeps points in a line off the hull, where Qhull would make flat triangles.
-    framed = np.r_[(points - points.mean()) / size, 4, 4j, -4, -4j]
+    framed = np.r_[(points - points.mean()) / size, _FRAME]
     found = Delaunay(np.c_[framed.real, framed.imag], qhull_options="Qbb Qc Qz Q12 Qt")
     place = framed.tolist()
-    # Each directed side, with the corner to its left.
-    apex = {}
+    apex: _Apexes = {}
     for a, b, c in found.simplices.tolist():
-        apex[a, b], apex[b, c], apex[c, a] = c, a, b
+        _add_triangle(a, b, c, apex)
     # Qhull leaves out a point that is nearer to another than about 1e-7 of the whole.
     for point in found.coplanar[:, 0].tolist():
         _insert(point, apex, place)
@@ -43,13 +47,21 @@ def triangulate(points: Array, edges: Array) -> Array:
     return triangles[(triangles < len(points)).all(axis=1)]
 
 
-def _flip(a: int, b: int, apex: dict[tuple[int, int], int]) -> None:
+def _add_triangle(a: int, b: int, c: int, apex: _Apexes) -> None:
+    """Record a triangle whose corners run anticlockwise."""
+    apex[a, b] = c
+    apex[b, c] = a
+    apex[c, a] = b
+
+
+def _flip(a: int, b: int, apex: _Apexes) -> None:
     """Replace the side ab by the other diagonal of its two triangles."""
     c, d = apex.pop((a, b)), apex.pop((b, a))
-    apex.update({(a, d): c, (d, c): a, (c, a): d, (d, b): c, (b, c): d, (c, d): b})
+    _add_triangle(a, d, c, apex)
+    _add_triangle(d, b, c, apex)
 
 
-def _insert(point: int, apex: dict[tuple[int, int], int], place: list[complex]) -> None:
+def _insert(point: int, apex: _Apexes, place: list[complex]) -> None:
     """Split the triangle that holds a point in three."""
     corners = np.array([(a, b, c) for (a, b), c in apex.items()])
     offsets = np.array(place)[corners] - place[point]
@@ -59,13 +71,11 @@ def _insert(point: int, apex: dict[tuple[int, int], int], place: list[complex]) 
     turns = np.roll(offsets, -1, axis=1) / offsets
     a, b, c = corners[(turns.imag / np.abs(turns)).min(axis=1).argmax()].tolist()
     for start, end in ((a, b), (b, c), (c, a)):
-        apex.update({(start, end): point, (end, point): start, (point, start): end})
+        _add_triangle(start, end, point, apex)
     _restore_angles(apex, place, set())
 
 
-def _restore_angles(
-    apex: dict[tuple[int, int], int], place: list[complex], fixed: set[tuple[int, int]]
-) -> None:
+def _restore_angles(apex: _Apexes, place: list[complex], fixed: set[tuple[int, int]]) -> None:
     """Flip every free side whose two opposite angles add up to more than 180° (Lawson 1977).
 
     Recovering an edge leaves flat triangles, and even some of no area along a straight boundary.
@@ -85,14 +95,14 @@ def _restore_angles(
             waiting += [(a, c), (c, b), (b, d), (d, a)]
 
 
-def has_flat(corners: Array) -> bool:
+def has_flat(corners: ComplexArray) -> bool:
     """Whether the corners of any triangle [triangle, corner] lie in a line, to rounding."""
     sides = corners - np.roll(corners, 1, axis=1)
     shortest, middle, _ = np.sort(np.abs(sides), axis=1).T
     return bool((np.abs(cross(sides[:, 0], sides[:, 1])) <= _FLAT * shortest * middle).any())
 
 
-def _recover(start: int, end: int, apex: dict[tuple[int, int], int], place: list[complex]) -> None:
+def _recover(start: int, end: int, apex: _Apexes, place: list[complex]) -> None:
     """Flip the sides that cross an edge until it appears (Sloan 1993)."""
 
     def turn(a: int, b: int, c: int) -> float:
@@ -102,6 +112,7 @@ def _recover(start: int, end: int, apex: dict[tuple[int, int], int], place: list
         return turn(a, b, c) * turn(a, b, d) < 0 and turn(c, d, a) * turn(c, d, b) < 0
 
     waiting = deque((a, b) for a, b in apex if a < b and crossing(start, end, a, b))
+    # The flips needed grow at worst with the square of the crossings; rounding could make a cycle.
     for _ in range(10 * len(waiting) ** 2):
         if not waiting:
             break
@@ -123,9 +134,9 @@ def loop_edges(loop: Array) -> Array:
 
 
 @cache
-def rectangle_pattern(steps: tuple[int, ...], aspect: float) -> Array:
+def rectangle_pattern(steps: tuple[int, ...], aspect: float) -> IndexArray:
     """Triangles over the outline of a rectangle that has this many steps along each side."""
     corners = [0, aspect, aspect + 1j, 1j, 0]
-    sides = zip(corners, corners[1:], steps, strict=False)
+    sides = zip(corners[:-1], corners[1:], steps, strict=True)
     points = np.concatenate([np.linspace(a, b, count, endpoint=False) for a, b, count in sides])
     return triangulate(points, loop_edges(np.arange(len(points))))

@@ -7,7 +7,6 @@ sections are those of "MSH file format" in Gmsh's manual.
 import codecs
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -41,7 +40,7 @@ class MshFile:
     names: dict[int, str]
     node_tags: IndexArray
     points: RealArray
-    triangles: dict[tuple[int, int], list[Any]] = field(default_factory=dict)
+    triangles: dict[tuple[int, int], list[list[int]]] = field(default_factory=dict)
     partitions: set[int] = field(default_factory=set)
 
     def rows_of(self, tags: IndexArray) -> IndexArray:

@@ -11,32 +11,57 @@ from earthreturn.fem.mesh import arc_bends, least_jacobian, straight
 from earthreturn.fem.meshing import gmsh_fill
 from earthreturn.fem.meshing.circles import Circle, choose_angles, halve, longest_side, place
 from earthreturn.fem.meshing.delaunay import TOO_FINE, has_flat, loop_edges, triangulate
+from earthreturn.fem.meshing.rectangles import corners_of
 from earthreturn.fem.meshing.sizing import Sizing
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.errors import InputError
 
 # An arc is halved while it squeezes a corner of its triangle to less than this.
 _LEAST_JACOBIAN = 0.2
+# Each attempt halves the arcs that are squeezed; past this many the gap is too fine to mesh.
 _ATTEMPTS = 12
+# gmsh's own points may keep crowding an arc, so it gets only these; SciPy's keep clear.
+_GMSH_ATTEMPTS = 4
+# A spare point keeps this share of the local size from the cables and from other points.
+_SPARE_ROOM = 0.3
 
 
 @dataclass(frozen=True)
 class Patch:
     """Rectangles that gave way to some cables, with the edges [edge, end] that must stay."""
 
-    cells: Array
-    cables: Array
-    outline: Array
-    lines: Array
+    cells: RealArray
+    cables: IndexArray
+    outline: ComplexArray
+    lines: ComplexArray
 
 
 @dataclass(frozen=True)
 class Filling:
     """A patch's triangles as [triangle, corner] points, and the circles that they leave."""
 
-    corners: Array
-    arc_centres: Array
+    corners: ComplexArray
+    arc_centres: ComplexArray
     circles: dict[int, Circle]
+
+
+@dataclass(frozen=True)
+class _Arcs:
+    """The arcs of some circles: `ends`[arc, end], each one's cable, and its number around it."""
+
+    ends: ComplexArray
+    cable: IndexArray
+    number: IndexArray
+
+    @classmethod
+    def of(cls, circles: dict[int, Circle]) -> "_Arcs":
+        ends, cables, numbers = [], [], []
+        for cable, circle in circles.items():
+            for nodes in (circle.outer, circle.inner):
+                ends.append(loop_edges(nodes))
+                cables.append(np.full(len(nodes), cable))
+                numbers.append(np.arange(len(nodes)))
+        return cls(np.concatenate(ends), np.concatenate(cables), np.concatenate(numbers))
 
 
 def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
@@ -45,33 +70,43 @@ def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
     angles = {cable: choose_angles(sizing, cable) for cable in patch.cables}
     for attempt in range(_ATTEMPTS):
         circles = {cable: place(sizing, cable, angles[cable]) for cable in patch.cables}
-        loops = [(c, nodes) for c in circles for nodes in (circles[c].outer, circles[c].inner)]
-        arcs = np.concatenate([loop_edges(nodes) for _, nodes in loops])
-        owner = np.concatenate([np.full(len(nodes), cable) for cable, nodes in loops])
-        number = np.concatenate([np.arange(len(nodes)) for _, nodes in loops])
-        points, edges = np.unique(np.r_[arcs, patch.outline, lines], return_inverse=True)
-        edges = edges.reshape(-1, 2)
-        # gmsh's own points may keep crowding an arc; SciPy's are known to keep clear.
-        found = _by_gmsh(sizing, patch, points, edges) if attempt < _ATTEMPTS // 3 else None
-        points, triangles = found or _by_scipy(sizing, patch, points, edges)
-
-        triangles = np.take_along_axis(triangles, np.argsort(points[triangles], axis=1), axis=1)
-        edge = _edge_at_sides(triangles, edges)
-        kept = _outside_cables(patch, circles, points, triangles, edge)
-        corners, arc = points[triangles[kept]], np.where(edge < len(arcs), edge, -1)[kept]
-        centres = np.where(arc >= 0, sizing.scene.centres[owner[arc]], np.nan)
-        squeezed = arc[least_jacobian(corners, bends_of(corners, centres)) < _LEAST_JACOBIAN]
-        if not len(squeezed) and np.count_nonzero(arc >= 0) == len(arcs):
+        arcs = _Arcs.of(circles)
+        required = np.r_[arcs.ends, patch.outline, lines]
+        corners, edge = _triangles(sizing, patch, circles, required, attempt < _GMSH_ATTEMPTS)
+        # The arc on each side of each triangle, or −1.
+        arc = np.where(edge < len(arcs.ends), edge, -1)
+        centres = np.where(arc >= 0, sizing.scene.centres[arcs.cable[arc]], np.nan)
+        squeezed = least_jacobian(corners, bends_of(corners, centres)) < _LEAST_JACOBIAN
+        every_arc_used = np.count_nonzero(arc >= 0) == len(arcs.ends)
+        if every_arc_used and not squeezed.any():
             return Filling(corners, centres, circles)
-        squeezed = squeezed[squeezed >= 0]
-        for cable in np.unique(owner[squeezed]):
-            angles[cable] = halve(
-                angles[cable], np.unique(number[squeezed[owner[squeezed] == cable]])
-            )
+        to_halve = arc[squeezed[:, None] & (arc >= 0)]
+        for cable in np.unique(arcs.cable[to_halve]):
+            own = to_halve[arcs.cable[to_halve] == cable]
+            angles[cable] = halve(angles[cable], np.unique(arcs.number[own]))
     raise InputError(TOO_FINE)
 
 
-def bends_of(corners: Array, arc_centres: Array) -> Array:
+def _triangles(
+    sizing: Sizing, patch: Patch, circles: dict[int, Circle], required: ComplexArray, try_gmsh: bool
+) -> tuple[ComplexArray, IndexArray]:
+    """The patch's triangles around the circles, with every required edge [edge, end].
+
+    Returns their corners, ascending, and the required edge on each side or −1.
+    """
+    points, edges = np.unique(required, return_inverse=True)
+    edges = edges.reshape(-1, 2)
+    found = _by_gmsh(sizing, patch, points, edges) if try_gmsh else None
+    if found is None:
+        found = _by_scipy(sizing, patch, points, edges)
+    points, triangles = found
+    triangles = np.take_along_axis(triangles, np.argsort(points[triangles], axis=1), axis=1)
+    edge = _edge_at_sides(triangles, edges)
+    kept = _outside_cables(patch, circles, points, triangles, edge)
+    return points[triangles[kept]], edge[kept]
+
+
+def bends_of(corners: ComplexArray, arc_centres: ComplexArray) -> ComplexArray:
     """The bends of triangles whose sides are arcs about these centres, or straight at NaN."""
     bends = straight(len(corners))
     for side in range(3):
@@ -80,7 +115,7 @@ def bends_of(corners: Array, arc_centres: Array) -> Array:
     return bends
 
 
-def _shorten(sizing: Sizing, lines: Array) -> Array:
+def _shorten(sizing: Sizing, lines: ComplexArray) -> ComplexArray:
     """Halve the straight edges that pass close to a cable."""
     scene = sizing.scene
     while True:
@@ -89,63 +124,76 @@ def _shorten(sizing: Sizing, lines: Array) -> Array:
         long = np.abs(lines[:, 1] - lines[:, 0]) > allowed
         if not long.any():
             return lines
-        lines = np.r_[
-            lines[~long], np.c_[lines[long, 0], middle[long]], np.c_[middle[long], lines[long, 1]]
-        ]
+        first_halves = np.c_[lines[long, 0], middle[long]]
+        second_halves = np.c_[middle[long], lines[long, 1]]
+        lines = np.r_[lines[~long], first_halves, second_halves]
 
 
-def _covered(cells: Array, points: Array) -> Array:
+def _covered(cells: RealArray, points: ComplexArray) -> Mask:
+    """Whether each point lies in any of the rectangles."""
     x, y = points.real[:, None], points.imag[:, None]
     within = (cells[:, 0] <= x) & (x <= cells[:, 1]) & (cells[:, 2] <= y) & (y <= cells[:, 3])
-    return np.count_nonzero(within, axis=1) > 0
+    return np.any(within, axis=1)
 
 
 def _by_gmsh(
-    sizing: Sizing, patch: Patch, points: Array, edges: Array
-) -> tuple[Array, Array] | None:
+    sizing: Sizing, patch: Patch, points: ComplexArray, edges: IndexArray
+) -> tuple[ComplexArray, IndexArray] | None:
+    """Points and triangles, or None if gmsh gives none that will serve."""
+
     def size(point: complex) -> float:
         where = np.array([point])
         wanted = _covered(patch.cells, where)[0] and sizing.scene.clearance(where).min() > 0
         return float(sizing.distance(where)[0]) / sizing.density if wanted else np.inf
 
     found = gmsh_fill.fill(points, edges, size)
-    if found is None or has_flat(found[0][found[1]]):
+    if found is None:
         return None
-    return found
+    all_points, triangles = found
+    return None if has_flat(all_points[triangles]) else found
 
 
-def _by_scipy(sizing: Sizing, patch: Patch, points: Array, edges: Array) -> tuple[Array, Array]:
+def _by_scipy(
+    sizing: Sizing, patch: Patch, points: ComplexArray, edges: IndexArray
+) -> tuple[ComplexArray, IndexArray]:
     """With the rectangles' corners as inner points, where they keep clear of everything."""
-    spare = np.setdiff1d(patch.cells[:, [0, 1, 0, 1]] + 1j * patch.cells[:, [2, 2, 3, 3]], points)
-    for point in spare[sizing.scene.clearance(spare).min(axis=1) > 0.3 * sizing.distance(spare)]:
-        if np.abs(points - point).min() > 0.3 * sizing.distance(np.array([point]))[0]:
+    spare = np.setdiff1d(corners_of(patch.cells), points)
+    room = _SPARE_ROOM * sizing.distance(spare)
+    clear = sizing.scene.clearance(spare).min(axis=1) > room
+    for point, needed in zip(spare[clear], room[clear], strict=True):
+        if np.abs(points - point).min() > needed:
             points = np.r_[points, point]
     return points, triangulate(points, edges)
 
 
-def _side_keys(pairs: Array) -> Array:
+def _side_keys(pairs: IndexArray) -> IndexArray:
+    """One number for each pair of nodes [..., end], whichever way round it is."""
     return pairs.min(axis=-1).astype(np.int64) << 32 | pairs.max(axis=-1)
 
 
-def _edge_at_sides(triangles: Array, edges: Array) -> Array:
+def _edge_at_sides(triangles: IndexArray, edges: IndexArray) -> IndexArray:
     """The index of the given edge on each side, as [triangle, side]; −1 where there is none."""
-    sides, given = _side_keys(triangles[:, np.array(SIDES)]), _side_keys(edges)
+    sides = _side_keys(triangles[:, np.array(SIDES)])
+    given = _side_keys(edges)
     order = np.argsort(given)
     nearest = order[np.searchsorted(given, sides, sorter=order).clip(max=len(given) - 1)]
     return np.where(given[nearest] == sides, nearest, -1)
 
 
 def _outside_cables(
-    patch: Patch, circles: dict[int, Circle], points: Array, triangles: Array, edge: Array
-) -> Array:
+    patch: Patch,
+    circles: dict[int, Circle],
+    points: ComplexArray,
+    triangles: IndexArray,
+    edge: IndexArray,
+) -> Mask:
     """Which triangles belong to the patch. The largest of each enclosed group speaks for it."""
     rows, side = np.nonzero(edge < 0)
-    _, shared = np.unique(
-        _side_keys(triangles[:, np.array(SIDES)])[rows, side], return_inverse=True
-    )
-    touches = sparse.csr_array(
-        (np.ones(len(rows)), (rows, shared)), (len(triangles), len(rows) + 1)
-    )
+    keys = _side_keys(triangles[:, np.array(SIDES)])
+    _, shared = np.unique(keys[rows, side], return_inverse=True)
+    # Triangles that share a side other than a required edge are in one group.
+    shape = (len(triangles), len(rows) + 1)
+    touches = sparse.csr_array((np.ones(len(rows)), (rows, shared)), shape)
     count, group = connected_components(touches @ touches.T, directed=False)
     corners = points[triangles]
     area = np.abs((np.conj(corners[:, 1] - corners[:, 0]) * (corners[:, 2] - corners[:, 0])).imag)
@@ -154,6 +202,8 @@ def _outside_cables(
     middle[group[order]] = corners[order].mean(axis=1)
     kept = _covered(patch.cells, middle)
     for circle in circles.values():
-        hollow = circle.encloses(middle, circle.inner) if len(circle.inner) else False
-        kept &= hollow | ~circle.encloses(middle, circle.outer)
+        in_cable = circle.encloses(middle, circle.outer)
+        if circle.is_pipe:
+            in_cable &= ~circle.encloses(middle, circle.inner)
+        kept &= ~in_cable
     return kept[group]

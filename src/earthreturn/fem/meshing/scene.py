@@ -5,12 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.fem.mesh import Part
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.terrain import as_complex, cross, nearest_on_segment
 
 # Points nearer than this, in m, are one point: map coordinates carry no more digits.
 SAME = 1e-8
+# How far beside a boundary its material is looked up, in m: well clear of that rounding.
+BESIDE = 2e-7
+# Two points that were each rounded, and a crossing found from them, may differ by this.
+_COINCIDENT = 3 * SAME
 # At a turn of less than this, in radians, the field is all but smooth.
 _SHARP = 0.5
 
@@ -19,35 +23,47 @@ def _rounded(points: Array) -> Array:
     return np.round(points, 8)
 
 
+def _inside(outline: ComplexArray, points: ComplexArray) -> Mask:
+    """Whether a level ray from each point crosses the outline an odd number of times."""
+    inside = np.zeros(len(points), bool)
+    for start, end in zip(outline, np.roll(outline, 1), strict=True):
+        spans = (start.imag > points.imag) != (end.imag > points.imag)
+        inside ^= spans & (cross(end - start, points - start) * (end - start).imag > 0)
+    return inside
+
+
 @dataclass(frozen=True)
 class Scene:
     """Circles, level lines and other straight boundaries, as x + j·depth less `origin`.
 
+    `tops` are the depths of the layers under the first, and `levels` adds the surface's two ends.
     `bores` is nonzero for a pipe that holds cables. `segments[segment, end]` cross nowhere.
     `watched` are points at which the field will be wanted.
     """
 
     origin: float
-    centres: Array
-    radii: Array
-    bores: Array
-    tops: Array
-    levels: Array
-    surface: Array
-    outlines: tuple[Array, ...]
-    segments: Array
+    centres: ComplexArray
+    radii: RealArray
+    bores: RealArray
+    tops: RealArray
+    levels: RealArray
+    surface: ComplexArray
+    outlines: tuple[ComplexArray, ...]
+    segments: ComplexArray
     parts: tuple[Part, ...]
-    watched: Array
+    watched: ComplexArray
 
     @classmethod
-    def of(cls, case: Case, watched: Array) -> "Scene":
+    def of(cls, case: Case, watched: ComplexArray) -> "Scene":
         """Shift the case so that its middle cable is at x = 0."""
-        layout, soil = case.layout, case.layered_soil
+        layout = case.layout
+        soil = case.layered_soil
         origin = float(np.sort(layout.centres.real)[len(layout.centres) // 2])
+        centres: Array = layout.centres - origin
         hollow = np.array([design.rings[0].radius for design in layout.designs])
-        surface = (
-            _rounded(as_complex(case.surface) - origin) if case.surface else np.zeros(1, complex)
-        )
+        surface: ComplexArray = np.zeros(1, complex)
+        if case.surface:
+            surface = _rounded(as_complex(case.surface) - origin)
         outlines = tuple(_rounded(polygon.corners - origin) for polygon in case.polygons)
         lines = [surface, *(np.r_[outline, outline[0]] for outline in outlines)]
         parts = [Part("air")]
@@ -56,7 +72,7 @@ class Scene:
             parts.append(Part(polygon.name or f"polygon {n + 1}", polygon.mu_r, polygon.material))
         return cls(
             origin=origin,
-            centres=layout.centres - origin,
+            centres=centres,
             radii=layout.radii,
             bores=np.where(layout.inside.any(axis=0), hollow, 0.0),
             tops=_rounded(soil.tops[1:]),
@@ -68,36 +84,32 @@ class Scene:
             watched=watched - origin,
         )
 
-    def region(self, points: Array) -> Array:
+    def region(self, points: ComplexArray) -> IndexArray:
         """The index in `parts` of the ground at each point, as if there were no cables."""
         depth = np.interp(points.real, self.surface.real, self.surface.imag)
         region = np.where(points.imag < depth, 0, 1 + np.searchsorted(self.tops, points.imag))
         for index, outline in enumerate(self.outlines, start=len(self.tops) + 2):
-            inside = np.zeros(len(points), bool)
-            for start, end in zip(outline, np.roll(outline, 1), strict=True):
-                spans = (start.imag > points.imag) != (end.imag > points.imag)
-                inside ^= spans & (cross(end - start, points - start) * (end - start).imag > 0)
-            region[inside] = index
+            region[_inside(outline, points)] = index
         return region
 
-    def sharp_corners(self) -> Array:
+    def sharp_corners(self) -> ComplexArray:
         """The points at which the surface or a polygon's outline turns sharply."""
         lines = [np.r_[self.surface[0] - 1, self.surface, self.surface[-1] + 1]]
         lines += [np.r_[outline[-1], outline, outline[0]] for outline in self.outlines]
         corners = []
         for line in lines:
             sides = np.diff(line)
-            corners.append(line[1:-1][np.abs(np.angle(sides[1:] * sides[:-1].conj())) > _SHARP])
+            turn = np.abs(np.angle(sides[1:] * sides[:-1].conj()))
+            corners.append(line[1:-1][turn > _SHARP])
         return np.unique(np.concatenate(corners))
 
-    def clearance(self, points: Array) -> Array:
+    def clearance(self, points: ComplexArray) -> RealArray:
         """How far each point is from each cable, as [point, cable]; negative within it."""
         distance = np.abs(points[:, None] - self.centres)
-        return np.maximum(
-            distance - self.radii, np.where(self.bores, self.bores - distance, -np.inf)
-        )
+        within_bore = np.where(self.bores > 0, self.bores - distance, -np.inf)
+        return np.maximum(distance - self.radii, within_bore)
 
-    def distance_to_lines(self, points: Array, centre: complex) -> Array:
+    def distance_to_lines(self, points: ComplexArray, centre: complex) -> RealArray:
         """How far each point is from the straight boundaries, positive on the side of `centre`."""
         side = np.sign(centre.imag - self.levels)
         distance = ((points.imag[:, None] - self.levels) * side)[:, self._real_levels(centre)]
@@ -107,38 +119,49 @@ class Scene:
             facing = np.sign((offset * np.conj(centre - points[:, None] + offset)).real)
             # Only a point that has just crossed a line counts as beyond it.
             crossed = (facing < 0) & (np.abs(offset) < 1e-3 * np.abs(points - centre)[:, None])
-            distance = np.minimum(
-                distance, np.where(crossed, -np.abs(offset), np.abs(offset)).min(axis=1)
-            )
+            signed = np.where(crossed, -np.abs(offset), np.abs(offset))
+            distance = np.minimum(distance, signed.min(axis=1))
         return distance
 
-    def _real_levels(self, centre: complex) -> Array:
+    def _real_levels(self, centre: complex) -> Mask:
         """The levels, less that of a far end of the surface, which need not be a boundary here."""
-        beyond = (centre.real - self.surface[[0, -1]].real) * [-1, 1] >= 0
-        return np.isin(self.levels, np.r_[self.tops, self.surface[[0, -1]].imag[beyond]])
+        left, right = self.surface[[0, -1]]
+        boundaries = list(self.tops)
+        if centre.real <= left.real:
+            boundaries.append(left.imag)
+        if centre.real >= right.real:
+            boundaries.append(right.imag)
+        return np.isin(self.levels, boundaries)
 
 
-def split_at_crossings(segments: Array) -> Array:
-    """The same lines, cut wherever they meet, with no piece twice."""
-    segments = segments[segments[:, 0] != segments[:, 1]]
-    if not len(segments):
-        return segments
-    starts, sides = segments[:, 0], segments[:, 1] - segments[:, 0]
+def _ends_and_crossings(segments: ComplexArray) -> ComplexArray:
+    """The segments' ends and the points at which two cross, each once."""
+    starts = segments[:, 0]
+    sides = segments[:, 1] - segments[:, 0]
     points = np.unique(segments)
     for index, (start, side) in enumerate(zip(starts, sides, strict=True)):
         turn = cross(side, sides[:index])
         slanted = np.flatnonzero(np.abs(turn) > 1e-12 * np.abs(side * sides[:index]))
+        # Where the lines meet, as shares of this segment and of each earlier one.
         along = cross(starts[slanted] - start, sides[slanted]) / turn[slanted]
         other = cross(starts[slanted] - start, side) / turn[slanted]
-        for point in (
-            start + side * along[(np.abs(along - 0.5) < 0.5) & (np.abs(other - 0.5) < 0.5)]
-        ):
-            if np.abs(points - point).min() > 3 * SAME:
+        on_both = (np.abs(along - 0.5) < 0.5) & (np.abs(other - 0.5) < 0.5)
+        for point in start + side * along[on_both]:
+            if np.abs(points - point).min() > _COINCIDENT:
                 points = np.r_[points, point]
+    return points
+
+
+def split_at_crossings(segments: ComplexArray) -> ComplexArray:
+    """The same lines [segment, end], cut wherever they meet, with no piece twice."""
+    segments = segments[segments[:, 0] != segments[:, 1]]
+    if not len(segments):
+        return segments
+    points = _ends_and_crossings(segments)
     pieces = []
     for start, end in segments:
-        on = points[np.abs(nearest_on_segment(points, start, end) - points) < 3 * SAME]
+        on = points[np.abs(nearest_on_segment(points, start, end) - points) < _COINCIDENT]
         on = on[np.argsort(np.abs(on - start))]
         pieces.append(np.c_[on[:-1], on[1:]])
     ordered = np.sort(np.concatenate(pieces), axis=1)
-    return np.array(sorted(set(map(tuple, ordered)), key=lambda p: (p[0], p[1])))
+    return np.array(sorted(set(map(tuple, ordered))))

@@ -1,11 +1,10 @@
 """How large the domain must be, and how small each cell, for a band of frequencies."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from earthreturn.fem.meshing.scene import Scene
-from earthreturn.model.arrays import Array
+from earthreturn.fem.meshing.waves import WaveBox, wave_frequencies
+from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.terrain import cross
 
@@ -13,85 +12,76 @@ from earthreturn.model.terrain import cross
 # on a logarithm.
 GROWTH = 2.9
 # They grow by this factor past some skin depths, where only a weak dipole field is left.
-_FAR_GROWTH, _FAR_FROM = 7.0, 8.0
-# A cell may span this many skin depths, or this many radians of a wave.
-SKIN_CELL, _WAVE_CELL = 3.0, 3.0
-# A wave that has fallen by e⁻¹² no longer needs resolving.
-_WAVE_LIFE = 12.0
+_FAR_GROWTH = 7.0
+_FAR_FROM = 8.0
+# Slack, so that a cell that was cut at just the growth is not cut again: on the distance that sets
+# the growth, on the ellipse about a side, and on the thickness of a cell in a skin.
+_FAR_SLACK = 1.1
+_ELLIPSE_SLACK = 0.96
+_SKIN_SLACK = 1.05
+# A cell may span this many skin depths.
+SKIN_CELL = 3.0
 # On the way to a point where the field is wanted, a cell may span this many skin depths, until
 # the field has fallen by e⁻¹⁶ = 1e-7.
-_WATCHED_CELL, _FIELD_LIFE = 2.5, 16.0
-# Stretching by this factor turns an outgoing wave into a field that diffuses.
-STRETCH = np.exp(-0.25j * np.pi)
+_WATCHED_CELL = 2.5
+_FIELD_LIFE = 16.0
+# The sizes are set for this tolerance. A tighter one shrinks those that no order makes up for.
+_USUAL_TOLERANCE = 1e-4
+# A looser tolerance gets the domain and the skins of this one.
+_LOOSEST_TOLERANCE = 1e-3
 
 
 def truncation_error(tolerance: float) -> float:
     """The error allowed for ending the domain. The field in the air is a dipole's, so a boundary
     at R changes Z by less than 2·(L/R)², where L is the skin depth or the cables' extent."""
-    return min(tolerance, 1e-3) / 10
-
-
-def wave_frequencies(case: Case, frequencies: Array) -> Array:
-    """Where any soil carries more displacement current than conduction current."""
-    materials = [*case.layered_soil.layers, *(polygon.material for polygon in case.polygons)]
-    admittivity = np.array(
-        [material.admittivity(2j * np.pi * frequencies) for material in materials]
-    )
-    return (admittivity.imag - admittivity.real).max(axis=0) > 0
-
-
-@dataclass(frozen=True)
-class WaveBox:
-    """The rectangle outside which coordinates are stretched, and the wave inside it."""
-
-    left: float
-    right: float
-    bottom: float
-    wavenumber: float
-    life: float
-
-    def stretch(self, points: Array) -> Array:
-        """The factors on x and on depth at each point."""
-        outside = [
-            (points.real < self.left) | (points.real > self.right),
-            points.imag > self.bottom,
-        ]
-        return np.where(np.transpose(outside), STRETCH, 1)
+    return min(tolerance, _LOOSEST_TOLERANCE) / 10
 
 
 class Sizing:
-    """The rules that say whether a rectangle is too wide or too tall."""
+    """The rules that say whether a rectangle is too wide or too tall. All lengths are in m.
+
+    The sources are the cables and then the singular corners. They lie at `anchors`, and the field
+    is smooth over `cores` beside them. `skin` is the least skin depth in the ground, `reach` is
+    the domain's half-width, and `box` is None unless the field is a wave.
+    """
 
     def __init__(
-        self, case: Case, scene: Scene, frequencies: Array, tolerance: float, density: float = 1
+        self, case: Case, scene: Scene, frequencies: RealArray, tolerance: float, density: float = 1
     ) -> None:
-        self.scene, self.density = scene, density
-        soils = [part.material for part in scene.parts if part.material]
-        gamma = np.sqrt([soil.gamma_squared(2j * np.pi * frequencies) for soil in soils])
-        skins = np.sqrt(2) / np.abs(gamma).max(axis=1)
-        self.skin, self._skins, self._tolerance = float(skins.min()), skins, tolerance
-        count = len(scene.tops) + 1
-        self._layer_skins = np.minimum(skins[:count], skins[count:].min(initial=np.inf))
-        self.cores = np.minimum(scene.radii, 2 * self.skin)
+        self.scene = scene
+        self.density = density
+        self._tolerance = tolerance
+        self._fineness = min(1.0, (tolerance / _USUAL_TOLERANCE) ** (1 / 3))
         surface = np.interp(scene.centres.real, scene.surface.real, scene.surface.imag)
         self._extent = float((np.abs(scene.centres - 1j * surface) + scene.radii).max())
-        self._fineness = min(1.0, (tolerance / 1e-4) ** (1 / 3))
+
+        # The layers come first, and then the polygons, which may lie in any layer.
+        soils = [part.material for part in scene.parts if part.material]
+        gamma = np.sqrt([soil.gamma_squared(2j * np.pi * frequencies) for soil in soils])
+        self._skins = np.sqrt(2) / np.abs(gamma).max(axis=1)
+        self.skin = float(self._skins.min())
+        layers = len(scene.tops) + 1
+        polygon_skin = self._skins[layers:].min(initial=np.inf)
+        self._layer_skins = np.minimum(self._skins[:layers], polygon_skin)
+
         mu_r = [soil.mu_r for soil in soils]
         corners, corner_cores = self._singular_corners(permeable=set(mu_r) != {1})
-        self.anchors = self._sources = np.r_[scene.centres, corners]
+        self.anchors = np.r_[scene.centres, corners]
         self._radii = np.r_[scene.radii, np.zeros(len(corners))]
-        self.cores = np.r_[self.cores, corner_cores]
+        self.cores = np.r_[np.minimum(scene.radii, 2 * self.skin), corner_cores]
 
-        length = max(2 * self._extent, max(mu_r) * np.sqrt(2) / np.abs(gamma).min())
-        length = max(length, np.abs(scene.watched).max(initial=0))
+        # L of `truncation_error`, beyond which the field is a dipole's.
+        deepest_skin = max(mu_r) * np.sqrt(2) / np.abs(gamma).min()
+        length = max(2 * self._extent, deepest_skin, np.abs(scene.watched).max(initial=0))
         self._far = _FAR_FROM * length / self._fineness**1.5
         self.reach = max(
             length * np.sqrt(2 / truncation_error(tolerance)),
             4 * np.abs(np.r_[scene.segments.ravel(), scene.levels]).max(),
         )
-        self.box = self._wave_box(gamma) if wave_frequencies(case, frequencies).any() else None
+        has_waves = wave_frequencies(case, frequencies).any()
+        self.box = WaveBox.around(scene, gamma) if has_waves else None
 
-    def _singular_corners(self, permeable: bool) -> tuple[Array, Array]:
+    def _singular_corners(self, permeable: bool) -> tuple[ComplexArray, RealArray]:
         """The corners toward which cells must shrink, and the size to which they do.
 
         The flux density is singular at a corner between two permeabilities. At the sharp corner of
@@ -108,17 +98,7 @@ class Sizing:
         felt = distance < self.skin_reach(distance.min())
         return corners[unresolved & felt], cores[unresolved & felt]
 
-    def _wave_box(self, gamma: Array) -> WaveBox:
-        scene = self.scene
-        waves = gamma[np.angle(gamma) > 3 * np.pi / 8 - 1e-9]
-        wavenumber = float(np.abs(waves).max())
-        margin = 2 * scene.radii.max() + 1 / wavenumber
-        held = np.r_[scene.centres, scene.segments.ravel(), scene.watched]
-        bottom = max(held.imag.max(), scene.levels.max()) + margin
-        life = _WAVE_LIFE / waves.real.min()
-        return WaveBox(held.real.min() - margin, held.real.max() + margin, bottom, wavenumber, life)
-
-    def growth(self, distance: Array) -> Array:
+    def growth(self, distance: RealArray) -> RealArray:
         """The ratio of distances that a cell may span, from this distance outward."""
         return np.where(distance > self._far, _FAR_GROWTH, GROWTH)
 
@@ -130,58 +110,79 @@ class Sizing:
         exposed = self.scene.tops < self.scene.segments.imag.max()
         return float(self._skins[: 1 + np.count_nonzero(exposed)].min())
 
-    def skin_reach(self, nearest: Array | float, beside_an_edge: bool = False) -> Array:
+    def skin_reach(self, nearest: RealArray | float, beside_an_edge: bool = False) -> RealArray:
         """How far from the cables the skin of a boundary that comes this near must be resolved.
 
         Past a distance x, a flat conductor at D takes a share (D/x)³ of its losses, and one that
         starts at an edge a share (D/x)². Unresolved, they would be missing from the resistance.
         """
         power = 2 if beside_an_edge else 3
-        return np.maximum(nearest, self._extent) * min(self._tolerance, 1e-3) ** (-1 / power)
+        return np.maximum(nearest, self._extent) * min(self._tolerance, _LOOSEST_TOLERANCE) ** (
+            -1 / power
+        )
 
-    def size_on_boundaries(self, distance: Array) -> Array:
+    def size_on_boundaries(self, distance: RealArray) -> RealArray:
         """The size of a cell that a polygon's outline or the surface crosses, at this distance."""
         growing = distance / 8 * (1 + distance / self._extent) * self._fineness
         return np.maximum(SKIN_CELL * self.skin, growing) / self.density
 
-    def distance(self, points: Array) -> Array:
+    def distance(self, points: ComplexArray) -> RealArray:
         """The length over which the field changes at each point, near the sources."""
-        return (
-            np.maximum(np.abs(points[:, None] - self._sources) - self._radii, 0) + self.cores
-        ).min(axis=1)
+        gaps = np.maximum(np.abs(points[:, None] - self.anchors) - self._radii, 0)
+        return (gaps + self.cores).min(axis=1)
 
-    def too_large(self, cells: Array) -> tuple[Array, Array]:
+    def too_large(self, cells: RealArray) -> tuple[Mask, Mask]:
         """Whether each cell [x0, x1, y0, y1] is too wide, and whether it is too tall."""
-        x0, x1, y0, y1 = (column[:, None] for column in cells.T)
-        x, y = self._sources.real, self._sources.imag
-        near_x, near_y = np.clip(x, x0, x1) - x, np.clip(y, y0, y1) - y
+        distance, width, height = self._near_sources(cells)
+        on_boundary = self._along_segments(cells, distance)
+        watched_width, watched_height = self._toward_watched(cells, distance)
+        widths = [width, on_boundary, watched_width]
+        heights = [height, on_boundary, watched_height, self._skin_layer(cells, distance)]
+        if self.box is not None:
+            sizes = self.box.cell_sizes(cells, self.density)
+            wave_width, wave_height = np.where(distance < self.box.life, sizes, np.inf)
+            widths.append(wave_width)
+            heights.append(wave_height)
+        x0, x1, y0, y1 = cells.T
+        wide = x1 - x0 > np.min(widths, axis=0)
+        tall = y1 - y0 > np.min(heights, axis=0)
+        exposed = ~self._within_a_cable(cells)
+        return exposed & wide, exposed & tall
 
-        def smooth(across: Array, down: Array) -> Array:
+    def _near_sources(self, cells: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+        """Each cell's distance from the sources, and the width and height that they allow it.
+
+        A polynomial on a side converges within an ellipse whose foci are the side's ends. A source
+        at d₀ and d₁ from them is outside it if the side is shorter than (d₀ + d₁)·(g − 1)/(g + 1),
+        where g is the growth.
+        """
+        x0, x1, y0, y1 = cells.T[:, :, None]
+        x, y = self.anchors.real, self.anchors.imag
+        near_x = np.clip(x, x0, x1) - x
+        near_y = np.clip(y, y0, y1) - y
+
+        def smooth(across: RealArray, down: RealArray) -> RealArray:
             return np.maximum(np.hypot(across, down) - self._radii, 0) + self.cores
 
         distance = smooth(near_x, near_y).min(axis=1)
-        # A side lies on an ellipse's axis, between its foci; the source must stay outside it.
-        growth = self.growth(1.1 * distance)
-        limit = 0.96 * (growth + 1) / (growth - 1) * self.density
+        growth = self.growth(_FAR_SLACK * distance)
+        limit = _ELLIPSE_SLACK * (growth + 1) / (growth - 1) * self.density
         width = (smooth(x0 - x, near_y) + smooth(x1 - x, near_y)).min(axis=1) / limit
         height = (smooth(near_x, y0 - y) + smooth(near_x, y1 - y)).min(axis=1) / limit
-        height = np.minimum(height, self._skin_layer(cells, distance))
-        size = self._along_segments(cells, distance)
-        width, height = np.minimum(width, size), np.minimum(height, size)
-        sizes = self._toward_watched(cells, distance)
-        width, height = np.minimum(width, sizes[0]), np.minimum(height, sizes[1])
-        if self.box is not None:
-            sizes = np.where(distance < self.box.life, self._wave_sizes(cells, self.box), np.inf)
-            width, height = np.minimum(width, sizes[0]), np.minimum(height, sizes[1])
+        return distance, width, height
 
-        scene, count = self.scene, len(self.scene.radii)
-        farthest = np.hypot(np.maximum(x - x0, x1 - x), np.maximum(y - y0, y1 - y))[:, :count]
-        exposed = ~((farthest < scene.radii) & (scene.bores == 0)).any(axis=1)
-        return exposed & (np.diff(cells)[:, 0] > width), exposed & (np.diff(cells)[:, 2] > height)
+    def _within_a_cable(self, cells: RealArray) -> Mask:
+        """Whether each cell lies wholly in a cable that is no pipe, and so will be dropped."""
+        scene = self.scene
+        x0, x1, y0, y1 = cells.T[:, :, None]
+        x, y = scene.centres.real, scene.centres.imag
+        farthest = np.hypot(np.maximum(x - x0, x1 - x), np.maximum(y - y0, y1 - y))
+        return np.any((farthest < scene.radii) & (scene.bores == 0), axis=1)
 
-    def _skin_layer(self, cells: Array, distance: Array) -> Array:
+    def _skin_layer(self, cells: RealArray, distance: RealArray) -> RealArray:
         """Flat cells follow the skin effect under each interface, as far out as it matters."""
-        scene, (_, _, top, bottom) = self.scene, cells.T
+        scene = self.scene
+        _, _, top, bottom = cells.T
         middle = (top + bottom) / 2
         bounds = np.r_[-np.inf, scene.levels, np.inf]
         index = np.searchsorted(scene.levels, middle)
@@ -194,50 +195,55 @@ class Sizing:
         top_from_cables = np.abs(bounds[index, None] - scene.centres.imag).min(axis=1)
         beyond = distance > self.skin_reach(top_from_cables)
         first = np.where(beyond, np.maximum(skin, distance / 3 * self._fineness), skin)
-        allowed = first / self.density + 1.05 * (self.growth(1.1 * inward) - 1) * inward
+        growth = self.growth(_FAR_SLACK * inward)
+        allowed = first / self.density + _SKIN_SLACK * (growth - 1) * inward
         allowed[beyond & (distance > self._far)] = np.inf
         return np.where(index > 0, allowed, np.inf)
 
-    def _toward_watched(self, cells: Array, distance: Array) -> Array:
+    def _toward_watched(self, cells: RealArray, distance: RealArray) -> tuple[RealArray, RealArray]:
         """The width and height that follow the field's decay from the cables to watched points.
 
         It reaches a point straight through the soil, or along the surface and then down.
         """
-        scene, (_, _, top, bottom) = self.scene, cells.T
-        width, height = np.full((2, len(cells)), np.inf)
+        scene = self.scene
+        _, _, top, bottom = cells.T
         if not len(scene.watched):
-            return np.array([width, height])
+            unlimited = np.full(len(cells), np.inf)
+            return unlimited, unlimited
         skin = self._layer_skins[np.searchsorted(scene.tops, (top + bottom) / 2)]
         life = _FIELD_LIFE * skin
         in_soil = bottom > scene.surface.imag.min()
         farthest = self.distance(scene.watched).max()
-        width[in_soil & (distance < np.minimum(life, farthest + skin))] = _WATCHED_CELL
+        nearer = distance < np.minimum(life, farthest + skin)
         on_the_way = (top < scene.watched.imag.max() + skin) & (distance < 2 * farthest + skin)
         shallow = top < np.maximum(scene.centres.imag.max(), scene.levels.max()) + life
-        height[in_soil & on_the_way & shallow] = _WATCHED_CELL
-        return np.array([width, height]) * skin
+        width = np.where(in_soil & nearer, _WATCHED_CELL * skin, np.inf)
+        height = np.where(in_soil & on_the_way & shallow, _WATCHED_CELL * skin, np.inf)
+        return width, height
 
-    def _along_segments(self, cells: Array, distance: Array) -> Array:
+    def _along_segments(self, cells: RealArray, distance: RealArray) -> RealArray:
         """Small cells follow the skin effect along other boundaries, near the cables."""
         size = self.size_on_boundaries(distance)
-        rows = np.flatnonzero(np.diff(cells)[:, ::2].max(axis=1) > size)
+        x0, x1, y0, y1 = cells.T
+        larger = np.maximum(x1 - x0, y1 - y0) > size
         crossed = np.zeros(len(cells), bool)
-        middle = cells[rows, :2].mean(axis=1) + 1j * cells[rows, 2:].mean(axis=1)
-        half_x, half_y = np.diff(cells[rows])[:, ::2].T / 2
-        for start, end in self.scene.segments:
-            offset, half = middle - (start + end) / 2, (end - start) / 2
-            crossed[rows] |= (
-                (np.abs(offset.real) <= half_x + abs(half.real))
-                & (np.abs(offset.imag) <= half_y + abs(half.imag))
-                & (np.abs(cross(half, offset)) <= half_x * abs(half.imag) + half_y * abs(half.real))
-            )
+        crossed[larger] = _crossed(cells[larger], self.scene.segments)
         return np.where(crossed, size, np.inf)
 
-    def _wave_sizes(self, cells: Array, box: WaveBox) -> Array:
-        """The width and height that resolve the wave in the box, and its decay outside."""
-        x0, x1, y0, y1 = cells.T
-        top, k = self.scene.surface.imag.min(), box.wavenumber
-        outside = np.maximum([box.left - x1, top - y1], [x0 - box.right, y0 - box.bottom]).clip(0)
-        # A wave that grazes a side of length L reaches √(L/k) beyond it, stretched or not.
-        band = 3 * np.sqrt(np.array([[box.right - box.left], [box.bottom - top]]) / k) + 3 / k
-        return _WAVE_CELL / (k * self.density) * (1 + (outside[::-1] / band) ** 2) + 1.5 * outside
+
+def _crossed(cells: RealArray, segments: ComplexArray) -> Mask:
+    """Whether any segment meets each cell: neither x, depth nor its own normal separates them."""
+    x0, x1, y0, y1 = cells.T
+    middle = (x0 + x1) / 2 + 1j * ((y0 + y1) / 2)
+    half_x = (x1 - x0) / 2
+    half_y = (y1 - y0) / 2
+    crossed = np.zeros(len(cells), bool)
+    for start, end in segments:
+        offset = middle - (start + end) / 2
+        half = (end - start) / 2
+        crossed |= (
+            (np.abs(offset.real) <= half_x + abs(half.real))
+            & (np.abs(offset.imag) <= half_y + abs(half.imag))
+            & (np.abs(cross(half, offset)) <= half_x * abs(half.imag) + half_y * abs(half.real))
+        )
+    return crossed

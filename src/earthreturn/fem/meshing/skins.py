@@ -6,7 +6,7 @@ boundary, shifted into the conductor by growing distances, cut it into thin cell
 
 import numpy as np
 
-from earthreturn.fem.meshing.scene import split_at_crossings
+from earthreturn.fem.meshing.scene import BESIDE, split_at_crossings
 from earthreturn.fem.meshing.sizing import GROWTH, SKIN_CELL, Sizing
 from earthreturn.model.arrays import ComplexArray, Mask
 from earthreturn.model.terrain import nearest_on_segment
@@ -15,8 +15,6 @@ from earthreturn.model.terrain import nearest_on_segment
 _CABLE_ROOM = 6.0
 # A line is worth its triangles in a cell that is this many times wider than its shift.
 _LEAST_GAIN = 2.0
-# How far beside a boundary its material is looked up, in m.
-_BESIDE = 2e-7
 
 
 def with_skin_lines(sizing: Sizing) -> ComplexArray:
@@ -31,8 +29,8 @@ def with_skin_lines(sizing: Sizing) -> ComplexArray:
     middle = segments.mean(axis=1)
     lines = []
     for direction in (across, -across):
-        region = scene.region(middle + _BESIDE * direction)
-        beyond = scene.region(middle - _BESIDE * direction)
+        region = scene.region(middle + BESIDE * direction)
+        beyond = scene.region(middle - BESIDE * direction)
         # A long boundary may pass several layers, of which the best conductor sets the shifts.
         for part in np.unique(region[region > 0]):
             rows = np.flatnonzero((region == part) & (beyond != part))
@@ -51,7 +49,8 @@ def _lines_into(
     centres = scene.centres[:, None]
     nearest = np.abs(nearest_on_segment(centres, *boundary.T) - centres).min()
     reach = sizing.skin_reach(nearest, beside_an_edge=True) + np.abs(scene.centres).max()
-    shift, lines = SKIN_CELL * sizing.skin_within(part) / sizing.density, []
+    shift = SKIN_CELL * sizing.skin_within(part) / sizing.density
+    lines = []
     while shift < reach:
         copies = _part_of(boundary + shift * direction[:, None], 0, reach, inside=True)
         farthest = np.abs(copies[..., None] - scene.centres).min(axis=2).max(axis=1, initial=0)
@@ -66,7 +65,8 @@ def _lines_into(
 
 def _lies_in(sizing: Sizing, part: int, segments: ComplexArray) -> Mask:
     """Whether the middle of each segment is still in the material, or in a layer below it."""
-    region, layers = sizing.scene.region(segments.mean(axis=1)), len(sizing.scene.tops) + 1
+    region = sizing.scene.region(segments.mean(axis=1))
+    layers = len(sizing.scene.tops) + 1
     if part > layers:
         return region == part
     return (region >= 1) & (region <= layers)

@@ -74,7 +74,8 @@ def _shapes(file: MshFile, tags: IndexArray) -> tuple[IndexArray, ComplexArray]:
     corners = np.take_along_axis(nodes, order, axis=1)
     sides = np.array(SIDES)
     if nodes.shape[1] == 3:
-        return corners, points[corners[:, sides]].mean(axis=2)
+        ends = points[corners[:, sides]]
+        return corners, (ends[..., 0] + ends[..., 1]) / 2
     # Gmsh puts the nodes of sides 01, 12 and 20 after the corners.
     column = np.array([0, 3, 5, 4])[order[:, sides].sum(axis=2)]
     return corners, points[np.take_along_axis(nodes, column, axis=1)]
@@ -133,7 +134,8 @@ def read_mesh(spec: MeshFile) -> Mesh:
         if index not in region:
             raise _refuse(spec, f"the surface {name!r} has no triangles of its own")
     used, triangles = np.unique(corners, return_inverse=True)
-    points, triangles = file.points[used, 0] - 1j * file.points[used, 1], triangles.reshape(-1, 3)
+    points = file.points[used, 0] - 1j * file.points[used, 1]
+    triangles = triangles.reshape(-1, 3)
     shape = points[triangles]
     bends = parabola_bends(shape, middles)
     flat = cross(shape[:, 1] - shape[:, 0], shape[:, 2] - shape[:, 0]) == 0
@@ -174,7 +176,10 @@ def warn_if_unresolved(mesh: Mesh, frequency: float) -> None:
         inside = mesh.region == index
         surface = inside & np.isin(mesh.triangles, mesh.triangles[~inside]).any(axis=1)
         skin = np.sqrt(2 / np.abs(part.material.gamma_squared(np.array(2j * np.pi * frequency))))
-        if surface.any() and (cell := np.median(thickness[surface])) > _THICKEST_CELL * skin:
+        if not surface.any():
+            continue
+        cell = np.median(thickness[surface])
+        if cell > _THICKEST_CELL * skin:
             warn(
                 f"the cells at the surface of {part.name!r} are {cell:.2g} m thick, but its skin "
                 f"depth at {frequency:g} Hz is {skin:.2g} m; its resistance may be far off"

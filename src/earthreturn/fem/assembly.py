@@ -1,0 +1,139 @@
+"""The pieces of the equations: the unknowns, each triangle's integrals and each rim's modes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import skfem
+from scipy import sparse
+from scipy.linalg import eigh
+from skfem.assembly import Dofs
+from skfem.mapping import Mapping
+
+from earthreturn.fem.element import at_quadrature, line_element, line_matrix, quadrature
+from earthreturn.fem.mesh import SHAPE_ORDER, Mesh, Rim
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
+
+# Values of shape functions held at once during assembly, about 100 MB.
+_CHUNK = 2_000_000
+# Rounding can take the eigenvalue 1/(1 + ν²) of a very high mode to zero or below.
+_LEAST_EIGENVALUE = 1e-15
+
+
+class _Curved(Mapping):
+    """The map of some curved triangles, at the quadrature points of one order."""
+
+    def __init__(self, coefficients: ComplexArray, order: int) -> None:
+        _, by_xi, by_eta = at_quadrature(SHAPE_ORDER, order)
+        # The Jacobian's columns, each as x + j·depth.
+        a = coefficients @ by_xi
+        b = coefficients @ by_eta
+        self._determinant = (a.conj() * b).imag
+        self._inverse = np.array([[b.imag, -b.real], [-a.imag, a.real]]) / self._determinant
+
+    def invDF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
+        return self._inverse
+
+    def detDF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
+        return self._determinant
+
+
+def element_matrices(mesh: Mesh, dofs: Dofs) -> tuple[Array, Array]:
+    """∫∇φ·∇φ/μr and ∫φφ over each triangle, as [triangle, i, j]; the second is in m².
+
+    Stretching x by sx and depth by sy makes them complex: it weights the x-derivatives by sy/sx,
+    the others by sx/sy, and the area by sx·sy.
+    """
+    order = dofs.element.maxdeg
+    count = len(mesh.triangles)
+    values = at_quadrature(order, order)[0]
+    products = (values[:, None] * values).reshape(-1, values.shape[1])
+    inverse_mu = 1 / np.array([part.mu_r for part in mesh.parts])[mesh.region]
+    stretch = np.ones((count, 2)) if mesh.stretch is None else mesh.stretch
+    anisotropy = stretch[:, ::-1] / stretch * inverse_mu[:, None]
+    stiffness, mass = [], []
+    for chunk in np.array_split(np.arange(count), 1 + count * values.size // _CHUNK):
+        mapping = _Curved(mesh.coefficients[chunk], order)
+        basis = skfem.CellBasis(
+            mesh.topology,
+            dofs.element,
+            mapping=mapping,
+            elements=chunk,
+            quadrature=quadrature(order),
+            dofs=dofs,
+            disable_doflocs=True,
+        )
+        # One batched product in place of a form, which would loop over i and j in Python.
+        slopes = np.array([function[0].grad for function in basis.basis]).transpose(2, 0, 1, 3)
+        slopes = slopes.reshape(len(chunk), len(values), -1)
+        weights = (anisotropy[chunk, :, None] * basis.dx[:, None]).reshape(len(chunk), 1, -1)
+        stiffness.append((slopes * weights) @ slopes.transpose(0, 2, 1))
+        mass.append((basis.dx * stretch[chunk].prod(axis=1)[:, None]) @ products.T)
+    return np.concatenate(stiffness), np.concatenate(mass).reshape(count, len(values), -1)
+
+
+@dataclass(frozen=True)
+class RimModes:
+    """A rim's unknowns, its angular orders ν ≥ 1, and each mode's amplitude [unknown, mode].
+
+    `mean` weights the unknowns to give the average around the rim, which is the mode ν = 0.
+    """
+
+    unknowns: IndexArray
+    orders: RealArray
+    amplitudes: RealArray
+    mean: RealArray
+
+
+def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
+    """The functions that belong to some sides, side by side; none at order 1."""
+    if not dofs.facet_dofs.size:
+        return np.empty(0, sides.dtype)
+    return dofs.facet_dofs[:, sides].T.ravel()
+
+
+def rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: IndexArray) -> RimModes:
+    """The eigenfunctions of −d²/dθ² on a rim's own functions: K·v = ν²·M·v, with vᵀMv = 1."""
+    order = dofs.element.maxdeg
+    count = len(rim.nodes)
+    here = np.arange(count)
+    following = np.roll(here, -1)
+    # A side's functions run from its lower node to its higher one.
+    forward = rim.nodes < rim.nodes[following]
+    ends = np.where(forward, [here, following], [following, here]).T
+    cells = np.c_[ends, count + np.arange(count * (order - 1)).reshape(count, -1)]
+    sides = mesh.sides_between(rim.nodes, rim.nodes[following])
+    unknowns = number[np.r_[dofs.nodal_dofs[0, rim.nodes], _side_functions(dofs, sides)]]
+
+    _, weights, values, slopes = line_element(order)
+    width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
+    mass = line_matrix(cells, values, weights * width)
+    stiffness = line_matrix(cells, slopes, weights / width)
+    # Solved for 1/(1 + ν²), so that the low modes stay accurate beside very short arcs.
+    # The last is the constant, which is left out.
+    inverse, vectors = eigh(mass, mass + stiffness)
+    inverse = np.maximum(inverse[:-1], _LEAST_EIGENVALUE)
+    amplitudes = mass @ vectors[:, :-1] / np.sqrt(inverse)
+    mean = mass[:, :count].sum(axis=1) / (2 * np.pi)
+    return RimModes(unknowns, np.sqrt(1 / inverse - 1), amplitudes, mean)
+
+
+def number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> IndexArray:
+    """The row of each function, or −1 where the outer boundary holds it at zero."""
+    free = np.ones(dofs.N, bool)
+    if not open_boundary:
+        sides = mesh.topology.boundary_facets()
+        for rim in mesh.rims:
+            sides = sides[~np.isin(mesh.topology.facets[0, sides], rim.nodes)]
+        free[dofs.nodal_dofs[0, mesh.topology.facets[:, sides]]] = False
+        free[_side_functions(dofs, sides)] = False
+    return np.where(free, np.cumsum(free) - 1, -1).astype(np.int32)
+
+
+def gather(local: Array, unknowns: IndexArray, size: int) -> sparse.csr_array:
+    """Add element matrices into one sparse matrix; fixed functions go to a row that is cut."""
+    index = np.where(unknowns < 0, size, unknowns).astype(np.int32)
+    rows, columns = np.broadcast_arrays(index[:, :, None], index[:, None, :])
+    entries = (local.ravel(), (rows.ravel(), columns.ravel()))
+    matrix = sparse.csr_array(entries, shape=(size + 1, size + 1))
+    matrix.resize((size, size))
+    return matrix
