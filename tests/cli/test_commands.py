@@ -7,7 +7,7 @@ from support import DATA
 
 from earthreturn import examples
 from earthreturn.cli import main
-from earthreturn.cli.arguments import _FORMULAS
+from earthreturn.commands.flags import _FORMULAS
 from earthreturn.integral.formulas import FORMULAS
 
 

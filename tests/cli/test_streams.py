@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 import earthreturn as er
-from earthreturn.cli import main, terminal
+from earthreturn.cli import main
 from earthreturn.io import array_files
+from earthreturn.terminal import progress
 
 pytestmark = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full and sh")
 
@@ -81,7 +82,7 @@ def test_a_warning_into_an_unread_pipe_does_not_lose_the_file(unread_pipe):
 
 
 def test_progress_into_an_unread_pipe_does_not_stop_the_work(unread_pipe, monkeypatch):
-    monkeypatch.setattr(terminal, "_PATIENCE", -1)
+    monkeypatch.setattr(progress, "_PATIENCE", -1)
     monkeypatch.setattr(sys, "stderr", unread_pipe)
     assert main(["leakage", "example:substation", "-o", "x.json"]) == 0
     assert er.load_result("x.json").converged

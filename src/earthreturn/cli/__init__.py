@@ -2,16 +2,17 @@
 
 import sys
 import warnings
-from argparse import Namespace
 from collections.abc import Sequence
 
-from earthreturn.cli.arguments import build_parser
+from earthreturn.cli.arguments import parse
 from earthreturn.cli.streams import GuardedStream, guarded_streams
+from earthreturn.commands.command import Arguments, Command
 from earthreturn.model.errors import AccuracyWarning, InputError, in_file
 
 _REFUSED = 2
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
-_INTERRUPTED, _READER_GONE = 130, 141
+_INTERRUPTED = 130
+_READER_GONE = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     with guarded_streams() as output:
         try:
-            status = _run(build_parser().parse_args(argv))
+            command, given = parse(argv)
+            status = _run(command, given)
             return _status_after_printing(status, output)
         except SystemExit as stop:  # argparse ends --help, --version and bad flags this way.
             if stop.code:
@@ -36,13 +38,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _INTERRUPTED
 
 
-def _run(arguments: Namespace) -> int:
-    with warnings.catch_warnings(), in_file(getattr(arguments, "source", None)):
+def _run(command: Command, given: Arguments) -> int:
+    source = given.inputs[0] if given.inputs else None
+    with warnings.catch_warnings(), in_file(source):
         warnings.simplefilter("always", AccuracyWarning)
         warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
-        from earthreturn.cli.commands import run
-
-        return run(arguments)
+        return command.load().run(given)
 
 
 def _status_after_printing(status: int, output: GuardedStream) -> int:

@@ -1,1 +1,1 @@
-"""Reading cases and soundings, and writing results."""
+"""Reading cases and soundings, and the file formats that results of every kind are written in."""

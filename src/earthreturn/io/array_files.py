@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.io.stored import encode, kind_of
+from earthreturn.io.stored import encode
 from earthreturn.model.base import Model
-from earthreturn.model.case import FORMAT
 from earthreturn.model.result import Result
 
 # MATLAB's namelengthmax.
@@ -59,16 +58,16 @@ def _unused(name: str, taken: Container[str], longest: int | None = None) -> str
 
 def arrays(result: Result) -> dict[str, Any]:
     """The result's values by flat name; the case, and lists with gaps, are JSON text."""
-    values = {"format": FORMAT, "kind": kind_of(result)}
+    values: dict[str, Any] = {}
     for name, value in _leaves("", result):
         values[_unused(name, values)] = value
     return values
 
 
-def write_npz(result: Result, path: Path) -> None:
+def write_npz(values: dict[str, Any], path: Path) -> None:
     """NumPy's archive, which loads without pickles. Its keys may be any text."""
     with path.open("wb") as file:
-        np.savez_compressed(file, **arrays(result))
+        np.savez_compressed(file, **values)
 
 
 def _plain(name: str) -> str:
@@ -104,11 +103,10 @@ def _own_variables(names: list[str]) -> dict[str, str]:
     return variables
 
 
-def write_matlab(result: Result, path: Path) -> None:
+def write_matlab(values: dict[str, Any], path: Path) -> None:
     """A MATLAB 5 file; lists of names are cell arrays, and `variable_names` is its index."""
     from scipy.io import savemat
 
-    values = arrays(result)
     variables = _own_variables(list(values))
     contents = {}
     for name, value in values.items():

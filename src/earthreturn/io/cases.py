@@ -19,11 +19,9 @@ def source_path(source: str | os.PathLike[str], suffix: str) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} is no path")
     name = os.fspath(source)
-    return (
-        examples.path(name.removeprefix("example:"), suffix)
-        if name.startswith("example:")
-        else Path(name)
-    )
+    if name.startswith("example:"):
+        return examples.path(name.removeprefix("example:"), suffix)
+    return Path(name)
 
 
 def load_case(source: str | os.PathLike[str]) -> Case:
@@ -55,8 +53,8 @@ def _mesh_path(folder: Path, name: str) -> str:
 
 def soil_block(soil: Soil) -> str:
     """The ``[[soil]]`` tables of a case file."""
-    tables = (
-        ["[[soil]]", *(f"{key} = {value!r}" for key, value in table.items())]
-        for table in layer_tables(soil)
-    )
-    return "\n\n".join(map("\n".join, tables)) + "\n"
+    blocks = []
+    for table in layer_tables(soil):
+        lines = [f"{key} = {value!r}\n" for key, value in table.items()]
+        blocks.append("[[soil]]\n" + "".join(lines))
+    return "\n".join(blocks)

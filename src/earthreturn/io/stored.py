@@ -1,13 +1,11 @@
 """Results as JSON, which loads back whole."""
 
 import dataclasses
-import importlib
 import json
-import os
 import types
 import typing
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,31 +13,20 @@ from earthreturn.io.text import decode, read_bytes
 from earthreturn.model.arrays import Array, Holds
 from earthreturn.model.base import Model
 from earthreturn.model.case import FORMAT, Case, check_format, layer_tables
-from earthreturn.model.errors import InputError, in_file, unknown
+from earthreturn.model.errors import InputError
 from earthreturn.model.result import Result
 from earthreturn.model.soil import Soil
 
-# Each kind of result, by the command that makes it: its module in `analysis`, and its class.
-_KINDS = {
-    "impedance": ("impedance", "ImpedanceResult"),
-    "compare": ("compare", "Comparison"),
-    "leakage": ("leakage", "LeakageResult"),
-    "fields": ("fields", "FieldResult"),
-    "fit-soil": ("fit_soil", "SoilFit"),
-    "layering": ("layering", "LayeringResult"),
-    "sweep": ("sweep", "SweepResult"),
-    "line": ("line", "LineResult"),
-    "transient": ("transient", "StepResponse"),
-}
+ResultType = TypeVar("ResultType", bound=Result)
+
 _MOST_MEGABYTES = 8000
+# Up to here a float holds every whole number exactly.
+_LARGEST_WHOLE = 2**53
 
 
-def kind_of(result: Result) -> str:
-    """The command that makes this kind of result."""
-    for kind, (_, name) in _KINDS.items():
-        if isinstance(result, Result) and type(result).__name__ == name:
-            return kind
-    raise InputError(f"a {type(result).__name__} is no result of this package", ("result",))
+def header(kind: str) -> dict[str, Any]:
+    """What a stored result starts with: the version of the format, and the command that made it."""
+    return {"format": FORMAT, "kind": kind}
 
 
 def encode(value: Any) -> Any:
@@ -57,6 +44,12 @@ def encode(value: Any) -> Any:
     return value.tolist()
 
 
+def _holds_whole_floats(array: Array) -> bool:
+    if array.dtype.kind != "f":
+        return False
+    return bool((np.abs(array) < _LARGEST_WHOLE).all() and (array % 1 == 0).all())
+
+
 def _decode_array(value: Any, holds: Holds) -> Array:
     if isinstance(value, dict):
         array = np.array(value["re"]) + 1j * np.array(value["im"])
@@ -68,8 +61,7 @@ def _decode_array(value: Any, holds: Holds) -> Array:
         return array
     # JSON keeps no type for an empty list, and another program may write 2.0 as 2, or 2 as 2.0.
     wanted = {"f": float, "c": complex, "i": int, "b": bool}[holds.kinds[-1]]
-    is_whole = array.dtype.kind == "f" and (np.abs(array) < 2**53).all() and not (array % 1).any()
-    if wanted is int and is_whole:
+    if wanted is int and _holds_whole_floats(array):
         return array.astype(int)
     if array.size and not np.can_cast(array.dtype, wanted):
         raise ValueError(f"an array holds {array.dtype} values in place of {wanted.__name__}")
@@ -88,7 +80,9 @@ def _decode_record(value: Any, kind: Any) -> Any:
 
 
 def _decode(value: Any, kind: Any) -> Any:
-    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    """A value from JSON, as the type annotation `kind` describes it."""
+    origin = typing.get_origin(kind)
+    arguments = typing.get_args(kind)
     if origin is typing.Annotated and isinstance(arguments[-1], Holds):
         return _decode_array(value, arguments[-1])
     if origin in (types.UnionType, typing.Union):
@@ -105,40 +99,36 @@ def _decode(value: Any, kind: Any) -> Any:
         return kind(**value)
     if kind is int and isinstance(value, float) and value.is_integer():
         return int(value)
-    if not isinstance(value, int | float if kind is float else origin or kind):
+    accepted = (int, float) if kind is float else (origin or kind)
+    if not isinstance(value, accepted):
         raise TypeError(f"{str(value)[:30]!r} is no {getattr(kind, '__name__', kind)}")
     return value
 
 
-def write_json(result: Result, path: Path) -> None:
-    """The whole result, with the case that made it."""
-    data = {"format": FORMAT, "kind": kind_of(result), **encode(result)}
-    path.write_text(json.dumps(data, default=encode, allow_nan=False) + "\n", "ascii")
+def write_json(document: dict[str, Any], path: Path) -> None:
+    """A header and a result's fields, with all that they hold."""
+    path.write_text(json.dumps(document, default=encode, allow_nan=False) + "\n", "ascii")
 
 
-def load_result(path: str | os.PathLike[str]) -> Any:
-    """Read a result that was saved as JSON, in the SI units in which it was computed."""
-    with in_file(path):
-        try:
-            data = json.loads(decode(read_bytes(Path(path), _MOST_MEGABYTES)))
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise InputError(
-                f"is not a result in JSON, the one format that loads back: {error}"
-            ) from None
-        if not isinstance(data, dict) or "format" not in data:
-            raise InputError("is not a result file: it has no format")
-        check_format(data["format"])
-        if not isinstance(kind := data.get("kind"), str) or kind not in _KINDS:
-            raise InputError(unknown("kind of result", kind, _KINDS))
-        module, name = _KINDS[kind]
-        try:
-            return _decode(
-                data,
-                getattr(
-                    importlib.import_module(f"earthreturn.commands.{module}.calculation"), name
-                ),
-            )
-        except KeyError as error:
-            raise InputError(f"is damaged: {error} is missing") from None
-        except (TypeError, ValueError, AttributeError) as error:
-            raise InputError(f"is damaged: {error}") from None
+def read_json(path: Path) -> dict[str, Any]:
+    """The plain data of a stored result, if this release knows its format."""
+    try:
+        document = json.loads(decode(read_bytes(path, _MOST_MEGABYTES)))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(
+            f"is not a result in JSON, the one format that loads back: {error}"
+        ) from None
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError("is not a result file: it has no format")
+    check_format(document["format"])
+    return document
+
+
+def restore(document: dict[str, Any], result_type: type[ResultType]) -> ResultType:
+    """The result that the plain data stand for, read by its class's type annotations."""
+    try:
+        return _decode_record(document, result_type)
+    except KeyError as error:
+        raise InputError(f"is damaged: {error} is missing") from None
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"is damaged: {error}") from None

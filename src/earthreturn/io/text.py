@@ -38,7 +38,8 @@ def _likely_encodings(data: bytes) -> list[str]:
     # In UTF-16, every other byte of Latin text is zero.
     start = data[:200]
     if start.count(0) > len(start) / 5:
-        return ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+        zeros_come_second = start[1::2].count(0) > start[::2].count(0)
+        return ["utf-16-le" if zeros_come_second else "utf-16-be"]
     return ["utf-8", "cp1252"]
 
 

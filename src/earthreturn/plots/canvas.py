@@ -2,8 +2,9 @@
 
 import textwrap
 import warnings
-from typing import Any
+from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 # More curves than this cannot be told apart.
@@ -13,25 +14,40 @@ MOST_CURVES = 8
 def literal(text: str, width: int = 40) -> str:
     """Users' text as a label: not mathematics, not hidden from a legend, and not endless."""
     text = " ".join(text.split())
-    text = (text if len(text) <= width else text[: width - 1] + "…").replace("$", r"\$")
+    if len(text) > width:
+        text = text[: width - 1] + "…"
+    text = text.replace("$", r"\$")
     return " " + text if text.startswith("_") else text
 
 
-def panels(rows: int, columns: int, title: str, height: float = 3.6) -> tuple[Figure, Any]:
-    """A figure and its axes, as a flat array."""
+def panels(rows: int, columns: int, title: str, height: float = 3.6) -> tuple[Figure, list[Axes]]:
+    """A figure and its axes, row by row. The height of a row is in inches."""
     figure = Figure(figsize=(5.4 * columns, height * rows + 0.4), layout="constrained")
     if title:
         figure.suptitle(textwrap.fill(literal(title, 150), 55 * columns))
-    return figure, figure.subplots(rows, columns, squeeze=False).ravel()
+    return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
 
 
-def finish(axes: Any, x: str, y: str, scales: str = "", legend: bool = True) -> None:
+def finish(axes: Axes, x: str, y: str, scales: str = "", legend: bool = True) -> None:
     """Label the axes, and make logarithmic those named in `scales`."""
     with warnings.catch_warnings():
         # A constant curve has no range, and Matplotlib widens it well enough.
         warnings.filterwarnings("ignore", "Attempting to set identical")
-        axes.set(xlabel=x, ylabel=y, **{f"{axis}scale": "log" for axis in scales})
+        axes.set(xlabel=x, ylabel=y)
+        if "x" in scales:
+            axes.set_xscale("log")
+        if "y" in scales:
+            axes.set_yscale("log")
         axes.autoscale_view()
     axes.grid(alpha=0.3)
-    if legend and axes.get_legend_handles_labels()[0]:
+    labelled, _ = axes.get_legend_handles_labels()
+    if legend and labelled:
         axes.legend(fontsize="small")
+
+
+def save_figure(figure: Figure, path: Path, suffix: str) -> None:
+    """Write a figure in the format of a file extension."""
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes, which is warning enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(path, format=suffix[1:], dpi=130)

@@ -3,19 +3,18 @@
 import os
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 
 @cache
-def _blas() -> Any:
+def _blas() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401 (SciPy brings a BLAS of its own, which must be loaded first)
 
     return ThreadpoolController().select(user_api="blas")
 
 
-def one_thread(wanted: bool = True) -> AbstractContextManager[Any]:
+def one_thread(wanted: bool = True) -> AbstractContextManager[object]:
     """Hold BLAS to one thread within a `with` block."""
     return _blas().limit(limits=1 if wanted else None)
 

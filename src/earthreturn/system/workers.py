@@ -4,12 +4,15 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
 from queue import SimpleQueue
-from typing import Any
+from typing import TypeVar
 
-Task = Callable[[], Any]
+Value = TypeVar("Value")
+Task = Callable[[], Value]
+# Each task's number, with what it returned or raised.
+Outcomes = Iterator[tuple[int, Value | BaseException]]
 
 
 def _start_worker() -> None:
@@ -17,25 +20,26 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
+        parent = multiprocessing.parent_process()
+        if parent is not None:
             parent.join()
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _outcome(future: Future[Any]) -> Any:
+def _outcome(future: Future[Value]) -> Value | BaseException:
     if future.cancelled():
         return CancelledError("the executor cancelled it, as a restart or a shutdown does")
     error = future.exception()
     return future.result() if error is None else error
 
 
-def on_executor(tasks: dict[int, Task], executor: Executor) -> Iterator[tuple[int, Any]]:
+def on_executor(tasks: dict[int, Task[Value]], executor: Executor) -> Outcomes[Value]:
     """Each task's number with its result, or with its exception, as it finishes."""
-    numbers: dict[Future[Any], int] = {}
+    numbers: dict[Future[Value], int] = {}
     # `as_completed` would wait for ever for the futures that a pool's shutdown cancels.
-    finished: SimpleQueue[Future[Any]] = SimpleQueue()
+    finished: SimpleQueue[Future[Value]] = SimpleQueue()
     try:
         for number, task in tasks.items():
             try:
@@ -53,7 +57,7 @@ def on_executor(tasks: dict[int, Task], executor: Executor) -> Iterator[tuple[in
             future.cancel()
 
 
-def _on_pool(tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, Any]]:
+def _on_pool(tasks: dict[int, Task[Value]], jobs: int) -> Outcomes[Value]:
     before = set(multiprocessing.active_children())
     with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
         try:
@@ -64,7 +68,7 @@ def _on_pool(tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, Any]]:
             raise
 
 
-def on_processes(tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, Any]]:
+def on_processes(tasks: dict[int, Task[Value]], jobs: int) -> Outcomes[Value]:
     """The same on a pool of its own. A task that kills its process fails alone."""
     while tasks:
         lost = []
@@ -74,7 +78,7 @@ def on_processes(tasks: dict[int, Task], jobs: int) -> Iterator[tuple[int, Any]]
             else:
                 yield number, outcome
         # The culprit was running, and so is among the first that were lost.
-        suspects: Sequence[int] = sorted(lost)[:jobs]
-        for number in suspects:
+        lost.sort()
+        for number in lost[:jobs]:
             yield from _on_pool({number: tasks[number]}, 1)
-        tasks = {number: tasks[number] for number in sorted(lost)[jobs:]}
+        tasks = {number: tasks[number] for number in lost[jobs:]}

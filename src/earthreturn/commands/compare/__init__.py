@@ -1,1 +1,32 @@
 """The command `compare`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS
+from earthreturn.commands.flags import CASE, FORMULA, FREQUENCY, TOLERANCE, output
+from earthreturn.io.formats import COMMON_FORMATS
+
+
+def _load() -> Runner:
+    from earthreturn.commands.compare.handler import CompareHandler
+
+    return CompareHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="compare",
+    purpose="cross-check the impedance between methods",
+    flags=(
+        CASE,
+        METHODS,
+        FORMULA,
+        MAX_DIFFERENCE,
+        TOLERANCE,
+        FREQUENCY,
+        output(
+            "a directory for data and figures", "or " + ", ".join(COMMON_FORMATS), metavar="DIR"
+        ),
+    ),
+    formats=COMMON_FORMATS,
+    package=__name__,
+    load=_load,
+)

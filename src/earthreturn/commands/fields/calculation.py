@@ -17,7 +17,7 @@ from earthreturn.commands.impedance.calculation import (
 from earthreturn.fem.fields import Field
 from earthreturn.fem.solve import whole_mesh
 from earthreturn.fem.watching import POINT_ALLOWANCE, Watched, watch
-from earthreturn.model.arrays import Array, ComplexArray, RealArray
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
@@ -47,11 +47,11 @@ class FieldResult(Result):
 
     frequency: float
     conductors: tuple[str, ...]
-    currents: Array = field(repr=False)
+    currents: ComplexArray = field(repr=False)
     losses: dict[str, float]
-    points: Array = field(repr=False)
-    current_density: Array = field(repr=False)
-    flux_density: Array = field(repr=False)
+    points: RealArray = field(repr=False)
+    current_density: ComplexArray = field(repr=False)
+    flux_density: ComplexArray = field(repr=False)
     error_estimate: float
     tolerance: float
     order: int
@@ -67,11 +67,13 @@ class FieldResult(Result):
         return Field.solve(mesh, self.order, self.frequency, self.currents)
 
 
-def _currents(case: Case, currents: Mapping[str, complex] | ArrayLike) -> Array:
+def _currents(case: Case, currents: Mapping[str, complex] | ArrayLike) -> ComplexArray:
+    """The current of each conductor in A, checked."""
     labels = case.conductors
     if isinstance(currents, Mapping):
-        for label in currents.keys() - set(labels):
-            raise InputError(unknown("conductor", label, labels), ("currents",))
+        for label in currents:
+            if label not in labels:
+                raise InputError(unknown("conductor", label, labels), ("currents",))
         currents = [currents.get(label, 0) for label in labels]
     values = np.asarray(currents)
     if (
@@ -109,18 +111,21 @@ def _points(points: ArrayLike) -> RealArray:
 def _warn_of_points(found: Watched, places: ComplexArray, tolerance: float) -> bool:
     """Whether the values at the points meet their tolerance; if not, say so."""
     allowed = POINT_ALLOWANCE * tolerance
-    for errors, words in (
-        (found.point_errors, "the field at {} misses its tolerance of {:g}, and may be {:.1e} off"),
-        (found.faint_errors, "the field at {} is too faint to know to {:g}, and may be {:.1e} off"),
-    ):
-        if (errors > allowed).any():
-            worst = places[errors.argmax()]
-            where = f"[{worst.real:g}, {worst.imag:g}]"
-            if np.count_nonzero(errors > allowed) > 1:
-                where += f" and {np.count_nonzero(errors > allowed) - 1} more points"
-            warn(words.format(where, allowed, errors.max()))
-            break
-    return not (found.point_errors > allowed).any()
+
+    def warn_of(errors: RealArray, fault: str) -> None:
+        worst = places[errors.argmax()]
+        where = f"[{worst.real:g}, {worst.imag:g}]"
+        others = np.count_nonzero(errors > allowed) - 1
+        if others:
+            where += f" and {others} more points"
+        warn(f"the field at {where} {fault} {allowed:g}, and may be {errors.max():.1e} off")
+
+    if (found.point_errors > allowed).any():
+        warn_of(found.point_errors, "misses its tolerance of")
+        return False
+    if (found.faint_errors > allowed).any():
+        warn_of(found.faint_errors, "is too faint to know to")
+    return True
 
 
 def fields(
@@ -145,12 +150,14 @@ def fields(
     progress : called with the fraction that is done.
     """
     check_case(case)
-    case = case if frequency is None else case.replace(frequencies=[frequency])
+    if frequency is not None:
+        case = case.replace(frequencies=[frequency])
     check_case(case, cables=True)
     if len(case.frequencies) > 1:
         raise InputError(f"the case has {len(case.frequencies)}; choose one", ("frequency",))
     tolerance = check_options("fem", "exact", tolerance)
-    frequencies, at = np.array(case.frequencies), _points(points)
+    frequencies = np.array(case.frequencies)
+    at = _points(points)
     places = (at[..., 0] + 1j * at[..., 1]).ravel()
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
@@ -158,7 +165,8 @@ def fields(
         if currents is None:
             phasors, currents_met = _default_currents(case, tolerance)
         else:
-            phasors, currents_met = _currents(case, currents), True
+            phasors = _currents(case, currents)
+            currents_met = True
         found = watch(case, phasors, places, tolerance, part_of(progress, 0.1, 1))
         losses_met = warn_if_unmet(np.array([found.loss_error]), tolerance, frequencies, "fem")
         points_met = _warn_of_points(found, places, tolerance)
@@ -179,5 +187,6 @@ def fields(
         warnings=tuple(notes),
         case=case,
     )
+    # Fill the cache, so that a picture does not solve the field again.
     vars(result)["_field"] = found.field
     return result

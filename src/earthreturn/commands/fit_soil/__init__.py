@@ -1,1 +1,24 @@
 """The command `fit-soil`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.fit_soil.flags import FIT_FLAGS, READINGS
+from earthreturn.commands.flags import output
+from earthreturn.io.formats import COMMON_FORMATS
+
+_FORMATS = (*COMMON_FORMATS, ".toml")
+
+
+def _load() -> Runner:
+    from earthreturn.commands.fit_soil.handler import FitSoilHandler
+
+    return FitSoilHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="fit-soil",
+    purpose="layered soil from resistivity soundings",
+    flags=(READINGS, *FIT_FLAGS, output(*_FORMATS)),
+    formats=_FORMATS,
+    package=__name__,
+    load=_load,
+)

@@ -1,1 +1,21 @@
 """The command `impedance`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.flags import CASE, FORMULA, FREQUENCY, METHOD, TOLERANCE, output
+from earthreturn.io.formats import COMMON_FORMATS
+
+
+def _load() -> Runner:
+    from earthreturn.commands.impedance.handler import ImpedanceHandler
+
+    return ImpedanceHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="impedance",
+    purpose="series impedance at each frequency",
+    flags=(CASE, METHOD, FORMULA, TOLERANCE, FREQUENCY, output(*COMMON_FORMATS)),
+    formats=COMMON_FORMATS,
+    package=__name__,
+    load=_load,
+)

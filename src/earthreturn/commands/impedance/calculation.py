@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.integral import earth, formulas
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
@@ -16,7 +16,9 @@ from earthreturn.multipole import solve as multipole
 
 # Each method with its default tolerance. The integral always reaches its own.
 METHODS = {"integral": 1e-9, "fem": 1e-4, "multipole": 1e-8}
+# Hz. The methods are checked over this range; a rounded frequency may lie a little outside it.
 CHECKED_FREQUENCIES = (0.1, 1e7)
+_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,9 +38,9 @@ class ImpedanceResult(Result):
     method: str
     formula: str
     conductors: tuple[str, ...]
-    frequencies: Array = field(repr=False)
-    Z: Array = field(repr=False)
-    error_estimate: Array | None = field(repr=False)
+    frequencies: RealArray = field(repr=False)
+    Z: ComplexArray = field(repr=False)
+    error_estimate: RealArray | None = field(repr=False)
     tolerance: float
     case: Case = field(repr=False)
 
@@ -53,7 +55,9 @@ def check_options(method: str, formula: str, tolerance: float | None) -> float:
             raise InputError(
                 f"the formula {formula!r} belongs to the integral method, not to {method}"
             )
-    check_tolerance(tolerance := METHODS[method] if tolerance is None else tolerance)
+    if tolerance is None:
+        tolerance = METHODS[method]
+    check_tolerance(tolerance)
     return tolerance
 
 
@@ -64,18 +68,19 @@ def check_geometry(case: Case, method: str) -> None:
         raise InputError(f"the {method} method cannot treat {obstacle}; use the method 'fem'")
 
 
-def warn_of_range(frequencies: Array) -> None:
+def warn_of_range(frequencies: RealArray) -> None:
     """Warn of frequencies outside the range over which the methods are checked."""
     low, high = CHECKED_FREQUENCIES
-    for outside in frequencies[(frequencies < low * 0.999) | (frequencies > high * 1.001)][-1:]:
-        warn(
-            f"{outside:.4g} Hz is outside 0.1 Hz to 10 MHz, the range in which the model is checked"
-        )
+    outside = (frequencies < low * (1 - _ROUNDING)) | (frequencies > high * (1 + _ROUNDING))
+    if outside.any():
+        last = frequencies[outside][-1]
+        warn(f"{last:.4g} Hz is outside 0.1 Hz to 10 MHz, the range in which the model is checked")
 
 
-def warn_if_unmet(error: Array, tolerance: float, frequencies: Array, method: str) -> bool:
+def warn_if_unmet(error: RealArray, tolerance: float, frequencies: RealArray, method: str) -> bool:
     """Whether the tolerance is met; if not, say so."""
-    if (unmet := error > tolerance).any():
+    unmet = error > tolerance
+    if unmet.any():
         warn(
             f"the {method} method misses the tolerance of {tolerance:g} at {unmet.sum()} of "
             f"{len(error)} frequencies; its error may reach {error.max():.1e} at "
@@ -111,6 +116,21 @@ def impedance(
     return replace(result, warnings=tuple(notes))
 
 
+def _solve(
+    case: Case, method: str, tolerance: float, formula: str, progress: Progress
+) -> tuple[ComplexArray, RealArray | None]:
+    """Z[frequency, i, j] in Ω/m, and its relative error by frequency if the method estimates it."""
+    if method == "integral":
+        s = 2j * np.pi * np.array(case.frequencies)
+        return earth.series_impedance(case, s, formula, progress), None
+    if method == "multipole":
+        return multipole.series_impedance(case, tolerance, progress)
+    from earthreturn.fem import solve as fem
+
+    solution = fem.series_impedance(case, tolerance, progress)
+    return solution.z, solution.error
+
+
 def series_impedance(
     case: Case, method: str, tolerance: float | None, formula: str, progress: Progress
 ) -> ImpedanceResult:
@@ -118,19 +138,11 @@ def series_impedance(
     check_case(case, cables=True)
     tolerance = check_options(method, formula, tolerance)
     check_geometry(case, method)
-    frequencies, error = np.array(case.frequencies), None
+    frequencies = np.array(case.frequencies)
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
         warn_of_range(frequencies)
-        if method == "integral":
-            z = earth.series_impedance(case, 2j * np.pi * frequencies, formula, progress)
-        elif method == "multipole":
-            z, error = multipole.series_impedance(case, tolerance, progress)
-        else:
-            from earthreturn.fem import solve as fem
-
-            solution = fem.series_impedance(case, tolerance, progress)
-            z, error = solution.z, solution.error
+        z, error = _solve(case, method, tolerance, formula, progress)
         if not np.isfinite(z).all():
             raise InputError(
                 f"the {method} method overflows on this case; check its sizes and units"

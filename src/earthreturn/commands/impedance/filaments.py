@@ -56,11 +56,11 @@ def entry_shortfalls(
         _, i, j = np.unravel_index(np.abs(error).argmax(), error.shape)
         if i == j:
             return Shortfall(f"the {kind} of {labels[i]}", error[:, i, j], signed)
-        return Shortfall(f"the {kind} of {labels[i]} and {labels[j]}", error[:, i, j], False)
+        return Shortfall(f"the {kind} of {labels[i]} and {labels[j]}", error[:, i, j], signed=False)
 
     change = filaments - field
-    yield worst("resistance", change.real / resistance_scale(field), True)
-    yield worst("impedance", np.abs(change) / matrix_scale(field), False)
+    yield worst("resistance", change.real / resistance_scale(field), signed=True)
+    yield worst("impedance", np.abs(change) / matrix_scale(field), signed=False)
 
 
 def _samples(frequencies: RealArray) -> IndexArray:
@@ -86,7 +86,8 @@ def _in_words(shortfall: Shortfall, frequencies: RealArray) -> str:
 def warn_of_filaments(case: Case, z: ComplexArray, reading: Reading | None = None) -> None:
     """Warn if what the user reads of the case's Z is noticeably off; by default, its entries."""
     rows = _samples(np.array(case.frequencies))
-    frequencies, filaments = np.array(case.frequencies)[rows], z[rows]
+    frequencies = np.array(case.frequencies)[rows]
+    filaments = z[rows]
     field = filaments + left_out_of(case, 2j * np.pi * frequencies)
     if reading is None:
         shortfalls = entry_shortfalls(case.conductors, filaments, field)

@@ -1,1 +1,23 @@
 """The command `leakage`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.flags import CASE, TOLERANCE, output
+from earthreturn.io.formats import COMMON_FORMATS
+
+_FORMATS = (*COMMON_FORMATS, ".vtu")
+
+
+def _load() -> Runner:
+    from earthreturn.commands.leakage.handler import LeakageHandler
+
+    return LeakageHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="leakage",
+    purpose="potentials and currents of a buried network",
+    flags=(CASE, TOLERANCE, output(*_FORMATS)),
+    formats=_FORMATS,
+    package=__name__,
+    load=_load,
+)

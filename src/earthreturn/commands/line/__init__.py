@@ -1,1 +1,29 @@
 """The command `line`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.flags import CASE, FORMULA, FREQUENCY, LENGTH, METHOD, TOLERANCE, output
+from earthreturn.io.formats import COMMON_FORMATS, TOUCHSTONE
+
+
+def _load() -> Runner:
+    from earthreturn.commands.line.handler import LineHandler
+
+    return LineHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="line",
+    purpose="Z and Y after bonding, sequence values, modes and exports",
+    flags=(
+        CASE,
+        METHOD,
+        FORMULA,
+        TOLERANCE,
+        FREQUENCY,
+        LENGTH,
+        output(*COMMON_FORMATS, ".dss", "and with --length .s2p, .s4p, ..."),
+    ),
+    formats=(*COMMON_FORMATS, ".dss", TOUCHSTONE),
+    package=__name__,
+    load=_load,
+)

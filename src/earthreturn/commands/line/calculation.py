@@ -13,7 +13,7 @@ from earthreturn.circuit.route import Route
 from earthreturn.circuit.waves import propagation, terminal_admittance
 from earthreturn.commands.impedance.calculation import series_impedance
 from earthreturn.commands.impedance.filaments import Shortfall, entry_shortfalls, warn_of_filaments
-from earthreturn.model.arrays import Array, ComplexArray
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings
@@ -27,12 +27,12 @@ class SequenceValues:
     """Zero- and positive-sequence R and X in Ω/m and C in F/m of three `phases`, by frequency."""
 
     phases: tuple[str, ...]
-    R0: Array
-    X0: Array
-    C0: Array
-    R1: Array
-    X1: Array
-    C1: Array
+    R0: RealArray
+    X0: RealArray
+    C0: RealArray
+    R1: RealArray
+    X1: RealArray
+    C1: RealArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,8 @@ class Loading:
     """
 
     conductors: tuple[str, ...]
-    current: Array
-    voltage: Array
+    current: ComplexArray
+    voltage: ComplexArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,23 +76,24 @@ class LineResult(Result):
     method: str
     formula: str
     conductors: tuple[str, ...]
-    frequencies: Array = field(repr=False)
-    Z: Array = field(repr=False)
-    Y: Array = field(repr=False)
+    frequencies: RealArray = field(repr=False)
+    Z: ComplexArray = field(repr=False)
+    Y: ComplexArray = field(repr=False)
     sequences: tuple[SequenceValues, ...] = field(repr=False)
-    attenuation: Array = field(repr=False)
-    velocity: Array = field(repr=False)
+    attenuation: RealArray = field(repr=False)
+    velocity: RealArray = field(repr=False)
     loading: Loading | None = field(repr=False)
     length: float | None
-    error_estimate: Array | None = field(repr=False)
+    error_estimate: RealArray | None = field(repr=False)
     unbonded: Unbonded | None = field(default=None, repr=False, metadata=ADDED)
     case: Case = field(repr=False)
 
-    def scattering(self, reference: float = 50.0) -> Array:
+    def scattering(self, reference: float = 50.0) -> ComplexArray:
         """S[frequency, port, port] of the section, for a reference resistance in Ω.
 
         The ports are each conductor against earth: the sending end's, then the receiving end's.
-        The sheaths are solved as they are wired, section by section.
+        The sheaths are solved as they are wired, section by section. With Y the admittance matrix
+        between the ports and R the reference, S = (1 + RY)⁻¹(1 − RY).
         """
         if self.length is None:
             raise InputError(
@@ -117,7 +118,10 @@ class LineResult(Result):
 
 
 def _sequence_part(matrix: ComplexArray, first: int, sequence: int) -> ComplexArray:
-    """The zero- (0) or positive-sequence (1) value of the three rows from `first`, by frequency."""
+    """The zero- (0) or positive-sequence (1) value of the three rows from `first`, by frequency.
+
+    It is pᴴ·M·p / 3, where p_k = exp(−2πj·sequence·k / 3) and M is `matrix[frequency, i, j]`.
+    """
     phasors = np.exp(-2j * np.pi / 3 * sequence * np.arange(3))
     return matrix[:, first : first + 3, first : first + 3] @ phasors @ phasors.conj() / 3
 
@@ -139,15 +143,17 @@ def _why_no_sequences(case: Case, connections: Connections) -> str | None:
 
 
 def _sequences(
-    phases: tuple[str, ...], frequencies: Array, z: Array, y: Array
+    phases: tuple[str, ...], frequencies: RealArray, z: ComplexArray, y: ComplexArray
 ) -> tuple[SequenceValues, ...]:
+    omega = 2 * np.pi * frequencies
     found = []
     for first in range(0, len(phases), 3):
-        values = []
-        for sequence in (0, 1):
-            series, shunt = _sequence_part(z, first, sequence), _sequence_part(y, first, sequence)
-            values += [series.real, series.imag, shunt.imag / (2 * np.pi * frequencies)]
-        found.append(SequenceValues(phases[first : first + 3], *values))
+        z0 = _sequence_part(z, first, 0)
+        z1 = _sequence_part(z, first, 1)
+        c0 = _sequence_part(y, first, 0).imag / omega
+        c1 = _sequence_part(y, first, 1).imag / omega
+        three = phases[first : first + 3]
+        found.append(SequenceValues(three, z0.real, z0.imag, c0, z1.real, z1.imag, c1))
     return tuple(found)
 
 
@@ -155,7 +161,8 @@ def _shortfalls(
     case: Case, connections: Connections, filaments: ComplexArray, field: ComplexArray
 ) -> Iterator[Shortfall]:
     """How far the filaments put off what `line` shows: the bonded Z and its sequence values."""
-    shown, true = bonded_impedance(connections, filaments), bonded_impedance(connections, field)
+    shown = bonded_impedance(connections, filaments)
+    true = bonded_impedance(connections, field)
     yield from entry_shortfalls(connections.rows, shown, true)
     if _why_no_sequences(case, connections):
         return
@@ -164,12 +171,13 @@ def _shortfalls(
         if connections.phase_count > 3:
             which = f" of {', '.join(connections.phases[first : first + 3])}"
         for sequence in (0, 1):
-            ours, right = (_sequence_part(z, first, sequence) for z in (shown, true))
+            ours = _sequence_part(shown, first, sequence)
+            right = _sequence_part(true, first, sequence)
             yield Shortfall(f"R{sequence}{which}", ours.real / right.real - 1)
             yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1)
 
 
-def _loading(case: Case, z: Array) -> Loading:
+def _loading(case: Case, z: ComplexArray) -> Loading:
     currents = conductor_currents(case, z)
     return Loading(case.conductors, currents, np.einsum("fij,fj->fi", z, currents))
 
@@ -192,8 +200,10 @@ def line(
     check_case(case, cables=True)
     check_geometry(case)
     section = None if length is None else checked_number("length", length, "m")
-    connections, frequencies = connect(case), np.array(case.frequencies)
-    load, s = load_currents(case, connections.rows), 2j * np.pi * frequencies
+    connections = connect(case)
+    frequencies = np.array(case.frequencies)
+    load = load_currents(case, connections.rows)
+    s = 2j * np.pi * frequencies
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
         contacts(case, connections)
@@ -204,7 +214,8 @@ def line(
         series = series_impedance(case, method, tolerance, formula, progress)
         if method == "integral":
             warn_of_filaments(case, series.Z, partial(_shortfalls, case, connections))
-    z, y = bonded_impedance(connections, series.Z), bonded_admittance(connections, shunt)
+    z = bonded_impedance(connections, series.Z)
+    y = bonded_admittance(connections, shunt)
     gamma = propagation(frequencies, z, y)
     no_sequences = _why_no_sequences(case, connections)
     keeps_unbonded = section is not None and not connections.changes_nothing

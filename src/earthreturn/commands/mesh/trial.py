@@ -4,7 +4,7 @@ import numpy as np
 
 from earthreturn.fem.meshing.build import build_mesh
 from earthreturn.fem.solve import HIGHEST_ORDER, impedance_at_order
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.errors import InputError
 from earthreturn.model.units import checked_number
@@ -16,7 +16,7 @@ _TOLERANCE = 1e-9
 
 def fem_trial(
     case: Case, order: int, density: float = 1.0, domain: float | None = None
-) -> tuple[Array, int]:
+) -> tuple[ComplexArray, int]:
     """Z[frequency, i, j] in Ω/m on one mesh at one order, unchecked, and the count of triangles.
 
     This is for studying convergence. For a number to rely on, use `impedance`.
@@ -40,4 +40,5 @@ def fem_trial(
     frequencies, index = np.unique(case.frequencies, return_inverse=True)
     mesh = build_mesh(case, frequencies, _TOLERANCE, None, density, domain)
     with one_thread():
-        return impedance_at_order(case, mesh, frequencies, order)[0][index], len(mesh.triangles)
+        z = impedance_at_order(case, mesh, frequencies, order)[0]
+    return z[index], len(mesh.triangles)

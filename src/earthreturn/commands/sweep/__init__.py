@@ -1,1 +1,29 @@
 """The command `sweep`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.flags import CASE, FORMULA, TOLERANCE, output
+from earthreturn.commands.sweep.flags import JOBS, METHOD, VARY
+
+
+def _load() -> Runner:
+    from earthreturn.commands.sweep.handler import SweepHandler
+
+    return SweepHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="sweep",
+    purpose="one run for each combination of values",
+    flags=(
+        CASE,
+        VARY,
+        METHOD,
+        FORMULA,
+        TOLERANCE,
+        JOBS,
+        output("a directory for sweep.csv and the stored points", metavar="DIR", required=True),
+    ),
+    formats=(".json", ".csv"),
+    package=__name__,
+    load=_load,
+)

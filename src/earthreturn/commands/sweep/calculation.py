@@ -8,28 +8,22 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from earthreturn.commands.impedance.calculation import (
-    METHODS,
-    ImpedanceResult,
-    check_options,
-    impedance,
-)
-from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
-from earthreturn.commands.sweep.store import Record, Store
-from earthreturn.commands.sweep.variation import points, value_lists
+from earthreturn.commands.impedance.calculation import METHODS, check_options
+from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE
+from earthreturn.commands.sweep.point import failure, solve_point
+from earthreturn.commands.sweep.store import CaseData, Record, Store
+from earthreturn.commands.sweep.variation import Point, points, value_lists
+from earthreturn.io.tables import Columns
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.result import Result
 from earthreturn.model.slips import warn_of_hidden_slips
-from earthreturn.system.machine import one_thread
-from earthreturn.system.workers import Task, on_executor, on_processes
+from earthreturn.system.workers import Outcomes, Task, on_executor, on_processes
 
+# Every point's case and rows are held in memory at once.
 MOST_POINTS = 100_000
-Columns = dict[str, list[Any]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,83 +45,16 @@ class SweepResult(Result):
     case: Case = field(repr=False)
 
 
-def entry_columns(result: Any, **more: Any) -> Columns:
-    """One row for each frequency and entry of Z, with further values by entry or by frequency."""
-    frequency, row, column = np.indices(result.Z.shape).reshape(3, -1)
-    labels = np.array(result.conductors, object)
-    columns = {
-        "frequency": result.frequencies[frequency],
-        "row": labels[row],
-        "column": labels[column],
-    }
-    for name, values in {"resistance": result.Z.real, "reactance": result.Z.imag, **more}.items():
-        values = np.full(len(result.Z), None) if values is None else values
-        columns[name] = values[frequency] if values.ndim == 1 else values.ravel()
-    return {name: values.tolist() for name, values in columns.items()}
-
-
-def impedance_columns(result: ImpedanceResult) -> Columns:
-    """The table of an impedance."""
-    return entry_columns(result, error_estimate=result.error_estimate)
-
-
-def _leakage_columns(result: LeakageResult) -> Columns:
-    rows: list[tuple[str, str, float, float | None]] = [
-        ("network", n.wires[0], max(n.lowest_potential, n.highest_potential, key=abs), n.resistance)
-        for n in result.networks
-    ]
-    for kind, readings in (("injection", result.injections), ("probe", result.probes)):
-        rows += [
-            (kind, f"{kind} {n + 1}", reading.potential, None) for n, reading in enumerate(readings)
-        ]
-    columns = dict(
-        zip(
-            ("kind", "name", "potential", "resistance"),
-            map(list, zip(*rows, strict=True)),
-            strict=True,
-        )
-    )
-    return columns | {"error_estimate": [result.error_estimate] * len(rows)}
-
-
-def _failure(error: BaseException) -> Record:
-    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return {"status": "failed", "message": cause, "columns": {}}
-
-
-def _solve(
-    data: Record, method: str, formula: str, tolerance: float | None, shared: bool
-) -> Record:
-    """One point. It runs in other processes too, so it takes and returns plain data."""
-    try:
-        with gathered_warnings(silent=True), one_thread(shared):
-            result: Result
-            if method == "leakage":
-                columns = _leakage_columns(result := leakage(Case(**data), tolerance))
-            else:
-                columns = impedance_columns(
-                    result := impedance(Case(**data), method, tolerance, formula)
-                )
-    except Exception as error:  # Whatever stops one point must not stop the rest.
-        return _failure(error)
-    return {
-        "status": "ok" if result.converged else "unconverged",
-        "message": "; ".join(result.warnings),
-        "columns": columns,
-    }
-
-
-def _table(values: list[dict[str, Any]], records: list[Record]) -> Columns:
+def _table(combinations: list[Point], records: list[Record]) -> Columns:
+    """Every point's rows, each with its number, values and status. A failed point has one row."""
     names = dict.fromkeys(name for record in records for name in record["columns"])
-    table: Columns = {name: [] for name in ("point", *values[0], *names, "status", "message")}
-    for point, (varied, record) in enumerate(zip(values, records, strict=True)):
+    headings = ("point", *combinations[0].values, *names, "status", "message")
+    table: Columns = {heading: [] for heading in headings}
+    for number, (point, record) in enumerate(zip(combinations, records, strict=True)):
         count = max(map(len, record["columns"].values()), default=1)
-        for name, value in {
-            "point": point,
-            **varied,
-            "status": record["status"],
-            "message": record["message"],
-        }.items():
+        repeated = {"point": number, **point.values}
+        repeated |= {"status": record["status"], "message": record["message"]}
+        for name, value in repeated.items():
             table[name] += [value] * count
         for name in names:
             table[name] += record["columns"].get(name, [None] * count)
@@ -140,11 +67,63 @@ def _warn_of_trouble(records: list[Record]) -> None:
     if not troubled:
         return
     failed = [n for n in troubled if records[n]["status"] == "failed"]
-    first = (failed or troubled)[0]
+    first = failed[0] if failed else troubled[0]
     warn(
         f"{len(troubled)} of {len(records)} points failed or warned, as `message` records; "
         f"point {first}: {records[first]['message']}"
     )
+
+
+def _default_method(case: Case) -> str:
+    has_network = case.wires or case.grounds
+    return "leakage" if has_network and not case.cables else "integral"
+
+
+def _check_method(method: str, formula: str, tolerance: float | None) -> None:
+    if method in METHODS:
+        check_options(method, formula, tolerance)
+    elif method != "leakage":
+        raise InputError(unknown("method", method, (*METHODS, "leakage")))
+    elif formula != "exact":
+        # Leakage refuses a formula as the field methods do.
+        check_options("fem", formula, tolerance)
+    check_tolerance(DEFAULT_TOLERANCE if tolerance is None else tolerance)
+
+
+def _combinations(case: Case, grid: dict[str, list[Any]], method: str) -> list[Point]:
+    """Every point of the grid. If none makes a valid case, the first one's error is raised."""
+    check_size(math.prod(map(len, grid.values())), MOST_POINTS, "points")
+    found = list(points(case, grid, method))
+    errors = [point.case for point in found if isinstance(point.case, InputError)]
+    if len(errors) == len(found):
+        raise errors[0]
+    return found
+
+
+def _sort_out(
+    combinations: list[Point], store: Store
+) -> tuple[dict[int, Record], dict[int, CaseData]]:
+    """By number: the records of points that are refused or stored, and the cases left to solve."""
+    records = {}
+    unsolved = {}
+    for number, point in enumerate(combinations):
+        if isinstance(point.case, InputError):
+            records[number] = failure(point.case)
+            continue
+        stored = store.get(point.case)
+        if stored is None:
+            unsolved[number] = point.case
+        else:
+            records[number] = stored
+    return records, unsolved
+
+
+def _run(tasks: dict[int, Task[Record]], jobs: int, executor: Executor | None) -> Outcomes[Record]:
+    if executor is not None:
+        return on_executor(tasks, executor)
+    if jobs > 1:
+        return on_processes(tasks, jobs)
+    return ((number, task()) for number, task in tasks.items())
 
 
 def sweep(
@@ -176,14 +155,8 @@ def sweep(
     progress : called with the fraction that is done.
     """
     check_case(case)
-    method = method or (
-        "leakage" if (case.wires or case.grounds) and not case.cables else "integral"
-    )
-    if method not in (*METHODS, "leakage"):
-        raise InputError(unknown("method", method, (*METHODS, "leakage")))
-    if method != "leakage" or formula != "exact":
-        check_options(method if method in METHODS else "fem", formula, tolerance)
-    check_tolerance(DEFAULT_TOLERANCE if tolerance is None else tolerance)
+    method = method or _default_method(case)
+    _check_method(method, formula, tolerance)
     if not isinstance(jobs, int) or jobs < 1 or (executor is not None and jobs > 1):
         raise InputError(
             f"{jobs!r} must be a whole number from 1 up, and 1 beside an executor", ("jobs",)
@@ -194,41 +167,28 @@ def sweep(
         case = case.replace(frequencies=grid.pop("frequencies"))
     if method != "leakage":
         check_case(case, cables=True)
-    check_size(math.prod(map(len, grid.values())), MOST_POINTS, "points")
-    values, cases = map(list, zip(*points(case, grid, method), strict=True))
-    if all(isinstance(data, InputError) for data in cases):
-        raise cases[0]
+    combinations = _combinations(case, grid, method)
 
-    store, shared = (
-        Store(directory, (method, formula, tolerance)),
-        executor is not None or jobs > 1,
-    )
-    found = [_failure(data) if isinstance(data, InputError) else store.get(data) for data in cases]
-    tasks: dict[int, Task] = {
-        n: partial(_solve, cases[n], method, formula, tolerance, shared)
-        for n, record in enumerate(found)
-        if record is None
+    store = Store(directory, (method, formula, tolerance))
+    records, unsolved = _sort_out(combinations, store)
+    shared = executor is not None or jobs > 1
+    tasks: dict[int, Task[Record]] = {
+        number: partial(solve_point, data, method, formula, tolerance, shared)
+        for number, data in unsolved.items()
     }
-    if executor is not None:
-        outcomes = on_executor(tasks, executor)
-    else:
-        outcomes = (
-            on_processes(tasks, jobs) if shared else ((n, task()) for n, task in tasks.items())
-        )
-    records = {n: record for n, record in enumerate(found) if record}
     with gathered_warnings() as notes:
-        for number, outcome in outcomes:
-            records[number] = _failure(outcome) if isinstance(outcome, BaseException) else outcome
-            store.put(cases[number], records[number])
-            progress(len(records) / len(cases))
-        ordered = [records[n] for n in range(len(cases))]
+        for number, outcome in _run(tasks, jobs, executor):
+            records[number] = failure(outcome) if isinstance(outcome, BaseException) else outcome
+            store.put(unsolved[number], records[number])
+            progress(len(records) / len(combinations))
+        ordered = [records[number] for number in range(len(combinations))]
         _warn_of_trouble(ordered)
         warn_of_hidden_slips(case, [record["message"] for record in ordered], notes)
     return SweepResult(
         method=method,
         keys=keys,
-        table=_table(values, ordered),
-        points=len(cases),
+        table=_table(combinations, ordered),
+        points=len(combinations),
         computed=len(tasks),
         failed=sum(record["status"] == "failed" for record in ordered),
         converged=all(record["status"] == "ok" for record in ordered),

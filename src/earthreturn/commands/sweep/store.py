@@ -5,14 +5,24 @@ import json
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from earthreturn._version import __version__
+from earthreturn.io.tables import Columns
 from earthreturn.model.case import FORMAT
 from earthreturn.model.errors import InputError, warn
 from earthreturn.system.files import make_directory, replacing
 
-Record = dict[str, Any]
+# A case as the plain tables of its file.
+CaseData = dict[str, Any]
+
+
+class Record(TypedDict):
+    """A finished point: "ok", "unconverged" or "failed", any warnings, and its rows."""
+
+    status: str
+    message: str
+    columns: Columns
 
 
 def _checksum(path: Path, record: Record) -> str:
@@ -24,32 +34,36 @@ def _checksum(path: Path, record: Record) -> str:
 class Store:
     """Finished points, each in a file named for everything that its answer depends on."""
 
-    def __init__(self, directory: str | os.PathLike[str] | None, options: tuple[Any, ...]) -> None:
+    def __init__(
+        self, directory: str | os.PathLike[str] | None, options: tuple[object, ...]
+    ) -> None:
         self._folder = None if directory is None else make_directory(Path(directory) / "points")
         self._options = options
         self._warned = False
 
-    def _path(self, folder: Path, data: Record) -> Path:
+    def _path(self, folder: Path, data: CaseData) -> Path:
         digest = hashlib.sha256(json.dumps([__version__, self._options, data]).encode())
         if data.get("mesh"):
             with suppress(OSError):
                 digest.update(Path(data["mesh"]["file"]).read_bytes())
         return folder / f"{digest.hexdigest()[:24]}.json"
 
-    def get(self, data: Record) -> Record | None:
+    def get(self, data: CaseData) -> Record | None:
         """The stored point, unless it failed or its file is damaged."""
         if self._folder is None:
             return None
         path = self._path(self._folder, data)
         try:
             stored = json.loads(path.read_bytes())
-            record = {key: stored[key] for key in ("status", "message", "columns")}
+            record = Record(
+                status=stored["status"], message=stored["message"], columns=stored["columns"]
+            )
             intact = stored["checksum"] == _checksum(path, record) and stored["case"] == data
         except (OSError, ValueError, KeyError, TypeError, RecursionError):
             return None
         return record if intact and record["status"] != "failed" else None
 
-    def put(self, data: Record, record: Record) -> None:
+    def put(self, data: CaseData, record: Record) -> None:
         """Store a point at once, whole or not at all. The first that cannot be stored warns."""
         if self._folder is None:
             return

@@ -5,16 +5,27 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from earthreturn.commands.sweep.store import CaseData
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, unknown
 
+# A table or a list of a case's data, and a key or an index in it.
 Place = tuple[Any, Any]
 _CABLE_KEYS = ("cables", "designs", "polygons", "surface", "mesh")
 _NETWORK_KEYS = ("wires", "grounds", "sources", "injections", "probes", "scheme")
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination: its `values` by key in SI units, and its `case` or why it is no case."""
+
+    values: dict[str, object]
+    case: CaseData | InputError
 
 
 def _steps(key: str) -> list[str]:
@@ -37,23 +48,23 @@ def _children(node: Any, step: str) -> list[Any]:
     if step in names:
         return [names.index(step)]
     known = ", ".join(repr(name) for name in names if name)
-    raise InputError(
-        f"has no item {step!r}; use an index from 0 to {len(node) - 1}, or *"
-        + f", or {known}" * bool(known)
-    )
+    message = f"has no item {step!r}; use an index from 0 to {len(node) - 1}, or *"
+    if known:
+        message += f", or {known}"
+    raise InputError(message)
 
 
 def _walk(node: Any, steps: list[str]) -> Iterator[Place]:
+    step, *rest = steps
     # One layer, or one wire, needs no index.
-    if (
-        isinstance(node, list)
-        and len(node) == 1
-        and isinstance(node[0], dict)
-        and steps[0] in node[0]
-    ):
+    is_single_table = isinstance(node, list) and len(node) == 1 and isinstance(node[0], dict)
+    if is_single_table and step in node[0]:
         node = node[0]
-    for child in _children(node, steps[0]):
-        yield from _walk(node[child], steps[1:]) if steps[1:] else [(node, child)]
+    for child in _children(node, step):
+        if rest:
+            yield from _walk(node[child], rest)
+        else:
+            yield node, child
 
 
 def places(data: dict[str, Any], key: str) -> list[Place]:
@@ -69,7 +80,7 @@ def places(data: dict[str, Any], key: str) -> list[Place]:
 
 def _data(case: Case) -> dict[str, Any]:
     """The case with every key, even those left at their defaults."""
-    soil = case.soil and [layer.model_dump() for layer in case.soil.layers]
+    soil = None if case.soil is None else [layer.model_dump() for layer in case.soil.layers]
     return case.model_dump(mode="json") | {"soil": soil}
 
 
@@ -79,7 +90,8 @@ def _check_keys(whole: dict[str, Any], keys: Iterable[str], method: str) -> None
     taken: dict[tuple[int, Any], str] = {}
     for key in keys:
         for holder, entry in places(whole, key):
-            if (first := taken.setdefault((id(holder), entry), key)) != key:
+            first = taken.setdefault((id(holder), entry), key)
+            if first != key:
                 raise InputError(f"sets the same value as {first!r}; leave one out", (key,))
         if _steps(key)[0] not in used:
             raise InputError(
@@ -87,38 +99,41 @@ def _check_keys(whole: dict[str, Any], keys: Iterable[str], method: str) -> None
             )
 
 
-def points(
-    case: Case, vary: dict[str, list[Any]], method: str
-) -> Iterator[tuple[dict[str, Any], dict[str, Any] | InputError]]:
-    """Each combination's values in SI units, and its case as data or why it is no case."""
+def _point(whole: CaseData, values: dict[str, object]) -> Point:
+    """The case with these values set. They are read back from it, and so are in SI units."""
+    data = copy.deepcopy(whole)
+    try:
+        for key, value in values.items():
+            for holder, entry in places(data, key):
+                holder[entry] = value
+        varied = Case(**data)
+    except InputError as error:
+        return Point({key: _plain(value) for key, value in values.items()}, error)
+    checked = _data(varied)
+    in_si = {}
+    for key in values:
+        holder, entry = places(checked, key)[0]
+        in_si[key] = _plain(holder[entry])
+    return Point(in_si, varied.to_dict())
+
+
+def points(case: Case, vary: dict[str, list[Any]], method: str) -> Iterator[Point]:
+    """Each combination of the values, with the last key changing fastest."""
     whole = _data(case)
     _check_keys(whole, vary, method)
     for combination in itertools.product(*vary.values()):
-        values, data = dict(zip(vary, combination, strict=True)), copy.deepcopy(whole)
-        try:
-            for key, value in values.items():
-                for holder, entry in places(data, key):
-                    holder[entry] = value
-            varied = Case(**data)
-        except InputError as error:
-            yield {key: _plain(value) for key, value in values.items()}, error
-        else:
-            data = _data(varied)
-            first = {key: places(data, key)[0] for key in vary}
-            yield (
-                {key: _plain(holder[entry]) for key, (holder, entry) in first.items()},
-                varied.to_dict(),
-            )
+        yield _point(whole, dict(zip(vary, combination, strict=True)))
 
 
-def _plain(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    simple = (
-        value is None
-        or isinstance(value, str | int)
-        or (isinstance(value, float) and math.isfinite(value))
-    )
-    return value if simple else str(value)
+def _plain(value: object) -> object:
+    """The value as a cell that JSON and CSV can hold; anything else becomes its text."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float) and math.isfinite(value):
+        return value
+    return str(value)
 
 
 def value_lists(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
@@ -127,10 +142,12 @@ def value_lists(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
         raise InputError(
             'needs at least one key, as in {"soil[0].resistivity": [10, 100]}', ("vary",)
         )
-    grid = {
-        key: list(v) if isinstance(v, Iterable) and not isinstance(v, str) else [v]
-        for key, v in vary.items()
-    }
-    for key in (key for key, values in grid.items() if not values):
-        raise InputError("needs at least one value", (key,))
+    grid = {}
+    for key, values in vary.items():
+        if isinstance(values, Iterable) and not isinstance(values, str):
+            grid[key] = list(values)
+        else:
+            grid[key] = [values]
+        if not grid[key]:
+            raise InputError("needs at least one value", (key,))
     return grid

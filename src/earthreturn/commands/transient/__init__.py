@@ -1,1 +1,39 @@
 """The command `transient`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.flags import CASE, FORMULA, output
+from earthreturn.commands.transient.flags import (
+    DRIVEN,
+    DURATION,
+    LENGTH,
+    RECEIVING,
+    SAMPLES,
+    SENDING,
+)
+from earthreturn.io.formats import COMMON_FORMATS
+
+
+def _load() -> Runner:
+    from earthreturn.commands.transient.handler import TransientHandler
+
+    return TransientHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="transient",
+    purpose="step response of a section",
+    flags=(
+        CASE,
+        LENGTH,
+        DURATION,
+        DRIVEN,
+        SENDING,
+        RECEIVING,
+        FORMULA,
+        SAMPLES,
+        output(*COMMON_FORMATS),
+    ),
+    formats=COMMON_FORMATS,
+    package=__name__,
+    load=_load,
+)

@@ -1,6 +1,6 @@
 """The step response of a cable route, by numerical Laplace transform."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +23,7 @@ from earthreturn.model.units import checked_number, percent_text
 
 # A wave must take this many samples to cross a section, or its reflections blur together.
 _FEWEST_PER_TRANSIT = 8
+# A front is spread over about four samples, so fewer than this show no waveform.
 _FEWEST_SAMPLES = 16
 
 
@@ -62,6 +63,11 @@ class StepResponse(Result):
     receiving: RealArray = field(repr=False)
     sheaths: tuple[SheathVoltage, ...] = field(default=(), repr=False, metadata=ADDED)
     case: Case = field(repr=False)
+
+
+def highest_first(sheaths: Iterable[SheathVoltage]) -> list[SheathVoltage]:
+    """The sheaths in falling order of their peak voltage."""
+    return sorted(sheaths, key=lambda sheath: -np.abs(sheath.voltage).max())
 
 
 def _terminations(
@@ -139,6 +145,7 @@ def step_response(
     progress : called with the fraction that is done.
     """
     check_case(case)
+    # The case needs no frequencies of its own, so any will do for the check.
     check_case(case.replace(frequencies=1), cables=True)
     impedance.check_geometry(case, "integral")
     metres = checked_number("length", length, "m")
@@ -178,7 +185,8 @@ def step_response(
         z = series_impedance(case, s, formula, progress)
         route, voltages = solve(z)
         _warn_if_blurred(route, s, seconds / samples)
-        _warn_of_filaments(voltages, solve(z + filaments.left_out_of(case, s))[1])
+        _, with_field = solve(z + filaments.left_out_of(case, s))
+        _warn_of_filaments(voltages, with_field)
 
     count = len(labels)
     sheaths = zip(route.sheath_places, voltages[:, 2 * count :].T, strict=True)

@@ -19,6 +19,8 @@ from earthreturn.model.errors import InputError, gathered_warnings
 HIGHEST_HARMONIC = 50
 # Ω·m. It only scales Xg, so OpenDSS's default serves, and a Line that restates it changes nothing.
 RHO = 100.0
+# The depth of Carson's equivalent return conductor is this times √(ρ/f), in m.
+_CARSON_DEPTH = 658.5
 # Hz. Up to this base frequency the harmonics stay within the 10 MHz that the solvers are meant for.
 _HIGHEST_BASE = 2e5
 # Hz, six to a decade. The impedance is smooth, so all line codes can share these samples.
@@ -84,7 +86,7 @@ def _fit(base: float, z: ComplexArray, h: RealArray, true: ComplexArray) -> Eart
     mean = true.mean(axis=(1, 2))
     change = mean - scaled.mean(axis=(1, 2))
     per_rg = h - 1
-    per_xg = -h * np.log(h) / (2 * np.log(658.5 * np.sqrt(RHO / base)))
+    per_xg = -h * np.log(h) / (2 * np.log(_CARSON_DEPTH * np.sqrt(RHO / base)))
     rg = _slope(per_rg, change.real, 1 / np.abs(mean))
     xg = _slope(per_xg, change.imag, 1 / np.abs(mean))
 

@@ -1,22 +1,27 @@
 """A buried network: values along its wires, and maps of the surface above it."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
+from earthreturn.commands.leakage.calculation import LeakageResult, Segments
 from earthreturn.commands.leakage.steps import STEP, step_voltages, steps_beside_wires, worst_step
-from earthreturn.model.arrays import Array
+from earthreturn.model.arrays import RealArray
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
 
 # Cells along each side of a map.
 _MAP_POINTS = 100
+# Coarser quadrature is faster, and no colour scale shows the 0.1 % that this tolerance costs.
+_MAP_TOLERANCE = 0.005
+# Uneven margins keep the points off round coordinates, where a source may be.
+_UNEVEN = 1.0123
 
 
-def _along_wires(axes: Any, segments: Any) -> None:
+def _along_wires(axes: list[Axes], segments: Segments) -> None:
     names = list(dict.fromkeys(segments.wire))
     ends = np.r_[0, np.cumsum(segments.length)]
     places = np.c_[ends[:-1], ends[1:]]
@@ -31,29 +36,33 @@ def _along_wires(axes: Any, segments: Any) -> None:
     wires = np.array(segments.wire, object)
     for panel, (title, values) in zip(axes, curves.items(), strict=True):
         for name in names:
-            named = (
-                {"label": literal(name, 16)}
-                if len(names) <= MOST_CURVES
-                else {"color": "C0", "linewidth": 0.8}
-            )
-            panel.plot(places[wires == name].ravel(), values[wires == name].ravel(), **named)
+            own = wires == name
+            line = (places[own].ravel(), values[own].ravel())
+            if len(names) <= MOST_CURVES:
+                panel.plot(*line, label=literal(name, 16))
+            else:
+                panel.plot(*line, color="C0", linewidth=0.8)
         panel.ticklabel_format(useOffset=False)
         finish(
             panel, "Distance along the wires, one after another (m)", title, legend=panel is axes[0]
         )
 
 
-def _surface(result: Any) -> tuple[Array, Array, Array]:
+def _surface(result: LeakageResult) -> tuple[RealArray, RealArray, RealArray]:
     """x and y, and the potential as [y, x]."""
     drives = [source.at for source in result.case.sources]
     held = np.vstack([result.segments.start, result.segments.end, *drives])[:, :2]
     margin = max(0.15 * np.ptp(held, axis=0).max(), result.segments.end[:, 2].max() / 4, 3)
-    # The uneven margins keep the points off round coordinates, where a source may be.
-    x, y = np.linspace(held.min(axis=0) - margin, held.max(axis=0) + 1.0123 * margin, _MAP_POINTS).T
-    return x, y, result.potential(np.stack([*np.meshgrid(x, y), np.zeros((len(y), len(x)))], -1))
+    low = held.min(axis=0) - margin
+    high = held.max(axis=0) + _UNEVEN * margin
+    x, y = np.linspace(low, high, _MAP_POINTS).T
+    depth = np.zeros((len(y), len(x)))
+    return x, y, result.potential(np.stack([*np.meshgrid(x, y), depth], axis=-1))
 
 
-def _step_map(result: Any, x: Array, y: Array, potential: Array) -> tuple[Array, Array | None]:
+def _step_map(
+    result: LeakageResult, x: RealArray, y: RealArray, potential: RealArray
+) -> tuple[RealArray, RealArray | None]:
     """The highest step voltage in each cell as [y, x], and the place of the highest of all.
 
     The voltage peaks within a metre of each wire, which the middles of large cells would miss.
@@ -61,12 +70,15 @@ def _step_map(result: Any, x: Array, y: Array, potential: Array) -> tuple[Array,
     """
     downhill = np.arctan2(*np.gradient(-potential, y, x))
     cells = np.stack([*np.meshgrid(x, y), downhill], axis=-1).reshape(-1, 3)
-    width, height = x[1] - x[0], y[1] - y[0]
+    width = x[1] - x[0]
+    height = y[1] - y[0]
     steps = np.vstack([cells, steps_beside_wires(result, min(width, height))])
-    voltages, place = step_voltages(result.potential, steps), None
+    voltages = step_voltages(result.potential, steps)
+    place = None
     if not result.case.sources:
         place, highest = worst_step(result, steps, voltages)
-        steps, voltages = np.vstack([steps, place]), np.r_[voltages, highest]
+        steps = np.vstack([steps, place])
+        voltages = np.r_[voltages, highest]
     column = np.rint((steps[:, 0] - x[0]) / width).astype(int).clip(0, len(x) - 1)
     row = np.rint((steps[:, 1] - y[0]) / height).astype(int).clip(0, len(y) - 1)
     worst = np.zeros(potential.shape)
@@ -74,8 +86,11 @@ def _step_map(result: Any, x: Array, y: Array, potential: Array) -> tuple[Array,
     return worst, place
 
 
-def _draw_map(panel: Any, result: Any, x: Array, y: Array, values: Array, title: str) -> None:
-    has_sources, segments = bool(result.case.sources), result.segments
+def _draw_map(
+    panel: Axes, result: LeakageResult, x: RealArray, y: RealArray, values: RealArray, title: str
+) -> None:
+    has_sources = bool(result.case.sources)
+    segments = result.segments
     # A point source would take up the whole scale.
     low, high = np.quantile(values, [0.005, 0.995] if has_sources else [0, 1])
     image = panel.pcolormesh(x, y, values, vmin=low, vmax=high, rasterized=True)
@@ -86,7 +101,29 @@ def _draw_map(panel: Any, result: Any, x: Array, y: Array, values: Array, title:
     panel.set(xlabel="x (m)", ylabel="y (m)", aspect=aspect)
 
 
-def plot_network(result: Any) -> Figure:
+def _draw_maps(axes: list[Axes], result: LeakageResult) -> None:
+    """The surface potential, the touch voltage and the step voltage."""
+    result = replace(result, tolerance=max(result.tolerance, _MAP_TOLERANCE))
+    x, y, potential = _surface(result)
+    plan = np.stack(np.meshgrid(x, y), axis=-1)
+    _, closest = KDTree(result.segments.midpoint[:, :2]).query(plan)
+    nearest = result.segments.potential[closest]
+    step, worst = _step_map(result, x, y, potential)
+    maps = {
+        "Surface potential (V)": potential,
+        "Touch voltage, to the nearest metal (V)": np.abs(nearest - potential),
+        f"Highest step voltage over {STEP:g} m in each cell (V)": step,
+    }
+    for panel, (title, values) in zip(axes, maps.items(), strict=True):
+        _draw_map(panel, result, x, y, values, title)
+    if worst is not None:
+        rounded = float(f"{step.max():.2g}")
+        label = f"worst step, about {rounded:g} V"
+        axes[-1].plot(*worst[:2], "o", color="white", fillstyle="none", label=label)
+        axes[-1].legend(fontsize="small", loc="lower center", facecolor="0.7")
+
+
+def draw(result: LeakageResult) -> Figure:
     """Potential, leakage and current along the wires; surface potential, touch and step voltage."""
     segments = result.segments
     columns = 4 if segments.coating_voltage.any() else 3
@@ -97,22 +134,5 @@ def plot_network(result: Any) -> Figure:
     if columns == 4:
         axes[-1].remove()
 
-    # Coarser quadrature is faster, and no colour scale shows its 0.1 %.
-    result = replace(result, tolerance=max(result.tolerance, 0.005))
-    x, y, potential = _surface(result)
-    plan = np.stack(np.meshgrid(x, y), axis=-1)
-    nearest = segments.potential[KDTree(segments.midpoint[:, :2]).query(plan)[1]]
-    step, worst = _step_map(result, x, y, potential)
-    maps = {
-        "Surface potential (V)": potential,
-        "Touch voltage, to the nearest metal (V)": np.abs(nearest - potential),
-        f"Highest step voltage over {STEP:g} m in each cell (V)": step,
-    }
-    for panel, (title, values) in zip(axes[columns:], maps.items(), strict=False):
-        _draw_map(panel, result, x, y, values, title)
-    if worst is not None:
-        rounded = float(f"{step.max():.2g}")
-        label = f"worst step, about {rounded:g} V"
-        axes[columns + 2].plot(*worst[:2], "o", color="white", fillstyle="none", label=label)
-        axes[columns + 2].legend(fontsize="small", loc="lower center", facecolor="0.7")
+    _draw_maps(axes[columns : columns + 3], result)
     return figure

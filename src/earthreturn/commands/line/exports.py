@@ -7,22 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from earthreturn.commands.line.calculation import LineResult
-from earthreturn.io.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
-from earthreturn.model.arrays import Array
+from earthreturn.commands.line.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.units import percent_text
 
+# Touchstone's own default, which every reader takes.
 REFERENCE_OHMS = 50.0
 
 
 def _comments(result: LineResult, what: str) -> list[str]:
-    title = [f"! title {json.dumps(result.case.title)}"] * bool(result.case.title)
-    return [
-        f"! {what}, by earthreturn {result.version} ({result.method}, {result.formula})",
-        *title,
-    ]
+    lines = [f"! {what}, by earthreturn {result.version} ({result.method}, {result.formula})"]
+    if result.case.title:
+        lines.append(f"! title {json.dumps(result.case.title)}")
+    return lines
 
 
-def _triangle(matrix: Array) -> str:
+def _triangle(matrix: RealArray) -> str:
     return " | ".join(
         " ".join(f"{value:.12g}" for value in row[: n + 1]) for n, row in enumerate(matrix)
     )
@@ -49,7 +49,9 @@ def write_opendss(result: LineResult, path: Path, name: str) -> None:
     frequencies, rows = np.unique(result.frequencies, return_index=True)
     terms = earth_terms(result)
     for frequency, row in zip(frequencies, rows, strict=True):
-        z, y, term = result.Z[row], result.Y[row], terms[row]
+        z = result.Z[row]
+        y = result.Y[row]
+        term = terms[row]
         code = name
         if len(rows) > 1:
             code += f"_{frequency:.10g}Hz".replace(".", "p").replace("+", "")
@@ -66,6 +68,13 @@ def write_opendss(result: LineResult, path: Path, name: str) -> None:
     path.write_text("\n".join(lines) + "\n", "ascii")
 
 
+def _touchstone_lines(matrix: ComplexArray) -> list[ComplexArray]:
+    """Two ports go on one line, by columns; more go by rows, at most four values to a line."""
+    if len(matrix) == 2:
+        return [matrix.T.ravel()]
+    return [row[start : start + 4] for row in matrix for start in range(0, len(row), 4)]
+
+
 def write_touchstone(result: LineResult, path: Path) -> None:
     """Version 1 S parameters of the section: the sending end's ports, then the receiving end's."""
     frequencies, rows = np.unique(result.frequencies, return_index=True)
@@ -75,13 +84,7 @@ def write_touchstone(result: LineResult, path: Path) -> None:
     lines += [f"! Port[{n}] = {port}" for n, port in enumerate(ports, 1)]
     lines.append(f"# Hz S RI R {REFERENCE_OHMS:g}")
     for frequency, matrix in zip(frequencies, scattering, strict=True):
-        # Two ports go on one line, by columns; more go by rows, at most four pairs to a line.
-        groups = (
-            [matrix.T.ravel()]
-            if len(ports) == 2
-            else [row[k : k + 4] for row in matrix for k in range(0, len(row), 4)]
-        )
-        for index, group in enumerate(groups):
+        for index, group in enumerate(_touchstone_lines(matrix)):
             pairs = " ".join(f"{value.real:.16e} {value.imag:.16e}" for value in group)
             lines.append(f"{frequency:.16g} {pairs}" if index == 0 else f" {pairs}")
     path.write_text("\n".join(lines) + "\n", "utf-8")

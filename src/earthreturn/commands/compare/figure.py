@@ -1,0 +1,54 @@
+"""The figures of a comparison."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from earthreturn.commands.compare.calculation import Comparison
+from earthreturn.plots.canvas import finish, panels
+from earthreturn.plots.spectra import FREQUENCY, curve, draw_impedances
+
+# A logarithmic axis cannot show zero, so a difference is drawn no lower than rounding error.
+_LEAST_DIFFERENCE = 1e-16
+# An estimate below this is only the integral's fixed bound, which says nothing worth a curve.
+_LEAST_ESTIMATE = 1e-8
+
+
+def _draw_methods(resistance: Axes, inductance: Axes, result: Comparison) -> None:
+    by_method = {name: result.results[name].Z for name in result.methods}
+    draw_impedances(resistance, inductance, result.frequencies, result.conductors, by_method)
+
+
+def _draw_differences(axes: Axes, result: Comparison) -> None:
+    f = result.frequencies
+    for index, (name, found) in enumerate(result.differences.items()):
+        colour = f"C{index}"
+        percent = 100 * found.difference.clip(_LEAST_DIFFERENCE)
+        curve(axes, f, percent, "-", colour, f"{name} against {result.methods[0]}")
+        if found.error_estimate.max() > _LEAST_ESTIMATE:
+            percent = 100 * found.error_estimate
+            curve(axes, f, percent, "--", colour, "its numerical error, estimated")
+        if found.numerical is not None:
+            curve(axes, f, 100 * found.numerical, ":", colour, "fem against multipole")
+    finish(axes, FREQUENCY, "Largest difference (%)", "xy")
+
+
+def methods_figure(result: Comparison) -> Figure:
+    """R and L of the first row, by each method."""
+    figure, (left, right) = panels(1, 2, result.case.title)
+    _draw_methods(left, right, result)
+    return figure
+
+
+def differences_figure(result: Comparison) -> Figure:
+    """The largest difference at each frequency, beside the numerical error."""
+    figure, (axes,) = panels(1, 1, result.case.title)
+    _draw_differences(axes, result)
+    return figure
+
+
+def draw(result: Comparison) -> Figure:
+    """R and L by each method, and their difference."""
+    figure, (left, middle, right) = panels(1, 3, result.case.title, 4)
+    _draw_methods(left, middle, result)
+    _draw_differences(right, result)
+    return figure

@@ -1,0 +1,14 @@
+"""The flags of `compare`."""
+
+from earthreturn.commands.command import Flag
+
+METHODS = Flag[list[str]](
+    "--methods",
+    "methods or formulas, each set against the first (default: integral fem)",
+    "M",
+    default=["integral", "fem"],
+    nargs="+",
+)
+MAX_DIFFERENCE = Flag[float | None](
+    "--max-difference", "exit with 1 if a relative difference is above this", "D", convert=float
+)

@@ -1,0 +1,88 @@
+"""From the flags of `compare` to its result, and from that to each output."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from earthreturn.commands.command import Arguments
+from earthreturn.commands.compare.calculation import Comparison, Difference, compare
+from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS
+from earthreturn.commands.compare.report import print_report
+from earthreturn.commands.flags import FORMULA, TOLERANCE
+from earthreturn.commands.handler import Handler
+from earthreturn.commands.inputs import read_case
+from earthreturn.io.formats import check_folder, format_of
+from earthreturn.io.tables import Columns
+from earthreturn.model.arrays import RealArray
+from earthreturn.model.conventions import Progress
+from earthreturn.model.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _cells(values: RealArray | None, count: int) -> list[float | None]:
+    return [None] * count if values is None else list(values.tolist())
+
+
+def _difference_columns(result: Comparison, method: str, found: Difference) -> Columns:
+    """One row for each frequency."""
+    count = len(result.frequencies)
+    return {
+        "frequency": result.frequencies.tolist(),
+        "reference": [result.methods[0]] * count,
+        "method": [method] * count,
+        "difference": found.difference.tolist(),
+        "magnitude": found.magnitude.tolist(),
+        "row": [result.conductors[i] for i in found.entry[:, 0]],
+        "column": [result.conductors[j] for j in found.entry[:, 1]],
+        "error_estimate": found.error_estimate.tolist(),
+        "numerical": _cells(found.numerical, count),
+        "physical": _cells(found.physical, count),
+    }
+
+
+class CompareHandler(Handler[Comparison]):
+    """Runs `compare`, and writes its result."""
+
+    result_type = Comparison
+
+    def calculate(self, given: Arguments, progress: Progress) -> Comparison:
+        formula = given[FORMULA]
+        if formula != "exact" and "integral" not in given[METHODS]:
+            raise InputError(
+                "needs 'integral' among --methods; or list the formula there", (FORMULA.name,)
+            )
+        methods = [formula if name == "integral" else name for name in given[METHODS]]
+        return compare(read_case(given), methods, given[TOLERANCE], given[MAX_DIFFERENCE], progress)
+
+    def report(self, result: Comparison) -> None:
+        print_report(result)
+
+    def table(self, result: Comparison) -> Columns:
+        table: Columns = {}
+        for method, found in result.differences.items():
+            for heading, cells in _difference_columns(result, method, found).items():
+                table.setdefault(heading, []).extend(cells)
+        return table
+
+    def figure(self, result: Comparison) -> "Figure":
+        from earthreturn.commands.compare.figure import draw
+
+        return draw(result)
+
+    def check_output(self, path: Path, given: Arguments) -> None:
+        if self._is_folder(path):
+            check_folder(path)
+        else:
+            super().check_output(path, given)
+
+    def write_output(self, result: Comparison, path: Path) -> None:
+        if self._is_folder(path):
+            from earthreturn.commands.compare.exports import write_folder
+
+            write_folder(self, result, path)
+        else:
+            self.save(result, path)
+
+    def _is_folder(self, path: Path) -> bool:
+        return format_of(path) not in self.command.formats

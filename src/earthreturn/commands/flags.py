@@ -1,0 +1,38 @@
+"""The flags that several commands share."""
+
+from pathlib import Path
+
+from earthreturn.commands.command import Flag
+
+# Written out, because the formulas' own table would load NumPy. A test keeps the two alike.
+_FORMULAS = (
+    "exact (default), uribe, papagiannis, trapezoid, gauss-kronrod, series, series-closed, "
+    "hybrid, wedepohl, saad, ametani"
+)
+
+CASE = Flag[str]("source", "a TOML file, or example:NAME", "CASE", is_input=True)
+METHOD = Flag[str]("--method", "integral (default), fem or multipole", default="integral")
+FORMULA = Flag[str]("--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact")
+TOLERANCE = Flag[float | None](
+    "--tolerance",
+    "relative error allowed (default: fem 1e-4, multipole 1e-8, leakage 1e-3)",
+    "T",
+    convert=float,
+)
+FREQUENCY = Flag[str | None](
+    "--frequency", "one frequency in place of the case's, such as 50 or '2 kHz'", "F"
+)
+LENGTH = Flag[str | None]("--length", "of the section, such as 800 or '10 km'", "L")
+
+
+def output(*choices: str, metavar: str = "FILE", required: bool = False) -> Flag[list[Path]]:
+    """The flag -o, whose help lists these choices."""
+    return Flag(
+        "--output",
+        f"also write {', '.join(choices)}",
+        metavar,
+        convert=Path,
+        required=required,
+        repeated=True,
+        short="-o",
+    )

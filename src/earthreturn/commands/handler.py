@@ -1,0 +1,109 @@
+"""What a kind of result must provide, and the steps that all kinds share."""
+
+from abc import abstractmethod
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from earthreturn.commands.command import Arguments, Runner
+from earthreturn.commands.outputs import check_not_an_input, write_each
+from earthreturn.io import array_files, stored
+from earthreturn.io.formats import PICTURES, check_file, format_of
+from earthreturn.io.tables import Columns, write_csv
+from earthreturn.model.conventions import Progress
+from earthreturn.model.errors import InputError
+from earthreturn.model.result import Result
+from earthreturn.system.files import replacing
+from earthreturn.terminal.progress import shown_progress
+from earthreturn.terminal.text import say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ResultType = TypeVar("ResultType", bound=Result)
+
+
+def no_figure(result: object) -> InputError:
+    """The refusal to plot something."""
+    return InputError(f"a {type(result).__name__} has no figure", ("result",))
+
+
+class Handler(Runner, Generic[ResultType]):
+    """Calculates, prints and writes one kind of result.
+
+    A subclass sets `result_type` and gives `calculate`, `report` and `table`. It imports its
+    figure, and any export that needs meshio, inside the method, so that other runs start sooner.
+    """
+
+    result_type: type[ResultType]
+
+    @abstractmethod
+    def calculate(self, given: Arguments, progress: Progress) -> ResultType:
+        """Read the inputs that the flags name, and compute the result."""
+
+    @abstractmethod
+    def report(self, result: ResultType) -> None:
+        """Print short tables for people, in the units that engineers read."""
+
+    @abstractmethod
+    def table(self, result: ResultType) -> Columns:
+        """One tidy table in SI units, for CSV."""
+
+    def figure(self, result: ResultType) -> "Figure":
+        """The figure, for a kind that has one."""
+        raise no_figure(result)
+
+    def export(self, result: ResultType, path: Path, target: Path) -> None:
+        """Write one of this kind's own formats to `target`, which will then become `path`."""
+        raise NotImplementedError(f"{self.command.name} lists {path.suffix} but cannot write it")
+
+    def check_output(self, path: Path, given: Arguments) -> None:
+        """Refuse a path given with -o before the work, and not after it."""
+        check_file(path, self.command.name, self.command.formats)
+
+    def write_output(self, result: ResultType, path: Path) -> None:
+        """Write to a path given with -o. A kind that fills a folder overrides this."""
+        self.save(result, path)
+
+    def run(self, given: Arguments) -> int:
+        """Check the outputs, calculate, write and report. The status is 1 if not converged."""
+        for path in given.outputs:
+            check_not_an_input(path, given)
+            self.check_output(path, given)
+        with shown_progress(self.command.name) as progress:
+            result = self.calculate(given, progress)
+        # Files first: they must not wait for a slow reader of the tables, such as a pager.
+        try:
+            write_each(given.outputs, partial(self.write_output, result))
+        finally:
+            self._print(result)
+        return 0 if result.converged else 1
+
+    def save(self, result: ResultType, path: Path) -> None:
+        """Write one file, whole or not at all, in the format that its extension names."""
+        check_file(path, self.command.name, self.command.formats)
+        suffix = format_of(path)
+        header = stored.header(self.command.name)
+        with replacing(path) as target:
+            if suffix == ".json":
+                stored.write_json(header | stored.encode(result), target)
+            elif suffix == ".csv":
+                write_csv(self.table(result), target)
+            elif suffix == ".npz":
+                array_files.write_npz(header | array_files.arrays(result), target)
+            elif suffix == ".mat":
+                array_files.write_matlab(header | array_files.arrays(result), target)
+            elif suffix in PICTURES:
+                from earthreturn.plots.canvas import save_figure
+
+                save_figure(self.figure(result), target, suffix)
+            else:
+                self.export(result, path, target)
+
+    def _print(self, result: ResultType) -> None:
+        case = getattr(result, "case", None)
+        if case is not None and case.title:
+            say(" ".join(case.title.split()) + "\n")
+        self.report(result)
+        for note in result.notes:
+            say(note)

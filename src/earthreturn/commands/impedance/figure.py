@@ -1,0 +1,14 @@
+"""The figure of an impedance."""
+
+from matplotlib.figure import Figure
+
+from earthreturn.commands.impedance.calculation import ImpedanceResult
+from earthreturn.plots.canvas import panels
+from earthreturn.plots.spectra import draw_impedances
+
+
+def draw(result: ImpedanceResult) -> Figure:
+    """R and L of the first row."""
+    figure, (left, right) = panels(1, 2, result.case.title)
+    draw_impedances(left, right, result.frequencies, result.conductors, {result.method: result.Z})
+    return figure

@@ -1,0 +1,68 @@
+"""The figure of what the layers do."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from earthreturn.commands.layering.calculation import Equivalent, LayeringResult
+from earthreturn.model.arrays import ComplexArray
+from earthreturn.model.soil import Soil
+from earthreturn.plots.canvas import finish, literal, panels
+from earthreturn.plots.spectra import FREQUENCY, curve
+
+# More lines than this would crowd the legend.
+_MOST_LAYERS = 6
+
+
+def _networks_figure(result: LayeringResult) -> Figure:
+    figure, (axes,) = panels(1, 1, result.case.title)
+    networks = result.networks
+    rows = np.arange(len(networks))
+    axes.plot([network.resistance for network in networks], rows, "o", label="layered soil")
+    axes.plot(
+        [network.top_layer_resistance for network in networks], rows, "x", label="top layer alone"
+    )
+    if networks and networks[0].low is not None:
+        lows = np.array([network.low for network in networks])
+        highs = np.array([network.high for network in networks])
+        axes.hlines(rows, lows, highs, label="95 % band")
+    axes.set_yticks(rows, [literal(network.wire, 20) for network in networks])
+    finish(axes, "Resistance to earth (Ω)", "Network")
+    return figure
+
+
+def _draw_resistivity(axes: Axes, found: Equivalent, soil: Soil) -> None:
+    curve(axes, found.frequencies, found.resistivity, label="best homogeneous soil")
+    for number, layer in enumerate(soil.layers[:_MOST_LAYERS], 1):
+        axes.axhline(layer.resistivity, color=f"C{number}", linestyle=":", label=f"layer {number}")
+    finish(axes, FREQUENCY, "Resistivity (Ω·m)", "xy")
+
+
+def _draw_errors(axes: Axes, found: Equivalent) -> None:
+    curve(axes, found.frequencies, 100 * found.top_layer_error, "--", label="top layer alone")
+    curve(axes, found.frequencies, 100 * found.error, label="best homogeneous soil")
+    finish(axes, FREQUENCY, "Largest error in Z (%)", "x")
+
+
+def _draw_band(axes: Axes, found: Equivalent, low: ComplexArray, high: ComplexArray) -> None:
+    order = np.argsort(found.frequencies)
+    for name, part in (("resistance", np.real), ("reactance", np.imag)):
+        best = part(found.Z[order, 0, 0])
+        below = 100 * (part(low[order, 0, 0]) / best - 1)
+        above = 100 * (part(high[order, 0, 0]) / best - 1)
+        axes.fill_between(found.frequencies[order], below, above, alpha=0.45, label=name)
+    finish(axes, FREQUENCY, f"95 % band of {literal(found.conductors[0], 20)}'s self term (%)", "x")
+
+
+def draw(result: LayeringResult) -> Figure:
+    """The equivalent resistivity, the errors of homogeneous soil, and the band of a fit."""
+    found = result.cables
+    if found is None:
+        return _networks_figure(result)
+    columns = 2 if found.Z_low is None else 3
+    figure, axes = panels(1, columns, result.case.title, 4)
+    _draw_resistivity(axes[0], found, result.case.layered_soil)
+    _draw_errors(axes[1], found)
+    if found.Z_low is not None and found.Z_high is not None:
+        _draw_band(axes[2], found, found.Z_low, found.Z_high)
+    return figure

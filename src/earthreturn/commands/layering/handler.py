@@ -1,0 +1,64 @@
+"""From the flags of `layering` to its result, and from that to each output."""
+
+from typing import TYPE_CHECKING
+
+from earthreturn.commands.command import Arguments
+from earthreturn.commands.fit_soil.flags import FIT_FLAGS
+from earthreturn.commands.fit_soil.handler import fit_readings
+from earthreturn.commands.handler import Handler
+from earthreturn.commands.inputs import read_case
+from earthreturn.commands.layering.calculation import LayeringResult, layering
+from earthreturn.commands.layering.flags import SOUNDING
+from earthreturn.commands.layering.report import print_report
+from earthreturn.io.tables import Columns, entry_columns, record_columns
+from earthreturn.model.arrays import RealArray
+from earthreturn.model.conventions import Progress
+from earthreturn.model.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class LayeringHandler(Handler[LayeringResult]):
+    """Runs `layering`, and writes its result."""
+
+    result_type = LayeringResult
+
+    def calculate(self, given: Arguments, progress: Progress) -> LayeringResult:
+        readings = given[SOUNDING]
+        if readings:
+            return layering(read_case(given), fit_readings(readings, given), progress)
+        for flag in FIT_FLAGS:
+            if given.has(flag):
+                raise InputError(f"is needed for {flag.name}", (SOUNDING.name,))
+        return layering(read_case(given), None, progress)
+
+    def report(self, result: LayeringResult) -> None:
+        print_report(result)
+
+    def table(self, result: LayeringResult) -> Columns:
+        found = result.cables
+        if found is None:
+            return record_columns(result.networks) if result.networks else {"wire": []}
+        band: dict[str, RealArray] = {}
+        if found.Z_low is not None and found.Z_high is not None:
+            band = {
+                "resistance_low": found.Z_low.real,
+                "resistance_high": found.Z_high.real,
+                "reactance_low": found.Z_low.imag,
+                "reactance_high": found.Z_high.imag,
+            }
+        return entry_columns(
+            found.frequencies,
+            found.conductors,
+            found.Z,
+            **band,
+            equivalent_resistivity=found.resistivity,
+            error=found.error,
+            top_layer_error=found.top_layer_error,
+        )
+
+    def figure(self, result: LayeringResult) -> "Figure":
+        from earthreturn.commands.layering.figure import draw
+
+        return draw(result)

@@ -1,0 +1,57 @@
+"""From the flags of `leakage` to its result, and from that to each output."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from earthreturn.commands.command import Arguments
+from earthreturn.commands.flags import TOLERANCE
+from earthreturn.commands.handler import Handler
+from earthreturn.commands.inputs import read_case
+from earthreturn.commands.leakage.calculation import LeakageResult, leakage
+from earthreturn.commands.leakage.report import print_report
+from earthreturn.io.tables import Columns
+from earthreturn.model.conventions import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class LeakageHandler(Handler[LeakageResult]):
+    """Runs `leakage`, and writes its result."""
+
+    result_type = LeakageResult
+
+    def calculate(self, given: Arguments, progress: Progress) -> LeakageResult:
+        return leakage(read_case(given), given[TOLERANCE], progress)
+
+    def report(self, result: LeakageResult) -> None:
+        print_report(result)
+
+    def table(self, result: LeakageResult) -> Columns:
+        segments = result.segments
+        table: Columns = {
+            "wire": list(segments.wire),
+            "x": segments.midpoint[:, 0].tolist(),
+            "y": segments.midpoint[:, 1].tolist(),
+            "depth": segments.midpoint[:, 2].tolist(),
+            "network": segments.network.tolist(),
+            "length": segments.length.tolist(),
+            "potential": segments.potential.tolist(),
+            "leakage": segments.leakage.tolist(),
+            "current": segments.current.tolist(),
+            "source_potential": segments.source_potential.tolist(),
+            "coating_voltage": segments.coating_voltage.tolist(),
+        }
+        if segments.distance is not None:
+            table["distance"] = segments.distance.tolist()
+        return table
+
+    def figure(self, result: LeakageResult) -> "Figure":
+        from earthreturn.commands.leakage.figure import draw
+
+        return draw(result)
+
+    def export(self, result: LeakageResult, path: Path, target: Path) -> None:
+        from earthreturn.commands.leakage.exports import write_vtu
+
+        write_vtu(result, target)

@@ -1,0 +1,76 @@
+"""A solved network as printed tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from earthreturn.commands.leakage.calculation import LeakageResult, Network, Segments
+from earthreturn.terminal.text import Row, say, table
+from earthreturn.terminal.values import MOST_ROWS, place_text
+
+
+def _print_networks(networks: Sequence[Network]) -> None:
+    fed_first = sorted(networks, key=lambda network: not network.injected)
+    rows = []
+    for network in fed_first[:MOST_ROWS]:
+        name = network.wires[0]
+        if len(network.wires) > 1:
+            name += f" (+{len(network.wires) - 1})"
+        rows.append(
+            [
+                name,
+                network.injected or "0, floating",
+                network.resistance,
+                network.lowest_potential,
+                network.highest_potential,
+                network.largest_current,
+                place_text(network.largest_current_at),
+            ]
+        )
+    headings = ["network", "net fed (A)", "resistance (ohm)", "lowest (V)", "highest (V)"]
+    table([*headings, "largest current (A)", "at (m)"], rows)
+
+
+def _print_coatings(networks: Sequence[Network]) -> None:
+    rows: list[Row] = []
+    for network in networks:
+        voltage = network.largest_coating_voltage
+        place = network.largest_coating_voltage_at
+        if voltage and place is not None:
+            rows.append([network.wires[0], voltage, place_text(place)])
+    if rows:
+        table(["network", "largest coating voltage (V)", "at (m)"], rows[:MOST_ROWS])
+
+
+def _print_injections(result: LeakageResult) -> None:
+    rows = [[place_text(fed.at), fed.potential] for fed in result.injections[:MOST_ROWS]]
+    table(["injection at (m)", "potential rise (V)"], rows)
+
+
+def _print_probes(result: LeakageResult) -> None:
+    rows = []
+    for probe in result.probes[:MOST_ROWS]:
+        below = result.injections[0].potential - probe.potential if result.injections else None
+        rows.append([place_text(probe.at), probe.potential, below])
+    table(["probe at (m)", "potential (V)", "below the first injection (V)"], rows)
+
+
+def _print_leakiest(segments: Segments) -> None:
+    names, wire = np.unique(segments.wire, return_inverse=True)
+    leaving = (segments.leakage * segments.length).clip(0)
+    by_wire = np.bincount(wire, leaving)
+    say(f"Most current leaves {names[by_wire.argmax()]}: {by_wire.max():.4g} A.")
+
+
+def print_report(result: LeakageResult) -> None:
+    """The networks, and the readings at injections and probes."""
+    _print_networks(result.networks)
+    _print_coatings(result.networks)
+    if result.injections:
+        _print_injections(result)
+    if result.probes:
+        _print_probes(result)
+    if max(len(result.networks), len(result.injections), len(result.probes)) > MOST_ROWS:
+        say(f"Showing {MOST_ROWS} rows of each table; -o FILE writes them all.")
+    _print_leakiest(result.segments)
+    say(f"{len(result.segments.length):,} segments; error estimate {result.error_estimate:.1e}.")

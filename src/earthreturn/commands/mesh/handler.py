@@ -1,0 +1,27 @@
+"""Writing the mesh of a case to each output."""
+
+from pathlib import Path
+
+from earthreturn.commands.command import Arguments, Runner
+from earthreturn.commands.flags import TOLERANCE
+from earthreturn.commands.inputs import read_case
+from earthreturn.commands.mesh.save import check_mesh_file, save_mesh
+from earthreturn.commands.outputs import check_not_an_input, write_each
+from earthreturn.terminal.text import say
+
+
+class MeshRunner(Runner):
+    """Runs `mesh`, which makes files and no result."""
+
+    def run(self, given: Arguments) -> int:
+        for path in given.outputs:
+            check_not_an_input(path, given)
+            check_mesh_file(path)
+        case = read_case(given)
+
+        def write(path: Path) -> None:
+            triangles = save_mesh(case, path, given[TOLERANCE])
+            say(f"{path}: {triangles:,} triangles")
+
+        write_each(given.outputs, write)
+        return 0

@@ -1,0 +1,15 @@
+"""The flags of `sweep`."""
+
+from earthreturn.commands.command import Flag
+
+VARY = Flag[list[str]](
+    "--vary",
+    "a value of the case, such as soil[0].resistivity=10,100",
+    "KEY=V1,V2,...",
+    required=True,
+    repeated=True,
+)
+METHOD = Flag[str | None](
+    "--method", "integral (default), fem, multipole or leakage (default with no cables)"
+)
+JOBS = Flag[int]("--jobs", "local processes (default: 1)", "N", convert=int, default=1)

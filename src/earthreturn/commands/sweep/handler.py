@@ -1,0 +1,64 @@
+"""From the flags of `sweep` to its result, and from that to each output."""
+
+from pathlib import Path
+
+from earthreturn.commands.command import Arguments
+from earthreturn.commands.flags import FORMULA, TOLERANCE
+from earthreturn.commands.handler import Handler
+from earthreturn.commands.inputs import read_case, read_pairs
+from earthreturn.commands.sweep.calculation import SweepResult, sweep
+from earthreturn.commands.sweep.flags import JOBS, METHOD, VARY
+from earthreturn.io.formats import check_folder
+from earthreturn.io.tables import Columns
+from earthreturn.model.conventions import Progress
+from earthreturn.system.files import make_directory
+from earthreturn.terminal.text import say
+
+_WORDS = {"true": True, "false": False, "none": None}
+
+
+def _value(text: str) -> object:
+    """A number, a truth value or None if the text spells one, or else the text."""
+    for number_type in (int, float):
+        try:
+            return number_type(text)
+        except ValueError:
+            continue
+    return _WORDS.get(text.strip(), text.strip())
+
+
+class SweepHandler(Handler[SweepResult]):
+    """Runs `sweep`, and writes its result."""
+
+    result_type = SweepResult
+
+    def calculate(self, given: Arguments, progress: Progress) -> SweepResult:
+        vary = {
+            key: [_value(text) for text in values.split(",")]
+            for key, values in read_pairs(given, VARY).items()
+        }
+        return sweep(
+            read_case(given),
+            vary,
+            given.outputs[0],
+            method=given[METHOD],
+            formula=given[FORMULA],
+            tolerance=given[TOLERANCE],
+            jobs=given[JOBS],
+            progress=progress,
+        )
+
+    def report(self, result: SweepResult) -> None:
+        say(
+            f"{result.points} points: {result.computed} computed now, {result.failed} failed, "
+            f"{len(result.table['point'])} rows."
+        )
+
+    def table(self, result: SweepResult) -> Columns:
+        return result.table
+
+    def check_output(self, path: Path, given: Arguments) -> None:
+        check_folder(path)
+
+    def write_output(self, result: SweepResult, path: Path) -> None:
+        self.save(result, make_directory(path) / "sweep.csv")

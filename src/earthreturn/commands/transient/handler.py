@@ -1,0 +1,68 @@
+"""From the flags of `transient` to its result, and from that to each output."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from earthreturn.commands.command import Arguments
+from earthreturn.commands.flags import FORMULA
+from earthreturn.commands.handler import Handler
+from earthreturn.commands.inputs import read_case, read_pairs
+from earthreturn.commands.transient.calculation import StepResponse, step_response
+from earthreturn.commands.transient.flags import (
+    DRIVEN,
+    DURATION,
+    LENGTH,
+    RECEIVING,
+    SAMPLES,
+    SENDING,
+)
+from earthreturn.commands.transient.report import print_report
+from earthreturn.io.tables import Columns
+from earthreturn.model.conventions import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class TransientHandler(Handler[StepResponse]):
+    """Runs `transient`, and writes its result."""
+
+    result_type = StepResponse
+
+    def calculate(self, given: Arguments, progress: Progress) -> StepResponse:
+        sending = read_pairs(given, SENDING)
+        receiving = read_pairs(given, RECEIVING)
+        return step_response(
+            read_case(given),
+            given[LENGTH],
+            given[DURATION],
+            driven=given[DRIVEN],
+            sending=sending,
+            receiving=receiving,
+            formula=given[FORMULA],
+            samples=given[SAMPLES],
+            progress=progress,
+        )
+
+    def report(self, result: StepResponse) -> None:
+        print_report(result)
+
+    def table(self, result: StepResponse) -> Columns:
+        count = len(result.conductors)
+        table: Columns = {
+            "time": np.repeat(result.times, count).tolist(),
+            "conductor": list(result.conductors) * len(result.times),
+            "sending": result.sending.ravel().tolist(),
+            "receiving": result.receiving.ravel().tolist(),
+        }
+        # Each sheath at each joint is a column, so that the rows stay one for each time and phase.
+        for sheath in result.sheaths:
+            heading = f"{sheath.conductor} at {sheath.distance:.6g} m"
+            table[heading] = np.repeat(sheath.voltage, count).tolist()
+        return table
+
+    def figure(self, result: StepResponse) -> "Figure":
+        from earthreturn.commands.transient.figure import draw
+
+        return draw(result)
