@@ -1,16 +1,17 @@
-"""What describes a command. Nothing here imports NumPy, so `--help` is quick."""
+"""What describes a command.
+
+To keep `--help` quick, nothing here imports NumPy, or even `dataclasses`.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
-class Flag(Generic[Value]):
+class Flag(NamedTuple, Generic[Value]):
     """An option, or a positional argument if its name has no dashes, whose value is a `Value`.
 
     Attributes
@@ -38,12 +39,12 @@ class Flag(Generic[Value]):
         return self.name.removeprefix("--").replace("-", "_")
 
 
-@dataclass(frozen=True)
 class Arguments:
     """The values of a command's flags: ``given[TOLERANCE]`` has the type that the flag declares."""
 
-    flags: tuple[Flag[Any], ...]
-    values: Mapping[str, Any]
+    def __init__(self, flags: tuple[Flag[Any], ...], values: Mapping[str, Any]) -> None:
+        self.flags = flags
+        self.values = values
 
     def __getitem__(self, flag: Flag[Value]) -> Value:
         return self.values[flag.key]
@@ -63,8 +64,7 @@ class Arguments:
         return self.values.get("output", [])
 
 
-@dataclass(frozen=True)
-class Command:
+class Command(NamedTuple):
     """All that the command line needs to know of a command before it runs.
 
     Attributes

@@ -100,7 +100,7 @@ class LineResult(Result):
                 "is missing; S parameters describe a section, so give its length", ("length",)
             )
         nodal = checked_number("reference", reference, "ohm") * self._nodal(self.length)
-        identity = np.eye(nodal.shape[1])
+        identity = np.eye(nodal.shape[1], dtype=complex)
         return np.linalg.solve(identity + nodal, identity - nodal)
 
     def _nodal(self, length: float) -> ComplexArray:
