@@ -29,7 +29,7 @@ def _print_decades(result: Comparison, found: Difference) -> None:
             percent_text(found.magnitude[worst]),
             frequency_text(result.frequencies[worst]),
             " / ".join(result.conductors[k] for k in found.entry[worst]),
-            percent_text(found.error_estimate[within].max()),
+            percent_text(float(found.error_estimate[within].max())),
         ]
         if found.numerical is not None and found.physical is not None:
             row += [percent_text(found.numerical[worst]), percent_text(found.physical[worst])]

@@ -30,8 +30,8 @@ def _paint(
     axes: Axes, points: ComplexArray, cells: IndexArray, values: RealArray, label: str, colours: str
 ) -> None:
     """Colour the triangles by the values at their points."""
-    most = values[cells].max()
-    least = max(values[cells].min(), most / _WIDEST_RATIO)
+    most = float(values[cells].max())
+    least = max(float(values[cells].min()), most / _WIDEST_RATIO)
     scale = LogNorm(least, most) if most > _LOGARITHMIC_RATIO * least else Normalize(0, most)
     image = axes.tripcolor(
         points.real,
