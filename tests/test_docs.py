@@ -1,20 +1,109 @@
-"""Every code block of the manual runs as printed, and every study runs at reduced size."""
+"""Every code block of the manual runs as printed, and every study runs at reduced size.
+
+A block fenced `output` is what the block before it prints, and `output-start` is its first lines.
+Blocks fenced `text` or `powershell` are not run.
+"""
 
 import csv
 import re
 import shlex
 import subprocess
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 from support import ROOT
 
+import earthreturn
 from earthreturn.cli import main
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[ms]*/README.md"))]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```([\w-]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 STUDIES = sorted({path.stem for path in ROOT.glob("studies/*.py")} - {"common", "run_all"})
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)( %)?")
+# Error estimates and numerical noise change with the mesh, and so with the platform and with gmsh.
+# The manual claims of them only that they are within the FEM's default tolerance.
+NOISY_COLUMNS = ("error estimate", "numerical")
+NOISY_PHRASE = re.compile(r"(?<=the FEM is within )\S+")
+FEM_TOLERANCE = 1e-4
+# Two runs may each be off by the FEM's tolerance, and each is then rounded to five digits.
+VALUE_TOLERANCE = 3e-4
+
+
+def noise_label(text):
+    """Words to stand for a noisy figure, if it is within the FEM's tolerance."""
+    digits, percent = NUMBER.fullmatch(text).groups()
+    size = float(digits) / 100 if percent else float(digits)
+    return "within tolerance" if 0 < size <= FEM_TOLERANCE else "out of tolerance"
+
+
+def comparable(output):
+    """Printed text on one line, without its tables' rules and with its noise put into words."""
+    kept = []
+    headings = []
+    previous = []
+    for line in output.splitlines():
+        cells = re.split(r" {2,}", line.strip())
+        if line.startswith("---"):
+            headings = previous
+            continue
+        if not line:
+            headings = []
+        for column, heading in enumerate(headings):
+            if heading in NOISY_COLUMNS:
+                cells[column] = noise_label(cells[column])
+        kept.extend(cells)
+        previous = cells
+    text = " ".join(" ".join(kept).split())
+    return NOISY_PHRASE.sub(lambda match: noise_label(match[0]), text)
+
+
+def check_output(shown, printed):
+    """The words must be the same, and each number must be as near as its kind allows."""
+    shown, printed = comparable(shown), comparable(printed)
+    assert "out of tolerance" not in printed
+    assert NUMBER.sub(r"#\2", shown) == NUMBER.sub(r"#\2", printed)
+    pairs = zip(NUMBER.findall(shown), NUMBER.findall(printed), strict=True)
+    for (expected, percent), (actual, _) in pairs:
+        if percent:
+            # A percentage has two digits, and rounding may move the second by one.
+            second_digit = 10.0 ** (Decimal(expected).adjusted() - 1)
+            assert float(actual) == pytest.approx(float(expected), abs=1.01 * second_digit)
+        else:
+            assert float(actual) == pytest.approx(float(expected), rel=VALUE_TOLERANCE)
+
+
+def run_command(line, capsys):
+    """Run one `earthreturn` line, and return its warnings followed by its standard output."""
+    command, _, target = line.partition(" > ")
+    program, *arguments = shlex.split(command, comments=True)
+    capsys.readouterr()
+    assert (program, main(arguments)) == ("earthreturn", 0), line
+    out, err = capsys.readouterr()
+    if target:
+        Path(target).write_text(out, "utf-8")
+    warnings = [note for note in err.splitlines() if note.startswith("warning: ")]
+    return "\n".join([*warnings, out])
+
+
+def run_block(language, code, capsys):
+    """Do what a block tells the reader to do, and return what that prints."""
+    if language in ("toml", "csv"):
+        Path(code.split("\n")[0].removeprefix("# ")).write_text(code, "utf-8")
+        return ""
+    if language == "python":
+        Path("block.py").write_text(code, "utf-8")
+        return subprocess.check_output([sys.executable, "-X", "utf8", "block.py"], encoding="utf-8")
+    if language == "sh":
+        return "".join(run_command(line, capsys) for line in code.splitlines())
+    if language == "bash":
+        # These install the package, which `.ci/run` does. Only a command chained on is run here.
+        assert code.startswith("python3 -m venv")
+        chained = re.search(r"&& \.venv/bin/(earthreturn .*)", code)
+        return run_command(chained[1], capsys) if chained else ""
+    assert language in ("text", "powershell")
+    return ""
 
 
 @pytest.mark.parametrize(
@@ -22,23 +111,62 @@ STUDIES = sorted({path.stem for path in ROOT.glob("studies/*.py")} - {"common", 
 )
 def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if language in ("toml", "csv"):
-            Path(code.split("\n")[0].removeprefix("# ")).write_text(code, "utf-8")
-        elif language == "python":
-            Path("block.py").write_text(code, "utf-8")
-            subprocess.run([sys.executable, "block.py"], check=True)
-        elif language == "sh":
-            for line in code.splitlines():
-                command, _, target = line.partition(" > ")
-                program, *arguments = shlex.split(command, comments=True)
-                capsys.readouterr()
-                assert (program, main(arguments)) == ("earthreturn", 0), line
-                if target:
-                    Path(target).write_text(capsys.readouterr().out, "utf-8")
+    text = page.read_text("utf-8")
+    printed = ""
+    for language, code in BLOCK.findall(text):
+        if language == "output":
+            check_output(code, printed)
+        elif language == "output-start":
+            check_output(code, "\n".join(printed.splitlines()[: code.count("\n")]))
         else:
-            # The two install commands. `.ci/run` runs the one that leads here.
-            assert code.startswith("python3 -m venv")
+            printed = run_block(language, code, capsys)
+    for figure in re.findall(r"\]\(figures/tutorial/(.+?)\)", text):
+        assert (tmp_path / "results" / figure).read_bytes().startswith(b"\x89PNG")
+
+
+SAMPLE = """\
+entry        R  difference  error estimate
+-----  -------  ----------  --------------
+    A  0.08018       1.1 %         4.3e-05
+
+So the FEM is within 2e-06 of it.
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("0.08018", "0.080185"), ("1.1 %", "1.2 %"), ("4.3e-05", "9e-06"), ("2e-06", "7e-06")],
+)
+def test_shown_output_may_differ_by_noise(old, new):
+    check_output(SAMPLE, SAMPLE.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("0.08018", "0.08028"),
+        ("1.1 %", "1.3 %"),
+        ("4.3e-05", "2e-04"),
+        ("2e-06", "2e-03"),
+        ("So", "But"),
+        (" A ", " B "),
+    ],
+)
+def test_stale_output_is_caught(old, new):
+    with pytest.raises(AssertionError):
+        check_output(SAMPLE, SAMPLE.replace(old, new))
+
+
+def test_the_reference_documents_every_public_name(tmp_path):
+    script = ROOT / "docs" / "reference.py"
+    subprocess.run([sys.executable, script, "--output", tmp_path], check=True)
+    html = (tmp_path / "index.html").read_text("utf-8")
+    sections = dict(re.findall(r'<section id="(\w+)">(.*?)</section>', html, re.DOTALL))
+    for name in earthreturn.__all__:
+        assert '<div class="docstring">' in sections[name], name
+    assert "<strong>thickness</strong>: m" in sections["Layer"]
+    assert 'id="Layer.replace"' in sections["Layer"]
+    assert "Validator" not in html
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")

@@ -1,0 +1,70 @@
+"""Write the reference of the public Python names, from their docstrings, with pdoc.
+
+The `pdoc` command alone will not do: it does not find names that load on first use, it takes
+the description in a `name : description` line for a type, and it prints pydantic's validators.
+"""
+
+import argparse
+import inspect
+import re
+import typing
+from pathlib import Path
+
+import pdoc.doc
+import pdoc.render
+from pydantic import BaseModel
+
+import earthreturn
+
+DEFAULT_FOLDER = Path(__file__).parent / "reference"
+# The start of an entry under Parameters or Attributes, such as "frequencies : " or "x, depth : ".
+ENTRY = re.compile(r"^(\w+(?:, \w+)*) : ", re.MULTILINE)
+
+
+def load_public_names() -> None:
+    """Put every public name in the package's namespace, which is where pdoc looks."""
+    for name in earthreturn.__all__:
+        setattr(earthreturn, name, getattr(earthreturn, name))
+
+
+def move_descriptions_down(item: pdoc.doc.Doc) -> None:
+    """Start each entry's description on the line below its name, here and in all members."""
+    item.docstring = ENTRY.sub(r"\1\n    ", item.docstring)
+    if isinstance(item, pdoc.doc.Namespace):
+        for member in item.members.values():
+            move_descriptions_down(member)
+
+
+def tidy_input_class(documented: pdoc.doc.Class) -> None:
+    """Show plain types for the fields, no default for a required one, and the method `replace`."""
+    plain_types = typing.get_type_hints(documented.obj)
+    for name, field in documented.obj.model_fields.items():
+        variable = documented.members[name]
+        variable.annotation = plain_types[name]
+        if field.is_required():
+            variable.default_value = inspect.Signature.empty
+    documented.own_members.append(documented.members["replace"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Write the reference of the public Python names.")
+    parser.add_argument("--output", type=Path, default=DEFAULT_FOLDER, metavar="DIR")
+    folder = parser.parse_args().output
+
+    load_public_names()
+    package = pdoc.doc.Module(earthreturn)
+    move_descriptions_down(package)
+    for documented in package.classes:
+        if issubclass(documented.obj, BaseModel):
+            tidy_input_class(documented)
+    pdoc.render.configure(docformat="numpy", search=False, show_source=False)
+    html = pdoc.render.html_module(package, {package.modulename: package})
+
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / "index.html"
+    path.write_text(html, "utf-8")
+    print(f"Wrote {path}")
+
+
+if __name__ == "__main__":
+    main()
