@@ -10,6 +10,7 @@ import re
 import typing
 from pathlib import Path
 
+import numpy as np
 import pdoc.doc
 import pdoc.render
 from pydantic import BaseModel
@@ -27,14 +28,6 @@ def load_public_names() -> None:
         setattr(earthreturn, name, getattr(earthreturn, name))
 
 
-def move_descriptions_down(item: pdoc.doc.Doc) -> None:
-    """Start each entry's description on the line below its name, here and in all members."""
-    item.docstring = ENTRY.sub(r"\1\n    ", item.docstring)
-    if isinstance(item, pdoc.doc.Namespace):
-        for member in item.members.values():
-            move_descriptions_down(member)
-
-
 def tidy_input_class(documented: pdoc.doc.Class) -> None:
     """Show plain types for the fields, no default for a required one, and the method `replace`."""
     plain_types = typing.get_type_hints(documented.obj)
@@ -46,6 +39,36 @@ def tidy_input_class(documented: pdoc.doc.Class) -> None:
     documented.own_members.append(documented.members["replace"])
 
 
+def drop_parameter_types(function: pdoc.doc.Function) -> None:
+    """Leave the parameters to the docstring, since NumPy's ArrayLike expands to several lines."""
+    parameters = [
+        parameter.replace(annotation=inspect.Parameter.empty)
+        for parameter in function.signature.parameters.values()
+    ]
+    function.signature = function.signature.replace(parameters=parameters)
+
+
+def shorten_array_type(variable: pdoc.doc.Variable) -> None:
+    """Show a plain ndarray, since the full type says less than the docstring's shape and unit."""
+    parts = typing.get_args(variable.annotation)
+    variable.annotation = np.ndarray | None if type(None) in parts else np.ndarray
+
+
+def tidy(item: pdoc.doc.Doc) -> None:
+    """Make an item and all its members read well."""
+    # pdoc wants each entry's description on the line below its name.
+    item.docstring = ENTRY.sub(r"\1\n    ", item.docstring)
+    if isinstance(item, pdoc.doc.Function):
+        drop_parameter_types(item)
+    if isinstance(item, pdoc.doc.Variable) and "ndarray" in str(item.annotation):
+        shorten_array_type(item)
+    if isinstance(item, pdoc.doc.Class) and issubclass(item.obj, BaseModel):
+        tidy_input_class(item)
+    if isinstance(item, pdoc.doc.Namespace):
+        for member in item.own_members:
+            tidy(member)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Write the reference of the public Python names.")
     parser.add_argument("--output", type=Path, default=DEFAULT_FOLDER, metavar="DIR")
@@ -53,10 +76,7 @@ def main() -> None:
 
     load_public_names()
     package = pdoc.doc.Module(earthreturn)
-    move_descriptions_down(package)
-    for documented in package.classes:
-        if issubclass(documented.obj, BaseModel):
-            tidy_input_class(documented)
+    tidy(package)
     pdoc.render.configure(docformat="numpy", search=False, show_source=False)
     html = pdoc.render.html_module(package, {package.modulename: package})
 

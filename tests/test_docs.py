@@ -167,6 +167,7 @@ def test_the_reference_documents_every_public_name(tmp_path):
     assert "<strong>thickness</strong>: m" in sections["Layer"]
     assert 'id="Layer.replace"' in sections["Layer"]
     assert "Validator" not in html
+    assert "_SupportsArray" not in html
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
