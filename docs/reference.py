@@ -39,13 +39,18 @@ def tidy_input_class(documented: pdoc.doc.Class) -> None:
     documented.own_members.append(documented.members["replace"])
 
 
-def drop_parameter_types(function: pdoc.doc.Function) -> None:
-    """Leave the parameters to the docstring, since NumPy's ArrayLike expands to several lines."""
+def shorten_signature(function: pdoc.doc.Function) -> None:
+    """Leave parameters and returned arrays to the docstring, since their types fill lines."""
     parameters = [
         parameter.replace(annotation=inspect.Parameter.empty)
         for parameter in function.signature.parameters.values()
     ]
-    function.signature = function.signature.replace(parameters=parameters)
+    returned = function.signature.return_annotation
+    if "ndarray" in str(returned):
+        returned = inspect.Signature.empty
+    function.signature = function.signature.replace(
+        parameters=parameters, return_annotation=returned
+    )
 
 
 def shorten_array_type(variable: pdoc.doc.Variable) -> None:
@@ -59,7 +64,7 @@ def tidy(item: pdoc.doc.Doc) -> None:
     # pdoc wants each entry's description on the line below its name.
     item.docstring = ENTRY.sub(r"\1\n    ", item.docstring)
     if isinstance(item, pdoc.doc.Function):
-        drop_parameter_types(item)
+        shorten_signature(item)
     if isinstance(item, pdoc.doc.Variable) and "ndarray" in str(item.annotation):
         shorten_array_type(item)
     if isinstance(item, pdoc.doc.Class) and issubclass(item.obj, BaseModel):
