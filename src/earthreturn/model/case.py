@@ -72,6 +72,8 @@ def _frequency_range(table: dict[str, object]) -> list[float]:
 def _frequencies(value: object) -> object:
     if isinstance(value, dict):
         return _frequency_range(value)
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
     if isinstance(value, str | numbers.Real):
         return [value]
     if isinstance(value, Sized):
