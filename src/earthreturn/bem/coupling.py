@@ -33,7 +33,9 @@ def _pairs_innermost(points: RealArray) -> RealArray:
     return np.moveaxis(np.ascontiguousarray(points.transpose(2, 1, 0)), 0, -1)
 
 
-def _gauss(terms: list[Term], upper: Tubes, lower: Tubes, count: int, singular: bool) -> RealArray:
+def _gauss(
+    terms: list[Term], upper: Tubes, lower: Tubes, count: int, with_singular: bool
+) -> RealArray:
     """Σₘ Σₙ wₘ·wₙ·g(xₘ, xₙ) in Ω for each pair, with `count` Gauss points on each tube."""
     upper_nodes, upper_weights = upper.nodes(count)
     lower_nodes, lower_weights = lower.nodes(count)
@@ -43,14 +45,16 @@ def _gauss(terms: list[Term], upper: Tubes, lower: Tubes, count: int, singular: 
         rows = slice(start, start + step)
         first = _pairs_innermost(upper_nodes[rows])
         second = _pairs_innermost(lower_nodes[rows])
-        potentials = between_points(terms, first[:, None], second, singular)
+        potentials = between_points(terms, first[:, None], second, with_singular)
         mean[rows] = upper_weights @ (lower_weights @ potentials)
     return mean
 
 
 def _image(term: Term, upper: Tubes, lower: Tubes, depth: float = 0.0) -> RealArray:
     """The mean of 1/R in 1/m from each upper tube to its partner's image, `depth` further off."""
+    # `term.upper` and `term.lower` are signs. The image lies where the term's distance ζ is zero.
     image = lower.mirrored(-term.upper * term.lower, -term.upper * (term.shift + depth))
+    # `mean_inverse` takes points only as its second argument.
     if lower.are_points:
         return mean_inverse(image, upper)
     return mean_inverse(upper, image)
@@ -63,11 +67,12 @@ def _near(green: Green, terms: list[Term], upper: Tubes, lower: Tubes) -> RealAr
         return mean
 
     gap = np.maximum(norm(upper.middle - lower.middle) - (upper.length + lower.length) / 2, 0)
+    # The first of the depths is that of the nearest smooth image.
     ratio = np.maximum(upper.length, lower.length) / np.hypot(gap, green.depths[0])
     left = np.ones(len(gap), bool)
     for longest, count in _SMOOTH_RULES:
         rows = left & (ratio <= longest)
-        mean[rows] += _gauss(terms, upper[rows], lower[rows], count, singular=False)
+        mean[rows] += _gauss(terms, upper[rows], lower[rows], count, with_singular=False)
         left &= ~rows
     if not left.any():
         return mean
@@ -169,10 +174,11 @@ class _Assembly:
         targets, sources = self._middles(rows, columns)
         distance = np.sqrt(sum((targets[..., k] - sources[:, k]) ** 2 for k in range(3)))
         radius = np.maximum(self.targets.radius[rows, None], self.sources.radius[columns])
-        distance -= _TUBE_REACH * radius
+        clearance = distance - _TUBE_REACH * radius
         size = np.sqrt(self.targets.length[rows, None] ** 2 + self.sources.length[columns] ** 2)
-        i, j = np.nonzero((distance < self._one_point_beyond * size) & (size > 0))
-        near = distance[i, j] < self._two_points_beyond * size[i, j]
+        # Between two points, which have no size, the one-point rule is exact.
+        i, j = np.nonzero((clearance < self._one_point_beyond * size) & (size > 0))
+        near = clearance[i, j] < self._two_points_beyond * size[i, j]
         return _Pairs(rows[i], columns[j], near)
 
     def _integrate(self, terms: list[Term], pairs: _Pairs, targets_above: bool) -> None:
@@ -185,7 +191,7 @@ class _Assembly:
         values = np.empty(len(near))
         if near.any():
             values[near] = _near(self.green, terms, upper[near], lower[near])
-        values[~near] = _gauss(terms, upper[~near], lower[~near], 2, singular=True)
+        values[~near] = _gauss(terms, upper[~near], lower[~near], 2, with_singular=True)
         self.matrix[pairs.row, pairs.column] = values
         if self.symmetric:
             self.matrix[pairs.column, pairs.row] = values

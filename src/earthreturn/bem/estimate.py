@@ -78,10 +78,12 @@ def _uneven_leakage(solution: Solution) -> RealArray:
 def _energy(solution: Solution, uneven: RealArray) -> RealArray:
     """The power of each pair's uneven leakage, as a share of each load's, summed over the loads.
 
-    Any one potential errs by the detail of the case's own load times that of its network's, so
-    the first load weighs as much as all the others together.
+    By reciprocity, a network's potential errs by about Σ R·δI₀·δIₙ, where δI₀ is the uneven leakage
+    of the case's own load and δIₙ that of a current fed into the network. Their squares bound
+    that, so the first load weighs as much as all the others together. Only R's diagonal is kept.
     """
     state = solution.state
+    # The power that a load dissipates is what is fed, less what the outside potential supplies.
     power = (state.potential * solution.fed).sum(axis=0)
     power = np.abs(power - (state.leakage * solution.outside).sum(axis=0))
     networks = len(power) - 1

@@ -60,9 +60,9 @@ def _refine(
         with one_thread(len(segments.run) < _THREADED):
             solution = solve_segments(problem, segments, paired, midpoint, report)
             room = _room(segments, counts, midpoint)
-            most = _cuts_allowed(room, segments.tubes.length, solution.pair)
+            most_cuts = _cuts_allowed(room, segments.tubes.length, solution.pair)
             # Beside a joint, a thin wire's own current and leakage mean little.
-            watched = (most > 0)[solution.pair] | (counts[segments.run] > 0)
+            watched = (most_cuts > 0)[solution.pair] | (counts[segments.run] > 0)
             if midpoint or problem.potentials_only:
                 watched[:] = False
             found = estimate(problem, solution, watched)
@@ -70,7 +70,7 @@ def _refine(
         stalled = len(errors) > _PATIENCE and found.error > _LEAST_GAIN * errors[-1 - _PATIENCE]
         if found.error <= problem.tolerance or stalled:
             break
-        cuts = _plan(found, most, problem.tolerance)[solution.pair]
+        cuts = _plan(found, most_cuts, problem.tolerance)[solution.pair]
         if not cuts.any() or (2**cuts).sum() > MOST_SEGMENTS:
             break
         segments = _cut(segments, cuts, room, solution.pair)
@@ -88,16 +88,16 @@ def _room(segments: Segments, counts: IndexArray, midpoint: bool) -> IndexArray:
 
 def _cuts_allowed(room: IndexArray, length: RealArray, pair: IndexArray) -> IndexArray:
     """The same for each pair. Beside a segment that must stay, a longer one is still cut once."""
-    most = np.full(pair[-1] + 1, 2)
-    np.minimum.at(most, pair, room)
+    most_cuts = np.full(pair[-1] + 1, 2)
+    np.minimum.at(most_cuts, pair, room)
     outgrows_its_partner = (room > 0) & (length > 0.55 * sum_by(pair, length)[pair])
-    most[pair[outgrows_its_partner]] = np.maximum(most[pair[outgrows_its_partner]], 1)
-    return most
+    most_cuts[pair[outgrows_its_partner]] = np.maximum(most_cuts[pair[outgrows_its_partner]], 1)
+    return most_cuts
 
 
 def _cut(segments: Segments, cuts: IndexArray, room: IndexArray, pair: IndexArray) -> Segments:
     """Halve each segment `cuts` times. Where its partner must stay, it becomes three instead, so
-    that the segments still come in pairs."""
+    that the segments still come in pairs. Two of the three may be half the least length."""
     chosen = (cuts > 0) & (room > 0)
     alone = chosen & (np.bincount(pair[chosen], minlength=pair[-1] + 1) == 1)[pair]
     pieces = np.where(chosen, 2, 1)
@@ -109,23 +109,25 @@ def _cut(segments: Segments, cuts: IndexArray, room: IndexArray, pair: IndexArra
     return halved.cut(again)
 
 
-def _plan(found: Estimate, most: IndexArray, tolerance: float) -> IndexArray:
+def _plan(found: Estimate, most_cuts: IndexArray, tolerance: float) -> IndexArray:
     """How often to cut each pair, for its own errors and for those that it causes elsewhere."""
     aim = _AIM * tolerance
-    cuts = np.minimum(np.digitize(found.local, [aim, 4 * aim]), most)
-    # An error that no pair causes on itself comes from the network as a whole.
+    cuts = np.minimum(np.digitize(found.local, [aim, 4 * aim]), most_cuts)
+    # Local cuts are taken to cure the currents and coatings, which leaves the potentials. With
+    # no local cut, whatever error there is comes from the network as a whole.
     shared = found.potentials if cuts.any() else found.error
-    worthwhile = found.energy[most > 0].sum() > _WORTH_CUTTING * found.energy.sum()
+    worthwhile = found.energy[most_cuts > 0].sum() > _WORTH_CUTTING * found.energy.sum()
     if shared > tolerance and worthwhile:
-        cuts = np.maximum(cuts, _fewest_cuts(found.energy, most, aim / shared))
+        cuts = np.maximum(cuts, _fewest_cuts(found.energy, most_cuts, aim / shared))
     return cuts
 
 
-def _fewest_cuts(held: RealArray, most: IndexArray, share: float) -> IndexArray:
+def _fewest_cuts(held: RealArray, most_cuts: IndexArray, share: float) -> IndexArray:
     """The fewest cuts of each pair that leave this share of the error, if each leaves a quarter."""
+    # A round aims at no more than a tenfold gain, since the prediction is rough.
     for threshold in held.max() / 1.2 ** np.arange(1, 40):
         # One cut doubles the pairs, so each new one holds an eighth.
-        cuts = np.minimum(np.digitize(held, [threshold, 8 * threshold]), most)
+        cuts = np.minimum(np.digitize(held, [threshold, 8 * threshold]), most_cuts)
         if cuts.any() and (held / 4.0**cuts).sum() <= max(share, 0.1) * held.sum():
             break
     return cuts

@@ -2,6 +2,9 @@
 
 Joint 0 is the sending end, and section k runs from joint k to joint k + 1. Each section is an
 exact two-ended admittance matrix, so the result holds however short the wavelength is.
+
+A circuit is one conductor followed through the joints. A row is a phase or a kept conductor, and
+has a terminal at each end of the route.
 """
 
 from collections.abc import Iterator
@@ -30,12 +33,12 @@ class _Joint:
 
 
 def _joint(connections: Connections, contact: IndexArray, joint: int, last: int) -> _Joint:
-    """Wire one joint. Its terminals are numbered: arriving, leaving, the rows, and the earth."""
-    count, rows = connections.member.shape
+    """Wire one joint. Its ends are numbered: arriving, leaving, the terminals, and the earth."""
+    count, row_count = connections.member.shape
     minor = len(connections.places)
     arriving = connections.places[(joint - 1) % minor]
     leaving = count + connections.places[joint % minor]
-    earth = 2 * count + rows
+    earth = 2 * count + row_count
     at_an_end = joint in (0, last)
     between_major_sections = joint % minor == 0
     row_of = np.where(connections.eliminated, -1, connections.member.argmax(axis=1))
@@ -47,12 +50,16 @@ def _joint(connections: Connections, contact: IndexArray, joint: int, last: int)
             terminal = 2 * count + row_of[circuit]
             links.append((after if joint == 0 else before, terminal))
         elif connections.floating[circuit] and at_an_end:
+            # It is earthed where it starts. Nothing leaves the last joint, so that end is open.
             links.append((after, earth))
         elif row_of[circuit] >= 0 or connections.floating[circuit] or not between_major_sections:
+            # It runs through the joint, straight or crossed.
             links.append((before, after))
         elif connections.single_point[circuit]:
+            # One major section ends open, and the next starts earthed.
             links.append((after, earth))
         else:
+            # It is solidly bonded.
             links += [(before, earth), (after, earth)]
     for conductor, touched in enumerate(contact):
         for side in (0, count):
@@ -72,7 +79,7 @@ def _joint(connections: Connections, contact: IndexArray, joint: int, last: int)
     return _Joint(attached[:count], attached[count:])
 
 
-def _joined(
+def _merge_contacts(
     z: ComplexArray, y: ComplexArray, contact: IndexArray
 ) -> tuple[ComplexArray, ComplexArray, IndexArray]:
     """Z and Y with the conductors in contact as one, and the first conductor of each such group.
@@ -106,7 +113,7 @@ class Route:
         last = len(connections.places) * connections.major_sections
         self._section_length = length / last
         self._joints = [_joint(connections, contact, joint, last) for joint in range(last + 1)]
-        self._z, self._y, self._leaders = _joined(z, y, contact)
+        self._z, self._y, self._leaders = _merge_contacts(z, y, contact)
         # For each joint that is eliminated, its voltages in terms of the nodes that remain.
         self._recoveries: list[ComplexArray] = []
         self.nodal = self._reduce(terminal_admittance(self._z, self._y, self._section_length))

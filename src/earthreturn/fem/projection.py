@@ -11,7 +11,8 @@ from earthreturn.fem.system import Equations, Solver
 from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.conventions import impedance_scale, matrix_scale
 
-# Bounds |A⁻¹| by the factorised matrix's inverse, for coefficients with phases from 0 to 120°.
+# Bounds |A⁻¹| by the factorised matrix's inverse. Eddy currents give A's coefficients a phase of
+# 90°, and some displacement current adds to it. Up to 120°, the factor is 1/cos(120°/2).
 _SAFETY = 2.0
 # Each Krylov vector cuts the error at the end of a window by about this factor.
 _STEP_GAIN = 2.4
@@ -69,10 +70,10 @@ class Projection:
         system = equations.system
         kind = float if real else complex
         self._store: Array = np.empty((_FIRST_ROOM, system.size), kind)
-        # VᵀMV for each of the system's matrices, VᵀB, and Vᵀ times the rims' modes.
+        # VᵀMV for each of the system's matrices, VᵀB, and the amplitudes of the rims' modes in V.
         self._matrices: Array = np.empty((len(system.matrices), 0, 0), kind)
         self._ports: Array = np.empty((0, system.ports.shape[1]), kind)
-        self._modes: Array = np.empty((0, equations.modes.shape[1]), kind)
+        self._amplitudes: Array = np.empty((0, equations.modes.shape[1]), kind)
 
     @property
     def _basis(self) -> Array:
@@ -102,13 +103,15 @@ class Projection:
             matrices[term, old:, :old] = matrices[term, :old, old:].T
         self._matrices = matrices
         self._ports = np.vstack([self._ports, (system.ports.T @ columns).T])
-        self._modes = np.vstack([self._modes, (system.amplitudes.T @ columns).T])
+        self._amplitudes = np.vstack([self._amplitudes, (system.amplitudes.T @ columns).T])
 
     def solve(self, index: int) -> tuple[ComplexArray, ComplexArray]:
         """y[vector, port] of VᵀAV·y = VᵀB at one frequency, and the response Bᵀx [port, port]."""
         flat = self._matrices.reshape(len(self._matrices), -1)
         matrix = (self.equations.coefficients[index] @ flat).reshape(self.size, -1)
-        matrix += _times(self._modes, self.equations.modes[index, :, None] * self._modes.T)
+        matrix += _times(
+            self._amplitudes, self.equations.modes[index, :, None] * self._amplitudes.T
+        )
         coordinates: ComplexArray = np.linalg.solve(matrix, self._ports)
         return coordinates, self._ports.T @ coordinates
 
@@ -116,24 +119,25 @@ class Projection:
         """B − A·V·y at one frequency, as [unknown, port]."""
         equations = self.equations
         system = equations.system
-        modes = equations.modes[index, :, None] * _times(self._modes.T, coordinates)
+        modes = equations.modes[index, :, None] * _times(self._amplitudes.T, coordinates)
         residual = system.ports.toarray() - _times(system.amplitudes, modes)
         x = _times(self._basis.T, coordinates)
         for coefficient, matrix in zip(equations.coefficients[index], system.matrices, strict=True):
             residual -= coefficient * _times(matrix, x)
         return residual
 
-    def improve(self, index: int, solve: Solver, anchor: int, target: float) -> float:
+    def improve(self, index: int, anchor_inverse: Solver, anchor: int, target: float) -> float:
         """Bound the relative error at one frequency, and enrich the basis if it is too large.
 
-        `solve` inverts the matrix that was factorised at the frequency `anchor`.
+        `anchor_inverse` applies the factorisation made at the frequency `anchor`. For a real
+        basis, that is not of A = Σ cₖ·Mₖ itself, but of the positive definite Σ |cₖ|·Mₖ.
         """
         coordinates, response = self.solve(index)
         residual: Array = self.residual(index, coordinates)
         if self.real:
             # The real and imaginary parts become columns of their own.
             residual = residual.view(float)
-        correction = solve(residual)
+        correction = anchor_inverse(residual)
         # Below the anchor, A is smaller than the factorised matrix by up to the frequencies' ratio.
         s = self.equations.s
         bound = _SAFETY * max(1, abs(s[anchor] / s[index]))
@@ -144,22 +148,25 @@ class Projection:
             # How far each combination of ports is from the target, as a ratio and in steps.
             excess = np.maximum(sizes / sizes[0] * error / target, 1e-9)
             steps = np.log(excess) / np.log(_STEP_GAIN)
+            # Those within one step of the target are added too, or the next frequency needs them.
             needed = steps > -1
             vectors = correction @ directions[needed].conj().T
             if self.real:
-                vectors = self._run_ahead(vectors, steps[needed], solve, anchor)
+                vectors = self._run_ahead(vectors, steps[needed], anchor_inverse, anchor)
             self.extend(vectors)
         return error
 
     def _run_ahead(
-        self, vectors: RealArray, steps: RealArray, solve: Solver, anchor: int
+        self, vectors: RealArray, steps: RealArray, anchor_inverse: Solver, anchor: int
     ) -> RealArray:
         """Add the Krylov vectors that further residuals would give, at a third of their cost.
 
         Each column gets its own number of `steps`. With M the mass terms of the factorised A, and
         T = 2·A⁻¹M − 1, they follow Chebyshev's recurrence, which keeps them independent:
-        v₁ = T·v₀, and vₖ₊₁ = 2T·vₖ − vₖ₋₁.
+        v₁ = T·v₀, and vₖ₊₁ = 2T·vₖ − vₖ₋₁. The eigenvalues of A⁻¹M lie in [0, 1], so those of T
+        lie in [−1, 1].
         """
+        # Matrix 0 is the stiffness, and the others are masses.
         weights = np.abs(self.equations.coefficients[anchor, 1:])
         masses = list(zip(weights, self.equations.system.matrices[1:], strict=True))
         if not masses:
@@ -171,7 +178,8 @@ class Projection:
             if not unfinished.any():
                 break
             vectors = vectors[:, unfinished]
-            eddy = solve(np.sum([weight * (mass @ vectors) for weight, mass in masses], axis=0))
+            induced = np.sum([weight * (mass @ vectors) for weight, mass in masses], axis=0)
+            eddy = anchor_inverse(induced)
             following = 2 * eddy - vectors
             if step > 1:
                 following = 2 * following - before[:, unfinished]

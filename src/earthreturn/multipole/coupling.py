@@ -63,21 +63,23 @@ def reflected(
     """
     above = centres.imag - stack.top[medium]
     below = stack.bottom[medium] - centres.imag
+    # Medium 0 is the air, and `gamma2` lists the soil's layers only.
     gamma = np.sqrt(gamma2[medium - 1])
     order = min(rim.order, _highest_reflected(np.minimum(above, below), radii, gamma))
     cables = _Cables(medium, gamma, above, below, rim, order)
 
     receiver, source = np.triu_indices(len(centres))
     x = (centres[receiver] - centres[source]).real
-    shortest = np.minimum(above[receiver] + above[source], below[receiver] + below[source])
-    layers = np.tile(gamma2, (len(x), 1))
-    extent = np.abs(x) + (centres[receiver] + centres[source]).imag
-    smallest = stack.smallest_scale(layers, extent)
+    shortest_route = np.minimum(above[receiver] + above[source], below[receiver] + below[source])
+    gamma2_by_pair = np.tile(gamma2, (len(x), 1))
+    # The distance to the image in the surface sets the longest wave that matters.
+    to_image = np.abs(x) + (centres[receiver] + centres[source]).imag
+    least_wavenumber = stack.smallest_scale(gamma2_by_pair, to_image)
 
     blocks = np.zeros((len(x), 2 * order + 1, 2 * order + 1), complex)
-    for path in paths(layers, np.abs(x), shortest, smallest, power=2 * order):
+    for path in paths(gamma2_by_pair, np.abs(x), shortest_route, least_wavenumber, power=2 * order):
         rows = path.rows
-        waves = Waves(stack, path.nodes, layers[rows])
+        waves = Waves(stack, path.nodes, gamma2_by_pair[rows])
         blocks[rows] += _along_path(path, waves, cables, receiver[rows], source[rows], x[rows])
 
     coupling = _with_reciprocals(blocks, receiver, source, cables)
@@ -111,7 +113,7 @@ class _Route:
     arrives_from_above: bool
 
     def oriented(self, block: ComplexArray) -> ComplexArray:
-        """This route's block [pair, m, n], from that of one that leaves up and arrives down."""
+        """This route's block [pair, m, n], from that of one that leaves up and comes from above."""
         if not self.arrives_from_above:
             block = np.flip(block, axis=1)
         if not self.leaves_upward:
@@ -137,6 +139,7 @@ def _along_path(
     medium, rim = cables.medium, cables.rim
     u = waves.u[medium]
     q = 1j * (path.nodes + u) / cables.gamma
+    # `i_ratio[n]` is Iₙ₊₁/Iₙ, and `k_ratio[n]` is Kₙ₊₁/Kₙ.
     arriving = _powers(q, rim.i_ratio[receiver, : cables.order])
     leaving = _powers(-q, 1 / rim.k_ratio[source, : cables.order]).transpose(0, 2, 1)
     # The powers hold I_m/I₀ and K₀/K_n. The rest, I₀/K₀, joins the exponent against overflow.
@@ -181,6 +184,7 @@ def _routes(
     )
     if np.isinf(waves.stack.bottom[cables.medium]):
         return [by_top]
+    # `both` holds the crossing of the medium, e^(−ut), so a length counts only the two end legs.
     both = top * bottom * waves.crossing[cables.medium]
     by_bottom = _Route(
         bottom, below[source] + below[receiver], leaves_upward=False, arrives_from_above=False

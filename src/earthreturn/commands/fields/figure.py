@@ -58,10 +58,10 @@ def draw(result: FieldResult) -> Figure:
     metal = corners[in_metal].ravel()
 
     seen = _in_frame(corners, *frame(left, metal, margin=0.08))
-    size = np.abs(density) / 1e6
-    _paint(left, points, cells[in_metal & seen], size, "Current density (A/mm²)", "inferno")
+    current = np.abs(density) / 1e6
+    _paint(left, points, cells[in_metal & seen], current, "Current density (A/mm²)", "inferno")
 
     seen = _in_frame(corners, *frame(right, metal, margin=0.4))
-    size = np.linalg.norm(flux, axis=1) * 1e3
-    _paint(right, points, cells[seen], size, "Flux density (mT)", "viridis")
+    induction = np.linalg.norm(flux, axis=1) * 1e3
+    _paint(right, points, cells[seen], induction, "Flux density (mT)", "viridis")
     return figure
