@@ -37,8 +37,11 @@ from .io.cases import load_case as load_case
 from .io.soundings import load_sounding as load_sounding
 from .model.bonding import Bonding as Bonding
 from .model.cables import Cable as Cable
+from .model.cables import Cores as Cores
 from .model.cables import Design as Design
-from .model.cables import Ring as Ring
+from .model.groups import Group as Group
+from .model.rings import Ring as Ring
+from .model.rings import Sectors as Sectors
 from .model.case import Case as Case
 from .model.errors import AccuracyWarning as AccuracyWarning
 from .model.errors import InputError as InputError

@@ -224,7 +224,7 @@ def check_memory(case: Case, tolerance: float) -> None:
 
     Each cable adds unknowns and a right-hand side, so the need grows with the square of them.
     """
-    count = len(case.cables)
+    count = len(case.all_cables)
     unknowns = _TRIANGLES_PER_CABLE * count * first_order(tolerance) ** 2 / 2
     is_sweep = len(case.frequencies) > _FEW_FREQUENCIES
     per_port = _BYTES_FOR_A_SWEEP if is_sweep else _BYTES_FOR_A_FREQUENCY

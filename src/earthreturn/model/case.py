@@ -9,12 +9,16 @@ import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, model_validator
 
 from earthreturn.model.arrays import ComplexArray
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.base import Model, check_size, check_unique
 from earthreturn.model.bonding import Bonding
 from earthreturn.model.cables import Cable, Design
+from earthreturn.model.entries import Entry, entries_of, notes_of
 from earthreturn.model.errors import InputError, unknown
+from earthreturn.model.groups import Group
 from earthreturn.model.layout import Layout
 from earthreturn.model.network import Ground, Injection, Point3, Source, Wire
+from earthreturn.model.rings import NEEDS_METAL
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.terrain import MeshFile, Point2, Polygon, as_complex, check_surface
 from earthreturn.model.units import FREQUENCY_BOUNDS, Frequency, to_si
@@ -107,6 +111,7 @@ class Case(Model):
     soil : a `Soil`, or its layers.
     frequencies : Hz. One, several, or ``{"from": 1, "to": 1e7, "per_decade": 20}``.
     cables, designs : the `Cable` list, and the `Design` for each name that they use.
+    groups : each `Group` is several cables in a formation. They follow `cables` in the rows.
     polygons, surface, mesh : geometry that only the finite elements can treat. `surface` is a
         polyline of (x, depth) in m, which goes on level beyond its ends.
     bonding : how `line` connects the conductors.
@@ -131,6 +136,7 @@ class Case(Model):
     scheme: Literal["galerkin", "midpoint"] = "galerkin"
     title: str = ""
     format: int = FORMAT
+    groups: tuple[Group, ...] = ()
 
     def __init__(self, /, *values: object, **keys: object) -> None:
         # First, because a newer file's unknown keys are not the cause to report.
@@ -140,24 +146,23 @@ class Case(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.mesh is not None:
-            for key in ("soil", "cables", "polygons", "surface"):
+            for key in ("soil", "cables", "groups", "polygons", "surface"):
                 if getattr(self, key):
                     raise InputError(f"a mesh holds the whole geometry; leave out {key}", ("mesh",))
         elif self.soil is None:
             raise InputError("is missing; add [[soil]] with a resistivity", ("soil",))
         if self.surface is not None:
             check_surface(self.surface)
-        if self.cables:
+        count = len(self.cables) + sum(len(group.names) for group in self.groups)
+        check_size(count, MAX_CABLES, "cables")
+        if self.all_cables:
             self._check_cables()
         return self
 
     def _check_cables(self) -> None:
-        check_size(len(self.cables), MAX_CABLES, "cables")
-        check_unique((cable.name for cable in self.cables), "cables")
-        for index, cable in enumerate(self.cables):
-            if isinstance(cable.design, str) and cable.design not in self.designs:
-                reason = unknown("design", cable.design, self.designs)
-                raise InputError(reason, ("cables", index, "design"))
+        check_unique((cable.name for cable in self.all_cables), "cables")
+        if not self.conductors:
+            raise InputError(f"no ring conducts; give one {NEEDS_METAL}", ("cables",))
         check_unique(self.conductors, "cables")
         entries = len(self.frequencies) * len(self.conductors) ** 2
         check_size(entries, MAX_ENTRIES, "matrix entries (frequencies × conductors²)")
@@ -171,19 +176,38 @@ class Case(Model):
         return self.soil
 
     @property
+    def _entries(self) -> tuple[Entry, ...]:
+        return entries_of(self.cables, self.groups, self.designs)
+
+    @property
+    def all_cables(self) -> tuple[Cable, ...]:
+        """The `cables`, and after them those of the `groups`."""
+        return tuple(entry.cable for entry in self._entries)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where an equivalent stands in for a real conductor, and up to what frequency."""
+        return tuple(text for text, _ in notes_of(self._entries))
+
+    @property
+    def assembly(self) -> Assembly:
+        """The cables as the solvers take them, with those in a pipe as its cores."""
+        return Assembly.of(self.layout)
+
+    @property
     def layout(self) -> Layout:
         """The cables with their designs looked up, and overlaps from rounding undone."""
-        typed = Layout.of(self.cables, self.designs)
-        return typed.settled(self.boundaries()) if self.cables else typed
+        typed = Layout.of(self._entries)
+        return typed.settled(self.boundaries()) if typed.names else typed
 
     @property
     def conductors(self) -> tuple[str, ...]:
         """The conductors' labels, in the order of a matrix's rows."""
         if self.mesh is not None:
             return self.mesh.conductors
-        layout = Layout.of(self.cables, self.designs)
-        pairs = zip(layout.names, layout.designs, strict=True)
-        return tuple(f"{name}.{ring}" for name, design in pairs for ring in design.conductors)
+        layout = Layout.of(self._entries)
+        pairs = zip(layout.names, layout.sections, strict=True)
+        return tuple(f"{name}.{ring}" for name, section in pairs for ring in section.conductors)
 
     @property
     def special_geometry(self) -> str | None:
@@ -195,11 +219,6 @@ class Case(Model):
             return f"polygons of other soil ({name!r})" if name else "polygons of other soil"
         if self.surface is not None:
             return "an uneven surface"
-        if self.cables:
-            nested = np.argwhere(self.layout.inside)
-            if len(nested) > 0:
-                i, j = nested[0]
-                return f"cable {self.cables[i].name!r} inside the pipe {self.cables[j].name!r}"
         return None
 
     def boundaries(self) -> dict[str, ComplexArray]:
@@ -231,7 +250,7 @@ def check_case(case: object, cables: bool = False) -> None:
     """Refuse what is no case, or one that lacks what an impedance needs."""
     if not isinstance(case, Case):
         raise InputError(f"{case!r} is no Case; read a file with load_case first", ("case",))
-    if cables and not case.cables and case.mesh is None:
+    if cables and not case.all_cables and case.mesh is None:
         hint = "; for its wires, use `leakage`" if case.wires else ""
         raise InputError(f"is missing; add at least one [[cables]]{hint}", ("cables",))
     if cables and not case.frequencies:

@@ -19,9 +19,23 @@ class InputError(ValueError):
         self.file = file
 
     def __str__(self) -> str:
-        key = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in self.location)
-        parts = [str(self.file or ""), key.lstrip("."), self.reason]
+        parts = [str(self.file or ""), key_text(self.location), self.reason]
         return ": ".join(part for part in parts if part)
+
+
+def key_text(location: Location) -> str:
+    """A location as a user would write it, such as cables[0].design."""
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in location]
+    return "".join(steps).lstrip(".")
+
+
+@contextmanager
+def within(*location: str | int) -> Iterator[None]:
+    """Put `location` before that of any InputError from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.reason, (*location, *error.location), error.file) from None
 
 
 @contextmanager

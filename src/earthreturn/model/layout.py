@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from earthreturn.model.arrays import Array, ComplexArray, RealArray
-from earthreturn.model.cables import Cable, Design
+from earthreturn.model.cables import Design
 from earthreturn.model.contacts import TOUCHING, Circles, Contact
-from earthreturn.model.errors import InputError
+from earthreturn.model.entries import Entry
+from earthreturn.model.errors import InputError, Location
+from earthreturn.model.section import Section
 
 # No cable, and hardly a pipe, has a larger radius, in m: such a number is probably in mm.
 LARGEST_RADIUS = 2.0
@@ -16,42 +18,54 @@ LARGEST_RADIUS = 2.0
 Boundaries = dict[str, ComplexArray]
 
 
+def _hollow(section: Section) -> float:
+    first = section.bands[0]
+    if first.conducts or section.cores or section.sectors:
+        return 0.0
+    return first.outer
+
+
 @dataclass(frozen=True)
 class Layout:
     """The cables of a case, each with its design and its centre as x + j·depth.
 
-    `shifts` says how far, in m, `settled` moved each cable; it is empty if none moved.
+    `places` are the cables' entries in the case. `shifts` says how far, in m, `settled` moved each
+    cable; it is empty if none moved.
     """
 
     names: tuple[str, ...]
     designs: tuple[Design, ...]
+    sections: tuple[Section, ...]
     centres: Array
+    places: tuple[Location, ...]
     shifts: tuple[float, ...] = ()
 
     @classmethod
-    def of(cls, cables: Sequence[Cable], designs: dict[str, Design]) -> "Layout":
-        """Look up each cable's design."""
+    def of(cls, entries: Sequence[Entry]) -> "Layout":
+        """The cables where they were typed."""
         return cls(
-            tuple(cable.name for cable in cables),
-            tuple(designs[c.design] if isinstance(c.design, str) else c.design for c in cables),
-            np.array([complex(cable.x, cable.depth) for cable in cables]),
+            names=tuple(entry.cable.name for entry in entries),
+            designs=tuple(entry.resolved.design for entry in entries),
+            sections=tuple(entry.resolved.section for entry in entries),
+            centres=np.array([complex(entry.cable.x, entry.cable.depth) for entry in entries]),
+            places=tuple(entry.place for entry in entries),
         )
 
     @property
     def radii(self) -> Array:
         """The outer radius of each cable."""
-        return np.array([design.radius for design in self.designs])
+        return np.array([section.radius for section in self.sections])
 
     @property
     def owners(self) -> Array:
         """The index of the cable that each conductor belongs to."""
-        counts = [len(design.conductors) for design in self.designs]
+        counts = [len(section.conductors) for section in self.sections]
         return np.repeat(np.arange(len(counts)), counts)
 
     @property
     def hollows(self) -> RealArray:
-        """The radius within which each cable can hold others; 0 if its first ring is metal."""
-        return np.array([0.0 if d.rings[0].conducts else d.rings[0].radius for d in self.designs])
+        """The radius within which each cable can hold others; 0 if its first ring is taken."""
+        return np.array([_hollow(section) for section in self.sections])
 
     @property
     def inside(self) -> Array:
@@ -90,11 +104,11 @@ class Layout:
             return InputError(
                 f"cable {name!r} straddles {list(boundaries)[contact.other]}: its axis is "
                 f"{distance} from it, and must be at least its radius, {limit}, away{hint}",
-                ("cables", contact.cable),
+                self.places[contact.cable],
             )
         bound = f"at most {limit} to lie inside" if contact.kind == "wall" else f"at least {limit}"
         return InputError(
             f"{name!r} and {self.names[contact.other]!r} overlap: their axes are {distance} "
             f"apart, and must be {bound}{hint}",
-            ("cables",),
+            self.places[contact.cable][:1],
         )

@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from earthreturn.model.cables import Design
 from earthreturn.model.case import Case
-from earthreturn.model.errors import warn
+from earthreturn.model.entries import designs_in, entries_of, notes_of
+from earthreturn.model.errors import key_text, warn
 from earthreturn.model.layout import LARGEST_RADIUS, Layout
 from earthreturn.model.network import Wire
+from earthreturn.model.resolve import Resolved
+from earthreturn.model.rings import SIZE_KEYS, Ring, Sectors, given
+from earthreturn.model.units import frequency_text
 
 # Resistivities in Ω·m. From silver to stainless steel: a unit that lands here is a likely one.
 _METALS = (1.5e-8, 8e-7)
@@ -24,12 +27,19 @@ _IDEAL = 1e-12
 _POOREST_WALL = 1e-3
 # No solid core or wire has a larger radius, in m, though a pipe may.
 _LARGEST_CORE = 0.5
+# No ring's wall and no wire is thicker, in m.
+_THICKEST_RING = 0.5
+# Wires are laid at 10° to 30° to the axis. A turn shorter than their circle is 45° and more.
+_STEEPEST_LAY = 1.0
+# In m. No lay is longer, so such a number is probably in mm.
+_LONGEST_LAY = 20.0
 # A cable that moved less than this, in m, moved only by the rounding of the arithmetic.
 _STILL = 1e-8
 
 # Each key's SI unit, and those of data sheets with their size in SI, the commonest first.
 _UNITS = {
     "dc_resistance": ("ohm/m", {"ohm/km": 1e-3, "ohm/kft": 1 / 304.8, "uohm/m": 1e-6}),
+    "ac_resistance": ("ohm/m", {"ohm/km": 1e-3, "ohm/mile": 1 / 1609.344, "ohm/kft": 1 / 304.8}),
     "resistivity": ("ohm m", {"ohm mm2/m": 1e-6, "uohm cm": 1e-8, "nohm m": 1e-9, "ohm mm": 1e-3}),
     "conductivity": ("S/m", {"MS/m": 1e6, "%IACS": 5.8e5, "kS/m": 1e3}),
 }
@@ -60,35 +70,77 @@ def _cable_slips(case: Case) -> Iterator[str]:
             if region.conductor and region.resistivity:
                 place = f"mesh.regions.{name}"
                 yield from _metal_slip(place, "resistivity", region.resistivity, region.resistivity)
-    seen = set()
-    for index, cable in enumerate(case.cables):
-        if isinstance(cable.design, str):
-            place, design = f"designs.{cable.design}", case.designs[cable.design]
-        else:
-            place, design = f"cables[{index}].design", cable.design
-        if design not in seen:
-            seen.add(design)
-            yield from _design_slips(place, design)
-    yield from _moved_cables(case.layout)
+    entries = entries_of(case.cables, case.groups, case.designs)
+    for resolved in designs_in(entries):
+        yield from _design_slips(resolved)
+    layout = case.layout
+    yield from _moved_cables(layout)
+    yield from _empty_ducts(layout)
+    highest = max(case.frequencies, default=0.0)
+    for text, bound in notes_of(entries):
+        if highest > bound:
+            yield f"{text} This case goes up to {frequency_text(highest)}."
 
 
-def _design_slips(place: str, design: Design) -> Iterator[str]:
-    core = design.rings[0]
-    if design.radius > LARGEST_RADIUS or (core.conducts and core.radius > _LARGEST_CORE):
-        yield _radius_slip(f"{place}.rings[0]", core.radius, "cable")
+def _design_slips(resolved: Resolved) -> Iterator[str]:
+    place, design, section = key_text(resolved.place), resolved.design, resolved.section
+    oversized = _oversized_ring(resolved)
+    if oversized is not None:
+        ring = design.rings[oversized]
+        key = given(ring, (*SIZE_KEYS, "area"))[0]
+        yield _radius_slip(f"{place}.rings[{oversized}]", getattr(ring, key), "cable", key)
         return  # With wrong radii, a resistance says nothing of the metal.
-    for index, ring in enumerate(design.rings):
-        for key in _UNITS:
-            value = getattr(ring, key)
-            if value is not None:
-                resistivity = 1 / design.conductivities[index]
-                yield from _metal_slip(f"{place}.rings[{index}]", key, value, resistivity)
+    if design.sectors is not None and section.sectors is not None:
+        yield from _part_slips(f"{place}.sectors", design.sectors, section.sectors.shape.area)
+    for index, (ring, band) in enumerate(zip(design.rings, section.bands, strict=True)):
+        yield from _part_slips(f"{place}.rings[{index}]", ring, band.area)
+        lay = ring.lay_length
+        if lay and not 2 * math.pi * band.middle / _STEEPEST_LAY <= lay <= _LONGEST_LAY:
+            yield (
+                f"{place}.rings[{index}].lay_length is taken as {lay:g} m, but no wires on a "
+                f"radius of {band.middle:.3g} m are laid so; check it and its unit"
+            )
 
 
-def _radius_slip(place: str, radius: float, what: str) -> str:
+def _oversized_ring(resolved: Resolved) -> int | None:
+    """The first ring whose size is probably in mm, if any is."""
+    if any(_oversized_ring(inner) is not None for inner in resolved.inner):
+        return None  # The core's own warning names the cause.
+    for index, band in enumerate(resolved.section.bands):
+        is_large_core = index == 0 and band.conducts and band.outer > _LARGEST_CORE
+        is_thick = (resolved.design.rings[index].thickness or 0) > _THICKEST_RING
+        if band.outer > LARGEST_RADIUS or is_large_core or is_thick:
+            return index
+    return None
+
+
+def _part_slips(place: str, part: Ring | Sectors, outline: float) -> Iterator[str]:
+    """Slips in the metal as it was typed, before any equivalent; `outline` is its area in m²."""
+    for key in given(part, _UNITS):
+        value = getattr(part, key)
+        if key == "resistivity":
+            resistivity = value
+        elif key == "conductivity":
+            resistivity = 1 / value
+        else:
+            resistivity = value * (part.area or outline)
+        yield from _metal_slip(place, key, value, resistivity)
+
+
+def _empty_ducts(layout: Layout) -> Iterator[str]:
+    """A design whose metal was forgotten looks like a duct, but holds nothing."""
+    for index, section in enumerate(layout.sections):
+        if not section.paths and not layout.inside[:, index].any():
+            yield (
+                f"cable {layout.names[index]!r} has no metal and holds no other cable, so it is "
+                "taken as an empty duct"
+            )
+
+
+def _radius_slip(place: str, size: float, what: str, key: str = "radius") -> str:
     return (
-        f"{place}.radius is taken as {radius:g} m, but no {what} is so thick; a bare number is "
-        f'in m, so write "{radius:g} mm" if you mean that'
+        f"{place}.{key} is taken as {size:g} m, but no {what} is so thick; a bare number is "
+        f'in m, so write "{size:g} mm" if you mean that'
     )
 
 

@@ -26,11 +26,11 @@ def obstacle(case: Case) -> str | None:
     if case.special_geometry:
         return case.special_geometry
     layers = case.layered_soil.layer_at(case.layout.centres.imag)
-    for cable, layer in zip(case.cables, layers, strict=True):
+    for cable, layer in zip(case.all_cables, layers, strict=True):
         if layer < 0:
             return f"cable {cable.name!r} in the air"
         if layer != layers[0]:
-            return f"cables {case.cables[0].name!r} and {cable.name!r} in different layers"
+            return f"cables {case.all_cables[0].name!r} and {cable.name!r} in different layers"
     return None
 
 

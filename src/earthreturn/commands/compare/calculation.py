@@ -188,7 +188,7 @@ def _wants_referee(case: Case, names: Sequence[str]) -> bool:
     """Whether a multipole solution can split the FEM's difference into error and physics."""
     if "integral" not in names or "fem" not in names or "multipole" in names:
         return False
-    return not obstacle(case) and len(case.cables) <= _MOST_FOR_SPLIT
+    return not obstacle(case) and len(case.all_cables) <= _MOST_FOR_SPLIT
 
 
 def _add_referee(case: Case, results: dict[str, ImpedanceResult], progress: Progress) -> None:

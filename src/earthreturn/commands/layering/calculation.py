@@ -192,7 +192,7 @@ def _earthing(
     """Each energised network's resistances, and whether every solve met its tolerance."""
     # A ground is the rod that has its resistance in this soil, and stays that rod in the others.
     rods = [rod_for(case, index, DEFAULT_TOLERANCE) for index in range(len(case.grounds))]
-    case = case.replace(cables=(), probes=(), grounds=(), wires=[*case.wires, *rods])
+    case = case.replace(cables=(), groups=(), probes=(), grounds=(), wires=[*case.wires, *rods])
     solves = [leakage(case)]
     found = solves[0].networks
     energised = [index for index, network in enumerate(found) if network.resistance]
@@ -231,7 +231,7 @@ def _warn_of_fit(case: Case, fit: SoilFit) -> None:
 
 def _cables_share(case: Case) -> float:
     """The part of the progress that goes to the cables."""
-    if not case.cables:
+    if not case.all_cables:
         return 0.0
     return 0.5 if case.injections else 1.0
 
@@ -247,9 +247,9 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
     progress : called with the fraction that is done.
     """
     check_case(case)
-    check_case(case, cables=bool(case.cables) or not (case.wires or case.grounds))
+    check_case(case, cables=bool(case.all_cables) or not (case.wires or case.grounds))
     check_geometry(case, "integral")
-    if not case.cables and not case.injections:
+    if not case.all_cables and not case.injections:
         raise InputError("is missing; a network needs one to have a resistance", ("injections",))
     alternatives = np.empty((0, 1)) if fit is None else fit.alternatives
     with gathered_warnings() as notes:
@@ -259,7 +259,7 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
         warn_of_slips(case, "cables")
         middle = _cables_share(case)
         cables = None
-        if case.cables:
+        if case.all_cables:
             others = [soil_of(parameters) for parameters in alternatives]
             cables = _equivalent(case, others, part_of(progress, 0, middle))
             warn_of_filaments(case, cables.Z)

@@ -128,7 +128,7 @@ def _sequence_part(matrix: ComplexArray, first: int, sequence: int) -> ComplexAr
 
 def _why_no_sequences(case: Case, connections: Connections) -> str | None:
     """The reason that the rows have no sequence values, and the way out; None if they have."""
-    if case.bonding is None and len(case.conductors) > len(case.cables):
+    if case.bonding is None and len(case.conductors) > len(case.all_cables):
         return (
             "There are no sequence values, because every sheath keeps its own row. Add [bonding] "
             "to say how they are earthed."

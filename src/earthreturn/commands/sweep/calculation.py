@@ -76,7 +76,7 @@ def _warn_of_trouble(records: list[Record]) -> None:
 
 def _default_method(case: Case) -> str:
     has_network = case.wires or case.grounds
-    return "leakage" if has_network and not case.cables else "integral"
+    return "leakage" if has_network and not case.all_cables else "integral"
 
 
 def _check_method(method: str, formula: str, tolerance: float | None) -> None:

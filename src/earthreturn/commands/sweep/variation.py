@@ -16,7 +16,7 @@ from earthreturn.model.errors import InputError, unknown
 
 # A table or a list of a case's data, and a key or an index in it.
 Place = tuple[Any, Any]
-_CABLE_KEYS = ("cables", "designs", "polygons", "surface", "mesh")
+_CABLE_KEYS = ("cables", "groups", "designs", "polygons", "surface", "mesh")
 _NETWORK_KEYS = ("wires", "grounds", "sources", "injections", "probes", "scheme")
 
 
