@@ -9,6 +9,7 @@ from earthreturn.model.case import Case
 from earthreturn.model.conventions import EPS_0
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.graphs import groups
+from earthreturn.model.resolve import section_of
 
 # What is left out is mentioned once it passes this share.
 _MATTERS = 0.01
@@ -33,15 +34,19 @@ def _insulation(design: Design, name: str, s: Array) -> Array:
     """The radial impedance in Ω·m from each conductor outward to the next, as [frequency, gap]."""
     gaps = np.zeros((len(s), len(design.conductors)), complex)
     gap = -1
-    for index, (ring, inner) in enumerate(zip(design.rings, design.inner_radii, strict=True)):
+    for index, (ring, inner) in enumerate(
+        zip(section_of(design).bands, design.inner_radii, strict=True)
+    ):
         gap += ring.conducts
         if ring.conducts or gap < 0:
             continue
-        if ring.eps_r is None and ring.screen_resistivity is None:
+        if ring.dielectric.eps_r is None and not ring.dielectric.conductivity:
             warn(f"rings[{index}] of cable {name!r} has no eps_r; its admittance is that of air")
-        permittivity = EPS_0 * (ring.eps_r or 1) * (1 - 1j * (ring.loss_tangent or 0))
-        conduction = 1 / (ring.screen_resistivity or np.inf)
-        gaps[:, gap] += np.log(ring.radius / inner) / (2 * np.pi * (conduction + s * permittivity))
+        permittivity = (
+            EPS_0 * (ring.dielectric.eps_r or 1) * (1 - 1j * ring.dielectric.loss_tangent)
+        )
+        conduction = ring.dielectric.conductivity
+        gaps[:, gap] += np.log(ring.outer / inner) / (2 * np.pi * (conduction + s * permittivity))
     return gaps
 
 
