@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from earthreturn.integral import formulas, homogeneous, layered
-from earthreturn.integral.tubes import add_internal
+from earthreturn.integral.cables import add_internal, filaments_of
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, quiet
 from earthreturn.model.errors import InputError, warn
-from earthreturn.model.layout import Layout
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.soil import Soil
 from earthreturn.model.units import FREQUENCY_BOUNDS, finite_array
 
@@ -117,12 +117,12 @@ def _out_of_range(formula: str, s: ComplexArray, outside: Mask) -> str:
 
 
 def external_impedance(
-    layout: Layout, soil: Soil, s: ComplexArray, formula: str = "exact", progress: Progress = quiet
+    cables: Assembly, soil: Soil, s: ComplexArray, formula: str = "exact", progress: Progress = quiet
 ) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
-    x, depth = layout.centres.real, layout.centres.imag
+    x, depth = cables.centres.real, cables.centres.imag
     # A self term is taken at the cable's outer radius.
-    across = np.abs(x[:, None] - x) + np.diag(layout.radii)
+    across = np.abs(x[:, None] - x) + np.diag(cables.radii)
     shallow = np.minimum.outer(depth, depth)
     deep = np.maximum.outer(depth, depth)
     pairs = np.stack([across, shallow, deep], axis=-1).reshape(-1, 3)
@@ -136,6 +136,6 @@ def series_impedance(
     case: Case, s: ComplexArray, formula: str = "exact", progress: Progress = quiet
 ) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m of the conductors, at complex frequencies s."""
-    layout = case.layout
-    external = external_impedance(layout, case.layered_soil, s, formula, progress)
-    return add_internal(layout, s, external)
+    filaments = filaments_of(case)
+    external = external_impedance(filaments, case.layered_soil, s, formula, progress)
+    return add_internal(filaments, s, external)

@@ -1,22 +1,23 @@
-"""Exact internal impedance of concentric tubes (Schelkunoff 1934)."""
+"""The internal impedance of concentric tubes (Schelkunoff 1934), and of rings of wires."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ive, kve
 
 from earthreturn.model.arrays import ComplexArray
-from earthreturn.model.cables import Design
 from earthreturn.model.conventions import MU_0
-from earthreturn.model.layout import Layout
+from earthreturn.model.section import Band
 
 
-def _rod_impedance(s: ComplexArray, radius: float, sigma: float, mu_r: float) -> ComplexArray:
+def _rod_impedance(s: ComplexArray, radius: float, sigma: float, mu_r: complex) -> ComplexArray:
     """m·I₀(mr) / (2πrσ·I₁(mr)) with m² = sμσ, as [frequency] in Ω/m."""
     m = np.sqrt(s * MU_0 * mu_r * sigma)
     return m * ive(0, m * radius) / (2 * np.pi * radius * sigma * ive(1, m * radius))
 
 
 def _tube_impedances(
-    s: ComplexArray, inner: float, outer: float, sigma: float, mu_r: float
+    s: ComplexArray, inner: float, outer: float, sigma: float, mu_r: complex
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """A tube's inner, transfer and outer impedance, each [frequency] in Ω/m:
 
@@ -41,41 +42,57 @@ def _tube_impedances(
     )
 
 
-def design_impedance(design: Design, s: ComplexArray) -> ComplexArray:
-    """Z[frequency, i, j] of one cable's conductors in Ω/m, up to its outer surface.
+def _wire_impedances(band: Band, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """The same for N wires of radius a on a circle of radius R, with no eddy currents.
+
+    Their geometric mean radius is (N·a·R^(N−1))^(1/N) (Kersting 2002). So they are a thin tube at
+    R, with the impedance [Z_wire + sμ/2π·ln(R/Na)]/N.
+    """
+    unit = s * MU_0 * band.filling_mu_r / (2 * np.pi)
+    radius, count = band.wire.outer, band.wires
+    wire = _rod_impedance(s, radius, band.conductivity, band.mu_r)
+    tube = (wire + unit * np.log(band.middle / (count * radius))) / count
+    inside = tube + unit * np.log(band.middle / band.inner)
+    outside = tube + unit * np.log(band.outer / band.middle)
+    return inside, tube, outside
+
+
+def surface_impedances(
+    band: Band, s: ComplexArray
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """A metal band's inner, transfer and outer impedance, each [frequency] in Ω/m."""
+    if band.wires:
+        return _wire_impedances(band, s)
+    if band.inner == 0:
+        none = np.zeros(len(s), complex)
+        return none, none, _rod_impedance(s, band.outer, band.conductivity, band.mu_r)
+    return _tube_impedances(s, band.inner, band.outer, band.conductivity, band.mu_r)
+
+
+def add_bands(within: ComplexArray, bands: Sequence[Band], s: ComplexArray) -> ComplexArray:
+    """Z[frequency, path, path] in Ω/m outside these bands, from that of the paths `within` them.
 
     Each surface and each insulation carries the sum of the currents that it encloses, and so adds
-    its impedance to the block of those conductors. That of an insulation is sμ/2π·ln(outer/inner).
+    its impedance to the block of those paths. That of an insulation is sμ/2π·ln(outer/inner).
     """
-    count = len(design.conductors)
-    z = np.zeros((len(s), count, count), complex)
-    enclosed = 0
-    rings = zip(design.rings, design.inner_radii, design.conductivities, strict=True)
-    for ring, inner, sigma in rings:
-        if sigma:
-            if inner == 0:
-                outside = _rod_impedance(s, ring.radius, sigma, ring.mu_r)
-            else:
-                inside, transfer, outside = _tube_impedances(
-                    s, inner, ring.radius, sigma, ring.mu_r
-                )
-                z[:, :enclosed, :enclosed] += inside[:, None, None]
-                z[:, :enclosed, : enclosed + 1] -= transfer[:, None, None]
-                z[:, : enclosed + 1, :enclosed] -= transfer[:, None, None]
+    enclosed = within.shape[1]
+    added = sum(band.conducts for band in bands)
+    z = np.pad(within, [(0, 0), (0, added), (0, added)])
+    for band in bands:
+        if band.conducts:
+            inside, transfer, outside = surface_impedances(band, s)
+            z[:, :enclosed, :enclosed] += inside[:, None, None]
+            z[:, :enclosed, : enclosed + 1] -= transfer[:, None, None]
+            z[:, : enclosed + 1, :enclosed] -= transfer[:, None, None]
+            z[:, enclosed, enclosed] += band.added_resistance
             enclosed += 1
             z[:, :enclosed, :enclosed] += outside[:, None, None]
         elif enclosed:
-            inductance = MU_0 * ring.mu_r / (2 * np.pi) * np.log(ring.radius / inner)
+            inductance = MU_0 * band.mu_r / (2 * np.pi) * np.log(band.outer / band.inner)
             z[:, :enclosed, :enclosed] += (s * inductance)[:, None, None]
     return z
 
 
-def add_internal(layout: Layout, s: ComplexArray, external: ComplexArray) -> ComplexArray:
-    """Z[frequency, i, j] of the conductors in Ω/m, from that between the cables' surfaces."""
-    owners = layout.owners
-    z = np.ascontiguousarray(external[:, owners[:, None], owners])
-    internal = {design: design_impedance(design, s) for design in set(layout.designs)}
-    for index, design in enumerate(layout.designs):
-        first, end = np.searchsorted(owners, [index, index + 1])
-        z[:, first:end, first:end] += internal[design]
-    return z
+def concentric_impedance(bands: Sequence[Band], s: ComplexArray) -> ComplexArray:
+    """Z[frequency, path, path] in Ω/m of bands that start at the axis, up to their outside."""
+    return add_bands(np.zeros((len(s), 0, 0), complex), bands, s)

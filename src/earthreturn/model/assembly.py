@@ -65,6 +65,11 @@ class Assembly:
         return np.repeat(np.arange(len(counts)), counts)
 
     @property
+    def cable_of_conductors(self) -> IndexArray:
+        """The cable that each conductor belongs to."""
+        return self.owners[np.unique(self.conductor, return_index=True)[1]]
+
+    @property
     def member(self) -> RealArray:
         """[path, conductor]: 1 where the path belongs to the conductor."""
         return np.eye(self.conductor.max() + 1)[self.conductor]

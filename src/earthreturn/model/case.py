@@ -221,6 +221,16 @@ class Case(Model):
             return "an uneven surface"
         return None
 
+    @property
+    def beyond_formulas(self) -> str | None:
+        """What only the finite elements can treat in a calculation of cables, in words."""
+        if self.special_geometry:
+            return self.special_geometry
+        for entry in self._entries:
+            if entry.resolved.section.has_sectors:
+                return f"the sector cores of cable {entry.cable.name!r}"
+        return None
+
     def boundaries(self) -> dict[str, ComplexArray]:
         """Every line on which the ground changes, by name, as a polyline of x + j·depth."""
         lines = {"the surface": self._surface_line()}

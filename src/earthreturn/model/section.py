@@ -163,6 +163,16 @@ class Section:
         yield self, centre
 
     @property
+    def added_resistances(self) -> list[float]:
+        """The `added_resistance` of each path, in Ω/m."""
+        found = []
+        for section, _ in self.walk():
+            if section.sectors is not None:
+                found += [0.0] * section.sectors.shape.count
+            found += [band.added_resistance for band in section.bands if band.conducts]
+        return found
+
+    @property
     def has_sectors(self) -> bool:
         """Whether anything in it is not round."""
         return any(section.sectors for section, _ in self.walk())

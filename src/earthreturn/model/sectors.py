@@ -45,8 +45,17 @@ class Curve:
         middle = complex(self.at(np.array(0.5)))
         return Curve(self.start, middle, self.centre), Curve(middle, self.end, self.centre)
 
+    def direction(self, share: float) -> complex:
+        """Which way it runs at a share of its length, as a vector of any size."""
+        return (self.end - self.start) * cmath.exp(1j * self.turn * (share - 0.5))
+
+    def mirrored(self) -> "Curve":
+        """Its image in the real axis."""
+        centre = None if self.centre is None else self.centre.conjugate()
+        return Curve(self.start.conjugate(), self.end.conjugate(), centre)
+
     def moved(self, turn: complex, shift: complex = 0) -> "Curve":
-        """The curve turned about the origin by a unit vector, and then shifted."""
+        """The curve turned and scaled about the origin by a complex factor, and then shifted."""
         centre = None if self.centre is None else self.centre * turn + shift
         return Curve(self.start * turn + shift, self.end * turn + shift, centre)
 
@@ -86,10 +95,7 @@ class SectorShape:
             Curve(apex - corner * inward, apex - corner, apex),
         ]
         upper_half = [c for c in upper_half if abs(c.end - c.start) > 1e-9 * self.radius]
-        lower_half = [
-            Curve(c.end.conjugate(), c.start.conjugate(), c.centre and c.centre.conjugate())
-            for c in reversed(upper_half)
-        ]
+        lower_half = [Curve(c.end, c.start, c.centre).mirrored() for c in reversed(upper_half)]
         return upper_half + lower_half
 
     @property

@@ -1,34 +1,73 @@
 """A cheap estimate of what filaments leave out: each cable scatters the others' field once.
 
+Cables with wires or cores are solved to a low order instead.
+
 It is good to about a fifth of itself, which serves for a warning and not for a correction.
 """
+
+from functools import partial
 
 import numpy as np
 from scipy.special import ive, kve
 
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.conventions import MU_0
-from earthreturn.model.layout import Layout
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.soil import Soil
+from earthreturn.integral.cables import add_internal, filaments_of
+from earthreturn.integral.earth import external_impedance
+from earthreturn.model.case import Case
+from earthreturn.model.sampling import sampled
+from earthreturn.model.section import Band, Core, Section
+from earthreturn.multipole.interior import cores_disc
 from earthreturn.multipole.rings import rim_stiffness
 
 # Between equal cables that touch, harmonic n counts as 4⁻ⁿ.
 _ORDER = 3
+# Wires and cores are solved to this order, at this many frequencies a decade.
+_NEAR_ORDER = 5
+_PER_DECADE = 3
 # Past this many skin depths in a radius, a cable no longer feels anything but the soil beside it.
 _OPAQUE = 15.0
 # The propagation constant that stands for the air's, in 1/m: far too small to matter.
 _AIR = 1e-12
 
 
-def left_out(layout: Layout, soil: Soil, s: ComplexArray, external: ComplexArray) -> ComplexArray:
-    """The field's Z less the filaments' `external` one, both [frequency, cable, cable] in Ω/m."""
-    layer = soil.layer_at(layout.centres.imag)
+def left_out(case: Case, s: ComplexArray) -> ComplexArray:
+    """The field's Z less the integral method's, as [frequency, i, j] in Ω/m."""
+    cables, soil = case.assembly, case.layered_soil
+    layer = soil.layer_at(cables.centres.imag)
     buried = layer >= 0
     gamma = np.where(buried, np.sqrt(soil.gamma_squared(s))[:, layer], _AIR)
     mu_r = np.where(buried, np.array([medium.mu_r for medium in soil.layers])[layer], 1.0)
     unit = s[:, None] * MU_0 * mu_r / (2 * np.pi)
-    displaced = _displaced_soil(gamma * layout.radii, unit, external)
-    return displaced + _eddy_currents(layout, soil, s, gamma, mu_r)
+    external = external_impedance(cables, soil, s)
+    displaced = _displaced_soil(gamma * cables.radii, unit, external)
+    if all(section.is_plain for section in cables.sections):
+        change = displaced + _eddy_currents(cables, soil, s, gamma, mu_r)
+        owners = cables.cable_of_conductors
+        return change[:, owners[:, None], owners]
+    near = sampled(partial(_near_field, cables, mu_r[0]), s, _PER_DECADE)
+    owners = cables.owners
+    field = s[:, None, None] * near + (external + displaced)[:, owners[:, None], owners]
+    filaments = filaments_of(case)
+    classical = add_internal(filaments, s, external_impedance(filaments, soil, s))
+    return cables.joined(field) - classical
+
+
+def _near_field(cables: Assembly, mu_r: float, s: ComplexArray) -> ComplexArray:
+    """Z/s as [frequency, path, path] in H/m, less that between the cables' surfaces as filaments.
+
+    The cables are solved to a low order, as the cores of one large disc that does not conduct.
+    """
+    offsets = cables.centres - cables.centres.mean()
+    radius = float((np.abs(offsets) + cables.radii).max())
+    cores = map(Core, cables.names, cables.sections, offsets.tolist())
+    disc = Section((Band(0.0, radius, mu_r=mu_r),), cores=tuple(cores))
+    distance = np.abs(offsets[:, None] - offsets) + np.diag(cables.radii)
+    filaments = mu_r * np.log(radius / distance)[np.ix_(cables.owners, cables.owners)]
+    own = [cores_disc(disc, value, _NEAR_ORDER, highest=0).own for value in s]
+    return MU_0 / (2 * np.pi) * (np.array(own) - filaments)
 
 
 def _displaced_soil(z: ComplexArray, unit: ComplexArray, external: ComplexArray) -> ComplexArray:
@@ -52,7 +91,7 @@ def _displaced_soil(z: ComplexArray, unit: ComplexArray, external: ComplexArray)
 
 
 def _eddy_currents(
-    layout: Layout, soil: Soil, s: ComplexArray, gamma: ComplexArray, mu_r: RealArray
+    cables: Assembly, soil: Soil, s: ComplexArray, gamma: ComplexArray, mu_r: RealArray
 ) -> ComplexArray:
     """The change by the eddy currents and the magnetisation of each cable k:
 
@@ -62,13 +101,13 @@ def _eddy_currents(
     cables damps u by γd·K₁(γd). In the air, each current has an image one skin depth down.
     """
     n = np.arange(1, _ORDER + 1)
-    by_design = {design: rim_stiffness(design, s, _ORDER)[:, 1:] for design in set(layout.designs)}
-    stiffness = mu_r[:, None] * np.stack([by_design[design] for design in layout.designs], axis=1)
+    by_kind = {kind: rim_stiffness(kind.bands, s, _ORDER)[:, 1:] for kind in set(cables.sections)}
+    stiffness = mu_r[:, None] * np.stack([by_kind[kind] for kind in cables.sections], axis=1)
     reflection = (n - stiffness) / (n + stiffness)
 
     # From here on the axes are [frequency, k, i].
-    direct, distance = _direct_ratios(layout)
-    image = _image_ratios(layout, soil, s)
+    direct, distance = _direct_ratios(cables)
+    image = _image_ratios(cables, soil, s)
     z = gamma[:, :, None] * distance
     damping = z * kve(1, z) * np.exp(-z)
 
@@ -81,20 +120,20 @@ def _eddy_currents(
     return s[:, None, None] * MU_0 / (2 * np.pi) * change
 
 
-def _direct_ratios(layout: Layout) -> tuple[ComplexArray, RealArray]:
+def _direct_ratios(cables: Assembly) -> tuple[ComplexArray, RealArray]:
     """u_ki and the distance in m, as [k, i]. A cable has u = 0 with itself, at a nominal 1 m."""
-    centres = layout.centres
+    centres = cables.centres
     others = ~np.eye(len(centres), dtype=bool)
     offset = np.where(others, centres - centres[:, None], 1)
-    return np.where(others, layout.radii[:, None] / offset, 0), np.abs(offset)
+    return np.where(others, cables.radii[:, None] / offset, 0), np.abs(offset)
 
 
-def _image_ratios(layout: Layout, soil: Soil, s: ComplexArray) -> ComplexArray:
+def _image_ratios(cables: Assembly, soil: Soil, s: ComplexArray) -> ComplexArray:
     """u_ki for the image of cable i, as [frequency, k, i]; 0 unless both are in the air."""
-    centres = layout.centres
+    centres = cables.centres
     overhead = centres.imag < 0
     both_overhead = overhead & overhead[:, None]
     skin = (1 / np.sqrt(soil.layers[0].gamma_squared(s))).real
     to_image = centres.conj() + 2j * skin[:, None, None] - centres[:, None]
     offset = np.where(both_overhead, to_image, 1)
-    return np.where(both_overhead, layout.radii[:, None] / offset, 0)
+    return np.where(both_overhead, cables.radii[:, None] / offset, 0)

@@ -1,44 +1,113 @@
-"""How the rings of a cable answer each harmonic of a field from outside."""
+"""How concentric rings answer each harmonic, by Bessel functions and powers of the radius."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.model.arrays import ComplexArray
-from earthreturn.model.cables import Design
+from earthreturn.integral.tubes import concentric_impedance, surface_impedances
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray
 from earthreturn.model.conventions import MU_0
-from earthreturn.multipole.bessel import Harmonics
+from earthreturn.model.section import Band
+from earthreturn.integral.bessel import Harmonics
+from earthreturn.multipole.scattering import Disc, Layer
 
 
-def rim_stiffness(design: Design, s: ComplexArray, order: int) -> ComplexArray:
-    """r·(∂A/∂r)/(μr·A) at the cable's surface, as [frequency, n] for n = 0 … order; 0 for n = 0.
+@dataclass(frozen=True)
+class _Solutions:
+    """The rising solution f, I_n(kr) or rⁿ, and the falling one g, K_n(kr) or r⁻ⁿ, in one band.
 
-    In each ring harmonic n is a rising solution, I_n(mr) or rⁿ, plus an echo of the falling one,
-    K_n(mr) or r⁻ⁿ, with m² = sμσ. The stiffness S is continuous, so that of the rings within sets
-    the echo e. With the slopes p and q, which are r·f′/f of the rising and the falling solution,
-
-        e = fading · (p_in − μr·S_in) / (μr·S_in − q_in),   S_out = (p_out + e·q_out) / (μr(1 + e)).
-
-    `fading` is how much the falling solution shrinks against the rising one across the ring.
+    `rising` and `falling` are r·f′/(μr·f) and the same for g, as [inner or outer, frequency, n].
+    `inward` is f(inner)/f(outer) and `outward` is g(outer)/g(inner), as [frequency, n].
     """
-    n = np.arange(1, order + 1)
+
+    rising: Array
+    falling: Array
+    inward: Array
+    outward: Array
+
+    @classmethod
+    def of(cls, band: Band, s: ComplexArray, order: int) -> "_Solutions":
+        """For n = 0 … order."""
+        if not band.conducts:
+            n = np.broadcast_to(np.arange(order + 1), (len(s), order + 1))
+            fading, slopes = (band.inner / band.outer) ** n, np.array([n, n]) / band.mu_r
+            return cls(slopes, -slopes, fading, fading)
+        k = np.sqrt(s * MU_0 * band.mu_r * (band.eddy_conductivity or band.conductivity))
+        # A solid core has no inner surface, and the outer one stands in for it.
+        bessel = Harmonics.at(np.outer([band.inner or band.outer, band.outer], k), order)
+        inward = np.exp(bessel.log_i[0] - bessel.log_i[1])
+        if band.inner == 0:
+            inward[:] = 0
+        outward = np.exp(bessel.log_k[1] - bessel.log_k[0])
+        return cls(bessel.i_slope / band.mu_r, bessel.k_slope / band.mu_r, inward, outward)
+
+
+def rim_stiffness(bands: Sequence[Band], s: ComplexArray, order: int) -> ComplexArray:
+    """r·(∂A/∂r)/(μr·A) outside bands that start at the axis, as [frequency, n]; 0 for n = 0.
+
+    In each band harmonic n is the rising solution plus an echo of the falling one. The stiffness
+    is continuous, so that of the bands within sets the echo.
+    """
     stiffness = np.zeros((len(s), order), complex)
-    for ring, inner, sigma in zip(
-        design.rings, design.inner_radii, design.conductivities, strict=True
-    ):
-        # The slopes are [inner or outer radius, …].
-        if sigma:
-            m = np.sqrt(s * MU_0 * ring.mu_r * sigma)
-            # A solid ring has no echo, so any radius may stand for its inner one.
-            radii = np.array([inner or ring.radius, ring.radius])
-            bessel = Harmonics.at(radii[:, None] * m, order)
-            rising = bessel.i_slope[..., 1:]
-            falling = bessel.k_slope[..., 1:]
-            log_ratio = (bessel.log_k - bessel.log_i)[..., 1:]
-            fading = np.exp(log_ratio[1] - log_ratio[0]) if inner else 0.0
-        else:
-            rising = np.array([n, n])
-            falling = -rising
-            fading = (inner / ring.radius) ** (2 * n)
-        inner_slope = ring.mu_r * stiffness
-        echo = fading * (rising[0] - inner_slope) / (inner_slope - falling[0])
-        stiffness = (rising[1] + echo * falling[1]) / (ring.mu_r * (1 + echo))
+    for band in bands:
+        found = _Solutions.of(band, s, order)
+        rising, falling = found.rising[..., 1:], found.falling[..., 1:]
+        there_and_back = (found.inward * found.outward)[:, 1:]
+        echo = there_and_back * (rising[0] - stiffness) / (stiffness - falling[0])
+        stiffness = (rising[1] + echo * falling[1]) / (1 + echo)
     return np.pad(stiffness, [(0, 0), (1, 0)])
+
+
+def concentric_disc(bands: Sequence[Band], s: complex, m: IndexArray, mu_r: complex) -> Disc:
+    """Bands that start at the axis, in a medium `mu_r`."""
+    size, own = m.shape[1], concentric_impedance(bands, np.array([s]))[0]
+    stiffness = mu_r * rim_stiffness(bands, np.array([s]), np.abs(m).max())[0, np.abs(m)]
+    is_mean = m == 0
+    matrix = np.zeros((len(m), size + len(own), size + len(own)), complex)
+    n = np.arange(size)
+    matrix[:, n, n] = (np.abs(m) - stiffness) / np.where(is_mean, 1, np.abs(m) + stiffness)
+    matrix[:, :size, size:] = mu_r * is_mean[:, :, None]
+    matrix[:, size:, :size] = is_mean[:, None]
+    matrix[:, size:, size:] = own / (s * MU_0 / (2 * np.pi))
+    return Disc(m, matrix, mu_r)
+
+
+def tube_layer(band: Band, s: complex, m: IndexArray, mu_r: complex) -> Layer:
+    """A tube of metal or of other insulation, with a medium `mu_r` on both sides.
+
+    Inside it A = P·f/f(outer) + Q·g/g(inner). In the medium A = u + v, with the slope n(u − v)/μr.
+    Matching both at the two surfaces gives two equations for P and Q.
+    """
+    found = _Solutions.of(band, np.array([s]), np.abs(m).max())
+    n = np.maximum(np.abs(m), 1)
+    rising, falling = mu_r * found.rising[:, 0, n], mu_r * found.falling[:, 0, n]
+    inward, outward = found.inward[0, n], found.outward[0, n]
+    # a·P + b·Q = 2n·v at the inner surface, and c·P + d·Q = 2n·u at the outer.
+    a, b = inward * (n - rising[0]), n - falling[0]
+    c, d = n + rising[1], outward * (n + falling[1])
+    scale = 2 * n / (a * d - b * c)
+    parts = [
+        [scale * (inward * d - c) - 1, scale * (a - inward * b)],
+        [scale * (d - outward * c), scale * (outward * a - b) - 1],
+    ]
+    layer = Layer.of_diagonals(parts, int(band.conducts), mu_r)
+    for group, place in np.argwhere(m == 0):
+        channels = [place, m.shape[1] + place, 2 * m.shape[1]][: 2 + int(band.conducts)]
+        layer.matrix[group][np.ix_(channels, channels)] = _mean_harmonic(band, s, mu_r)
+    return layer
+
+
+def _mean_harmonic(band: Band, s: complex, mu_r: complex) -> ComplexArray:
+    """The tube's matrix for m = 0, from the surface impedances of Schelkunoff (1934)."""
+    if not band.conducts:
+        return np.array([[band.mu_r / mu_r * np.log(band.outer / band.inner), 1], [1, 0]], complex)
+    impedances = surface_impedances(band, np.array([s]))
+    inner, transfer, outer = (z[0] / (s * MU_0 / (2 * np.pi)) for z in impedances)
+    return np.array(
+        [
+            [(inner - 2 * transfer + outer) / mu_r, 1, outer - transfer],
+            [1, 0, mu_r],
+            [(outer - transfer) / mu_r, 1, outer],
+        ]
+    )

@@ -63,7 +63,7 @@ def check_options(method: str, formula: str, tolerance: float | None) -> float:
 
 def check_geometry(case: Case, method: str) -> None:
     """Refuse geometry that a method would have to ignore."""
-    obstacle = multipole.obstacle(case) if method == "multipole" else case.special_geometry
+    obstacle = multipole.obstacle(case) if method == "multipole" else case.beyond_formulas
     if obstacle and method != "fem":
         raise InputError(f"the {method} method cannot treat {obstacle}; use the method 'fem'")
 

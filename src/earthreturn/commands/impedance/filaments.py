@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.integral.earth import external_impedance
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import matrix_scale, resistance_scale
@@ -38,13 +37,6 @@ class Shortfall:
 
 # What a user reads, from the filaments' matrix and the estimated field's [frequency, i, j].
 Reading = Callable[[ComplexArray, ComplexArray], Iterator[Shortfall]]
-
-
-def left_out_of(case: Case, s: ComplexArray) -> ComplexArray:
-    """A cheap estimate of the whole field's Z less the filaments', as [frequency, i, j] in Ω/m."""
-    layout, soil = case.layout, case.layered_soil
-    change = left_out(layout, soil, s, external_impedance(layout, soil, s))
-    return change[:, layout.owners[:, None], layout.owners]
 
 
 def entry_shortfalls(
@@ -88,7 +80,7 @@ def warn_of_filaments(case: Case, z: ComplexArray, reading: Reading | None = Non
     rows = _samples(np.array(case.frequencies))
     frequencies = np.array(case.frequencies)[rows]
     filaments = z[rows]
-    field = filaments + left_out_of(case, 2j * np.pi * frequencies)
+    field = filaments + left_out(case, 2j * np.pi * frequencies)
     if reading is None:
         shortfalls = entry_shortfalls(case.conductors, filaments, field)
     else:

@@ -12,12 +12,12 @@ from earthreturn.commands.impedance.calculation import check_geometry, warn_of_r
 from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, leakage
 from earthreturn.integral.earth import external_impedance
-from earthreturn.integral.tubes import add_internal
+from earthreturn.integral.cables import add_internal, filaments_of
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
-from earthreturn.model.layout import Layout
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.soil import Layer, Soil
@@ -111,13 +111,13 @@ def _best_resistivities(
     return np.exp(best), left
 
 
-def _impedance(layout: Layout, soil: Soil, s: ComplexArray) -> ComplexArray:
+def _impedance(filaments: Assembly, soil: Soil, s: ComplexArray) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m of the cables in a soil, at s = jω."""
-    return add_internal(layout, s, external_impedance(layout, soil, s))
+    return add_internal(filaments, s, external_impedance(filaments, soil, s))
 
 
 def _impedance_band(
-    layout: Layout, s: ComplexArray, z: ComplexArray, others: list[Soil], progress: Progress
+    filaments: Assembly, s: ComplexArray, z: ComplexArray, others: list[Soil], progress: Progress
 ) -> tuple[ComplexArray, ComplexArray] | tuple[None, None]:
     """The least and the greatest R and X of each entry, over `z` and the other soils' Z."""
     if not others:
@@ -125,7 +125,7 @@ def _impedance_band(
     # Viewed as real numbers, each resistance and each reactance is compared on its own.
     low = high = z.view(float)
     for index, other in enumerate(others):
-        parts = _impedance(layout, other, s).view(float)
+        parts = _impedance(filaments, other, s).view(float)
         low, high = np.minimum(low, parts), np.maximum(high, parts)
         progress((index + 1) / len(others))
     return low.view(complex), high.view(complex)
@@ -133,32 +133,32 @@ def _impedance_band(
 
 def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalent:
     """The cables' impedance in the case's soil, against homogeneous soils and the `others`."""
-    layout = case.layout
+    filaments = filaments_of(case)
     soil = case.layered_soil
     top = _top_layer(soil)
     frequencies = np.array(case.frequencies)
     warn_of_range(frequencies)
     s = 2j * np.pi * frequencies
-    external = external_impedance(layout, soil, s)
-    z = add_internal(layout, s, external)
+    external = external_impedance(filaments, soil, s)
+    z = add_internal(filaments, s, external)
     scale = matrix_scale(z)
-    owners = layout.owners
+    owners = filaments.cable_of_conductors
 
     def error(log_rho: float, rows: slice) -> RealArray:
         """The largest relative change of Z in homogeneous soil. Only its external part changes."""
         homogeneous = Soil([top.replace(resistivity=np.exp(log_rho))])
-        change = external_impedance(layout, homogeneous, s[rows]) - external[rows]
+        change = external_impedance(filaments, homogeneous, s[rows]) - external[rows]
         return (np.abs(change)[:, owners[:, None], owners] / scale[rows]).max(axis=(1, 2))
 
     resistivity, left = _best_resistivities(error, soil, part_of(progress, 0, 0.5))
-    low, high = _impedance_band(layout, s, z, others, part_of(progress, 0.5, 1))
+    low, high = _impedance_band(filaments, s, z, others, part_of(progress, 0.5, 1))
     return Equivalent(
         conductors=case.conductors,
         frequencies=frequencies,
         Z=z,
         resistivity=resistivity,
         error=left,
-        top_layer_error=matrix_error(_impedance(layout, Soil([top]), s), z),
+        top_layer_error=matrix_error(_impedance(filaments, Soil([top]), s), z),
         Z_low=low,
         Z_high=high,
     )

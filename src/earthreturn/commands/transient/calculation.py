@@ -14,6 +14,7 @@ from earthreturn.commands.impedance import filaments
 from earthreturn.integral.earth import series_impedance
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.base import check_size
+from earthreturn.multipole.first_order import left_out
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
@@ -185,7 +186,7 @@ def step_response(
         z = series_impedance(case, s, formula, progress)
         route, voltages = solve(z)
         _warn_if_blurred(route, s, seconds / samples)
-        _, with_field = solve(z + filaments.left_out_of(case, s))
+        _, with_field = solve(z + left_out(case, s))
         _warn_of_filaments(voltages, with_field)
 
     count = len(labels)

@@ -11,8 +11,9 @@ from scipy.special import ive, kve
 
 from earthreturn.model.arrays import ComplexArray
 
-# Below |z| = 1 the backward recurrence forgets a rough start within this many orders.
+# Far above |z| the backward recurrence forgets a rough start within this many orders.
 _RUN_IN = 8
+_UNDERFLOW = 1e-250
 
 
 def k_ratios(z: ComplexArray, order: int) -> ComplexArray:
@@ -26,10 +27,11 @@ def k_ratios(z: ComplexArray, order: int) -> ComplexArray:
 def _i_ratios(z: ComplexArray, order: int) -> ComplexArray:
     """I_(n+1)(z) / I_n(z) for n = 0 … order, as [..., n]. The recurrence is stable downward."""
     top = order + _RUN_IN
-    # At small z the highest orders underflow, and the first term of their series stands in.
-    small = np.abs(z) < 1
-    safe = np.where(small, 1, z)
-    ratios = [np.where(small, z / (2 * top + 2), ive(top + 1, safe) / ive(top, safe))]
+    last, beyond = ive(top, z), ive(top + 1, z)
+    # Far above |z| the functions underflow, and the ratio's limit for high orders stands in.
+    underflows = np.abs(beyond) < _UNDERFLOW
+    limit = z / (top + 1 + np.sqrt((top + 1) ** 2 + z**2))
+    ratios = [np.where(underflows, limit, beyond / np.where(underflows, 1, last))]
     for n in range(top, 0, -1):
         ratios.append(1 / (2 * n / z + ratios[-1]))
     ratios.reverse()
