@@ -9,9 +9,9 @@ from scipy.linalg import eigh
 from skfem.assembly import Dofs
 from skfem.mapping import Mapping
 
-from earthreturn.fem.element import at_quadrature, line_element, line_matrix, quadrature
+from earthreturn.fem.element import at_quadrature, line_element, line_matrix, quadrature, shapes
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh, Rim
-from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 
 # Values of shape functions held at once during assembly, about 100 MB.
 _CHUNK = 2_000_000
@@ -76,12 +76,15 @@ class RimModes:
     """A rim's unknowns, its angular orders ν ≥ 1, and each mode's amplitude [unknown, mode].
 
     `mean` weights the unknowns to give the average around the rim, which is the mode ν = 0.
+    `harmonics[unknown, port]` does the same for √2·sin mθ and √2·cos mθ, by rising signed m as in
+    `from_real_modes`, without the mean.
     """
 
     unknowns: IndexArray
     orders: RealArray
     amplitudes: RealArray
     mean: RealArray
+    harmonics: RealArray
 
 
 def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
@@ -91,7 +94,7 @@ def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
     return dofs.facet_dofs[:, sides].T.ravel()
 
 
-def rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: IndexArray) -> RimModes:
+def rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: IndexArray, highest: int) -> RimModes:
     """The eigenfunctions of −d²/dθ² on a rim's own functions: K·v = ν²·M·v, with vᵀMv = 1."""
     order = dofs.element.maxdeg
     count = len(rim.nodes)
@@ -114,7 +117,25 @@ def rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: IndexArray) -> RimModes:
     inverse = np.maximum(inverse[:-1], _LEAST_EIGENVALUE)
     amplitudes = mass @ vectors[:, :-1] / np.sqrt(inverse)
     mean = mass[:, :count].sum(axis=1) / (2 * np.pi)
-    return RimModes(unknowns, np.sqrt(1 / inverse - 1), amplitudes, mean)
+    harmonics = _harmonic_weights(rim, cells, forward, highest)
+    return RimModes(unknowns, np.sqrt(1 / inverse - 1), amplitudes, mean, harmonics)
+
+
+def _harmonic_weights(rim: Rim, cells: IndexArray, forward: Mask, highest: int) -> RealArray:
+    """`RimModes.harmonics`, given each arc's unknowns and whether it runs by rising angle."""
+    weights = np.zeros((cells.max() + 1, 2 * highest))
+    if not highest:
+        return weights
+    order = cells.shape[1] - 1
+    t, gauss = np.polynomial.legendre.leggauss(order + highest)
+    t = (t + 1) / 2
+    values = shapes(t, np.zeros_like(t), order)[np.r_[0, 1, 3 : order + 2]]
+    width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
+    angles = (rim.angles[:, None] + width * np.where(forward[:, None], t, 1 - t))[..., None]
+    m = np.arange(1, highest + 1)
+    modes = np.sqrt(2) * np.concatenate([np.sin(angles * m[::-1]), np.cos(angles * m)], axis=-1)
+    np.add.at(weights, cells, (values * gauss) @ modes * width[..., None] / (4 * np.pi))
+    return weights
 
 
 def number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> IndexArray:

@@ -111,7 +111,8 @@ def _lattice_triangles(divisions: int) -> IndexArray:
 class Field:
     """A and A − U (zero U outside the conductors) in Wb/m, as coefficients [triangle, function].
 
-    `admittivity` in S/m and `losses` in W/m are by triangle.
+    `admittivity` in S/m and `losses` in W/m are by triangle. `added_losses` are those of each
+    conductor's added resistance.
     """
 
     mesh: Mesh
@@ -121,6 +122,7 @@ class Field:
     driving: ComplexArray
     admittivity: ComplexArray
     losses: RealArray
+    added_losses: dict[str, float]
 
     @classmethod
     def solve(cls, mesh: Mesh, order: int, frequency: float, currents: ComplexArray) -> "Field":
@@ -131,10 +133,15 @@ class Field:
         system = System(mesh, order)
         s = np.array([2j * np.pi * frequency])
         solve = Equations(system, s).factorise(0, real=False)
-        x = solve(MU_0 * (system.ports @ currents))
+        wiring = mesh.wiring
+        assert wiring is not None
+        ports = system.ports @ wiring.share
+        by_path = solve(MU_0 * ports.astype(complex))
+        path_currents = wiring.path_currents(s * ports.T @ by_path, currents)
+        x = by_path @ path_currents
         # A function that is held at zero has the number −1, and so reads the appended zero.
         potential = np.append(x, 0)[system.number[system.dofs.element_dofs.T]]
-        voltages = x[-len(currents) :]
+        voltages = x[-len(wiring.share) :]
         voltage = [0 if part.conductor is None else voltages[part.conductor] for part in mesh.parts]
         driving = potential.copy()
         driving[:, :3] -= np.array(voltage)[mesh.region, None]
@@ -145,15 +152,17 @@ class Field:
         energy = s * admittivity * np.einsum("ti,tij,tj->t", driving.conj(), mass, driving)
         # Stretched cells take up the power that waves carry away.
         energy += 1j * np.einsum("ti,tij,tj->t", potential.conj(), stiffness.imag, potential) / MU_0
-        return cls(mesh, order, s[0], potential, driving, admittivity, s.imag * energy.imag)
+        added = (wiring.added * np.abs(path_currents) ** 2) @ wiring.member
+        added_losses = dict(zip(wiring.conductors, added.tolist(), strict=True))
+        losses = s.imag * energy.imag
+        return cls(mesh, order, s[0], potential, driving, admittivity, losses, added_losses)
 
     def losses_by_part(self) -> dict[str, float]:
         """W/m in each conductor and then each soil; "radiated" is what stretched cells take up."""
         mesh = self.mesh
         stretched = _stretched(mesh)
         totals = np.bincount(mesh.region[~stretched], self.losses[~stretched], len(mesh.parts))
-        metal = sorted((p.conductor, p.name) for p in mesh.parts if p.conductor is not None)
-        losses = {name: 0.0 for _, name in metal}
+        losses = dict(self.added_losses)
         for part, loss in zip(mesh.parts, totals, strict=True):
             if part.material:
                 losses[part.name] = losses.get(part.name, 0.0) + float(loss)

@@ -7,19 +7,20 @@ import numpy as np
 import skfem
 
 from earthreturn.fem.element import SIDES, lattice, line_element, shapes, shapes_and_slopes
+from earthreturn.fem.wiring import Wiring
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.soil import Layer
 
 # A polynomial of this order follows an arc of 45° to 1e-11 of its radius.
 SHAPE_ORDER = 8
 _XI, _ETA = lattice(SHAPE_ORDER)
-_CORNER_WEIGHTS = np.array([1 - _XI - _ETA, _XI, _ETA])
+CORNER_WEIGHTS = np.array([1 - _XI - _ETA, _XI, _ETA])
 _REFERENCE_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 
 
 @dataclass(frozen=True)
 class Part:
-    """A region's filling: soil, metal if it has a `conductor` index, or else an insulator."""
+    """A region's filling: soil, metal if `conductor` numbers its strand, or else an insulator."""
 
     name: str
     mu_r: float = 1.0
@@ -31,7 +32,6 @@ class Part:
 class Rim:
     """The nodes around a cable whose interior is condensed, at ascending angles."""
 
-    cable: int
     nodes: IndexArray
     angles: RealArray
 
@@ -42,6 +42,7 @@ class Mesh:
 
     `bends[triangle]` holds the shape functions' coefficients of its departure from a straight
     triangle. `stretch[triangle]` scales x and depth by complex factors, which damps waves.
+    It has either `rims`, one for each cable in turn, or metal with its `wiring`.
     """
 
     points: ComplexArray
@@ -52,6 +53,7 @@ class Mesh:
     origin: complex = 0
     rims: tuple[Rim, ...] = ()
     stretch: ComplexArray | None = None
+    wiring: Wiring | None = None
 
     @cached_property
     def topology(self) -> skfem.MeshTri:
@@ -123,6 +125,11 @@ def _interpolation() -> RealArray:
     return np.linalg.inv(shapes(_XI, _ETA, SHAPE_ORDER))
 
 
+def bends_through(corners: ComplexArray, exact: ComplexArray) -> ComplexArray:
+    """The bends of triangles [triangle, corner] that take `CORNER_WEIGHTS` to the exact points."""
+    return (exact - corners @ CORNER_WEIGHTS) @ _interpolation()
+
+
 def straight(count: int) -> ComplexArray:
     """The bends of triangles that have none."""
     return np.zeros((count, len(_XI)), complex)
@@ -132,9 +139,9 @@ def polar_bends(corners: ComplexArray, centres: ComplexArray) -> ComplexArray:
     """The bends of triangles [triangle, corner] that are straight in radius and angle."""
     local = corners - centres[:, None]
     turns = np.angle(local / local[:, :1])
-    exact = (np.abs(local) @ _CORNER_WEIGHTS) * np.exp(1j * (turns @ _CORNER_WEIGHTS))
+    exact = (np.abs(local) @ CORNER_WEIGHTS) * np.exp(1j * (turns @ CORNER_WEIGHTS))
     exact *= local[:, :1] / np.abs(local[:, :1])
-    return (exact - local @ _CORNER_WEIGHTS) @ _interpolation()
+    return bends_through(local, exact)
 
 
 def arc_bends(corners: ComplexArray, side: int, centres: ComplexArray) -> ComplexArray:
@@ -146,10 +153,10 @@ def arc_bends(corners: ComplexArray, side: int, centres: ComplexArray) -> Comple
     a, b = SIDES[side]
     start = corners[:, [a]] - centres[:, None]
     end = corners[:, [b]] - centres[:, None]
-    t = (1 + _CORNER_WEIGHTS[b] - _CORNER_WEIGHTS[a]) / 2
+    t = (1 + CORNER_WEIGHTS[b] - CORNER_WEIGHTS[a]) / 2
     radius = np.abs(start) * (1 - t) + np.abs(end) * t
     arc = radius * start / np.abs(start) * np.exp(1j * t * np.angle(end / start))
-    blend = _CORNER_WEIGHTS[a] * _CORNER_WEIGHTS[b] / np.maximum(t * (1 - t), 1e-9)
+    blend = CORNER_WEIGHTS[a] * CORNER_WEIGHTS[b] / np.maximum(t * (1 - t), 1e-9)
     return ((arc - start * (1 - t) - end * t) * blend) @ _interpolation()
 
 

@@ -18,6 +18,8 @@ _SAFETY = 2.0
 _STEP_GAIN = 2.4
 # A resistance is followed down to this share of its impedance; rounding stops the basis there.
 _LEAST_RESISTANCE = 1e-4
+# A harmonic is followed to this share of its size, since a resistance may be that small a part.
+_HARMONIC_SCALE = 0.02
 # A direction whose squared length is below this share of the longest's is rounding error.
 _DEPENDENT = 1e-14
 # A correction that the masses feel less than this belongs to the rims, and has no sequel.
@@ -45,14 +47,20 @@ def _orthonormal_rows(vectors: Array, basis: Array) -> Array:
     return new
 
 
-def _relative_error(energy: Array, response: ComplexArray) -> float:
+def _relative_error(energy: Array, response: ComplexArray, currents: int) -> float:
     """The largest relative error of response[port, port], by |rᵢᵀA⁻¹rⱼ| ≤ ‖rᵢ‖·‖rⱼ‖.
 
-    The diagonal of `energy` holds ‖r‖² for each port, or for its real and imaginary parts.
+    The diagonal of `energy` holds ‖r‖² for each port, or for its real and imaginary parts. The
+    first `currents` ports carry currents, and the others are harmonics.
     """
     norms = np.sqrt(np.abs(np.diagonal(energy)).reshape(len(response), -1).sum(axis=1))
+    own = np.sqrt(np.abs(np.diagonal(response)))
+    scale = _HARMONIC_SCALE * np.outer(own, own)
     # Z is s times the response, so its resistance is the imaginary part here.
-    scale = np.maximum(impedance_scale(1j * response), _LEAST_RESISTANCE * matrix_scale(response))
+    z = response[:currents, :currents]
+    scale[:currents, :currents] = np.maximum(
+        impedance_scale(1j * z), _LEAST_RESISTANCE * matrix_scale(z)
+    )
     return float((np.outer(norms, norms) / scale).max())
 
 
@@ -142,7 +150,7 @@ class Projection:
         s = self.equations.s
         bound = _SAFETY * max(1, abs(s[anchor] / s[index]))
         energy = bound * (residual.conj().T @ correction)
-        error = _relative_error(energy, response)
+        error = _relative_error(energy, response, self.equations.system.current_ports)
         if error > target:
             _, sizes, directions = np.linalg.svd(energy)
             # How far each combination of ports is from the target, as a ratio and in steps.

@@ -14,8 +14,8 @@ from scipy.linalg import eigh
 
 from earthreturn.fem.element import line_element, line_matrix
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
-from earthreturn.model.cables import Design
 from earthreturn.model.conventions import MU_0
+from earthreturn.model.section import Band
 
 # Cells grow by this factor from each metal surface, and the first is this many skin depths thick.
 _GROWTH = 3.0
@@ -57,22 +57,27 @@ def _ratio_cuts(low: float, high: float) -> RealArray:
     return np.r_[low * (high / low) ** (np.arange(1, count) / count), high]
 
 
+def band_radii(band: Band, frequency: float, at_inner: float, at_outer: float) -> RealArray:
+    """The radii in m that bound a band's cells, with none at a surface thicker than is given."""
+    first_cell = band.outer
+    if band.conducts:
+        sigma = max(band.conductivity, band.eddy_conductivity or 0)
+        skin = (np.pi * frequency * MU_0 * abs(band.mu_r) * sigma) ** -0.5
+        first_cell = min(first_cell, _FIRST_CELL * skin)
+    cuts = _skin_cuts(band.inner, band.outer, min(at_inner, first_cell), min(at_outer, first_cell))
+    return np.concatenate([cuts[:1], *(_ratio_cuts(low, high) for low, high in pairwise(cuts))])
+
+
 def ring_radii(
-    design: Design, frequency: float, rim_cell: float = np.inf
+    bands: Sequence[Band], frequency: float, rim_cell: float = np.inf
 ) -> tuple[RealArray, IndexArray]:
-    """The radii in m that bound the cells, from the axis outward, and each cell's ring."""
+    """The radii in m that bound the cells, from the axis outward, and each cell's band."""
     radii: list[RealArray] = [np.zeros(1)]
     rings: list[int] = []
-    for index, ring in enumerate(design.rings):
-        sigma = design.conductivities[index]
-        skin = (np.pi * frequency * MU_0 * ring.mu_r * sigma) ** -0.5 if sigma else np.inf
-        at_inner = min(_FIRST_CELL * skin, ring.radius)
-        at_outer = min(at_inner, rim_cell) if ring is design.rings[-1] else at_inner
-        cuts = _skin_cuts(design.inner_radii[index], ring.radius, at_inner, at_outer)
-        for low, high in pairwise(cuts):
-            outer_radii = _ratio_cuts(low, high)
-            radii.append(outer_radii)
-            rings += [index] * len(outer_radii)
+    for index, band in enumerate(bands):
+        at_outer = rim_cell if band is bands[-1] else np.inf
+        radii.append(band_radii(band, frequency, np.inf, at_outer)[1:])
+        rings += [index] * len(radii[-1])
     return np.concatenate(radii), np.array(rings)
 
 
@@ -83,20 +88,24 @@ class _RadialMatrices:
     Over each conductor, `loads`[i, conductor] is ∫σφ·r and `conductance` is ∫σ·r.
     """
 
-    def __init__(self, design: Design, radii: RealArray, rings: IndexArray, order: int) -> None:
+    def __init__(
+        self, bands: Sequence[Band], radii: RealArray, rings: IndexArray, order: int
+    ) -> None:
         nodes, weights, values, slopes = line_element(order)
         width = np.diff(radii)[:, None]
         r = radii[:-1, None] + width * nodes
         dofs = order * np.arange(len(rings))[:, None] + np.r_[0, order, 1:order]
-        inverse_mu = 1 / np.array([ring.mu_r for ring in design.rings])[rings, None]
-        sigma = np.array(design.conductivities)[rings, None]
+        inverse_mu = 1 / np.array([band.mu_r.real for band in bands])[rings, None]
+        conductivities = np.array([band.conductivity for band in bands])
+        sigma = conductivities[rings, None]
         self.stiffness = line_matrix(dofs, slopes, weights * inverse_mu * r / width)
         self.turning = line_matrix(dofs, values, weights * inverse_mu * width / r)
         self.mass = line_matrix(dofs, values, weights * MU_0 * sigma * r * width)
 
-        self.loads = np.zeros((len(self.mass), len(design.conductors)))
-        self.conductance = np.zeros(len(design.conductors))
-        for column, ring in enumerate(np.flatnonzero(design.conductivities)):
+        metal = np.flatnonzero(conductivities)
+        self.loads = np.zeros((len(self.mass), len(metal)))
+        self.conductance = np.zeros(len(metal))
+        for column, ring in enumerate(metal):
             share = (weights * sigma * r * width)[rings == ring]
             np.add.at(self.loads[:, column], dofs[rings == ring], share @ values.T)
             self.conductance[column] = share.sum()
@@ -122,9 +131,9 @@ class _RadialMatrices:
 class Interior:
     """One design's radial problem, for frequencies up to `frequency` and ν up to `highest`."""
 
-    def __init__(self, design: Design, frequency: float, order: int, highest: float) -> None:
-        radii, rings = ring_radii(design, frequency, _RIM_CELL * design.radius / highest)
-        matrices = _RadialMatrices(design, radii, rings, order)
+    def __init__(self, bands: Sequence[Band], frequency: float, order: int, highest: float) -> None:
+        radii, rings = ring_radii(bands, frequency, _RIM_CELL * bands[-1].outer / highest)
+        matrices = _RadialMatrices(bands, radii, rings, order)
         self._times, self._coupling = matrices.current_modes()
         self._resistance = 1 / (2 * np.pi * matrices.conductance)
 
@@ -132,7 +141,7 @@ class Interior:
         self._nu = np.r_[1:_WHOLE_UP_TO, _WHOLE_UP_TO * _STEP_RATIO ** np.arange(steps + 1)]
         self._modes = []
         for nu in self._nu:
-            dead_radius = design.radius * np.exp(-_MODE_LIFE / nu)
+            dead_radius = bands[-1].outer * np.exp(-_MODE_LIFE / nu)
             first_cell = int(np.searchsorted(radii, dead_radius)) - 1
             self._modes.append(matrices.angular_modes(nu, start=order * first_cell + 1))
 

@@ -15,8 +15,8 @@ from earthreturn.fem.meshing.build import build_mesh
 from earthreturn.fem.meshing.sizing import truncation_error
 from earthreturn.fem.meshing.user import read_mesh, warn_if_unresolved
 from earthreturn.fem.meshing.waves import wave_frequencies
-from earthreturn.fem.radial import Interior
 from earthreturn.fem.reduction import sweep
+from earthreturn.fem.rims import Rims, highest_harmonics
 from earthreturn.fem.system import Equations, System
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case
@@ -85,41 +85,6 @@ def affordable(mesh: Mesh, order: int) -> bool:
     return order <= HIGHEST_ORDER and len(mesh.triangles) * order**2 / 2 <= MOST_UNKNOWNS
 
 
-def _condense_cables(
-    case: Case, mesh: Mesh, system: System, frequencies: RealArray, order: int
-) -> tuple[ComplexArray, list[ComplexArray]]:
-    """What the cables behind the rims contribute, with each design solved once.
-
-    Returns their internal Z[frequency, i, j] in Ω/m, and each rim's stiffness [frequency, mode].
-    """
-    s = 2j * np.pi * frequencies
-    count = len(case.conductors)
-    z = np.zeros((len(s), count, count), complex)
-    stiffness: dict[int, ComplexArray] = {}
-    designs = [case.layout.designs[rim.cable] for rim in mesh.rims]
-    for design in dict.fromkeys(designs):
-        alike = [index for index, other in enumerate(designs) if other == design]
-        orders = [system.rims[index].orders for index in alike]
-        highest = max(float(nu.max()) for nu in orders)
-        # Radial cells cost next to nothing, so they get two orders more.
-        interior = Interior(design, frequencies[-1], order + 2, highest)
-        stiffness.update(zip(alike, interior.stiffness(s, orders), strict=True))
-        internal = interior.impedance(s)
-        for index in alike:
-            own = np.flatnonzero(case.layout.owners == mesh.rims[index].cable)
-            z[:, own[:, None], own] = internal
-    return z, [stiffness[index] for index in range(len(mesh.rims))]
-
-
-def _port_of_conductors(case: Case, mesh: Mesh, system: System) -> IndexArray:
-    """The column of B for each conductor: its cable's rim, or its own if it is meshed."""
-    port = np.empty(len(case.conductors), int)
-    for index, rim in enumerate(mesh.rims):
-        port[case.layout.owners == rim.cable] = index
-    port[system.conductors] = len(mesh.rims) + np.arange(len(system.conductors))
-    return port
-
-
 def impedance_at_order(
     case: Case,
     mesh: Mesh,
@@ -129,19 +94,28 @@ def impedance_at_order(
     progress: Progress = quiet,
     open_boundary: bool = False,
 ) -> Attempt:
-    """Z = Z_internal + sμ₀·BᵀA(s)⁻¹B at ascending frequencies in Hz, on one mesh.
+    """Z from the response BᵀA(s)⁻¹B at ascending frequencies in Hz, on one mesh.
 
     `target` is the relative error that the reduced basis may leave.
     """
     s = 2j * np.pi * frequencies
-    system = System(mesh, order, open_boundary)
-    z, rim_stiffness = _condense_cables(case, mesh, system, frequencies, order)
-    port = _port_of_conductors(case, mesh, system)
-    equations = Equations(system, s, rim_stiffness)
+    rims = None
+    if mesh.rims:
+        cables = case.assembly
+        system = System(mesh, order, open_boundary, highest_harmonics(cables, order))
+        rims = Rims(cables, system, s, order)
+        equations = Equations(system, s, rims.stiffness)
+    else:
+        equations = Equations(System(mesh, order, open_boundary), s)
+    count = len(case.conductors)
+    z = np.empty((len(s), count, count), complex)
     error = np.empty(len(s))
     done = 0
     for window, response, reduced in sweep(equations, target, waves=mesh.stretch is not None):
-        z[window] += (MU_0 * s[window, None, None]) * response[:, port[:, None], port]
+        if rims is None:
+            z[window] = MU_0 * s[window, None, None] * response
+        else:
+            z[window] = rims.impedance(window, response)
         error[window] = reduced
         done += len(window)
         progress(done / len(s))
@@ -224,11 +198,13 @@ def check_memory(case: Case, tolerance: float) -> None:
 
     Each cable adds unknowns and a right-hand side, so the need grows with the square of them.
     """
-    count = len(case.all_cables)
+    cables = case.assembly
+    count = len(cables.names)
+    ports = count + 2 * highest_harmonics(cables, first_order(tolerance)).sum() if count else 0
     unknowns = _TRIANGLES_PER_CABLE * count * first_order(tolerance) ** 2 / 2
     is_sweep = len(case.frequencies) > _FEW_FREQUENCIES
     per_port = _BYTES_FOR_A_SWEEP if is_sweep else _BYTES_FOR_A_FREQUENCY
-    needed = unknowns * count * per_port
+    needed = unknowns * ports * per_port
     present = physical_memory()
     if needed > present:
         raise InputError(

@@ -2,7 +2,8 @@
 
 With U = V/s for each meshed conductor, the equations of Papagiannis et al. (2005) become
 A(s)·x = B·I, where A(s) is a sum of fixed symmetric matrices with scalar coefficients, and
-Z = sμ₀·Bᵀx. A column of B is a port: a meshed conductor, or the rim of a condensed cable.
+Z = sμ₀·Bᵀx. A column of B is a port: a strand of metal, the rim of a condensed cable, or a
+harmonic on such a rim.
 """
 
 from collections import defaultdict
@@ -29,27 +30,50 @@ _DISPLACEMENT = 2
 
 
 class System:
-    """The matrices of one mesh at one order. The ports are the rims, then the conductors.
+    """The matrices of one mesh at one order. The first `current_ports` ports are the rims' means
+    and the strands. The rims' harmonics follow, up to the `highest` of each.
 
     The unknowns are the coefficients of A that are free, then U for each meshed conductor.
     `ports` is B[unknown, port], and `amplitudes` holds every rim's modes as [unknown, mode].
     """
 
-    def __init__(self, mesh: Mesh, order: int, open_boundary: bool = False) -> None:
+    def __init__(
+        self, mesh: Mesh, order: int, open_boundary: bool = False, highest: IndexArray | None = None
+    ) -> None:
         self.dofs = Dofs(mesh.topology, Hierarchical(order))
         self.number = number_unknowns(mesh, self.dofs, open_boundary)
         self.conductors = sorted({p.conductor for p in mesh.parts if p.conductor is not None})
         self._first_voltage = self.number.max() + 1
         self.size = self._first_voltage + len(self.conductors)
-        self.rims = [rim_modes(mesh, rim, self.dofs, self.number) for rim in mesh.rims]
+        if highest is None:
+            highest = np.zeros(len(mesh.rims), int)
+        self.rims = [
+            rim_modes(mesh, rim, self.dofs, self.number, top)
+            for rim, top in zip(mesh.rims, highest, strict=True)
+        ]
 
         weights = _mass_weights(mesh.parts)
         self._laws = list(weights)
         self.matrices = self._assemble(mesh, list(weights.values()))
 
         count = len(self.conductors)
-        self.ports = self._spread([rim.mean[:, None] for rim in self.rims], np.eye(count))
-        self.amplitudes = self._spread([rim.amplitudes for rim in self.rims], np.empty((count, 0)))
+        none = np.empty((count, 0))
+        means = self._spread([rim.mean[:, None] for rim in self.rims], np.eye(count))
+        harmonics = self._spread([rim.harmonics for rim in self.rims], none)
+        self.current_ports = means.shape[1]
+        self.ports = sparse.csc_array(sparse.hstack([means, harmonics]))
+        self.amplitudes = self._spread([rim.amplitudes for rim in self.rims], none)
+
+    @property
+    def ports_of_rims(self) -> list[IndexArray]:
+        """Each rim's ports by rising signed harmonic, so with its mean in the middle."""
+        found = []
+        first = self.current_ports
+        for index, rim in enumerate(self.rims):
+            count = rim.harmonics.shape[1]
+            found.append(np.insert(first + np.arange(count), count // 2, index))
+            first += count
+        return found
 
     def _spread(self, on_rims: list[RealArray], on_voltages: RealArray) -> sparse.csc_array:
         """Blocks side by side, each in the rows of its rim's unknowns or of the voltages."""

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from earthreturn.integral import formulas, homogeneous, layered
 from earthreturn.integral.cables import add_internal, filaments_of
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, quiet
 from earthreturn.model.errors import InputError, warn
-from earthreturn.model.assembly import Assembly
 from earthreturn.model.soil import Soil
 from earthreturn.model.units import FREQUENCY_BOUNDS, finite_array
 
@@ -117,7 +117,11 @@ def _out_of_range(formula: str, s: ComplexArray, outside: Mask) -> str:
 
 
 def external_impedance(
-    cables: Assembly, soil: Soil, s: ComplexArray, formula: str = "exact", progress: Progress = quiet
+    cables: Assembly,
+    soil: Soil,
+    s: ComplexArray,
+    formula: str = "exact",
+    progress: Progress = quiet,
 ) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
     x, depth = cables.centres.real, cables.centres.imag

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from earthreturn.integral.bessel import Harmonics
-from earthreturn.model.arrays import ComplexArray
+from earthreturn.model.arrays import Array, ComplexArray
 from earthreturn.model.conventions import MU_0
 from earthreturn.model.section import Band, Section
 
@@ -31,7 +31,7 @@ def _wall_reflection(bands: Sequence[Band], s: ComplexArray, terms: int) -> Comp
     wall: they count as their filling.
     """
     n = np.arange(1, terms + 1)
-    ratio = np.tile(n.astype(complex), (len(s), 1))
+    ratio: Array = np.tile(n.astype(complex), (len(s), 1))
     for band in reversed(bands[1:]):
         if band.is_closed_metal:
             k = np.sqrt(s * MU_0 * band.mu_r * band.conductivity)

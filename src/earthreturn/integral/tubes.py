@@ -42,7 +42,9 @@ def _tube_impedances(
     )
 
 
-def _wire_impedances(band: Band, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+def _wire_impedances(
+    band: Band, s: ComplexArray
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """The same for N wires of radius a on a circle of radius R, with no eddy currents.
 
     Their geometric mean radius is (N·a·R^(N−1))^(1/N) (Kersting 2002). So they are a thin tube at

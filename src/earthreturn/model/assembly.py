@@ -34,7 +34,7 @@ class Assembly:
             section = layout.sections[cable]
             own_rows = [first_rows[cable] + section.conductors.index(x) for x in section.labels]
             cores, labels, rows = [], [], []
-            for held in np.flatnonzero(pipe == cable):
+            for held in np.flatnonzero(pipe == cable).tolist():
                 inner, inner_rows = nested(held)
                 offset = complex(layout.centres[held] - layout.centres[cable])
                 cores.append(Core(layout.names[held], inner, offset))
@@ -45,7 +45,7 @@ class Assembly:
             return section, rows + own_rows
 
         outermost = np.flatnonzero(pipe < 0)
-        found = [nested(cable) for cable in outermost]
+        found = [nested(cable) for cable in outermost.tolist()]
         return cls(
             names=tuple(layout.names[cable] for cable in outermost),
             sections=tuple(section for section, _ in found),
@@ -75,7 +75,7 @@ class Assembly:
         return np.eye(self.conductor.max() + 1)[self.conductor]
 
     def joined(self, z: ComplexArray) -> ComplexArray:
-        """Z[frequency, conductor, conductor] from the paths'. Those of one conductor are parallel."""
+        """Z[frequency, conductor, conductor] from the paths', which may be in parallel."""
         if self.conductor.max() + 1 == len(self.conductor):
             order = np.argsort(self.conductor)
             return np.ascontiguousarray(z[:, order[:, None], order])

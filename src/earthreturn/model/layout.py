@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from earthreturn.model.arrays import Array, ComplexArray, RealArray
-from earthreturn.model.cables import Design
 from earthreturn.model.contacts import TOUCHING, Circles, Contact
 from earthreturn.model.entries import Entry
 from earthreturn.model.errors import InputError, Location
@@ -27,14 +26,13 @@ def _hollow(section: Section) -> float:
 
 @dataclass(frozen=True)
 class Layout:
-    """The cables of a case, each with its design and its centre as x + j·depth.
+    """The cables of a case, each with its section and its centre as x + j·depth.
 
     `places` are the cables' entries in the case. `shifts` says how far, in m, `settled` moved each
     cable; it is empty if none moved.
     """
 
     names: tuple[str, ...]
-    designs: tuple[Design, ...]
     sections: tuple[Section, ...]
     centres: Array
     places: tuple[Location, ...]
@@ -45,7 +43,6 @@ class Layout:
         """The cables where they were typed."""
         return cls(
             names=tuple(entry.cable.name for entry in entries),
-            designs=tuple(entry.resolved.design for entry in entries),
             sections=tuple(entry.resolved.section for entry in entries),
             centres=np.array([complex(entry.cable.x, entry.cable.depth) for entry in entries]),
             places=tuple(entry.place for entry in entries),

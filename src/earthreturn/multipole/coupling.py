@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.integral.bessel import Harmonics, k_ratios, log_k
 from earthreturn.integral.contour import Path, paths
 from earthreturn.integral.layered import Stack, Waves
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
-from earthreturn.integral.bessel import Harmonics, k_ratios, log_k
 
 # Reflected harmonics below e⁻²⁶ = 5e-12 are left out.
 _FADED = 26.0

@@ -10,15 +10,15 @@ from functools import partial
 import numpy as np
 from scipy.special import ive, kve
 
-from earthreturn.model.arrays import ComplexArray, RealArray
-from earthreturn.model.conventions import MU_0
-from earthreturn.model.assembly import Assembly
-from earthreturn.model.soil import Soil
 from earthreturn.integral.cables import add_internal, filaments_of
 from earthreturn.integral.earth import external_impedance
+from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
+from earthreturn.model.conventions import MU_0
 from earthreturn.model.sampling import sampled
 from earthreturn.model.section import Band, Core, Section
+from earthreturn.model.soil import Soil
 from earthreturn.multipole.interior import cores_disc
 from earthreturn.multipole.rings import rim_stiffness
 
@@ -38,11 +38,11 @@ def left_out(case: Case, s: ComplexArray) -> ComplexArray:
     cables, soil = case.assembly, case.layered_soil
     layer = soil.layer_at(cables.centres.imag)
     buried = layer >= 0
-    gamma = np.where(buried, np.sqrt(soil.gamma_squared(s))[:, layer], _AIR)
+    gamma: ComplexArray = np.where(buried, np.sqrt(soil.gamma_squared(s))[:, layer], _AIR)
     mu_r = np.where(buried, np.array([medium.mu_r for medium in soil.layers])[layer], 1.0)
     unit = s[:, None] * MU_0 * mu_r / (2 * np.pi)
     external = external_impedance(cables, soil, s)
-    displaced = _displaced_soil(gamma * cables.radii, unit, external)
+    displaced = _displaced_soil(np.multiply(gamma, cables.radii), unit, external)
     if all(section.is_plain for section in cables.sections):
         change = displaced + _eddy_currents(cables, soil, s, gamma, mu_r)
         owners = cables.cable_of_conductors

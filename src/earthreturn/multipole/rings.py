@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.integral.bessel import Harmonics
 from earthreturn.integral.tubes import concentric_impedance, surface_impedances
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray
 from earthreturn.model.conventions import MU_0
 from earthreturn.model.section import Band
-from earthreturn.integral.bessel import Harmonics
 from earthreturn.multipole.scattering import Disc, Layer
 
 

@@ -109,6 +109,9 @@ class Disc:
             kept = np.flatnonzero(np.abs(m) <= order)
             source, target = kept, m[kept] + order
             if (m == 0).any():
-                source, target = np.r_[kept, self.size + path_rows], np.r_[target, count + path_rows]
+                source, target = (
+                    np.r_[kept, self.size + path_rows],
+                    np.r_[target, count + path_rows],
+                )
             matrix[np.ix_(target, target)] = block[np.ix_(source, source)]
         return Disc(np.arange(-order, order + 1)[None], matrix[None], self.mu_r)

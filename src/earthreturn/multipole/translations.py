@@ -23,10 +23,14 @@ def _log_binomial(top: IndexArray, bottom: IndexArray) -> RealArray:
     """ln C(top, bottom), or −∞ where that is zero."""
     valid = (bottom >= 0) & (bottom <= top)
     top, bottom = np.where(valid, top, 0), np.where(valid, bottom, 0)
-    return np.where(valid, gammaln(top + 1) - gammaln(bottom + 1) - gammaln(top - bottom + 1), -np.inf)
+    return np.where(
+        valid, gammaln(top + 1) - gammaln(bottom + 1) - gammaln(top - bottom + 1), -np.inf
+    )
 
 
-def inward(to: IndexArray, of: IndexArray, centre: complex, radius: float, disc: float) -> ComplexArray:
+def inward(
+    to: IndexArray, of: IndexArray, centre: complex, radius: float, disc: float
+) -> ComplexArray:
     """The disc's incoming harmonic `of`, as incoming harmonics of a circle within it:
 
     (w/R)^m = Σ_n C(m, n) · (c/R)^(m−n) · (a/R)^n · ((w − c)/a)^n.
@@ -37,7 +41,9 @@ def inward(to: IndexArray, of: IndexArray, centre: complex, radius: float, disc:
     return np.where(to * of >= 0, np.exp(log_size + 1j * (of - to) * np.angle(centre)), 0)
 
 
-def outward(to: IndexArray, of: IndexArray, centre: complex, radius: float, disc: float) -> ComplexArray:
+def outward(
+    to: IndexArray, of: IndexArray, centre: complex, radius: float, disc: float
+) -> ComplexArray:
     """A circle's outgoing harmonic `of`, as outgoing harmonics of the disc around it.
 
     By reciprocity this is `inward` transposed, with each harmonic weighted by its energy.
@@ -51,7 +57,11 @@ def _energy(m: IndexArray) -> IndexArray:
 
 
 def across(
-    to: IndexArray, of: IndexArray, offset: Array | complex, radii: tuple[float, RealArray | float], disc: float
+    to: IndexArray,
+    of: IndexArray,
+    offset: Array | complex,
+    radii: tuple[float, RealArray | float],
+    disc: float,
 ) -> ComplexArray:
     """One circle's outgoing harmonic `of`, as incoming harmonics of another that lies clear of it.
 

@@ -11,13 +11,13 @@ from earthreturn.commands.fit_soil.calculation import SoilFit, soil_of
 from earthreturn.commands.impedance.calculation import check_geometry, warn_of_range
 from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, leakage
-from earthreturn.integral.earth import external_impedance
 from earthreturn.integral.cables import add_internal, filaments_of
+from earthreturn.integral.earth import external_impedance
 from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
-from earthreturn.model.assembly import Assembly
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.soil import Layer, Soil

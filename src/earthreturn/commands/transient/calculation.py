@@ -14,13 +14,13 @@ from earthreturn.commands.impedance import filaments
 from earthreturn.integral.earth import series_impedance
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.base import check_size
-from earthreturn.multipole.first_order import left_out
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number, percent_text
+from earthreturn.multipole.first_order import left_out
 
 # A wave must take this many samples to cross a section, or its reflections blur together.
 _FEWEST_PER_TRANSIT = 8

@@ -63,7 +63,8 @@ def choose_angles(sizing: Sizing, cable: int) -> RealArray:
     outer = scene.radii[cable]
     bore = scene.bores[cable]
     surfaces = [outer, bore] if bore else [outer]
-    count = np.ceil(sizing.density * max(_FEWEST_ARCS, np.pi * outer / sizing.cores[cable]))
+    fewest = max(_FEWEST_ARCS, scene.arcs[cable], np.pi * outer / sizing.cores[cable])
+    count = np.ceil(sizing.density * fewest)
     angles = np.arange(count) * 2 * np.pi / count
     while True:
         width = np.diff(angles, append=2 * np.pi)

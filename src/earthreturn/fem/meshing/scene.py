@@ -33,11 +33,21 @@ def _inside(outline: ComplexArray, points: ComplexArray) -> Mask:
 
 
 @dataclass(frozen=True)
+class Discs:
+    """The round holes of a mesh. `bores` is nonzero for a pipe. Each has at least `arcs`."""
+
+    centres: ComplexArray
+    radii: RealArray
+    bores: RealArray
+    arcs: RealArray
+
+
+@dataclass(frozen=True)
 class Scene:
     """Circles, level lines and other straight boundaries, as x + j·depth less `origin`.
 
     `tops` are the depths of the layers under the first, and `levels` adds the surface's two ends.
-    `bores` is nonzero for a pipe that holds cables. `segments[segment, end]` cross nowhere.
+    The circles are given as by `Discs`. `segments[segment, end]` cross nowhere.
     `watched` are points at which the field will be wanted.
     """
 
@@ -45,6 +55,7 @@ class Scene:
     centres: ComplexArray
     radii: RealArray
     bores: RealArray
+    arcs: RealArray
     tops: RealArray
     levels: RealArray
     surface: ComplexArray
@@ -54,13 +65,11 @@ class Scene:
     watched: ComplexArray
 
     @classmethod
-    def of(cls, case: Case, watched: ComplexArray) -> "Scene":
+    def of(cls, case: Case, discs: Discs, watched: ComplexArray) -> "Scene":
         """Shift the case so that its middle cable is at x = 0."""
         layout = case.layout
         soil = case.layered_soil
         origin = float(np.sort(layout.centres.real)[len(layout.centres) // 2])
-        centres: Array = layout.centres - origin
-        hollow = np.array([design.rings[0].radius for design in layout.designs])
         surface: ComplexArray = np.zeros(1, complex)
         if case.surface:
             surface = _rounded(as_complex(case.surface) - origin)
@@ -72,9 +81,10 @@ class Scene:
             parts.append(Part(polygon.name or f"polygon {n + 1}", polygon.mu_r, polygon.material))
         return cls(
             origin=origin,
-            centres=centres,
-            radii=layout.radii,
-            bores=np.where(layout.inside.any(axis=0), hollow, 0.0),
+            centres=discs.centres - origin,
+            radii=discs.radii,
+            bores=discs.bores,
+            arcs=discs.arcs,
             tops=_rounded(soil.tops[1:]),
             levels=np.unique(_rounded(np.r_[soil.tops[1:], surface[[0, -1]].imag])),
             surface=surface,

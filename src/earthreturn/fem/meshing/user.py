@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from earthreturn.fem.element import SIDES
 from earthreturn.fem.mesh import Mesh, Part, least_jacobian, parabola_bends
 from earthreturn.fem.meshing.msh import MshFile, parse
+from earthreturn.fem.wiring import Wiring
 from earthreturn.model.arrays import ComplexArray, IndexArray
 from earthreturn.model.errors import InputError, unknown, warn
 from earthreturn.model.terrain import MeshFile, cross
@@ -150,7 +151,7 @@ def read_mesh(spec: MeshFile) -> Mesh:
         )
         for name, r in spec.regions.items()
     )
-    mesh = Mesh(points, triangles, bends, region, parts)
+    mesh = Mesh(points, triangles, bends, region, parts, wiring=Wiring.plain(spec.conductors))
     sides = mesh.topology.facets
     links = sparse.csr_array((np.ones(sides.shape[1]), tuple(sides)), (len(points),) * 2)
     # Euler's count is 1 for a sheet with no holes and no overlaps.

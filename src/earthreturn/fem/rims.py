@@ -1,0 +1,124 @@
+"""The cables behind the rims of a mesh, and the impedance that they make with it.
+
+Concentric tubes answer each of a rim's modes on its own, and so enter the mesh's equations. Any
+other cable enters as a disc of free space, with a port for each harmonic of its rim. If G is the
+mesh's response at the ports, and K, C and `own` are the cables' (`RimResponse`), then
+
+    Z = sμ₀/2π · [own + Cᵀ·(1 + G·K)⁻¹·G·C].
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from earthreturn.fem.cable.interior import RimResponse, rim_response
+from earthreturn.fem.cable.mortar import TURN_PER_ORDER
+from earthreturn.fem.radial import Interior
+from earthreturn.fem.system import System
+from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.model.assembly import Assembly
+from earthreturn.model.conventions import MU_0
+from earthreturn.model.section import Section
+
+# A rim has from one to this many harmonics for each order.
+_MOST_PER_ORDER = 4.0
+# Measured on touching cables: the share of the harmonics that the bound of `_per_order` asks for
+# that is needed to gain a digit with each order.
+_NEEDED_SHARE = 0.6
+# Radial cells cost next to nothing, so they get this many orders more.
+_EXTRA_ORDERS = 2
+
+
+def _separates(section: Section) -> bool:
+    """Whether each of its rim's modes meets the same concentric materials."""
+    return section.is_plain and section.bands[0].eddy_conductivity is None
+
+
+def _per_order(cables: Assembly) -> RealArray:
+    """The harmonics that each cable's rim needs for each order; 0 if it separates.
+
+    Harmonic m returns from a neighbour weaker by q^2m, where q is the radius of the cable's metal
+    over the distance to the neighbour's.
+    """
+    felt = np.array([section.felt_radius for section in cables.sections])
+    distance = np.abs(cables.centres[:, None] - cables.centres) - felt
+    np.fill_diagonal(distance, np.inf)
+    ratio = (felt / distance.min(axis=1)).clip(0.1, 0.99)
+    needed = _NEEDED_SHARE * math.log(10) / (-2 * np.log(ratio))
+    has_ports = np.array([not _separates(section) for section in cables.sections])
+    return np.where(has_ports, needed.clip(1, _MOST_PER_ORDER), 0)
+
+
+def _fewest_wires(section: Section) -> float:
+    """The first harmonic of the ripple that its own wires make; infinite if it has none."""
+    return min((band.wires for band in section.bands if band.wires), default=math.inf)
+
+
+def fewest_arcs(cables: Assembly) -> RealArray:
+    """How many arcs each rim needs to follow its harmonics."""
+    return 2 * np.pi * _per_order(cables) / TURN_PER_ORDER
+
+
+def highest_harmonics(cables: Assembly, order: int) -> IndexArray:
+    """The highest harmonic that has a port on each rim. Cables that are alike get the same."""
+    by_section: dict[Section, int] = {}
+    for section, per_order in zip(cables.sections, _per_order(cables), strict=True):
+        highest = math.ceil(per_order * order)
+        if _fewest_wires(section) <= 2 * order:
+            highest = max(highest, int(_fewest_wires(section)))
+        by_section[section] = max(highest, by_section.get(section, 0))
+    return np.array([by_section[section] for section in cables.sections])
+
+
+class Rims:
+    """The cables at complex frequencies s, with each design solved once.
+
+    `stiffness` is that of each rim's modes as [frequency, mode], for the mesh's equations.
+    """
+
+    def __init__(self, cables: Assembly, system: System, s: ComplexArray, order: int) -> None:
+        self._cables, self._s = cables, s
+        self._ports = system.ports_of_rims
+        stiffness: dict[int, ComplexArray] = {}
+        responses = {}
+        for section in dict.fromkeys(cables.sections):
+            alike = [index for index, other in enumerate(cables.sections) if other == section]
+            modes = [system.rims[index].orders for index in alike]
+            if _separates(section):
+                responses[section], found = _concentric(section, s, order, modes)
+            else:
+                highest = len(self._ports[alike[0]]) // 2
+                responses[section] = rim_response(section, s, order, highest)
+                found = [np.tile(nu.astype(complex), (len(s), 1)) for nu in modes]
+            stiffness.update(zip(alike, found, strict=True))
+        self.stiffness = [stiffness[index] for index in range(len(cables.sections))]
+        self._responses = [responses[section] for section in cables.sections]
+
+    def impedance(self, window: IndexArray, response: ComplexArray) -> ComplexArray:
+        """Z[frequency, i, j] in Ω/m over a window, from the mesh's Bᵀx [frequency, port, port]."""
+        ports = np.concatenate(self._ports)
+        has_harmonics = len(ports) > len(self._ports)
+        paths = []
+        for index, at_ports in zip(window, response, strict=True):
+            mesh = 2 * np.pi * at_ports[np.ix_(ports, ports)]
+            coupling = block_diag(*(cable.coupling[index] for cable in self._responses))
+            own = block_diag(*(cable.own[index] for cable in self._responses))
+            amplitudes = mesh @ coupling
+            if has_harmonics:
+                stiffness = block_diag(*(cable.stiffness[index] for cable in self._responses))
+                amplitudes = np.linalg.solve(np.eye(len(mesh)) + mesh @ stiffness, amplitudes)
+            paths.append(self._s[index] * MU_0 / (2 * np.pi) * (own + coupling.T @ amplitudes))
+        return self._cables.joined(np.array(paths))
+
+
+def _concentric(
+    section: Section, s: ComplexArray, order: int, modes: list[RealArray]
+) -> tuple[RimResponse, list[ComplexArray]]:
+    """Concentric tubes as their rim's mean sees them, and their stiffness for each list of ν."""
+    highest = max(float(nu.max()) for nu in modes)
+    interior = Interior(section.bands, abs(s[-1]) / (2 * np.pi), order + _EXTRA_ORDERS, highest)
+    own = interior.impedance(s) / (s[:, None, None] * MU_0 / (2 * np.pi))
+    coupling = np.ones((len(s), 1, section.paths), complex)
+    response = RimResponse(np.zeros((len(s), 1, 1), complex), coupling, own)
+    return response, interior.stiffness(s, modes)

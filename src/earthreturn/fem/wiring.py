@@ -1,0 +1,36 @@
+"""How the metal of a filled mesh is connected."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthreturn.model.arrays import ComplexArray, RealArray
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """A *strand* is metal with one voltage: a twisted wire, or else a whole path.
+
+    `share[strand, path]` is the part of a path's current that a strand carries, and
+    `member[path, conductor]` is 1 where a path belongs to a conductor. `added[path]` is a
+    resistance in series, in Ω/m.
+    """
+
+    conductors: tuple[str, ...]
+    share: RealArray
+    member: RealArray
+    added: RealArray
+
+    @classmethod
+    def plain(cls, conductors: tuple[str, ...]) -> "Wiring":
+        """Each conductor is one strand."""
+        identity = np.eye(len(conductors))
+        return cls(conductors, identity, identity, np.zeros(len(conductors)))
+
+    def path_currents(self, z: ComplexArray, currents: ComplexArray) -> ComplexArray:
+        """The conductors' currents, divided so that each one's paths have the same voltage.
+
+        `z[path, path]` in Ω/m leaves out the added resistances.
+        """
+        admittance = np.linalg.solve(z + np.diag(self.added), self.member)
+        return admittance @ np.linalg.solve(self.member.T @ admittance, currents)
