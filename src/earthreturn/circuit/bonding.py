@@ -46,7 +46,19 @@ def bonded_admittance(connections: Connections, y: ComplexArray) -> ComplexArray
 
 
 def conductor_currents(case: Case, z: ComplexArray) -> ComplexArray:
-    """Each conductor's current in A under the bonding's load, as [frequency, conductor]."""
+    """Each conductor's current in A under the bonding's load, as [frequency, conductor].
+
+    A neutral with no current of its own is earthed at both ends, so I_n = −Z_nn⁻¹·Z_n·I.
+    """
     connections = connect(case)
     load = np.asarray(load_currents(case, connections.rows))
-    return current_sharing(connections, z)[1] @ load
+    z_rows, shares = current_sharing(connections, z)
+    currents = shares @ load
+    assert case.bonding is not None
+    given = case.bonding.currents or {}
+    n = np.array([row for row in connections.neutral_rows if connections.rows[row] not in given])
+    if len(n):
+        induced = z_rows[:, n] @ load[:, None]
+        in_neutrals = -np.linalg.solve(z_rows[:, n[:, None], n], induced)
+        currents += (shares[:, :, n] @ in_neutrals)[..., 0]
+    return currents

@@ -1,11 +1,14 @@
-"""What a case's bonding makes of each conductor: a phase, a sheath, earthed or floating."""
+"""What a case's bonding makes of each conductor: a phase, a neutral, a sheath or earthed metal."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.circuit.parts import Part, Parts
+from earthreturn.circuit.phases import assumed_neutrals, named_neutrals, phase_cores, split_cable
 from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
+from earthreturn.model.base import check_unique
 from earthreturn.model.bonding import Bonding
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, unknown
@@ -18,7 +21,8 @@ class Connections:
 
     Attributes
     ----------
-    rows : the labels of the rows that are left: the phases, then the conductors that are kept.
+    rows : the labels of the rows that are left: the phases, the neutrals, and then the conductors
+        that are kept. With no bonding they are the case's conductors, in their own order.
     phase_count : how many of the rows are phases.
     member : [circuit, row], 1 where the circuit belongs to the row.
     floating : circuits that are earthed at the sending end alone.
@@ -27,6 +31,9 @@ class Connections:
     places : [minor section, circuit], the conductor whose place the circuit takes there.
     cable_places : the same for the cables' own conductors, which only a transposition moves.
     major_sections : how often the minor sections repeat along the route.
+    neutral_rows : the rows that are neutrals.
+    assumed_neutrals : the labels of those that the case does not name as such.
+    split_cable : a cable whose cores the default phases, in threes, would mix with another's.
     """
 
     rows: tuple[str, ...]
@@ -38,11 +45,20 @@ class Connections:
     places: IndexArray
     cable_places: IndexArray
     major_sections: int = 1
+    neutral_rows: tuple[int, ...] = ()
+    assumed_neutrals: tuple[str, ...] = ()
+    split_cable: str | None = None
+
+    @property
+    def phase_rows(self) -> IndexArray:
+        """The rows that are phases."""
+        others = [row for row in range(len(self.rows)) if row not in self.neutral_rows]
+        return np.array(others[: self.phase_count])
 
     @property
     def phases(self) -> tuple[str, ...]:
         """The labels of the phases."""
-        return self.rows[: self.phase_count]
+        return tuple(self.rows[row] for row in self.phase_rows)
 
     @property
     def eliminated(self) -> Mask:
@@ -65,110 +81,165 @@ class Connections:
         return len(self.places) == 1 and np.array_equal(self.member, np.eye(len(self.member)))
 
 
+@dataclass(frozen=True)
+class _Roles:
+    """What the bonding's names come to. `neutrals` gives the row's label by conductor."""
+
+    phases: dict[str, list[Part]]
+    neutrals: dict[int, str]
+    assumed_neutrals: tuple[str, ...]
+    kept: Mask
+    earthed: Mask
+    floating: Mask
+
+    @property
+    def phase_cores(self) -> list[Part]:
+        """The cores of every phase in turn."""
+        return [core for cores in self.phases.values() for core in cores]
+
+
 def connect(case: Case) -> Connections:
-    """The case's bonding. With none, every conductor is a phase of its own."""
-    count, bonding = len(case.conductors), case.bonding
-    none = np.zeros(count, bool)
+    """The case's bonding. With none, every conductor keeps its row."""
+    parts = Parts.of(case)
+    bonding = case.bonding
     if bonding is None:
-        unmoved = np.arange(count)[None]
-        return Connections(
-            case.conductors, count, np.eye(count), none, none, none, unmoved, unmoved
-        )
+        return _unbonded(parts)
 
-    earthed = _named(case, bonding.earthed, "earthed")
-    floating = _named(case, bonding.floating, "floating")
-    _refuse_both(case, earthed & floating, "earthed and floating")
-    phases = _phase_cables(case, bonding, taken=earthed | floating)
-
-    member = np.zeros((count, len(phases)))
-    for row, cables in enumerate(phases.values()):
-        member[[conductors[0] for conductors in cables], row] = 1
-    is_core = member.sum(axis=1) > 0
-    kept = _named(case, bonding.kept, "kept") & ~is_core
-    _refuse_both(case, kept & (earthed | floating), "kept and earthed or floating")
-    by_phase = [np.concatenate(cables) for cables in phases.values()]
-    in_a_phase_cable = np.isin(np.arange(count), np.concatenate(by_phase))
-    sheath = in_a_phase_cable & ~(is_core | kept | earthed | floating)
-
+    roles = _roles(parts, bonding)
+    rows, member = _rows(parts, roles)
+    follows_sheaths = _follows_sheaths(parts, roles, has_row=member.sum(axis=1) > 0)
+    # Only a phase's own sheaths have a next phase to cross to. Other metal stays where it is.
+    in_a_phase = parts.mask(_conductors_of(roles.phase_cores))
+    sheath = follows_sheaths & in_a_phase
+    none = parts.mask([])
     crossed = sheath if bonding.sheaths == "cross-bonded" else none
-    places: IndexArray = np.arange(count)[None]
+    split = None if bonding.phases else split_cable(roles.phase_cores)
+
+    places: IndexArray = np.arange(len(parts.labels))[None]
     cable_places = places
     if bonding.transposed or bonding.sheaths == "cross-bonded":
-        circuits = _in_threes(by_phase, sheath, is_core)
-        cable_steps = np.full(count, -1 if bonding.transposed else 0)
+        circuits = _in_threes(parts, roles, sheath, split)
+        cable_steps = np.full(len(parts.labels), -1 if bonding.transposed else 0)
         cable_places = _rotated(circuits, cable_steps)
         # A cross-bond takes a sheath on to the next phase, and so undoes a transposition.
         places = _rotated(circuits, np.where(crossed, cable_steps + 1, cable_steps))
+    phase_count = len(roles.phases)
     return Connections(
-        rows=(*phases, *(case.conductors[index] for index in np.flatnonzero(kept))),
-        phase_count=len(phases),
-        member=np.hstack([member, np.eye(count)[:, kept]]),
-        floating=floating,
-        single_point=sheath if bonding.sheaths == "single-point" else none,
+        rows=rows,
+        phase_count=phase_count,
+        member=member,
+        floating=roles.floating,
+        single_point=follows_sheaths if bonding.sheaths == "single-point" else none,
         crossed=crossed,
         places=places,
         cable_places=cable_places,
         major_sections=bonding.major_sections,
+        neutral_rows=tuple(range(phase_count, phase_count + len(roles.neutrals))),
+        assumed_neutrals=roles.assumed_neutrals,
+        split_cable=split,
     )
 
 
-def _cables(case: Case) -> dict[str, IndexArray]:
-    """The conductors of each cable, core first, by the cable's name."""
-    layout = case.layout
-    return {name: np.flatnonzero(layout.owners == n) for n, name in enumerate(layout.names)}
+def _unbonded(parts: Parts) -> Connections:
+    """Every conductor in a row of its own. Neutrals are assumed only if all the rows are cores."""
+    count = len(parts.labels)
+    none = parts.mask([])
+    unmoved = np.arange(count)[None]
+    neutrals = assumed_neutrals(parts, spoken_for=none) if parts.only_cores else []
+    return Connections(
+        rows=parts.labels,
+        phase_count=count - len(neutrals),
+        member=np.eye(count),
+        floating=none,
+        single_point=none,
+        crossed=none,
+        places=unmoved,
+        cable_places=unmoved,
+        neutral_rows=tuple(core.first for core in neutrals),
+        assumed_neutrals=tuple(parts.labels[core.first] for core in neutrals),
+        split_cable=split_cable([core for core in parts.cores if core not in neutrals]),
+    )
 
 
-def _named(case: Case, names: Sequence[str], key: str) -> Mask:
-    """Which conductors these cables or labels stand for."""
-    cables, labels = _cables(case), case.conductors
-    chosen = np.zeros(len(labels), bool)
-    for name in names:
-        if name in cables:
-            chosen[cables[name]] = True
-        elif name in labels:
-            chosen[labels.index(name)] = True
-        else:
-            reason = unknown("cable or conductor", name, [*cables, *labels])
-            raise InputError(reason, ("bonding", key))
-    return chosen
+def _roles(parts: Parts, bonding: Bonding) -> _Roles:
+    # A cable may have a dot in its name, and so the name of another cable's core.
+    check_unique((part.name for part in parts.all), "cables")
+    earthed = parts.named(bonding.earthed, "earthed")
+    floating = parts.named(bonding.floating, "floating")
+    kept = parts.named(bonding.kept, "kept")
+    neutrals = named_neutrals(parts, bonding.neutral)
+    is_neutral = parts.mask(list(neutrals))
+    _refuse_both(parts, earthed & floating, "earthed and floating")
+    _refuse_both(parts, is_neutral & (earthed | floating), "a neutral and earthed or floating")
+
+    assumed = []
+    if not bonding.phases:
+        assumed = assumed_neutrals(parts, spoken_for=earthed | floating | kept | is_neutral)
+    neutrals |= {core.first: core.name for core in assumed}
+    is_neutral = parts.mask(list(neutrals))
+
+    phases = phase_cores(parts, bonding, taken=earthed | floating | is_neutral)
+    is_phase = parts.mask([core.first for cores in phases.values() for core in cores])
+    kept &= ~(is_phase | is_neutral)
+    _refuse_both(parts, kept & (earthed | floating), "kept and earthed or floating")
+    return _Roles(phases, neutrals, tuple(core.name for core in assumed), kept, earthed, floating)
 
 
-def _refuse_both(case: Case, both: Mask, what: str) -> None:
+def _refuse_both(parts: Parts, both: Mask, what: str) -> None:
     if both.any():
-        raise InputError(f"{case.conductors[both.argmax()]!r} is both {what}", ("bonding",))
+        raise InputError(f"{parts.labels[both.argmax()]!r} is both {what}", ("bonding",))
 
 
-def _phase_cables(case: Case, bonding: Bonding, taken: Mask) -> dict[str, list[IndexArray]]:
-    """For each phase, the conductors of each of its cables. A `taken` core is in no phase."""
-    cables = _cables(case)
-    free = [name for name, conductors in cables.items() if not taken[conductors[0]]]
-    phases = bonding.phases or {name: (name,) for name in free}
-    listed = [name for names in phases.values() for name in names]
-    for name in listed:
-        if name not in cables:
-            raise InputError(unknown("cable", name, cables), ("bonding", "phases"))
-    for name in cables:
-        expected = 1 if name in free else 0
-        if listed.count(name) != expected:
+def _rows(parts: Parts, roles: _Roles) -> tuple[tuple[str, ...], RealArray]:
+    """The rows' labels, and the matrix [conductor, row] that has 1 for each row's conductors."""
+    for label in roles.neutrals.values():
+        if label in roles.phases:
             raise InputError(
-                f"the core of {name!r} must be in exactly one phase, or else earthed or floating",
-                ("bonding",),
+                f"{label!r} is the name of a neutral; give the phase another", ("bonding", "phases")
             )
-    if not phases or not all(phases.values()):
-        raise InputError("needs at least one phase, and a cable in each", ("bonding", "phases"))
-    return {phase: [cables[name] for name in names] for phase, names in phases.items()}
+    rows = [(phase, [core.first for core in cores]) for phase, cores in roles.phases.items()]
+    rows += [(label, [number]) for number, label in roles.neutrals.items()]
+    rows += [(parts.labels[number], [number]) for number in np.flatnonzero(roles.kept).tolist()]
+    member = np.column_stack([parts.mask(numbers) for _, numbers in rows])
+    return tuple(label for label, _ in rows), member.astype(float)
 
 
-def _in_threes(by_phase: list[IndexArray], sheath: Mask, is_core: Mask) -> IndexArray:
+def _follows_sheaths(parts: Parts, roles: _Roles, has_row: Mask) -> Mask:
+    """The metal that `sheaths` is about: common rings, pipes, and the sheaths of live cores."""
+    idle = [core for core in parts.cores if not has_row[core.first] and not core.is_pipe]
+    in_an_idle_core = parts.mask(_conductors_of(idle))
+    return ~(has_row | roles.earthed | roles.floating | in_an_idle_core)
+
+
+def _in_threes(parts: Parts, roles: _Roles, sheath: Mask, split: str | None) -> IndexArray:
     """The phases' conductors as [three-phase circuit, phase, conductor], if they are alike."""
-    patterns = {(tuple(sheath[rows]), tuple(is_core[rows])) for rows in by_phase}
-    if len(by_phase) % 3 or len(patterns) > 1:
+    needs = "cross-bonding and transposition need phases in threes"
+    names = list(roles.phases)
+    if len(names) % 3:
         raise InputError(
-            "cross-bonding and transposition need phases in threes, each with the same number "
-            "of cables and of sheaths",
+            f"{needs}, and the case has {len(names)}: {', '.join(names)}", ("bonding",)
+        )
+    if split is not None:
+        raise InputError(
+            f"{needs}, which would put cores of {split!r} in one circuit with those of another "
+            "cable; give their order with `phases`",
             ("bonding",),
         )
+    is_core = parts.mask([core.first for core in roles.phase_cores])
+    by_phase = [_conductors_of(cores) for cores in roles.phases.values()]
+    patterns = [[(sheath[n], is_core[n]) for n in numbers] for numbers in by_phase]
+    for name, pattern in zip(names, patterns, strict=True):
+        if pattern != patterns[0]:
+            raise InputError(
+                f"{needs}, each with the same number of cables and of sheaths, but {name!r} "
+                f"differs from {names[0]!r}",
+                ("bonding",),
+            )
     return np.reshape(by_phase, (-1, 3, len(by_phase[0])))
+
+
+def _conductors_of(cores: list[Part]) -> list[int]:
+    return [number for core in cores for number in core.conductors]
 
 
 def _rotated(circuits: IndexArray, steps: IndexArray) -> IndexArray:

@@ -10,6 +10,13 @@ from earthreturn.circuit.admittance import admittance, check_geometry, contacts,
 from earthreturn.circuit.bonding import bonded_admittance, bonded_impedance, conductor_currents
 from earthreturn.circuit.connections import Connections, connect, load_currents
 from earthreturn.circuit.route import Route
+from earthreturn.circuit.sequences import (
+    phase_admittance,
+    phase_impedance,
+    sequence_notes,
+    sequence_part,
+    why_no_sequences,
+)
 from earthreturn.circuit.waves import propagation, terminal_admittance
 from earthreturn.commands.impedance.calculation import series_impedance
 from earthreturn.commands.impedance.filaments import Shortfall, entry_shortfalls, warn_of_filaments
@@ -62,10 +69,10 @@ class LineResult(Result):
 
     Attributes
     ----------
-    conductors : the phases; with no bonding, every conductor.
+    conductors : the phases, neutrals and kept conductors; with no bonding, every conductor.
     frequencies : Hz.
     Z, Y : Ω/m and S/m, as [frequency, i, j]. Y leaves out the earth's own admittance.
-    sequences : for each three phases in turn.
+    sequences : for each three phases in turn, with any neutral earthed at both ends.
     attenuation, velocity : Np/m and m/s, as [frequency, mode].
     loading : currents and voltages, if the bonding gives load currents.
     length : m, of the section that `scattering` and Touchstone files describe.
@@ -117,41 +124,21 @@ class LineResult(Result):
         return Route(connections, unbonded.Z, unbonded.Y, contact, length).nodal
 
 
-def _sequence_part(matrix: ComplexArray, first: int, sequence: int) -> ComplexArray:
-    """The zero- (0) or positive-sequence (1) value of the three rows from `first`, by frequency.
-
-    It is pᴴ·M·p / 3, where p_k = exp(−2πj·sequence·k / 3) and M is `matrix[frequency, i, j]`.
-    """
-    phasors = np.exp(-2j * np.pi / 3 * sequence * np.arange(3))
-    return matrix[:, first : first + 3, first : first + 3] @ phasors @ phasors.conj() / 3
-
-
-def _why_no_sequences(case: Case, connections: Connections) -> str | None:
-    """The reason that the rows have no sequence values, and the way out; None if they have."""
-    if case.bonding is None and len(case.conductors) > len(case.all_cables):
-        return (
-            "There are no sequence values, because every sheath keeps its own row. Add [bonding] "
-            "to say how they are earthed."
-        )
-    if connections.phase_count % 3:
-        return (
-            "There are no sequence values, because they need phases in threes and the case has "
-            f"{connections.phase_count}. Under [bonding], list a neutral or earth conductor as "
-            "`earthed` or `floating`, or group parallel cables with `phases`."
-        )
-    return None
-
-
 def _sequences(
-    phases: tuple[str, ...], frequencies: RealArray, z: ComplexArray, y: ComplexArray
+    case: Case, connections: Connections, z_rows: ComplexArray, y_rows: ComplexArray
 ) -> tuple[SequenceValues, ...]:
-    omega = 2 * np.pi * frequencies
+    if why_no_sequences(case, connections):
+        return ()
+    phases = connections.phases
+    z = phase_impedance(connections, z_rows)
+    y = phase_admittance(connections, y_rows)
+    omega = 2 * np.pi * np.array(case.frequencies)
     found = []
     for first in range(0, len(phases), 3):
-        z0 = _sequence_part(z, first, 0)
-        z1 = _sequence_part(z, first, 1)
-        c0 = _sequence_part(y, first, 0).imag / omega
-        c1 = _sequence_part(y, first, 1).imag / omega
+        z0 = sequence_part(z, first, 0)
+        z1 = sequence_part(z, first, 1)
+        c0 = sequence_part(y, first, 0).imag / omega
+        c1 = sequence_part(y, first, 1).imag / omega
         three = phases[first : first + 3]
         found.append(SequenceValues(three, z0.real, z0.imag, c0, z1.real, z1.imag, c1))
     return tuple(found)
@@ -164,15 +151,17 @@ def _shortfalls(
     shown = bonded_impedance(connections, filaments)
     true = bonded_impedance(connections, field)
     yield from entry_shortfalls(connections.rows, shown, true)
-    if _why_no_sequences(case, connections):
+    if why_no_sequences(case, connections):
         return
+    shown = phase_impedance(connections, shown)
+    true = phase_impedance(connections, true)
     for first in range(0, connections.phase_count, 3):
         which = ""
         if connections.phase_count > 3:
             which = f" of {', '.join(connections.phases[first : first + 3])}"
         for sequence in (0, 1):
-            ours = _sequence_part(shown, first, sequence)
-            right = _sequence_part(true, first, sequence)
+            ours = sequence_part(shown, first, sequence)
+            right = sequence_part(true, first, sequence)
             yield Shortfall(f"R{sequence}{which}", ours.real / right.real - 1)
             yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1)
 
@@ -217,7 +206,6 @@ def line(
     z = bonded_impedance(connections, series.Z)
     y = bonded_admittance(connections, shunt)
     gamma = propagation(frequencies, z, y)
-    no_sequences = _why_no_sequences(case, connections)
     keeps_unbonded = section is not None and not connections.changes_nothing
     return LineResult(
         method=method,
@@ -226,14 +214,14 @@ def line(
         frequencies=frequencies,
         Z=z,
         Y=y,
-        sequences=() if no_sequences else _sequences(connections.phases, frequencies, z, y),
+        sequences=_sequences(case, connections, z, y),
         attenuation=gamma.real,
         velocity=2 * np.pi * frequencies[:, None] / gamma.imag,
         loading=None if load is None else _loading(case, series.Z),
         length=section,
         error_estimate=series.error_estimate,
         unbonded=Unbonded(series.Z, shunt) if keeps_unbonded else None,
-        notes=(no_sequences,) if no_sequences else (),
+        notes=sequence_notes(case, connections),
         converged=series.converged,
         warnings=tuple(notes),
         case=case,

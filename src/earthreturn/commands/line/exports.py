@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from earthreturn.circuit.connections import connect
 from earthreturn.commands.line.calculation import LineResult
 from earthreturn.commands.line.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
 from earthreturn.model.arrays import ComplexArray, RealArray
@@ -44,6 +45,8 @@ def write_opendss(result: LineResult, path: Path, name: str) -> None:
     lines += [
         f"! conductor {n} {json.dumps(label)}" for n, label in enumerate(result.conductors, 1)
     ]
+    for neutral in connect(result.case).neutral_rows:
+        lines.append(f"! Conductor {neutral + 1} is a neutral: connect it at each end of a Line.")
     lines.append("! For exact values at another frequency, export a line code at that frequency.")
     name = re.sub(r"[^A-Za-z0-9_-]", "_", name)
     frequencies, rows = np.unique(result.frequencies, return_index=True)
