@@ -11,7 +11,7 @@ _FORMULAS = (
 )
 
 CASE = Flag[str]("source", "a TOML file, or example:NAME", "CASE", is_input=True)
-METHOD = Flag[str]("--method", "integral (default), fem or multipole", default="integral")
+METHOD = Flag[str | None]("--method", "integral (default; fem for sectors), fem or multipole")
 FORMULA = Flag[str]("--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact")
 TOLERANCE = Flag[float | None](
     "--tolerance",

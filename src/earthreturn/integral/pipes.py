@@ -30,19 +30,19 @@ def _wall_reflection(bands: Sequence[Band], s: ComplexArray, terms: int) -> Comp
     each band A is a solution that falls outward, plus an echo of one that rises. Wires are no
     wall: they count as their filling.
     """
-    n = np.arange(1, terms + 1)
+    n: Array = np.arange(1, terms + 1)
     ratio: Array = np.tile(n.astype(complex), (len(s), 1))
     for band in reversed(bands[1:]):
         if band.is_closed_metal:
             k = np.sqrt(s * MU_0 * band.mu_r * band.conductivity)
             bessel = Harmonics.at(np.outer([band.inner, band.outer], k), terms)
-            rising = bessel.i_slope[..., 1:] / band.mu_r
-            falling = -bessel.k_slope[..., 1:] / band.mu_r
+            rising: Array = bessel.i_slope[..., 1:] / band.mu_r
+            falling: Array = -bessel.k_slope[..., 1:] / band.mu_r
             log_contrast = bessel.log_i - bessel.log_k
             there_and_back = np.exp(log_contrast[0] - log_contrast[1])[:, 1:]
         else:
             mu_r = band.filling_mu_r if band.wires else band.mu_r
-            rising = falling = np.array([n, n]) / mu_r
+            rising = falling = np.array([n, n], complex) / complex(mu_r)
             there_and_back = (band.inner / band.outer) ** (2 * n)
         echo = there_and_back * (falling[1] - ratio) / (rising[1] + ratio)
         ratio = (falling[0] - echo * rising[0]) / (1 + echo)

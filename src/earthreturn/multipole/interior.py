@@ -1,11 +1,13 @@
 """A whole cable as a disc, built up from its axis: cores, then tubes and rings of wires."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from earthreturn.model.arrays import ComplexArray, IndexArray
+from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.section import Section
 from earthreturn.multipole.rings import concentric_disc, tube_layer
 from earthreturn.multipole.scattering import Disc
@@ -53,6 +55,46 @@ def _harmonics(section: Section, order: int) -> IndexArray:
     return classes[:, None] + period * np.arange(-steps, steps + 1)
 
 
+def between_circles(
+    centres: ComplexArray, radii: RealArray, order: int, disc: float
+) -> ComplexArray:
+    """Each circle's u from every circle's v, as [receiver, m, source, n]."""
+    n = np.arange(-order, order + 1)
+    between = np.zeros((len(radii), len(n), len(radii), len(n)), complex)
+    for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
+        others = np.arange(len(radii)) != index
+        apart, sizes = centre - centres[others, None], (radius, radii[others, None])
+        between[index][:, others] = across(n[:, None, None], n, apart, sizes, disc)
+        between[index, order, index, order] = np.log(disc / radius)
+    return between
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """Discs of one class in a row: v = reflecting·u + radiating·i, and U = receiving·u + own·i."""
+
+    reflecting: ComplexArray
+    radiating: ComplexArray
+    receiving: ComplexArray
+    own: ComplexArray
+
+    @classmethod
+    def of(cls, discs: Sequence[Disc]) -> "SideBySide":
+        """The blocks of each disc's matrix, along the diagonals."""
+        size, each = discs[0].size, [disc.matrix[0] for disc in discs]
+        return cls(
+            reflecting=block_diag(*(matrix[:size, :size] for matrix in each)),
+            radiating=block_diag(*(matrix[:size, size:] for matrix in each)),
+            receiving=block_diag(*(matrix[size:, :size] for matrix in each)),
+            own=block_diag(*(matrix[size:, size:] for matrix in each)),
+        )
+
+    def outgoing(self, between: ComplexArray, first: ComplexArray) -> ComplexArray:
+        """Their v with all the echoes, from what they send `first`, when u = between·v."""
+        echoes: ComplexArray = np.eye(len(between)) - self.reflecting @ between
+        return np.linalg.solve(echoes, first)
+
+
 @lru_cache(maxsize=8)
 def _core_geometry(
     section: Section, order: int, highest: int
@@ -62,33 +104,24 @@ def _core_geometry(
     disc = section.bands[0].outer
     offsets = np.array([core.offset for core in section.cores], complex)
     radii = np.array([core.section.radius for core in section.cores])
-    between = np.zeros((len(radii), len(n), len(radii), len(n)), complex)
-    arriving, leaving = [], []
-    for index, (offset, radius) in enumerate(zip(offsets, radii, strict=True)):
-        others = np.arange(len(radii)) != index
-        apart, sizes = offset - offsets[others, None], (radius, radii[others, None])
-        between[index][:, others] = across(n[:, None, None], n, apart, sizes, disc)
-        between[index, order, index, order] = np.log(disc / radius)
-        arriving.append(inward(n[:, None], m, offset, radius, disc))
-        leaving.append(outward(m[:, None], n, offset, radius, disc))
-    return between.reshape(len(radii) * len(n), -1), np.vstack(arriving), np.hstack(leaving)
+    circles = list(zip(offsets, radii, strict=True))
+    arriving = [inward(n[:, None], m, offset, radius, disc) for offset, radius in circles]
+    leaving = [outward(m[:, None], n, offset, radius, disc) for offset, radius in circles]
+    between = between_circles(offsets, radii, order, disc).reshape(len(radii) * len(n), -1)
+    return between, np.vstack(arriving), np.hstack(leaving)
 
 
 def cores_disc(section: Section, s: complex, order: int, highest: int) -> Disc:
     """The first band with the cores in it, on the harmonics −highest … highest."""
-    mu_r, size = section.bands[0].mu_r, 2 * order + 1
+    mu_r = section.bands[0].mu_r
     kinds = {core.section for core in section.cores}
-    by_kind = {kind: cable_disc(kind, s, order, mu_r).matrix[0] for kind in kinds}
-    each = [by_kind[core.section] for core in section.cores]
-    reflecting = block_diag(*(matrix[:size, :size] for matrix in each))
-    radiating = block_diag(*(matrix[:size, size:] for matrix in each))
-    receiving = block_diag(*(matrix[size:, :size] for matrix in each))
-    own = block_diag(*(matrix[size:, size:] for matrix in each))
+    by_kind = {kind: cable_disc(kind, s, order, mu_r) for kind in kinds}
+    cores = SideBySide.of([by_kind[core.section] for core in section.cores])
 
     # The columns are the disc's inputs, [u, i].
     between, arriving, leaving = _core_geometry(section, order, highest)
-    sources = np.hstack([reflecting @ arriving, radiating])
-    outgoing = np.linalg.solve(np.eye(len(between)) - reflecting @ between, sources)
-    voltages = np.hstack([receiving @ arriving, own]) + receiving @ between @ outgoing
+    outgoing = cores.outgoing(between, np.hstack([cores.reflecting @ arriving, cores.radiating]))
+    voltages = np.hstack([cores.receiving @ arriving, cores.own])
+    voltages += cores.receiving @ between @ outgoing
     matrix = np.vstack([leaving @ outgoing, voltages])
     return Disc(np.arange(-highest, highest + 1)[None], matrix[None], mu_r)

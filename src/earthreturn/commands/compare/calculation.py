@@ -241,5 +241,6 @@ def compare(
         max_difference=max_difference,
         converged=len(notes) == before and all(results[name].converged for name in names),
         warnings=tuple(notes),
+        notes=case.notes,
         case=case,
     )

@@ -128,6 +128,19 @@ def _warn_of_points(found: Watched, places: ComplexArray, tolerance: float) -> b
     return True
 
 
+def _warn_of_milliken(case: Case) -> None:
+    """A mesh gives a core one conductivity, while ks and kp need one each."""
+    for name, cable in zip(case.layout.names, case.layout.sections, strict=True):
+        cores = [section.bands[0] for section, _ in cable.walk()]
+        if any(core.eddy_conductivity not in (None, core.conductivity) for core in cores):
+            warn(
+                f"the field in the Milliken core of {name!r} is that of a solid core with the same "
+                "skin effect, so its current density is not the real one and its proximity loss "
+                "does not follow kp; `impedance` and `line` follow both ks and kp"
+            )
+            return
+
+
 def fields(
     case: Case,
     currents: Mapping[str, complex] | ArrayLike | None = None,
@@ -162,6 +175,7 @@ def fields(
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
         warn_of_range(frequencies)
+        _warn_of_milliken(case)
         if currents is None:
             phasors, currents_met = _default_currents(case, tolerance)
         else:
@@ -185,6 +199,7 @@ def fields(
         order=found.field.order,
         converged=currents_met and losses_met and points_met,
         warnings=tuple(notes),
+        notes=case.notes,
         case=case,
     )
     # Fill the cache, so that a picture does not solve the field again.

@@ -19,6 +19,7 @@ METHODS = {"integral": 1e-9, "fem": 1e-4, "multipole": 1e-8}
 # Hz. The methods are checked over this range; a rounded frequency may lie a little outside it.
 CHECKED_FREQUENCIES = (0.1, 1e7)
 _ROUNDING = 1e-3
+CHOSEN_FOR_SECTORS = "The method is 'fem', because no other can treat sector cores."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -61,6 +62,12 @@ def check_options(method: str, formula: str, tolerance: float | None) -> float:
     return tolerance
 
 
+def default_method(case: Case) -> str:
+    """The integral method, unless the case has sector cores, which only the FEM can treat."""
+    has_sectors = any(section.has_sectors for section in case.layout.sections)
+    return "fem" if has_sectors else "integral"
+
+
 def check_geometry(case: Case, method: str) -> None:
     """Refuse geometry that a method would have to ignore."""
     obstacle = multipole.obstacle(case) if method == "multipole" else case.beyond_formulas
@@ -91,7 +98,7 @@ def warn_if_unmet(error: RealArray, tolerance: float, frequencies: RealArray, me
 
 def impedance(
     case: Case,
-    method: str = "integral",
+    method: str | None = None,
     tolerance: float | None = None,
     formula: str = "exact",
     progress: Progress = quiet,
@@ -103,7 +110,7 @@ def impedance(
     case : needs `cables` (or a `mesh`) and `frequencies`.
     method : "integral" treats each cable as a filament in the soil (Pollaczek 1926), and warns
         where that is over 2 % off. "fem" and "multipole" solve the whole field, with proximity
-        effect.
+        effect. The default is "integral", or "fem" if there are sector cores.
     tolerance : the relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole".
         The integral is always within 1e-9.
     formula : for the integral method, "exact" or the name of a published formula.
@@ -111,7 +118,7 @@ def impedance(
     """
     with gathered_warnings() as notes:
         result = series_impedance(case, method, tolerance, formula, progress)
-        if method == "integral":
+        if result.method == "integral":
             warn_of_filaments(case, result.Z)
     return replace(result, warnings=tuple(notes))
 
@@ -132,10 +139,15 @@ def _solve(
 
 
 def series_impedance(
-    case: Case, method: str, tolerance: float | None, formula: str, progress: Progress
+    case: Case, method: str | None, tolerance: float | None, formula: str, progress: Progress
 ) -> ImpedanceResult:
     """`impedance` without its warning of the filaments, for callers that judge them themselves."""
     check_case(case, cables=True)
+    remarks = case.notes
+    if method is None:
+        method = default_method(case) if formula == "exact" else "integral"
+        if method == "fem":
+            remarks = (*remarks, CHOSEN_FOR_SECTORS)
     tolerance = check_options(method, formula, tolerance)
     check_geometry(case, method)
     frequencies = np.array(case.frequencies)
@@ -159,5 +171,6 @@ def series_impedance(
         tolerance=tolerance,
         converged=converged,
         warnings=tuple(notes),
+        notes=remarks,
         case=case,
     )

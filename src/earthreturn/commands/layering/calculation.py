@@ -272,6 +272,7 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
         networks=networks,
         converged=converged,
         warnings=tuple(notes),
+        notes=case.notes,
         case=case,
         sounding=None if fit is None else fit.sounding,
     )

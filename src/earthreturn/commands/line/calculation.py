@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from earthreturn.circuit.admittance import admittance, check_geometry, contacts, warn_of_the_earth
 from earthreturn.circuit.bonding import bonded_admittance, bonded_impedance, conductor_currents
 from earthreturn.circuit.connections import Connections, connect, load_currents
 from earthreturn.circuit.route import Route
@@ -27,6 +26,9 @@ from earthreturn.model.errors import InputError, gathered_warnings
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number
+from earthreturn.shunt.admittance import admittance, check_geometry
+from earthreturn.shunt.caveats import loose_core_notes, warn_of_the_earth
+from earthreturn.shunt.contact import contacts
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +175,7 @@ def _loading(case: Case, z: ComplexArray) -> Loading:
 
 def line(
     case: Case,
-    method: str = "integral",
+    method: str | None = None,
     tolerance: float | None = None,
     formula: str = "exact",
     length: float | str | None = None,
@@ -199,16 +201,16 @@ def line(
         shunt = admittance(case, s)
         # A wave raises a sheath that is open or crossed, while the average keeps it at zero.
         at_zero = connections.eliminated if section is None else connections.earthed
-        warn_of_the_earth(case, s, live=~at_zero)
+        warn_of_the_earth(case, s, shunt, live=~at_zero)
         series = series_impedance(case, method, tolerance, formula, progress)
-        if method == "integral":
+        if series.method == "integral":
             warn_of_filaments(case, series.Z, partial(_shortfalls, case, connections))
     z = bonded_impedance(connections, series.Z)
     y = bonded_admittance(connections, shunt)
     gamma = propagation(frequencies, z, y)
     keeps_unbonded = section is not None and not connections.changes_nothing
     return LineResult(
-        method=method,
+        method=series.method,
         formula=formula,
         conductors=connections.rows,
         frequencies=frequencies,
@@ -221,7 +223,7 @@ def line(
         length=section,
         error_estimate=series.error_estimate,
         unbonded=Unbonded(series.Z, shunt) if keeps_unbonded else None,
-        notes=sequence_notes(case, connections),
+        notes=(*series.notes, *loose_core_notes(case), *sequence_notes(case, connections)),
         converged=series.converged,
         warnings=tuple(notes),
         case=case,

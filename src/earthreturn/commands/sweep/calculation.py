@@ -8,7 +8,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from earthreturn.commands.impedance.calculation import METHODS, check_options
+from earthreturn.commands.impedance.calculation import (
+    CHOSEN_FOR_SECTORS,
+    METHODS,
+    check_options,
+    default_method,
+)
 from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE
 from earthreturn.commands.sweep.point import failure, solve_point
 from earthreturn.commands.sweep.store import CaseData, Record, Store
@@ -76,7 +81,7 @@ def _warn_of_trouble(records: list[Record]) -> None:
 
 def _default_method(case: Case) -> str:
     has_network = case.wires or case.grounds
-    return "leakage" if has_network and not case.all_cables else "integral"
+    return "leakage" if has_network and not case.all_cables else default_method(case)
 
 
 def _check_method(method: str, formula: str, tolerance: float | None) -> None:
@@ -155,7 +160,11 @@ def sweep(
     progress : called with the fraction that is done.
     """
     check_case(case)
-    method = method or _default_method(case)
+    remarks = case.notes
+    if not method:
+        method = _default_method(case)
+        if method == "fem":
+            remarks = (*remarks, CHOSEN_FOR_SECTORS)
     _check_method(method, formula, tolerance)
     if not isinstance(jobs, int) or jobs < 1 or (executor is not None and jobs > 1):
         raise InputError(
@@ -193,5 +202,6 @@ def sweep(
         failed=sum(record["status"] == "failed" for record in ordered),
         converged=all(record["status"] == "ok" for record in ordered),
         warnings=tuple(notes),
+        notes=remarks,
         case=case,
     )

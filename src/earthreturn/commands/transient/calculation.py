@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from earthreturn.circuit import waves
-from earthreturn.circuit.admittance import admittance, contacts, warn_of_the_earth
 from earthreturn.circuit.connections import Connections, connect
 from earthreturn.circuit.route import Route
 from earthreturn.commands.impedance import calculation as impedance
@@ -21,6 +20,9 @@ from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number, percent_text
 from earthreturn.multipole.first_order import left_out
+from earthreturn.shunt.admittance import admittance
+from earthreturn.shunt.caveats import loose_core_notes, warn_of_the_earth
+from earthreturn.shunt.contact import contacts
 
 # A wave must take this many samples to cross a section, or its reflections blur together.
 _FEWEST_PER_TRANSIT = 8
@@ -174,7 +176,7 @@ def step_response(
         impedance.warn_of_range(s[-1:].imag / (2 * np.pi))
         contact = contacts(case, connections)
         y = admittance(case, s)
-        warn_of_the_earth(case, s, live=~connections.earthed)
+        warn_of_the_earth(case, s, y, live=~connections.earthed)
 
         def solve(z: ComplexArray) -> tuple[Route, RealArray]:
             """The route, and the voltages [time, place]: the terminals, then the sheaths."""
@@ -205,5 +207,6 @@ def step_response(
             for (conductor, distance), voltage in sheaths
         ),
         warnings=tuple(notes),
+        notes=(*case.notes, *loose_core_notes(case)),
         case=case,
     )

@@ -109,9 +109,7 @@ def _triangulated(wall: Loop, islands: Sequence[Loop]) -> tuple[list[Cell], Mask
     loops = [wall, *islands]
     curves = [curve for loop in loops for curve in loop]
     firsts = np.cumsum([0, *map(len, loops)])
-    edges = np.vstack(
-        [loop_edges(np.arange(a, b)) for a, b in pairwise(firsts)]
-    )
+    edges = np.vstack([loop_edges(np.arange(a, b)) for a, b in pairwise(firsts)])
     points = np.r_[_starts(curves), _inner_points(wall, islands)]
     triangles = triangulate(points, edges)
     for island in islands:

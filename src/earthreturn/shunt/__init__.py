@@ -1,0 +1,1 @@
+"""The shunt admittance of any cross-section, from its electrostatic field."""

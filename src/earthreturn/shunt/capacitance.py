@@ -1,0 +1,118 @@
+"""Maxwell's capacitance matrix of a compartment, and of cables above an ideal earth.
+
+It is complex where the insulation has losses, so that Y = s·C.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.model.conventions import EPS_0, matrix_error
+from earthreturn.model.sampling import sampled
+from earthreturn.model.section import Band, Section
+from earthreturn.multipole.interior import SideBySide, between_circles
+from earthreturn.multipole.translations import across
+from earthreturn.shunt.twin import ORDERS, dielectrics_of, electric_disc
+
+# Refinement aims at this relative error, a fifth of the one from which the user is warned.
+AIM = 2e-5
+# Orders 4 and 6 are the first pair whose agreement can be trusted beside wires and cores.
+_FIRST_STEP = 2
+# The dense system of overhead cables stays under 600 MB.
+_MOST_UNKNOWNS = 6_500
+# A semiconducting layer changes C over a decade or two. A spline through this many values a decade
+# follows that within 1e-6.
+_PER_DECADE = 8
+# Any thickness will do for the wall, as a share of its radius.
+_WALL = 0.1
+
+# C[frequency, i, j] in F/m, and its largest relative error.
+Capacitance = tuple[ComplexArray, float]
+
+
+def coaxial(section: Section, s: ComplexArray) -> ComplexArray:
+    """C[frequency] in F/m across concentric insulation on a conductor: 2πε₀ / Σ ln(b/a)/εr."""
+    layers = [
+        np.log(band.outer / band.inner) / band.dielectric.permittivity(s)
+        for band in section.bands[1:]
+    ]
+    return 2 * np.pi * EPS_0 / np.sum(layers, axis=0)
+
+
+def enclosed(section: Section, terminals: RealArray, s: ComplexArray) -> Capacitance:
+    """C within a wall at zero potential. `terminals[path, i]` is 1 where a path belongs to i."""
+    wall = Band(section.radius, (1 + _WALL) * section.radius, conductivity=1.0)
+    walled = replace(section, bands=(*section.bands, wall))
+
+    def at_step(value: complex, step: int) -> ComplexArray:
+        least = min(abs(complex(x.permittivity(np.array(value)))) for x in dielectrics_of(section))
+        own = electric_disc(walled, value, step, least).own
+        # The wall, which is the last path, carries the opposite of the charges within it.
+        elastance = own[:-1, :-1] - own[:-1, -1:] - own[-1:, :-1] + own[-1, -1]
+        return least * _inverted(elastance, terminals)
+
+    return _over_frequency(at_step, range(_FIRST_STEP, len(ORDERS)), [section], s)
+
+
+def overhead(
+    sections: Sequence[Section], centres: ComplexArray, terminals: RealArray, s: ComplexArray
+) -> Capacitance:
+    """C of cables in the air. Each harmonic m has an image −m below the surface, negated."""
+    radii = np.array([section.radius for section in sections])
+
+    def at_step(value: complex, step: int) -> ComplexArray:
+        order = ORDERS[step]
+        n = np.arange(-order, order + 1)
+        coupling = between_circles(centres, radii, order, disc=1.0)
+        for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
+            from_images = centre - centres.conj()[:, None]
+            sizes = (radius, radii[:, None])
+            coupling[index] -= across(n[:, None, None], -n, from_images, sizes, disc=1.0)
+        by_kind = {kind: electric_disc(kind, value, step, 1.0) for kind in set(sections)}
+        cables = SideBySide.of([by_kind[section] for section in sections])
+        between = coupling.reshape(len(radii) * len(n), -1)
+        outgoing = cables.outgoing(between, cables.radiating)
+        return _inverted(cables.own + cables.receiving @ between @ outgoing, terminals)
+
+    last = sum(len(radii) * (2 * order + 1) <= _MOST_UNKNOWNS for order in ORDERS)
+    first = 0 if all(section.is_plain for section in sections) else min(_FIRST_STEP, last - 2)
+    return _over_frequency(at_step, range(first, last), sections, s)
+
+
+def _inverted(elastance: ComplexArray, terminals: RealArray) -> ComplexArray:
+    """C between the terminals in F/m, from the paths' U/i."""
+    return 2 * np.pi * EPS_0 * terminals.T @ np.linalg.solve(elastance, terminals)
+
+
+def _over_frequency(
+    at_step: Callable[[complex, int], ComplexArray],
+    steps: range,
+    sections: Sequence[Section],
+    s: ComplexArray,
+) -> Capacitance:
+    """C at each frequency. It is the same at all, unless a layer is semiconducting."""
+    errors: list[float] = []
+
+    def refined(values: ComplexArray) -> ComplexArray:
+        found = [_converged(partial(at_step, value), steps) for value in values]
+        errors.extend(error for _, error in found)
+        return np.array([matrix for matrix, _ in found])
+
+    if any(x.conductivity for section in sections for x in dielectrics_of(section)):
+        return sampled(refined, s, _PER_DECADE), max(errors)
+    return np.repeat(refined(s[:1]), len(s), axis=0), max(errors)
+
+
+def _converged(at_step: Callable[[int], ComplexArray], steps: range) -> tuple[ComplexArray, float]:
+    """The matrix at the first step that agrees with the one before, and its relative error."""
+    before = at_step(steps[0])
+    for step in steps[1:]:
+        matrix = at_step(step)
+        error = 2 * float(matrix_error(before, matrix))
+        if error <= AIM:
+            break
+        before = matrix
+    return matrix, error

@@ -1,0 +1,141 @@
+"""Which conductors touch each other, or the soil, all along the route."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from earthreturn.circuit.connections import Connections
+from earthreturn.model.arrays import IndexArray, Mask
+from earthreturn.model.case import Case
+from earthreturn.model.errors import InputError, warn
+from earthreturn.model.graphs import groups
+from earthreturn.model.section import Section
+from earthreturn.shunt.compartments import OUTSIDE, compartments_of
+
+# Surfaces that are nearer than this share of their radius touch.
+_TOUCHING = 1e-6
+
+Pair = tuple[int, int]
+
+
+def in_the_air(case: Case) -> Mask:
+    """Which cables of the case's assembly are above the ground."""
+    centres, ground = case.assembly.centres, case.boundaries()["the surface"]
+    return centres.imag < np.interp(centres.real, ground.real, ground.imag)
+
+
+def _bare_metal(section: Section, rows: Sequence[int]) -> int | None:
+    """The conductor at a section's surface, or under only semiconducting layers; else None."""
+    for band in reversed(section.bands):
+        if band.conducts:
+            return rows[-1]
+        if not band.dielectric.conductivity:
+            break
+    return None
+
+
+def _side_by_side(
+    sections: Sequence[Section], centres: Sequence[complex], bare: Sequence[int | None]
+) -> Iterator[Pair]:
+    """The conductors of bare cables or cores that touch."""
+    metal = [(index, row) for index, row in enumerate(bare) if row is not None]
+    for (first, first_row), (second, second_row) in combinations(metal, 2):
+        reach = sections[first].radius + sections[second].radius
+        if abs(centres[first] - centres[second]) < (1 + _TOUCHING) * reach:
+            yield first_row, second_row
+
+
+def _within(section: Section, rows: Sequence[int], beyond: int | None) -> Iterator[Pair]:
+    """The contacts in a compartment's section. `beyond` is the conductor around it, if any."""
+    own = iter(rows[section.inner_paths :])
+    metal = [next(own) if band.conducts else None for band in section.bands] + [beyond]
+    for inner, outer in pairwise(metal):
+        if inner is not None and outer is not None:
+            yield inner, outer
+
+    wall, wall_radius = metal[1], (1 - _TOUCHING) * section.bands[0].outer
+    if section.sectors and wall is not None and section.sectors.shape.radius > wall_radius:
+        yield from ((row, wall) for row in rows[: section.inner_paths])
+    bare = []
+    for core in section.cores:
+        held, rows = rows[: core.section.paths], rows[core.section.paths :]
+        yield from _within(core.section, held, None)
+        row = _bare_metal(core.section, held)
+        bare.append(row)
+        at_the_wall = abs(core.offset) + core.section.radius > wall_radius
+        if at_the_wall and row is not None and wall is not None:
+            yield row, wall
+    cores = section.cores
+    yield from _side_by_side([c.section for c in cores], [c.offset for c in cores], bare)
+
+
+def _among_cables(case: Case) -> Iterator[Pair]:
+    cables, overhead = case.assembly, in_the_air(case)
+    closed, outermost = compartments_of(cables)
+    for found in closed:
+        yield from _within(found.section, found.rows, found.wall)
+    bare = []
+    for found, centre, is_overhead in zip(outermost, cables.centres, overhead, strict=True):
+        yield from _within(found.section, found.rows, None if is_overhead else OUTSIDE)
+        row = _bare_metal(found.section, found.rows) if is_overhead else None
+        bare.append(row)
+        if row is not None and -centre.imag < (1 + _TOUCHING) * found.section.radius:
+            yield row, OUTSIDE
+    yield from _side_by_side(cables.sections, cables.centres.tolist(), bare)
+
+
+def touching_pairs(case: Case) -> list[Pair]:
+    """The rows of each two conductors that touch. The second is `OUTSIDE` for the soil."""
+    if case.mesh is None:
+        return [(first, second) for first, second in _among_cables(case) if first != second]
+    from earthreturn.fem.electrostatic import touching_in_mesh
+    from earthreturn.fem.meshing.user import read_mesh
+
+    return touching_in_mesh(read_mesh(case.mesh))
+
+
+def leaders(pairs: list[Pair], count: int) -> IndexArray:
+    """The first conductor that each is in contact with: itself, or `OUTSIDE` for the soil."""
+    # The soil is the last node, which is where the index −1 leads.
+    group = groups(count + 1, np.array(pairs, int).reshape(-1, 2) % (count + 1))
+    first = np.unique(group, return_index=True)[1]
+    return np.where(group == group[OUTSIDE], OUTSIDE, first[group])[:count]
+
+
+def contacts(case: Case, connections: Connections) -> IndexArray:
+    """The conductors' `leaders`. One that keeps its row may touch only others of that row."""
+    labels, pairs = case.conductors, touching_pairs(case)
+    no_row = -1
+    row = np.r_[np.where(connections.eliminated, no_row, connections.member.argmax(axis=1)), no_row]
+    for first, second in pairs:
+        if row[first] != row[second]:
+            if row[first] == no_row:
+                first, second = second, first
+            other = "the soil" if second == OUTSIDE else repr(labels[second])
+            raise InputError(
+                f"the shunt admittance of {labels[first]!r}, which touches {other}, is not "
+                "computed; insulate it, or earth it under [bonding]"
+            )
+    contact = leaders(pairs, len(labels))
+    _warn_of_currents(labels, contact, connections)
+    return contact
+
+
+def _warn_of_currents(labels: Sequence[str], contact: IndexArray, connections: Connections) -> None:
+    """Warn of metal that its bonding leaves open or crossed, though a contact closes its loop."""
+    not_earthed = connections.eliminated & ~connections.earthed
+    on_the_soil = not_earthed & (contact == OUTSIDE)
+    if on_the_soil.any():
+        warn(
+            f"{labels[on_the_soil.argmax()]!r} touches the soil, so it is earthed all along and "
+            "carries a current that its bonding leaves out; insulate it, or list it under `earthed`"
+        )
+    for row in np.flatnonzero(not_earthed & ~on_the_soil).tolist():
+        others = np.setdiff1d(np.flatnonzero(contact == contact[row]), [row])
+        if len(others):
+            warn(
+                f"{labels[row]!r} touches {labels[others[0]]!r}, so a current circulates between "
+                "them that their bonding leaves out; insulate them, or list them under `earthed`"
+            )
+            return
