@@ -5,7 +5,7 @@ import sys
 import pytest
 from support import DATA
 
-from earthreturn import examples
+from earthreturn import examples, load_case
 from earthreturn.cli import main
 from earthreturn.commands.flags import _FORMULAS
 from earthreturn.integral.formulas import FORMULAS
@@ -94,14 +94,13 @@ def test_the_input_is_never_overwritten(run, tmp_path):
 @pytest.mark.parametrize("name", examples.titles())
 def test_every_example_is_listed_and_runs_as_printed(run, tmp_path, name):
     assert name in run("example")[1]
-    (tmp_path / "start").write_text(text := run(f"example {name}")[1])
-    command = (
-        "leakage"
-        if "wires" in text
-        else "impedance --method fem --frequency 50"
-        if "cables" in text
-        else "fit-soil"
-    )
+    (tmp_path / "start").write_text(run(f"example {name}")[1], "utf-8")
+    if examples.path(name).suffix == ".csv":
+        command = "fit-soil"
+    elif load_case(f"example:{name}").wires:
+        command = "leakage"
+    else:
+        command = "impedance --method fem --frequency 50"
     assert run(f"{command} start")[0] == 0
 
 
