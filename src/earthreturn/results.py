@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 from earthreturn.commands import COMMANDS
 from earthreturn.commands.handler import Handler, no_figure
 from earthreturn.io import stored
+from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, in_file, unknown
 from earthreturn.model.result import Result
 
@@ -77,8 +78,15 @@ def load_result(path: str | os.PathLike[str], expected: type[Result] | None = No
         return stored.restore(document, result_type)
 
 
-def plot(result: Result) -> "Figure":
-    """A Matplotlib figure of a result, with units on its axes. Save it with ``savefig``."""
+def plot(result: Result | Case) -> "Figure":
+    """A Matplotlib figure of a result, with units on its axes. Save it with ``savefig``.
+
+    Given a `Case`, it is the labelled drawing of the cables in the ground and of each design.
+    """
+    if isinstance(result, Case):
+        from earthreturn.commands.draw.figure import draw
+
+        return draw(result)
     handler = _handler_of_class(type(result))
     if handler is None:
         raise no_figure(result)

@@ -2,6 +2,7 @@
 
 from earthreturn.commands import (
     compare,
+    draw,
     example,
     fields,
     fit_soil,
@@ -18,6 +19,7 @@ from earthreturn.commands.command import Command
 # In the order in which `--help` lists them.
 COMMANDS: tuple[Command, ...] = (
     example.COMMAND,
+    draw.COMMAND,
     impedance.COMMAND,
     compare.COMMAND,
     mesh.COMMAND,
