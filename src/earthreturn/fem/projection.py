@@ -18,8 +18,6 @@ _SAFETY = 2.0
 _STEP_GAIN = 2.4
 # A resistance is followed down to this share of its impedance; rounding stops the basis there.
 _LEAST_RESISTANCE = 1e-4
-# A harmonic is followed to this share of its size, since a resistance may be that small a part.
-_HARMONIC_SCALE = 0.02
 # A direction whose squared length is below this share of the longest's is rounding error.
 _DEPENDENT = 1e-14
 # A correction that the masses feel less than this belongs to the rims, and has no sequel.
@@ -28,7 +26,7 @@ _LEAST_FELT = 0.02
 _FIRST_ROOM = 128
 
 
-def _times(matrix: Array | sparse.csr_array, x: Array) -> Array:
+def _times(matrix: Array | sparse.csr_array | sparse.csc_array, x: Array) -> Array:
     """A product that spares a real matrix its complex copy."""
     if matrix.dtype == complex or x.dtype != complex:
         return matrix @ x
@@ -47,20 +45,14 @@ def _orthonormal_rows(vectors: Array, basis: Array) -> Array:
     return new
 
 
-def _relative_error(energy: Array, response: ComplexArray, currents: int) -> float:
+def _relative_error(energy: Array, response: ComplexArray) -> float:
     """The largest relative error of response[port, port], by |rᵢᵀA⁻¹rⱼ| ≤ ‖rᵢ‖·‖rⱼ‖.
 
-    The diagonal of `energy` holds ‖r‖² for each port, or for its real and imaginary parts. The
-    first `currents` ports carry currents, and the others are harmonics.
+    The diagonal of `energy` holds ‖r‖² for each port, or for its real and imaginary parts.
     """
     norms = np.sqrt(np.abs(np.diagonal(energy)).reshape(len(response), -1).sum(axis=1))
-    own = np.sqrt(np.abs(np.diagonal(response)))
-    scale = _HARMONIC_SCALE * np.outer(own, own)
     # Z is s times the response, so its resistance is the imaginary part here.
-    z = response[:currents, :currents]
-    scale[:currents, :currents] = np.maximum(
-        impedance_scale(1j * z), _LEAST_RESISTANCE * matrix_scale(z)
-    )
+    scale = np.maximum(impedance_scale(1j * response), _LEAST_RESISTANCE * matrix_scale(response))
     return float((np.outer(norms, norms) / scale).max())
 
 
@@ -123,12 +115,12 @@ class Projection:
         coordinates: ComplexArray = np.linalg.solve(matrix, self._ports)
         return coordinates, self._ports.T @ coordinates
 
-    def residual(self, index: int, coordinates: ComplexArray) -> ComplexArray:
-        """B − A·V·y at one frequency, as [unknown, port]."""
+    def residual(self, index: int, coordinates: ComplexArray, loads: Array) -> ComplexArray:
+        """B·loads − A·V·y at one frequency, as [unknown, column]."""
         equations = self.equations
         system = equations.system
         modes = equations.modes[index, :, None] * _times(self._amplitudes.T, coordinates)
-        residual = system.ports.toarray() - _times(system.amplitudes, modes)
+        residual = _times(system.ports, loads) - _times(system.amplitudes, modes)
         x = _times(self._basis.T, coordinates)
         for coefficient, matrix in zip(equations.coefficients[index], system.matrices, strict=True):
             residual -= coefficient * _times(matrix, x)
@@ -141,7 +133,12 @@ class Projection:
         basis, that is not of A = Σ cₖ·Mₖ itself, but of the positive definite Σ |cₖ|·Mₖ.
         """
         coordinates, response = self.solve(index)
-        residual: Array = self.residual(index, coordinates)
+        loads: Array = np.eye(len(response))
+        if self.equations.closure is not None:
+            # Only the mixtures of ports that the cables' currents excite need to be right.
+            loads, response = self.equations.closure(index, response)
+            coordinates = coordinates @ loads
+        residual: Array = self.residual(index, coordinates, loads)
         if self.real:
             # The real and imaginary parts become columns of their own.
             residual = residual.view(float)
@@ -150,7 +147,7 @@ class Projection:
         s = self.equations.s
         bound = _SAFETY * max(1, abs(s[anchor] / s[index]))
         energy = bound * (residual.conj().T @ correction)
-        error = _relative_error(energy, response, self.equations.system.current_ports)
+        error = _relative_error(energy, response)
         if error > target:
             _, sizes, directions = np.linalg.svd(energy)
             # How far each combination of ports is from the target, as a ratio and in steps.

@@ -4,7 +4,7 @@ Concentric tubes answer each of a rim's modes on its own, and so enter the mesh'
 other cable enters as a disc of free space, with a port for each harmonic of its rim. If G is the
 mesh's response at the ports, and K, C and `own` are the cables' (`RimResponse`), then
 
-    Z = sμ₀/2π · [own + Cᵀ·(1 + G·K)⁻¹·G·C].
+    Z = sμ₀/2π · [own + Cᵀ·G·(1 + K·G)⁻¹·C].
 """
 
 import math
@@ -95,21 +95,27 @@ class Rims:
         self.stiffness = [stiffness[index] for index in range(len(cables.sections))]
         self._responses = [responses[section] for section in cables.sections]
 
+    @property
+    def has_harmonics(self) -> bool:
+        """Whether any cable has ports besides its mean."""
+        return any(len(ports) > 1 for ports in self._ports)
+
+    def closed(self, index: int, response: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+        """The `Closure` at one frequency. The response between paths is Z/sμ₀."""
+        ports = np.concatenate(self._ports)
+        mesh = 2 * np.pi * response[np.ix_(ports, ports)]
+        coupling = block_diag(*(cable.coupling[index] for cable in self._responses))
+        own = block_diag(*(cable.own[index] for cable in self._responses))
+        loads = coupling
+        if self.has_harmonics:
+            stiffness = block_diag(*(cable.stiffness[index] for cable in self._responses))
+            loads = np.linalg.solve(np.eye(len(mesh)) + stiffness @ mesh, coupling)
+        return loads[np.argsort(ports)], (own + coupling.T @ mesh @ loads) / (2 * np.pi)
+
     def impedance(self, window: IndexArray, response: ComplexArray) -> ComplexArray:
         """Z[frequency, i, j] in Ω/m over a window, from the mesh's Bᵀx [frequency, port, port]."""
-        ports = np.concatenate(self._ports)
-        has_harmonics = len(ports) > len(self._ports)
-        paths = []
-        for index, at_ports in zip(window, response, strict=True):
-            mesh = 2 * np.pi * at_ports[np.ix_(ports, ports)]
-            coupling = block_diag(*(cable.coupling[index] for cable in self._responses))
-            own = block_diag(*(cable.own[index] for cable in self._responses))
-            amplitudes = mesh @ coupling
-            if has_harmonics:
-                stiffness = block_diag(*(cable.stiffness[index] for cable in self._responses))
-                amplitudes = np.linalg.solve(np.eye(len(mesh)) + mesh @ stiffness, amplitudes)
-            paths.append(self._s[index] * MU_0 / (2 * np.pi) * (own + coupling.T @ amplitudes))
-        return self._cables.joined(np.array(paths))
+        paths = [self.closed(*pair)[1] for pair in zip(window, response, strict=True)]
+        return self._cables.joined(MU_0 * self._s[window, None, None] * np.array(paths))
 
 
 def _concentric(

@@ -104,7 +104,9 @@ def impedance_at_order(
         cables = case.assembly
         system = System(mesh, order, open_boundary, highest_harmonics(cables, order))
         rims = Rims(cables, system, s, order)
-        equations = Equations(system, s, rims.stiffness)
+        equations = Equations(
+            system, s, rims.stiffness, rims.closed if rims.has_harmonics else None
+        )
     else:
         equations = Equations(System(mesh, order, open_boundary), s)
     count = len(case.conductors)
@@ -198,9 +200,11 @@ def check_memory(case: Case, tolerance: float) -> None:
 
     Each cable adds unknowns and a right-hand side, so the need grows with the square of them.
     """
+    if case.mesh:
+        return
     cables = case.assembly
     count = len(cables.names)
-    ports = count + 2 * highest_harmonics(cables, first_order(tolerance)).sum() if count else 0
+    ports = count + 2 * highest_harmonics(cables, first_order(tolerance)).sum()
     unknowns = _TRIANGLES_PER_CABLE * count * first_order(tolerance) ** 2 / 2
     is_sweep = len(case.frequencies) > _FEW_FREQUENCIES
     per_port = _BYTES_FOR_A_SWEEP if is_sweep else _BYTES_FOR_A_FREQUENCY

@@ -23,6 +23,9 @@ from earthreturn.model.soil import Layer
 
 # Takes right-hand sides [unknown, column] to solutions.
 Solver = Callable[[Array], Array]
+# Connects cables to the ports. From a frequency's index and the response [port, port], it gives the
+# loads [port, path] of a unit current in each path, and the response [path, path].
+Closure = Callable[[int, ComplexArray], tuple[ComplexArray, ComplexArray]]
 # How a mass matrix depends on frequency: as this power of s, or as s times this soil's admittivity.
 _Law = Layer | int
 _CONDUCTION = 1
@@ -30,8 +33,8 @@ _DISPLACEMENT = 2
 
 
 class System:
-    """The matrices of one mesh at one order. The first `current_ports` ports are the rims' means
-    and the strands. The rims' harmonics follow, up to the `highest` of each.
+    """The matrices of one mesh at one order. The first ports are the rims' means and the
+    strands. The rims' harmonics follow, up to the `highest` of each.
 
     The unknowns are the coefficients of A that are free, then U for each meshed conductor.
     `ports` is B[unknown, port], and `amplitudes` holds every rim's modes as [unknown, mode].
@@ -60,15 +63,14 @@ class System:
         none = np.empty((count, 0))
         means = self._spread([rim.mean[:, None] for rim in self.rims], np.eye(count))
         harmonics = self._spread([rim.harmonics for rim in self.rims], none)
-        self.current_ports = means.shape[1]
         self.ports = sparse.csc_array(sparse.hstack([means, harmonics]))
         self.amplitudes = self._spread([rim.amplitudes for rim in self.rims], none)
 
     @property
     def ports_of_rims(self) -> list[IndexArray]:
         """Each rim's ports by rising signed harmonic, so with its mean in the middle."""
-        found = []
-        first = self.current_ports
+        found: list[IndexArray] = []
+        first = len(self.rims) + len(self.conductors)
         for index, rim in enumerate(self.rims):
             count = rim.harmonics.shape[1]
             found.append(np.insert(first + np.arange(count), count // 2, index))
@@ -161,7 +163,14 @@ def _mass_weights(parts: Sequence[Part]) -> dict[_Law, RealArray]:
 class Equations:
     """A(s) for ascending frequencies, given each rim's stiffness as [frequency, mode]."""
 
-    def __init__(self, system: System, s: ComplexArray, rims: Sequence[ComplexArray] = ()) -> None:
+    def __init__(
+        self,
+        system: System,
+        s: ComplexArray,
+        rims: Sequence[ComplexArray] = (),
+        closure: Closure | None = None,
+    ) -> None:
+        self.closure = closure
         self.system = system
         self.s = s
         self.coefficients = system.coefficients(s)
