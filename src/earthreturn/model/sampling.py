@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from earthreturn.model.arrays import ComplexArray
 
@@ -25,4 +24,6 @@ def sampled(
     nodes = ascending[np.r_[firsts[:-1], len(s) - 1]]
     if len(nodes) <= _DEGREE or 2 * len(nodes) > len(s):
         return function(s)
+    from scipy.interpolate import make_interp_spline
+
     return make_interp_spline(position[nodes], function(s[nodes]), _DEGREE)(position)

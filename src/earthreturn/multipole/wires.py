@@ -69,10 +69,7 @@ def wire_layer(band: Band, s: complex, m: IndexArray, order: int) -> Layer:
     system = np.eye(2 * order + 1) - echo[:, :, None] * geometry.neighbours[phases]
     answer = np.linalg.inv(system)
 
-    sent = np.empty_like(geometry.arriving)
-    for index in range(len(phases)):
-        chosen = which == index
-        sent[chosen] = (geometry.arriving[chosen] * echo[index]) @ answer[index].T
+    sent = (answer[which] @ (geometry.arriving * echo[which])[..., None])[..., 0]
     same_phase = which[:, :, None] == which[:, None]
     matrix = np.zeros((len(m), 2 * size + 1, 2 * size + 1), complex)
     matrix[:, :-1, :-1] = same_phase * (geometry.leaving @ sent.transpose(0, 2, 1))

@@ -58,7 +58,9 @@ class WireRing:
         self._border = np.unique(
             np.r_[wire.unknowns, before, after, *(c.unknowns for c in self._circles)]
         )
-        self._before, self._after = self._place(before), self._place(after)
+        # A node between two curves of a side is listed twice, and must be tied once.
+        once = np.unique(before, return_index=True)[1]
+        self._before, self._after = self._place(before[once]), self._place(after[once])
         self._cell = _on_border(system, self._border).astype(complex) / (2 * np.pi)
         self._contrast = float(
             np.clip(abs(band.filling_mu_r / band.mu_r), 1 / _CONTRAST, _CONTRAST)
@@ -77,6 +79,11 @@ class WireRing:
         spread[:, self._place(trace.unknowns)] = rows
         return spread
 
+    def _tied(self, rows: ComplexArray, ahead: complex) -> ComplexArray:
+        """Rows on the border's unknowns, when those of one side are `ahead` times the other's."""
+        rows[:, self._before] += ahead * rows[:, self._after]
+        return np.delete(rows, self._after, axis=1)
+
     def _filling(self, phase: int, m: IndexArray) -> ComplexArray:
         """All N cells' stiffness on the first wire's harmonics, then on m inside and outside."""
         count = self.band.wires
@@ -88,11 +95,10 @@ class WireRing:
             # The cell lies along the real axis, and the first wire a quarter turn before it.
             ports.append(count * 1j ** m[:, None] * self._spread(trace, trace.harmonics(m)))
 
-        tied = np.eye(len(self._border), dtype=complex)
-        tied[self._after, self._before] = np.exp(2j * np.pi * phase / count)
-        tied = np.delete(tied, self._after, axis=1)
-        loads = np.vstack(ports) @ tied
-        compliance = loads @ np.linalg.solve(tied.conj().T @ matrix @ tied, loads.conj().T)
+        ahead = np.exp(2j * np.pi * phase / count)
+        loads = self._tied(np.vstack(ports), ahead)
+        matrix = self._tied(self._tied(matrix, ahead).T, ahead.conjugate()).T
+        compliance = loads @ np.linalg.solve(matrix, loads.conj().T)
         closed_with = np.r_[
             count * self._contrast * free_stiffness(self._n), np.tile(free_stiffness(m), 2)
         ]
