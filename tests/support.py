@@ -78,3 +78,54 @@ def rod(length=3.0, radius=0.008, soil=100.0, top=0.0, **keys):
     layers = soil if isinstance(soil, list) else [er.Layer(soil)]
     wires = [er.Wire([(0, 0, top), (0, 0, top + length)], radius, **keys)]
     return er.Case(layers, wires=wires, injections=[er.Injection((0, 0, top), 1)])
+
+
+def random_real_case(seed):
+    """One to three cables with wires, cores or a duct, of seeded sizes, and often touching."""
+    random = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+    def insulation(low, high):
+        return {"thickness": spread(low, high), "eps_r": random.uniform(2, 8)}
+
+    def covering(radius):
+        """Rings around this radius: wires, perhaps under a foil or a second layer, and a jacket."""
+        rings = []
+        for name in ["screen", "armour"][: random.choice([1, 1, 2])]:
+            thickness = spread(0.03, 0.2) * radius
+            fitting = np.pi / np.arcsin(thickness / (2 * radius + thickness))
+            steel = random.random() < 0.3
+            metal = {"resistivity": 1.4e-7 if steel else 1.8e-8, "mu_r": 300 if steel else 1}
+            if random.random() < 0.8:
+                metal["wires"] = max(1, int(fitting * random.choice([0.97, spread(0.03, 0.9)])))
+                metal["twisted"] = bool(random.random() < 0.7)
+            rings.append({"name": name, "thickness": thickness, **metal})
+            if "wires" in metal and random.random() < 0.25:
+                rings.append({"name": name, "thickness": 2e-4, "resistivity": 2.8e-8})
+            rings.append(insulation(0.03 * radius, 0.2 * radius))
+            radius += sum(ring["thickness"] for ring in rings[-3:])
+        return rings
+
+    metal = spread(0.003, 0.02)
+    rings = [{"name": "core", "radius": metal, "resistivity": 2e-8}, insulation(0.001, 0.02)]
+    designs = {"core": {"rings": rings}}
+    kind = random.choice(["single", "single", "cores", "screened cores"])
+    if kind != "cores":
+        rings += covering(metal + rings[1]["thickness"])
+    radius = metal + sum(ring["thickness"] for ring in rings[1:])
+    designs["cable"] = designs["core"]
+    if kind != "single":
+        names = list("abcd"[: random.integers(2, 5)])
+        radius *= 1 + 1 / np.sin(np.pi / len(names))
+        outer = [insulation(0.01 * radius, 0.2 * radius)]
+        if random.random() < 0.8:
+            outer += covering(radius + outer[0]["thickness"])
+        radius += sum(ring["thickness"] for ring in outer)
+        designs["cable"] = {"cores": {"design": "core", "names": names}, "rings": outer}
+    step = 2 * radius * random.choice([1, spread(1, 10)]) * np.exp(1j * random.uniform(0, 1.5))
+    count = random.integers(1, 4 if kind == "single" else 3)
+    placed = [er.Cable("ABC"[n], "cable", n * step.real, 1 + n * step.imag) for n in range(count)]
+    soil = [er.Layer(spread(0.2, 1e4))]
+    return er.Case(soil, [50, spread(300, 3e4), spread(1e5, 1e7)], placed, designs)

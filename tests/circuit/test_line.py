@@ -112,10 +112,10 @@ def test_modes_are_followed_smoothly_and_three_become_coaxial():
         assert np.abs(np.diff(np.log(values), 2, axis=0)).max() < 0.03
 
 
-@pytest.mark.parametrize("name", ["pipe", "busbars"])
-def test_geometry_whose_y_is_not_computed_is_refused(name):
-    with pytest.raises(er.InputError, match=r"shunt admittance of .*(pipe|mesh)"):
-        er.line(load("ngsolve", name)[0], "fem")
+def test_overhead_cables_above_uneven_ground_are_refused():
+    case = er.Case([er.Layer(100)], 50, cables(wire(), (0, -5)), surface=[(-1, 0), (1, 1)])
+    with pytest.raises(er.InputError, match=r"shunt admittance of 'A' above the ground"):
+        er.line(case, "fem")
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,6 @@ def test_a_cable_lying_in_a_pipe_has_the_eccentric_inductance():
     [
         ("polygons", "polygons"),
         ("surface", "uneven surface"),
-        ("pipe", "inside the pipe"),
         ("busbars", "own mesh"),
     ],
 )

@@ -221,8 +221,8 @@ def test_sweep_keys_reach_groups_and_cores():
     group = er.Group(["A", "B"], "three", "flat", 0, 1)
     case = er.Case([er.Layer(100)], 50, designs=designs, groups=[group])
     vary = {"groups.spacing": ["50 cm"], "designs.three.cores.b.x": ["60 mm"]}
-    [(_, data)] = points(case, vary, "fem")
-    layout = er.Case(**data).layout
+    [point] = points(case, vary, "fem")
+    layout = er.Case(**point.case).layout
     np.testing.assert_allclose(layout.centres.real, [-0.25, 0.25])
     assert layout.sections[0].cores[1].offset == pytest.approx(0.06)
 

@@ -223,7 +223,7 @@ def line(
         length=section,
         error_estimate=series.error_estimate,
         unbonded=Unbonded(series.Z, shunt) if keeps_unbonded else None,
-        notes=(*series.notes, *loose_core_notes(case), *sequence_notes(case, connections)),
+        notes=(*sequence_notes(case, connections), *loose_core_notes(case), *series.notes),
         converged=series.converged,
         warnings=tuple(notes),
         case=case,
