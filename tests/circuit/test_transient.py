@@ -58,3 +58,15 @@ def test_every_formula_takes_complex_frequencies(formula):
     assert np.abs(other.receiving - exact.receiving).max() < (
         0.03 if formula in ("ametani", "saad", "wedepohl") else 1e-3
     )
+
+
+@pytest.mark.parametrize("frequencies", [(), 60, 1e6])
+def test_a_step_warns_of_a_core_fitted_at_power_frequency(frequencies):
+    case = coaxial(2e-8).replace(frequencies=frequencies)
+    _, *others = case.cables[0].design.rings
+    fitted = er.Design([er.Ring(0.01, gmr=0.0075, ac_resistance=1e-4), *others])
+    with pytest.warns(er.AccuracyWarning) as caught:
+        er.step_response(case.replace(cables=cables(fitted, (0, 1))), "100 km", "4 ms", samples=64)
+    (text,) = [str(found.message) for found in caught if "power_frequency" in str(found.message)]
+    # The step's own spectrum counts, whatever frequencies the case lists.
+    assert text.endswith(" kHz.")

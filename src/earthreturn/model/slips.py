@@ -45,9 +45,14 @@ _UNITS = {
 }
 
 
-def warn_of_slips(case: Case, part: Literal["cables", "network"]) -> None:
-    """Warn of likely slips, and of cables that were moved, in the part that is being solved."""
-    slips = _cable_slips(case) if part == "cables" else _network_slips(case)
+def warn_of_slips(
+    case: Case, part: Literal["cables", "network"], highest: float | None = None
+) -> None:
+    """Warn of likely slips, and of cables that were moved, in the part that is being solved.
+
+    `highest` is the highest frequency in Hz, of a calculation that does not use the case's own.
+    """
+    slips = _cable_slips(case, highest) if part == "cables" else _network_slips(case)
     for slip in slips:
         warn(slip)
 
@@ -64,7 +69,7 @@ def warn_of_hidden_slips(case: Case, messages: Sequence[str], notes: Sequence[st
             warn(slip)
 
 
-def _cable_slips(case: Case) -> Iterator[str]:
+def _cable_slips(case: Case, highest: float | None = None) -> Iterator[str]:
     if case.mesh is not None:
         for name, region in case.mesh.regions.items():
             if region.conductor and region.resistivity:
@@ -76,7 +81,8 @@ def _cable_slips(case: Case) -> Iterator[str]:
     layout = case.layout
     yield from _moved_cables(layout)
     yield from _empty_ducts(layout)
-    highest = max(case.frequencies, default=0.0)
+    if highest is None:
+        highest = max(case.frequencies, default=0.0)
     for text, bound in notes_of(entries):
         if highest > bound:
             yield f"{text} This case goes up to {frequency_text(highest)}."

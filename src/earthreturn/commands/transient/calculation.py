@@ -172,8 +172,9 @@ def step_response(
 
     s = waves.laplace_frequencies(seconds, samples)
     with gathered_warnings() as notes:
-        warn_of_slips(case, "cables")
-        impedance.warn_of_range(s[-1:].imag / (2 * np.pi))
+        highest = s[-1].imag / (2 * np.pi)
+        warn_of_slips(case, "cables", highest)
+        impedance.warn_of_range(np.array([highest]))
         contact = contacts(case, connections)
         y = admittance(case, s)
         warn_of_the_earth(case, s, y, live=~connections.earthed)
