@@ -120,6 +120,28 @@ def test_cases_of_format_1_open_whole():
     assert er.load_case(DATA / "format-1" / "mesh-case.toml").conductors == ("bar",)
 
 
+def test_a_case_of_wires_cores_sectors_and_groups_opens_whole():
+    folder = DATA / "format-1-cables"
+    case = er.load_case(folder / "case.toml")
+    written = json.loads((folder / "line.json").read_text("utf-8"))
+    assert contains(case.to_dict() | {"format": 1}, written["case"] | {"format": 1})
+    assert er.load_result(folder / "line.json").case == case
+    assert list(case.conductors) == written["loading"]["conductors"]
+
+
+def test_a_line_result_of_several_cores_opens_whole(tmp_path):
+    sample = DATA / "format-1-cables" / "line.json"
+    written = json.loads(sample.read_text("utf-8"))
+    result = er.load_result(sample)
+    er.save_result(result, tmp_path / "again.json")
+    again = json.loads((tmp_path / "again.json").read_text("utf-8"))
+    assert contains(again, written | {"format": stored.FORMAT, "version": again["version"]})
+    np.testing.assert_array_equal(result.Z, as_complex(written["Z"]))
+    assert result.conductors[-2:] == ("L.n", "M.armour")
+    # The S parameters wire the stored case again, around the stored matrices. A line is passive.
+    assert np.linalg.norm(result.scattering()[0], 2) < 1
+
+
 def test_the_documented_keys_of_the_files(tmp_path, line):
     er.save_result(line, tmp_path / "line.json")
     data = json.loads((tmp_path / "line.json").read_text())
