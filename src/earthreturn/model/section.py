@@ -188,10 +188,14 @@ class Section:
     def felt_radius(self) -> float:
         """The radius within which lies all that a magnetic field feels."""
         felt = [band.outer for band in self.bands if not band.is_inert]
-        felt += [abs(core.offset) + core.section.felt_radius for core in self.cores]
+        return max([self.reach_of_cores, *felt])
+
+    @property
+    def reach_of_cores(self) -> float:
+        """The same for its cores or sectors alone; 0 if it has none."""
         if self.sectors is not None:
-            felt.append(self.sectors.shape.radius)
-        return max(felt, default=0.0)
+            return self.sectors.shape.radius
+        return max((abs(core.offset) + core.section.felt_radius for core in self.cores), default=0)
 
     def finest_detail(self) -> float:
         """The harmonic about the axis over which the strongest fine detail falls by about e.
@@ -199,16 +203,25 @@ class Section:
         Wires and cores have a field as fine as they are small. It matters as far as something else
         is near enough to reflect it, so each counts with its radius plus that clearance.
         """
-        finest = 1.0
+        finest = self.detail_of_cores()
         for index, band in enumerate(self.bands):
             if band.wires:
-                clearance = min(self._room_within(index), self._room_beyond(index))
-                finest = max(finest, band.middle / (band.wire.outer + clearance))
-        for core in self.cores:
-            if core.offset:
-                reach = self.bands[0].outer + self._room_beyond(0) - abs(core.offset)
-                finest = max(finest, self.bands[0].outer / reach)
+                finest = max(finest, band.middle / (band.wire.outer + self.room_around(index)))
         return finest
+
+    def detail_of_cores(self) -> float:
+        """The same for its cores alone; 1 if none lies off the axis."""
+        off_axis = max((abs(core.offset) for core in self.cores), default=0)
+        return max(1.0, self.bands[0].outer / (self.wall_of_cores - off_axis))
+
+    @property
+    def wall_of_cores(self) -> float:
+        """The radius of the first thing that reflects the field of its cores."""
+        return self.bands[0].outer + self._room_beyond(0)
+
+    def room_around(self, index: int) -> float:
+        """From a band of wires to the nearest thing that differs from their filling."""
+        return min(self._room_within(index), self._room_beyond(index))
 
     def _room_within(self, index: int) -> float:
         """From a band of wires inward to the first thing that differs from their filling."""
@@ -216,8 +229,7 @@ class Section:
         for other in reversed(self.bands[:index]):
             if other.conducts or other.mu_r != band.filling_mu_r:
                 return band.inner - other.outer
-        within = Section(self.bands[:1], (), self.cores, self.sectors)
-        return band.inner - within.felt_radius
+        return band.inner - self.reach_of_cores
 
     def _room_beyond(self, index: int) -> float:
         """The same outward, from a band of wires or from the first band. Soil does not count."""

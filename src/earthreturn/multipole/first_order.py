@@ -19,13 +19,14 @@ from earthreturn.model.conventions import MU_0
 from earthreturn.model.sampling import sampled
 from earthreturn.model.section import Band, Core, Section
 from earthreturn.model.soil import Soil
+from earthreturn.multipole.detail import Detail
 from earthreturn.multipole.interior import cores_disc
 from earthreturn.multipole.rings import rim_stiffness
 
 # Between equal cables that touch, harmonic n counts as 4⁻ⁿ.
 _ORDER = 3
 # Wires and cores are solved to this order, at this many frequencies a decade.
-_NEAR_ORDER = 5
+_NEAR_DETAIL = Detail(order=5, negligible=0.01)
 _PER_DECADE = 3
 # Past this many skin depths in a radius, a cable no longer feels anything but the soil beside it.
 _OPAQUE = 15.0
@@ -66,7 +67,7 @@ def _near_field(cables: Assembly, mu_r: float, s: ComplexArray) -> ComplexArray:
     disc = Section((Band(0.0, radius, mu_r=mu_r),), cores=tuple(cores))
     distance = np.abs(offsets[:, None] - offsets) + np.diag(cables.radii)
     filaments = mu_r * np.log(radius / distance)[np.ix_(cables.owners, cables.owners)]
-    own = [cores_disc(disc, value, _NEAR_ORDER, highest=0).own for value in s]
+    own = [cores_disc(disc, value, _NEAR_DETAIL, highest=0).own for value in s]
     return MU_0 / (2 * np.pi) * (np.array(own) - filaments)
 
 

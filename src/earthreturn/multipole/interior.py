@@ -2,57 +2,44 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.section import Section
-from earthreturn.multipole.rings import concentric_disc, tube_layer
+from earthreturn.multipole.detail import Detail
+from earthreturn.multipole.rings import concentric_disc, reflections_around, tube_layer
 from earthreturn.multipole.scattering import Disc
 from earthreturn.multipole.translations import across, inward, outward
 from earthreturn.multipole.wires import wire_layer
 
-# Harmonics about the axis for each order and each unit of `Section.finest_detail`. What they leave
-# out then falls about as fast with the order as what the wires' own harmonics leave out.
-_DETAIL = 0.45
-# No class holds more harmonics than this to each side, which keeps a frequency within seconds.
-_LARGEST_CLASS = 600
 
-
-def cable_disc(section: Section, s: complex, order: int, mu_r: complex = 1.0) -> Disc:
-    """The cable in a medium `mu_r`, on the harmonics −order … order.
-
-    Each wire and each core within it has that many harmonics too.
-    """
+def cable_disc(
+    section: Section, s: complex, detail: Detail, highest: int, mu_r: complex = 1.0
+) -> Disc:
+    """The cable in a medium `mu_r`, on the harmonics −highest … highest."""
     bands = section.bands
     if section.is_plain:
-        return concentric_disc(bands, s, np.arange(-order, order + 1)[None], mu_r)
-    m = _harmonics(section, order)
+        return concentric_disc(bands, s, np.arange(-highest, highest + 1)[None], mu_r)
+    m = detail.shared(section, highest)
     if section.cores:
-        disc, done = cores_disc(section, s, order, int(m.max())), 1
+        disc, done = cores_disc(section, s, detail, int(m.max())), 1
     else:
         done = next(index for index, band in enumerate(bands) if band.wires)
         disc = concentric_disc(bands[:done], s, m, bands[done].filling_mu_r)
-    for band in bands[done:]:
+    for index, band in enumerate(bands[done:], start=done):
         if band.wires:
-            disc = disc.in_medium(band.filling_mu_r).within(wire_layer(band, s, m, order))
+            finest = detail.concentric(section, index)
+            mirrors = partial(reflections_around, bands, index, s, mu_r)
+            wires = wire_layer(band, s, m, detail.order, finest, mirrors)
+            disc = disc.in_medium(band.filling_mu_r).within(wires)
         elif band.conducts or band.mu_r != disc.mu_r:
             disc = disc.within(tube_layer(band, s, m, disc.mu_r))
         else:
             disc = disc.grown(band.outer / band.inner)
-    return disc.in_medium(mu_r).truncated(order)
-
-
-def _harmonics(section: Section, order: int) -> IndexArray:
-    """The harmonics about the axis as [class, n]: every class that holds one up to the order."""
-    period = section.symmetry
-    highest = max(order, _DETAIL * order * section.finest_detail())
-    classes = np.arange(-((period - 1) // 2), period // 2 + 1)
-    classes = classes[np.abs(classes) <= order]
-    steps = min(int(highest / period + 0.5), _LARGEST_CLASS)
-    return classes[:, None] + period * np.arange(-steps, steps + 1)
+    return disc.in_medium(mu_r).truncated(highest)
 
 
 def between_circles(
@@ -111,12 +98,13 @@ def _core_geometry(
     return between, np.vstack(arriving), np.hstack(leaving)
 
 
-def cores_disc(section: Section, s: complex, order: int, highest: int) -> Disc:
+def cores_disc(section: Section, s: complex, detail: Detail, highest: int) -> Disc:
     """The first band with the cores in it, on the harmonics −highest … highest."""
     mu_r = section.bands[0].mu_r
-    kinds = {core.section for core in section.cores}
-    by_kind = {kind: cable_disc(kind, s, order, mu_r) for kind in kinds}
-    cores = SideBySide.of([by_kind[core.section] for core in section.cores])
+    sections = [core.section for core in section.cores]
+    order = detail.of_cores(section)
+    by_kind = {kind: cable_disc(kind, s, detail, order, mu_r) for kind in set(sections)}
+    cores = SideBySide.of([by_kind[kind] for kind in sections])
 
     # The columns are the disc's inputs, [u, i].
     between, arriving, leaving = _core_geometry(section, order, highest)

@@ -59,6 +59,28 @@ def rim_stiffness(bands: Sequence[Band], s: ComplexArray, order: int) -> Complex
     return np.pad(stiffness, [(0, 0), (1, 0)])
 
 
+def reflections_around(
+    bands: Sequence[Band], index: int, s: complex, mu_r: complex, order: int
+) -> tuple[ComplexArray, ComplexArray]:
+    """How the rings within a band of wires, and those beyond it, reflect harmonics 0 … order.
+
+    Other wires count as their filling, and `mu_r` lies outside the last band. Beyond the wires a
+    harmonic is the falling solution plus an echo of the rising one, which mirrors `rim_stiffness`.
+    """
+    rings = [Band(x.inner, x.outer, mu_r=x.filling_mu_r) if x.wires else x for x in bands]
+    n, frequencies = np.arange(1, order + 1), np.array([s])
+    within = rim_stiffness(rings[:index], frequencies, order)[0, 1:]
+    beyond = -n / mu_r
+    for band in reversed(rings[index + 1 :]):
+        found = _Solutions.of(band, frequencies, order)
+        rising, falling = found.rising[:, 0, 1:], found.falling[:, 0, 1:]
+        there_and_back = (found.inward * found.outward)[0, 1:]
+        echo = there_and_back * (falling[1] - beyond) / (beyond - rising[1])
+        beyond = (falling[0] + echo * rising[0]) / (1 + echo)
+    free = n / bands[index].filling_mu_r
+    return np.r_[0, (free - within) / (free + within)], np.r_[0, (free + beyond) / (free - beyond)]
+
+
 def concentric_disc(bands: Sequence[Band], s: complex, m: IndexArray, mu_r: complex) -> Disc:
     """Bands that start at the axis, in a medium `mu_r`."""
     size, own = m.shape[1], concentric_impedance(bands, np.array([s]))[0]
@@ -79,8 +101,8 @@ def tube_layer(band: Band, s: complex, m: IndexArray, mu_r: complex) -> Layer:
     Inside it A = P·f/f(outer) + Q·g/g(inner). In the medium A = u + v, with the slope n(u − v)/μr.
     Matching both at the two surfaces gives two equations for P and Q.
     """
-    found = _Solutions.of(band, np.array([s]), np.abs(m).max())
     n = np.maximum(np.abs(m), 1)
+    found = _Solutions.of(band, np.array([s]), n.max())
     rising, falling = mu_r * found.rising[:, 0, n], mu_r * found.falling[:, 0, n]
     inward, outward = found.inward[0, n], found.outward[0, n]
     # a·P + b·Q = 2n·v at the inner surface, and c·P + d·Q = 2n·u at the outer.

@@ -4,7 +4,7 @@ Around each cable, A is a sum of harmonics that arrive, a, and that leave, b (`c
 gives a = G·b, and each cable gives b = echo·a + drive·i, where i = μ₀I/2π are its currents.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -15,8 +15,10 @@ from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, impedance_error, quiet
+from earthreturn.model.errors import InputError
 from earthreturn.model.soil import Soil
 from earthreturn.multipole.coupling import direct, reflected
+from earthreturn.multipole.detail import Detail
 from earthreturn.multipole.interior import cable_disc
 from earthreturn.multipole.scattering import Disc
 from earthreturn.system.machine import one_thread
@@ -28,6 +30,10 @@ _ORDERS = (6, 9, 14, 21, 27, 36, 48, 72, 108)
 _MOST_UNKNOWNS = 6_500
 # What the plane-wave integrals leave, measured against the floor of a mutual term.
 _QUADRATURE_ERROR = 1e-10
+# The share of the tolerance that the wires' ripple may take, where it is left out.
+_RIPPLE_SHARE = 0.1
+# A resistance feels a ripple more than the energy does: measured on touching cables, 200 times.
+_RIPPLE_GAIN = 1000.0
 # With fewer cables than this, the matrices are so small that BLAS threads only slow them.
 _THREADED = 20
 
@@ -89,9 +95,10 @@ def _scattered(coupling: ComplexArray, cables: list[_Scatterer]) -> ComplexArray
     return pickup @ arriving + block_diag(*(cable.own for cable in cables))
 
 
-def _at_two_orders(assembly: Assembly, soil: Soil, s: complex, order: int) -> ComplexArray:
+def _at_two_orders(assembly: Assembly, soil: Soil, s: complex, finer: Detail) -> ComplexArray:
     """Z in Ω/m at two thirds of this order and at the order itself, as [2, i, j]."""
     centres, radii = assembly.centres, assembly.radii
+    order = finer.side_by_side(assembly.sections, centres)
     layer = int(soil.layer_at(centres[0].imag))
     gamma2 = soil.gamma_squared(np.array(s))
     gamma = np.sqrt(gamma2[layer])
@@ -101,15 +108,32 @@ def _at_two_orders(assembly: Assembly, soil: Soil, s: complex, order: int) -> Co
 
     one_of_each = {section: cable for cable, section in enumerate(assembly.sections)}
     found = []
-    for highest in (2 * order // 3, order):
+    for detail in (replace(finer, order=2 * finer.order // 3), finer):
+        highest = detail.side_by_side(assembly.sections, centres)
         by_section = {}
         for section, cable in one_of_each.items():
-            disc = cable_disc(section, s, highest, soil.layers[layer].mu_r)
+            disc = cable_disc(section, s, detail, highest, soil.layers[layer].mu_r)
             by_section[section] = _Scatterer.of(disc, rim.i_slope[cable], rim.k_slope[cable])
         kept = slice(order - highest, order + highest + 1)
         cables = [by_section[section] for section in assembly.sections]
         found.append(_scattered(coupling[:, kept, :, kept], cables))
     return assembly.joined(s * MU_0 / (2 * np.pi) * np.array(found))
+
+
+def _affordable(assembly: Assembly, tolerance: float) -> list[Detail]:
+    """The steps of refinement that fit in memory. Failing any, a stronger ripple is left out."""
+    negligible = _RIPPLE_SHARE * tolerance / _RIPPLE_GAIN
+    while negligible < 1:
+        details = [Detail(order, negligible) for order in _ORDERS]
+        highest = np.array([x.side_by_side(assembly.sections, assembly.centres) for x in details])
+        fitting = np.sum(len(assembly.centres) * (2 * highest + 1) <= _MOST_UNKNOWNS)
+        if fitting:
+            return details[:fitting]
+        negligible *= 10
+    raise InputError(
+        f"the multipole method cannot hold {len(assembly.centres)} cables in memory; "
+        "use fewer, or the method 'integral'"
+    )
 
 
 def series_impedance(
@@ -119,21 +143,24 @@ def series_impedance(
     assembly = case.assembly
     frequencies = 2j * np.pi * np.array(case.frequencies)
     count = len(assembly.centres)
-    orders = [order for order in _ORDERS if count * (2 * order + 1) <= _MOST_UNKNOWNS]
+    details = _affordable(assembly, tolerance)
+    floor = _QUADRATURE_ERROR
+    if not all(section.is_plain for section in assembly.sections):
+        floor += _RIPPLE_GAIN * details[0].negligible
     z, errors = [], []
     first = 0
     with one_thread(count < _THREADED):
         for s in frequencies:
-            for step in range(first, len(orders)):
-                coarse, fine = _at_two_orders(assembly, case.layered_soil, s, orders[step])
-                error = 2 * impedance_error(coarse, fine) + _QUADRATURE_ERROR
-                if error <= max(tolerance, 2 * _QUADRATURE_ERROR):
+            for step in range(first, len(details)):
+                coarse, fine = _at_two_orders(assembly, case.layered_soil, s, details[step])
+                error = 2 * impedance_error(coarse, fine) + floor
+                if error <= max(tolerance, 2 * floor):
                     break
             z.append(fine)
             errors.append(error)
             # The next frequency is likely to need as much, unless this one had much to spare.
             first = step
-            if step > 0 and error < tolerance / 100:
+            if step > 0 and error - floor < tolerance / 100:
                 first = step - 1
             progress(len(z) / len(frequencies))
     return np.array(z), np.array(errors)

@@ -2,8 +2,13 @@
 
 A turn of 2π/N changes nothing, so a field of harmonic m repeats on each wire with the phase of m
 (Bloch's theorem). One wire's multipoles are then the only unknowns, for each phase p = m mod N.
+
+The wires' field is as fine as they are thin, but its high harmonics about the axis fade before they
+reach other wires or cores. They meet only concentric rings, which reflect each on its own, so they
+are summed at once into the field that the wires have at each other.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,6 +19,9 @@ from earthreturn.model.section import Band, around
 from earthreturn.multipole.rings import concentric_disc
 from earthreturn.multipole.scattering import Layer
 from earthreturn.multipole.translations import across, inward, outward
+
+# From the highest harmonic, the reflections [harmonic] of the rings within and of those beyond.
+Mirrors = Callable[[int], tuple[ComplexArray, ComplexArray]]
 
 
 @dataclass(frozen=True)
@@ -52,21 +60,51 @@ def _geometry(band: Band, order: int, harmonics: tuple[tuple[int, ...], ...]) ->
     )
 
 
-def wire_layer(band: Band, s: complex, m: IndexArray, order: int) -> Layer:
-    """The band's wires in their filling, each with its harmonics up to `order`."""
+def _mirrored(
+    band: Band, shared: IndexArray, order: int, finest: int, mirrors: Mirrors
+) -> ComplexArray:
+    """What the harmonics up to `finest` that are not `shared` add to `neighbours[phase, n, n]`.
+
+    Each echoes to and fro between the rings within and those beyond, passing between the wires.
+    """
+    steps = finest // band.wires + 1
+    phases = np.unique(shared % band.wires)
+    m = phases[:, None] + band.wires * np.arange(-steps, steps)
+    geometry = _geometry(band, order, tuple(map(tuple, m.tolist())))
+    is_left = ~np.isin(m, shared)
+    within, beyond = (is_left * r[np.abs(m)] for r in mirrors(int(np.abs(m).max())))
+    passing = (band.inner / band.outer) ** np.abs(m)
+    echoes = 1 / (1 - within * beyond * passing**2)
+    to_inside, to_outside = np.split(geometry.leaving * np.tile(echoes, 2)[..., None], 2, axis=1)
+    from_inside = within[..., None] * (to_inside + (beyond * passing)[..., None] * to_outside)
+    from_outside = beyond[..., None] * (to_outside + (within * passing)[..., None] * to_inside)
+    returned = np.concatenate([from_inside, from_outside], axis=1)
+    return geometry.arriving.transpose(0, 2, 1) @ returned
+
+
+def wire_layer(
+    band: Band, s: complex, m: IndexArray, order: int, finest: int, mirrors: Mirrors
+) -> Layer:
+    """The band's wires in their filling, as a layer on the harmonics m.
+
+    Each wire has its harmonics up to `order`. Those about the axis go on to `finest`.
+    """
     geometry = _geometry(band, order, tuple(map(tuple, m.tolist())))
     mu_r, size = band.filling_mu_r, m.shape[1]
     wire = concentric_disc([band.wire], s, np.arange(-order, order + 1)[None], mu_r).matrix[0]
     own_impedance = wire[-1, -1]
     phases, which = np.unique(np.tile(m, 2) % band.wires, return_inverse=True)
     which = which.reshape(len(m), 2 * size)
+    neighbours = geometry.neighbours[phases]
+    if finest > m.max():
+        neighbours = neighbours + _mirrored(band, m, order, finest, mirrors)
 
     # A wire sends out x = echo · (all that reaches it). Under a phase other than 0, twisted wires
     # carry no current, while straight ones carry what keeps their voltage at zero.
     echo = np.tile(np.diagonal(wire)[:-1], (len(phases), 1))
     if not band.twisted:
         echo[phases != 0, order] = -mu_r / own_impedance
-    system = np.eye(2 * order + 1) - echo[:, :, None] * geometry.neighbours[phases]
+    system = np.eye(2 * order + 1) - echo[:, :, None] * neighbours
     answer = np.linalg.inv(system)
 
     sent = (answer[which] @ (geometry.arriving * echo[which])[..., None])[..., 0]
@@ -77,7 +115,7 @@ def wire_layer(band: Band, s: complex, m: IndexArray, order: int) -> Layer:
     # The path's current, shared by the wires, and its voltage belong to phase 0, which is first.
     in_phase = which == 0
     driven = answer[0, :, order] * mu_r / band.wires
-    at_the_wire = geometry.neighbours[0, order]
+    at_the_wire = neighbours[0, order]
     matrix[:, :-1, -1] = in_phase * (geometry.leaving @ driven)
     matrix[:, -1, :-1] = in_phase * (geometry.arriving[..., order] + sent @ at_the_wire)
     matrix[:, -1, -1] = driven @ at_the_wire + own_impedance / band.wires

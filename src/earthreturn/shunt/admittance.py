@@ -6,13 +6,11 @@ from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, warn
 from earthreturn.shunt import capacitance
+from earthreturn.shunt.capacitance import TOLERANCE
 from earthreturn.shunt.caveats import warn_of_missing_permittivity
 from earthreturn.shunt.compartments import OUTSIDE, compartments_of
 from earthreturn.shunt.contact import in_the_air, leaders, touching_pairs
 from earthreturn.system.machine import one_thread
-
-# The relative error of a capacitance from which the user is warned.
-TOLERANCE = 1e-4
 
 
 def check_geometry(case: Case) -> None:
@@ -38,7 +36,7 @@ def admittance(case: Case, s: ComplexArray) -> ComplexArray:
         else:
             from earthreturn.fem.electrostatic import mesh_capacitance
 
-            matrix, error = mesh_capacitance(case.mesh, leader, capacitance.AIM)
+            matrix, error = mesh_capacitance(case.mesh, leader, TOLERANCE)
     if error > TOLERANCE:
         warn(
             f"the capacitances miss their tolerance of {TOLERANCE:g}, and may be {error:.1e} off; "

@@ -15,10 +15,10 @@ from earthreturn.model.sampling import sampled
 from earthreturn.model.section import Band, Section
 from earthreturn.multipole.interior import SideBySide, between_circles
 from earthreturn.multipole.translations import across
-from earthreturn.shunt.twin import ORDERS, dielectrics_of, electric_disc
+from earthreturn.shunt.twin import STEPS, dielectrics_of, electric_disc
 
-# Refinement aims at this relative error, a fifth of the one from which the user is warned.
-AIM = 2e-5
+# The relative error that a capacitance is held to. The user is warned of a larger one.
+TOLERANCE = 1e-4
 # Orders 4 and 6 are the first pair whose agreement can be trusted beside wires and cores.
 _FIRST_STEP = 2
 # The dense system of overhead cables stays under 600 MB.
@@ -49,12 +49,12 @@ def enclosed(section: Section, terminals: RealArray, s: ComplexArray) -> Capacit
 
     def at_step(value: complex, step: int) -> ComplexArray:
         least = min(abs(complex(x.permittivity(np.array(value)))) for x in dielectrics_of(section))
-        own = electric_disc(walled, value, step, least).own
+        own = electric_disc(walled, value, step, 0, least).own
         # The wall, which is the last path, carries the opposite of the charges within it.
         elastance = own[:-1, :-1] - own[:-1, -1:] - own[-1:, :-1] + own[-1, -1]
         return least * _inverted(elastance, terminals)
 
-    return _over_frequency(at_step, range(_FIRST_STEP, len(ORDERS)), [section], s)
+    return _over_frequency(at_step, range(_FIRST_STEP, len(STEPS)), [section], s)
 
 
 def overhead(
@@ -62,22 +62,24 @@ def overhead(
 ) -> Capacitance:
     """C of cables in the air. Each harmonic m has an image −m below the surface, negated."""
     radii = np.array([section.radius for section in sections])
+    with_images = np.r_[centres, centres.conj()]
+    highest = [detail.side_by_side([*sections, *sections], with_images) for detail in STEPS]
 
     def at_step(value: complex, step: int) -> ComplexArray:
-        order = ORDERS[step]
+        order = highest[step]
         n = np.arange(-order, order + 1)
         coupling = between_circles(centres, radii, order, disc=1.0)
         for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
             from_images = centre - centres.conj()[:, None]
             sizes = (radius, radii[:, None])
             coupling[index] -= across(n[:, None, None], -n, from_images, sizes, disc=1.0)
-        by_kind = {kind: electric_disc(kind, value, step, 1.0) for kind in set(sections)}
+        by_kind = {kind: electric_disc(kind, value, step, order, 1.0) for kind in set(sections)}
         cables = SideBySide.of([by_kind[section] for section in sections])
         between = coupling.reshape(len(radii) * len(n), -1)
         outgoing = cables.outgoing(between, cables.radiating)
         return _inverted(cables.own + cables.receiving @ between @ outgoing, terminals)
 
-    last = sum(len(radii) * (2 * order + 1) <= _MOST_UNKNOWNS for order in ORDERS)
+    last = sum(len(radii) * (2 * order + 1) <= _MOST_UNKNOWNS for order in highest)
     first = 0 if all(section.is_plain for section in sections) else min(_FIRST_STEP, last - 2)
     return _over_frequency(at_step, range(first, last), sections, s)
 
@@ -112,7 +114,7 @@ def _converged(at_step: Callable[[int], ComplexArray], steps: range) -> tuple[Co
     for step in steps[1:]:
         matrix = at_step(step)
         error = 2 * float(matrix_error(before, matrix))
-        if error <= AIM:
+        if error <= TOLERANCE:
             break
         before = matrix
     return matrix, error

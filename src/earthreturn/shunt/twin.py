@@ -13,11 +13,12 @@ import numpy as np
 from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.conventions import MU_0
 from earthreturn.model.section import Band, Dielectric, Section
+from earthreturn.multipole.detail import Detail
 from earthreturn.multipole.interior import cable_disc
 from earthreturn.multipole.scattering import Disc
 
 # The multipole order at each step of refinement. The finite elements' order rises by one a step.
-ORDERS = (2, 3, 4, 6, 9, 14, 21, 32, 48, 72)
+STEPS = tuple(Detail(order, negligible=1e-7) for order in (2, 3, 4, 6, 9, 14, 21, 32, 48, 72))
 _FIRST_ELEMENT_ORDER, _LAST_ELEMENT_ORDER = 1, 9
 # The twin's frequency. With it, and σ = 1/(μr·r²), a metal's skin depth is about its radius.
 _S = 1 / MU_0
@@ -60,23 +61,24 @@ def _twin(section: Section, mu_r_of: Callable[[Dielectric], complex], metal: flo
     return Section(tuple(bands), cores=tuple(cores), sectors=sectors)
 
 
-def electric_disc(section: Section, s: complex, step: int, outside: complex) -> Disc:
+def electric_disc(section: Section, s: complex, step: int, highest: int, outside: complex) -> Disc:
     """The twin at a step of refinement, with every permittivity relative to that `outside` it."""
     relative = {
         dielectric: complex(dielectric.permittivity(np.array(s))) / outside
         for dielectric in (Dielectric(), *dielectrics_of(section))
     }
-    order = ORDERS[step]
     if not section.has_sectors:
         metal = 1 / (_METAL * max(map(abs, relative.values())))
-        return cable_disc(_twin(section, lambda x: 1 / relative.get(x, 1), metal), _S, order)
+        return cable_disc(
+            _twin(section, lambda x: 1 / relative.get(x, 1), metal), _S, STEPS[step], highest
+        )
 
     def bounded(dielectric: Dielectric) -> complex:
         value = relative.get(dielectric, 1)
         return max(1, abs(value) / _SEMICONDUCTOR_IN_ELEMENTS) / value
 
     twin = _twin(section, bounded, 1 / _METAL_IN_ELEMENTS)
-    return _by_elements(twin, min(_FIRST_ELEMENT_ORDER + step, _LAST_ELEMENT_ORDER), order)
+    return _by_elements(twin, min(_FIRST_ELEMENT_ORDER + step, _LAST_ELEMENT_ORDER), highest)
 
 
 def _by_elements(twin: Section, order: int, highest: int) -> Disc:
