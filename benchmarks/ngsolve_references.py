@@ -77,8 +77,9 @@ def shapes_of(case: er.Case):
             )
 
 
-def solve(case: er.Case, order: int) -> np.ndarray:
-    shapes, faces = list(shapes_of(case)), []
+def mesh_of(shapes: list) -> ng.Mesh:
+    """Netgen's mesh of shapes like those of `shapes_of`."""
+    faces = []
     for index, (name, face, _, _, size) in enumerate(shapes):
         if size:
             face.edges.maxh = size
@@ -90,7 +91,12 @@ def solve(case: er.Case, order: int) -> np.ndarray:
     for edge in whole.edges:
         if max(abs(edge.center.x), abs(edge.center.y)) > 0.999 * REACH:
             edge.name = "outer"
-    mesh = ng.Mesh(occ.OCCGeometry(whole, dim=2).GenerateMesh(grading=0.3, closeedgefac=None))
+    return ng.Mesh(occ.OCCGeometry(whole, dim=2).GenerateMesh(grading=0.3, closeedgefac=None))
+
+
+def solve(case: er.Case, order: int) -> np.ndarray:
+    shapes = list(shapes_of(case))
+    mesh = mesh_of(shapes)
     mesh.Curve(order)
     materials = {name: (sigma, mu_r) for name, _, sigma, mu_r, _ in shapes}
     peer = Peer(mesh, materials, [label.replace(".", "_") for label in case.conductors], order)

@@ -12,6 +12,7 @@ DATA = ROOT / "tests" / "data"
 MU_0 = 4e-7 * np.pi
 EPS_0 = 8.8541878128e-12
 IMPEDANCE_CASES = sorted(path.stem for path in (DATA / "impedance").glob("*.toml"))
+REAL_CABLES = sorted(path.stem for path in (DATA / "cables").glob("*.toml"))
 
 
 def load(folder, name):

@@ -89,6 +89,17 @@ class Projection:
         self._store[self.size : size] = rows
         self.size = size
 
+    def start(self, anchor_inverse: Solver, anchor: int) -> None:
+        """Begin with the fields of the ports, or of the mixtures of them that currents excite."""
+        ports = self.equations.system.ports
+        vectors = anchor_inverse(ports.toarray())
+        if self.equations.closure is not None:
+            loads, _ = self.equations.closure(anchor, (ports.T @ vectors).astype(complex))
+            vectors = _times(vectors, loads)
+            if self.real:
+                vectors = vectors.view(float)
+        self.extend(vectors)
+
     def extend(self, vectors: Array) -> None:
         """Add the columns of `vectors` [unknown, vector] to the basis."""
         system = self.equations.system

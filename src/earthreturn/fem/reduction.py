@@ -62,7 +62,7 @@ def _converge(projection: Projection, window: IndexArray, target: float) -> floa
     anchor = window[len(window) // 4] if projection.size else window[len(window) // 2]
     solve = equations.factorise(anchor, projection.real)
     if not projection.size:
-        projection.extend(solve(equations.system.ports.toarray()))
+        projection.start(solve, anchor)
     projection.checked = window[0]
 
     alone = len(window) == 1 and not projection.real

@@ -13,12 +13,13 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from earthreturn.fem.cable.interior import RimResponse, rim_response
-from earthreturn.fem.cable.mortar import TURN_PER_ORDER
+from earthreturn.fem.cable.mortar import TURN_PER_ORDER, negligible_ripple, ripple_harmonics
 from earthreturn.fem.radial import Interior
 from earthreturn.fem.system import System
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.assembly import Assembly
 from earthreturn.model.conventions import MU_0
+from earthreturn.model.ripple import ripples, to_neighbours
 from earthreturn.model.section import Section
 
 # A rim has from one to this many harmonics for each order.
@@ -42,32 +43,30 @@ def _per_order(cables: Assembly) -> RealArray:
     over the distance to the neighbour's.
     """
     felt = np.array([section.felt_radius for section in cables.sections])
-    distance = np.abs(cables.centres[:, None] - cables.centres) - felt
-    np.fill_diagonal(distance, np.inf)
-    ratio = (felt / distance.min(axis=1)).clip(0.1, 0.99)
+    ratio = (felt / to_neighbours(cables.sections, cables.centres)).clip(0.1, 0.99)
     needed = _NEEDED_SHARE * math.log(10) / (-2 * np.log(ratio))
     has_ports = np.array([not _separates(section) for section in cables.sections])
     return np.where(has_ports, needed.clip(1, _MOST_PER_ORDER), 0)
 
 
-def _fewest_wires(section: Section) -> float:
-    """The first harmonic of the ripple that its own wires make; infinite if it has none."""
-    return min((band.wires for band in section.bands if band.wires), default=math.inf)
+def _for_ripple(cables: Assembly, order: int) -> IndexArray:
+    """The highest harmonic that each rim needs to pass its wires' ripple on; 0 if none."""
+    found = ripples(cables.sections, cables.centres, negligible_ripple(order))
+    return ripple_harmonics(found, order)
 
 
-def fewest_arcs(cables: Assembly) -> RealArray:
-    """How many arcs each rim needs to follow its harmonics."""
-    return 2 * np.pi * _per_order(cables) / TURN_PER_ORDER
+def fewest_arcs(cables: Assembly, order: int) -> RealArray:
+    """How many arcs each rim needs to follow its harmonics at about this order."""
+    per_order = np.maximum(_per_order(cables), _for_ripple(cables, order) / order)
+    return 2 * np.pi * per_order / TURN_PER_ORDER
 
 
 def highest_harmonics(cables: Assembly, order: int) -> IndexArray:
     """The highest harmonic that has a port on each rim. Cables that are alike get the same."""
+    needed = np.maximum(np.ceil(_per_order(cables) * order), _for_ripple(cables, order))
     by_section: dict[Section, int] = {}
-    for section, per_order in zip(cables.sections, _per_order(cables), strict=True):
-        highest = math.ceil(per_order * order)
-        if _fewest_wires(section) <= 2 * order:
-            highest = max(highest, int(_fewest_wires(section)))
-        by_section[section] = max(highest, by_section.get(section, 0))
+    for section, highest in zip(cables.sections, needed, strict=True):
+        by_section[section] = max(int(highest), by_section.get(section, 0))
     return np.array([by_section[section] for section in cables.sections])
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from earthreturn.fem.mesh import Mesh
 from earthreturn.fem.meshing.build import build_mesh
-from earthreturn.fem.meshing.sizing import truncation_error
+from earthreturn.fem.meshing.sizing import HIGHEST_ORDER, first_order, truncation_error
 from earthreturn.fem.meshing.user import read_mesh, warn_if_unresolved
 from earthreturn.fem.meshing.waves import wave_frequencies
 from earthreturn.fem.reduction import sweep
@@ -24,7 +24,6 @@ from earthreturn.model.conventions import MU_0, Progress, impedance_error, part_
 from earthreturn.model.errors import InputError, warn
 from earthreturn.system.machine import core_to_spare, one_thread, physical_memory
 
-HIGHEST_ORDER = 10
 # The order does not rise past this many unknowns, whose factors take a few GB.
 MOST_UNKNOWNS = 1_200_000
 # The share of the tolerance that the reduced basis may take.
@@ -57,19 +56,17 @@ class Solution:
     order: IndexArray
 
 
-def first_order(tolerance: float) -> int:
-    """The order whose change from the one before should meet the tolerance: each gains a digit."""
-    return int(np.clip(np.ceil(0.99 - np.log10(tolerance)), 3, HIGHEST_ORDER - 1))
-
-
 def safety_factor(case: Case, order: int) -> float:
     """The error at an order, over its change from the order before.
 
     Where the field is smooth each order gains more than the factor 1.5 that 2 allows for. Corners
-    converge only as 1/order², which needs order/2.
+    converge only as 1/order², which needs order/2. Between wires that almost touch, one order can
+    gain little, which seeded cases show to need 3.
     """
     if case.mesh or case.polygons or case.surface:
         return order / 2 + 1
+    if any(section.has_wires for section in case.layout.sections):
+        return 3.0
     return 2.0
 
 

@@ -178,6 +178,11 @@ class Section:
         return any(section.sectors for section, _ in self.walk())
 
     @property
+    def has_wires(self) -> bool:
+        """Whether it has a band of wires, at any depth."""
+        return any(band.wires for section, _ in self.walk() for band in section.bands)
+
+    @property
     def symmetry(self) -> int:
         """The largest N for which a turn of 2π/N changes nothing, as far as its wires tell."""
         if self.cores or self.sectors:

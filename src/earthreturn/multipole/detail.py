@@ -1,8 +1,4 @@
-"""How many harmonics each circle needs, at one order of refinement.
-
-N wires make a ripple whose first harmonic is N. Two orders below N would agree without it, so a
-circle gets N harmonics more wherever its ripple reaches something that can reflect it.
-"""
+"""How many harmonics each circle needs, at one order of refinement."""
 
 import math
 from collections.abc import Sequence
@@ -12,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from earthreturn.model.arrays import ComplexArray, IndexArray
+from earthreturn.model.ripple import ripple, ripple_on_cores, ripples
 from earthreturn.model.section import Band, Section
 
 # Harmonics about the axis for each order and each unit of radius over clearance. What they leave
@@ -27,50 +24,18 @@ _LARGEST_CLASS = 600
 
 @dataclass(frozen=True)
 class Detail:
-    """Each wire has the harmonics up to `order`. A ripple that returns weaker than `negligible`,
-    as a share of the current's own field, is left out."""
+    """Each wire has the harmonics up to `order`. A ripple below `negligible` is left out."""
 
     order: int
     negligible: float
 
-    def _ripple(self, band: Band, clearance: float) -> int:
-        """The highest multiple of the wires' number that matters so far from their axes, or 0.
-
-        Harmonic m has 1/m of the energy of the current's field, and fades as r⁻ᵐ each way.
-        """
-        fading = band.middle / (band.middle + clearance)
-        m = band.wires
-        while fading ** (2 * m) > m * self.negligible:
-            m += band.wires
-        return m - band.wires
-
-    def side_by_side(
-        self, sections: Sequence[Section], centres: ComplexArray, wall: float = math.inf
-    ) -> int:
-        """The highest harmonic on each of these circles, which may lie within a round `wall`."""
-        felt = np.array([section.felt_radius for section in sections])
-        distance = np.abs(centres[:, None] - centres) - felt
-        np.fill_diagonal(distance, np.inf)
-        nearest = np.minimum(distance.min(axis=1), wall - np.abs(centres))
-        ripples = [
-            self._ripple(band, reach - band.middle)
-            for section, reach in zip(sections, nearest, strict=True)
-            for band in section.bands
-            if band.wires
-        ]
-        return self.order + max(ripples, default=0)
+    def side_by_side(self, sections: Sequence[Section], centres: ComplexArray) -> int:
+        """The highest harmonic on each of these circles."""
+        return self.order + int(ripples(sections, centres, self.negligible).max())
 
     def of_cores(self, section: Section) -> int:
-        """The highest harmonic on each core, which may also meet the ripple of wires around it."""
-        cores = [core.section for core in section.cores]
-        offsets = np.array([core.offset for core in section.cores], complex)
-        highest = self.side_by_side(cores, offsets, section.wall_of_cores)
-        largest = max(core.radius for core in cores)
-        for band in section.bands:
-            if band.wires:
-                ripple = self._ripple(band, band.middle - section.reach_of_cores)
-                highest = max(highest, self.order + math.ceil(ripple * largest / band.middle))
-        return highest
+        """The highest harmonic on each of a section's cores."""
+        return self.order + ripple_on_cores(section, self.negligible)
 
     def _near(self, band: Band, room: float, per_order: float) -> int:
         """The highest harmonic about the axis that passes between wires and what is `room` away."""
@@ -78,7 +43,7 @@ class Detail:
         resolving = per_order * self.order * band.middle / clearance
         if room > 0:
             resolving = min(resolving, -math.log(self.negligible) / 2 * band.middle / room)
-        return max(math.ceil(resolving), self.order + self._ripple(band, clearance))
+        return max(math.ceil(resolving), self.order + ripple(band, clearance, self.negligible))
 
     def concentric(self, section: Section, index: int) -> int:
         """The highest harmonic that a band of wires exchanges with the rings around it."""

@@ -103,9 +103,14 @@ def _over_frequency(
         errors.extend(error for _, error in found)
         return np.array([matrix for matrix, _ in found])
 
-    if any(x.conductivity for section in sections for x in dielectrics_of(section)):
+    insulation = [x for section in sections for x in dielectrics_of(section)]
+    if any(x.conductivity for x in insulation):
         return sampled(refined, s, _PER_DECADE), max(errors)
-    return np.repeat(refined(s[:1]), len(s), axis=0), max(errors)
+    matrix = refined(s[:1])
+    if not any(x.loss_tangent for x in insulation):
+        # The twin's metal is not quite ideal, and would show as a conductance.
+        matrix.imag = 0
+    return np.repeat(matrix, len(s), axis=0), max(errors)
 
 
 def _converged(at_step: Callable[[int], ComplexArray], steps: range) -> tuple[ComplexArray, float]:

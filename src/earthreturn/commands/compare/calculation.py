@@ -160,10 +160,13 @@ def _checked_names(case: Case, methods: Sequence[str]) -> tuple[str, ...]:
     names = tuple("integral" if name == "exact" else name for name in methods)
     if isinstance(methods, str) or len(names) < 2 or len(set(names)) < len(names):
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
+    advice = "leave it out of the methods"
+    if case.beyond_formulas:
+        advice = "only 'fem' can, so use `impedance --method fem`, which estimates its own error"
     for name in names:
         if name not in METHODS and name not in FORMULAS:
             raise InputError(unknown("method or formula", name, [*METHODS, *FORMULAS]))
-        check_geometry(case, name if name in METHODS else "integral")
+        check_geometry(case, name if name in METHODS else "integral", advice)
     return names
 
 

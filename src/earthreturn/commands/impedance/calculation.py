@@ -68,11 +68,11 @@ def default_method(case: Case) -> str:
     return "fem" if has_sectors else "integral"
 
 
-def check_geometry(case: Case, method: str) -> None:
+def check_geometry(case: Case, method: str, advice: str = "use the method 'fem'") -> None:
     """Refuse geometry that a method would have to ignore."""
     obstacle = multipole.obstacle(case) if method == "multipole" else case.beyond_formulas
     if obstacle and method != "fem":
-        raise InputError(f"the {method} method cannot treat {obstacle}; use the method 'fem'")
+        raise InputError(f"the {method} method cannot treat {obstacle}; {advice}")
 
 
 def warn_of_range(frequencies: RealArray) -> None:

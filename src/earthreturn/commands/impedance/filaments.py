@@ -28,11 +28,13 @@ class Shortfall:
     """The relative `error` of one printed `quantity` by frequency.
 
     It is negative where the filaments give too little. A complex entry has no such `signed` error.
+    A `headline` value, such as R1, is named before any entry of a matrix.
     """
 
     quantity: str
     error: RealArray
     signed: bool = True
+    headline: bool = False
 
 
 # What a user reads, from the filaments' matrix and the estimated field's [frequency, i, j].
@@ -88,7 +90,7 @@ def warn_of_filaments(case: Case, z: ComplexArray, reading: Reading | None = Non
     noticeable = [found for found in shortfalls if np.abs(found.error).max() > NOTICEABLE]
     if not noticeable:
         return
-    noticeable.sort(key=lambda found: -np.abs(found.error).max())
+    noticeable.sort(key=lambda found: (not found.headline, -np.abs(found.error).max()))
     effects = ", and ".join(_in_words(found, frequencies) for found in noticeable[:2])
     affected = np.max([np.abs(found.error) for found in noticeable], axis=0) > NOTICEABLE
     if affected.sum() > 1:

@@ -248,7 +248,7 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
     """
     check_case(case)
     check_case(case, cables=bool(case.all_cables) or not (case.wires or case.grounds))
-    check_geometry(case, "integral")
+    check_geometry(case, "integral", "`layering` needs it, so use `impedance` on each soil")
     if not case.all_cables and not case.injections:
         raise InputError("is missing; a network needs one to have a resistance", ("injections",))
     alternatives = np.empty((0, 1)) if fit is None else fit.alternatives

@@ -164,8 +164,8 @@ def _shortfalls(
         for sequence in (0, 1):
             ours = sequence_part(shown, first, sequence)
             right = sequence_part(true, first, sequence)
-            yield Shortfall(f"R{sequence}{which}", ours.real / right.real - 1)
-            yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1)
+            yield Shortfall(f"R{sequence}{which}", ours.real / right.real - 1, headline=True)
+            yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1, headline=True)
 
 
 def _loading(case: Case, z: ComplexArray) -> Loading:

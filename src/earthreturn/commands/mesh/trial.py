@@ -3,7 +3,8 @@
 import numpy as np
 
 from earthreturn.fem.meshing.build import build_mesh
-from earthreturn.fem.solve import HIGHEST_ORDER, impedance_at_order
+from earthreturn.fem.meshing.sizing import HIGHEST_ORDER
+from earthreturn.fem.solve import impedance_at_order
 from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.errors import InputError

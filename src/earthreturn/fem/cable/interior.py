@@ -7,10 +7,12 @@ import numpy as np
 
 from earthreturn.fem.cable.bands import Tube
 from earthreturn.fem.cable.bore import around_cores, around_sectors
+from earthreturn.fem.cable.mortar import negligible_ripple, ripple_harmonics
 from earthreturn.fem.cable.stiffness import Stiffness, from_real_modes
 from earthreturn.fem.cable.wires import WireRing
 from earthreturn.model.arrays import ComplexArray, IndexArray
 from earthreturn.model.conventions import MU_0
+from earthreturn.model.ripple import ripple_on_cores
 from earthreturn.model.section import Section
 
 # Harmonics for each order: around a core, and about the axis for each unit of its finest detail.
@@ -78,7 +80,9 @@ def cable_stiffness(section: Section, s: ComplexArray, order: int, highest: int)
     magnitudes = np.abs(np.concatenate(classes))
     if section.cores:
         kinds = {core.section for core in section.cores}
-        by_kind = {kind: cable_stiffness(kind, s, order, _AROUND_A_CORE * order) for kind in kinds}
+        ripple = np.array(ripple_on_cores(section, negligible_ripple(order)))
+        on_cores = max(_AROUND_A_CORE * order, int(ripple_harmonics(ripple, order)))
+        by_kind = {kind: cable_stiffness(kind, s, order, on_cores) for kind in kinds}
         cores = [by_kind[core.section] for core in section.cores]
         discs = [around_cores(section, cores, order, int(magnitudes.max()))]
     elif section.sectors:

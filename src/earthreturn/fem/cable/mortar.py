@@ -17,6 +17,18 @@ from earthreturn.model.sectors import Curve
 TURN_PER_ORDER = 1.3
 # The harmonics that are too fine to keep are closed off up to this multiple of the highest kept.
 CLOSED_UP_TO = 4
+# A ripple is followed up to this many harmonics for each order.
+_RIPPLE_PER_ORDER = 12
+
+
+def negligible_ripple(order: int) -> float:
+    """Each order gains a digit, and a resistance feels a ripple some hundreds of times as much."""
+    return float(10 ** -(order + 2.5))
+
+
+def ripple_harmonics(ripple: IndexArray, order: int) -> IndexArray:
+    """The highest harmonic that a circle keeps for a ripple, with those beside it; 0 for none."""
+    return np.where(ripple > 0, np.minimum(ripple + order, _RIPPLE_PER_ORDER * order), 0)
 
 
 def unknowns_along(

@@ -12,7 +12,7 @@ from earthreturn.fem.meshing.delaunay import TOO_FINE, has_flat
 from earthreturn.fem.meshing.filling import fewest_arcs, filled
 from earthreturn.fem.meshing.patches import bends_of, fill_patch
 from earthreturn.fem.meshing.scene import Discs, Scene
-from earthreturn.fem.meshing.sizing import Sizing
+from earthreturn.fem.meshing.sizing import Sizing, first_order
 from earthreturn.fem.meshing.tiling import Tiling
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case
@@ -36,7 +36,8 @@ def build_mesh(
     if watched is None:
         cables = case.assembly
         bores = np.zeros(len(cables.names))
-        discs = Discs(cables.centres, cables.radii, bores, rims.fewest_arcs(cables))
+        arcs = rims.fewest_arcs(cables, first_order(tolerance))
+        discs = Discs(cables.centres, cables.radii, bores, arcs)
         scene = Scene.of(case, discs, np.empty(0, complex))
     else:
         bodies, wiring = bodies_of(case)

@@ -29,6 +29,12 @@ _FIELD_LIFE = 16.0
 _USUAL_TOLERANCE = 1e-4
 # A looser tolerance gets the domain and the skins of this one.
 _LOOSEST_TOLERANCE = 1e-3
+HIGHEST_ORDER = 10
+
+
+def first_order(tolerance: float) -> int:
+    """The order whose change from the one before should meet the tolerance: each gains a digit."""
+    return int(np.clip(np.ceil(0.99 - np.log10(tolerance)), 3, HIGHEST_ORDER - 1))
 
 
 def truncation_error(tolerance: float) -> float:
