@@ -8,7 +8,7 @@ from functools import partial
 
 import pandas as pd
 import pytest
-from support import rod
+from support import load, rod
 
 import earthreturn as er
 from earthreturn.system.workers import on_processes
@@ -154,3 +154,18 @@ def test_a_key_that_the_case_leaves_at_its_default_can_vary():
 def test_keys_that_would_change_nothing_are_refused(vary, words):
     with pytest.raises(er.InputError, match=words):
         er.sweep(CASE, vary)
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "values"),
+    [
+        ("wire-screen-straight", "designs.{}.rings[2].wires", [20, 40]),
+        ("four-sectors", "designs.{}.sectors.gap", [0.003, 0.004]),
+    ],
+)
+def test_wires_and_sectors_can_be_varied(name, key, values):
+    case = load("cables", name)[0].replace(frequencies=50)
+    table = pd.DataFrame(er.sweep(case, {key.format(next(iter(case.designs))): values}).table)
+    first, second = (table[table.point == point].reactance.to_numpy() for point in (0, 1))
+    assert len(first) == len(case.conductors) ** 2
+    assert 1e-5 < abs(first / second - 1).max() < 0.1

@@ -1,7 +1,7 @@
 """How many harmonics each circle needs, at one order of refinement."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,12 +10,15 @@ import numpy as np
 from earthreturn.model.arrays import ComplexArray, IndexArray
 from earthreturn.model.ripple import ripple, ripple_on_cores, ripples
 from earthreturn.model.section import Band, Section
+from earthreturn.multipole.scattering import Disc
 
 # Harmonics about the axis for each order and each unit of radius over clearance. What they leave
 # out then falls about as fast with the order as what the wires' own harmonics leave out.
 _SHARED_PER_ORDER = 0.6
 # The same for each harmonic of a core.
 _SHARED_PER_CORE_HARMONIC = 1.0
+# The same around sectors, whose field needs no higher order than the second.
+_AROUND_SECTORS, _SECTOR_ORDER = 3, 14
 # The same for those that meet only concentric rings, and so cost far less.
 _CONCENTRIC_PER_ORDER = 1.5
 # No class holds more harmonics than this to each side, which keeps a frequency within seconds.
@@ -24,10 +27,15 @@ _LARGEST_CLASS = 600
 
 @dataclass(frozen=True)
 class Detail:
-    """Each wire has the harmonics up to `order`. A ripple below `negligible` is left out."""
+    """Each wire has the harmonics up to `order`. A ripple below `negligible` is left out.
+
+    The method cannot treat sectors. A caller that can gives `of_sectors`, which returns a section's
+    first band, with the sectors in it, as a disc with the harmonics up to a given one.
+    """
 
     order: int
     negligible: float
+    of_sectors: Callable[[Section, int], Disc] | None = None
 
     def side_by_side(self, sections: Sequence[Section], centres: ComplexArray) -> int:
         """The highest harmonic on each of these circles."""
@@ -62,6 +70,10 @@ class Detail:
                 )
             )
         wires = [band for band in section.bands if band.wires]
+        if section.sectors:
+            clearances = [band.middle - section.reach_of_cores for band in wires]
+            sent = [ripple(*pair, self.negligible) for pair in zip(wires, clearances, strict=True)]
+            needed.append(_AROUND_SECTORS * min(self.order, _SECTOR_ORDER) + max(sent, default=0))
         for inner, outer in pairwise(wires):
             room = outer.inner - inner.outer
             needed += [self._near(band, room, _SHARED_PER_ORDER) for band in (inner, outer)]

@@ -26,6 +26,8 @@ def cable_disc(
     m = detail.shared(section, highest)
     if section.cores:
         disc, done = cores_disc(section, s, detail, int(m.max())), 1
+    elif section.sectors and detail.of_sectors:
+        disc, done = detail.of_sectors(section, int(m.max())), 1
     else:
         done = next(index for index, band in enumerate(bands) if band.wires)
         disc = concentric_disc(bands[:done], s, m, bands[done].filling_mu_r)

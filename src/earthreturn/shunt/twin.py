@@ -7,25 +7,28 @@ charge over 2πε₀, and its U for its potential.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
 from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.conventions import MU_0
-from earthreturn.model.section import Band, Dielectric, Section
+from earthreturn.model.section import Band, Dielectric, Section, SectorCores
+from earthreturn.model.sectors import SectorShape
 from earthreturn.multipole.detail import Detail
 from earthreturn.multipole.interior import cable_disc
 from earthreturn.multipole.scattering import Disc
 
-# The multipole order at each step of refinement. The finite elements' order rises by one a step.
+# The multipole order at each step of refinement.
 STEPS = tuple(Detail(order, negligible=1e-7) for order in (2, 3, 4, 6, 9, 14, 21, 32, 48, 72))
-_FIRST_ELEMENT_ORDER, _LAST_ELEMENT_ORDER = 1, 9
+# Around sectors the order of the elements rises by one a step. The last is within 1e-5.
+_FIRST_ELEMENT_ORDER, _LAST_ELEMENT_ORDER = 1, 6
 # The twin's frequency. With it, and σ = 1/(μr·r²), a metal's skin depth is about its radius.
 _S = 1 / MU_0
 # Metal's permittivity over the largest of the insulation, which is what it adds to the error.
 _METAL = 1e9
-# Finite elements lose as many digits as the permittivities span, so these are held within bounds.
-_METAL_IN_ELEMENTS, _SEMICONDUCTOR_IN_ELEMENTS = 1e8, 1e6
+# Finite elements lose as many digits as the permittivities span, so sectors get a lower one.
+_METAL_IN_ELEMENTS = 1e8
 
 
 def dielectrics_of(section: Section) -> list[Dielectric]:
@@ -55,10 +58,7 @@ def _twin(section: Section, mu_r_of: Callable[[Dielectric], complex], metal: flo
             )
         bands.append(twin)
     cores = [replace(core, section=_twin(core.section, mu_r_of, metal)) for core in section.cores]
-    sectors = section.sectors
-    if sectors is not None:
-        sectors = replace(sectors, conductivity=1 / (metal * sectors.shape.radius**2), mu_r=metal)
-    return Section(tuple(bands), cores=tuple(cores), sectors=sectors)
+    return Section(tuple(bands), cores=tuple(cores), sectors=section.sectors)
 
 
 def electric_disc(section: Section, s: complex, step: int, highest: int, outside: complex) -> Disc:
@@ -67,31 +67,38 @@ def electric_disc(section: Section, s: complex, step: int, highest: int, outside
         dielectric: complex(dielectric.permittivity(np.array(s))) / outside
         for dielectric in (Dielectric(), *dielectrics_of(section))
     }
-    if not section.has_sectors:
-        metal = 1 / (_METAL * max(map(abs, relative.values())))
-        return cable_disc(
-            _twin(section, lambda x: 1 / relative.get(x, 1), metal), _S, STEPS[step], highest
-        )
-
-    def bounded(dielectric: Dielectric) -> complex:
-        value = relative.get(dielectric, 1)
-        return max(1, abs(value) / _SEMICONDUCTOR_IN_ELEMENTS) / value
-
-    twin = _twin(section, bounded, 1 / _METAL_IN_ELEMENTS)
-    return _by_elements(twin, min(_FIRST_ELEMENT_ORDER + step, _LAST_ELEMENT_ORDER), highest)
+    metal = 1 / (_METAL * max(map(abs, relative.values())))
+    twin = _twin(section, lambda x: 1 / relative.get(x, 1), metal)
+    order = min(_FIRST_ELEMENT_ORDER + step, _LAST_ELEMENT_ORDER)
+    detail = replace(STEPS[step], of_sectors=partial(_sectors_disc, order))
+    return cable_disc(twin, _S, detail, highest)
 
 
-def _by_elements(twin: Section, order: int, highest: int) -> Disc:
-    """The disc from the finite elements' stiffness K, which gives [r·∂A/∂r, i] from [A, U].
+def _sectors_disc(order: int, twin: Section, highest: int) -> Disc:
+    """The first band with its sectors. The field of their currents grows with the band's μr."""
+    assert twin.sectors is not None
+    bore = twin.bands[0]
+    matrix = _by_elements(twin.sectors.shape, bore.outer, order, highest).copy()
+    matrix[:, 2 * highest + 1 :] *= bore.mu_r
+    return Disc(np.arange(-highest, highest + 1)[None], matrix[None], bore.mu_r)
 
-    At the rim A = u + v and r·∂A/∂r = |m|·(u − v); for m = 0 they are u and −v.
+
+@lru_cache(maxsize=16)
+def _by_elements(shape: SectorShape, radius: float, order: int, highest: int) -> ComplexArray:
+    """A disc's matrix for sectors in free space, from the finite elements' stiffness K.
+
+    K gives [r·∂A/∂r, i] from [A, U]. At the rim A = u + v and r·∂A/∂r = |m|·(u − v); for m = 0
+    they are u and −v.
     """
-    from earthreturn.fem.cable.interior import cable_stiffness
+    from earthreturn.fem.cable.bore import around_sectors
 
-    found = cable_stiffness(twin, np.array([_S + 0j]), order, highest)
+    metal = 1 / _METAL_IN_ELEMENTS
+    sectors = SectorCores(shape, 1 / (metal * shape.radius**2), metal)
+    bore = Section((Band(0.0, radius),), sectors=sectors)
+    found = around_sectors(bore, np.array([_S + 0j]), order, highest)
     m, stiffness = np.abs(found.m), found.matrix[0]
-    ones, zeros = np.ones(twin.paths), np.zeros(twin.paths)
+    ones, zeros = np.ones(shape.count), np.zeros(shape.count)
     of_outputs: ComplexArray = stiffness * np.r_[m > 0, ones]
     of_outputs += np.diag(np.r_[np.maximum(m, 1), zeros])
     of_inputs = np.diag(np.r_[m, ones]) - stiffness * np.r_[np.ones(len(m)), zeros]
-    return Disc(found.m[None], np.linalg.solve(of_outputs, of_inputs)[None])
+    return np.linalg.solve(of_outputs, of_inputs)
