@@ -79,7 +79,7 @@ def _joint(connections: Connections, contact: IndexArray, joint: int, last: int)
     return _Joint(attached[:count], attached[count:])
 
 
-def _merge_contacts(
+def merge_contacts(
     z: ComplexArray, y: ComplexArray, contact: IndexArray
 ) -> tuple[ComplexArray, ComplexArray, IndexArray]:
     """Z and Y with the conductors in contact as one, and the first conductor of each such group.
@@ -113,7 +113,7 @@ class Route:
         last = len(connections.places) * connections.major_sections
         self._section_length = length / last
         self._joints = [_joint(connections, contact, joint, last) for joint in range(last + 1)]
-        self._z, self._y, self._leaders = _merge_contacts(z, y, contact)
+        self._z, self._y, self._leaders = merge_contacts(z, y, contact)
         # For each joint that is eliminated, its voltages in terms of the nodes that remain.
         self._recoveries: list[ComplexArray] = []
         self.nodal = self._reduce(terminal_admittance(self._z, self._y, self._section_length))

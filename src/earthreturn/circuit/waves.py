@@ -14,7 +14,7 @@ from earthreturn.model.arrays import ComplexArray, RealArray
 _WRAP = 1e-5
 
 
-def _modes(z: ComplexArray, y: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+def modes(z: ComplexArray, y: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """γ[frequency, mode] in 1/m and the voltages T[frequency, i, mode] of ZY = T·γ²·T⁻¹."""
     squares, vectors = np.linalg.eig(z @ y)
     # The branch cut lies along the negative imaginary axis, away from any passive line's γ².
@@ -23,7 +23,7 @@ def _modes(z: ComplexArray, y: ComplexArray) -> tuple[ComplexArray, ComplexArray
 
 def propagation(frequencies: RealArray, z: ComplexArray, y: ComplexArray) -> ComplexArray:
     """γ[frequency, mode] in 1/m. Each mode is followed by its shape, from the fastest down."""
-    gamma, vectors = _modes(z, y)
+    gamma, vectors = modes(z, y)
     order = np.argsort(frequencies)
     for before, now in pairwise(order):
         overlap = np.linalg.solve(vectors[before], vectors[now])
@@ -40,7 +40,7 @@ def terminal_admittance(z: ComplexArray, y: ComplexArray, length: float) -> Comp
     Its blocks are Z⁻¹T·γ coth γℓ·T⁻¹ within an end and −Z⁻¹T·γ csch γℓ·T⁻¹ across. Both are
     written in e^(−γℓ), which cannot overflow.
     """
-    gamma, vectors = _modes(z, y)
+    gamma, vectors = modes(z, y)
     inverse = np.linalg.inv(vectors)
     decay = np.exp(-gamma * length)
     scale = gamma / -np.expm1(-2 * gamma * length)

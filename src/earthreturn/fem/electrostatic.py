@@ -1,40 +1,43 @@
-"""The capacitances of a user's mesh. Its soil and its outer boundary are at zero potential."""
+"""The shunt admittance of a user's mesh. Its outer boundary is at zero potential."""
 
-from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 from skfem.assembly import Dofs
 
-from earthreturn.fem.assembly import element_matrices, gather, number_unknowns
+from earthreturn.fem.assembly import number_unknowns
+from earthreturn.fem.conduction import Media
 from earthreturn.fem.element import Hierarchical
-from earthreturn.fem.mesh import Mesh, Part
+from earthreturn.fem.mesh import Mesh
 from earthreturn.fem.meshing.user import read_mesh
 from earthreturn.fem.solve import affordable
+from earthreturn.fem.system import factorised
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.conventions import EPS_0, matrix_error
 from earthreturn.model.terrain import MeshFile
 
 _FIRST_ORDER = 2
 # Labels that no conductor has.
-_EARTH, _INSULATION = -1, -2
+_EARTH, _MEDIUM = -1, -2
 
 
-def _electrodes(mesh: Mesh) -> IndexArray:
-    """What each triangle belongs to: a conductor, `_EARTH` or `_INSULATION`."""
+def _electrodes(mesh: Mesh, ideal_earth: bool) -> IndexArray:
+    """What each triangle belongs to: a conductor, `_EARTH`, or a medium that holds a field."""
     labels = []
     for part in mesh.parts:
         if part.conductor is not None:
             labels.append(part.conductor)
+        elif part.material is not None and ideal_earth:
+            labels.append(_EARTH)
         else:
-            labels.append(_INSULATION if part.material is None else _EARTH)
+            labels.append(_MEDIUM)
     return np.array(labels)[mesh.region]
 
 
-def touching_in_mesh(mesh: Mesh) -> list[tuple[int, int]]:
-    """Each two conductors that share a node. The second is −1 for the soil or the boundary."""
-    electrode = _electrodes(mesh)
+def touching_in_mesh(mesh: Mesh, ideal_earth: bool) -> list[tuple[int, int]]:
+    """Each two conductors that share a node. The second is −1 for ideal soil or the boundary."""
+    electrode = _electrodes(mesh, ideal_earth)
     labels = range(electrode.max() + 1)
     nodes = {label: np.unique(mesh.triangles[electrode == label]) for label in (*labels, _EARTH)}
     nodes[_EARTH] = np.union1d(nodes[_EARTH], mesh.topology.boundary_nodes())
@@ -46,44 +49,51 @@ def touching_in_mesh(mesh: Mesh) -> list[tuple[int, int]]:
     ]
 
 
-def _at_order(mesh: Mesh, electrode: IndexArray, count: int, order: int) -> RealArray:
-    """C[i, j] in F/m: the stiffness with all but the conductors' potentials eliminated.
-
-    The mesh's permeabilities are the inverse permittivities.
-    """
+def _media_at_order(mesh: Mesh, electrode: IndexArray, count: int, order: int) -> Media:
+    """The equations, with the potentials of the `count` conductors as the first unknowns."""
     dofs = Dofs(mesh.topology, Hierarchical(order))
     is_free = number_unknowns(mesh, dofs, open_boundary=False) >= 0
-    is_free[dofs.element_dofs[:, electrode != _INSULATION]] = False
+    is_free[dofs.element_dofs[:, electrode != _MEDIUM]] = False
     number = np.where(is_free, count + np.cumsum(is_free) - 1, -1)
     # On a conductor the corner functions, which sum to one, all take its potential.
     is_metal = electrode >= 0
     number[dofs.element_dofs[:3, is_metal]] = electrode[is_metal]
-    insulation = electrode == _INSULATION
-    local = element_matrices(mesh, dofs)[0][insulation]
-    matrix = gather(local, number[dofs.element_dofs.T[insulation]], count + is_free.sum())
-
-    coupling = matrix[count:, :count].toarray()
-    within = sparse.csc_array(matrix[count:, count:])
-    factors = splu(within, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-    return EPS_0 * (matrix[:count, :count].toarray() - coupling.T @ factors.solve(coupling))
+    return Media(mesh, dofs, number, count + int(is_free.sum()), electrode == _MEDIUM)
 
 
-def mesh_capacitance(spec: MeshFile, leader: IndexArray, aim: float) -> tuple[ComplexArray, float]:
-    """C[i, j] in F/m and its relative error. Each conductor counts as its `leader`, or as earth."""
-    mesh = read_mesh(spec)
-    electrode = _electrodes(mesh)
+def mesh_admittance(
+    spec: MeshFile, leader: IndexArray, s: ComplexArray, ideal_earth: bool, tolerance: float
+) -> tuple[ComplexArray, RealArray]:
+    """Y[frequency, i, j] in S/m, and its relative error at each frequency.
+
+    Each conductor counts as its `leader`, or as earth.
+    """
+    mesh, count = read_mesh(spec), len(leader)
+    electrode = _electrodes(mesh, ideal_earth)
     electrode[electrode >= 0] = leader[electrode[electrode >= 0]]
-    parts = [Part(name, 1 / (region.eps_r or 1)) for name, region in spec.regions.items()]
-    mesh = replace(mesh, parts=tuple(parts))
+    eps_r = np.array([region.eps_r or 1 for region in spec.regions.values()])
     live = np.ix_(*[np.unique(leader[leader >= 0])] * 2)
+    media = cache(partial(_media_at_order, mesh, electrode, count))
 
-    order = _FIRST_ORDER
-    before = _at_order(mesh, electrode, len(leader), order - 1)
-    while True:
-        matrix = _at_order(mesh, electrode, len(leader), order)
-        # At a corner the error falls only as a power of the order.
-        error = (order / 2 + 1) * float(matrix_error(before[live], matrix[live]))
-        order += 1
-        if error <= aim or not affordable(mesh, order):
-            return matrix.astype(complex), error
-        before = matrix
+    def at_order(value: complex, order: int) -> ComplexArray:
+        """Y/s: the matrix with all but the conductors' potentials eliminated."""
+        matrix = media(order).matrix(value, eps_r)
+        coupling = matrix[count:, :count].toarray()
+        within = factorised(sparse.csc_array(matrix[count:, count:]))
+        return EPS_0 * (matrix[:count, :count].toarray() - coupling.T @ within(coupling))
+
+    def converged(value: complex) -> tuple[ComplexArray, float]:
+        order, before = _FIRST_ORDER, at_order(value, _FIRST_ORDER - 1)
+        while True:
+            matrix = at_order(value, order)
+            # At a corner the error falls only as a power of the order.
+            error = (order / 2 + 1) * float(matrix_error(before[live], matrix[live]))
+            order += 1
+            if error <= tolerance or not affordable(mesh, order):
+                return matrix, error
+            before = matrix
+
+    # Around an ideal earth the capacitances are the same at every frequency.
+    found = [converged(s[0])] * len(s) if ideal_earth else [converged(value) for value in s]
+    matrices, errors = zip(*found, strict=True)
+    return s[:, None, None] * np.array(matrices), np.array(errors)

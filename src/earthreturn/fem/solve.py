@@ -90,12 +90,13 @@ def impedance_at_order(
     target: float = 1e-10,
     progress: Progress = quiet,
     open_boundary: bool = False,
+    damping: float = 0.0,
 ) -> Attempt:
     """Z from the response BᵀA(s)⁻¹B at ascending frequencies in Hz, on one mesh.
 
-    `target` is the relative error that the reduced basis may leave.
+    `target` is the relative error that the reduced basis may leave, and s = `damping` + jω.
     """
-    s = 2j * np.pi * frequencies
+    s = damping + 2j * np.pi * frequencies
     rims = None
     if mesh.rims:
         cables = case.assembly
@@ -143,22 +144,27 @@ def _meanwhile(
 
 
 def _first_two_orders(
-    case: Case, mesh: Mesh, frequencies: RealArray, order: int, target: float, progress: Progress
+    mesh: Mesh, at_order: Callable[..., Attempt], order: int, target: float, progress: Progress
 ) -> tuple[ComplexArray, Attempt]:
     """Z at the order below, and the attempt at this one.
 
     The dense products are small, so two orders side by side use two cores better than BLAS.
     """
     threaded = core_to_spare() and len(mesh.triangles) < _LARGE_MESH
-    below = partial(impedance_at_order, case, mesh, frequencies, order - 1, _COARSE_SLACK * target)
+    below = partial(at_order, order - 1, _COARSE_SLACK * target)
     with _meanwhile(below, threaded) as wait_for_coarser:
-        finer = impedance_at_order(case, mesh, frequencies, order, target, progress)
+        finer = at_order(order, target, progress)
         coarser, _ = wait_for_coarser()
     return coarser, finer
 
 
 def converge(
-    case: Case, mesh: Mesh, frequencies: RealArray, tolerance: float, progress: Progress = quiet
+    case: Case,
+    mesh: Mesh,
+    frequencies: RealArray,
+    tolerance: float,
+    progress: Progress = quiet,
+    damping: float = 0.0,
 ) -> Solution:
     """Raise the order at each of the ascending frequencies until it meets the tolerance.
 
@@ -172,7 +178,8 @@ def converge(
     left: IndexArray = np.arange(len(frequencies))
     with one_thread():
         report = part_of(progress, 0, 0.7)
-        z, (finer, reduced) = _first_two_orders(case, mesh, frequencies, order, target, report)
+        at_order = partial(impedance_at_order, case, mesh, frequencies, damping=damping)
+        z, (finer, reduced) = _first_two_orders(mesh, at_order, order, target, report)
         for extra in itertools.count():
             change = safety_factor(case, order) * impedance_error(z[left], finer)
             z[left] = finer
@@ -185,14 +192,14 @@ def converge(
             # Each further order takes half of the progress that remains.
             report = part_of(progress, 1 - 0.3 / 2**extra, 1 - 0.15 / 2**extra)
             finer, reduced = impedance_at_order(
-                case, mesh, frequencies[left], order, target, report
+                case, mesh, frequencies[left], order, target, report, damping=damping
             )
         if case.mesh:
             warn_if_too_small(case, mesh, frequencies, tolerance)
     return Solution(z, error, orders)
 
 
-def check_memory(case: Case, tolerance: float) -> None:
+def check_memory(case: Case, frequencies: int, tolerance: float) -> None:
     """Refuse, before any work, more cables than this machine's memory can hold.
 
     Each cable adds unknowns and a right-hand side, so the need grows with the square of them.
@@ -203,7 +210,7 @@ def check_memory(case: Case, tolerance: float) -> None:
     count = len(cables.names)
     ports = count + 2 * highest_harmonics(cables, first_order(tolerance)).sum()
     unknowns = _TRIANGLES_PER_CABLE * count * first_order(tolerance) ** 2 / 2
-    is_sweep = len(case.frequencies) > _FEW_FREQUENCIES
+    is_sweep = frequencies > _FEW_FREQUENCIES
     per_port = _BYTES_FOR_A_SWEEP if is_sweep else _BYTES_FOR_A_FREQUENCY
     needed = unknowns * ports * per_port
     present = physical_memory()
@@ -224,7 +231,7 @@ def whole_mesh(case: Case, frequencies: RealArray, tolerance: float, watched: Ar
     return mesh
 
 
-def _bands(case: Case, frequencies: RealArray) -> list[IndexArray]:
+def shared_meshes(case: Case, frequencies: RealArray) -> list[IndexArray]:
     """Frequencies that share a mesh: all that diffuse, and each decade of those that are waves."""
     if case.mesh:
         return [np.arange(len(frequencies))]
@@ -252,23 +259,26 @@ def warn_if_too_small(case: Case, mesh: Mesh, frequencies: RealArray, tolerance:
         )
 
 
-def series_impedance(case: Case, tolerance: float, progress: Progress = quiet) -> Solution:
-    """The conductors' matrix at each of the case's frequencies."""
-    check_memory(case, tolerance)
-    frequencies, index = np.unique(case.frequencies, return_inverse=True)
+def series_impedance(
+    case: Case, s: ComplexArray, tolerance: float, progress: Progress = quiet
+) -> Solution:
+    """The conductors' matrix at complex frequencies s, which share one real part."""
+    check_memory(case, len(s), tolerance)
+    frequencies, index = np.unique(s.imag / (2 * np.pi), return_inverse=True)
+    damping = float(s.real[0])
     total = len(frequencies)
     count = len(case.conductors)
     z = np.empty((total, count, count), complex)
     error = np.empty(total)
     order = np.empty(total, int)
     done = 0
-    for band in _bands(case, frequencies):
+    for band in shared_meshes(case, frequencies):
         report = part_of(progress, done / total, (done + len(band)) / total)
         if case.mesh:
             mesh = whole_mesh(case, frequencies, tolerance, watched=np.empty(0, complex))
         else:
             mesh = build_mesh(case, frequencies[band], tolerance)
-        found = converge(case, mesh, frequencies[band], tolerance, report)
+        found = converge(case, mesh, frequencies[band], tolerance, report, damping)
         z[band] = found.z
         error[band] = found.error
         order[band] = found.order

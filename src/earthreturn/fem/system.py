@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from skfem.assembly import Dofs
 
-from earthreturn.fem.assembly import element_matrices, gather, number_unknowns, rim_modes
+from earthreturn.fem.assembly import RimModes, element_matrices, gather, number_unknowns, rim_modes
 from earthreturn.fem.element import Hierarchical
 from earthreturn.fem.mesh import Mesh, Part
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
@@ -121,27 +121,33 @@ class System:
                 columns.append(MU_0 * (s * law.admittivity(s)))
         return np.transpose(columns)
 
-    def _rim_matrix(self, modes: Array) -> sparse.csr_array:
-        """Σ stiffness·a·aᵀ over the modes of all rims, where a is a mode's amplitudes."""
-        shape = (self.size, self.size)
-        if not self.rims:
-            return sparse.csr_array(shape)
-        ends = np.cumsum([len(rim.orders) for rim in self.rims])
-        values, rows, columns = [], [], []
-        for rim, stiffness in zip(self.rims, np.split(modes, ends[:-1]), strict=True):
-            values.append(((rim.amplitudes * stiffness) @ rim.amplitudes.T).ravel())
-            rows.append(np.repeat(rim.unknowns, len(rim.unknowns)))
-            columns.append(np.tile(rim.unknowns, len(rim.unknowns)))
-        places = (np.concatenate(rows), np.concatenate(columns))
-        return sparse.csr_array((np.concatenate(values), places), shape)
-
     def combine(self, coefficients: Array, modes: Array) -> sparse.csc_array:
         """A, from the coefficients of `matrices` and the stiffness of every rim's modes."""
-        matrix = self._rim_matrix(modes)
+        matrix = rim_matrix(self.rims, modes, self.size)
         # The stiffness has the most entries, so it is added last and copied once.
         for term in reversed(range(len(self.matrices))):
             matrix = matrix + coefficients[term] * self.matrices[term]
         return matrix.T  # It is symmetric, so its rows serve as columns.
+
+
+def rim_matrix(rims: Sequence[RimModes], modes: Array, size: int) -> sparse.csr_array:
+    """Σ stiffness·a·aᵀ over the `modes` of all rims, where a is a mode's amplitudes."""
+    if not rims:
+        return sparse.csr_array((size, size))
+    ends = np.cumsum([len(rim.orders) for rim in rims])
+    values, rows, columns = [], [], []
+    for rim, stiffness in zip(rims, np.split(modes, ends[:-1]), strict=True):
+        values.append(((rim.amplitudes * stiffness) @ rim.amplitudes.T).ravel())
+        rows.append(np.repeat(rim.unknowns, len(rim.unknowns)))
+        columns.append(np.tile(rim.unknowns, len(rim.unknowns)))
+    places = (np.concatenate(rows), np.concatenate(columns))
+    return sparse.csr_array((np.concatenate(values), places), (size, size))
+
+
+def factorised(matrix: sparse.csc_array) -> Solver:
+    """A solver for a symmetric matrix. Pivoting would spoil the ordering, so there is none."""
+    options = {"SymmetricMode": True, "Equil": False}
+    return splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=2, options=options).solve
 
 
 def _mass_weights(parts: Sequence[Part]) -> dict[_Law, RealArray]:
@@ -183,13 +189,5 @@ class Equations:
         if real:
             coefficients = np.abs(coefficients)
             modes = np.abs(modes)
-        # Pivoting would spoil the ordering. The residuals show whether it was needed.
-        factors = splu(
-            self.system.combine(coefficients, modes),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.0,
-            relax=1,
-            panel_size=2,
-            options={"SymmetricMode": True, "Equil": False},
-        )
-        return factors.solve
+        # The residuals show whether pivoting was needed.
+        return factorised(self.system.combine(coefficients, modes))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from earthreturn.integral import formulas, homogeneous, layered
 from earthreturn.integral.cables import add_internal, filaments_of
-from earthreturn.model.arrays import ComplexArray, Mask, RealArray
+from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, quiet
@@ -73,7 +73,8 @@ def _exact(
         result[rows], solved = homogeneous.pollaczek(gamma, x[rows], depth1[rows], depth2[rows])
         left[rows[solved]] = False
     if left.any():
-        result[left] = layered.filaments(soil, s[left], x[left], depth1[left], depth2[left])
+        stack = layered.Stack.of(soil)
+        result[left] = layered.filaments(soil, stack, s[left], x[left], depth1[left], depth2[left])
     return result
 
 
@@ -116,6 +117,20 @@ def _out_of_range(formula: str, s: ComplexArray, outside: Mask) -> str:
     )
 
 
+def distinct_pairs(cables: Assembly) -> tuple[RealArray, IndexArray]:
+    """[(x, shallower depth, deeper depth), pair] in m, and the pair of each two cables [i, j].
+
+    A self term is taken at the cable's outer radius.
+    """
+    x, depth = cables.centres.real, cables.centres.imag
+    across = np.abs(x[:, None] - x) + np.diag(cables.radii)
+    shallow = np.minimum.outer(depth, depth)
+    deep = np.maximum.outer(depth, depth)
+    pairs = np.stack([across, shallow, deep], axis=-1).reshape(-1, 3)
+    distinct, index = np.unique(pairs, axis=0, return_inverse=True)
+    return distinct.T, index.reshape(len(x), len(x))
+
+
 def external_impedance(
     cables: Assembly,
     soil: Soil,
@@ -124,16 +139,9 @@ def external_impedance(
     progress: Progress = quiet,
 ) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
-    x, depth = cables.centres.real, cables.centres.imag
-    # A self term is taken at the cable's outer radius.
-    across = np.abs(x[:, None] - x) + np.diag(cables.radii)
-    shallow = np.minimum.outer(depth, depth)
-    deep = np.maximum.outer(depth, depth)
-    pairs = np.stack([across, shallow, deep], axis=-1).reshape(-1, 3)
-    distinct, index = np.unique(pairs, axis=0, return_inverse=True)
-    frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *distinct.T)
-    z = _pairs(soil, frequency, across, shallow, deep, formula, progress)
-    return z[:, index.reshape(len(x), len(x))]
+    pairs, index = distinct_pairs(cables)
+    frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *pairs)
+    return _pairs(soil, frequency, across, shallow, deep, formula, progress)[:, index]
 
 
 def series_impedance(

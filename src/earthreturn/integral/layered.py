@@ -6,7 +6,7 @@ continuous. In one layer of soil it gives the integrals of Pollaczek (1926) and 
 Media are numbered from the top: 0 is the air, and n is soil layer n − 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
@@ -14,7 +14,8 @@ import numpy as np
 
 from earthreturn.integral.contour import paths
 from earthreturn.integral.homogeneous import bessel_k
-from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
+from earthreturn.model.conventions import EPS_0
 from earthreturn.model.soil import Soil
 
 _AIR = 0
@@ -22,9 +23,12 @@ _AIR = 0
 
 @dataclass(frozen=True)
 class Stack:
-    """The air and the soil layers: each medium's permeability, and its top and bottom in m."""
+    """The air and the soil layers: each medium's permeability, and its top and bottom in m.
 
-    mu_r: RealArray
+    `mu_r` is [medium], or [medium, row] where each row of a calculation has its own.
+    """
+
+    mu_r: Array
     top: RealArray
     bottom: RealArray
 
@@ -34,37 +38,55 @@ class Stack:
         mu_r = np.array([1.0] + [layer.mu_r for layer in soil.layers])
         return cls(mu_r, np.r_[-np.inf, soil.tops], np.r_[soil.tops, np.inf])
 
+    @classmethod
+    def electric(cls, soil: Soil, s: ComplexArray) -> Self:
+        """The stack in which the electric potential acts as A does: μr is sε₀/(σ + sε)."""
+        in_soil = [s * EPS_0 / layer.admittivity(s) for layer in soil.layers]
+        return replace(cls.of(soil), mu_r=np.array([np.ones_like(s), *in_soil]))
+
+    def of_rows(self, rows: IndexArray) -> Self:
+        """The same for some of the rows."""
+        return self if self.mu_r.ndim == 1 else replace(self, mu_r=self.mu_r[:, rows])
+
     def smallest_scale(self, gamma2: ComplexArray, distance: RealArray) -> RealArray:
         """The least λ in 1/m at which the transform has any structure, for each row."""
         by_skin_depth = np.sqrt(np.abs(gamma2).min(axis=1))
         by_deepest_image = 1 / (distance + 2 * self.top[-1])
-        return np.minimum(by_skin_depth, by_deepest_image) * self.mu_r.min() / self.mu_r.max()
+        contrast = np.abs(self.mu_r).max(axis=0) / np.abs(self.mu_r).min(axis=0)
+        return np.minimum(by_skin_depth, by_deepest_image) / contrast
+
+    def waves(self, nodes: ComplexArray, gamma2: ComplexArray) -> "Waves":
+        """The waves at nodes λ[row, node], for γ²[row, layer] in the soil and none in the air."""
+        square = nodes * nodes
+        u = [nodes, *(np.sqrt(square + layer[:, None]) for layer in gamma2.T)]
+        admittance = []
+        for own, mu_r in zip(u, self.mu_r, strict=True):
+            admittance.append(own if np.all(mu_r == 1) else own / mu_r[..., None])
+        return Waves(self, u, admittance)
 
 
 class Waves:
-    """Plane waves e^(∓u·depth) in each medium, for nodes λ[row, node] and γ²[row, layer].
+    """Plane waves e^(∓u·depth) in each medium, on a ladder with the `admittance` Y of each.
 
-    `u` and `crossing`, the fall e^(−u·thickness), hold an array [row, node] for each medium.
+    These and `crossing`, the fall e^(−u·thickness), hold an array [row, node] for each medium.
     Nothing comes back from an endless medium, and a plain 0.0 then stands for the array.
     """
 
-    def __init__(self, stack: Stack, nodes: ComplexArray, gamma2: ComplexArray) -> None:
+    def __init__(self, stack: Stack, u: list[ComplexArray], admittance: list[ComplexArray]) -> None:
         self.stack = stack
-        square = nodes * nodes
-        self.u: list[ComplexArray] = [nodes]
-        self.u += [np.sqrt(square + layer[:, None]) for layer in gamma2.T]
-        self._admittance: list[ComplexArray] = []
-        self.crossing: list[ComplexArray | float] = []
-        for u, mu_r, thickness in zip(self.u, stack.mu_r, stack.bottom - stack.top, strict=True):
-            self._admittance.append(u if mu_r == 1 else u / mu_r)
-            self.crossing.append(np.exp(u * -thickness) if np.isfinite(thickness) else 0.0)
+        self.u = u
+        self._admittance = admittance
+        self.crossing: list[ComplexArray | float] = [
+            np.exp(own * -thickness) if np.isfinite(thickness) else 0.0
+            for own, thickness in zip(u, stack.bottom - stack.top, strict=True)
+        ]
 
     def reflections(self, medium: int, downward: bool) -> dict[int, ComplexArray | float]:
         """The reflection at the far side of each medium from `medium` on, all beyond included:
 
             r = [Y(1 + e) − Y′(1 − e)] / [Y(1 + e) + Y′(1 − e)],   e = r′·e^(−2u′t′),
 
-        where Y = u/μr, t is the thickness, and a prime marks the next medium.
+        where t is the thickness, and a prime marks the next medium.
         """
         endless = len(self.u) - 1 if downward else _AIR
         step = -1 if downward else 1
@@ -80,14 +102,16 @@ class Waves:
             found[here] = (own - other) / (own + other)
         return found
 
-    def green(self, upper: int, lower: int, depth1: RealArray, depth2: RealArray) -> ComplexArray:
+    def green(
+        self, upper: int, lower: int, depth1: RealArray, depth2: RealArray, direct: bool = False
+    ) -> ComplexArray:
         """The transform of 2A/μ₀ at depth2 in `lower`, for a unit current at depth1 in `upper`:
 
             (1 + e₁)(1 + e₂)·T / (Y·(1 − L)),   in m, as [row, node].
 
         e₁ is the echo at depth1 from above, and e₂ that at depth2 from below. T carries a wave
         from depth1 down to depth2, and L is a round trip in `upper`. The depths are [row, 1].
-        Within one soil layer the direct wave T/Y is left out: its integral is K₀.
+        Within one medium the `direct` wave T/Y is left out unless asked for: its integral is K₀.
         """
         above = self.reflections(upper, downward=False)[upper]
         below = self.reflections(upper, downward=True)
@@ -97,7 +121,7 @@ class Waves:
         if upper == lower:
             echoes = echo1 + echo2 + echo1 * echo2
             # Leaving out the direct wave takes 1 − L from the numerator.
-            rest = 1.0 if upper == _AIR else round_trip
+            rest = 1.0 if direct else round_trip
             wave = np.exp(self.u[upper] * (depth1 - depth2)) * (echoes + rest)
         else:
             transmission = self._transmission(upper, lower, depth1, depth2, below)
@@ -132,13 +156,13 @@ class Waves:
 
 
 def filaments(
-    soil: Soil, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
+    soil: Soil, stack: Stack, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
 ) -> ComplexArray:
     """Z / (sμ₀/2π) of filament pairs, anywhere in the soil or the air.
 
-    Every array is [pair], with s in 1/s and the lengths in m.
+    Every array is [pair], with s in 1/s and the lengths in m. With the soil's electric `stack`, it
+    is 2π·sε₀ times the potential of a unit current that leaves a filament.
     """
-    stack = Stack.of(soil)
     shallow = np.minimum(depth1, depth2)
     deep = np.maximum(depth1, depth2)
     media = np.stack([soil.layer_at(shallow), soil.layer_at(deep)], axis=1) + 1
@@ -146,7 +170,9 @@ def filaments(
     for upper, lower in np.unique(media, axis=0):
         rows = np.flatnonzero((media[:, 0] == upper) & (media[:, 1] == lower))
         gamma2 = soil.gamma_squared(s[rows])
-        result[rows] = _between(stack, upper, lower, gamma2, x[rows], shallow[rows], deep[rows])
+        result[rows] = _between(
+            stack.of_rows(rows), upper, lower, gamma2, x[rows], shallow[rows], deep[rows]
+        )
     return result
 
 
@@ -171,7 +197,8 @@ def _between(
         height = np.minimum(by_top, by_bottom)
     smallest = stack.smallest_scale(gamma2, x + np.abs(shallow) + np.abs(deep))
     for path in paths(gamma2, x, height, smallest):
-        waves = Waves(stack, path.nodes, gamma2[path.rows])
-        green = waves.green(upper, lower, shallow[path.rows, None], deep[path.rows, None])
+        waves = stack.of_rows(path.rows).waves(path.nodes, gamma2[path.rows])
+        depths = (shallow[path.rows, None], deep[path.rows, None])
+        green = waves.green(upper, lower, *depths, direct=upper == _AIR)
         total[path.rows] += np.einsum("rn,rn->r", green, path.plus + path.minus)
     return total

@@ -7,6 +7,7 @@ import numpy as np
 from earthreturn.model.arrays import ComplexArray
 
 _DEGREE = 5
+_FEWEST_STEPS = 7.5
 
 
 def sampled(
@@ -18,6 +19,8 @@ def sampled(
     """
     position = np.log10(s.real + s.imag)
     ascending = np.argsort(position)
+    # However narrow the band, the spline needs a few nodes to spare.
+    per_decade = max(per_decade, _FEWEST_STEPS / max(np.ptp(position), 1e-9))
     step = np.floor((position[ascending] - position.min()) * per_decade)
     firsts = np.unique(step, return_index=True)[1]
     # The highest frequency stands in for the first of its step, so that none is extrapolated.

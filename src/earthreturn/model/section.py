@@ -9,13 +9,16 @@ Places are x + j·depth from the axis, so an angle grows clockwise as the sectio
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.conventions import EPS_0
 from earthreturn.model.sectors import SectorShape
+
+# Hz. Data sheets give an insulation's permittivity and loss at the power frequency.
+STATED_AT = 50.0
 
 
 def around(count: int) -> ComplexArray:
@@ -30,10 +33,20 @@ class Dielectric:
     eps_r: float | None = None
     loss_tangent: float = 0.0
     conductivity: float = 0.0
+    causal: bool = False
 
     def permittivity(self, s: ComplexArray) -> ComplexArray:
-        """The complex relative permittivity κ/(sε₀) at complex frequencies s; air's if unknown."""
-        return (self.eps_r or 1) * (1 - 1j * self.loss_tangent) + self.conductivity / (s * EPS_0)
+        """The complex relative permittivity κ/(sε₀) at complex frequencies s; air's if unknown.
+
+        No real material keeps both εr and tan δ at all frequencies. If it is `causal`, it keeps
+        tan δ, and εr falls from its value at 50 Hz as s^(−2δ/π) (Jonscher 1977).
+        """
+        stated = (self.eps_r or 1) * (1 - 1j * self.loss_tangent)
+        conduction = self.conductivity / (s * EPS_0)
+        if not self.causal:
+            return stated + conduction
+        exponent = -2 / math.pi * math.atan(self.loss_tangent)
+        return stated * (s / (2j * math.pi * STATED_AT)) ** exponent + conduction
 
 
 @dataclass(frozen=True)
@@ -161,6 +174,17 @@ class Section:
         for core in self.cores:
             yield from core.section.walk(centre + core.offset)
         yield self, centre
+
+    def made_causal(self) -> "Section":
+        """The same with each lossy insulation `causal`, as a calculation in time needs."""
+        bands = [
+            replace(
+                band, dielectric=replace(band.dielectric, causal=band.dielectric.loss_tangent > 0)
+            )
+            for band in self.bands
+        ]
+        cores = [replace(core, section=core.section.made_causal()) for core in self.cores]
+        return replace(self, bands=tuple(bands), cores=tuple(cores))
 
     @property
     def added_resistances(self) -> list[float]:

@@ -79,7 +79,7 @@ def reflected(
     blocks = np.zeros((len(x), 2 * order + 1, 2 * order + 1), complex)
     for path in paths(gamma2_by_pair, np.abs(x), shortest_route, least_wavenumber, power=2 * order):
         rows = path.rows
-        waves = Waves(stack, path.nodes, gamma2_by_pair[rows])
+        waves = stack.waves(path.nodes, gamma2_by_pair[rows])
         blocks[rows] += _along_path(path, waves, cables, receiver[rows], source[rows], x[rows])
 
     coupling = _with_reciprocals(blocks, receiver, source, cables)

@@ -59,6 +59,12 @@ class Disc:
         """U/i as [path, path] when nothing arrives, for a disc of one class."""
         return self.matrix[0, self.size :, self.size :]
 
+    def scaled(self, factor: complex) -> "Disc":
+        """The same with every permeability, its medium's too, this many times as large."""
+        matrix = self.matrix.copy()
+        matrix[:, :, self.size :] *= factor
+        return Disc(self.m, matrix, factor * self.mu_r)
+
     def grown(self, ratio: float) -> "Disc":
         """The same seen from a circle `ratio` times as large, in the same medium."""
         fading = np.pad(ratio ** -np.abs(self.m).astype(float), [(0, 0), (0, self.paths)])

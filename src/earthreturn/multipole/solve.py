@@ -1,15 +1,9 @@
-"""The impedance of round cables that share a soil layer, with proximity effect.
+"""The impedance of round cables that share a soil layer, with proximity effect."""
 
-Around each cable, A is a sum of harmonics that arrive, a, and that leave, b (`coupling`). The soil
-gives a = G·b, and each cable gives b = echo·a + drive·i, where i = μ₀I/2π are its currents.
-"""
-
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from earthreturn.integral.bessel import Harmonics
 from earthreturn.integral.layered import Stack
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.assembly import Assembly
@@ -17,17 +11,14 @@ from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, impedance_error, quiet
 from earthreturn.model.errors import InputError
 from earthreturn.model.soil import Soil
-from earthreturn.multipole.coupling import direct, reflected
 from earthreturn.multipole.detail import Detail
+from earthreturn.multipole.exterior import MOST_UNKNOWNS, Exterior
 from earthreturn.multipole.interior import cable_disc
-from earthreturn.multipole.scattering import Disc
 from earthreturn.system.machine import one_thread
 
 # Each is checked against two thirds of itself. Only metal or unlike cables in contact need the
 # last few.
 _ORDERS = (6, 9, 14, 21, 27, 36, 48, 72, 108)
-# The dense system stays under 600 MB.
-_MOST_UNKNOWNS = 6_500
 # What the plane-wave integrals leave, measured against the floor of a mutual term.
 _QUADRATURE_ERROR = 1e-10
 # The share of the tolerance that the wires' ripple may take, where it is left out.
@@ -52,71 +43,17 @@ def obstacle(case: Case) -> str | None:
     return None
 
 
-@dataclass(frozen=True)
-class _Scatterer:
-    """A cable in the soil: b = echo·a + drive·i, and its voltages U = pickup·a + own·i."""
-
-    echo: ComplexArray
-    drive: ComplexArray
-    pickup: ComplexArray
-    own: ComplexArray
-
-    @classmethod
-    def of(cls, disc: Disc, i_slope: ComplexArray, k_slope: ComplexArray) -> "_Scatterer":
-        """Match the soil's harmonics, with the slopes r·f′/f [n], to the disc's u and v.
-
-        At the rim A = a + b = u + v, with the slope |m|·(u − v). For m = 0, A = u with slope −v.
-        """
-        m, size = np.abs(disc.m[0]), disc.size
-        slopes = np.array([i_slope[m], k_slope[m]])
-        relative = slopes / np.maximum(m, 1)
-        u_of_a, u_of_b = np.where(m == 0, 1, (1 + relative) / 2)
-        v_of_a, v_of_b = np.where(m == 0, -slopes, (1 - relative) / 2)
-        matrix = disc.matrix[0]
-        reflecting, radiating = matrix[:size, :size], matrix[:size, size:]
-        receiving, own = matrix[size:, :size], matrix[size:, size:]
-
-        sources = np.hstack([reflecting * u_of_a - np.diag(v_of_a), radiating])
-        leaving = np.linalg.solve(np.diag(v_of_b) - reflecting * u_of_b, sources)
-        echo, drive = leaving[:, :size], leaving[:, size:]
-        pickup = receiving * u_of_a + (receiving * u_of_b) @ echo
-        return cls(echo, drive, pickup, own + (receiving * u_of_b) @ drive)
-
-
-def _scattered(coupling: ComplexArray, cables: list[_Scatterer]) -> ComplexArray:
-    """U/i as [path, path], from G[receiver, m, source, n]: b = (1 − echo·G)⁻¹·drive·i."""
-    count, size = coupling.shape[:2]
-    echoes = np.array([cable.echo for cable in cables])
-    returned = (echoes @ coupling.reshape(count, size, -1)).reshape(count * size, -1)
-    drive = block_diag(*(cable.drive for cable in cables))
-    leaving = np.linalg.solve(np.eye(count * size) - returned, drive)
-    arriving = coupling.reshape(count * size, -1) @ leaving
-    pickup = block_diag(*(cable.pickup for cable in cables))
-    return pickup @ arriving + block_diag(*(cable.own for cable in cables))
-
-
 def _at_two_orders(assembly: Assembly, soil: Soil, s: complex, finer: Detail) -> ComplexArray:
     """Z in Ω/m at two thirds of this order and at the order itself, as [2, i, j]."""
-    centres, radii = assembly.centres, assembly.radii
-    order = finer.side_by_side(assembly.sections, centres)
-    layer = int(soil.layer_at(centres[0].imag))
-    gamma2 = soil.gamma_squared(np.array(s))
-    gamma = np.sqrt(gamma2[layer])
-    rim = Harmonics.at(gamma * radii, order)
-    coupling = direct(centres, gamma, rim)
-    coupling += reflected(centres, radii, Stack.of(soil), layer + 1, gamma2, rim)
-
-    one_of_each = {section: cable for cable, section in enumerate(assembly.sections)}
+    sections, centres = assembly.sections, assembly.centres
+    order = finer.side_by_side(sections, centres)
+    exterior = Exterior(centres, assembly.radii, soil, Stack.of(soil), s, order)
+    mu_r = soil.layers[int(soil.layer_at(centres[0].imag))].mu_r
     found = []
     for detail in (replace(finer, order=2 * finer.order // 3), finer):
-        highest = detail.side_by_side(assembly.sections, centres)
-        by_section = {}
-        for section, cable in one_of_each.items():
-            disc = cable_disc(section, s, detail, highest, soil.layers[layer].mu_r)
-            by_section[section] = _Scatterer.of(disc, rim.i_slope[cable], rim.k_slope[cable])
-        kept = slice(order - highest, order + highest + 1)
-        cables = [by_section[section] for section in assembly.sections]
-        found.append(_scattered(coupling[:, kept, :, kept], cables))
+        highest = detail.side_by_side(sections, centres)
+        by_kind = {kind: cable_disc(kind, s, detail, highest, mu_r) for kind in set(sections)}
+        found.append(exterior.around([by_kind[section] for section in sections]))
     return assembly.joined(s * MU_0 / (2 * np.pi) * np.array(found))
 
 
@@ -126,7 +63,7 @@ def _affordable(assembly: Assembly, tolerance: float) -> list[Detail]:
     while negligible < 1:
         details = [Detail(order, negligible) for order in _ORDERS]
         highest = np.array([x.side_by_side(assembly.sections, assembly.centres) for x in details])
-        fitting = np.sum(len(assembly.centres) * (2 * highest + 1) <= _MOST_UNKNOWNS)
+        fitting = np.sum(len(assembly.centres) * (2 * highest + 1) <= MOST_UNKNOWNS)
         if fitting:
             return details[:fitting]
         negligible *= 10
@@ -137,11 +74,10 @@ def _affordable(assembly: Assembly, tolerance: float) -> list[Detail]:
 
 
 def series_impedance(
-    case: Case, tolerance: float, progress: Progress = quiet
+    case: Case, frequencies: ComplexArray, tolerance: float, progress: Progress = quiet
 ) -> tuple[ComplexArray, RealArray]:
-    """Z[frequency, i, j] in Ω/m, and its error estimate at each frequency."""
+    """Z[frequency, i, j] in Ω/m at complex frequencies, and its error estimate at each."""
     assembly = case.assembly
-    frequencies = 2j * np.pi * np.array(case.frequencies)
     count = len(assembly.centres)
     details = _affordable(assembly, tolerance)
     floor = _QUADRATURE_ERROR

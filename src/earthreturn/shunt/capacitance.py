@@ -5,7 +5,7 @@ It is complex where the insulation has losses, so that Y = s·C.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.conventions import EPS_0, matrix_error
 from earthreturn.model.sampling import sampled
 from earthreturn.model.section import Band, Section
+from earthreturn.multipole.exterior import MOST_UNKNOWNS
 from earthreturn.multipole.interior import SideBySide, between_circles
 from earthreturn.multipole.translations import across
 from earthreturn.shunt.twin import STEPS, dielectrics_of, electric_disc
@@ -21,19 +22,24 @@ from earthreturn.shunt.twin import STEPS, dielectrics_of, electric_disc
 TOLERANCE = 1e-4
 # Orders 4 and 6 are the first pair whose agreement can be trusted beside wires and cores.
 _FIRST_STEP = 2
-# The dense system of overhead cables stays under 600 MB.
-_MOST_UNKNOWNS = 6_500
 # A semiconducting layer changes C over a decade or two. A spline through this many values a decade
 # follows that within 1e-6.
 _PER_DECADE = 8
 # Any thickness will do for the wall, as a share of its radius.
 _WALL = 0.1
+# A causal loss tangent changes it as a small power of the frequency.
+_PER_DECADE_OF_LOSS = 0.5
 
-# C[frequency, i, j] in F/m, and its largest relative error.
-Capacitance = tuple[ComplexArray, float]
+
+class Capacitance(NamedTuple):
+    """C[frequency, i, j] in F/m, its largest relative error, and the last step of refinement."""
+
+    matrix: ComplexArray
+    error: float
+    step: int = 0
 
 
-def coaxial(section: Section, s: ComplexArray) -> ComplexArray:
+def _coaxial(section: Section, s: ComplexArray) -> ComplexArray:
     """C[frequency] in F/m across concentric insulation on a conductor: 2πε₀ / Σ ln(b/a)/εr."""
     layers = [
         np.log(band.outer / band.inner) / band.dielectric.permittivity(s)
@@ -44,6 +50,8 @@ def coaxial(section: Section, s: ComplexArray) -> ComplexArray:
 
 def enclosed(section: Section, terminals: RealArray, s: ComplexArray) -> Capacitance:
     """C within a wall at zero potential. `terminals[path, i]` is 1 where a path belongs to i."""
+    if section.is_plain:
+        return Capacitance(_coaxial(section, s)[:, None, None], 0.0)
     wall = Band(section.radius, (1 + _WALL) * section.radius, conductivity=1.0)
     walled = replace(section, bands=(*section.bands, wall))
 
@@ -54,7 +62,7 @@ def enclosed(section: Section, terminals: RealArray, s: ComplexArray) -> Capacit
         elastance = own[:-1, :-1] - own[:-1, -1:] - own[-1:, :-1] + own[-1, -1]
         return least * _inverted(elastance, terminals)
 
-    return _over_frequency(at_step, range(_FIRST_STEP, len(STEPS)), [section], s)
+    return _refined(at_step, range(_FIRST_STEP, len(STEPS)), [section], s)
 
 
 def overhead(
@@ -79,9 +87,9 @@ def overhead(
         outgoing = cables.outgoing(between, cables.radiating)
         return _inverted(cables.own + cables.receiving @ between @ outgoing, terminals)
 
-    last = sum(len(radii) * (2 * order + 1) <= _MOST_UNKNOWNS for order in highest)
+    last = sum(len(radii) * (2 * order + 1) <= MOST_UNKNOWNS for order in highest)
     first = 0 if all(section.is_plain for section in sections) else min(_FIRST_STEP, last - 2)
-    return _over_frequency(at_step, range(first, last), sections, s)
+    return _refined(at_step, range(first, last), sections, s)
 
 
 def _inverted(elastance: ComplexArray, terminals: RealArray) -> ComplexArray:
@@ -89,37 +97,43 @@ def _inverted(elastance: ComplexArray, terminals: RealArray) -> ComplexArray:
     return 2 * np.pi * EPS_0 * terminals.T @ np.linalg.solve(elastance, terminals)
 
 
-def _over_frequency(
+def over_frequency(
+    function: Callable[[ComplexArray], ComplexArray], sections: Sequence[Section], s: ComplexArray
+) -> ComplexArray:
+    """function(s) of these sections' insulation, solved only as often as its permittivity needs."""
+    insulation = [x for section in sections for x in dielectrics_of(section)]
+    if any(x.conductivity for x in insulation):
+        return sampled(function, s, _PER_DECADE)
+    if any(x.causal for x in insulation):
+        return sampled(function, s, _PER_DECADE_OF_LOSS)
+    return np.repeat(function(np.array([1j])), len(s), axis=0)
+
+
+def _refined(
     at_step: Callable[[complex, int], ComplexArray],
     steps: range,
     sections: Sequence[Section],
     s: ComplexArray,
 ) -> Capacitance:
-    """C at each frequency. It is the same at all, unless a layer is semiconducting."""
+    """C at each frequency, at the first step that agrees with the one before."""
     errors: list[float] = []
+    last = steps[1]
 
-    def refined(values: ComplexArray) -> ComplexArray:
-        found = [_converged(partial(at_step, value), steps) for value in values]
-        errors.extend(error for _, error in found)
-        return np.array([matrix for matrix, _ in found])
+    def converged(value: complex) -> ComplexArray:
+        nonlocal last
+        # Another frequency is likely to need as much as the one before.
+        first, before = last, at_step(value, last - 1)
+        for last in range(first, steps.stop):
+            matrix = at_step(value, last)
+            error = 2 * float(matrix_error(before, matrix))
+            if error <= TOLERANCE:
+                break
+            before = matrix
+        errors.append(error)
+        return matrix
 
-    insulation = [x for section in sections for x in dielectrics_of(section)]
-    if any(x.conductivity for x in insulation):
-        return sampled(refined, s, _PER_DECADE), max(errors)
-    matrix = refined(s[:1])
-    if not any(x.loss_tangent for x in insulation):
+    matrix = over_frequency(lambda values: np.array(list(map(converged, values))), sections, s)
+    if not any(x.loss_tangent or x.conductivity for y in sections for x in dielectrics_of(y)):
         # The twin's metal is not quite ideal, and would show as a conductance.
         matrix.imag = 0
-    return np.repeat(matrix, len(s), axis=0), max(errors)
-
-
-def _converged(at_step: Callable[[int], ComplexArray], steps: range) -> tuple[ComplexArray, float]:
-    """The matrix at the first step that agrees with the one before, and its relative error."""
-    before = at_step(steps[0])
-    for step in steps[1:]:
-        matrix = at_step(step)
-        error = 2 * float(matrix_error(before, matrix))
-        if error <= TOLERANCE:
-            break
-        before = matrix
-    return matrix, error
+    return Capacitance(matrix, max(errors), last)

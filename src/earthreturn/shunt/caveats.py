@@ -77,6 +77,16 @@ def loose_core_notes(case: Case) -> tuple[str, ...]:
     )
 
 
+def causal_notes(case: Case) -> tuple[str, ...]:
+    """A note on lossy insulation in a calculation in time, if there is any."""
+    if case.mesh is not None or all(x.made_causal() == x for x in case.assembly.sections):
+        return ()
+    return (
+        "Insulation with a loss tangent has its eps_r at 50 Hz, and slightly less above, as "
+        "causality requires.",
+    )
+
+
 def _surroundings(case: Case) -> list[tuple[IndexArray, Layer, float]]:
     """For each cable: its conductors, its soil, and the radius in m at which its current enters."""
     if case.mesh is not None:
@@ -104,5 +114,6 @@ def warn_of_the_earth(case: Case, s: ComplexArray, y: ComplexArray, live: Mask) 
     if matters.any():
         warn(
             f"from {np.abs(s[matters]).min() / (2 * np.pi):.3g} Hz up, the earth's own admittance, "
-            "which is left out, would change Y to earth by about 1 % or more"
+            "which is left out, would change Y to earth by about 1 % or more; include it with "
+            "--earth-admittance exact"
         )

@@ -23,17 +23,25 @@ class Compartment:
     rows: tuple[int, ...]
     wall: int
 
-    @property
-    def is_coaxial(self) -> bool:
-        """Whether it is concentric insulation on one conductor."""
-        return self.section.is_plain
-
 
 def compartments_of(cables: Assembly) -> tuple[list[Compartment], list[Compartment]]:
     """The compartments within metal, and for each cable the one that reaches its surface."""
     rows = iter(cables.conductor.tolist())
     closed: list[Compartment] = []
     return closed, [_divided(section, rows, closed) for section in cables.sections]
+
+
+def sealed(found: Compartment) -> tuple[list[Compartment], Compartment]:
+    """A cable's outermost compartment, with any bare wires taken as a closed surface.
+
+    Soil fills the gaps between such wires. What lies within them then becomes a closed compartment.
+    """
+    outermost = found.section.bands[-1]
+    if not outermost.wires:
+        return [], found
+    row = found.rows[-1]
+    solid = Section((Band(0.0, outermost.outer, conductivity=1.0),))
+    return [replace(found, wall=row)], Compartment(solid, (row,), OUTSIDE)
 
 
 def _divided(section: Section, rows: Iterator[int], closed: list[Compartment]) -> Compartment:

@@ -70,29 +70,36 @@ def _within(section: Section, rows: Sequence[int], beyond: int | None) -> Iterat
     yield from _side_by_side([c.section for c in cores], [c.offset for c in cores], bare)
 
 
-def _among_cables(case: Case) -> Iterator[Pair]:
+def _among_cables(case: Case, ideal_earth: bool) -> Iterator[Pair]:
     cables, overhead = case.assembly, in_the_air(case)
     closed, outermost = compartments_of(cables)
     for found in closed:
         yield from _within(found.section, found.rows, found.wall)
     bare = []
     for found, centre, is_overhead in zip(outermost, cables.centres, overhead, strict=True):
-        yield from _within(found.section, found.rows, None if is_overhead else OUTSIDE)
-        row = _bare_metal(found.section, found.rows) if is_overhead else None
+        in_an_electrode = ideal_earth and not is_overhead
+        yield from _within(found.section, found.rows, OUTSIDE if in_an_electrode else None)
+        row = None if in_an_electrode else _bare_metal(found.section, found.rows)
         bare.append(row)
-        if row is not None and -centre.imag < (1 + _TOUCHING) * found.section.radius:
+        if (
+            row is not None
+            and is_overhead
+            and -centre.imag < (1 + _TOUCHING) * found.section.radius
+        ):
             yield row, OUTSIDE
     yield from _side_by_side(cables.sections, cables.centres.tolist(), bare)
 
 
-def touching_pairs(case: Case) -> list[Pair]:
-    """The rows of each two conductors that touch. The second is `OUTSIDE` for the soil."""
+def touching_pairs(case: Case, ideal_earth: bool) -> list[Pair]:
+    """The rows of each two conductors that touch. The second is `OUTSIDE` for an ideal earth."""
     if case.mesh is None:
-        return [(first, second) for first, second in _among_cables(case) if first != second]
+        return [
+            (first, second) for first, second in _among_cables(case, ideal_earth) if first != second
+        ]
     from earthreturn.fem.electrostatic import touching_in_mesh
     from earthreturn.fem.meshing.user import read_mesh
 
-    return touching_in_mesh(read_mesh(case.mesh))
+    return touching_in_mesh(read_mesh(case.mesh), ideal_earth)
 
 
 def leaders(pairs: list[Pair], count: int) -> IndexArray:
@@ -103,9 +110,9 @@ def leaders(pairs: list[Pair], count: int) -> IndexArray:
     return np.where(group == group[OUTSIDE], OUTSIDE, first[group])[:count]
 
 
-def contacts(case: Case, connections: Connections) -> IndexArray:
+def contacts(case: Case, connections: Connections, ideal_earth: bool = True) -> IndexArray:
     """The conductors' `leaders`. One that keeps its row may touch only others of that row."""
-    labels, pairs = case.conductors, touching_pairs(case)
+    labels, pairs = case.conductors, touching_pairs(case, ideal_earth)
     no_row = -1
     row = np.r_[np.where(connections.eliminated, no_row, connections.member.argmax(axis=1)), no_row]
     for first, second in pairs:
@@ -113,13 +120,15 @@ def contacts(case: Case, connections: Connections) -> IndexArray:
             if row[first] == no_row:
                 first, second = second, first
             other = "the soil" if second == OUTSIDE else repr(labels[second])
+            advice = "insulate it, or earth it under [bonding]"
+            if second == OUTSIDE and ideal_earth:
+                advice += ", or include the earth's admittance with --earth-admittance exact"
             raise InputError(
                 f"the shunt admittance of {labels[first]!r}, which touches {other}, is not "
-                "computed; insulate it, or earth it under [bonding]"
+                f"computed; {advice}"
             )
-    contact = leaders(pairs, len(labels))
-    _warn_of_currents(labels, contact, connections)
-    return contact
+    _warn_of_currents(labels, leaders(touching_pairs(case, True), len(labels)), connections)
+    return leaders(pairs, len(labels))
 
 
 def _warn_of_currents(labels: Sequence[str], contact: IndexArray, connections: Connections) -> None:

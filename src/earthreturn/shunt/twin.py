@@ -63,24 +63,32 @@ def _twin(section: Section, mu_r_of: Callable[[Dielectric], complex], metal: flo
 
 def electric_disc(section: Section, s: complex, step: int, highest: int, outside: complex) -> Disc:
     """The twin at a step of refinement, with every permittivity relative to that `outside` it."""
+    solve = _solved if section.is_plain else _remembered
+    return solve(section, complex(s), step, highest, outside)
+
+
+def _solved(section: Section, s: complex, step: int, highest: int, outside: complex) -> Disc:
     relative = {
         dielectric: complex(dielectric.permittivity(np.array(s))) / outside
         for dielectric in (Dielectric(), *dielectrics_of(section))
     }
-    metal = 1 / (_METAL * max(map(abs, relative.values())))
+    metal = 1 / (_METAL * max(1, *map(abs, relative.values())))
     twin = _twin(section, lambda x: 1 / relative.get(x, 1), metal)
     order = min(_FIRST_ELEMENT_ORDER + step, _LAST_ELEMENT_ORDER)
     detail = replace(STEPS[step], of_sectors=partial(_sectors_disc, order))
     return cable_disc(twin, _S, detail, highest)
 
 
+# Wires and cores take up to seconds, and one calculation asks for the same disc several times.
+_remembered = lru_cache(maxsize=64)(_solved)
+
+
 def _sectors_disc(order: int, twin: Section, highest: int) -> Disc:
-    """The first band with its sectors. The field of their currents grows with the band's μr."""
+    """The first band with its sectors."""
     assert twin.sectors is not None
     bore = twin.bands[0]
-    matrix = _by_elements(twin.sectors.shape, bore.outer, order, highest).copy()
-    matrix[:, 2 * highest + 1 :] *= bore.mu_r
-    return Disc(np.arange(-highest, highest + 1)[None], matrix[None], bore.mu_r)
+    matrix = _by_elements(twin.sectors.shape, bore.outer, order, highest)
+    return Disc(np.arange(-highest, highest + 1)[None], matrix[None]).scaled(bore.mu_r)
 
 
 @lru_cache(maxsize=16)

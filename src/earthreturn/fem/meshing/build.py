@@ -35,27 +35,34 @@ def build_mesh(
     """
     if watched is None:
         cables = case.assembly
-        bores = np.zeros(len(cables.names))
         arcs = rims.fewest_arcs(cables, first_order(tolerance))
-        discs = Discs(cables.centres, cables.radii, bores, arcs)
-        scene = Scene.of(case, discs, np.empty(0, complex))
+        scene = Scene.of(case, Discs.solid(cables.centres, cables.radii, arcs))
     else:
         bodies, wiring = bodies_of(case)
         scene = Scene.of(case, _discs_of(bodies), watched)
     sizing = Sizing(case, scene, frequencies, tolerance, density)
     if reach:
         sizing.reach = reach
-    mesh, circles = _around_cables(sizing)
     if watched is None:
-        in_turn = [circles[cable] for cable in range(len(circles))]
-        found = [Rim(np.searchsorted(mesh.points, c.outer), c.angles) for c in in_turn]
-        mesh = replace(mesh, rims=tuple(found))
-    else:
-        mesh = filled(mesh, bodies, circles, float(frequencies.max()), scene.watched)
-        mesh = replace(mesh, wiring=wiring)
-    if sizing.box:
-        mesh = replace(mesh, stretch=sizing.box.stretch(mesh.points[mesh.triangles].mean(axis=1)))
-    return mesh
+        return mesh_with_rims(sizing)
+    mesh, circles = _around_cables(sizing)
+    mesh = filled(mesh, bodies, circles, float(frequencies.max()), scene.watched)
+    return _stretched(replace(mesh, wiring=wiring), sizing)
+
+
+def mesh_with_rims(sizing: Sizing) -> Mesh:
+    """The ground and the air, with a hole and its rim for each circle of the scene."""
+    mesh, circles = _around_cables(sizing)
+    in_turn = [circles[cable] for cable in range(len(circles))]
+    found = [Rim(np.searchsorted(mesh.points, c.outer), c.angles) for c in in_turn]
+    return _stretched(replace(mesh, rims=tuple(found)), sizing)
+
+
+def _stretched(mesh: Mesh, sizing: Sizing) -> Mesh:
+    """The mesh with its coordinates stretched outside the box, if the field is a wave."""
+    if sizing.box is None:
+        return mesh
+    return replace(mesh, stretch=sizing.box.stretch(mesh.points[mesh.triangles].mean(axis=1)))
 
 
 def _discs_of(bodies: list[Body]) -> Discs:

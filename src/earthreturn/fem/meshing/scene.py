@@ -41,6 +41,11 @@ class Discs:
     bores: RealArray
     arcs: RealArray
 
+    @classmethod
+    def solid(cls, centres: ComplexArray, radii: RealArray, arcs: RealArray) -> "Discs":
+        """Holes of which none is a pipe."""
+        return cls(centres, radii, np.zeros(len(radii)), arcs)
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -65,7 +70,7 @@ class Scene:
     watched: ComplexArray
 
     @classmethod
-    def of(cls, case: Case, discs: Discs, watched: ComplexArray) -> "Scene":
+    def of(cls, case: Case, discs: Discs, watched: ComplexArray | None = None) -> "Scene":
         """Shift the case so that its middle cable is at x = 0."""
         layout = case.layout
         soil = case.layered_soil
@@ -91,7 +96,7 @@ class Scene:
             outlines=outlines,
             segments=split_at_crossings(np.concatenate([np.c_[p[:-1], p[1:]] for p in lines])),
             parts=tuple(parts),
-            watched=watched - origin,
+            watched=np.empty(0, complex) if watched is None else watched - origin,
         )
 
     def region(self, points: ComplexArray) -> IndexArray:
@@ -101,6 +106,15 @@ class Scene:
         for index, outline in enumerate(self.outlines, start=len(self.tops) + 2):
             region[_inside(outline, points)] = index
         return region
+
+    def junctions(self) -> ComplexArray:
+        """The ends of the straight boundaries, and the points at which they cross a level."""
+        start, end = self.segments.T[:, :, None]
+        spans = (start.imag - self.levels) * (end.imag - self.levels) < 0
+        share = (self.levels - start.imag) / np.where(spans, (end - start).imag, 1)
+        return np.unique(
+            np.r_[self.segments.ravel(), _rounded(start + share * (end - start))[spans]]
+        )
 
     def sharp_corners(self) -> ComplexArray:
         """The points at which the surface or a polygon's outline turns sharply."""

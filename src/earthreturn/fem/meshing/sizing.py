@@ -48,11 +48,18 @@ class Sizing:
 
     The sources are the cables and then the singular corners. They lie at `anchors`, and the field
     is smooth over `cores` beside them. `skin` is the least skin depth in the ground, `reach` is
-    the domain's half-width, and `box` is None unless the field is a wave.
+    the domain's half-width, and `box` is None unless the field is a wave. For an `electric`
+    potential every change of soil acts as one of permeability does.
     """
 
     def __init__(
-        self, case: Case, scene: Scene, frequencies: RealArray, tolerance: float, density: float = 1
+        self,
+        case: Case,
+        scene: Scene,
+        frequencies: RealArray,
+        tolerance: float,
+        density: float = 1,
+        electric: bool = False,
     ) -> None:
         self.scene = scene
         self.density = density
@@ -71,7 +78,7 @@ class Sizing:
         self._layer_skins = np.minimum(self._skins[:layers], polygon_skin)
 
         mu_r = [soil.mu_r for soil in soils]
-        corners, corner_cores = self._singular_corners(permeable=set(mu_r) != {1})
+        corners, corner_cores = self._singular_corners(permeable=electric or set(mu_r) != {1})
         self.anchors = np.r_[scene.centres, corners]
         self._radii = np.r_[scene.radii, np.zeros(len(corners))]
         self.cores = np.r_[np.minimum(scene.radii, 2 * self.skin), corner_cores]
@@ -94,7 +101,7 @@ class Sizing:
         a good conductor it is nearly so, down to the skin depth.
         """
         scene = self.scene
-        corners = np.unique(scene.segments) if permeable else scene.sharp_corners()
+        corners = scene.junctions() if permeable else scene.sharp_corners()
         distance = np.maximum(scene.clearance(corners), scene.radii).min(axis=1)
         cores = distance * np.sqrt(self._tolerance)
         if permeable or not len(corners):

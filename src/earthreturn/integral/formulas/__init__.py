@@ -51,10 +51,15 @@ def check_name(name: str) -> None:
 def check_applies(name: str, soil: Soil, shallowest: float) -> None:
     """Refuse a formula that cannot treat this soil, or a filament at this depth."""
     check_name(name)
+    check_uniform(name, soil, shallowest, FORMULAS[name].permeable)
+
+
+def check_uniform(name: str, soil: Soil, shallowest: float, permeable: bool = False) -> None:
+    """The same for any formula for filaments in uniform soil, which may be `permeable`."""
     mu_r = soil.layers[0].mu_r
     if len(soil.layers) > 1:
         obstacle = "layered soil"
-    elif mu_r != 1 and not FORMULAS[name].permeable:
+    elif mu_r != 1 and not permeable:
         obstacle = f"permeable soil (mu_r = {mu_r:g})"
     elif shallowest < 0:
         obstacle = "a conductor in the air"
