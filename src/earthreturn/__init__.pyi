@@ -1,5 +1,6 @@
 # The public names. Type checkers read this file, and so does __init__.py when it runs.
 
+from .commands.compare.admittance import AdmittanceResult as AdmittanceResult
 from .commands.compare.calculation import Comparison as Comparison
 from .commands.compare.calculation import Difference as Difference
 from .commands.compare.calculation import compare as compare
@@ -25,6 +26,7 @@ from .commands.line.calculation import Loading as Loading
 from .commands.line.calculation import SequenceValues as SequenceValues
 from .commands.line.calculation import Unbonded as Unbonded
 from .commands.line.calculation import line as line
+from .commands.line.full_wave import FullWave as FullWave
 from .commands.mesh.save import save_mesh as save_mesh
 from .commands.mesh.trial import fem_trial as fem_trial
 from .commands.sweep.calculation import SweepResult as SweepResult

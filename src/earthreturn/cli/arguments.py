@@ -22,6 +22,8 @@ def _add_flag(parser: argparse.ArgumentParser, flag: Flag[Any]) -> None:
         "default": flag.default,
         "nargs": flag.nargs,
     }
+    if flag.is_switch:
+        options = {"help": flag.help, "action": "store_true"}
     if flag.required:
         options["required"] = True
     if flag.repeated:

@@ -19,6 +19,7 @@ class Flag(NamedTuple, Generic[Value]):
     convert : turns the text that was typed into a value.
     nargs : "+" takes one value or more, and "?" lets a positional argument be left out.
     repeated : it may be given any number of times, and its value is the list of them.
+    is_switch : it takes no value, and is true if it is given.
     is_input : it names a file that is read, and that no output may overwrite.
     """
 
@@ -31,6 +32,7 @@ class Flag(NamedTuple, Generic[Value]):
     nargs: Literal["+", "?"] | None = None
     repeated: bool = False
     is_input: bool = False
+    is_switch: bool = False
     short: str | None = None
 
     @property

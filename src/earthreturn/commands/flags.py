@@ -22,6 +22,12 @@ TOLERANCE = Flag[float | None](
 FREQUENCY = Flag[str | None](
     "--frequency", "one frequency in place of the case's, such as 50 or '2 kHz'", "F"
 )
+EARTH_ADMITTANCE = Flag[str | None](
+    "--earth-admittance",
+    "ideal (default), exact by the chosen method, or for the integral method xue, papadopoulos or "
+    "de-conti",
+    "NAME",
+)
 LENGTH = Flag[str | None]("--length", "of the section, such as 800 or '10 km'", "L")
 
 

@@ -12,6 +12,11 @@ FREQUENCY = "Frequency (Hz)"
 _STYLES = ("-", "--", ":", "-.")
 # From this many points on, markers would hide the line.
 _TOO_MANY_TO_MARK = 12
+# The labels of each quantity's real part and of its imaginary part over ω, and the latter's unit.
+_PARTS = {
+    "Z": ("|Resistance| (Ω/km)", "Inductance (mH/km)", 1e-3),
+    "Y": ("|Conductance| (S/km)", "Capacitance (nF/km)", 1e-9),
+}
 
 
 def curve(
@@ -33,24 +38,30 @@ def curve(
     axes.plot(frequencies[order], values[order], style, marker=marker, color=color, label=label)
 
 
-def draw_impedances(
-    resistance: Axes,
-    inductance: Axes,
+def draw_first_row(
+    loss: Axes,
+    storage: Axes,
     frequencies: RealArray,
     conductors: Sequence[str],
     by_method: Mapping[str, ComplexArray],
+    quantity: str = "Z",
 ) -> None:
-    """R and L of the first row of each Z[frequency, i, j] in Ω/m, in a line style of its own."""
+    """The first row of each matrix [frequency, i, j], in a line style of its own.
+
+    That is R and L of a Z in Ω/m, or G and C of a Y in S/m.
+    """
     omega = 2 * np.pi * frequencies
+    loss_label, storage_label, storage_unit = _PARTS[quantity]
     for index, (method, matrices) in enumerate(by_method.items()):
         style = _STYLES[index % len(_STYLES)]
         for column, conductor in enumerate(conductors[:MOST_CURVES]):
-            z = matrices[:, 0, column] * 1e3
+            per_km = matrices[:, 0, column] * 1e3
             colour = f"C{column}"
             label = literal(conductor) if index == 0 else None
-            curve(resistance, frequencies, np.abs(z.real), style, colour, label)
-            curve(inductance, frequencies, z.imag / omega * 1e3, style, colour)
-        inductance.plot([], [], style, color="black", label=method)
-    resistance.set_title(f"Between {literal(conductors[0])} and each conductor", fontsize="medium")
-    finish(resistance, FREQUENCY, "|Resistance| (Ω/km)", "xy")
-    finish(inductance, FREQUENCY, "Inductance (mH/km)", "x")
+            curve(loss, frequencies, np.abs(per_km.real), style, colour, label)
+            curve(storage, frequencies, per_km.imag / omega / storage_unit, style, colour)
+        storage.plot([], [], style, color="black", label=method)
+    loss.set_title(f"Between {literal(conductors[0])} and each conductor", fontsize="medium")
+    has_loss = any(matrices[:, 0].real.any() for matrices in by_method.values())
+    finish(loss, FREQUENCY, loss_label, "xy" if has_loss else "x")
+    finish(storage, FREQUENCY, storage_label, "x")

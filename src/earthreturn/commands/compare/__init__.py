@@ -1,7 +1,7 @@
 """The command `compare`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS
+from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS, QUANTITY
 from earthreturn.commands.flags import CASE, FORMULA, FREQUENCY, TOLERANCE, output
 from earthreturn.io.formats import COMMON_FORMATS
 
@@ -14,10 +14,11 @@ def _load() -> Runner:
 
 COMMAND = Command(
     name="compare",
-    purpose="cross-check the impedance between methods",
+    purpose="cross-check the impedance or the admittance between methods",
     flags=(
         CASE,
         METHODS,
+        QUANTITY,
         FORMULA,
         MAX_DIFFERENCE,
         TOLERANCE,

@@ -5,27 +5,33 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from earthreturn.commands.compare.admittance import AdmittanceResult, admittance_by
 from earthreturn.commands.impedance.calculation import (
     METHODS,
     ImpedanceResult,
     check_geometry,
-    impedance,
     series_impedance,
 )
-from earthreturn.integral.formulas import FORMULAS
-from earthreturn.model.arrays import IndexArray, RealArray
+from earthreturn.integral import admittance, formulas
+from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
-from earthreturn.model.result import Result
+from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.multipole.solve import obstacle
 
-_PHYSICS = (
-    "the integral's filaments leave out eddy currents in neighbouring metal and the soil that "
-    "each cable displaces"
-)
+# One method's matrix of either quantity.
+Solved = ImpedanceResult | AdmittanceResult
+
+_FORMULAS = {"Z": tuple(formulas.FORMULAS), "Y": tuple(admittance.FORMULAS)}
+_PHYSICS = {
+    "Z": "the integral's filaments leave out eddy currents in neighbouring metal and the soil that "
+    "each cable displaces",
+    "Y": "the integral's filaments leave out how the current that leaves a cable flows around it "
+    "and its neighbours",
+}
 # The multipole solution is a by-product here, and is skipped past this many cables.
 _MOST_FOR_SPLIT = 60
 # It judges the FEM, so its tolerance is this many times finer, and never looser than the second.
@@ -43,7 +49,7 @@ class Difference:
 
     Attributes
     ----------
-    difference : the largest |ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|).
+    difference : the largest |ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|), or the same for Y.
     magnitude : the same for the magnitudes alone, as Papagiannis et al. (2005) measure it.
     entry : [frequency, (i, j)], where it occurs.
     error_estimate : the two methods' estimates of their numerical error, added.
@@ -65,15 +71,17 @@ class Difference:
 class Comparison(Result):
     """The `results` of each method, and the `differences` of the others from the first.
 
-    `frequencies` are in Hz. `converged` is false too if `max_difference` is exceeded.
+    `frequencies` are in Hz. `converged` is false too if `max_difference` is exceeded. The
+    `quantity` is "Z", with each result an `ImpedanceResult`, or "Y", with an `AdmittanceResult`.
     """
 
     methods: tuple[str, ...]
     conductors: tuple[str, ...]
     frequencies: RealArray = field(repr=False)
-    results: dict[str, ImpedanceResult] = field(repr=False)
+    results: dict[str, ImpedanceResult | AdmittanceResult] = field(repr=False)
     differences: dict[str, Difference] = field(repr=False)
     max_difference: float | None
+    quantity: str = field(default="Z", metadata=ADDED)
     case: Case = field(repr=False)
 
     @property
@@ -82,19 +90,29 @@ class Comparison(Result):
         return "\n".join(difference.verdict for difference in self.differences.values())
 
 
-def _estimate(result: ImpedanceResult) -> RealArray:
+def matrix_of(result: Solved) -> ComplexArray:
+    """Its Z or its Y, as [frequency, i, j]."""
+    return result.Z if isinstance(result, ImpedanceResult) else result.Y
+
+
+def _estimate(result: Solved) -> RealArray:
     """The relative numerical error at each frequency."""
     if result.error_estimate is None:
-        return np.full(len(result.Z), METHODS["integral"])
+        return np.full(len(result.frequencies), METHODS["integral"])
     return result.error_estimate
 
 
 def _meaning(
-    names: Sequence[str], difference: RealArray, estimate: RealArray, numerical: RealArray | None
+    names: Sequence[str],
+    quantity: str,
+    difference: RealArray,
+    estimate: RealArray,
+    numerical: RealArray | None,
 ) -> tuple[str, bool]:
     """What explains the largest difference, and whether all is as it should be."""
     worst = difference.argmax()
-    formulas = [name for name in names if name in FORMULAS]
+    physics = _PHYSICS[quantity]
+    published = [name for name in names if name in _FORMULAS[quantity]]
     field_methods = [name for name in names if name in ("fem", "multipole")]
     if numerical is not None and (numerical > estimate).any():
         return (
@@ -105,45 +123,46 @@ def _meaning(
         return "that is within their numerical error", True
     if len(field_methods) == 2:
         return "they solve the same problem and should not, so trust neither", False
-    if formulas:
-        noun = "formula" if len(formulas) == 1 else "formulas"
-        cause = f"that is the error of the {noun} {' and '.join(map(repr, formulas))}"
+    if published:
+        noun = "formula" if len(published) == 1 else "formulas"
+        cause = f"that is the error of the {noun} {' and '.join(map(repr, published))}"
         if field_methods:
-            cause += f", together with physics: {_PHYSICS}"
+            cause += f", together with physics: {physics}"
         return cause, True
     if numerical is not None and numerical[worst] < difference[worst] / _CLEAR_MARGIN:
         shown = f"the FEM is within {numerical.max():.0e} of the independent multipole solution"
-        return f"this is physics, not a poor mesh: {shown}, while {_PHYSICS}", True
+        return f"this is physics, not a poor mesh: {shown}, while {physics}", True
     if estimate[worst] < difference[worst] / _CLEAR_MARGIN:
         return (
             "this is physics, not a poor mesh: the numerical error is estimated below "
-            f"{estimate.max():.0e}, while {_PHYSICS}",
+            f"{estimate.max():.0e}, while {physics}",
             True,
         )
     return "numerical error may explain much of that; a smaller tolerance would tell", True
 
 
-def _against(names: tuple[str, str], results: dict[str, ImpedanceResult]) -> Difference:
+def _against(names: tuple[str, str], quantity: str, results: dict[str, Solved]) -> Difference:
     """The second method against the first, by the measures that `Difference` defines."""
     reference = results[names[0]]
     other = results[names[1]]
-    relative = np.abs(other.Z - reference.Z) / matrix_scale(reference.Z)
+    first, second = matrix_of(reference), matrix_of(other)
+    relative = np.abs(second - first) / matrix_scale(first)
     by_entry = relative.reshape(len(relative), -1)
     difference = by_entry.max(axis=1)
     row, column = np.unravel_index(by_entry.argmax(axis=1), relative.shape[1:])
-    # Z is symmetric, so the entry is named in the upper triangle.
+    # The matrices are symmetric, so the entry is named in the upper triangle.
     entry = np.c_[np.minimum(row, column), np.maximum(row, column)]
-    magnitude = matrix_error(np.abs(other.Z), np.abs(reference.Z))
+    magnitude = matrix_error(np.abs(second), np.abs(first))
     estimate = _estimate(reference) + _estimate(other)
     bound = estimate
     numerical = None
     physical = None
     if set(names) == {"integral", "fem"} and "multipole" in results:
         third = results["multipole"]
-        numerical = matrix_error(results["fem"].Z, third.Z)
-        physical = matrix_error(third.Z, results["integral"].Z)
+        numerical = matrix_error(matrix_of(results["fem"]), matrix_of(third))
+        physical = matrix_error(matrix_of(third), matrix_of(results["integral"]))
         bound = estimate + _estimate(third)
-    meaning, sound = _meaning(names, difference, bound, numerical)
+    meaning, sound = _meaning(names, quantity, difference, bound, numerical)
     worst = difference.argmax()
     verdict = (
         f"The methods {names[0]} and {names[1]} differ by up to {percent_text(difference[worst])} "
@@ -155,35 +174,44 @@ def _against(names: tuple[str, str], results: dict[str, ImpedanceResult]) -> Dif
     return Difference(difference, magnitude, entry, estimate, numerical, physical, verdict)
 
 
-def _checked_names(case: Case, methods: Sequence[str]) -> tuple[str, ...]:
+def _checked_names(case: Case, methods: Sequence[str], quantity: str) -> tuple[str, ...]:
     """The methods and formulas, if each can treat the case. "exact" is the integral method."""
+    if quantity not in _FORMULAS:
+        raise InputError(unknown("quantity", quantity, _FORMULAS), ("quantity",))
+    known = [*METHODS, *_FORMULAS[quantity]]
     names = tuple("integral" if name == "exact" else name for name in methods)
     if isinstance(methods, str) or len(names) < 2 or len(set(names)) < len(names):
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
     advice = "leave it out of the methods"
     if case.beyond_formulas:
-        advice = "only 'fem' can, so use `impedance --method fem`, which estimates its own error"
+        advice = "only 'fem' can, so use `line --method fem`, which estimates its own error"
     for name in names:
-        if name not in METHODS and name not in FORMULAS:
-            raise InputError(unknown("method or formula", name, [*METHODS, *FORMULAS]))
+        if name not in known:
+            raise InputError(unknown(f"method or formula for {quantity}", name, known))
         check_geometry(case, name if name in METHODS else "integral", advice)
     return names
 
 
+def _solve(
+    case: Case, name: str, quantity: str, tolerance: float | None, progress: Progress
+) -> Solved:
+    """By one method or formula. The integral method always reaches its own tolerance."""
+    if name not in ("fem", "multipole"):
+        tolerance = None
+    if quantity == "Y":
+        return admittance_by(case, name, tolerance, progress)
+    method, formula = (name, "exact") if name in METHODS else ("integral", name)
+    return series_impedance(case, method, tolerance, formula, progress)
+
+
 def _solve_each(
-    case: Case, names: Sequence[str], tolerance: float | None, progress: Progress
-) -> dict[str, ImpedanceResult]:
+    case: Case, names: Sequence[str], quantity: str, tolerance: float | None, progress: Progress
+) -> dict[str, Solved]:
     results = {}
     # The slow method last, so that a refusal by another comes at once.
     for name in sorted(names, key=lambda name: name == "fem"):
-        if name == "fem":
-            report = part_of(progress, 0, _FEM_SHARE)
-            results[name] = series_impedance(case, name, tolerance, "exact", report)
-        elif name == "multipole":
-            results[name] = series_impedance(case, name, tolerance, "exact", quiet)
-        else:
-            formula = "exact" if name == "integral" else name
-            results[name] = series_impedance(case, "integral", None, formula, quiet)
+        report = part_of(progress, 0, _FEM_SHARE) if name == "fem" else quiet
+        results[name] = _solve(case, name, quantity, tolerance, report)
     return results
 
 
@@ -194,12 +222,12 @@ def _wants_referee(case: Case, names: Sequence[str]) -> bool:
     return not obstacle(case) and len(case.all_cables) <= _MOST_FOR_SPLIT
 
 
-def _add_referee(case: Case, results: dict[str, ImpedanceResult], progress: Progress) -> None:
+def _add_referee(case: Case, quantity: str, results: dict[str, Solved], progress: Progress) -> None:
     """Add the multipole solution, if it proves more accurate than the FEM at every frequency."""
     tolerance = min(results["fem"].tolerance / _REFEREE_GAIN, _LOOSEST_REFEREE)
     with gathered_warnings(silent=True):
-        referee = impedance(case, "multipole", tolerance, progress=progress)
-    if (_estimate(referee) < _estimate(results["fem"])).all():
+        referee = _solve(case, "multipole", quantity, tolerance, progress)
+    if (_estimate(referee) <= _estimate(results["fem"])).all():
         results["multipole"] = referee
 
 
@@ -209,8 +237,9 @@ def compare(
     tolerance: float | None = None,
     max_difference: float | None = None,
     progress: Progress = quiet,
+    quantity: str = "Z",
 ) -> Comparison:
-    """Compute Z by several methods, and set each against the first.
+    """Compute Z or Y by several methods, and set each against the first.
 
     Parameters
     ----------
@@ -219,31 +248,35 @@ def compare(
     tolerance : the relative error allowed to "fem" and "multipole".
     max_difference : a relative difference past which the result counts as not `converged`.
     progress : called with the fraction that is done.
+    quantity : "Z", or "Y" for the shunt admittance with the earth's own, before bonding.
     """
     check_case(case, cables=True)
-    names = _checked_names(case, methods)
+    names = _checked_names(case, methods, quantity)
     if max_difference is not None and not 0 <= max_difference < np.inf:
         raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
 
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
-        results = _solve_each(case, names, tolerance, progress)
+        results = _solve_each(case, names, quantity, tolerance, progress)
         if _wants_referee(case, names):
-            _add_referee(case, results, part_of(progress, _FEM_SHARE, 1))
+            _add_referee(case, quantity, results, part_of(progress, _FEM_SHARE, 1))
         before = len(notes)
-        differences = {name: _against((names[0], name), results) for name in names[1:]}
+        differences = {name: _against((names[0], name), quantity, results) for name in names[1:]}
         largest = max(found.difference.max() for found in differences.values())
         if max_difference is not None and largest > max_difference:
             warn(f"the largest difference, {largest:.3g}, is above the {max_difference:g} allowed")
     return Comparison(
         methods=names,
-        conductors=case.conductors,
+        conductors=results[names[0]].conductors,
         frequencies=np.array(case.frequencies),
         results={name: results[name] for name in dict.fromkeys([*names, *results])},
         differences=differences,
         max_difference=max_difference,
         converged=len(notes) == before and all(results[name].converged for name in names),
         warnings=tuple(notes),
-        notes=case.notes,
+        quantity=quantity,
+        notes=tuple(
+            dict.fromkeys([*case.notes, *(x for name in names for x in results[name].notes)])
+        ),
         case=case,
     )

@@ -3,14 +3,26 @@
 from pathlib import Path
 
 from earthreturn.commands import impedance
+from earthreturn.commands.compare.admittance import AdmittanceResult
 from earthreturn.commands.compare.calculation import Comparison
 from earthreturn.commands.compare.figure import differences_figure, methods_figure
 from earthreturn.commands.handler import Handler
+from earthreturn.commands.impedance.calculation import ImpedanceResult
 from earthreturn.commands.impedance.handler import ImpedanceHandler
+from earthreturn.io.tables import Columns, entry_columns, write_csv
 from earthreturn.plots.canvas import save_figure
 from earthreturn.system.files import make_directory, replacing
 
 _DATA_FORMATS = (".json", ".csv")
+_FIGURES = {"Z": "impedance.png", "Y": "admittance.png"}
+
+
+def _admittance_table(part: AdmittanceResult) -> Columns:
+    table = entry_columns(
+        part.frequencies, part.conductors, part.Y, error_estimate=part.error_estimate
+    )
+    names = {"resistance": "conductance", "reactance": "susceptance"}
+    return {names.get(heading, heading): cells for heading, cells in table.items()}
 
 
 def write_folder(handler: Handler[Comparison], result: Comparison, folder: Path) -> None:
@@ -18,11 +30,14 @@ def write_folder(handler: Handler[Comparison], result: Comparison, folder: Path)
     make_directory(folder)
     for suffix in _DATA_FORMATS:
         handler.save(result, folder / f"comparison{suffix}")
-    impedances = ImpedanceHandler(impedance.COMMAND)
     for name, part in result.results.items():
-        for suffix in _DATA_FORMATS:
-            impedances.save(part, folder / f"{name}{suffix}")
-    with replacing(folder / "impedance.png") as target:
+        if isinstance(part, ImpedanceResult):
+            for suffix in _DATA_FORMATS:
+                ImpedanceHandler(impedance.COMMAND).save(part, folder / f"{name}{suffix}")
+        else:
+            with replacing(folder / f"{name}.csv") as target:
+                write_csv(_admittance_table(part), target)
+    with replacing(folder / _FIGURES[result.quantity]) as target:
         save_figure(methods_figure(result), target, ".png")
     with replacing(folder / "difference.png") as target:
         save_figure(differences_figure(result), target, ".png")

@@ -3,9 +3,9 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from earthreturn.commands.compare.calculation import Comparison
+from earthreturn.commands.compare.calculation import Comparison, matrix_of
 from earthreturn.plots.canvas import finish, panels
-from earthreturn.plots.spectra import FREQUENCY, curve, draw_impedances
+from earthreturn.plots.spectra import FREQUENCY, curve, draw_first_row
 
 # A logarithmic axis cannot show zero, so a difference is drawn no lower than rounding error.
 _LEAST_DIFFERENCE = 1e-16
@@ -13,9 +13,9 @@ _LEAST_DIFFERENCE = 1e-16
 _LEAST_ESTIMATE = 1e-8
 
 
-def _draw_methods(resistance: Axes, inductance: Axes, result: Comparison) -> None:
-    by_method = {name: result.results[name].Z for name in result.methods}
-    draw_impedances(resistance, inductance, result.frequencies, result.conductors, by_method)
+def _draw_methods(loss: Axes, storage: Axes, result: Comparison) -> None:
+    by_method = {name: matrix_of(result.results[name]) for name in result.methods}
+    draw_first_row(loss, storage, result.frequencies, result.conductors, by_method, result.quantity)
 
 
 def _draw_differences(axes: Axes, result: Comparison) -> None:
@@ -29,11 +29,13 @@ def _draw_differences(axes: Axes, result: Comparison) -> None:
             curve(axes, f, percent, "--", colour, "its numerical error, estimated")
         if found.numerical is not None:
             curve(axes, f, 100 * found.numerical, ":", colour, "fem against multipole")
-    finish(axes, FREQUENCY, "Largest difference (%)", "xy")
+    finish(axes, FREQUENCY, "Largest difference (%)", "xy", legend=False)
+    # The curves may lie anywhere, so the legend goes above them.
+    axes.legend(fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), frameon=False)
 
 
 def methods_figure(result: Comparison) -> Figure:
-    """R and L of the first row, by each method."""
+    """R and L, or G and C, of the first row, by each method."""
     figure, (left, right) = panels(1, 2, result.case.title)
     _draw_methods(left, right, result)
     return figure
@@ -47,7 +49,7 @@ def differences_figure(result: Comparison) -> Figure:
 
 
 def draw(result: Comparison) -> Figure:
-    """R and L by each method, and their difference."""
+    """The first row by each method, and their difference."""
     figure, (left, middle, right) = panels(1, 3, result.case.title, 4)
     _draw_methods(left, middle, result)
     _draw_differences(right, result)

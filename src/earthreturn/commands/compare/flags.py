@@ -12,3 +12,9 @@ METHODS = Flag[list[str]](
 MAX_DIFFERENCE = Flag[float | None](
     "--max-difference", "exit with 1 if a relative difference is above this", "D", convert=float
 )
+QUANTITY = Flag[str](
+    "--quantity",
+    "Z (default), or Y with the earth's admittance and the formulas xue, papadopoulos and de-conti",
+    "Q",
+    default="Z",
+)

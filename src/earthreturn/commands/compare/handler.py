@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from earthreturn.commands.command import Arguments
 from earthreturn.commands.compare.calculation import Comparison, Difference, compare
-from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS
+from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS, QUANTITY
 from earthreturn.commands.compare.report import print_report
 from earthreturn.commands.flags import FORMULA, TOLERANCE
 from earthreturn.commands.handler import Handler
@@ -53,7 +53,14 @@ class CompareHandler(Handler[Comparison]):
                 "needs 'integral' among --methods; or list the formula there", (FORMULA.name,)
             )
         methods = [formula if name == "integral" else name for name in given[METHODS]]
-        return compare(read_case(given), methods, given[TOLERANCE], given[MAX_DIFFERENCE], progress)
+        return compare(
+            read_case(given),
+            methods,
+            given[TOLERANCE],
+            given[MAX_DIFFERENCE],
+            progress,
+            given[QUANTITY],
+        )
 
     def report(self, result: Comparison) -> None:
         print_report(result)

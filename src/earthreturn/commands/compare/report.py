@@ -15,7 +15,14 @@ _ROUNDING = 1e-9
 
 def _print_decades(result: Comparison, found: Difference) -> None:
     """The largest difference in each decade of frequency."""
-    headings = ["decade from", "difference", "in |Z|", "at", "entry", "error estimate"]
+    headings = [
+        "decade from",
+        "difference",
+        f"in |{result.quantity}|",
+        "at",
+        "entry",
+        "error estimate",
+    ]
     if found.numerical is not None:
         headings += ["numerical", "physics"]
     decades = np.floor(np.log10(result.frequencies) + _ROUNDING)

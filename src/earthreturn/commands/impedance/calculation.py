@@ -75,6 +75,20 @@ def check_geometry(case: Case, method: str, advice: str = "use the method 'fem'"
         raise InputError(f"the {method} method cannot treat {obstacle}; {advice}")
 
 
+def chosen_method(
+    case: Case, method: str | None, tolerance: float | None, formula: str
+) -> tuple[str, float, tuple[str, ...]]:
+    """The method and the tolerance that apply, both checked, and the notes on the case and them."""
+    notes = case.notes
+    if method is None:
+        method = default_method(case) if formula == "exact" else "integral"
+        if method == "fem":
+            notes = (*notes, CHOSEN_FOR_SECTORS)
+    tolerance = check_options(method, formula, tolerance)
+    check_geometry(case, method)
+    return method, tolerance, notes
+
+
 def warn_of_range(frequencies: RealArray) -> None:
     """Warn of frequencies outside the range over which the methods are checked."""
     low, high = CHECKED_FREQUENCIES
@@ -84,13 +98,15 @@ def warn_of_range(frequencies: RealArray) -> None:
         warn(f"{last:.4g} Hz is outside 0.1 Hz to 10 MHz, the range in which the model is checked")
 
 
-def warn_if_unmet(error: RealArray, tolerance: float, frequencies: RealArray, method: str) -> bool:
+def warn_if_unmet(
+    error: RealArray, tolerance: float, frequencies: RealArray, method: str, quantity: str = ""
+) -> bool:
     """Whether the tolerance is met; if not, say so."""
     unmet = error > tolerance
     if unmet.any():
         warn(
-            f"the {method} method misses the tolerance of {tolerance:g} at {unmet.sum()} of "
-            f"{len(error)} frequencies; its error may reach {error.max():.1e} at "
+            f"the {method} method misses the tolerance of {tolerance:g}{quantity} at "
+            f"{unmet.sum()} of {len(error)} frequencies; its error may reach {error.max():.1e} at "
             f"{frequencies[error.argmax()]:g} Hz"
         )
     return not unmet.any()
@@ -123,19 +139,23 @@ def impedance(
     return replace(result, warnings=tuple(notes))
 
 
-def _solve(
-    case: Case, method: str, tolerance: float, formula: str, progress: Progress
+def solve_series(
+    case: Case, s: ComplexArray, method: str, tolerance: float, formula: str, progress: Progress
 ) -> tuple[ComplexArray, RealArray | None]:
     """Z[frequency, i, j] in Ω/m, and its relative error by frequency if the method estimates it."""
+    error = None
     if method == "integral":
-        s = 2j * np.pi * np.array(case.frequencies)
-        return earth.series_impedance(case, s, formula, progress), None
-    if method == "multipole":
-        return multipole.series_impedance(case, tolerance, progress)
-    from earthreturn.fem import solve as fem
+        z = earth.series_impedance(case, s, formula, progress)
+    elif method == "multipole":
+        z, error = multipole.series_impedance(case, s, tolerance, progress)
+    else:
+        from earthreturn.fem import solve as fem
 
-    solution = fem.series_impedance(case, tolerance, progress)
-    return solution.z, solution.error
+        solution = fem.series_impedance(case, s, tolerance, progress)
+        z, error = solution.z, solution.error
+    if not np.isfinite(z).all():
+        raise InputError(f"the {method} method overflows on this case; check its sizes and units")
+    return z, error
 
 
 def series_impedance(
@@ -143,22 +163,14 @@ def series_impedance(
 ) -> ImpedanceResult:
     """`impedance` without its warning of the filaments, for callers that judge them themselves."""
     check_case(case, cables=True)
-    remarks = case.notes
-    if method is None:
-        method = default_method(case) if formula == "exact" else "integral"
-        if method == "fem":
-            remarks = (*remarks, CHOSEN_FOR_SECTORS)
-    tolerance = check_options(method, formula, tolerance)
-    check_geometry(case, method)
+    method, tolerance, remarks = chosen_method(case, method, tolerance, formula)
     frequencies = np.array(case.frequencies)
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
         warn_of_range(frequencies)
-        z, error = _solve(case, method, tolerance, formula, progress)
-        if not np.isfinite(z).all():
-            raise InputError(
-                f"the {method} method overflows on this case; check its sizes and units"
-            )
+        z, error = solve_series(
+            case, 2j * np.pi * frequencies, method, tolerance, formula, progress
+        )
         known = np.full(len(z), METHODS["integral"]) if error is None else error
         converged = warn_if_unmet(known, tolerance, frequencies, method)
     return ImpedanceResult(

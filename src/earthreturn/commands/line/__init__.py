@@ -1,7 +1,17 @@
 """The command `line`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.flags import CASE, FORMULA, FREQUENCY, LENGTH, METHOD, TOLERANCE, output
+from earthreturn.commands.flags import (
+    CASE,
+    EARTH_ADMITTANCE,
+    FORMULA,
+    FREQUENCY,
+    LENGTH,
+    METHOD,
+    TOLERANCE,
+    output,
+)
+from earthreturn.commands.line.flags import FULL_WAVE, RATING
 from earthreturn.io.formats import COMMON_FORMATS, TOUCHSTONE
 
 
@@ -21,6 +31,9 @@ COMMAND = Command(
         TOLERANCE,
         FREQUENCY,
         LENGTH,
+        EARTH_ADMITTANCE,
+        FULL_WAVE,
+        RATING,
         output(*COMMON_FORMATS, ".dss", "and with --length .s2p, .s4p, ..."),
     ),
     formats=(*COMMON_FORMATS, ".dss", TOUCHSTONE),

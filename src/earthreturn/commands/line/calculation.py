@@ -17,18 +17,27 @@ from earthreturn.circuit.sequences import (
     why_no_sequences,
 )
 from earthreturn.circuit.waves import propagation, terminal_admittance
-from earthreturn.commands.impedance.calculation import series_impedance
-from earthreturn.commands.impedance.filaments import Shortfall, entry_shortfalls, warn_of_filaments
+from earthreturn.commands.impedance.calculation import chosen_method, series_impedance
+from earthreturn.commands.impedance.filaments import (
+    NOTICEABLE,
+    Shortfall,
+    entry_shortfalls,
+    warn_of_filaments,
+)
+from earthreturn.commands.impedance.shunt import shunt_model, solve_shunt, warn_of_its_range
+from earthreturn.commands.line.full_wave import FullWave, full_wave_modes
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Progress, quiet
-from earthreturn.model.errors import InputError, gathered_warnings
+from earthreturn.model.conventions import Progress, matrix_error, part_of, quiet
+from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
-from earthreturn.model.units import checked_number
-from earthreturn.shunt.admittance import admittance, check_geometry
-from earthreturn.shunt.caveats import loose_core_notes, warn_of_the_earth
+from earthreturn.model.units import checked_number, frequency_text, percent_text
+from earthreturn.multipole.solve import obstacle
+from earthreturn.shunt.admittance import IDEAL, ShuntModel, admittance
+from earthreturn.shunt.caveats import loose_core_notes
 from earthreturn.shunt.contact import contacts
+from earthreturn.shunt.earth import doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +82,17 @@ class LineResult(Result):
     ----------
     conductors : the phases, neutrals and kept conductors; with no bonding, every conductor.
     frequencies : Hz.
-    Z, Y : Ω/m and S/m, as [frequency, i, j]. Y leaves out the earth's own admittance.
+    Z, Y : Ω/m and S/m, as [frequency, i, j].
+    earth_admittance : the model of the earth in Y; "ideal" leaves its own admittance out.
     sequences : for each three phases in turn, with any neutral earthed at both ends.
     attenuation, velocity : Np/m and m/s, as [frequency, mode].
     loading : currents and voltages, if the bonding gives load currents.
     length : m, of the section that `scattering` and Touchstone files describe.
     unbonded : the matrices before bonding, which `scattering` needs; kept if there is a length.
     error_estimate : of Z before bonding; None for the integral method.
+    admittance_error : the same for Y; None for an ideal earth.
+    full_wave : the modes by the full wave, if they were asked for.
+    rating : A, the current that a standard type for pandapower states as its limit.
     """
 
     method: str
@@ -95,6 +108,10 @@ class LineResult(Result):
     length: float | None
     error_estimate: RealArray | None = field(repr=False)
     unbonded: Unbonded | None = field(default=None, repr=False, metadata=ADDED)
+    earth_admittance: str = field(default=IDEAL, metadata=ADDED)
+    admittance_error: RealArray | None = field(default=None, repr=False, metadata=ADDED)
+    full_wave: FullWave | None = field(default=None, repr=False, metadata=ADDED)
+    rating: float | None = field(default=None, metadata=ADDED)
     case: Case = field(repr=False)
 
     def scattering(self, reference: float = 50.0) -> ComplexArray:
@@ -118,7 +135,7 @@ class LineResult(Result):
         if connections.changes_nothing:
             return terminal_admittance(self.Z, self.Y, length)
         with gathered_warnings(silent=True):
-            contact = contacts(self.case, connections)
+            contact = contacts(self.case, connections, self.earth_admittance == IDEAL)
             unbonded = self.unbonded
             if unbonded is None:  # An older file did not keep them.
                 series = series_impedance(self.case, self.method, None, self.formula, quiet)
@@ -168,6 +185,21 @@ def _shortfalls(
             yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1, headline=True)
 
 
+def _warn_of_filaments_in_y(
+    case: Case, connections: Connections, y: ComplexArray, model: ShuntModel
+) -> None:
+    """Warn if the bonded Y of the integral method is noticeably off the whole field's."""
+    field = y + doubts.left_out(case, 2j * np.pi * np.array(case.frequencies), model)
+    error = matrix_error(bonded_admittance(connections, y), bonded_admittance(connections, field))
+    if error.max() > NOTICEABLE:
+        better = "'fem'" if obstacle(case) else "'multipole' or 'fem'"
+        warn(
+            f"an entry of Y is about {percent_text(error.max())} off at "
+            f"{frequency_text(case.frequencies[error.argmax()])}, because {doubts.cause(model)}; "
+            f"use the earth's admittance 'exact' with the method {better}"
+        )
+
+
 def _loading(case: Case, z: ComplexArray) -> Loading:
     currents = conductor_currents(case, z)
     return Loading(case.conductors, currents, np.einsum("fij,fj->fi", z, currents))
@@ -180,6 +212,9 @@ def line(
     formula: str = "exact",
     length: float | str | None = None,
     progress: Progress = quiet,
+    earth_admittance: str | None = None,
+    full_wave: bool = False,
+    rating: float | str | None = None,
 ) -> LineResult:
     """Z in Ω/m and Y in S/m after the case's `bonding`, with sequence values and modes.
 
@@ -187,9 +222,19 @@ def line(
     ----------
     case, method, tolerance, formula, progress : as for `impedance`.
     length : m, of a section, for S parameters.
+    earth_admittance : "exact" adds the earth's own admittance to Y, by the method. "xue",
+        "papadopoulos" and "de-conti" are published formulas for the integral method. By default
+        the earth is an ideal electrode.
+    full_wave : also find the modes by the full wave, which judges the line model itself.
+    rating : A, the current that the line may carry, for pandapower.
     """
     check_case(case, cables=True)
-    check_geometry(case)
+    model = shunt_model(
+        case, earth_admittance, *chosen_method(case, method, tolerance, formula)[:2]
+    )
+    if full_wave and case.beyond_formulas:
+        raise InputError(f"treats filaments, and not {case.beyond_formulas}", ("full_wave",))
+    amperes = None if rating is None else checked_number("rating", rating, "A")
     section = None if length is None else checked_number("length", length, "m")
     connections = connect(case)
     frequencies = np.array(case.frequencies)
@@ -197,16 +242,22 @@ def line(
     s = 2j * np.pi * frequencies
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
-        contacts(case, connections)
-        shunt = admittance(case, s)
+        contacts(case, connections, model.is_ideal)
+        halfway = 0.0 if model.is_ideal else 0.5
+        shunt, shunt_error, shunt_met = solve_shunt(case, s, model, part_of(progress, 0, halfway))
         # A wave raises a sheath that is open or crossed, while the average keeps it at zero.
         at_zero = connections.eliminated if section is None else connections.earthed
-        warn_of_the_earth(case, s, shunt, live=~at_zero)
-        series = series_impedance(case, method, tolerance, formula, progress)
+        warn_of_its_range(case, s, shunt, model, live=~at_zero)
+        series = series_impedance(case, method, tolerance, formula, part_of(progress, halfway, 1))
         if series.method == "integral":
             warn_of_filaments(case, series.Z, partial(_shortfalls, case, connections))
-    z = bonded_impedance(connections, series.Z)
-    y = bonded_admittance(connections, shunt)
+        z = bonded_impedance(connections, series.Z)
+        y = bonded_admittance(connections, shunt)
+        if not model.is_ideal:
+            doubts.warn_if_active(y, shunt_error, frequencies)
+            if series.method == "integral":
+                _warn_of_filaments_in_y(case, connections, shunt, model)
+        modes = full_wave_modes(case) if full_wave else None
     gamma = propagation(frequencies, z, y)
     keeps_unbonded = section is not None and not connections.changes_nothing
     return LineResult(
@@ -223,8 +274,17 @@ def line(
         length=section,
         error_estimate=series.error_estimate,
         unbonded=Unbonded(series.Z, shunt) if keeps_unbonded else None,
-        notes=(*sequence_notes(case, connections), *loose_core_notes(case), *series.notes),
-        converged=series.converged,
+        earth_admittance=model.earth,
+        admittance_error=None if model.is_ideal else shunt_error,
+        full_wave=modes,
+        rating=amperes,
+        notes=(
+            *sequence_notes(case, connections),
+            *loose_core_notes(case),
+            *doubts.film_notes(case, model),
+            *series.notes,
+        ),
+        converged=series.converged and shunt_met,
         warnings=tuple(notes),
         case=case,
     )

@@ -70,7 +70,12 @@ def _solve(result: LineResult, frequencies: RealArray) -> ComplexArray | None:
     try:
         with gathered_warnings(silent=True):
             case = result.case.replace(frequencies=frequencies.tolist())
-            return line(case, result.method, formula=result.formula).Z
+            return line(
+                case,
+                result.method,
+                formula=result.formula,
+                earth_admittance=result.earth_admittance,
+            ).Z
     except InputError:
         return None
 

@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from earthreturn.commands.command import Arguments
-from earthreturn.commands.flags import FORMULA, LENGTH, METHOD, TOLERANCE
+from earthreturn.commands.flags import EARTH_ADMITTANCE, FORMULA, LENGTH, METHOD, TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
 from earthreturn.commands.line.calculation import LineResult, line
 from earthreturn.commands.line.exports import write_opendss, write_touchstone
+from earthreturn.commands.line.flags import FULL_WAVE, RATING
 from earthreturn.commands.line.report import print_report
 from earthreturn.io.formats import TOUCHSTONE, format_of
 from earthreturn.io.tables import Columns, entry_columns
@@ -32,6 +33,9 @@ class LineHandler(Handler[LineResult]):
             given[FORMULA],
             given[LENGTH],
             progress,
+            given[EARTH_ADMITTANCE],
+            given[FULL_WAVE],
+            given[RATING],
         )
 
     def report(self, result: LineResult) -> None:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from earthreturn.commands.line.calculation import LineResult, Loading, SequenceValues
+from earthreturn.commands.line.full_wave import FullWave
 from earthreturn.model.arrays import IndexArray, RealArray
-from earthreturn.model.units import frequency_text
+from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.terminal.matrices import print_matrices
 from earthreturn.terminal.text import say, table
 from earthreturn.terminal.values import phasor_cells, shown_frequencies
@@ -54,6 +55,21 @@ def _print_modes(result: LineResult, shown: IndexArray) -> None:
     table(["frequency", "mode", "attenuation (Np/km)", "velocity (m/us)"], rows)
 
 
+def _print_full_wave(found: FullWave) -> None:
+    say("Modes of the filaments before bonding, by the full wave")
+    rows = []
+    for n in shown_frequencies(found.frequencies):
+        frequency = found.frequencies[n]
+        for mode, gamma in enumerate(found.propagation[n, :_MOST_MODES]):
+            velocity = 2 * np.pi * frequency / gamma.imag
+            off = percent_text(abs(found.line_model[n, mode] / gamma - 1))
+            rows.append(
+                [frequency_text(frequency), mode + 1, gamma.real * 1e3, velocity / 1e6, off]
+            )
+    headings = ["frequency", "mode", "attenuation (Np/km)", "velocity (m/us)", "'exact' is off by"]
+    table(headings, rows)
+
+
 def print_report(result: LineResult) -> None:
     """Z and Y, the sequence values, the loading and the modes."""
     frequencies = result.frequencies
@@ -64,4 +80,12 @@ def print_report(result: LineResult) -> None:
     if result.loading is not None:
         _print_loading(result.loading, frequencies, shown)
     _print_modes(result, shown)
-    say("Y leaves out the earth's own admittance.")
+    if result.full_wave is not None and len(result.full_wave.frequencies):
+        _print_full_wave(result.full_wave)
+    if result.admittance_error is None:
+        say("Y leaves out the earth's own admittance.")
+    else:
+        say(
+            f"Y includes the earth's admittance ({result.earth_admittance}), and its numerical "
+            f"error is estimated below {result.admittance_error.max():.0e}."
+        )

@@ -1,7 +1,7 @@
 """The command `transient`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.flags import CASE, FORMULA, output
+from earthreturn.commands.flags import CASE, EARTH_ADMITTANCE, FORMULA, METHOD, TOLERANCE, output
 from earthreturn.commands.transient.flags import (
     DRIVEN,
     DURATION,
@@ -29,7 +29,10 @@ COMMAND = Command(
         DRIVEN,
         SENDING,
         RECEIVING,
+        METHOD,
         FORMULA,
+        TOLERANCE,
+        EARTH_ADMITTANCE,
         SAMPLES,
         output(*COMMON_FORMATS),
     ),

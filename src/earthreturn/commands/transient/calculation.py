@@ -10,24 +10,28 @@ from earthreturn.circuit.connections import Connections, connect
 from earthreturn.circuit.route import Route
 from earthreturn.commands.impedance import calculation as impedance
 from earthreturn.commands.impedance import filaments
-from earthreturn.integral.earth import series_impedance
+from earthreturn.commands.impedance.shunt import shunt_model, solve_both, warn_of_its_range
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.result import ADDED, Result
+from earthreturn.model.sampling import sampled
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number, percent_text
 from earthreturn.multipole.first_order import left_out
-from earthreturn.shunt.admittance import admittance
-from earthreturn.shunt.caveats import loose_core_notes, warn_of_the_earth
+from earthreturn.shunt.admittance import IDEAL, ShuntModel
+from earthreturn.shunt.caveats import causal_notes, loose_core_notes
 from earthreturn.shunt.contact import contacts
+from earthreturn.shunt.earth import doubts
 
 # A wave must take this many samples to cross a section, or its reflections blur together.
 _FEWEST_PER_TRANSIT = 8
 # A front is spread over about four samples, so fewer than this show no waveform.
 _FEWEST_SAMPLES = 16
+# The field methods solve this many frequencies a decade. A spline through them is within 1e-6.
+_PER_DECADE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,7 @@ class StepResponse(Result):
     length : m.
     driven : the conductor that the step is applied to.
     terminations : Ω to earth at each end, as [end][conductor]; None is open.
+    method, formula, earth_admittance : how Z and Y were computed.
     """
 
     formula: str
@@ -65,6 +70,8 @@ class StepResponse(Result):
     sending: RealArray = field(repr=False)
     receiving: RealArray = field(repr=False)
     sheaths: tuple[SheathVoltage, ...] = field(default=(), repr=False, metadata=ADDED)
+    method: str = field(default="integral", metadata=ADDED)
+    earth_admittance: str = field(default=IDEAL, metadata=ADDED)
     case: Case = field(repr=False)
 
 
@@ -109,15 +116,36 @@ def _warn_if_blurred(route: Route, s: ComplexArray, interval: float) -> None:
         )
 
 
-def _warn_of_filaments(voltages: RealArray, with_field: RealArray) -> None:
+def _warn_of_filaments(voltages: RealArray, with_field: RealArray, cause: str) -> None:
     """Warn if the voltages [time, place] would change noticeably with the whole field."""
     change = np.sqrt(np.mean((with_field - voltages) ** 2, axis=0)).max()
     if change > filaments.NOTICEABLE:
         warn(
             f"the voltages are about {percent_text(change)} of the step off, rms, because "
-            f"{filaments.CAUSE}; for the whole field, take S parameters from `line` with the "
-            "method 'multipole' or 'fem'"
+            f"{cause}; for the whole field, use the method 'multipole' or 'fem'"
         )
+
+
+def _matrices(
+    case: Case,
+    s: ComplexArray,
+    formula: str,
+    tolerance: float,
+    model: ShuntModel,
+    progress: Progress,
+) -> tuple[ComplexArray, ComplexArray, bool]:
+    """Z and Y [frequency, i, j] at every s, and whether both met their tolerance."""
+    met = []
+
+    def both_over_s(values: ComplexArray) -> ComplexArray:
+        z, y, converged = solve_both(case, values, formula, tolerance, model, progress)
+        met.append(converged)
+        return np.stack([z, y], axis=1) / values[:, None, None, None]
+
+    is_quick = model.method == "integral"
+    found = both_over_s(s) if is_quick else sampled(both_over_s, s, _PER_DECADE)
+    found = found * s[:, None, None, None]
+    return found[:, 0], found[:, 1], all(met)
 
 
 def step_response(
@@ -131,8 +159,11 @@ def step_response(
     formula: str = "exact",
     samples: int = 1024,
     progress: Progress = quiet,
+    earth_admittance: str | None = None,
+    method: str | None = None,
+    tolerance: float | None = None,
 ) -> StepResponse:
-    """The voltages along a route after a step of 1 V, by the integral method.
+    """The voltages along a route after a step of 1 V.
 
     The sheaths are solved as they are wired, section by section.
 
@@ -146,11 +177,13 @@ def step_response(
     formula : "exact", or the name of a published formula.
     samples : how many times. A front is spread over about four.
     progress : called with the fraction that is done.
+    earth_admittance, method, tolerance : as for `line`.
     """
     check_case(case)
     # The case needs no frequencies of its own, so any will do for the check.
     check_case(case.replace(frequencies=1), cables=True)
-    impedance.check_geometry(case, "integral")
+    method, tolerance, remarks = impedance.chosen_method(case, method, tolerance, formula)
+    model = shunt_model(case, earth_admittance, method, tolerance, causal=True)
     metres = checked_number("length", length, "m")
     seconds = checked_number("duration", duration, "s", least=1e-9)
     connections = connect(case)
@@ -175,22 +208,24 @@ def step_response(
         highest = s[-1].imag / (2 * np.pi)
         warn_of_slips(case, "cables", highest)
         impedance.warn_of_range(np.array([highest]))
-        contact = contacts(case, connections)
-        y = admittance(case, s)
-        warn_of_the_earth(case, s, y, live=~connections.earthed)
+        contact = contacts(case, connections, model.is_ideal)
+        z, y, converged = _matrices(case, s, formula, tolerance, model, progress)
+        warn_of_its_range(case, s, y, model, live=~connections.earthed)
 
-        def solve(z: ComplexArray) -> tuple[Route, RealArray]:
+        def solve(z: ComplexArray, y: ComplexArray) -> tuple[Route, RealArray]:
             """The route, and the voltages [time, place]: the terminals, then the sheaths."""
             route = Route(connections, z, y, contact, metres)
             terminals = waves.driven_voltages(route.nodal, np.ravel(ends), source)
             transfer = np.hstack([terminals, route.sheath_voltages(terminals)])
             return route, waves.to_time(transfer / s[:, None], seconds)
 
-        z = series_impedance(case, s, formula, progress)
-        route, voltages = solve(z)
+        route, voltages = solve(z, y)
         _warn_if_blurred(route, s, seconds / samples)
-        _, with_field = solve(z + left_out(case, s))
-        _warn_of_filaments(voltages, with_field)
+        if method == "integral":
+            _warn_of_filaments(voltages, solve(z + left_out(case, s), y)[1], filaments.CAUSE)
+        if method == "integral" and not model.is_ideal:
+            with_field = solve(z, y + doubts.left_out(case, s, model))[1]
+            _warn_of_filaments(voltages, with_field, doubts.cause(model))
 
     count = len(labels)
     sheaths = zip(route.sheath_places, voltages[:, 2 * count :].T, strict=True)
@@ -208,6 +243,14 @@ def step_response(
             for (conductor, distance), voltage in sheaths
         ),
         warnings=tuple(notes),
-        notes=(*case.notes, *loose_core_notes(case)),
+        method=method,
+        earth_admittance=model.earth,
+        converged=converged,
+        notes=(
+            *remarks,
+            *loose_core_notes(case),
+            *doubts.film_notes(case, model),
+            *causal_notes(case),
+        ),
         case=case,
     )

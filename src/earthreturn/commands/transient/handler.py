@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from earthreturn.commands.command import Arguments
-from earthreturn.commands.flags import FORMULA
+from earthreturn.commands.flags import EARTH_ADMITTANCE, FORMULA, METHOD, TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case, read_pairs
 from earthreturn.commands.transient.calculation import StepResponse, step_response
@@ -43,6 +43,9 @@ class TransientHandler(Handler[StepResponse]):
             formula=given[FORMULA],
             samples=given[SAMPLES],
             progress=progress,
+            earth_admittance=given[EARTH_ADMITTANCE],
+            method=given[METHOD],
+            tolerance=given[TOLERANCE],
         )
 
     def report(self, result: StepResponse) -> None:

@@ -1,0 +1,65 @@
+"""The shunt admittance that goes with a series impedance, with its warnings."""
+
+import numpy as np
+
+from earthreturn.commands.impedance.calculation import solve_series, warn_if_unmet
+from earthreturn.model.arrays import ComplexArray, Mask, RealArray
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import Progress, part_of
+from earthreturn.model.errors import InputError
+from earthreturn.shunt.admittance import IDEAL, ShuntModel, check_model, estimated_admittance
+from earthreturn.shunt.capacitance import TOLERANCE
+from earthreturn.shunt.caveats import warn_of_the_earth
+from earthreturn.shunt.earth import doubts
+
+
+def shunt_model(
+    case: Case, earth_admittance: str | None, method: str, tolerance: float, causal: bool = False
+) -> ShuntModel:
+    """The checked model. Only concentric insulation is solved to less than the usual tolerance."""
+    if not case.mesh and not all(section.is_plain for section in case.assembly.sections):
+        tolerance = max(tolerance, TOLERANCE)
+    model = ShuntModel(
+        IDEAL if earth_admittance is None else earth_admittance, method, tolerance, causal
+    )
+    check_model(case, model)
+    return model
+
+
+def solve_shunt(
+    case: Case, s: ComplexArray, model: ShuntModel, progress: Progress
+) -> tuple[ComplexArray, RealArray, bool]:
+    """Y[frequency, i, j] in S/m, its relative error by frequency, and whether that is allowed."""
+    y, error = estimated_admittance(case, s, model, progress)
+    if not np.isfinite(y).all():
+        raise InputError("the shunt admittance overflows on this case; check its sizes and units")
+    if model.is_ideal:
+        return y, error, True
+    frequencies = s.imag / (2 * np.pi)
+    return y, error, warn_if_unmet(error, model.tolerance, frequencies, model.method, " for Y")
+
+
+def solve_both(
+    case: Case,
+    s: ComplexArray,
+    formula: str,
+    tolerance: float,
+    model: ShuntModel,
+    progress: Progress,
+) -> tuple[ComplexArray, ComplexArray, bool]:
+    """Z and Y [frequency, i, j] by the model's method, and whether both met their tolerance."""
+    y, _, met = solve_shunt(case, s, model, part_of(progress, 0, 0.5))
+    z, error = solve_series(case, s, model.method, tolerance, formula, part_of(progress, 0.5, 1))
+    if error is not None:
+        met &= warn_if_unmet(error, tolerance, s.imag / (2 * np.pi), model.method)
+    return z, y, met
+
+
+def warn_of_its_range(
+    case: Case, s: ComplexArray, y: ComplexArray, model: ShuntModel, live: Mask
+) -> None:
+    """Warn where the model of the earth no longer serves for the conductors that are `live`."""
+    if model.is_ideal:
+        warn_of_the_earth(case, s, y, live)
+    else:
+        doubts.warn_of_the_line_model(case, float(s.imag.max() / (2 * np.pi)), live)

@@ -1,0 +1,12 @@
+"""The flags of `line`."""
+
+from earthreturn.commands.command import Flag
+
+FULL_WAVE = Flag[bool](
+    "--full-wave",
+    "also find the modes by the full wave, which judges the line model",
+    is_switch=True,
+)
+RATING = Flag[str | None](
+    "--rating", "the current limit that a pandapower type states, such as '600 A'", "I"
+)
