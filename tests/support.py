@@ -130,3 +130,75 @@ def random_real_case(seed):
     placed = [er.Cable("ABC"[n], "cable", n * step.real, 1 + n * step.imag) for n in range(count)]
     soil = [er.Layer(spread(0.2, 1e4))]
     return er.Case(soil, [50, spread(300, 3e4), spread(1e5, 1e7)], placed, designs)
+
+
+def random_line(seed):
+    """Seeded cables in seeded soil, and a length from 50 m to 100 km."""
+    random = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+    def insulation(low, high):
+        loss_tangent = random.choice([0, 0, 4e-4, spread(1e-3, 0.05)])
+        return er.Ring(
+            thickness=spread(low, high), eps_r=random.uniform(2.2, 6), loss_tangent=loss_tangent
+        )
+
+    rings = [
+        er.Ring(spread(0.003, 0.03), resistivity=spread(1.7e-8, 3e-8)),
+        insulation(0.002, 0.025),
+    ]
+    kind = random.choice(["jacketed", "sheathed", "sheathed", "sheathed", "armoured", "overhead"])
+    if kind in ("sheathed", "armoured"):
+        if random.random() < 0.4:
+            rings.append(er.Ring(thickness=0.001, screen_resistivity=spread(1, 1000), eps_r=1000))
+        rings += [
+            er.Ring(thickness=spread(2e-4, 0.003), resistivity=spread(1.7e-8, 2.2e-7)),
+            insulation(0.002, 0.006),
+        ]
+    if kind == "armoured":
+        rings += [
+            er.Ring(thickness=0.004, resistivity=1.4e-7, mu_r=spread(1, 300)),
+            insulation(0.002, 0.006),
+        ]
+    design, depth = er.Design(rings), random.uniform(0.8, 2)
+    step = (
+        2
+        * (rings[0].radius + sum(ring.thickness for ring in rings[1:]))
+        * random.choice([1, spread(1, 30)])
+    )
+    if kind == "overhead":
+        design, depth, step = er.Design(rings[:1]), -spread(6, 30), spread(0.5, 10)
+    count = random.integers(1, 3) if kind == "armoured" else random.choice([1, 2, 3, 3, 3])
+    placed = cables(design, *[(n * step, depth) for n in range(count)])
+    if random.random() < 0.2:
+        placed.append(er.Cable("E", wire(0.006, None), 0.1, 0.5))
+    laws = [{}, {"eps_r": spread(4, 40)}, {"dispersion": "cigre"}, {"dispersion": "longmire-smith"}]
+    law = laws[random.integers(4)]
+    soil = [er.Layer(spread(0.3, 5000), **law)]
+    if random.random() < 0.4:
+        soil.insert(0, er.Layer(spread(10, 3000), spread(2.5, 20), **law))
+    return er.Case(soil, cables=placed), spread(50, 1e5)
+
+
+def least_conductance(model, count):
+    """The least eigenvalue of a wideband model's conductance at random frequencies, over |Y|.
+
+    Equal and opposite voltages at the two ends are judged apart, since their sizes differ so much.
+    """
+    random = np.random.default_rng(0)
+    exponents = np.r_[random.uniform(-9, 12, count // 2), random.uniform(3, 8.5, count // 2)]
+    least = []
+    for frequencies in np.array_split(10**exponents, 1 + count // 2000):
+        yc, h, one = (
+            model.Yc.at(frequencies),
+            model.H.at(frequencies),
+            np.eye(len(model.conductors)),
+        )
+        for sign in (1, -1):
+            y = np.linalg.solve(one + sign * h, (one - sign * h) @ yc)
+            own = np.sqrt(np.abs(np.einsum("fii->fi", y)))
+            y /= own[:, :, None] * own[:, None]
+            least.append(np.linalg.eigvalsh(y + y.conj().transpose(0, 2, 1)).min() / 2)
+    return min(least)

@@ -34,6 +34,9 @@ from .commands.sweep.calculation import sweep as sweep
 from .commands.transient.calculation import SheathVoltage as SheathVoltage
 from .commands.transient.calculation import StepResponse as StepResponse
 from .commands.transient.calculation import step_response as step_response
+from .commands.wideband.calculation import wideband as wideband
+from .commands.wideband.result import FittedMatrix as FittedMatrix
+from .commands.wideband.result import WidebandModel as WidebandModel
 from .integral.earth import earth_impedance as earth_impedance
 from .io.cases import load_case as load_case
 from .io.soundings import load_sounding as load_sounding

@@ -13,6 +13,7 @@ from earthreturn.commands import (
     mesh,
     sweep,
     transient,
+    wideband,
 )
 from earthreturn.commands.command import Command
 
@@ -30,4 +31,5 @@ COMMANDS: tuple[Command, ...] = (
     sweep.COMMAND,
     line.COMMAND,
     transient.COMMAND,
+    wideband.COMMAND,
 )

@@ -29,6 +29,7 @@ EARTH_ADMITTANCE = Flag[str | None](
     "NAME",
 )
 LENGTH = Flag[str | None]("--length", "of the section, such as 800 or '10 km'", "L")
+SECTION_LENGTH = Flag[str]("--length", LENGTH.help, "L", required=True)
 
 
 def output(*choices: str, metavar: str = "FILE", required: bool = False) -> Flag[list[Path]]:

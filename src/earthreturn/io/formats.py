@@ -12,10 +12,14 @@ COMMON_FORMATS = (".json", ".csv", ".npz", ".mat", *PICTURES)
 MESH_FORMATS = (".msh", ".vtu", *PICTURES)
 # Touchstone's extensions count the ports: .s2p, .s4p and so on.
 TOUCHSTONE = ".sNp"
+# Standard types are JSON too, so their name says more.
+PANDAPOWER = ".pandapower.json"
 
 
 def format_of(path: Path) -> str:
     """The extension in lower case, with one name for all of Touchstone's."""
+    if path.name.lower().endswith(PANDAPOWER):
+        return PANDAPOWER
     return re.sub(r"^\.s\d+p$", TOUCHSTONE, path.suffix.lower())
 
 

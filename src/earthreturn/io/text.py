@@ -1,6 +1,7 @@
 """Files as people save them: any common encoding and line ending."""
 
 import codecs
+import re
 from pathlib import Path
 
 from earthreturn.model.errors import InputError
@@ -54,3 +55,8 @@ def decode(data: bytes) -> str:
             raise InputError("is not text: it holds a zero byte")
         return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def plain_name(name: str) -> str:
+    """A name that another program's input language cannot take for anything else."""
+    return re.sub(r"[^A-Za-z0-9_-]", "_", name)

@@ -12,7 +12,7 @@ from earthreturn.commands.flags import (
     output,
 )
 from earthreturn.commands.line.flags import FULL_WAVE, RATING
-from earthreturn.io.formats import COMMON_FORMATS, TOUCHSTONE
+from earthreturn.io.formats import COMMON_FORMATS, PANDAPOWER, TOUCHSTONE
 
 
 def _load() -> Runner:
@@ -34,9 +34,15 @@ COMMAND = Command(
         EARTH_ADMITTANCE,
         FULL_WAVE,
         RATING,
-        output(*COMMON_FORMATS, ".dss", "and with --length .s2p, .s4p, ..."),
+        output(
+            *COMMON_FORMATS,
+            ".dss",
+            ".xml (ATPDraw)",
+            PANDAPOWER,
+            "and with --length .s2p, .s4p, ...",
+        ),
     ),
-    formats=(*COMMON_FORMATS, ".dss", TOUCHSTONE),
+    formats=(*COMMON_FORMATS, ".dss", ".xml", PANDAPOWER, TOUCHSTONE),
     package=__name__,
     load=_load,
 )

@@ -185,10 +185,13 @@ def _shortfalls(
             yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1, headline=True)
 
 
-def _warn_of_filaments_in_y(
-    case: Case, connections: Connections, y: ComplexArray, model: ShuntModel
+def warn_of_the_classical_model(
+    case: Case, connections: Connections, z: ComplexArray, y: ComplexArray, model: ShuntModel
 ) -> None:
-    """Warn if the bonded Y of the integral method is noticeably off the whole field's."""
+    """Warn if the integral method's z or y, once bonded, is noticeably off the whole field's."""
+    warn_of_filaments(case, z, partial(_shortfalls, case, connections))
+    if model.is_ideal:
+        return
     field = y + doubts.left_out(case, 2j * np.pi * np.array(case.frequencies), model)
     error = matrix_error(bonded_admittance(connections, y), bonded_admittance(connections, field))
     if error.max() > NOTICEABLE:
@@ -250,13 +253,11 @@ def line(
         warn_of_its_range(case, s, shunt, model, live=~at_zero)
         series = series_impedance(case, method, tolerance, formula, part_of(progress, halfway, 1))
         if series.method == "integral":
-            warn_of_filaments(case, series.Z, partial(_shortfalls, case, connections))
+            warn_of_the_classical_model(case, connections, series.Z, shunt, model)
         z = bonded_impedance(connections, series.Z)
         y = bonded_admittance(connections, shunt)
         if not model.is_ideal:
             doubts.warn_if_active(y, shunt_error, frequencies)
-            if series.method == "integral":
-                _warn_of_filaments_in_y(case, connections, shunt, model)
         modes = full_wave_modes(case) if full_wave else None
     gamma = propagation(frequencies, z, y)
     keeps_unbonded = section is not None and not connections.changes_nothing

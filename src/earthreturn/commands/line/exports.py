@@ -1,7 +1,6 @@
 """A line's parameters for other programs: OpenDSS and Touchstone."""
 
 import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from earthreturn.circuit.connections import connect
 from earthreturn.commands.line.calculation import LineResult
 from earthreturn.commands.line.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
+from earthreturn.io.text import plain_name
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.units import percent_text
 
@@ -48,7 +48,7 @@ def write_opendss(result: LineResult, path: Path, name: str) -> None:
     for neutral in connect(result.case).neutral_rows:
         lines.append(f"! Conductor {neutral + 1} is a neutral: connect it at each end of a Line.")
     lines.append("! For exact values at another frequency, export a line code at that frequency.")
-    name = re.sub(r"[^A-Za-z0-9_-]", "_", name)
+    name = plain_name(name)
     frequencies, rows = np.unique(result.frequencies, return_index=True)
     terms = earth_terms(result)
     for frequency, row in zip(frequencies, rows, strict=True):

@@ -3,21 +3,38 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from earthreturn.circuit.connections import connect
 from earthreturn.commands.command import Arguments
 from earthreturn.commands.flags import EARTH_ADMITTANCE, FORMULA, LENGTH, METHOD, TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
+from earthreturn.commands.line.atpdraw import write_atpdraw
 from earthreturn.commands.line.calculation import LineResult, line
 from earthreturn.commands.line.exports import write_opendss, write_touchstone
 from earthreturn.commands.line.flags import FULL_WAVE, RATING
+from earthreturn.commands.line.pandapower import checked_rating, write_pandapower
 from earthreturn.commands.line.report import print_report
-from earthreturn.io.formats import TOUCHSTONE, format_of
+from earthreturn.io.formats import PANDAPOWER, TOUCHSTONE, format_of
 from earthreturn.io.tables import Columns, entry_columns
+from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress
-from earthreturn.model.errors import InputError
+from earthreturn.model.errors import InputError, in_file
+from earthreturn.model.units import checked_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _check_it_can_hold(path: Path, case: Case, rating: float | None) -> None:
+    """Refuse a file whose format cannot take this case's result."""
+    wanted = f".s{2 * len(connect(case).rows)}p"
+    if format_of(path) == TOUCHSTONE and path.suffix.lower() != wanted:
+        raise InputError(
+            f"must end with {wanted}: each conductor has a port at each end", file=path
+        )
+    if format_of(path) == PANDAPOWER:
+        with in_file(path):
+            checked_rating(case, rating)
 
 
 class LineHandler(Handler[LineResult]):
@@ -26,8 +43,13 @@ class LineHandler(Handler[LineResult]):
     result_type = LineResult
 
     def calculate(self, given: Arguments, progress: Progress) -> LineResult:
+        case = read_case(given)
+        check_case(case, cables=True)
+        rating = None if given[RATING] is None else checked_number("rating", given[RATING], "A")
+        for path in given.outputs:
+            _check_it_can_hold(path, case, rating)
         return line(
-            read_case(given),
+            case,
             given[METHOD],
             given[TOLERANCE],
             given[FORMULA],
@@ -35,7 +57,7 @@ class LineHandler(Handler[LineResult]):
             progress,
             given[EARTH_ADMITTANCE],
             given[FULL_WAVE],
-            given[RATING],
+            rating,
         )
 
     def report(self, result: LineResult) -> None:
@@ -61,12 +83,13 @@ class LineHandler(Handler[LineResult]):
             raise InputError("describes a section, and so needs --length", file=path)
 
     def export(self, result: LineResult, path: Path, target: Path) -> None:
-        if format_of(path) == ".dss":
+        _check_it_can_hold(path, result.case, result.rating)
+        suffix = format_of(path)
+        if suffix == ".dss":
             write_opendss(result, target, path.stem)
-            return
-        wanted = f".s{2 * len(result.conductors)}p"
-        if path.suffix.lower() != wanted:
-            raise InputError(
-                f"must end with {wanted}: each conductor has a port at each end", file=path
-            )
-        write_touchstone(result, target)
+        elif suffix == ".xml":
+            write_atpdraw(result, target)
+        elif suffix == PANDAPOWER:
+            write_pandapower(result, target, path.name[: -len(PANDAPOWER)])
+        else:
+            write_touchstone(result, target)

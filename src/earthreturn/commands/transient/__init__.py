@@ -1,11 +1,18 @@
 """The command `transient`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.flags import CASE, EARTH_ADMITTANCE, FORMULA, METHOD, TOLERANCE, output
+from earthreturn.commands.flags import (
+    CASE,
+    EARTH_ADMITTANCE,
+    FORMULA,
+    METHOD,
+    SECTION_LENGTH,
+    TOLERANCE,
+    output,
+)
 from earthreturn.commands.transient.flags import (
     DRIVEN,
     DURATION,
-    LENGTH,
     RECEIVING,
     SAMPLES,
     SENDING,
@@ -24,7 +31,7 @@ COMMAND = Command(
     purpose="step response of a section",
     flags=(
         CASE,
-        LENGTH,
+        SECTION_LENGTH,
         DURATION,
         DRIVEN,
         SENDING,

@@ -1,9 +1,7 @@
 """The flags of `transient`."""
 
-from earthreturn.commands import flags
 from earthreturn.commands.command import Flag
 
-LENGTH = Flag[str]("--length", flags.LENGTH.help, "L", required=True)
 DURATION = Flag[str]("--duration", "of the response, such as '200 us'", "T", required=True)
 DRIVEN = Flag[str | None](
     "--driven", "the conductor that takes the step (default: the first)", "LABEL"

@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from earthreturn.commands.command import Arguments
-from earthreturn.commands.flags import EARTH_ADMITTANCE, FORMULA, METHOD, TOLERANCE
+from earthreturn.commands.flags import EARTH_ADMITTANCE, FORMULA, METHOD, SECTION_LENGTH, TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case, read_pairs
 from earthreturn.commands.transient.calculation import StepResponse, step_response
 from earthreturn.commands.transient.flags import (
     DRIVEN,
     DURATION,
-    LENGTH,
     RECEIVING,
     SAMPLES,
     SENDING,
@@ -35,7 +34,7 @@ class TransientHandler(Handler[StepResponse]):
         receiving = read_pairs(given, RECEIVING)
         return step_response(
             read_case(given),
-            given[LENGTH],
+            given[SECTION_LENGTH],
             given[DURATION],
             driven=given[DRIVEN],
             sending=sending,

@@ -1,0 +1,13 @@
+"""The flags of `wideband`."""
+
+from earthreturn.commands.command import Flag
+
+EARTH_ADMITTANCE = Flag[str](
+    "--earth-admittance", "exact (default), ideal, or as for `line`", "NAME", default="exact"
+)
+TOLERANCE = Flag[float | None](
+    "--tolerance", "error allowed in Yc and H (default: 0.002)", "T", convert=float
+)
+HIGHEST = Flag[str | None](
+    "--highest", "the top of the band (default: 1 MHz, or the case's highest frequency)", "F"
+)

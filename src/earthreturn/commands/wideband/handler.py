@@ -1,0 +1,61 @@
+"""From the flags of `wideband` to its result, and from that to each output."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from earthreturn.commands.command import Arguments
+from earthreturn.commands.flags import FORMULA, METHOD, SECTION_LENGTH
+from earthreturn.commands.handler import Handler
+from earthreturn.commands.inputs import read_case
+from earthreturn.commands.wideband import SPICE
+from earthreturn.commands.wideband.calculation import wideband
+from earthreturn.commands.wideband.flags import EARTH_ADMITTANCE, HIGHEST, TOLERANCE
+from earthreturn.commands.wideband.report import print_report
+from earthreturn.commands.wideband.result import WidebandModel
+from earthreturn.commands.wideband.spice import write_spice
+from earthreturn.commands.wideband.ulm_atp import write_ulm_atp
+from earthreturn.io.formats import format_of
+from earthreturn.io.tables import Columns
+from earthreturn.model.conventions import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class WidebandHandler(Handler[WidebandModel]):
+    """Runs `wideband`, and writes its result."""
+
+    result_type = WidebandModel
+
+    def calculate(self, given: Arguments, progress: Progress) -> WidebandModel:
+        return wideband(
+            read_case(given),
+            given[SECTION_LENGTH],
+            given[METHOD],
+            given[TOLERANCE],
+            given[FORMULA],
+            given[EARTH_ADMITTANCE],
+            given[HIGHEST],
+            progress,
+        )
+
+    def report(self, result: WidebandModel) -> None:
+        print_report(result)
+
+    def table(self, result: WidebandModel) -> Columns:
+        return {
+            "frequency": result.frequencies.tolist(),
+            "Yc_error": result.Yc_error.tolist(),
+            "H_error": result.H_error.tolist(),
+        }
+
+    def figure(self, result: WidebandModel) -> "Figure":
+        from earthreturn.commands.wideband.figure import draw
+
+        return draw(result)
+
+    def export(self, result: WidebandModel, path: Path, target: Path) -> None:
+        if format_of(path) == SPICE:
+            write_spice(result, target, path.stem)
+        else:
+            write_ulm_atp(result, target)

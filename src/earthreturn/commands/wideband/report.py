@@ -1,0 +1,33 @@
+"""A wideband model in words and tables."""
+
+import numpy as np
+
+from earthreturn.commands.wideband.result import WidebandModel
+from earthreturn.model.units import frequency_text, percent_text
+from earthreturn.terminal.text import say, table
+
+
+def print_report(result: WidebandModel) -> None:
+    """The orders and the errors, the delays, and whether it is passive."""
+    low, top = map(frequency_text, result.frequencies[[0, -1]])
+    say(f"{result.length:g} m of {', '.join(result.conductors)}, from {low} to {top}\n")
+    rows = []
+    for name, matrix, error in (
+        ("Yc", result.Yc, result.Yc_error),
+        ("H", result.H, result.H_error),
+    ):
+        worst = frequency_text(result.frequencies[error.argmax()])
+        rows.append([name, matrix.order, percent_text(error.max()), worst])
+    table(["matrix", "poles", "largest error", "at"], rows)
+    delays = ", ".join(f"{delay * 1e6:.4g}" for delay in np.unique(result.H.delays))
+    say(f"The delays are {delays} us. Keep a simulation's time step below the first.")
+    say(f"No residue of H is above {result.H.residue_ratio:.2g} times its pole.")
+    say(f"The DC resistance is within {result.dc_error:.0e}.")
+    before, after = percent_text(result.error_before), percent_text(result.error)
+    if result.passive:
+        say(
+            "The model is passive from DC to 100 times its fastest pole. Making it so took the "
+            f"largest error from {before} to {after}."
+        )
+    else:
+        say("The model is NOT passive.")
