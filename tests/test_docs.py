@@ -7,11 +7,13 @@ Blocks fenced `text` or `powershell` are not run.
 import csv
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import ROOT
 
@@ -91,6 +93,12 @@ def run_block(language, code, capsys):
     """Do what a block tells the reader to do, and return what that prints."""
     if language in ("toml", "csv"):
         Path(code.split("\n")[0].removeprefix("# ")).write_text(code, "utf-8")
+        return ""
+    if language == "spice":
+        if shutil.which("ngspice"):
+            Path("step.cir").write_text(code, "utf-8")
+            subprocess.run(["ngspice", "-n", "-b", "step.cir"], capture_output=True, check=False)
+            assert 1.5 < np.loadtxt("step.txt")[:, 1].max() < 2
         return ""
     if language == "python":
         Path("block.py").write_text(code, "utf-8")

@@ -24,6 +24,8 @@ KINDS = [
     "line",
     "transient",
 ]
+# Those that were added within format 1, whose samples are in a folder of their own.
+LATER_KINDS = ["wideband", "compare-admittance", "line-full-wave"]
 
 
 def make(kind):
@@ -53,6 +55,9 @@ def make(kind):
             "sweep": lambda: er.sweep(small, {"soil.resistivity": [5, -5]}),
             "line": lambda: er.line(case.replace(frequencies=[50, 1e4]), length=500),
             "transient": lambda: er.step_response(small, 1000, 1e-4, samples=16),
+            "wideband": lambda: er.wideband(small, 100, tolerance=0.05, highest=1e3),
+            "compare-admittance": lambda: er.compare(small, ["exact", "xue"], quantity="Y"),
+            "line-full-wave": lambda: er.line(small, earth_admittance="exact", full_wave=True),
         }[kind]()
 
 
@@ -61,7 +66,7 @@ def line():
     return make("line")
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", KINDS + LATER_KINDS)
 def test_every_result_loads_back_whole_and_saves_in_every_format(tmp_path, kind):
     result = make(kind)
     er.save_result(result, tmp_path / "first.json")
@@ -75,7 +80,10 @@ def test_every_result_loads_back_whole_and_saves_in_every_format(tmp_path, kind)
             er.save_result(loaded, tmp_path / f"result.{suffix}")
         with np.load(tmp_path / "result.npz") as archive:
             assert er.Case(**json.loads(str(archive["case"]))) == result.case
-        assert scipy.io.loadmat(tmp_path / "result.mat")["kind"] == kind
+        assert (
+            scipy.io.loadmat(tmp_path / "result.mat")["kind"]
+            == json.loads((tmp_path / "first.json").read_text())["kind"]
+        )
         labelled = [axes for axes in er.plot(loaded).axes if axes.get_label() != "<colorbar>"]
         assert all(axes.get_xlabel() and axes.get_ylabel() for axes in labelled)
 
@@ -90,9 +98,9 @@ def contains(new, old):
     )
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", KINDS + LATER_KINDS)
 def test_results_of_format_1_open_whole(tmp_path, kind):
-    sample = DATA / "format-1" / f"{kind}.json"
+    sample = DATA / ("format-1" if kind in KINDS else "format-1-waves") / f"{kind}.json"
     er.save_result(er.load_result(sample), tmp_path / "again.json")
     assert contains(
         json.loads((tmp_path / "again.json").read_text()),
