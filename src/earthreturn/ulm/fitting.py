@@ -40,6 +40,8 @@ _FAR_LOSS = 0.05
 _DC_WEIGHT = 100.0
 # Data are already misleading this many times below where they stop being passive.
 _CLEAR_OF_ACTIVE = 3.0
+# A band is not cut to less than this ratio.
+_NARROWEST = 100.0
 
 
 def admittance_error(fitted: ComplexArray, true: ComplexArray) -> RealArray:
@@ -215,8 +217,11 @@ def fit_line(section: Section, band: tuple[float, float], tolerance: float) -> L
     """A passive model within the tolerance over a band of angular frequencies, if there is one.
 
     The section's data above the band guide the model there, as far as they are clearly passive.
+    If they stop being passive within the band, the band ends below there.
     """
     active_from = passivity.first_active(section, rounding=_MARGIN * tolerance)
+    if active_from <= band[1]:
+        band = (band[0], max(active_from / _CLEAR_OF_ACTIVE, _NARROWEST * band[0]))
     section = section.up_to(max(active_from / _CLEAR_OF_ACTIVE, band[1]))
     groups = candidates.groups_of(section, faint=_AIMS[0] * tolerance / 3)
     between = [_frequencies(section, groups, offset) for offset in (0.25, 0.5, 0.75)]

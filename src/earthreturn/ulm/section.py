@@ -15,6 +15,8 @@ from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 _DEGREE = 7
 # A conductor whose Y at the lowest frequency is this many times the least leaks to the earth.
 _LEAKY = 1e3
+# Data that are not passive may make a wave grow. This many nepers show that, and do not overflow.
+_MOST_GAIN = 10.0
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ class Section:
         yc = currents / gamma[:, None] @ inverse @ y
         yc = (yc + yc.transpose(0, 2, 1)) / 2
         across = gamma * self.length
+        across.real = np.maximum(across.real, -_MOST_GAIN)
         lost = currents * -np.expm1(-across)[:, None] @ inverse
 
         # At a resonance the terminals feel an error in H over the loss of one passage. To ask for

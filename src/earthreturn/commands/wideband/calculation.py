@@ -100,15 +100,15 @@ def _warn_of_bonding(
         )
 
 
-def _warn_of_the_fit(fit: LineFit, tolerance: float) -> bool:
+def _warn_of_the_fit(fit: LineFit, top: float, tolerance: float) -> bool:
     """Whether the data and the model are passive, and the tolerance met; if not, say so."""
     omega = fit.true.omega
     problems = []
-    if fit.active_from <= omega[-1]:
-        start = frequency_text(fit.active_from / (2 * np.pi))
+    if fit.active_from <= 2 * np.pi * top:
+        start, end = (frequency_text(x / (2 * np.pi)) for x in (fit.active_from, omega[-1]))
         problems.append(
-            f"Z and Y are not passive from {start}, so no passive model can follow them there; "
-            "give a lower --highest, or --earth-admittance ideal"
+            f"Z and Y are not passive from {start}, so the model follows them only up to {end}; "
+            "to accept that, give it as --highest"
         )
     if not fit.h.passive:
         problems.append("the model could not be made passive, and a simulation with it may blow up")
@@ -186,7 +186,7 @@ def wideband(
         with one_thread():
             section = Section(s.imag, *rows, metres, 2 * np.pi * leak)
             fit = fit_line(section, (2 * np.pi * low, 2 * np.pi * top), tolerance)
-        fitted = _warn_of_the_fit(fit, tolerance)
+        fitted = _warn_of_the_fit(fit, top, tolerance)
         progress(1.0)
 
     return WidebandModel(
