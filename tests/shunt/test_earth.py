@@ -265,3 +265,9 @@ def test_the_field_methods_give_the_step_response_of_a_thin_cable(method):
         filament = er.step_response(case, 5000, 4e-4, **keys)
         field = er.step_response(case, 5000, 4e-4, method=method, **keys)
     assert np.abs(field.receiving - filament.receiving).max() < 1e-3
+
+
+def test_the_full_wave_finds_modes_that_are_alike():
+    frequencies = np.geomspace(1e5, 3e6, 12).tolist()
+    case = er.load_case("example:trefoil").replace(frequencies=[*frequencies, 1e6])
+    assert len(line(case, full_wave=True).full_wave.frequencies) == 13

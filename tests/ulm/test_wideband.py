@@ -139,3 +139,9 @@ def test_bonding_that_a_uniform_line_cannot_follow_is_named():
 def test_bad_arguments(keys, words):
     with pytest.raises(er.InputError, match=words):
         er.wideband(SINGLE, **{"length": 100, **keys})
+
+
+def test_a_bare_wire_so_long_that_nothing_arrives():
+    model = fitted(SINGLE.replace(cables=cables(wire(0.005, None), (0, 0.8))), 50e3)
+    assert model.converged
+    assert abs(model.H.at([0, 50, 1e5])).max() < 1e-3

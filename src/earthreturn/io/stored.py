@@ -119,9 +119,10 @@ def write_json(document: dict[str, Any], path: Path) -> None:
 
 def read_json(path: Path) -> dict[str, Any]:
     """The plain data of a stored result, if this release knows its format."""
+    data = read_bytes(path, _MOST_MEGABYTES)
     try:
-        document = json.loads(decode(read_bytes(path, _MOST_MEGABYTES)))
-    except (json.JSONDecodeError, RecursionError) as error:
+        document = json.loads(decode(data))
+    except (json.JSONDecodeError, RecursionError, InputError) as error:
         raise InputError(
             f"is not a result in JSON, the one format that loads back: {error}"
         ) from None

@@ -9,7 +9,8 @@ from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal
 
 FREQUENCY = "Frequency (Hz)"
-_STYLES = ("-", "--", ":", "-.")
+_MARKERS = {"-": "o", "--": "x", ":": "+", "-.": "1"}
+_STYLES = tuple(_MARKERS)
 # From this many points on, markers would hide the line.
 _TOO_MANY_TO_MARK = 12
 # The labels of each quantity's real part and of its imaginary part over ω, and the latter's unit.
@@ -17,6 +18,10 @@ _PARTS = {
     "Z": ("|Resistance| (Ω/km)", "Inductance (mH/km)", 1e-3),
     "Y": ("|Conductance| (S/km)", "Capacitance (nF/km)", 1e-9),
 }
+
+
+def _marker(frequencies: RealArray, style: str) -> str:
+    return _MARKERS[style] if len(frequencies) < _TOO_MANY_TO_MARK else ""
 
 
 def curve(
@@ -29,24 +34,20 @@ def curve(
 ) -> None:
     """A line in order of frequency, with markers if its points are few."""
     order = np.argsort(frequencies)
-    if len(order) >= _TOO_MANY_TO_MARK:
-        marker = ""
-    elif style == "-":
-        marker = "o"
-    else:
-        marker = "x"
+    marker = _marker(frequencies, style)
     axes.plot(frequencies[order], values[order], style, marker=marker, color=color, label=label)
 
 
-def draw_first_row(
+def draw_row(
     loss: Axes,
     storage: Axes,
     frequencies: RealArray,
     conductors: Sequence[str],
     by_method: Mapping[str, ComplexArray],
     quantity: str = "Z",
+    row: int = 0,
 ) -> None:
-    """The first row of each matrix [frequency, i, j], in a line style of its own.
+    """One row of each matrix [frequency, i, j], in a line style of its own.
 
     That is R and L of a Z in Ω/m, or G and C of a Y in S/m.
     """
@@ -55,13 +56,13 @@ def draw_first_row(
     for index, (method, matrices) in enumerate(by_method.items()):
         style = _STYLES[index % len(_STYLES)]
         for column, conductor in enumerate(conductors[:MOST_CURVES]):
-            per_km = matrices[:, 0, column] * 1e3
+            per_km = matrices[:, row, column] * 1e3
             colour = f"C{column}"
             label = literal(conductor) if index == 0 else None
             curve(loss, frequencies, np.abs(per_km.real), style, colour, label)
             curve(storage, frequencies, per_km.imag / omega / storage_unit, style, colour)
-        storage.plot([], [], style, color="black", label=method)
-    loss.set_title(f"Between {literal(conductors[0])} and each conductor", fontsize="medium")
-    has_loss = any(matrices[:, 0].real.any() for matrices in by_method.values())
+        storage.plot([], [], style, marker=_marker(frequencies, style), color="black", label=method)
+    loss.set_title(f"Between {literal(conductors[row])} and each conductor", fontsize="medium")
+    has_loss = any(matrices[:, row].real.any() for matrices in by_method.values())
     finish(loss, FREQUENCY, loss_label, "xy" if has_loss else "x")
     finish(storage, FREQUENCY, storage_label, "x")

@@ -16,6 +16,8 @@ from earthreturn.ulm.selection import LeastSquares, Target, select
 # The fit aims at this share of the tolerance, which leaves room for the enforcement. If the result
 # misses the tolerance, the next share is tried.
 _AIMS = (0.5, 0.2, 0.08)
+# A fit that misses by this many times has data that are not causal, and no finer aim would help.
+_HOPELESS = 10.0
 # Samples to a decade: among real poles, among pairs, and at most where the delays' phases turn.
 _SMOOTH, _RESONANT, _DENSE = 12, 45, 130
 # The same for Yc, whose pairs are well damped.
@@ -191,7 +193,7 @@ def _propagation(section: Section, yc: Fit, true: Samples, aim: float) -> Fit:
     h_at_dc = (odd - yc_at_dc) @ np.linalg.inv(odd + yc_at_dc)
     target = target.extended(np.zeros(1), h_at_dc, _DC_WEIGHT * samples.room_weights[0] / aim)
     target = replace(target, sizes=_USUAL_RATIO / weights)
-    terms = select(target, candidates.for_propagation(section, groups), first=[])
+    terms = select(target, candidates.for_propagation(section, groups), first=[0])
     fit = LeastSquares(target, terms)
 
     model, passive = fit.best, False
@@ -208,7 +210,8 @@ def _best(attempt: Callable[[float], Fit], tolerance: float) -> Fit:
     fits = []
     for share in _AIMS:
         fits.append(attempt(share * tolerance))
-        if fits[-1].passive and fits[-1].error.max() <= tolerance:
+        error = fits[-1].error.max()
+        if (fits[-1].passive and error <= tolerance) or error > _HOPELESS * tolerance:
             break
     return min(fits, key=lambda fit: (not fit.passive, fit.error.max()))
 

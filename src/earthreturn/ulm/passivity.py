@@ -31,8 +31,12 @@ _PER_DECADE, _BEYOND, _TURN = 40, 100.0, 0.4
 _SAFE = 0.02
 # A delay's phase counts while its part of H is above this share of the room.
 _ALIVE = 1e-4
-_MOST_SCANNED = 60_000
-_MOST_ROUNDS, _MOST_NEW_CUTS, _TROUGH_STEP = 60, 250, 4
+_MOST_SCANNED = 40_000
+_MOST_ROUNDS, _MOST_NEW_CUTS = 60, 250
+# The search is given up if the scan is still incomplete after this many rounds.
+_MOST_INCOMPLETE = 4
+# A trough is cut at every so many points of the scan, and all troughs at no more than the second.
+_TROUGH_STEP, _IN_TROUGHS = 4, 60
 # Frequencies that are handled at once.
 _CHUNK = 4000
 # Modes that are alike trade a violation back and forth, unless this many old cuts are kept.
@@ -60,7 +64,10 @@ def scaled(matrices: Array, sizes: RealArray) -> Array:
 
 @dataclass(frozen=True)
 class Scales:
-    """What G and M± are measured against, as [frequency, conductor] at angular frequencies."""
+    """What G and M± are measured against, as [frequency, conductor] at angular frequencies.
+
+    The `room` is the size of 1 − H, and so of the most that a wave can lose in one passage.
+    """
 
     omega: RealArray
     admittance: RealArray
@@ -82,8 +89,8 @@ def _coarse_scan(*models: Rational) -> RealArray:
     return np.r_[0, np.geomspace(low, high, int(_PER_DECADE * np.log10(high / low)))]
 
 
-def _scan(yc: Rational, h: Rational, scales: Scales) -> RealArray:
-    """The angular frequencies at which passivity must be checked, ascending from DC.
+def _scan(yc: Rational, h: Rational, scales: Scales) -> tuple[RealArray, bool]:
+    """The angular frequencies at which to check passivity, from DC up, and whether they suffice.
 
     With G scaled to 1, M± ≥ 1 − |H|² − 2|H||B|, and |H| has a bound that no phase enters.
     """
@@ -105,7 +112,8 @@ def _scan(yc: Rational, h: Rational, scales: Scales) -> RealArray:
     longest = np.where(is_doubtful, (is_alive * delays[:, None]).max(axis=0), 0)
     turns = np.diff(omega) * np.maximum(longest[:-1], longest[1:]) / _TURN
     steps = np.ceil(turns * min(1, _MOST_SCANNED / max(turns.sum(), 1))).clip(1).astype(int)
-    return np.interp(np.arange(steps.sum() + 1), np.r_[0, np.cumsum(steps)], omega)
+    scanned = np.interp(np.arange(steps.sum() + 1), np.r_[0, np.cumsum(steps)], omega)
+    return scanned, turns.sum() <= _MOST_SCANNED
 
 
 def _dips(omega: RealArray, least: RealArray, below: float) -> RealArray:
@@ -124,17 +132,19 @@ def _dips(omega: RealArray, least: RealArray, below: float) -> RealArray:
 class Violations:
     """Eigenvalues that are too small, with their angular frequencies.
 
-    A change δ of the model's matrix raises one by Re Σ slopes[i, j]·δ[i, j].
+    A change δ of the model's matrix raises one by Re Σ slopes[i, j]·δ[i, j]. The search is not
+    `complete` if it would have taken too many frequencies.
     """
 
     values: RealArray
     omega: RealArray
-    slopes: ComplexArray
+    slopes: Array
+    complete: bool = True
 
     @property
     def is_passive(self) -> bool:
-        """Whether none is negative."""
-        return bool((self.values > 0).all())
+        """Whether none is negative, and none can have been missed."""
+        return self.complete and bool((self.values > 0).all())
 
 
 def _smallest(matrices: Array, sizes: RealArray, margin: float) -> tuple[RealArray, Array, Array]:
@@ -151,9 +161,12 @@ def _smallest(matrices: Array, sizes: RealArray, margin: float) -> tuple[RealArr
 def of_admittance(yc: Rational, scales: Scales, margin: float) -> Violations:
     """Where G is below the margin, as a share of Yc."""
     omega = _coarse_scan(yc)
+    least = np.linalg.eigvalsh(scaled(yc.at(1j * omega).real, scales.at(omega).admittance))[:, 0]
+    omega = np.r_[omega, _dips(omega, least[None], margin)]
     sizes = scales.at(omega).admittance
     values, (_, frequency), x = _smallest(yc.at(1j * omega).real[None], sizes, margin)
-    return Violations(values, omega[frequency], x[:, :, None] * x[:, None] + 0j)
+    # G must keep clear of zero between these frequencies too, so half the margin counts as none.
+    return Violations(values - margin / 2, omega[frequency], x[:, :, None] * x[:, None])
 
 
 def of_line(yc: Rational, h: Rational, scales: Scales, margin: float) -> Violations:
@@ -163,7 +176,7 @@ def of_line(yc: Rational, h: Rational, scales: Scales, margin: float) -> Violati
         here = scales.at(omega)
         return yc.at(1j * omega), h.at(1j * omega), here.admittance * here.room
 
-    omega = _scan(yc, h, scales)
+    omega, complete = _scan(yc, h, scales)
     least = []
     for chunk in np.array_split(omega, 1 + len(omega) // _CHUNK):
         admittance, propagation, sizes = matrices(chunk)
@@ -176,15 +189,17 @@ def of_line(yc: Rational, h: Rational, scales: Scales, margin: float) -> Violati
     omega = np.r_[
         _dips(omega, lowest, margin)[:_MOST_NEW_CUTS],
         omega[lowest.min(axis=0).argmin()],
-        in_troughs[:: max(_TROUGH_STEP, 4 * len(in_troughs) // _MOST_NEW_CUTS)],
+        in_troughs[:: max(_TROUGH_STEP, len(in_troughs) // _IN_TROUGHS)],
     ]
 
     admittance, propagation, sizes = matrices(omega)
     values, (sign, frequency), x = _smallest(loss_matrices(admittance, propagation), sizes, margin)
     admittance, propagation = admittance[frequency], propagation[frequency]
     signs = np.where(sign == 0, 1, -1)[:, None, None]
-    pull = (1j * signs * admittance.imag - admittance.real @ _adjoint(propagation)) @ x[..., None]
-    return Violations(values, omega[frequency], 2 * x.conj()[:, :, None] * pull[:, None, :, 0])
+    # A change δ of H changes xᴴ·M±·x by 2·Re(xᴴ·δ·v), with v = (±jB − G·Hᴴ)·x.
+    factor = 1j * signs * admittance.imag - admittance.real @ _adjoint(propagation)
+    v = np.einsum("fij,fj->fi", factor, x)
+    return Violations(values, omega[frequency], 2 * x.conj()[:, :, None] * v[:, None], complete)
 
 
 def first_active(section: Section, rounding: float) -> float:
@@ -217,10 +232,12 @@ def enforce(
     count = shape[0] * shape[1]
     step = np.zeros(count * shape[2] * shape[3])
     normals, levels = np.empty((0, len(step))), np.empty(0)
-    for _ in range(_MOST_ROUNDS):
+    for round_ in range(_MOST_ROUNDS):
         found = violations_of(model)
         if found.is_passive:
             return model, True
+        if not found.complete and (round_ >= _MOST_INCOMPLETE or not len(found.values)):
+            break
         functions = model.terms.functions(1j * found.omega).reshape(-1, count)
         new = np.empty((len(functions), count, *shape[2:]))
         for entries, triangle in fit.factors:

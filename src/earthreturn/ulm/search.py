@@ -6,12 +6,15 @@ from earthreturn.model.arrays import RealArray
 
 # Mixtures of entries that are this far below the error allowed need no fitting.
 _NEGLIGIBLE = 0.02
-# The sums are kept up by subtraction, and are formed anew once one has lost this many digits.
-_DIGITS_LOST = 1e-8
+# The sums are kept up by subtraction, and are formed anew once one has fallen to this share.
+_FALLEN = 1e-8
 
 
 class Search:
     """Functions [row, term, 2] and values [row, entry], less their parts along the terms taken.
+
+    The rows are already divided by the error allowed, and at `most` so many terms are taken. The
+    `price` is the error that a coefficient of 1 counts as.
 
     A coefficient's price is a row of its own, which is added when its term is taken. To remove a
     term from every candidate is slow, so that waits, and only the sums that `gains` needs follow.
@@ -23,6 +26,7 @@ class Search:
         self._functions = np.zeros((2 * functions.shape[1], self._rows + 2 * most))
         self._functions[:, : self._rows] = functions.reshape(self._rows, -1).T
         mixtures, sizes, _ = np.linalg.svd(values, full_matrices=False)
+        # The largest is always kept.
         needed = sizes > min(_NEGLIGIBLE, sizes[0] / 2)
         self.residual = np.pad((mixtures * sizes)[:, needed], [(0, 2 * most), (0, 0)])
         self._waiting = np.empty((len(self.residual), 0))
@@ -36,7 +40,7 @@ class Search:
         self._squares = np.einsum("fr,fr->f", functions, functions) + self._price**2
         self._overlaps = np.einsum("tr,tr->t", functions[0::2], functions[1::2])
         self._along = functions @ self.residual
-        self._reliable = _DIGITS_LOST * self._squares
+        self._reliable = _FALLEN * self._squares
 
     def take(self, terms: list[int]) -> None:
         """Fit these terms too."""
@@ -65,5 +69,6 @@ class Search:
         first, second = self._squares[0::2], self._squares[1::2]
         share = self._overlaps / first
         beyond_first = self._along[1::2] - share[:, None] * self._along[0::2]
+        # Rounding may leave nothing of the second, and must not pass for a gain.
         rest = np.maximum(second - share**2 * first, self._reliable[1::2])
         return (self._along[0::2] ** 2).sum(axis=1) / first + (beyond_first**2).sum(axis=1) / rest

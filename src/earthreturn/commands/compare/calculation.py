@@ -186,6 +186,9 @@ def _checked_names(case: Case, methods: Sequence[str], quantity: str) -> tuple[s
     if case.beyond_formulas:
         advice = "only 'fem' can, so use `line --method fem`, which estimates its own error"
     for name in names:
+        other = "Y" if quantity == "Z" else "Z"
+        if name in _FORMULAS[other]:
+            raise InputError(f"{name!r} is a formula for {other}; give --quantity {other}")
         if name not in known:
             raise InputError(unknown(f"method or formula for {quantity}", name, known))
         check_geometry(case, name if name in METHODS else "integral", advice)

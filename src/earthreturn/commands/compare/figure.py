@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from earthreturn.commands.compare.calculation import Comparison, matrix_of
 from earthreturn.plots.canvas import finish, panels
-from earthreturn.plots.spectra import FREQUENCY, curve, draw_first_row
+from earthreturn.plots.spectra import FREQUENCY, curve, draw_row
 
 # A logarithmic axis cannot show zero, so a difference is drawn no lower than rounding error.
 _LEAST_DIFFERENCE = 1e-16
@@ -15,7 +15,12 @@ _LEAST_ESTIMATE = 1e-8
 
 def _draw_methods(loss: Axes, storage: Axes, result: Comparison) -> None:
     by_method = {name: matrix_of(result.results[name]) for name in result.methods}
-    draw_first_row(loss, storage, result.frequencies, result.conductors, by_method, result.quantity)
+    row = 0
+    if result.quantity == "Y":
+        # The earth does not reach a screened core, so the row is the one that differs most.
+        found = next(iter(result.differences.values()))
+        row = int(found.entry[found.difference.argmax(), 0])
+    draw_row(loss, storage, result.frequencies, result.conductors, by_method, result.quantity, row)
 
 
 def _draw_differences(axes: Axes, result: Comparison) -> None:
@@ -35,7 +40,7 @@ def _draw_differences(axes: Axes, result: Comparison) -> None:
 
 
 def methods_figure(result: Comparison) -> Figure:
-    """R and L, or G and C, of the first row, by each method."""
+    """R and L, or G and C, of one row, by each method."""
     figure, (left, right) = panels(1, 2, result.case.title)
     _draw_methods(left, right, result)
     return figure
@@ -49,7 +54,7 @@ def differences_figure(result: Comparison) -> Figure:
 
 
 def draw(result: Comparison) -> Figure:
-    """The first row by each method, and their difference."""
+    """One row by each method, and their difference."""
     figure, (left, middle, right) = panels(1, 3, result.case.title, 4)
     _draw_methods(left, middle, result)
     _draw_differences(right, result)

@@ -4,11 +4,11 @@ from matplotlib.figure import Figure
 
 from earthreturn.commands.impedance.calculation import ImpedanceResult
 from earthreturn.plots.canvas import panels
-from earthreturn.plots.spectra import draw_first_row
+from earthreturn.plots.spectra import draw_row
 
 
 def draw(result: ImpedanceResult) -> Figure:
     """R and L of the first row."""
     figure, (left, right) = panels(1, 2, result.case.title)
-    draw_first_row(left, right, result.frequencies, result.conductors, {result.method: result.Z})
+    draw_row(left, right, result.frequencies, result.conductors, {result.method: result.Z})
     return figure

@@ -3,6 +3,7 @@
 import numpy as np
 
 from earthreturn.commands.impedance.calculation import solve_series, warn_if_unmet
+from earthreturn.integral.admittance import FORMULAS
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import Progress, part_of
@@ -22,6 +23,10 @@ def shunt_model(
     model = ShuntModel(
         IDEAL if earth_admittance is None else earth_admittance, method, tolerance, causal
     )
+    if model.earth in FORMULAS and case.beyond_formulas:
+        raise InputError(
+            f"the formula {model.earth!r} cannot treat {case.beyond_formulas}; use 'exact'"
+        )
     check_model(case, model)
     return model
 

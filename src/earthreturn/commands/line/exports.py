@@ -10,10 +10,13 @@ from earthreturn.commands.line.calculation import LineResult
 from earthreturn.commands.line.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
 from earthreturn.io.text import plain_name
 from earthreturn.model.arrays import ComplexArray, RealArray
-from earthreturn.model.units import percent_text
+from earthreturn.model.errors import warn
+from earthreturn.model.units import frequency_text, percent_text
 
 # Touchstone's own default, which every reader takes.
 REFERENCE_OHMS = 50.0
+# The user is warned of a conductance above this share of Y, which even PVC does not reach.
+_NOTICEABLE_CONDUCTANCE = 0.15
 
 
 def _comments(result: LineResult, what: str) -> list[str]:
@@ -60,6 +63,11 @@ def write_opendss(result: LineResult, path: Path, name: str) -> None:
             code += f"_{frequency:.10g}Hz".replace(".", "p").replace("+", "")
         # Left unstated, Rg and Xg would be those of an overhead line at 60 Hz, per 1000 ft.
         earth = 0j if term is None else complex(term.rg, term.xg) * 1e3
+        conductance = np.abs(y.real).max() / np.abs(y).max()
+        if conductance > _NOTICEABLE_CONDUCTANCE:
+            left_out = f"a LineCode has no conductance, which is {percent_text(conductance)} of Y"
+            warn(f"{left_out} at {frequency_text(frequency)}")
+            lines.append(f"! Not exact: {left_out}.")
         lines += [
             *_earth_term_comment(term),
             f"New LineCode.{code} nphases={len(z)} basefreq={frequency:.12g} units=km",

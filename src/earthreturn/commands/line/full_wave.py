@@ -54,8 +54,8 @@ def full_wave_modes(case: Case) -> FullWave:
         if len(missed) > _MOST_NAMED:
             named += f" and {len(missed) - _MOST_NAMED} more frequencies"
         warn(
-            f"the full wave has no root that could be found for some mode at {named}, which it "
-            "leaves out; that mode may leak into the ground or the air, and not be guided"
+            f"the full wave leaves out {named}, where the search found no root for some mode; the "
+            "usual cause is a mode that leaks into the ground or the air, and is not guided"
         )
     count = len(np.unique(contact[contact >= 0]))
     both = np.array([roots for roots in found if roots is not None], complex).reshape(-1, 2, count)

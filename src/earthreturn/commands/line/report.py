@@ -66,7 +66,13 @@ def _print_full_wave(found: FullWave) -> None:
             rows.append(
                 [frequency_text(frequency), mode + 1, gamma.real * 1e3, velocity / 1e6, off]
             )
-    headings = ["frequency", "mode", "attenuation (Np/km)", "velocity (m/us)", "'exact' is off by"]
+    headings = [
+        "frequency",
+        "mode",
+        "attenuation (Np/km)",
+        "velocity (m/us)",
+        "propagation by 'exact' off by",
+    ]
     table(headings, rows)
 
 

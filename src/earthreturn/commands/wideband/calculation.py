@@ -66,7 +66,10 @@ def _nodes(band: tuple[float, float], leak: float) -> RealArray:
     first = min(FREQUENCY_BOUNDS[0], leak / 100)
     last = max(_LEAST_GUIDE * top, min(_GUIDE * top, CHECKED_FREQUENCIES[1]))
     below = np.geomspace(first, low, int(_PER_DECADE_BELOW * np.log10(low / first)), endpoint=False)
-    return np.r_[below, np.geomspace(low, last, 1 + int(_PER_DECADE * np.log10(last / low)))]
+    within = np.geomspace(low, top, int(_PER_DECADE * np.log10(top / low)), endpoint=False)
+    return np.r_[
+        below, within, np.geomspace(top, last, 2 + int(_PER_DECADE * np.log10(last / top)))
+    ]
 
 
 def _warn_of_bonding(
@@ -100,7 +103,7 @@ def _warn_of_bonding(
         )
 
 
-def _warn_of_the_fit(fit: LineFit, top: float, tolerance: float) -> bool:
+def _warn_of_the_fit(fit: LineFit, earth: str, top: float, tolerance: float) -> bool:
     """Whether the data and the model are passive, and the tolerance met; if not, say so."""
     omega = fit.true.omega
     problems = []
@@ -119,6 +122,8 @@ def _warn_of_the_fit(fit: LineFit, top: float, tolerance: float) -> bool:
                 f"{name} misses the tolerance of {tolerance:g}: it is {percent_text(error.max())} "
                 f"off at {worst}"
             )
+    if problems and earth == "papadopoulos":
+        problems.append("the formula 'papadopoulos' is not causal, so no model follows it closely")
     if fit.dc_error > tolerance:
         problems.append(f"the DC resistance is {percent_text(fit.dc_error)} off")
     for problem in problems:
@@ -168,7 +173,7 @@ def wideband(
     low, top = _band(case, highest)
     leak = _LEAK_SHARE * min(tolerance, TOLERANCE) * low
     frequencies = _nodes((low, top), leak)
-    s, in_band = 2j * np.pi * frequencies, (frequencies >= low) & (frequencies <= top * 1.001)
+    s, in_band = 2j * np.pi * frequencies, (frequencies >= low) & (frequencies <= top)
 
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables", top)
@@ -186,7 +191,7 @@ def wideband(
         with one_thread():
             section = Section(s.imag, *rows, metres, 2 * np.pi * leak)
             fit = fit_line(section, (2 * np.pi * low, 2 * np.pi * top), tolerance)
-        fitted = _warn_of_the_fit(fit, top, tolerance)
+        fitted = _warn_of_the_fit(fit, model.earth, top, tolerance)
         progress(1.0)
 
     return WidebandModel(

@@ -150,8 +150,12 @@ def warn_of_the_line_model(case: Case, highest: float, live: Mask) -> None:
             shifts[frequency] = shift
         frequency /= np.sqrt(10)
     if shifts:
+        where = f"at {frequency_text(highest)}"
+        if min(shifts) < highest:
+            where += f", and down to about {frequency_text(min(shifts))}"
         warn(
-            f"from about {frequency_text(min(shifts))} the wave that returns through the earth "
-            f"departs from any line model, by up to about {percent_text(max(shifts.values()))} in "
-            "its propagation constant and more in its attenuation; `line --full-wave` measures it"
+            f"{where}, the wave "
+            "that returns through the earth departs from any line model, by up to about "
+            f"{percent_text(max(shifts.values()))} in its propagation constant and more in its "
+            "attenuation; `line --full-wave` measures it"
         )

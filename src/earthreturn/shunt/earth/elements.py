@@ -39,6 +39,7 @@ def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> Comple
     """εr·r·(∂V/∂r)/V at the surface of concentric insulation, for angular orders ν.
 
     In each band the mode is rᵛ plus an echo of r⁻ᵛ, and metal reflects it with the opposite sign.
+    The section is an outermost compartment, so its only metal is its first band.
     """
     stiffness: ComplexArray | None = None
     for band in section.bands:
@@ -59,6 +60,7 @@ class _Problem:
         self, exposed: Exposed, discs: Discs, mesh: Mesh, scene: Scene, s: ComplexArray
     ) -> None:
         self._exposed, self._discs, self._mesh, self._s = exposed, discs, mesh, s
+        # The soil around each cable; None in the air.
         self._around = [scene.parts[part].material for part in scene.region(scene.centres)]
         self._surroundings = cache(lambda order: Surroundings(mesh, order, self._highest(order)))
 
@@ -89,6 +91,7 @@ class _Problem:
         # An outgoing harmonic v acts as the charge 2|m|·εr·v on the rim, or εr·v for m = 0. What
         # arrives is the rim's potential less v.
         m = np.abs(np.concatenate([disc.m[0] for disc in discs]))
+        # In the electric twin, a medium's μr is 1 over its permittivity.
         permittivity = np.concatenate([np.full(disc.size, 1 / disc.mu_r) for disc in discs])
         between = response * np.maximum(2 * m, 1) * permittivity - np.diag(m > 0)
         cables = SideBySide.of(discs)
@@ -117,6 +120,7 @@ def capacitance(
 ) -> tuple[ComplexArray, RealArray]:
     """Y/s in F/m between the exposed conductors, and its relative error at each frequency."""
     discs, usual = Discs(exposed, s), first_order(tolerance)
+    # Each rim needs enough arcs to follow its highest port.
     arcs = 2 * np.pi * _highest_ports(exposed, discs, usual) / (usual * TURN_PER_ORDER)
     scene = Scene.of(case, Holes.solid(exposed.cables.centres, exposed.parted_radii, arcs))
     frequencies, floor = np.abs(s) / (2 * np.pi), error_floor(case, tolerance) + 1 / _METAL
@@ -125,6 +129,7 @@ def capacitance(
     for band in _bands(case, frequencies):
         mesh = mesh_with_rims(Sizing(case, scene, frequencies[band], tolerance, electric=True))
         problem = _Problem(exposed, discs, mesh, scene, s)
+        # A higher frequency needs at least the order of the one before.
         order = _FIRST_ORDER
         for frequency in band:
             before = problem.capacitance(frequency, order - 1)

@@ -23,6 +23,8 @@ _MOST_STEPS = 25
 _LONGEST_STEP = 0.2
 # Shapes that are as near to dependent as this are one mode that was found twice.
 _DEPENDENT = 1e-4
+# A mode that the full wave moves by less than this share needs no search.
+_UNMOVED = 1e-5
 
 
 class Remainder:
@@ -68,6 +70,8 @@ class ModeSearch:
     def _root(self, gamma: complex, shape: ComplexArray) -> tuple[complex, ComplexArray]:
         """Γ of one mode and its shape, by secant steps from the line model's."""
         mismatch, shape = self._mismatch(gamma, shape)
+        if abs(mismatch) < _UNMOVED * abs(gamma):
+            return gamma + mismatch, shape
         step = mismatch
         for _ in range(_MOST_STEPS):
             if abs(mismatch) < _SETTLED * abs(gamma):
@@ -86,7 +90,8 @@ class ModeSearch:
         except (Unsettled, ZeroDivisionError):
             return None
         gamma = np.array([root for root, _ in found])
-        for root in gamma:
+        # Coaxial modes are alike, and their shapes uncertain, but the earth does not move them.
+        for root in gamma[np.abs(gamma / start - 1) > _UNMOVED]:
             alike = [shape for other, shape in found if abs(other / root - 1) < 10 * _SETTLED]
             if np.linalg.svd(alike, compute_uv=False).min() < _DEPENDENT:
                 return None
