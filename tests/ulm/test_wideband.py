@@ -144,4 +144,4 @@ def test_bad_arguments(keys, words):
 def test_a_bare_wire_so_long_that_nothing_arrives():
     model = fitted(SINGLE.replace(cables=cables(wire(0.005, None), (0, 0.8))), 50e3)
     assert model.converged
-    assert abs(model.H.at([0, 50, 1e5])).max() < 1e-3
+    assert abs(model.H.at([1, 50, 1e5])).max() < 1e-3

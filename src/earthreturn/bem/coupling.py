@@ -85,6 +85,69 @@ def _near(green: Green, terms: list[Term], upper: Tubes, lower: Tubes) -> RealAr
     return mean
 
 
+def _closeness(
+    distance: RealArray, radius: RealArray, size: RealArray, tolerance: float
+) -> tuple[Mask, Mask]:
+    """Which pairs one Gauss point does not serve, and which not even two.
+
+    They are given by the distance of their middles, their larger radius, and √(h₁² + h₂²).
+    """
+    clearance = distance - _TUBE_REACH * radius
+    # Between two points, which have no size, the one-point rule is exact.
+    close = (clearance < _ONE_POINT_FACTOR / np.sqrt(tolerance) * size) & (size > 0)
+    return close, clearance < max(_ALWAYS_NEAR, _TWO_POINT_FACTOR / tolerance**0.25) * size
+
+
+def _integrated(
+    green: Green, terms: list[Term], upper: Tubes, lower: Tubes, near: Mask
+) -> RealArray:
+    """G in Ω of close pairs: in closed form if they are `near`, and else with two Gauss points."""
+    values = np.empty(len(near))
+    if near.any():
+        values[near] = _near(green, terms, upper[near], lower[near])
+    values[~near] = _gauss(terms, upper[~near], lower[~near], 2, with_singular=True)
+    return values
+
+
+def of_pairs(
+    green: Green,
+    targets: Tubes,
+    sources: Tubes,
+    rows: IndexArray,
+    columns: IndexArray,
+    tolerance: float,
+) -> RealArray:
+    """The entries [row, column] of G in Ω, by the same rules as the whole matrix."""
+    count = len(green.tops)
+    kinds = count * green.soil.layer_at(targets.middle[rows, 2])
+    kinds += green.soil.layer_at(sources.middle[columns, 2])
+    values = np.empty(len(rows))
+    for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+        here, there = divmod(kind, count)
+        terms, alike = (
+            green.terms(min(here, there), max(here, there)),
+            np.flatnonzero(kinds == kind),
+        )
+        for block in np.array_split(alike, 1 + len(alike) // _BLOCK):
+            upper, lower = targets[rows[block]], sources[columns[block]]
+            if here > there:
+                upper, lower = lower, upper
+            distance, radius = (
+                norm(upper.middle - lower.middle),
+                np.maximum(upper.radius, lower.radius),
+            )
+            close, near = _closeness(
+                distance, radius, np.hypot(upper.length, lower.length), tolerance
+            )
+            values[block[~close]] = between_points(
+                terms, upper.middle[~close], lower.middle[~close]
+            )
+            values[block[close]] = _integrated(
+                green, terms, upper[close], lower[close], near[close]
+            )
+    return values
+
+
 @dataclass(frozen=True)
 class _Pairs:
     """Entries [row, column] that one point does not serve. Two do not serve the `near` ones."""
@@ -117,8 +180,7 @@ class _Assembly:
         self.matrix = np.empty((len(targets), len(sources)))
         self._target_layer = green.soil.layer_at(targets.middle[:, 2])
         self._source_layer = green.soil.layer_at(sources.middle[:, 2])
-        self._one_point_beyond = _ONE_POINT_FACTOR / np.sqrt(tolerance)
-        self._two_points_beyond = max(_ALWAYS_NEAR, _TWO_POINT_FACTOR / tolerance**0.25)
+        self._tolerance = tolerance
         self._filled = 0
 
     def layer_pairs(self) -> Iterator[tuple[int, int]]:
@@ -174,12 +236,10 @@ class _Assembly:
         targets, sources = self._middles(rows, columns)
         distance = np.sqrt(sum((targets[..., k] - sources[:, k]) ** 2 for k in range(3)))
         radius = np.maximum(self.targets.radius[rows, None], self.sources.radius[columns])
-        clearance = distance - _TUBE_REACH * radius
         size = np.sqrt(self.targets.length[rows, None] ** 2 + self.sources.length[columns] ** 2)
-        # Between two points, which have no size, the one-point rule is exact.
-        i, j = np.nonzero((clearance < self._one_point_beyond * size) & (size > 0))
-        near = clearance[i, j] < self._two_points_beyond * size[i, j]
-        return _Pairs(rows[i], columns[j], near)
+        close, near = _closeness(distance, radius, size, self._tolerance)
+        i, j = np.nonzero(close)
+        return _Pairs(rows[i], columns[j], near[i, j])
 
     def _integrate(self, terms: list[Term], pairs: _Pairs, targets_above: bool) -> None:
         """Replace the entries of close pairs by their integrals."""
@@ -187,11 +247,7 @@ class _Assembly:
             upper, lower = self.targets[pairs.row], self.sources[pairs.column]
         else:
             upper, lower = self.sources[pairs.column], self.targets[pairs.row]
-        near = pairs.near
-        values = np.empty(len(near))
-        if near.any():
-            values[near] = _near(self.green, terms, upper[near], lower[near])
-        values[~near] = _gauss(terms, upper[~near], lower[~near], 2, with_singular=True)
+        values = _integrated(self.green, terms, upper, lower, pairs.near)
         self.matrix[pairs.row, pairs.column] = values
         if self.symmetric:
             self.matrix[pairs.column, pairs.row] = values

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from earthreturn.bem.joints import SLIVER, Miss
+from earthreturn.bem.joints import NEAR_FLOATING, SLIVER, Miss
 from earthreturn.bem.runs import Runs, wire_names
 from earthreturn.model.arrays import IndexArray
 from earthreturn.model.errors import warn
@@ -38,13 +38,24 @@ def _is_loose_end(runs: Runs, uses: IndexArray, run: int, along: float) -> bool:
     return bool(share * runs.tubes.length[run] < _NEAR_MISS and uses[node] == 1)
 
 
-def _describe(miss: Miss, runs: Runs, uses: IndexArray, names: list[str]) -> str | None:
+def _bridges(runs: Runs) -> IndexArray:
+    """The nodes [bridge, 2] at the ends of each link, and of each run that only crosses a gap."""
+    short = np.flatnonzero(runs.tubes.length < NEAR_FLOATING)
+    return np.vstack([runs.linked, *(runs.nodes[run][[0, -1]] for run in short)])
+
+
+def _describe(
+    miss: Miss, runs: Runs, uses: IndexArray, bridges: IndexArray, names: list[str]
+) -> str | None:
     """A near miss in words; None if it looks intended."""
     first, second = miss.first, miss.second
     same_wire = runs.wire[first] == runs.wire[second]
     if miss.gap >= _NEAR_MISS or (same_wire and abs(first - second) < _SAME_BEND):
         return None
     if np.isin(runs.nodes[first], runs.nodes[second]).any():
+        return None
+    on_each = [np.isin(bridges, runs.nodes[run]).any(axis=1) for run in (first, second)]
+    if (on_each[0] & on_each[1]).any():
         return None
     gap = f"{miss.gap * 1e3:.3g} mm"
     if _is_loose_end(runs, uses, first, miss.s):
@@ -59,7 +70,8 @@ def _describe(miss: Miss, runs: Runs, uses: IndexArray, names: list[str]) -> str
 def warn_of_near_misses(runs: Runs, misses: list[Miss], names: list[str]) -> bool:
     """Warn of wires that all but touch, and say whether there are any. `names` are by run."""
     uses = np.bincount(np.concatenate(runs.nodes))
-    described = [_describe(miss, runs, uses, names) for miss in misses]
+    bridges = _bridges(runs)
+    described = [_describe(miss, runs, uses, bridges, names) for miss in misses]
     found = [text for text in described if text is not None]
     if found:
         warn(
@@ -71,8 +83,10 @@ def warn_of_near_misses(runs: Runs, misses: list[Miss], names: list[str]) -> boo
 
 def warn_of_floating(runs: Runs, misses: list[Miss], wires: Sequence[Wire]) -> None:
     """Warn of bare metal that is fed nothing, and lies close to another network."""
+    if not misses:
+        return
     names = wire_names(wires)
-    links = np.concatenate([np.c_[nodes[:-1], nodes[1:]] for nodes in runs.nodes])
+    links = np.vstack([runs.linked, *(np.c_[nodes[:-1], nodes[1:]] for nodes in runs.nodes)])
     network_of_node = groups(len(runs.touched), links)
     network = network_of_node[[nodes[0] for nodes in runs.nodes]]
     # Of two networks the shorter is said to float, and one that is fed never is.

@@ -1,9 +1,9 @@
 """Where runs touch, overlap or all but touch, and the stations that this puts on them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from earthreturn.bem.lines import Tubes, dot, norm
 from earthreturn.bem.runs import Stretches
@@ -23,8 +23,6 @@ _SIDE_BY_SIDE = 4
 _ALL_OF_IT = 0.99
 # The least sin² of the angle between two runs, which keeps parallel ones from dividing by zero.
 _LEAST_SINE_SQUARED = 1e-24
-# Runs whose boxes are compared with all others at once, which bounds the memory.
-_RUNS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -38,25 +36,24 @@ class Miss:
     gap: float
 
 
-def _candidates(tubes: Tubes) -> Iterator[IndexArray]:
-    """Pairs i < j, as [pair, 2], whose boxes come within a near miss of each other."""
-    half = np.abs(tubes.span) / 2 + tubes.radius[:, None] + NEAR_FLOATING / 2
-    low, high = tubes.middle - half, tubes.middle + half
-    for start in range(0, len(low), _RUNS_AT_ONCE):
-        rows = slice(start, start + _RUNS_AT_ONCE)
-        meet = [
-            (low[rows, k, None] <= high[start:, k]) & (high[rows, k, None] >= low[start:, k])
-            for k in range(3)
-        ]
-        yield start + np.argwhere(np.triu(meet[0] & meet[1] & meet[2], 1))
+def nearby_pairs(tubes: Tubes, within: float) -> IndexArray:
+    """Pairs i < j, as [pair, 2] in order, whose surfaces may come within a distance in m."""
+    ends = np.stack([tubes.middle - tubes.span / 2, tubes.middle + tubes.span / 2], axis=1)
+    is_upright = (ends[:, 0, :2] == ends[:, 1, :2]).all(axis=1)
+    plan = np.where(is_upright, shapely.points(ends[:, 0, :2]), shapely.linestrings(ends[..., :2]))
+    # Each pair is found from its thicker run at least.
+    found = shapely.STRtree(plan).query(plan, "dwithin", within + 2 * tubes.radius)
+    i, j = np.unique(np.sort(found[:, found[0] != found[1]], axis=0), axis=1)
+    reach = np.abs(tubes.span[:, 2]) / 2 + tubes.radius + within / 2
+    return np.c_[i, j][np.abs(tubes.middle[i, 2] - tubes.middle[j, 2]) <= reach[i] + reach[j]]
 
 
-def _at(tubes: Tubes, along: RealArray) -> RealArray:
+def at_places(tubes: Tubes, along: RealArray) -> RealArray:
     """The points [..., xyz] at places (0 to 1) along the axes."""
     return tubes.middle + (along[..., None] - 0.5) * tubes.span
 
 
-def _closest(first: Tubes, second: Tubes) -> tuple[RealArray, RealArray, RealArray]:
+def closest(first: Tubes, second: Tubes) -> tuple[RealArray, RealArray, RealArray]:
     """Where along each of two runs (0 to 1) their axes come closest, and how close in m.
 
     It starts at the foot of the common perpendicular, and projects onto each run in turn.
@@ -65,8 +62,8 @@ def _closest(first: Tubes, second: Tubes) -> tuple[RealArray, RealArray, RealArr
     skew = dot(np.cross(second.middle - first.middle, second.span), normal)
     least = _LEAST_SINE_SQUARED * (first.length * second.length) ** 2
     foot = np.clip(0.5 + skew / np.maximum(dot(normal, normal), least), 0, 1)
-    t, _ = second.nearest(_at(first, foot))
-    s, offset = first.nearest(_at(second, t))
+    t, _ = second.nearest(at_places(first, foot))
+    s, offset = first.nearest(at_places(second, t))
     return s, t, norm(offset)
 
 
@@ -107,7 +104,7 @@ class Joints:
 
 
 @dataclass(frozen=True)
-class _Overlaps:
+class Overlaps:
     """For pairs of runs, the stretch along which the second lies beside the first.
 
     Attributes
@@ -124,34 +121,35 @@ class _Overlaps:
     inside: Mask
 
 
-def _overlaps(first: Tubes, second: Tubes) -> _Overlaps:
-    beside_start, _ = second.nearest(_at(first, np.zeros(len(first))))
-    beside_end, _ = second.nearest(_at(first, np.ones(len(first))))
+def overlaps_of(first: Tubes, second: Tubes) -> Overlaps:
+    """Those of each first run with its second."""
+    beside_start, _ = second.nearest(at_places(first, np.zeros(len(first))))
+    beside_end, _ = second.nearest(at_places(first, np.ones(len(first))))
     on_second = np.sort([beside_start, beside_end], axis=0)
-    on_first, offset = first.nearest(_at(second, on_second))
+    on_first, offset = first.nearest(at_places(second, on_second))
     apart = norm(offset).max(axis=0)
     share = on_second[1] - on_second[0]
     length = share * second.length
     on_the_axis = (share > _ALL_OF_IT) & (apart < SLIVER * first.radius)
     lengthwise = (length > _SIDE_BY_SIDE * first.radius) | on_the_axis
     touching = lengthwise & (apart <= first.radius + second.radius + SLACK)
-    return _Overlaps(on_first, on_second, length, touching, touching & (apart < first.radius))
+    return Overlaps(on_first, on_second, length, touching, touching & (apart < first.radius))
 
 
 def join_contacts(
     tubes: Tubes, joints: Joints, names: list[str]
 ) -> tuple[list[Stretches], list[Miss]]:
     """Join runs that touch. Returns each run's covered stretches, and the near misses."""
-    pairs: IndexArray = np.concatenate(list(_candidates(tubes)))
+    pairs = nearby_pairs(tubes, NEAR_FLOATING)
     earlier, later = pairs[:, 0], pairs[:, 1]
     # Of two runs that overlap, the thicker stays, or else the earlier. That one is i.
     earlier_stays = tubes.radius[earlier] >= tubes.radius[later]
     i = np.where(earlier_stays, earlier, later)
     j = np.where(earlier_stays, later, earlier)
     first, second = tubes[i], tubes[j]
-    s, t, distance = _closest(first, second)
+    s, t, distance = closest(first, second)
     gap = distance - first.radius - second.radius
-    overlaps = _overlaps(first, second)
+    overlaps = overlaps_of(first, second)
 
     covered: list[Stretches] = [[] for _ in range(len(tubes))]
     repeated = []
@@ -189,7 +187,7 @@ def join_covered(tubes: Tubes, joints: Joints, covered: list[Stretches]) -> None
     for run, stretches in enumerate(covered):
         for place in list(joints.stations[run]):
             if _is_covered(place, stretches):
-                places, offset = tubes.nearest(_at(tubes[run : run + 1], np.array([place])))
+                places, offset = tubes.nearest(at_places(tubes[run : run + 1], np.array([place])))
                 for other in np.flatnonzero(norm(offset) < tubes.radius).tolist():
                     joints.join(run, place, other, places[other])
 

@@ -10,7 +10,7 @@ from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.polylines import distances_along
 from earthreturn.bem.runs import Runs, wire_names
 from earthreturn.model.arrays import IndexArray, RealArray
-from earthreturn.model.errors import InputError
+from earthreturn.model.errors import InputError, Location
 from earthreturn.model.graphs import groups
 from earthreturn.model.network import Wire
 from earthreturn.model.soil import Soil
@@ -29,18 +29,23 @@ def _bond(wires: Sequence[Wire], wire_of_run: IndexArray, joints: Joints) -> lis
 
 
 def _feed(
-    tubes: Tubes, joints: Joints, injections: RealArray, origin: RealArray, names: list[str]
+    tubes: Tubes,
+    joints: Joints,
+    points: RealArray,
+    origin: RealArray,
+    names: list[str],
+    places: list[Location],
 ) -> list[int]:
-    """The station of each injection."""
+    """The station of each point on the metal. `places` says where the case gives each."""
     fed = []
-    for index, point in enumerate(injections):
+    for point, place in zip(points, places, strict=True):
         along, offset = tubes.nearest(point)
         gaps = norm(offset) - tubes.radius
         run = int(gaps.argmin())
         if gaps[run] > SLACK:
             nearest = ", ".join(f"{value:.10g}" for value in point - offset[run] + origin)
             reason = f"lies on no wire; the nearest point is [{nearest}] on {names[run]!r}"
-            raise InputError(reason, ("injections", index, "at"))
+            raise InputError(reason, place)
         fed.append(joints.add(run, along[run])[0])
     return fed
 
@@ -68,6 +73,7 @@ def lay_out(
     origin: RealArray,
     soil: Soil,
     injections: RealArray,
+    link_ends: RealArray,
 ) -> Runs:
     """Find where the wires cross interfaces, touch each other, and are fed.
 
@@ -79,7 +85,10 @@ def lay_out(
     joints = Joints(tubes, soil.tops[1:])
     covered, misses = join_contacts(tubes, joints, names)
     bonds = _bond(wires, wire_of_run, joints)
-    fed = _feed(tubes, joints, injections, origin, names)
+    places: list[Location] = [("injections", n, "at") for n in range(len(injections))]
+    fed = _feed(tubes, joints, injections, origin, names, places)
+    places = [("links", n // 2, "between", n % 2) for n in range(len(link_ends))]
+    linked = _feed(tubes, joints, link_ends, origin, names, places)
     join_covered(tubes, joints, covered)
 
     node = groups(joints.count, np.array(joints.links + bonds, int).reshape(-1, 2))
@@ -94,6 +103,7 @@ def lay_out(
         nodes=[node[[number for _, number in items]] for items in ordered],
         covered=covered,
         injected=node[fed],
+        linked=node[linked].reshape(-1, 2),
         distances=distances,
         touched=touching_radii(
             np.where(well_coated[wire_of_run], 0, tubes.radius), joints, node, covered

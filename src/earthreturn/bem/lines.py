@@ -59,7 +59,11 @@ class Tubes:
         return cls(at, np.zeros_like(at), np.zeros(len(at)))
 
     def __getitem__(self, rows: IndexArray | Mask | slice) -> "Tubes":
-        return Tubes(self.middle[rows], self.span[rows], self.radius[rows])
+        if isinstance(rows, slice):
+            return Tubes(self.middle[rows], self.span[rows], self.radius[rows])
+        # `take` copies whole rows, which is several times as fast as indexing.
+        indices = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Tubes(*(x.take(indices, axis=0) for x in (self.middle, self.span, self.radius)))
 
     def __len__(self) -> int:
         return len(self.radius)

@@ -1,17 +1,14 @@
 """The metal as a circuit: Kirchhoff's law at its nodes, and the soil's equations on top."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from earthreturn.model.arrays import IndexArray, RealArray
-from earthreturn.model.errors import InputError
 from earthreturn.model.graphs import groups
-
-# Rows of the dense matrix that are worked on at once, which keeps the temporary copies small.
-_ROWS_AT_ONCE = 256
 
 
 def _selection(column: IndexArray, columns: int) -> sparse.csr_array:
@@ -25,11 +22,13 @@ class Circuit:
 
     Nodal analysis: Dᵀ·diag(1/R)·D·V = I, where D[segment, node] gives the drop along each segment.
     `ends` is [segment, 2]. `network` labels the nodes. `mean[segment, node]` averages two ends.
+    The last so many `links` of the ends and the resistances are no segments, and leak nothing.
     """
 
-    def __init__(self, ends: IndexArray, resistance: RealArray) -> None:
-        self.ends = ends
-        self.resistance = resistance
+    def __init__(self, ends: IndexArray, resistance: RealArray, links: int = 0) -> None:
+        segments = len(ends) - links
+        self.ends = ends[:segments]
+        self.resistance = resistance[:segments]
         count = int(ends.max()) + 1
         self.network = groups(count, ends)
 
@@ -43,7 +42,7 @@ class Circuit:
 
         first = _selection(ends[:, 0], count)
         second = _selection(ends[:, 1], count)
-        self.mean = (first + second) / 2
+        self.mean = ((first + second) / 2)[:segments]
         self._drop = first - second
         self._conductance = 1 / np.where(resistance > 0, resistance, np.inf)
 
@@ -82,7 +81,7 @@ class Circuit:
             inner = Circuit(ends.reshape(-1, 2), section[perfect])
             left = (into - self._drop.T @ current)[nodes]
             current[perfect] = inner._ohmic_currents(left)
-        return current
+        return current[: len(self.ends)]
 
 
 @dataclass(frozen=True)
@@ -93,62 +92,20 @@ class State:
     potential: RealArray
 
 
-def add_circuit(matrix: RealArray, circuit: Circuit) -> None:
-    """Add the drop along the metal that each segment's leakage causes at every segment."""
-    if not circuit.resistive:
-        return
-    for start in range(0, len(matrix), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        unit_currents = circuit.mean[rows].T.toarray()
-        matrix[rows] += (circuit.mean @ circuit.rise(unit_currents)).T
-
-
-def _projected(matrix: RealArray, spread: sparse.csr_array) -> RealArray:
-    """SᵀAS, a few rows at a time. A column of S spans two segments."""
-    parts = np.array_split(np.arange(spread.shape[1]), 1 + len(matrix) // (2 * _ROWS_AT_ONCE))
-    return np.vstack([(spread[:, part].T @ matrix) @ spread for part in parts])
-
-
-def _solve_in_place(matrix: RealArray, right: RealArray, symmetric: bool) -> RealArray:
-    """A⁻¹·right, by Cholesky's factors or else LU, which overwrite the matrix."""
-    try:
-        # The transpose is in LAPACK's order, and so is factorised without a copy.
-        if symmetric:
-            factors = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
-            return linalg.cho_solve(factors, right, check_finite=False)
-        factors = linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
-        return linalg.lu_solve(factors, right, trans=1, check_finite=False)
-    except linalg.LinAlgError:
-        raise InputError(
-            "the wires crowd each other too closely for thin conductors; "
-            "remove those that run inside others, or use fewer segments"
-        ) from None
-
-
 def solve_state(
-    matrix: RealArray,
-    circuit: Circuit,
-    fed: RealArray,
-    outside: RealArray,
-    spread: sparse.csr_array | None,
-    symmetric: bool,
+    solve: Callable[[RealArray], RealArray], circuit: Circuit, fed: RealArray, outside: RealArray
 ) -> State:
     """Solve for currents `fed` into nodes and potentials `outside` from sources, as [..., load].
 
     The leakage I and each network's level U obey A·I = B·U + (the rise from `fed`) − `outside`,
-    where A is the `matrix` in Ω and B[segment, network] is 1 where a segment belongs.
-    With `spread`, the leakage is held to its columns. Without, the matrix is overwritten.
+    where `solve` applies A⁻¹, and B[segment, network] is 1 where a segment belongs.
     """
     networks = int(circuit.network.max()) + 1
     member = _selection(circuit.network, networks)
     belongs = (circuit.mean @ member).toarray()
     right = np.c_[belongs, circuit.mean @ circuit.rise(fed) - outside]
-    if spread is None:
-        found = _solve_in_place(matrix, right, symmetric)
-    else:
-        found = spread @ _solve_in_place(_projected(matrix, spread), spread.T @ right, symmetric)
     # The leakage for 1 V on each network, and that for each load with every level at 0.
-    unit, driven = np.hsplit(found, [networks])
+    unit, driven = np.hsplit(solve(right), [networks])
     # Each network's level is the one at which it leaks all that it is fed.
     level = np.linalg.solve(belongs.T @ unit, member.T @ fed - belongs.T @ driven)
     leakage = driven + unit @ level

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy.spatial import KDTree
 
-from earthreturn.bem.coupling import coupling
-from earthreturn.bem.green import Green
 from earthreturn.bem.lines import Tubes, norm
+from earthreturn.bem.surface import Potential
 from earthreturn.model.arrays import IndexArray, RealArray
 from earthreturn.model.soil import Soil
 
 # Pairs of a point and a segment held at once.
 _BLOCK = 1_000_000
+# Segments whose lengths are within this ratio are searched together, for so many nearest middles.
+_LENGTH_RATIO, _CANDIDATES = 4.0, 12
 # The correction beside a wire reaches at least this many radii, however short the segment.
 _LEAST_REACH = 4
 
@@ -36,36 +37,40 @@ class Field:
 
     def potential(self, points: RealArray) -> RealArray:
         """The potential in V at points [point, xyz]."""
-        green = self._green(points)
-        blocks = np.array_split(points, 1 + len(points) * len(self.tubes) // _BLOCK)
-        return np.concatenate([self._corrected(green, block) for block in blocks])
-
-    def _green(self, points: RealArray) -> Green:
-        """The soil's images, for a box about the points, the sources and the wires' surfaces."""
-        tubes = self.tubes
-        starts, ends = tubes.middle - tubes.span / 2, tubes.middle + tubes.span / 2
-        held = np.vstack([points, self.sources, starts, ends])
-        margin = 2 * float(tubes.radius.max(initial=0))
-        diagonal = float(np.hypot(*np.ptp(held, axis=0)[:2]))
-        return Green(self.soil, diagonal + margin, float(held[:, 2].max()) + margin)
-
-    def _summed(self, green: Green, points: RealArray) -> RealArray:
-        """V = Σ G·I at each point, over the segments and the sources."""
-        at = Tubes.points(points)
-        to_sources = coupling(green, at, Tubes.points(self.sources), self.tolerance)
-        to_segments = coupling(green, at, self.tubes, self.tolerance)
-        return to_segments @ self.leakage + to_sources @ self.currents
+        # Points beside a wire are also taken at its surface, which is within a diameter of it.
+        margin = 2 * float(self.tubes.radius.max(initial=0))
+        corners = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+        corners[0, 2] = 0
+        summed = Potential(
+            self.soil,
+            self.tubes,
+            self.leakage,
+            self.sources,
+            self.currents,
+            corners,
+            self.tolerance,
+        )
+        return self._corrected(summed, points)
 
     def _nearest(self, points: RealArray) -> IndexArray:
-        """The segment whose surface is nearest to each point."""
+        """The segment whose surface is nearest to each point, of those that may be near enough.
+
+        Long and short segments are searched apart, since a middle says little of a long one.
+        """
         tubes = self.tubes
-        gaps = cdist(points, tubes.middle)
-        # Only a segment that could beat the nearest middle is measured exactly.
-        i, j = np.nonzero(gaps - tubes.length / 2 - tubes.radius <= gaps.min(axis=1, keepdims=True))
-        _, offset = tubes[j].nearest(points[i])
-        gaps.fill(np.inf)
-        gaps[i, j] = norm(offset) - tubes.radius[j]
-        return gaps.argmin(axis=1)
+        size = np.floor(np.log(tubes.length) / np.log(_LENGTH_RATIO))
+        candidates = []
+        for rows in (np.flatnonzero(size == alike) for alike in np.unique(size)):
+            counts = np.arange(1, 1 + min(_CANDIDATES, len(rows)))
+            candidates.append(rows[KDTree(tubes.middle[rows]).query(points, counts)[1]])
+        nearest = np.empty(len(points), int)
+        near = np.hstack(candidates)
+        for block in np.array_split(np.arange(len(points)), 1 + near.size // _BLOCK):
+            gaps = (
+                norm(tubes[near[block]].nearest(points[block, None])[1]) - tubes.radius[near[block]]
+            )
+            nearest[block] = near[block, gaps.argmin(axis=1)]
+        return nearest
 
     def _metal_at(self, segment: IndexArray, along: RealArray) -> RealArray:
         """The metal's potential in V at places (0 to 1), on the parabola through its three."""
@@ -80,14 +85,14 @@ class Field:
         soil = resistivity[layer] * np.log(reach) / (2 * np.pi)
         return soil / (soil + self.coating[segment])
 
-    def _corrected(self, green: Green, points: RealArray) -> RealArray:
+    def _corrected(self, summed: Potential, points: RealArray) -> RealArray:
         """The potential in V, made to meet the metal's at the surface of the nearest wire.
 
         The segments meet it only on average, and leave a local shortfall ΔV. At r from an axis of
         radius a, ΔV·(1 − ln(r/a)/ln(reach)) is added, out to half a segment's length. A coating
         takes its own share of ΔV, as one resistance in series does.
         """
-        potential = self._summed(green, points)
+        potential = summed.at(points)
         if not len(self.tubes):
             return potential
         nearest = self._nearest(points)
@@ -102,7 +107,7 @@ class Field:
         # A wire's side may stand above the ground, where the potential mirrors that below.
         surface[:, 2] = np.abs(surface[:, 2])
         outside_coating = metal - self.coating[nearest] * self.leakage[nearest] / tubes.length
-        shortfall = outside_coating[beside] - self._summed(green, surface)
+        shortfall = outside_coating[beside] - summed.at(surface)
         shortfall *= self._soil_share(nearest[beside], reach[beside])
         potential[beside] += shortfall * (1 - np.log(radii[beside]) / np.log(reach[beside]))
         return np.where(radii <= 1, metal, potential)

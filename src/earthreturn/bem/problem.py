@@ -10,24 +10,30 @@ from earthreturn.bem.layout import lay_out
 from earthreturn.bem.lines import norm
 from earthreturn.bem.polylines import corners_of
 from earthreturn.bem.runs import wire_names
-from earthreturn.bem.segments import Segments, between_stations, graded_to_ends, graded_to_points
+from earthreturn.bem.segments import (
+    Segments,
+    between_stations,
+    graded_to_ends,
+    graded_to_points,
+    lopsided,
+)
 from earthreturn.model.arrays import IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError
 from earthreturn.model.network import Wire
 
-# The dense matrices of this many segments take 3 GB.
-MOST_SEGMENTS = 16_000
+# This many segments take about 3 GB, once compressed.
+MOST_SEGMENTS = 500_000
 # Up to this many segments, every stretch between stations starts with four.
 _ROOMY = 4_000
 
 
 def check_count(count: int) -> None:
-    """Refuse more segments than the limit, with the memory that they would need."""
+    """Refuse more segments than the limit."""
     if count > MOST_SEGMENTS:
         raise InputError(
-            f"the network needs {count:,} segments and {12 * count**2 / 1e9:,.1f} GB of memory; "
-            f"the limit is {MOST_SEGMENTS:,} segments, so give fewer wires or `segments`"
+            f"the network needs {count:,} segments; the limit is {MOST_SEGMENTS:,}, which "
+            "take about 3 GB of memory, so give fewer wires or `segments`"
         )
 
 
@@ -56,11 +62,14 @@ class Problem:
         self.source_currents = np.array([source.current for source in case.sources])
         self.injected = np.array([injection.current for injection in case.injections])
 
-        self.runs = lay_out(wires, corners, self.origin, self.soil, self.injections)
+        self.link_resistances = np.array([link.resistance for link in case.links])
+        link_ends = self._local([point for link in case.links for point in link.between])
+
+        self.runs = lay_out(wires, corners, self.origin, self.soil, self.injections, link_ends)
         warn_of_straddling(self.runs, self.soil, wire_names(wires))
         self._check_sources()
         self.counts = np.array([wire.segments or 0 for wire in wires])[self.runs.wire]
-        held = np.vstack([self.sources, *(self._local(wire.points) for wire in wires)])
+        held = np.vstack([self.sources, self._local([x for wire in wires for x in wire.points])])
         reach = float(np.hypot(*np.ptp(held, axis=0)[:2]))
         self.green = Green(self.soil, reach, held[:, 2].max())
 
@@ -98,7 +107,8 @@ class Problem:
         if roomy:
             long = segments.tubes.length > 2 * segments.shortest()
             segments = segments.cut(free[segments.run] & long)
-        segments = graded_to_ends(segments, free, self.soil.tops[1:], self.tolerance)
+        levels = self.soil.tops[1:]
+        segments = graded_to_ends(segments, free, levels, self.tolerance)
         segments = graded_to_points(segments, free, np.r_[self.sources, self.probes])
         # A coated wire leaks too little for its mean to notice an electrode beside it.
         coated = np.array([wire.coating > 0 for wire in self.wires])[self.runs.wire]
@@ -106,4 +116,4 @@ class Problem:
             bare = self.runs.tubes[~coated]
             electrodes = np.r_[bare.middle - bare.span / 2, bare.middle + bare.span / 2]
             segments = graded_to_points(segments, free & coated, electrodes)
-        return segments.cut(free[segments.run], None if roomy else 0.25)
+        return segments.cut(free[segments.run], None if roomy else lopsided(segments, levels))

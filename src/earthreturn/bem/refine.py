@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from earthreturn.bem.equations import MOST_DENSE
 from earthreturn.bem.estimate import Estimate, difference, estimate
 from earthreturn.bem.problem import MOST_SEGMENTS, Problem
 from earthreturn.bem.segments import Segments
@@ -54,6 +55,7 @@ def _refine(
 ) -> tuple[Solution, float]:
     """Halve the pairs on the runs with no count until the tolerance is met, or cannot be."""
     segments = problem.first_segments(counts)
+    most = MOST_DENSE if midpoint else MOST_SEGMENTS
     errors = []
     for round_ in range(_MOST_ROUNDS):
         report = part_of(progress, 1 - 0.5**round_, 1 - 0.5 ** (round_ + 1))
@@ -71,7 +73,7 @@ def _refine(
         if found.error <= problem.tolerance or stalled:
             break
         cuts = _plan(found, most_cuts, problem.tolerance)[solution.pair]
-        if not cuts.any() or (2**cuts).sum() > MOST_SEGMENTS:
+        if not cuts.any() or (2**cuts).sum() > most:
             break
         segments = _cut(segments, cuts, room, solution.pair)
     return solution, found.error

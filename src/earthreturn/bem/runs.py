@@ -18,6 +18,7 @@ class Runs:
     `covered[run]` lists the stretches that repeat other metal, and are left out.
     `distances[run]` are those of its start and end along its wire. `touched[node]` is the second
     largest radius of the runs that touch there, or 0 where none do, as at a mere bond.
+    `linked[link]` are the two nodes that each resistance joins.
     """
 
     tubes: Tubes
@@ -26,6 +27,7 @@ class Runs:
     nodes: list[IndexArray]
     covered: list[Stretches]
     injected: IndexArray
+    linked: IndexArray
     distances: RealArray
     touched: RealArray
 

@@ -26,6 +26,8 @@ _SAME_DEPTH, _SAME_POINT = 1e-9, 1e-7
 # A singular end costs a few percent of its segment's share of the leakage, so that share may be
 # this many times the tolerance.
 _END_ALLOWANCE = 30
+# More singular ends than this share the current so widely that the estimate alone may grade them.
+_FEW_ENDS = 2_000
 # A carpet of more probes than this must not fill the memory, and gets about so many segments.
 _CARPET, _CARPET_SEGMENTS = 30, 1000
 # No probe calls for segments shorter than this many radii; `probes` corrects the field there.
@@ -78,7 +80,7 @@ class Segments:
         share[uneven & second_end] = 1 - 1 / _END_RATIO
         return share
 
-    def cut(self, chosen: Mask, at: float | None = None) -> "Segments":
+    def cut(self, chosen: Mask, at: RealArray | None = None) -> "Segments":
         """Cut the chosen segments in two, at a share of their length or else toward a station."""
         share = self._toward_stations() if at is None else at
         places = (self.low + share * (self.high - self.low))[chosen]
@@ -126,7 +128,12 @@ def between_stations(runs: Runs, counts: IndexArray) -> Segments:
     # The nodes of the even cuts come last, and touch nothing.
     touched = np.r_[runs.touched, 0][np.minimum(used, len(runs.touched))]
     return Segments(
-        runs=replace(runs, injected=np.searchsorted(used, runs.injected), touched=touched),
+        runs=replace(
+            runs,
+            injected=np.searchsorted(used, runs.injected),
+            linked=np.searchsorted(used, runs.linked),
+            touched=touched,
+        ),
         run=np.repeat(np.arange(len(lows)), [len(part) for part in lows]),
         low=np.concatenate(lows),
         high=np.concatenate(highs),
@@ -154,7 +161,7 @@ def _singular_places(tubes: Tubes, levels: RealArray) -> RealArray:
 def graded_to_ends(segments: Segments, free: Mask, levels: RealArray, tolerance: float) -> Segments:
     """Shorten the free runs' segments toward loose ends, and the interfaces at these depths."""
     singular = _singular_places(segments.tubes, levels)
-    if not len(singular):
+    if not 0 < len(singular) <= _FEW_ENDS:
         return segments
     tree = KDTree(singular)
     shortest = _END_ALLOWANCE * tolerance * segments.tubes.length.sum() / len(singular)
@@ -167,6 +174,15 @@ def graded_to_ends(segments: Segments, free: Mask, levels: RealArray, tolerance:
         if not chosen.any():
             return segments
         segments = segments.cut(chosen)
+
+
+def lopsided(segments: Segments, levels: RealArray) -> RealArray:
+    """The share at which to cut each segment so that a pair shows its leakage's change: a quarter
+    from its start, or from its end if that is singular."""
+    tubes = segments.tubes
+    singular = KDTree(_singular_places(tubes, levels))
+    ends_there = singular.query(tubes.middle + tubes.span / 2)[0] < _SAME_POINT
+    return np.where(ends_there, 1 - 1 / _END_RATIO, 1 / _END_RATIO)
 
 
 def graded_to_points(segments: Segments, free: Mask, points: RealArray) -> Segments:

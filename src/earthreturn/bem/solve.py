@@ -7,13 +7,15 @@ coating. The two are equal on average over each segment (Galerkin's method), or 
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from earthreturn.bem.coupling import coupling
+from earthreturn.bem.equations import equations_of
 from earthreturn.bem.lines import Tubes
-from earthreturn.bem.metal import Circuit, State, add_circuit, solve_state
+from earthreturn.bem.metal import Circuit, State, solve_state
 from earthreturn.bem.problem import Problem, check_count
 from earthreturn.bem.profiles import Profile, stretch_starts
 from earthreturn.bem.segments import Segments, pair_up
@@ -69,18 +71,19 @@ def solve_segments(
 ) -> Solution:
     """Solve every load. Neighbours are merged only on the runs that are `paired`."""
     check_count(len(segments.run))
-    tubes = segments.tubes
-    green = problem.green
-    circuit = Circuit(segments.ends, problem.per_segment(segments, "resistance") * tubes.length)
+    tubes, green = segments.tubes, problem.green
+    resistance = np.r_[
+        problem.per_segment(segments, "resistance") * tubes.length, problem.link_resistances
+    ]
+    linked = segments.runs.linked
+    circuit = Circuit(np.vstack([segments.ends, linked]), resistance, links=len(linked))
     targets = Tubes.points(tubes.middle) if midpoint else tubes
-
-    matrix = coupling(green, targets, tubes, problem.tolerance, part_of(progress, 0, 0.8))
     # Even leakage makes the metal's potential sag below the mean of a segment's two ends.
     sag = circuit.resistance / (8 if midpoint else 12)
-    coating = problem.coating_resistance(segments) / tubes.length
-    matrix[np.diag_indices_from(matrix)] += coating + sag
-    self_resistance = np.diagonal(matrix).copy()
-    add_circuit(matrix, circuit)
+    own = problem.coating_resistance(segments) / tubes.length + sag
+    equations = equations_of(
+        green, targets, tubes, circuit, own, problem.tolerance, part_of(progress, 0, 0.8)
+    )
 
     fed = _loads(circuit, segments.runs.injected, problem.injected)
     from_each_source = coupling(green, Tubes.points(problem.sources), targets, problem.tolerance)
@@ -88,13 +91,13 @@ def solve_segments(
     outside[:, 0] = problem.source_currents @ from_each_source
 
     pair = pair_up(segments, paired)
-    # The merged solve comes first, because the full one overwrites the matrix.
-    spread = even_spread(pair, tubes.length)
-    merged_state = solve_state(matrix, circuit, fed, outside, spread, symmetric=not midpoint)
-    state = solve_state(matrix, circuit, fed, outside, None, symmetric=not midpoint)
+    # The merged solve comes first, because the full one may overwrite the matrix.
+    merged = partial(equations.solve_merged, even_spread(pair, tubes.length))
+    merged_state = solve_state(merged, circuit, fed, outside)
+    state = solve_state(equations.solve, circuit, fed, outside)
     source_level = float(np.mean(np.abs(problem.source_currents) @ from_each_source))
     return Solution(
-        segments, circuit, state, merged_state, pair, fed, outside, source_level, self_resistance
+        segments, circuit, state, merged_state, pair, fed, outside, source_level, equations.diagonal
     )
 
 

@@ -61,12 +61,16 @@ class Handler(Runner, Generic[ResultType]):
         """Refuse a path given with -o before the work, and not after it."""
         check_file(path, self.command.name, self.command.formats)
 
+    def passes(self, result: ResultType, given: Arguments) -> bool:
+        """Whether the exit status is 0."""
+        return result.converged
+
     def write_output(self, result: ResultType, path: Path) -> None:
         """Write to a path given with -o. A kind that fills a folder overrides this."""
         self.save(result, path)
 
     def run(self, given: Arguments) -> int:
-        """Check the outputs, calculate, write and report. The status is 1 if not converged."""
+        """Check the outputs, calculate, write and report. The status is 1 unless it `passes`."""
         for path in given.outputs:
             check_not_an_input(path, given)
             self.check_output(path, given)
@@ -77,7 +81,7 @@ class Handler(Runner, Generic[ResultType]):
             write_each(given.outputs, partial(self.write_output, result))
         finally:
             self._print(result)
-        return 0 if result.converged else 1
+        return 0 if self.passes(result, given) else 1
 
     def save(self, result: ResultType, path: Path) -> None:
         """Write one file, whole or not at all, in the format that its extension names."""

@@ -3,12 +3,13 @@
 import os
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from earthreturn import examples
 from earthreturn.io.text import decode, read_bytes
 from earthreturn.io.toml_hints import BACKSLASH, explain
 from earthreturn.model.case import Case, layer_tables
-from earthreturn.model.errors import InputError, in_file
+from earthreturn.model.errors import InputError, Location, in_file, within
 from earthreturn.model.soil import Soil
 
 _MOST_MEGABYTES = 20
@@ -40,14 +41,37 @@ def load_case(source: str | os.PathLike[str]) -> Case:
             raise InputError(f"is not valid TOML: {explain(text, str(error))}") from None
         mesh = data.get("mesh")
         if isinstance(mesh, dict) and isinstance(mesh.get("file"), str):
-            mesh["file"] = _mesh_path(path.parent, mesh["file"])
+            mesh["file"] = _beside(path.parent, mesh["file"], ("mesh", "file"))
+        if "drawings" in data:
+            _read_drawings(data, path.parent)
         return Case(**data)
 
 
-def _mesh_path(folder: Path, name: str) -> str:
+def _read_drawings(data: dict[str, Any], folder: Path) -> None:
+    """Put the drawings' wires in their place, so that the case no longer needs their files."""
+    from earthreturn.io.drawings import Drawing, load_wires
+
+    tables = data.pop("drawings")
+    lists = (tables, data.setdefault("wires", []), data.setdefault("remarks", []))
+    if not all(isinstance(x, list) for x in lists) or not all(isinstance(x, dict) for x in tables):
+        raise InputError("must be a list of tables, as [[drawings]] makes", ("drawings",))
+    drawings = []
+    for index, table in enumerate(tables):
+        with within("drawings", index):
+            drawing = Drawing(**table)
+        drawings.append(
+            drawing.replace(file=_beside(folder, drawing.file, ("drawings", index, "file")))
+        )
+    wires, remarks = load_wires(*drawings)
+    data["wires"] += wires
+    data["remarks"] += remarks
+
+
+def _beside(folder: Path, name: str, key: Location) -> str:
+    """The path of a file that a case in this folder names."""
     # TOML reads "meshes\trench.msh" without complaint, as a name with a tab in it.
     if any(character in name for character in "\b\t\n\f\r"):
-        raise InputError(f"{name!r} holds a control character; {BACKSLASH}", ("mesh", "file"))
+        raise InputError(f"{name!r} holds a control character; {BACKSLASH}", key)
     return str((folder / name).absolute())
 
 

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Sized
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -10,15 +11,17 @@ from pydantic import BeforeValidator, PlainSerializer, model_validator
 
 from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.assembly import Assembly
-from earthreturn.model.base import Model, check_size, check_unique
+from earthreturn.model.base import Model, Name, check_size, check_unique
 from earthreturn.model.bonding import Bonding
 from earthreturn.model.cables import Cable, Design
+from earthreturn.model.earthing import Grid, Loop, Rods, wires_of
 from earthreturn.model.entries import Entry, entries_of, notes_of
 from earthreturn.model.errors import InputError, unknown
 from earthreturn.model.groups import Group
 from earthreturn.model.layout import Layout
-from earthreturn.model.network import Ground, Injection, Point3, Source, Wire
+from earthreturn.model.network import Ground, Injection, Link, Point3, Source, Wire
 from earthreturn.model.rings import NEEDS_METAL
+from earthreturn.model.safety import Safety
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.terrain import MeshFile, Point2, Polygon, as_complex, check_surface
 from earthreturn.model.units import FREQUENCY_BOUNDS, Frequency, to_si
@@ -32,6 +35,8 @@ _ENDLESS = 4e9
 _RANGE_KEYS = ("from", "to", "per_decade")
 # A number of steps that is whole but for rounding gets no further step.
 _STEP_ROUNDING = 1e-9
+# A large site takes a second to turn into wires, and its results ask for them again and again.
+_wires_of = lru_cache(maxsize=4)(wires_of)
 
 
 def check_format(version: object) -> None:
@@ -116,6 +121,11 @@ class Case(Model):
         polyline of (x, depth) in m, which goes on level beyond its ends.
     bonding : how `line` connects the conductors.
     wires, grounds, sources, injections : a buried network and what drives it.
+    grids, rings, rods : each `Grid`, `Loop` and `Rods` stands for wires, which follow `wires`.
+    links : resistances between points of the metal.
+    safety : the `Safety` by which `leakage` judges the touch and step voltages.
+    profiles : what its figure follows: wires by name, and lines on the surface as two (x, y).
+    remarks : notes that go with a network's results, such as what was read from a drawing.
     probes : points (x, y, depth) in m where the soil's potential is wanted.
     scheme : "midpoint" for the leakage scheme of Proskurowski and Linde (1982).
     """
@@ -137,6 +147,13 @@ class Case(Model):
     title: str = ""
     format: int = FORMAT
     groups: tuple[Group, ...] = ()
+    links: tuple[Link, ...] = ()
+    grids: tuple[Grid, ...] = ()
+    rings: tuple[Loop, ...] = ()
+    rods: tuple[Rods, ...] = ()
+    safety: Safety | None = None
+    profiles: tuple[Name | tuple[Point2, Point2], ...] = ()
+    remarks: tuple[str, ...] = ()
 
     def __init__(self, /, *values: object, **keys: object) -> None:
         # First, because a newer file's unknown keys are not the cause to report.
@@ -157,6 +174,7 @@ class Case(Model):
         check_size(count, MAX_CABLES, "cables")
         if self.all_cables:
             self._check_cables()
+        self.all_wires  # noqa: B018 (refuses rods around a name that is not there)
         return self
 
     def _check_cables(self) -> None:
@@ -183,6 +201,11 @@ class Case(Model):
     def all_cables(self) -> tuple[Cable, ...]:
         """The `cables`, and after them those of the `groups`."""
         return tuple(entry.cable for entry in self._entries)
+
+    @property
+    def all_wires(self) -> tuple[Wire, ...]:
+        """The `wires`, and after them those of the `grids`, the `rings` and the `rods`."""
+        return self.wires + _wires_of(self.grids, self.rings, self.rods)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -261,7 +284,7 @@ def check_case(case: object, cables: bool = False) -> None:
     if not isinstance(case, Case):
         raise InputError(f"{case!r} is no Case; read a file with load_case first", ("case",))
     if cables and not case.all_cables and case.mesh is None:
-        hint = "; for its wires, use `leakage`" if case.wires else ""
+        hint = "; for its wires, use `leakage`" if case.all_wires else ""
         raise InputError(f"is missing; add at least one [[cables]]{hint}", ("cables",))
     if cables and not case.frequencies:
         raise InputError("is missing; add frequencies = [50] or a range", ("frequencies",))

@@ -1,11 +1,12 @@
 """Buried networks of thin wires, and the currents that drive them."""
 
-from typing import Annotated, Any, Self
+import math
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BeforeValidator, model_validator
 
 from earthreturn.model.base import Model, Name
-from earthreturn.model.errors import InputError
+from earthreturn.model.errors import InputError, within
 from earthreturn.model.units import (
     CoatingResistance,
     Coordinate,
@@ -13,12 +14,18 @@ from earthreturn.model.units import (
     Current,
     Length,
     Resistance,
+    Resistivity,
     WireResistance,
     to_si,
 )
 
 # In m. Points closer than the least length that a case may give are one point.
 _SAME_POINT = 1e-6
+# A rectangle acts as a round wire of radius w·(0.25 + 0.34·(t/w)^0.83). That is exact for a thin
+# strip and a square, and within 2 % of the conformal map between them.
+_OF_WIDTH, _OF_THICKNESS, _THICKNESS_POWER = 0.25, 0.3402, 0.83
+
+Table = TypeVar("Table", bound=Model)
 
 
 def _buried(point: Any) -> Any:
@@ -34,7 +41,55 @@ def _buried(point: Any) -> Any:
 Point3 = Annotated[tuple[Coordinate, Coordinate, Coordinate], BeforeValidator(_buried)]
 
 
-class Wire(Model):
+class _Concrete(Model):
+    radius: Length
+    resistivity: Resistivity
+
+
+class _Strip(Model):
+    width: Length
+    thickness: Length
+
+
+class Conductor(Model):
+    """Round metal with a `radius` and a `coating`. It also takes the keys `strip` and `concrete`,
+    and turns each into those two."""
+
+    def __init__(self, /, *values: object, **keys: Any) -> None:
+        keys = dict(zip(type(self).model_fields, values, strict=False), **keys)
+        if len(values) > len(type(self).model_fields):
+            raise TypeError(f"{type(self).__name__} was given too many arguments")
+        if "strip" in keys:
+            if "radius" in keys:
+                raise InputError("a strip has no radius; leave it out", ("radius",))
+            strip = _table(_Strip, "strip", keys.pop("strip"))
+            thin, wide = sorted([strip.width, strip.thickness])
+            keys["radius"] = (
+                _OF_WIDTH * wide + _OF_THICKNESS * wide * (thin / wide) ** _THICKNESS_POWER
+            )
+        if "concrete" in keys and "radius" in keys:
+            concrete = _table(_Concrete, "concrete", keys.pop("concrete"))
+            with within("radius"):
+                metal = to_si(keys["radius"], "m", 1e-6, 1e9)
+            if concrete.radius <= metal or keys.get("coating"):
+                raise InputError("must be larger than the metal, which must be bare", ("concrete",))
+            # The concrete is a coating, with the resistance of a cylinder around the metal.
+            keys["coating"] = (
+                concrete.resistivity * concrete.radius * math.log(concrete.radius / metal)
+            )
+            keys["radius"] = concrete.radius
+        keys.pop("concrete", None)
+        super().__init__(**keys)
+
+
+def _table(kind: type[Table], key: str, value: object) -> Table:
+    with within(key):
+        if not isinstance(value, dict):
+            raise InputError(f"{value!r} must be a table of {' and '.join(kind.model_fields)}")
+        return kind(**value)
+
+
+class Wire(Conductor):
     """A thin conductor along a polyline in the soil. Wires that touch or cross are joined.
 
     Attributes
@@ -46,6 +101,10 @@ class Wire(Model):
     coating : Ω·m² of its coating; 0 is bare.
     segments : the number for each straight run; with none they are chosen to meet the tolerance.
     bond : wires with one label are linked, ideally, at their first points.
+    strip : in place of the radius, ``{"width": ..., "thickness": ...}`` in m. It becomes the radius
+        of the round wire that has the same resistance to earth.
+    concrete : ``{"radius": ..., "resistivity": ...}`` of concrete around the metal. It becomes the
+        wire's radius and coating.
     """
 
     points: tuple[Point3, ...]
@@ -83,6 +142,13 @@ class Injection(Model):
 
     at: Point3
     current: Current
+
+
+class Link(Model):
+    """A `resistance` in Ω, which leaks nothing, `between` two points (x, y, depth) of metal."""
+
+    between: tuple[Point3, Point3]
+    resistance: Resistance
 
 
 class Ground(Model):

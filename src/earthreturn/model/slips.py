@@ -202,15 +202,17 @@ def _is_too_resistive(wire: Wire) -> bool:
 def _network_slips(case: Case) -> Iterator[str]:
     # A grid repeats one wire many times, and one warning serves for all.
     seen = set()
-    for index, wire in enumerate(case.wires):
+    kinds = ("wires", "grids", "rings", "rods")
+    entries = [(f"{key}[{n}]", x) for key in kinds for n, x in enumerate(getattr(case, key))]
+    for place, wire in entries:
         if (wire.radius, wire.resistance) in seen:
             continue
         seen.add((wire.radius, wire.resistance))
         if wire.radius > LARGEST_RADIUS:
-            yield _radius_slip(f"wires[{index}]", wire.radius, "wire")
+            yield _radius_slip(place, wire.radius, "wire")
         elif _is_too_resistive(wire):
             yield (
-                f"wires[{index}].resistance is taken as {wire.resistance:g} ohm/m, but at a radius "
+                f"{place}.resistance is taken as {wire.resistance:g} ohm/m, but at a radius "
                 f"of {wire.radius:g} m no metal is so poor; write "
                 f'"{wire.resistance:g} ohm/km" if you mean that'
             )

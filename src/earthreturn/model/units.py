@@ -171,6 +171,9 @@ def _count(value: object) -> int:
 FREQUENCY_BOUNDS = (1e-6, 1e10)
 Coordinate = Annotated[float, _quantity("m", -1e9, 1e9)]
 Length = Annotated[float, _quantity("m", 1e-6, 1e9)]
+Depth = Annotated[float, _quantity("m", 0, 1e9)]
+Duration = Annotated[float, _quantity("s", 1e-3, 1e9)]
+Mass = Annotated[float, _quantity("kg", 0, 1e9)]
 Frequency = Annotated[float, _quantity("Hz", *FREQUENCY_BOUNDS)]
 Resistivity = Annotated[float, _quantity("ohm*m", 1e-12, 1e12)]
 Conductivity = Annotated[float, _quantity("S/m", 1e-12, 1e12)]

@@ -44,7 +44,7 @@ def check_drawable(case: Case) -> None:
         )
     if case.all_cables:
         return
-    if case.wires or case.grounds:
+    if case.all_wires or case.grounds:
         hint = "to draw a buried network, use `leakage` with -o FILE.png"
     else:
         hint = "add at least one [[cables]] or [[groups]]; `example` prints cases to start from"

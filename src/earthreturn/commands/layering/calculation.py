@@ -10,7 +10,8 @@ from earthreturn.bem.grounds import rod_for
 from earthreturn.commands.fit_soil.calculation import SoilFit, soil_of
 from earthreturn.commands.impedance.calculation import check_geometry, warn_of_range
 from earthreturn.commands.impedance.filaments import warn_of_filaments
-from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, leakage
+from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
+from earthreturn.commands.leakage.safety import Exposure
 from earthreturn.integral.cables import add_internal, filaments_of
 from earthreturn.integral.earth import external_impedance
 from earthreturn.model.arrays import ComplexArray, RealArray
@@ -67,6 +68,19 @@ class Earthing:
     high: float | None
 
 
+@dataclass(frozen=True)
+class VoltageBand:
+    """The worst "touch" or "step" `voltage` in V, that in the top layer alone, its 95 % band, and
+    its `limit`."""
+
+    kind: str
+    voltage: float
+    top_layer_voltage: float
+    low: float | None
+    high: float | None
+    limit: float
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LayeringResult(Result):
     """What the layers do to the case's `cables` (Ω/m) and to its `networks` (Ω)."""
@@ -76,6 +90,8 @@ class LayeringResult(Result):
     case: Case = field(repr=False)
     # The readings behind the soil, if it was fitted.
     sounding: Sounding | None = field(default=None, repr=False, metadata=ADDED)
+    # The touch and step voltages, if the case has a `safety`.
+    voltages: tuple[VoltageBand, ...] = field(default=(), metadata=ADDED)
 
 
 def _top_layer(soil: Soil) -> Layer:
@@ -167,7 +183,7 @@ def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalen
 def _resistances_over(
     alternatives: RealArray, resistances: Callable[[Soil], RealArray], progress: Progress
 ) -> list[RealArray]:
-    """The networks' resistances in Ω, in enough of the soils [soil, parameter] to span them all.
+    """The resistances and voltages, in enough of the soils [soil, parameter] to span them all.
 
     Each solve is dear. The first soils are the ends of the parameters' intervals, and give a trend
     ln R = c + Σ aₖ·ln pₖ. Only the two that it ranks lowest and the two highest are solved besides.
@@ -186,39 +202,50 @@ def _resistances_over(
     return values
 
 
+def _exposures(result: LeakageResult) -> dict[str, Exposure]:
+    """The worst touch and the worst step, where there are any."""
+    if result.safety is None:
+        return {}
+    found = {"touch": result.safety.touch, "step": result.safety.step}
+    return {kind: exposure for kind, exposure in found.items() if exposure is not None}
+
+
 def _earthing(
     case: Case, alternatives: RealArray, progress: Progress
-) -> tuple[tuple[Earthing, ...], bool]:
-    """Each energised network's resistances, and whether every solve met its tolerance."""
+) -> tuple[tuple[Earthing, ...], tuple[VoltageBand, ...], bool]:
+    """Each energised network's resistances, the voltages, and whether all solves converged."""
     # A ground is the rod that has its resistance in this soil, and stays that rod in the others.
     rods = [rod_for(case, index, DEFAULT_TOLERANCE) for index in range(len(case.grounds))]
-    case = case.replace(cables=(), groups=(), probes=(), grounds=(), wires=[*case.wires, *rods])
+    case = case.replace(
+        cables=(), groups=(), probes=(), grounds=(), profiles=(), wires=[*case.wires, *rods]
+    )
     solves = [leakage(case)]
     found = solves[0].networks
     energised = [index for index, network in enumerate(found) if network.resistance]
 
-    def resistances(soil: Soil) -> RealArray:
-        result = leakage(case.replace(soil=soil))
-        solves.append(result)
-        return np.array([result.networks[index].resistance for index in energised])
+    def values(result: LeakageResult) -> RealArray:
+        voltages = [exposure.voltage for exposure in _exposures(result).values()]
+        return np.array([*(result.networks[index].resistance for index in energised), *voltages])
 
-    own = np.array([found[index].resistance for index in energised])
+    def resistances(soil: Soil) -> RealArray:
+        solves.append(leakage(case.replace(soil=soil)))
+        return values(solves[-1])
+
+    own = values(solves[0])
     top = resistances(Soil([_top_layer(case.layered_soil)]))
     others = []
-    if len(alternatives) and energised:
+    if len(alternatives) and len(own):
         others = _resistances_over(alternatives, resistances, progress)
     in_every_soil = np.array([own, *others])
-    rows = [
-        Earthing(
-            wire=found[index].wires[0],
-            resistance=float(own[k]),
-            top_layer_resistance=float(top[k]),
-            low=float(in_every_soil[:, k].min()) if others else None,
-            high=float(in_every_soil[:, k].max()) if others else None,
-        )
-        for k, index in enumerate(energised)
-    ]
-    return tuple(rows), all(solve.converged for solve in solves)
+
+    def band(k: int) -> tuple[float, float, float | None, float | None]:
+        low, high = float(in_every_soil[:, k].min()), float(in_every_soil[:, k].max())
+        return float(own[k]), float(top[k]), low if others else None, high if others else None
+
+    rows = [Earthing(found[index].wires[0], *band(k)) for k, index in enumerate(energised)]
+    exposures = enumerate(_exposures(solves[0]).items(), start=len(energised))
+    voltages = [VoltageBand(kind, *band(k), exposure.limit) for k, (kind, exposure) in exposures]
+    return tuple(rows), tuple(voltages), all(solve.converged for solve in solves)
 
 
 def _warn_of_fit(case: Case, fit: SoilFit) -> None:
@@ -243,11 +270,11 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
     ----------
     case : with `cables` and `frequencies`, or `wires` and `injections`, or both.
     fit : from `fit_soil`. Its soil replaces the case's, and its uncertainty gives a 95 % band on
-        Z (in Ω/m) and on each network's resistance (in Ω).
+        Z (in Ω/m) on each network's resistance (in Ω), and on the voltages of `safety` (in V).
     progress : called with the fraction that is done.
     """
     check_case(case)
-    check_case(case, cables=bool(case.all_cables) or not (case.wires or case.grounds))
+    check_case(case, cables=bool(case.all_cables) or not (case.all_wires or case.grounds))
     check_geometry(case, "integral", "`layering` needs it, so use `impedance` on each soil")
     if not case.all_cables and not case.injections:
         raise InputError("is missing; a network needs one to have a resistance", ("injections",))
@@ -264,15 +291,19 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
             cables = _equivalent(case, others, part_of(progress, 0, middle))
             warn_of_filaments(case, cables.Z)
         networks: tuple[Earthing, ...] = ()
+        voltages: tuple[VoltageBand, ...] = ()
         converged = True
         if case.injections:
-            networks, converged = _earthing(case, alternatives, part_of(progress, middle, 1))
+            networks, voltages, converged = _earthing(
+                case, alternatives, part_of(progress, middle, 1)
+            )
     return LayeringResult(
         cables=cables,
         networks=networks,
+        voltages=voltages,
         converged=converged,
         warnings=tuple(notes),
-        notes=case.notes,
+        notes=(*case.notes, *case.remarks),
         case=case,
         sounding=None if fit is None else fit.sounding,
     )

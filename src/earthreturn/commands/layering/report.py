@@ -39,3 +39,9 @@ def print_report(result: LayeringResult) -> None:
             [n.wire, n.resistance, n.top_layer_resistance, n.low, n.high] for n in result.networks
         ]
         table(["network", "resistance (ohm)", "top layer alone", "95 % low", "95 % high"], rows)
+    if result.voltages:
+        rows = [
+            [v.kind, v.voltage, v.top_layer_voltage, v.low, v.high, v.limit]
+            for v in result.voltages
+        ]
+        table(["worst", "voltage (V)", "top layer alone", "95 % low", "95 % high", "limit"], rows)

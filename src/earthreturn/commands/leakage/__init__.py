@@ -2,6 +2,7 @@
 
 from earthreturn.commands.command import Command, Runner
 from earthreturn.commands.flags import CASE, TOLERANCE, output
+from earthreturn.commands.leakage.flags import CHECK
 from earthreturn.io.formats import COMMON_FORMATS
 
 _FORMATS = (*COMMON_FORMATS, ".vtu")
@@ -15,8 +16,8 @@ def _load() -> Runner:
 
 COMMAND = Command(
     name="leakage",
-    purpose="potentials and currents of a buried network",
-    flags=(CASE, TOLERANCE, output(*_FORMATS)),
+    purpose="potentials, currents and safety of a buried network",
+    flags=(CASE, TOLERANCE, CHECK, output(*_FORMATS)),
     formats=_FORMATS,
     package=__name__,
     load=_load,

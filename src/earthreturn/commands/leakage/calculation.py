@@ -13,11 +13,14 @@ from earthreturn.bem.runs import wire_names
 from earthreturn.bem.solve import Solution
 from earthreturn.commands.leakage.along import Along, coating_peaks
 from earthreturn.commands.leakage.result import LeakageResult, Network, Reading, soil_potential
+from earthreturn.commands.leakage.safety import judge
 from earthreturn.commands.leakage.segments import Segments
+from earthreturn.commands.leakage.site import Site
 from earthreturn.model.arrays import IndexArray, RealArray
+from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
-from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.slips import warn_of_slips
 
 __all__ = [
@@ -43,6 +46,8 @@ _CANCELLED = 1e-12
 _PLACE_DECIMALS = 9
 # An end within this depth, in m, is at the surface, where its face leaks nothing.
 _AT_SURFACE = 1e-9
+# A figure has room for this many profiles.
+_MOST_PROFILES = 12
 # Keeps a network that leaks nothing from dividing by zero.
 _TINY = 1e-300
 
@@ -168,7 +173,7 @@ def _shortfall(wanted: float, error: float, own_segments: bool, midpoint: bool) 
 
 def _check(case: Case) -> None:
     check_case(case)
-    if not case.wires and not case.grounds:
+    if not case.all_wires and not case.grounds:
         raise InputError("is missing; a network needs at least one [[wires]]", ("wires",))
     if not any([s.current for s in case.sources] + [i.current for i in case.injections]):
         raise InputError(
@@ -178,6 +183,14 @@ def _check(case: Case) -> None:
         raise InputError(
             f"the leakage solver cannot treat {case.special_geometry}; it needs level layers"
         )
+    check_size(len(case.profiles), _MOST_PROFILES, "profiles")
+    names = wire_names(case.all_wires)
+    for index, profile in enumerate(case.profiles):
+        if isinstance(profile, str) and names.count(profile) != 1:
+            reason = unknown("wire", profile, names[:_MOST_PROFILES])
+            if profile in names:
+                reason = f"several wires are named {profile!r}; give each its own name"
+            raise InputError(reason, ("profiles", index))
 
 
 def leakage(
@@ -187,7 +200,8 @@ def leakage(
 
     Parameters
     ----------
-    case : needs `wires`, and `sources` or `injections`.
+    case : needs `wires` or `grids`, and `sources` or `injections`. With `safety`, the worst touch
+        and step voltages are found to 1 % and judged.
     tolerance : the relative error allowed in the metal's potentials, currents and coating
         voltages. By default it is 1e-3, and wires with their own `segments` are not held to it.
     progress : called with the fraction that is done.
@@ -199,7 +213,10 @@ def leakage(
     midpoint = case.scheme == "midpoint"
     with gathered_warnings() as notes:
         warn_of_slips(case, "network")
-        wires = [*case.wires, *(rod_for(case, index, aim) for index in range(len(case.grounds)))]
+        wires = [
+            *case.all_wires,
+            *(rod_for(case, index, aim) for index in range(len(case.grounds))),
+        ]
         problem = Problem(case, wires, aim)
         solution, error = solve_network(problem, midpoint, progress)
         own_segments = bool(problem.counts.any())
@@ -208,6 +225,9 @@ def leakage(
             warn(_shortfall(wanted, error, own_segments, midpoint))
         segments = _segments(problem, solution)
         _warn_of_end_faces(segments, solution)
+        safety, safety_met = None, True
+        if case.safety is not None:
+            safety, safety_met = judge(Site(case, segments, aim), case.safety, error)
     at_injections = solution.state.potential[solution.segments.runs.injected, 0]
     at_probes = soil_potential(case, segments, np.reshape(case.probes, (-1, 3)), aim)
     return LeakageResult(
@@ -217,7 +237,9 @@ def leakage(
         probes=_readings(case.probes, at_probes),
         error_estimate=error,
         tolerance=wanted,
-        converged=error <= wanted or not binding,
+        safety=safety,
+        converged=(error <= wanted and safety_met) or not binding,
+        notes=case.remarks,
         warnings=tuple(notes),
         case=case,
     )

@@ -8,9 +8,11 @@ from earthreturn.commands.flags import TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
 from earthreturn.commands.leakage.calculation import LeakageResult, leakage
+from earthreturn.commands.leakage.flags import CHECK
 from earthreturn.commands.leakage.report import print_report
 from earthreturn.io.tables import Columns
 from earthreturn.model.conventions import Progress
+from earthreturn.model.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +24,14 @@ class LeakageHandler(Handler[LeakageResult]):
     result_type = LeakageResult
 
     def calculate(self, given: Arguments, progress: Progress) -> LeakageResult:
-        return leakage(read_case(given), given[TOLERANCE], progress)
+        case = read_case(given)
+        if given[CHECK] and case.safety is None:
+            raise InputError("is missing; --check needs a standard and a duration", ("safety",))
+        return leakage(case, given[TOLERANCE], progress)
+
+    def passes(self, result: LeakageResult, given: Arguments) -> bool:
+        fails_the_check = given[CHECK] and result.safety is not None and not result.safety.safe
+        return result.converged and not fails_the_check
 
     def report(self, result: LeakageResult) -> None:
         print_report(result)

@@ -5,8 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from earthreturn.commands.leakage.calculation import LeakageResult, Network, Segments
+from earthreturn.commands.leakage.safety import SafetyResult
+from earthreturn.model.safety import Safety
 from earthreturn.terminal.text import Row, say, table
 from earthreturn.terminal.values import MOST_ROWS, place_text
+
+_STANDARDS = {"ieee80": "IEEE Std 80", "en50522": "EN 50522"}
 
 
 def _print_networks(networks: Sequence[Network]) -> None:
@@ -62,6 +66,30 @@ def _print_leakiest(segments: Segments) -> None:
     say(f"Most current leaves {names[by_wire.argmax()]}: {by_wire.max():.4g} A.")
 
 
+def _print_safety(found: SafetyResult, rules: Safety) -> None:
+    kinds = [("touch", found.touch), ("step", found.step)]
+    kinds += [("transferred", exposure) for exposure in found.transferred]
+    rows: list[Row] = [
+        [
+            kind,
+            x.wire,
+            round(x.voltage, 1),
+            round(x.limit, 1),
+            f"{100 * x.margin:+.0f} %",
+            place_text(x.at[:2]),
+        ]
+        for kind, x in kinds
+        if x is not None
+    ]
+    say("")
+    table(["worst", "metal", "voltage (V)", "limit (V)", "margin", "at (m)"], rows)
+    standard = _STANDARDS[rules.standard]
+    verdict = "SAFE" if found.safe else "NOT SAFE"
+    margin = f"{100 * found.margin:+.1f} %"
+    say(f"{verdict} by {standard} for {rules.duration:g} s, with a margin of {margin}.")
+    say(f"Touch voltages count over {found.area:,.0f} m2. The standard's figures are second-hand.")
+
+
 def print_report(result: LeakageResult) -> None:
     """The networks, and the readings at injections and probes."""
     _print_networks(result.networks)
@@ -74,3 +102,5 @@ def print_report(result: LeakageResult) -> None:
         say(f"Showing {MOST_ROWS} rows of each table; -o FILE writes them all.")
     _print_leakiest(result.segments)
     say(f"{len(result.segments.length):,} segments; error estimate {result.error_estimate:.1e}.")
+    if result.safety is not None and result.case.safety is not None:
+        _print_safety(result.safety, result.case.safety)

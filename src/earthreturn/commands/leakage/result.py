@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.probes import Field
 from earthreturn.commands.leakage.along import Along, values_along
+from earthreturn.commands.leakage.safety import SafetyResult
 from earthreturn.commands.leakage.segments import Segments, coating_resistance
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.case import Case
@@ -59,7 +60,8 @@ class LeakageResult(Result):
     """A solved network: its `segments`, `networks`, and readings at `injections` and `probes`.
 
     `error_estimate` is the relative error of the metal's potentials, its currents and its coating
-    voltages, each against the largest of its network. Units are V, A, m and Ω.
+    voltages, each against the largest of its network. Units are V, A, m and Ω. `safety` is the
+    verdict, if the case has a `Safety`.
     """
 
     segments: Segments = field(repr=False)
@@ -68,6 +70,7 @@ class LeakageResult(Result):
     probes: tuple[Reading, ...]
     error_estimate: float
     tolerance: float
+    safety: SafetyResult | None = field(default=None, metadata=ADDED)
     case: Case = field(repr=False)
 
     def potential(self, points: ArrayLike) -> RealArray:

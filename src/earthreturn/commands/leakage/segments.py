@@ -57,7 +57,8 @@ def middle_distances(segments: Segments) -> RealArray:
 
 def wire_property(case: Case, segments: Segments, key: str) -> RealArray:
     """A wire's property for each of its segments; 0 for the rod of a ground."""
-    names = wire_names(case.wires)
+    wires = case.all_wires
+    names = wire_names(wires)
     starts_a_wire = np.r_[True, np.diff(middle_distances(segments)) <= 0]
     values = np.zeros(len(segments.wire))
     index = -1
@@ -68,7 +69,7 @@ def wire_property(case: Case, segments: Segments, key: str) -> RealArray:
             while index < len(names) and names[index] != name:
                 index += 1
         if index < len(names):
-            values[row] = getattr(case.wires[index], key)
+            values[row] = getattr(wires[index], key)
     return values
 
 

@@ -80,7 +80,7 @@ def _warn_of_trouble(records: list[Record]) -> None:
 
 
 def _default_method(case: Case) -> str:
-    has_network = case.wires or case.grounds
+    has_network = case.all_wires or case.grounds
     return "leakage" if has_network and not case.all_cables else default_method(case)
 
 

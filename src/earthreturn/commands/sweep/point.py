@@ -27,6 +27,13 @@ def _leakage_columns(result: LeakageResult) -> Columns:
         add("injection", f"injection {number}", injection.potential)
     for number, probe in enumerate(result.probes, 1):
         add("probe", f"probe {number}", probe.potential)
+    if result.safety is not None:
+        safety = result.safety
+        for kind, found in (("touch", safety.touch), ("step", safety.step)):
+            if found is not None:
+                add(kind, f"worst {kind}", found.voltage)
+        for found in safety.transferred:
+            add("transferred", found.wire or "", found.voltage)
     table["error_estimate"] = [result.error_estimate] * len(table["kind"])
     return table
 

@@ -1,0 +1,141 @@
+"""The matrix G of a large network, and its field, without a number for every pair.
+
+Pieces in neighbouring boxes are integrated as in the dense matrix. All others meet by `far_field`.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from earthreturn.bem.boxes import NEIGHBOURS, Boxes, Pieces, in_boxes
+from earthreturn.bem.coupling import of_pairs
+from earthreturn.bem.far_field import FarField, Tree, levels_for
+from earthreturn.bem.green import Green
+from earthreturn.bem.lines import Tubes
+from earthreturn.model.arrays import RealArray
+from earthreturn.model.conventions import Progress, quiet
+from earthreturn.model.soil import Soil
+
+# Over a whole solve, a box and a piece cost about as much as this many near pairs.
+_PAIRS_A_BOX, _PAIRS_A_PIECE = 900, 30
+# A box is at least this many radii wide, so that a tube is a line beyond its neighbours; and at
+# least this share of the depth of the metal in one layer, which bounds its nodes.
+_LEAST_RADII, _LEAST_OF_DEPTH = 20, 1 / 3
+_WIDTH_RATIO = 1.3
+# The soil's tables must reach across four of the widest boxes, diagonally.
+_REACH = 6.0
+
+
+def _depths(soil: Soil, *parts: Tubes) -> dict[int, tuple[float, float]]:
+    """The least and the greatest depth of these tubes in each layer that holds any."""
+    middle = np.concatenate([part.middle[:, 2] for part in parts])
+    half = np.concatenate([np.abs(part.span[:, 2]) / 2 for part in parts])
+    layers = soil.layer_at(middle)
+    return {
+        layer: ((middle - half)[layers == layer].min(), (middle + half)[layers == layer].max())
+        for layer in np.unique(layers).tolist()
+    }
+
+
+def _extent(*parts: Tubes) -> float:
+    """The side in m of a square that holds these tubes in plan."""
+    ends = [part.middle + side * part.span for part in parts for side in (-0.5, 0.5)]
+    return max(float(np.ptp(np.vstack(ends)[:, :2], axis=0).max()), 1.0)
+
+
+def cheapest_pieces(tubes: Tubes, soil: Soil) -> Pieces:
+    """The tubes in boxes of the width at which the near pairs and the boxes cost least."""
+    deepest = max(bottom - top for top, bottom in _depths(soil, tubes).values())
+    least = max(_LEAST_RADII * tubes.radius.max(), _LEAST_OF_DEPTH * deepest)
+    width = max(_extent(tubes) / 4, least)
+    tried: list[tuple[float, Pieces]] = []
+    while width >= least and (not tried or tried[-1][0] < 1.5 * min(cost for cost, _ in tried)):
+        pieces = Pieces.of(tubes, width)
+        cost = _PAIRS_A_BOX * len(pieces.boxes) + _PAIRS_A_PIECE * len(pieces.tubes)
+        tried.append((cost + pieces.boxes.count_beside(), pieces))
+        width /= _WIDTH_RATIO
+    return min(tried, key=lambda pair: pair[0])[1]
+
+
+def _far_field(
+    soil: Soil, pieces: Pieces, others: Tubes, tolerance: float
+) -> tuple[Green, FarField, int]:
+    """The soil's images, the far field and its number of levels, for the pieces and other tubes."""
+    depths, extent = _depths(soil, pieces.tubes, others), _extent(pieces.tubes, others)
+    green = Green(
+        soil, _REACH * max(extent, pieces.width), max(bottom for _, bottom in depths.values())
+    )
+    return green, FarField(green, pieces.width, depths, tolerance), levels_for(extent, pieces.width)
+
+
+def _shares(pieces: Pieces) -> sparse.csr_array:
+    """[piece, tube]: each piece's share of its tube's current."""
+    return sparse.csr_array((pieces.share, (np.arange(len(pieces.share)), pieces.owner)))
+
+
+class Compressed:
+    """G of the tubes that were cut into these pieces, as a product with their currents.
+
+    `diagonal` in Ω leaves out what the distant parts of one long tube give each other.
+    """
+
+    def __init__(
+        self, soil: Soil, pieces: Pieces, tolerance: float, progress: Progress = quiet
+    ) -> None:
+        green, self._far, levels = _far_field(soil, pieces, pieces.tubes, tolerance)
+        self._tree = Tree(pieces.boxes, pieces.boxes, levels)
+        self._shares = _shares(pieces)
+        self._weights = self._far.weights(pieces.tubes, pieces.boxes)
+        self._half = self._near_half(green, pieces, tolerance, progress)
+        self.diagonal: RealArray = 2 * self._half.diagonal()
+
+    def _near_half(
+        self, green: Green, pieces: Pieces, tolerance: float, progress: Progress
+    ) -> sparse.csr_array:
+        """A matrix that, with its transpose, gives G between neighbouring boxes."""
+        boxes, tubes, count = pieces.boxes, pieces.tubes, self._shares.shape[1]
+        own_and_later = [offset for offset in NEIGHBOURS if offset >= (0, 0)]
+        blocks = []
+        for i, j in boxes.beside(boxes.indices[boxes.of_items], own_and_later):
+            once = (i <= j) | (boxes.of_items[i] != boxes.of_items[j])
+            i, j = i[once], j[once]
+            values = of_pairs(green, tubes, tubes, i, j, tolerance) * pieces.share[j]
+            values[i == j] /= 2
+            places = ((i - i[0]).astype(np.int32), pieces.owner[j].astype(np.int32))
+            blocks.append(sparse.csr_array((values, places), (i[-1] + 1 - i[0], count)))
+            progress((i[-1] + 1) / len(tubes))
+        return sparse.csr_array(self._shares.T @ sparse.vstack(blocks, format="csr"))
+
+    def __matmul__(self, currents: RealArray) -> RealArray:
+        """The mean potential on each tube in V, for the current in A that each leaks."""
+        gathered = self._far.gathered(self._tree, self._weights.T @ (self._shares @ currents))
+        far = self._shares.T @ (self._weights @ self._far.spread(self._tree, gathered))
+        return far + self._half @ currents + self._half.T @ currents
+
+
+class CompressedField:
+    """The potential of given currents, between `corners` [2, xyz] or among the metal."""
+
+    def __init__(
+        self, soil: Soil, pieces: Pieces, currents: RealArray, corners: RealArray, tolerance: float
+    ) -> None:
+        self._pieces, self._tolerance = pieces, tolerance
+        self._green, self._far, self._levels = _far_field(
+            soil, pieces, Tubes.points(corners), tolerance
+        )
+        self._currents = pieces.share * currents[pieces.owner]
+        at_nodes = self._far.weights(pieces.tubes, pieces.boxes).T @ self._currents
+        self._gathered = self._far.gathered(
+            Tree(pieces.boxes, pieces.boxes, self._levels), at_nodes
+        )
+
+    def at(self, points: RealArray) -> RealArray:
+        """V at points [point, xyz]."""
+        pieces, targets = self._pieces, Tubes.points(points)
+        indices = np.floor(in_boxes(points, pieces.width)).astype(np.int64)
+        boxes = Boxes.holding(indices)
+        at_nodes = self._far.spread(Tree(boxes, pieces.boxes, self._levels), self._gathered)
+        potential = self._far.weights(targets, boxes) @ at_nodes
+        for i, j in pieces.boxes.beside(indices, NEIGHBOURS):
+            near = of_pairs(self._green, targets, pieces.tubes, i, j, self._tolerance)
+            potential += np.bincount(i, near * self._currents[j], len(points))
+        return potential
