@@ -58,3 +58,13 @@ def test_the_iterated_solve_is_the_dense_one(monkeypatch):
         for key in ("highest_potential", "lowest_potential", "largest_current"):
             assert getattr(ours, key) == pytest.approx(getattr(theirs, key), rel=3e-4)
     assert iterated.error_estimate == pytest.approx(dense.error_estimate, rel=0.3)
+
+
+@pytest.mark.parametrize("name", SOILS)
+def test_the_table_by_depth_gives_the_matrix_of_the_images(name, monkeypatch):
+    tubes, _ = scattered(5)
+    green = Green(er.Soil(SOILS[name]), 900, 3)
+    tabulated = coupling(green, tubes, tubes, 1e-3)
+    monkeypatch.setattr("earthreturn.bem.coupling._ENTRIES_A_PAIR", 0)
+    summed = coupling(green, tubes, tubes, 1e-3)
+    assert 0 < np.abs(tabulated / summed - 1).max() < 1e-4

@@ -12,6 +12,7 @@ import numpy as np
 
 from earthreturn.bem.green import Green, Term, between_points
 from earthreturn.bem.lines import Tubes, mean_inverse, norm
+from earthreturn.bem.slices import FINEST_TOLERANCE, Slices, distinct_depths, entries_for
 from earthreturn.model.arrays import IndexArray, Mask, RealArray
 from earthreturn.model.conventions import Progress, quiet
 
@@ -26,6 +27,10 @@ _SMOOTH_RULES = ((0.7, 3), (2.0, 6))
 _ONE_POINT_FACTOR, _TWO_POINT_FACTOR = 0.25, 0.3
 # Within this R/h two tubes may touch, and two points serve at no tolerance.
 _ALWAYS_NEAR = 1.5
+# A table by depth is made if it has no more than this many entries for each pair that it serves.
+_ENTRIES_A_PAIR = 6
+# It starts at this share of the least distance at which one point serves.
+_NEAREST_SHARE = 0.01
 
 
 def _pairs_innermost(points: RealArray) -> RealArray:
@@ -182,6 +187,8 @@ class _Assembly:
         self._source_layer = green.soil.layer_at(sources.middle[:, 2])
         self._tolerance = tolerance
         self._filled = 0
+        # Which of its own layer's distinct depths each tube has, where there are slices.
+        self._depth_number = np.zeros(len(targets), int)
 
     def layer_pairs(self) -> Iterator[tuple[int, int]]:
         """Each layer of targets with each layer of sources that must be computed."""
@@ -201,10 +208,16 @@ class _Assembly:
 
         # A block has few close pairs, so they wait until there are enough to integrate at once.
         waiting: list[_Pairs] = []
+        slices = self._slices(terms, all_rows, all_columns)
         for rows in np.array_split(all_rows, block_count):
             columns = all_columns[all_columns >= rows[0]] if triangular else all_columns
-            self._fill_from_middles(terms, rows, columns, targets_above)
-            close = self._close_pairs(rows, columns)
+            square = self._plan_squares(rows, columns)
+            if slices is None:
+                self._store(rows, columns, self._from_middles(terms, rows, columns, targets_above))
+            else:
+                depths = self._depth_number[rows, None], self._depth_number[columns]
+                self._store(rows, columns, slices.at(*depths, square))
+            close = self._close_pairs(rows, columns, square)
             waiting.append(close.upper_triangle() if triangular else close)
             is_last = rows[-1] == all_rows[-1]
             if is_last or sum(len(pairs.row) for pairs in waiting) > _BLOCK:
@@ -212,29 +225,49 @@ class _Assembly:
                 waiting = []
             progress(min(1, self._filled / self.matrix.size))
 
-    def _middles(self, rows: IndexArray, columns: IndexArray) -> tuple[RealArray, RealArray]:
-        """Targets [row, 1, xyz], and sources [column, xyz] with each coordinate contiguous."""
-        return self.targets.middle[rows, None], np.asfortranarray(self.sources.middle[columns])
+    def _slices(self, terms: list[Term], rows: IndexArray, columns: IndexArray) -> Slices | None:
+        """The table for these tubes of a symmetric matrix, if it is exact enough and saves time."""
+        if not self.symmetric or self._tolerance < FINEST_TOLERANCE:
+            return None
+        tubes = self.targets
+        upper, self._depth_number[rows] = distinct_depths(tubes.middle[rows])
+        lower, self._depth_number[columns] = distinct_depths(tubes.middle[columns])
+        nearest = _NEAREST_SHARE * _TUBE_REACH * float(tubes.radius.min())
+        farthest = float(np.hypot(*np.ptp(tubes.middle[:, :2], axis=0)))
+        entries = len(upper) * len(lower) * entries_for(nearest, farthest)
+        if farthest <= nearest or entries > _ENTRIES_A_PAIR * len(rows) * len(columns):
+            return None
+        return Slices(terms, upper, lower, nearest, farthest)
 
-    def _fill_from_middles(
+    def _plan_squares(self, rows: IndexArray, columns: IndexArray) -> RealArray:
+        """The squares of the horizontal distances [row, column] between the middles."""
+        targets, sources = self.targets.middle, self.sources.middle
+        along_x = targets[rows, 0, None] - sources[columns, 0]
+        along_y = targets[rows, 1, None] - sources[columns, 1]
+        return along_x**2 + along_y**2
+
+    def _from_middles(
         self, terms: list[Term], rows: IndexArray, columns: IndexArray, targets_above: bool
-    ) -> None:
+    ) -> RealArray:
         """The one-point rule, G[i, j] = g(middleᵢ, middleⱼ)."""
-        targets, sources = self._middles(rows, columns)
+        # The sources are stored with each coordinate contiguous.
+        targets = self.targets.middle[rows, None]
+        sources = np.asfortranarray(self.sources.middle[columns])
         if targets_above:
-            block = between_points(terms, targets, sources)
-        else:
-            block = between_points(terms, sources, targets)
+            return between_points(terms, targets, sources)
+        return between_points(terms, sources, targets)
+
+    def _store(self, rows: IndexArray, columns: IndexArray, block: RealArray) -> None:
         self.matrix[rows[:, None], columns] = block
         self._filled += block.size
         if self.symmetric:
             self.matrix[columns[:, None], rows] = block.T
             self._filled += block.size
 
-    def _close_pairs(self, rows: IndexArray, columns: IndexArray) -> _Pairs:
+    def _close_pairs(self, rows: IndexArray, columns: IndexArray, square: RealArray) -> _Pairs:
         """The pairs of a block that are too close, for their size, for the one-point rule."""
-        targets, sources = self._middles(rows, columns)
-        distance = np.sqrt(sum((targets[..., k] - sources[:, k]) ** 2 for k in range(3)))
+        apart = self.targets.middle[rows, 2, None] - self.sources.middle[columns, 2]
+        distance = np.sqrt(square + apart**2)
         radius = np.maximum(self.targets.radius[rows, None], self.sources.radius[columns])
         size = np.sqrt(self.targets.length[rows, None] ** 2 + self.sources.length[columns] ** 2)
         close, near = _closeness(distance, radius, size, self._tolerance)

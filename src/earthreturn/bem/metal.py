@@ -46,6 +46,7 @@ class Circuit:
         self._drop = first - second
         self._conductance = 1 / np.where(resistance > 0, resistance, np.inf)
 
+        self._perfect_part: tuple[IndexArray, Circuit] | None = None
         self._factors: SuperLU | None = None
         if free.any():
             drop = self._drop @ self._merge
@@ -77,8 +78,10 @@ class Circuit:
         current = self._ohmic_currents(into)
         perfect = np.flatnonzero(self.resistance == 0)
         if len(perfect):
-            nodes, ends = np.unique(self.ends[perfect], return_inverse=True)
-            inner = Circuit(ends.reshape(-1, 2), section[perfect])
+            if self._perfect_part is None:
+                nodes, ends = np.unique(self.ends[perfect], return_inverse=True)
+                self._perfect_part = nodes, Circuit(ends.reshape(-1, 2), section[perfect])
+            nodes, inner = self._perfect_part
             left = (into - self._drop.T @ current)[nodes]
             current[perfect] = inner._ohmic_currents(left)
         return current[: len(self.ends)]
