@@ -115,6 +115,7 @@ def test_drawings_that_leave_a_doubt_are_refused(tmp_path):
         "Yard\r\n\r\nx1;y1;z1;x2;y2;z2\r\n0;0;-0,5;12,5;0;-0,5\r\n4;0;-0,5;4;0;-3\r\n",
         "Start X (cm)\tStart Y\tStart depth\tEnd X\tEnd Y\tEnd depth\n0\t0\t50\t1250\t0\t50\n"
         "400\t0\t50\t400\t0\t300\n",
+        "name,x1,y1,depth1,x2,y2,depth2\na,0,0,0.5,12.5,0,0.5\nb,4,0,0.5,4,0,3\nTotal,4,0,1,16.5,0,3.5",
         None,
     ],
 )

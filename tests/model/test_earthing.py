@@ -85,3 +85,15 @@ def test_bad_entries_are_refused_by_name(keys, cause):
     grids = [{"spacing": 5, "depth": 0.5, "radius": 0.005} | x for x in keys.get("grids", [])]
     with pytest.raises(er.InputError, match=cause):
         wires(**keys | {"grids": grids})
+
+
+def test_grounds_and_sweeps_reach_a_grid():
+    case = er.Case(
+        [er.Layer(100)],
+        grids=[er.Grid(10, 0.5, 0.005, (10, 10))],
+        grounds=[er.Ground((10, 10, 0.5), 30)],
+        injections=[er.Injection((0, 0, 0.5), 1)],
+    )
+    table = er.sweep(case, {"grids[0].spacing": [10, 5]}).table
+    coarse, fine = filter(None, table["resistance"])
+    assert fine < coarse == pytest.approx(resistance(case))

@@ -17,7 +17,19 @@ from earthreturn.model.errors import InputError, unknown
 # A table or a list of a case's data, and a key or an index in it.
 Place = tuple[Any, Any]
 _CABLE_KEYS = ("cables", "groups", "designs", "polygons", "surface", "mesh")
-_NETWORK_KEYS = ("wires", "grounds", "sources", "injections", "probes", "scheme")
+_NETWORK_KEYS = (
+    "wires",
+    "grounds",
+    "sources",
+    "injections",
+    "probes",
+    "scheme",
+    "links",
+    "grids",
+    "rings",
+    "rods",
+    "safety",
+)
 
 
 @dataclass(frozen=True)

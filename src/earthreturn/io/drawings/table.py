@@ -15,6 +15,8 @@ from earthreturn.model.units import unit_factor
 _MOST_MEGABYTES = 20
 _ENDS = {"1": "1", "start": "1", "from": "1", "2": "2", "end": "2", "to": "2"}
 _OTHERS = ("depth", "z", "radius", "diameter", "name", "layer")
+# A row with such a name sums up the others, and is no wire.
+_SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _REQUIRED = ("x1", "y1", "x2", "y2")
 _HEADING = re.compile(
     r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|/\s*(\w+)|[_ ](mm|cm|m|km|in|ft))?", re.IGNORECASE
@@ -132,6 +134,7 @@ def read_table(spec: Drawing) -> tuple[list[Trace], list[str]]:
             if layer not in present:
                 raise InputError(unknown("layer", layer, present))
         table.rows = [pair for pair in table.rows if table.text(pair[1], "layer") in spec.layers]
+    table.rows = [x for x in table.rows if table.text(x[1], "name").lower() not in _SUMMARIES]
     if not table.rows:
         raise InputError("has no rows under its headings")
     ends = [
