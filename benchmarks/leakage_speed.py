@@ -1,9 +1,9 @@
-"""IEEE Std 80 grid 3 beside groundfield (which needs Python 3.12), and 10,000 segments."""
+"""IEEE Std 80 grid 3 beside groundfield (which needs Python 3.12)."""
 
 import warnings
 
 import groundfield as gf
-from timing import best_of, peak_gigabytes
+from timing import best_of
 
 import earthreturn as er
 
@@ -22,7 +22,7 @@ def by_groundfield() -> float:
         n_y=5,
         wire_radius=0.00525,
     )
-    for number, wire in enumerate(CASE.wires[12:]):
+    for number, wire in enumerate(CASE.all_wires[-20:]):
         rod = gf.create_electrode(
             world,
             "rod",
@@ -47,19 +47,4 @@ with warnings.catch_warnings(action="ignore"):
 print(
     f"grid 3: {ours:.2f} s, {result.networks[0].resistance:.4f} Ω; groundfield {peer:.1f} s, "
     f"{resistance:.4f} Ω; ratio {peer / ours:.1f}"
-)
-
-lines = [[(k, 0, 0.5), (k, 190, 0.5)] for k in range(0, 191, 10)]
-lines += [[(y, x, depth) for x, y, depth in line] for line in lines]
-wires = [er.Wire(line, 0.005, resistance=2e-4, segments=190) for line in lines]
-wires += [
-    er.Wire([(x, y, 0.5), (x, y, 6.5)], 0.008, segments=24)
-    for x in range(0, 190, 20)
-    for y in range(0, 190, 20)
-]
-large = CASE.replace(soil=[er.Layer(300, 1), er.Layer(30, 2.5), er.Layer(3000)], wires=wires)
-seconds, result = best_of(1, lambda: er.leakage(large))
-print(
-    f"{len(result.segments.length):,} segments in three layers: {seconds:.0f} s, "
-    f"{peak_gigabytes():.1f} GB, estimate {result.error_estimate:.0e}"
 )

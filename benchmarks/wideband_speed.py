@@ -1,13 +1,15 @@
 """A wideband model of six conductors, beside the package pyvectorfit on the same Z and Y.
 
 Our time includes solving Z and Y, and choosing the order. pyvectorfit is given the matrices, and
-the fewest poles that meet 0.2 %; only its last fit and its enforcement are timed.
+the fewest poles that meet 0.2 %; only its last fit is timed. Both keep to one thread, on
+which pyvectorfit is by far the faster.
 """
 
 import warnings
 
 import numpy as np
 import pyvectorfit
+from threadpoolctl import threadpool_limits
 from timing import best_of
 
 import earthreturn as er
@@ -19,6 +21,7 @@ CASE = er.load_case("example:sheathed-flat").replace(frequencies=FREQUENCIES.tol
 JUDGED = np.geomspace(1e-3, 1e9, 6000)
 
 warnings.simplefilter("ignore")
+threadpool_limits(1)
 
 
 def least_conductance(nodal: np.ndarray) -> float:
@@ -43,12 +46,9 @@ for poles in (12, 16, 20, 24, 30):
     error = np.linalg.norm(fit.model.h(s) - true.h, 2, axis=(1, 2)).max()
     if error < 2e-3:
         break
-try:
-    enforcing, _ = best_of(1, lambda: pyvectorfit.enforce_passivity(fit.model, JUDGED[::10]))
-    outcome = f"made passive in {enforcing:.1f} s more"
-except Exception as failure:
-    outcome = f"not made passive ({failure})"
+fitted = fit.model.yc(2j * np.pi * JUDGED), fit.model.h(2j * np.pi * JUDGED)
+is_passive = least_conductance(pyvectorfit.terminal_admittance(*fitted)) >= 0
 print(
     f"pyvectorfit: {peer:.1f} s, {poles} poles a group, error at its samples {error:.1e}, "
-    f"{outcome}; ratio {peer / ours:.1f}"
+    f"{'passive' if is_passive else 'not passive'}; ratio {peer / ours:.1f}"
 )

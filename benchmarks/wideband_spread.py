@@ -16,7 +16,7 @@ import earthreturn as er
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support import least_conductance, random_line
 
-first, last = map(int, sys.argv[1:] or (0, 200))
+first, last = map(int, sys.argv[1:] or (0, 150))
 warnings.simplefilter("ignore", er.AccuracyWarning)
 rows = []
 for seed in range(first, last):
