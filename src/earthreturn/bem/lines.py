@@ -1,5 +1,6 @@
 """The mean of 1/R between straight tubes, in closed form."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -57,6 +58,15 @@ class Tubes:
     def points(cls, at: RealArray) -> "Tubes":
         """Points, as tubes of no length or radius."""
         return cls(at, np.zeros_like(at), np.zeros(len(at)))
+
+    @classmethod
+    def joined(cls, groups: Sequence["Tubes"]) -> "Tubes":
+        """All of several, one after another."""
+        return cls(
+            np.vstack([group.middle for group in groups]),
+            np.vstack([group.span for group in groups]),
+            np.concatenate([group.radius for group in groups]),
+        )
 
     def __getitem__(self, rows: IndexArray | Mask | slice) -> "Tubes":
         if isinstance(rows, slice):

@@ -1,0 +1,1 @@
+"""The same networks at a frequency, with conduction and induction solved together."""
