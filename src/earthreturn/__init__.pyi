@@ -77,3 +77,11 @@ from .results import plot as plot
 from .results import save_result as save_result
 
 __version__: str
+from .commands.ac_leakage.calculation import AcAlong as AcAlong
+from .commands.ac_leakage.calculation import AcLeakageResult as AcLeakageResult
+from .commands.ac_leakage.calculation import AcNetwork as AcNetwork
+from .commands.ac_leakage.calculation import AcReading as AcReading
+from .commands.ac_leakage.calculation import Peak as Peak
+from .commands.ac_leakage.calculation import Pipe as Pipe
+from .commands.ac_leakage.calculation import ac_leakage as ac_leakage
+from .model.network import Route as Route

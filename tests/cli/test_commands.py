@@ -97,8 +97,9 @@ def test_every_example_is_listed_and_runs_as_printed(run, tmp_path, name):
     (tmp_path / "start").write_text(run(f"example {name}")[1], "utf-8")
     if examples.path(name).suffix == ".csv":
         command = "fit-soil"
-    elif load_case(f"example:{name}").wires:
-        command = "leakage"
+    elif load_case(f"example:{name}").all_wires:
+        has_frequencies = load_case(f"example:{name}").frequencies
+        command = "ac-leakage --frequency 50" if has_frequencies else "leakage"
     else:
         command = "impedance --method fem --frequency 50"
     assert run(f"{command} start")[0] == 0

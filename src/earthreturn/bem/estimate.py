@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.bem.problem import Problem
 from earthreturn.bem.solve import Solution, even_spread, profile_of
-from earthreturn.model.arrays import Mask, RealArray, largest_by, sum_by
+from earthreturn.model.arrays import Array, Mask, RealArray, largest_by, sum_by
 
 # Cutting a segment gains a factor of 2.5 to 4 in a potential. This allows for as little as 1.8.
 _SAFETY = 1.25
@@ -51,7 +51,7 @@ def _floored(largest: RealArray) -> RealArray:
     return np.maximum(largest, _FLOOR * largest.max()).clip(_TINY)
 
 
-def _potential_scales(solution: Solution) -> RealArray:
+def potential_scales(solution: Solution) -> RealArray:
     """What each network's potentials are measured against."""
     highest = largest_by(solution.circuit.network, solution.state.potential[:, 0])
     return np.maximum(_floored(highest), _FLOOR * solution.source_level)
@@ -61,14 +61,16 @@ def _potential_error(solution: Solution) -> float:
     """The error in the potential of any node, and in the resistance of any network."""
     circuit, fed, potential = solution.circuit, solution.fed, solution.state.potential
     change = np.abs(potential - solution.merged_state.potential)
-    at_nodes = change[:, 0] / _potential_scales(solution)[circuit.network]
+    at_nodes = change[:, 0] / potential_scales(solution)[circuit.network]
     # A network's resistance comes from the load that feeds it alone.
-    of_power = (change * np.abs(fed)).sum(axis=0) / (potential * fed).sum(axis=0).clip(_TINY)
+    of_power = (change * np.abs(fed)).sum(axis=0) / np.abs(
+        (potential * fed.conj()).sum(axis=0)
+    ).clip(_TINY)
     energised = 1 + np.unique(circuit.network[solution.segments.runs.injected])
     return _SAFETY * max(at_nodes.max(), of_power[energised].max(initial=0))
 
 
-def _uneven_leakage(solution: Solution) -> RealArray:
+def _uneven_leakage(solution: Solution) -> Array:
     """How far each segment's leakage is from an even share of its pair's, as [segment, load]."""
     spread = even_spread(solution.pair, solution.segments.tubes.length)
     leakage = solution.state.leakage
@@ -84,11 +86,11 @@ def _energy(solution: Solution, uneven: RealArray) -> RealArray:
     """
     state = solution.state
     # The power that a load dissipates is what is fed, less what the outside potential supplies.
-    power = (state.potential * solution.fed).sum(axis=0)
-    power = np.abs(power - (state.leakage * solution.outside).sum(axis=0))
+    power = (state.potential * solution.fed.conj()).sum(axis=0)
+    power = np.abs(power - (state.leakage.conj() * solution.outside).sum(axis=0))
     networks = len(power) - 1
     weight = np.r_[1.0, np.full(networks, 1 / networks)] / power.clip(_TINY)
-    return sum_by(solution.pair, solution.self_resistance * (uneven**2 @ weight))
+    return sum_by(solution.pair, solution.self_resistance * (np.abs(uneven) ** 2 @ weight))
 
 
 def _current_errors(solution: Solution, uneven: RealArray) -> tuple[RealArray, RealArray]:
@@ -109,7 +111,7 @@ def _current_errors(solution: Solution, uneven: RealArray) -> tuple[RealArray, R
 def _coating_errors(problem: Problem, solution: Solution, other: Solution | None) -> RealArray:
     """Each segment's change in coating voltage from an `other` solution, or else its merged one."""
     segments = solution.segments
-    resistance = problem.coating_resistance(segments)
+    resistance = solution.coating
     coated = np.flatnonzero(resistance)
     errors = np.zeros(len(resistance))
     if not len(coated):
@@ -125,7 +127,7 @@ def _coating_errors(problem: Problem, solution: Solution, other: Solution | None
     theirs = resistance[coated] * rival.leakage_at(places).reshape(-1, len(coated))
     network = solution.network[coated]
     peak = largest_by(network, np.abs(ours).max(axis=0))[network]
-    scale = np.maximum(peak, _COATING_FLOOR * _potential_scales(solution)[network])
+    scale = np.maximum(peak, _COATING_FLOOR * potential_scales(solution)[network])
     errors[coated] = np.abs(ours - theirs).max(axis=0) / scale
     # A thin wire has one value all around it, which means little on a ring shorter than it is wide.
     errors[profile.length < segments.tubes.radius] = 0

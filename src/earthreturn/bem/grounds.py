@@ -50,7 +50,9 @@ def rod_for(case: Case, index: int, tolerance: float) -> Wire:
 
 def _check_connected(case: Case, index: int) -> None:
     ground = case.grounds[index]
-    gaps = [float(norm(np.subtract(injection.at, ground.at))) for injection in case.injections]
+    fed = [injection.at for injection in case.injections]
+    fed += [end for route in case.routes for end in route.ends]
+    gaps = [float(norm(np.subtract(point, ground.at))) for point in fed]
     for wire in case.all_wires:
         points = np.subtract(wire.points, ground.at)
         runs = Tubes((points[1:] + points[:-1]) / 2, np.diff(points, axis=0), np.zeros(0))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from earthreturn.model.arrays import IndexArray, RealArray
+from earthreturn.model.arrays import Array, IndexArray, RealArray
 from earthreturn.model.graphs import groups
 
 
@@ -91,8 +91,8 @@ class Circuit:
 class State:
     """Each segment's leakage in A and each node's potential in V, as [..., load]."""
 
-    leakage: RealArray
-    potential: RealArray
+    leakage: Array
+    potential: Array
 
 
 def solve_state(

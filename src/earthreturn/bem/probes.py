@@ -1,13 +1,13 @@
 """The potential anywhere in the soil, from a solved network."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.bem.surface import Potential
-from earthreturn.model.arrays import IndexArray, RealArray
+from earthreturn.model.arrays import IndexArray, RealArray, Values
 from earthreturn.model.soil import Soil
 
 # Pairs of a point and a segment held at once.
@@ -20,37 +20,17 @@ _LEAST_REACH = 4
 
 @dataclass(frozen=True)
 class Field:
-    """Segments with their leakage in A, and sources [source, xyz] with their currents in A.
+    """Segments with their `leakage` in A. Each array of values may have leading axes.
 
-    `metal[segment]` is the potential at a segment's start, middle and end; `coating` is the
+    `metal[3, ..., segment]` is the potential at a segment's start, middle and end; `coating` is the
     resistance across the coating of a metre of it, in Ω·m.
     """
 
     soil: Soil
     tubes: Tubes
-    leakage: RealArray
-    metal: RealArray
-    coating: RealArray
-    sources: RealArray
-    currents: RealArray
-    tolerance: float
-
-    def potential(self, points: RealArray) -> RealArray:
-        """The potential in V at points [point, xyz]."""
-        # Points beside a wire are also taken at its surface, which is within a diameter of it.
-        margin = 2 * float(self.tubes.radius.max(initial=0))
-        corners = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
-        corners[0, 2] = 0
-        summed = Potential(
-            self.soil,
-            self.tubes,
-            self.leakage,
-            self.sources,
-            self.currents,
-            corners,
-            self.tolerance,
-        )
-        return self._corrected(summed, points)
+    leakage: Values
+    metal: Values
+    coating: Values
 
     def _nearest(self, points: RealArray) -> IndexArray:
         """The segment whose surface is nearest to each point, of those that may be near enough.
@@ -72,29 +52,27 @@ class Field:
             nearest[block] = near[block, gaps.argmin(axis=1)]
         return nearest
 
-    def _metal_at(self, segment: IndexArray, along: RealArray) -> RealArray:
+    def _metal_at(self, segment: IndexArray, along: RealArray) -> Values:
         """The metal's potential in V at places (0 to 1), on the parabola through its three."""
-        start, middle, end = self.metal[segment].T
+        start, middle, end = self.metal[..., segment]
         bulge = middle - (start + end) / 2
         return start + along * (end - start) + 4 * along * (1 - along) * bulge
 
-    def _soil_share(self, segment: IndexArray, reach: RealArray) -> RealArray:
+    def _soil_share(self, segment: IndexArray, reach: RealArray) -> Values:
         """The soil's part of the resistance out to `reach` radii: ρ·ln(reach)/2π, and a coating."""
         resistivity = np.array([layer.resistivity for layer in self.soil.layers])
         layer = self.soil.layer_at(self.tubes.middle[segment, 2])
         soil = resistivity[layer] * np.log(reach) / (2 * np.pi)
-        return soil / (soil + self.coating[segment])
+        return soil / (soil + self.coating[..., segment])
 
-    def _corrected(self, summed: Potential, points: RealArray) -> RealArray:
-        """The potential in V, made to meet the metal's at the surface of the nearest wire.
+    def potential(self, summed: Callable[[RealArray], Values], points: RealArray) -> Values:
+        """The potential in V at points [point, xyz], from that `summed` over all the currents.
 
-        The segments meet it only on average, and leave a local shortfall ΔV. At r from an axis of
-        radius a, ΔV·(1 − ln(r/a)/ln(reach)) is added, out to half a segment's length. A coating
-        takes its own share of ΔV, as one resistance in series does.
+        It is made to meet the metal's at the surface of the nearest wire. The segments meet that
+        only on average, and leave a local shortfall ΔV. At r from an axis of radius a,
+        ΔV·(1 − ln(r/a)/ln(reach)) is added, out to half a segment's length. A coating takes its own
+        share of ΔV, as one resistance in series does.
         """
-        potential = summed.at(points)
-        if not len(self.tubes):
-            return potential
         nearest = self._nearest(points)
         tubes = self.tubes[nearest]
         along, offset = tubes.nearest(points)
@@ -106,8 +84,9 @@ class Field:
         surface = points[beside] - offset[beside] + offset[beside] / radii[beside, None]
         # A wire's side may stand above the ground, where the potential mirrors that below.
         surface[:, 2] = np.abs(surface[:, 2])
-        outside_coating = metal - self.coating[nearest] * self.leakage[nearest] / tubes.length
-        shortfall = outside_coating[beside] - summed.at(surface)
+        potential, at_surface = np.split(summed(np.r_[points, surface]), [len(points)], axis=-1)
+        across = (self.coating * self.leakage / self.tubes.length)[..., nearest]
+        shortfall = (metal - across)[..., beside] - at_surface
         shortfall *= self._soil_share(nearest[beside], reach[beside])
-        potential[beside] += shortfall * (1 - np.log(radii[beside]) / np.log(reach[beside]))
+        potential[..., beside] += shortfall * (1 - np.log(radii[beside]) / np.log(reach[beside]))
         return np.where(radii <= 1, metal, potential)

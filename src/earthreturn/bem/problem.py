@@ -60,7 +60,7 @@ class Problem:
         self.injections = self._local([injection.at for injection in case.injections])
         self.probes = self._local(case.probes)
         self.source_currents = np.array([source.current for source in case.sources])
-        self.injected = np.array([injection.current for injection in case.injections])
+        self.injected = np.array([injection.current for injection in case.injections], float)
 
         self.link_resistances = np.array([link.resistance for link in case.links])
         link_ends = self._local([point for link in case.links for point in link.between])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.model.arrays import IndexArray, Mask, RealArray, sum_by
+from earthreturn.model.arrays import Array, IndexArray, Mask, RealArray, sum_by
 from earthreturn.model.soil import Soil
 
 # Rounding in the place of a segment's end, in m.
@@ -39,17 +39,17 @@ class Profile:
     """
 
     length: RealArray
-    leaked: RealArray
+    leaked: Array
     starts: Mask
 
-    def at(self, segment: IndexArray, share: RealArray) -> RealArray:
+    def at(self, segment: IndexArray, share: RealArray) -> Array:
         """Three rows of values at a share (0 to 1) of each given segment's length.
 
         They are the leakage in A/m; the current in A that has left since the segment's start; and
         the potential above the straight line between its ends, for each Ω/m of the metal. That is
         the integral of Q less its own chord, since V″ = r·Q′.
         """
-        values = np.empty((3, len(segment)))
+        values = np.empty((3, len(segment)), self.leaked.dtype)
         bounds = np.r_[np.flatnonzero(self.starts), len(self.starts)]
         stretch = np.searchsorted(bounds, segment, side="right") - 1
         order = np.argsort(stretch, kind="stable")
@@ -74,7 +74,7 @@ class Profile:
         first = np.unique(group, return_index=True)[1]
         return Profile(sum_by(group, self.length), sum_by(group, self.leaked), self.starts[first])
 
-    def leakage_at(self, distances: RealArray) -> RealArray:
+    def leakage_at(self, distances: RealArray) -> Array:
         """The leakage in A/m at distances in m along all the segments, one after another."""
         edges = np.r_[0, np.cumsum(self.length)]
         segment = (np.searchsorted(edges, distances) - 1).clip(0, len(self.length) - 1)

@@ -1,5 +1,7 @@
 """A network's leakage to a tolerance: segments are halved where they hide the most."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from earthreturn.bem.equations import MOST_DENSE
@@ -17,7 +19,7 @@ _SMALL_REFERENCE = 3_000
 # A round of cuts aims at this share of the tolerance, so that it is likely to be the last.
 _AIM = 0.7
 # A backstop: the tolerance, the limit on segments or a stall ends refinement long before.
-_MOST_ROUNDS = 30
+MOST_ROUNDS = 30
 # Refinement ends if this many rounds leave this share of the error.
 _PATIENCE, _LEAST_GAIN = 4, 0.9
 # Cutting is given up once the pairs that can be cut hold less than this share of the error.
@@ -25,7 +27,7 @@ _WORTH_CUTTING = 0.2
 # A lone segment errs by about 1 %, so this share of the leakage on them is worth 1e-4.
 _UNPAIRED_SHARE = 0.01
 # Below this many segments, BLAS threads cost more than they gain.
-_THREADED = 2_500
+THREADED = 2_500
 
 
 def solve_network(
@@ -43,7 +45,7 @@ def solve_network(
     all_chosen = not counts.any() and not midpoint
     if all_chosen or needed > _SMALL_REFERENCE:
         solution, error = _refine(problem, counts, every_run, midpoint, progress)
-        _warn_of_unpaired(solution)
+        warn_of_unpaired(solution)
         return solution, error
     solution, _ = _refine(problem, counts, counts == 0, midpoint, part_of(progress, 0, 0.7))
     reference, error = _refine(problem, no_counts, every_run, False, part_of(progress, 0.7, 1))
@@ -55,28 +57,55 @@ def _refine(
 ) -> tuple[Solution, float]:
     """Halve the pairs on the runs with no count until the tolerance is met, or cannot be."""
     segments = problem.first_segments(counts)
-    most = MOST_DENSE if midpoint else MOST_SEGMENTS
     errors = []
-    for round_ in range(_MOST_ROUNDS):
-        report = part_of(progress, 1 - 0.5**round_, 1 - 0.5 ** (round_ + 1))
-        with one_thread(len(segments.run) < _THREADED):
+    for number in range(MOST_ROUNDS):
+        report = part_of(progress, 1 - 0.5**number, 1 - 0.5 ** (number + 1))
+        with one_thread(len(segments.run) < THREADED):
             solution = solve_segments(problem, segments, paired, midpoint, report)
-            room = _room(segments, counts, midpoint)
-            most_cuts = _cuts_allowed(room, segments.tubes.length, solution.pair)
-            # Beside a joint, a thin wire's own current and leakage mean little.
-            watched = (most_cuts > 0)[solution.pair] | (counts[segments.run] > 0)
-            if midpoint or problem.potentials_only:
-                watched[:] = False
-            found = estimate(problem, solution, watched)
+            round_ = Round(problem, segments, counts, solution.pair, midpoint)
+            found = estimate(problem, solution, round_.watched)
         errors.append(found.error)
-        stalled = len(errors) > _PATIENCE and found.error > _LEAST_GAIN * errors[-1 - _PATIENCE]
-        if found.error <= problem.tolerance or stalled:
+        finer = round_.refined([found], MOST_DENSE if midpoint else MOST_SEGMENTS)
+        if finer is None or has_stalled(errors):
             break
-        cuts = _plan(found, most_cuts, problem.tolerance)[solution.pair]
-        if not cuts.any() or (2**cuts).sum() > most:
-            break
-        segments = _cut(segments, cuts, room, solution.pair)
+        segments = finer
     return solution, found.error
+
+
+def has_stalled(errors: Sequence[float]) -> bool:
+    """Whether the errors of the rounds so far have ceased to fall."""
+    return len(errors) > _PATIENCE and errors[-1] > _LEAST_GAIN * errors[-1 - _PATIENCE]
+
+
+class Round:
+    """How some segments may be cut. Currents and coating voltages count on the `watched` ones."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        segments: Segments,
+        counts: IndexArray,
+        pair: IndexArray,
+        midpoint: bool,
+    ) -> None:
+        self._segments, self._pair, self._tolerance = segments, pair, problem.tolerance
+        self._room = _room(segments, counts, midpoint)
+        self._most_cuts = _cuts_allowed(self._room, segments.tubes.length, pair)
+        # Beside a joint, a thin wire's own current and leakage mean little.
+        self.watched = (self._most_cuts > 0)[pair] | (counts[segments.run] > 0)
+        if midpoint or problem.potentials_only:
+            self.watched[:] = False
+
+    def refined(self, estimates: Sequence[Estimate], most: int) -> Segments | None:
+        """Finer segments for these errors; None if none are needed, or they would be too many."""
+        missed = [found for found in estimates if found.error > self._tolerance]
+        if not missed:
+            return None
+        plans = [_plan(found, self._most_cuts, self._tolerance) for found in missed]
+        cuts = np.max(plans, axis=0)[self._pair]
+        if not cuts.any() or (2**cuts).sum() > most:
+            return None
+        return _cut(self._segments, cuts, self._room, self._pair)
 
 
 def _room(segments: Segments, counts: IndexArray, midpoint: bool) -> IndexArray:
@@ -135,7 +164,7 @@ def _fewest_cuts(held: RealArray, most_cuts: IndexArray, share: float) -> IndexA
     return cuts
 
 
-def _warn_of_unpaired(solution: Solution) -> None:
+def warn_of_unpaired(solution: Solution) -> None:
     """A run of one segment has no pair to merge with, so the estimate cannot see its error."""
     run = solution.segments.run
     leaked = np.abs(solution.state.leakage[:, 0])

@@ -19,7 +19,7 @@ from earthreturn.bem.metal import Circuit, State, solve_state
 from earthreturn.bem.problem import Problem, check_count
 from earthreturn.bem.profiles import Profile, stretch_starts
 from earthreturn.bem.segments import Segments, pair_up
-from earthreturn.model.arrays import IndexArray, Mask, RealArray
+from earthreturn.model.arrays import Array, IndexArray, Mask, RealArray
 from earthreturn.model.conventions import Progress, part_of
 
 
@@ -35,6 +35,7 @@ class Solution:
     outside : V that the sources give on each segment, as [segment, load].
     source_level : V, the mean of that for the case's load if no sources cancelled.
     self_resistance : Ω, the potential of each segment for 1 A that it alone leaks.
+    coating : Ω·m, across the coating of a metre of each segment.
     """
 
     segments: Segments
@@ -42,17 +43,18 @@ class Solution:
     state: State
     merged_state: State
     pair: IndexArray
-    fed: RealArray
-    outside: RealArray
+    fed: Array
+    outside: Array
     source_level: float
     self_resistance: RealArray
+    coating: Array
 
     @property
     def network(self) -> IndexArray:
         """The network of each segment."""
         return self.circuit.network[self.circuit.ends[:, 0]]
 
-    def middle_currents(self, state: State) -> RealArray:
+    def middle_currents(self, state: State) -> Array:
         """The current in A along each segment at its middle, under the case's load."""
         tubes = self.segments.tubes
         section = tubes.length / tubes.radius**2
@@ -73,19 +75,20 @@ def solve_segments(
     check_count(len(segments.run))
     tubes, green = segments.tubes, problem.green
     resistance = np.r_[
-        problem.per_segment(segments, "resistance") * tubes.length, problem.link_resistances
+        problem.per_segment(segments, "dc_resistance") * tubes.length, problem.link_resistances
     ]
     linked = segments.runs.linked
     circuit = Circuit(np.vstack([segments.ends, linked]), resistance, links=len(linked))
     targets = Tubes.points(tubes.middle) if midpoint else tubes
     # Even leakage makes the metal's potential sag below the mean of a segment's two ends.
     sag = circuit.resistance / (8 if midpoint else 12)
-    own = problem.coating_resistance(segments) / tubes.length + sag
+    coating = problem.coating_resistance(segments)
+    own = coating / tubes.length + sag
     equations = equations_of(
         green, targets, tubes, circuit, own, problem.tolerance, part_of(progress, 0, 0.8)
     )
 
-    fed = _loads(circuit, segments.runs.injected, problem.injected)
+    fed = loads(circuit, segments.runs.injected, problem.injected)
     from_each_source = coupling(green, Tubes.points(problem.sources), targets, problem.tolerance)
     outside = np.zeros((len(tubes), fed.shape[1]))
     outside[:, 0] = problem.source_currents @ from_each_source
@@ -97,7 +100,16 @@ def solve_segments(
     state = solve_state(equations.solve, circuit, fed, outside)
     source_level = float(np.mean(np.abs(problem.source_currents) @ from_each_source))
     return Solution(
-        segments, circuit, state, merged_state, pair, fed, outside, source_level, equations.diagonal
+        segments,
+        circuit,
+        state,
+        merged_state,
+        pair,
+        fed,
+        outside,
+        source_level,
+        equations.diagonal,
+        coating,
     )
 
 
@@ -107,9 +119,9 @@ def even_spread(pair: IndexArray, length: RealArray) -> sparse.csr_array:
     return sparse.csr_array((share, (np.arange(len(pair)), pair)))
 
 
-def _loads(circuit: Circuit, nodes: IndexArray, currents: RealArray) -> RealArray:
+def loads(circuit: Circuit, nodes: IndexArray, currents: Array) -> Array:
     """Currents into the nodes: the case's, then each network's own, or 1 A if it has none."""
-    fed = np.zeros((len(circuit.network), 2 + circuit.network.max()))
+    fed = np.zeros((len(circuit.network), 2 + circuit.network.max()), currents.dtype)
     np.add.at(fed[:, 0], nodes, currents)
     fed[np.arange(len(fed)), 1 + circuit.network] = fed[:, 0]
     idle = np.flatnonzero(~fed[:, 1:].any(axis=0))

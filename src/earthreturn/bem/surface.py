@@ -8,7 +8,7 @@ from earthreturn.bem.compressed import CompressedField, cheapest_pieces
 from earthreturn.bem.coupling import coupling
 from earthreturn.bem.green import Green
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.model.arrays import IndexArray, RealArray, sum_by
+from earthreturn.model.arrays import IndexArray, RealArray, Values, sum_by
 from earthreturn.model.soil import Soil
 
 # Up to this many pairs of a point and a segment, a plain sum is faster than the compressed one;
@@ -30,7 +30,7 @@ class Potential:
         self,
         soil: Soil,
         tubes: Tubes,
-        leakage: RealArray,
+        leakage: Values,
         sources: RealArray,
         currents: RealArray,
         corners: RealArray,

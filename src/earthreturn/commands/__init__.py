@@ -1,6 +1,7 @@
 """One package for each command, with all that belongs to its kind of result."""
 
 from earthreturn.commands import (
+    ac_leakage,
     compare,
     draw,
     example,
@@ -26,6 +27,7 @@ COMMANDS: tuple[Command, ...] = (
     mesh.COMMAND,
     fields.COMMAND,
     leakage.COMMAND,
+    ac_leakage.COMMAND,
     fit_soil.COMMAND,
     layering.COMMAND,
     sweep.COMMAND,

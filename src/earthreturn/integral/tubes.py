@@ -10,13 +10,13 @@ from earthreturn.model.conventions import MU_0
 from earthreturn.model.section import Band
 
 
-def _rod_impedance(s: ComplexArray, radius: float, sigma: float, mu_r: complex) -> ComplexArray:
+def rod_impedance(s: ComplexArray, radius: float, sigma: float, mu_r: complex) -> ComplexArray:
     """m·I₀(mr) / (2πrσ·I₁(mr)) with m² = sμσ, as [frequency] in Ω/m."""
     m = np.sqrt(s * MU_0 * mu_r * sigma)
     return m * ive(0, m * radius) / (2 * np.pi * radius * sigma * ive(1, m * radius))
 
 
-def _tube_impedances(
+def tube_impedances(
     s: ComplexArray, inner: float, outer: float, sigma: float, mu_r: complex
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """A tube's inner, transfer and outer impedance, each [frequency] in Ω/m:
@@ -52,7 +52,7 @@ def _wire_impedances(
     """
     unit = s * MU_0 * band.filling_mu_r / (2 * np.pi)
     radius, count = band.wire.outer, band.wires
-    wire = _rod_impedance(s, radius, band.conductivity, band.mu_r)
+    wire = rod_impedance(s, radius, band.conductivity, band.mu_r)
     tube = (wire + unit * np.log(band.middle / (count * radius))) / count
     inside = tube + unit * np.log(band.middle / band.inner)
     outside = tube + unit * np.log(band.outer / band.middle)
@@ -67,8 +67,8 @@ def surface_impedances(
         return _wire_impedances(band, s)
     if band.inner == 0:
         none = np.zeros(len(s), complex)
-        return none, none, _rod_impedance(s, band.outer, band.conductivity, band.mu_r)
-    return _tube_impedances(s, band.inner, band.outer, band.conductivity, band.mu_r)
+        return none, none, rod_impedance(s, band.outer, band.conductivity, band.mu_r)
+    return tube_impedances(s, band.inner, band.outer, band.conductivity, band.mu_r)
 
 
 def add_bands(within: ComplexArray, bands: Sequence[Band], s: ComplexArray) -> ComplexArray:

@@ -21,16 +21,20 @@ RealArray = Annotated[NDArray[np.floating[Any]], Holds("f")]
 ComplexArray = Annotated[NDArray[np.complexfloating[Any, Any]], Holds("c")]
 IndexArray = Annotated[NDArray[np.integer[Any]], Holds("i")]
 Mask = Annotated[NDArray[np.bool_], Holds("b")]
+# Real at DC, and complex at a frequency.
+Values = Annotated[NDArray[Any], Holds("cf")]
 # For the few routines that treat real and complex numbers alike.
 Array = Annotated[NDArray[Any], Holds("ifc")]
 
 
-def sum_by(label: IndexArray, values: RealArray) -> RealArray:
+def sum_by(label: IndexArray, values: Array) -> Array:
     """The sum of the values that have each label, from 0 to the highest."""
+    if np.iscomplexobj(values):
+        return np.bincount(label, values.real) + 1j * np.bincount(label, values.imag)
     return np.bincount(label, values).astype(float, copy=False)
 
 
-def largest_by(label: IndexArray, values: RealArray) -> RealArray:
+def largest_by(label: IndexArray, values: Array) -> RealArray:
     """The largest magnitude among the values that have each label, from 0 to the highest."""
     largest = np.zeros(label.max() + 1)
     np.maximum.at(largest, label, np.abs(values))

@@ -19,7 +19,7 @@ from earthreturn.model.entries import Entry, entries_of, notes_of
 from earthreturn.model.errors import InputError, unknown
 from earthreturn.model.groups import Group
 from earthreturn.model.layout import Layout
-from earthreturn.model.network import Ground, Injection, Link, Point3, Source, Wire
+from earthreturn.model.network import Ground, Injection, Link, Point3, Route, Source, Wire
 from earthreturn.model.rings import NEEDS_METAL
 from earthreturn.model.safety import Safety
 from earthreturn.model.soil import Layer, Soil
@@ -122,7 +122,8 @@ class Case(Model):
     bonding : how `line` connects the conductors.
     wires, grounds, sources, injections : a buried network and what drives it.
     grids, rings, rods : each `Grid`, `Loop` and `Rods` stands for wires, which follow `wires`.
-    links : resistances between points of the metal.
+    links : impedances between points of the metal.
+    routes : conductors with known currents, for `ac_leakage`.
     safety : the `Safety` by which `leakage` judges the touch and step voltages.
     profiles : what its figure follows: wires by name, and lines on the surface as two (x, y).
     remarks : notes that go with a network's results, such as what was read from a drawing.
@@ -154,6 +155,7 @@ class Case(Model):
     safety: Safety | None = None
     profiles: tuple[Name | tuple[Point2, Point2], ...] = ()
     remarks: tuple[str, ...] = ()
+    routes: tuple[Route, ...] = ()
 
     def __init__(self, /, *values: object, **keys: object) -> None:
         # First, because a newer file's unknown keys are not the cause to report.

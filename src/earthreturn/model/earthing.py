@@ -14,7 +14,16 @@ from earthreturn.model.errors import InputError, unknown, within
 from earthreturn.model.network import Conductor, Wire
 from earthreturn.model.outlines import check_outline
 from earthreturn.model.terrain import Point2
-from earthreturn.model.units import CoatingResistance, Count, Depth, Length, WireResistance
+from earthreturn.model.units import (
+    CoatingCapacitance,
+    CoatingResistance,
+    Count,
+    Depth,
+    Length,
+    Permeability,
+    Resistivity,
+    WireResistance,
+)
 
 # No entry stands for more wires than this.
 MOST_WIRES = 250_000
@@ -30,8 +39,7 @@ class _Part(Conductor):
     """What every entry gives to all its wires."""
 
     def _wire(self, points: RealArray, name: str) -> Wire:
-        own = {key: getattr(self, key) for key in ("radius", "resistance", "coating")}
-        return Wire(points.tolist(), name=name, **own)
+        return Wire(points.tolist(), dict(self)["radius"], name, **self.material())
 
 
 def _at_depth(plan: RealArray, depth: float) -> RealArray:
@@ -52,7 +60,7 @@ class Grid(_Part):
     outline : m, the corners (x, y) of any other shape, in place of those two.
     spacing : m, the widest mesh: one value, or (x, y). The lines divide the extent evenly.
     depth : m.
-    radius, resistance, coating, name : as for a `Wire`, which also has `strip` and `concrete`.
+    radius, name and the keys of its material : as for a `Wire`.
     """
 
     spacing: Length | tuple[Length, Length]
@@ -64,6 +72,11 @@ class Grid(_Part):
     resistance: WireResistance = 0.0
     coating: CoatingResistance = 0.0
     name: Name | None = None
+    wall: Length | None = None
+    resistivity: Resistivity | None = None
+    mu_r: Permeability = 1.0
+    coating_capacitance: CoatingCapacitance = 0.0
+    metal_radius: Length | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -115,7 +128,7 @@ class Loop(_Part):
     Attributes
     ----------
     centre, diameter, depth : m; the centre is (x, y).
-    radius, resistance, coating, name : as for a `Wire`; the radius is the wire's own.
+    radius, name and the keys of its material : as for a `Wire`; the radius is the wire's own.
     """
 
     diameter: Length
@@ -125,6 +138,11 @@ class Loop(_Part):
     resistance: WireResistance = 0.0
     coating: CoatingResistance = 0.0
     name: Name | None = None
+    wall: Length | None = None
+    resistivity: Resistivity | None = None
+    mu_r: Permeability = 1.0
+    coating_capacitance: CoatingCapacitance = 0.0
+    metal_radius: Length | None = None
 
     @property
     def corners(self) -> RealArray:
@@ -147,7 +165,7 @@ class Rods(_Part):
     around : in place of `at`, the name of a grid or a ring, or the corners of a closed outline.
     spacing, count : along that edge: at most so far apart in m, with one at each corner; or so
         many, evenly from its first corner. With neither, there is one at each corner.
-    radius, resistance, coating, name : as for a `Wire`.
+    radius, name and the keys of its material : as for a `Wire`.
     """
 
     length: Length
@@ -160,6 +178,11 @@ class Rods(_Part):
     resistance: WireResistance = 0.0
     coating: CoatingResistance = 0.0
     name: Name | None = None
+    wall: Length | None = None
+    resistivity: Resistivity | None = None
+    mu_r: Permeability = 1.0
+    coating_capacitance: CoatingCapacitance = 0.0
+    metal_radius: Length | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

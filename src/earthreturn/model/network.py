@@ -1,5 +1,6 @@
 """Buried networks of thin wires, and the currents that drive them."""
 
+import cmath
 import math
 from typing import Annotated, Any, Self, TypeVar
 
@@ -8,11 +9,16 @@ from pydantic import BeforeValidator, model_validator
 from earthreturn.model.base import Model, Name
 from earthreturn.model.errors import InputError, within
 from earthreturn.model.units import (
+    Angle,
+    Capacitance,
+    CoatingCapacitance,
     CoatingResistance,
     Coordinate,
     Count,
     Current,
+    Inductance,
     Length,
+    Permeability,
     Resistance,
     Resistivity,
     WireResistance,
@@ -24,6 +30,16 @@ _SAME_POINT = 1e-6
 # A rectangle acts as a round wire of radius w·(0.25 + 0.34·(t/w)^0.83). That is exact for a thin
 # strip and a square, and within 2 % of the conformal map between them.
 _OF_WIDTH, _OF_THICKNESS, _THICKNESS_POWER = 0.25, 0.3402, 0.83
+
+_MATERIAL = (
+    "resistance",
+    "coating",
+    "wall",
+    "resistivity",
+    "mu_r",
+    "coating_capacitance",
+    "metal_radius",
+)
 
 Table = TypeVar("Table", bound=Model)
 
@@ -62,6 +78,10 @@ class Conductor(Model):
         if "strip" in keys:
             if "radius" in keys:
                 raise InputError("a strip has no radius; leave it out", ("radius",))
+            if keys.get("resistivity"):
+                raise InputError(
+                    "holds for round metal; give a strip's resistance", ("resistivity",)
+                )
             strip = _table(_Strip, "strip", keys.pop("strip"))
             thin, wide = sorted([strip.width, strip.thickness])
             keys["radius"] = (
@@ -77,9 +97,13 @@ class Conductor(Model):
             keys["coating"] = (
                 concrete.resistivity * concrete.radius * math.log(concrete.radius / metal)
             )
-            keys["radius"] = concrete.radius
+            keys["radius"], keys["metal_radius"] = concrete.radius, metal
         keys.pop("concrete", None)
         super().__init__(**keys)
+
+    def material(self) -> dict[str, Any]:
+        """The keys of a `Wire` that say what it is made of, but for its radius."""
+        return {key: getattr(self, key) for key in _MATERIAL}
 
 
 def _table(kind: type[Table], key: str, value: object) -> Table:
@@ -87,6 +111,19 @@ def _table(kind: type[Table], key: str, value: object) -> Table:
         if not isinstance(value, dict):
             raise InputError(f"{value!r} must be a table of {' and '.join(kind.model_fields)}")
         return kind(**value)
+
+
+def _check_polyline(points: tuple[tuple[float, ...], ...]) -> None:
+    if len(points) < 2:
+        raise InputError("needs at least two points", ("points",))
+    for index in range(1, len(points)):
+        steps = zip(points[index], points[index - 1], strict=True)
+        if max(abs(here - before) for here, before in steps) < _SAME_POINT:
+            raise InputError(
+                f"{list(points[index])} repeats the point before it, "
+                "which makes a run of zero length",
+                ("points", index),
+            )
 
 
 class Wire(Conductor):
@@ -104,7 +141,11 @@ class Wire(Conductor):
     strip : in place of the radius, ``{"width": ..., "thickness": ...}`` in m. It becomes the radius
         of the round wire that has the same resistance to earth.
     concrete : ``{"radius": ..., "resistivity": ...}`` of concrete around the metal. It becomes the
-        wire's radius and coating.
+        wire's radius, coating and `metal_radius`.
+    resistivity, mu_r, wall : Ω·m and the relative permeability of the metal, in place of
+        `resistance`. They give the skin effect. A pipe has a `wall` in m.
+    coating_capacitance : F/m², beside the coating's resistance.
+    metal_radius : m, if the metal is thinner than the wire, as within thick insulation.
     """
 
     points: tuple[Point3, ...]
@@ -114,20 +155,72 @@ class Wire(Conductor):
     coating: CoatingResistance = 0.0
     segments: Count | None = None
     bond: Name | None = None
+    wall: Length | None = None
+    resistivity: Resistivity | None = None
+    mu_r: Permeability = 1.0
+    coating_capacitance: CoatingCapacitance = 0.0
+    metal_radius: Length | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len(self.points) < 2:
-            raise InputError("needs at least two points", ("points",))
-        for index in range(1, len(self.points)):
-            steps = zip(self.points[index], self.points[index - 1], strict=True)
-            if max(abs(here - before) for here, before in steps) < _SAME_POINT:
-                raise InputError(
-                    f"{list(self.points[index])} repeats the point before it, "
-                    "which makes a run of zero length",
-                    ("points", index),
-                )
+        _check_polyline(self.points)
+        if self.resistivity is not None and self.resistance:
+            raise InputError("give either a resistance or a resistivity", ("resistivity",))
+        if self.resistivity is None and (self.wall is not None or self.mu_r != 1):
+            raise InputError("is missing; `wall` and `mu_r` need it", ("resistivity",))
+        if (self.metal_radius or 0) > self.radius:
+            raise InputError(f"must not exceed the radius, {self.radius:g} m", ("metal_radius",))
+        if (self.wall or 0) > (self.metal_radius or self.radius):
+            raise InputError(f"{self.wall:g} m is more than the metal's radius", ("wall",))
+        if self.coating_capacitance and not self.coating:
+            raise InputError("is missing; a coating_capacitance needs it", ("coating",))
         return self
+
+    @property
+    def dc_resistance(self) -> float:
+        """Ω/m along the wire, however it was given."""
+        if self.resistivity is None:
+            return self.resistance
+        outer = self.metal_radius or self.radius
+        inner = outer - (self.wall or outer)
+        return self.resistivity / (math.pi * (outer**2 - inner**2))
+
+
+def _with_angle(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value, 0)
+
+
+class Route(Model):
+    """An insulated or overhead conductor with a known current.
+
+    The current enters the ground at the last point, and comes back at the first. An end in the air
+    drops straight to the surface, and an end on a wire feeds that wire.
+
+    Attributes
+    ----------
+    points : the corners, each (x, y, depth) in m. A negative depth is in the air.
+    current : its magnitude in A and its angle in degrees, from the first point to the last.
+    name : for your own use.
+    """
+
+    points: tuple[tuple[Coordinate, Coordinate, Coordinate], ...]
+    current: Annotated[tuple[Current, Angle], BeforeValidator(_with_angle)]
+    name: Name | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_polyline(self.points)
+        return self
+
+    @property
+    def phasor(self) -> complex:
+        """The current in A."""
+        return cmath.rect(self.current[0], math.radians(self.current[1]))
+
+    @property
+    def ends(self) -> list[tuple[float, float, float]]:
+        """Where it meets the ground, first and last."""
+        return [(x, y, max(depth, 0.0)) for x, y, depth in (self.points[0], self.points[-1])]
 
 
 class Source(Model):
@@ -145,10 +238,18 @@ class Injection(Model):
 
 
 class Link(Model):
-    """A `resistance` in Ω, which leaks nothing, `between` two points (x, y, depth) of metal."""
+    """A lumped impedance between two points of the metal. It leaks nothing, and induces nothing.
+
+    Attributes
+    ----------
+    between : the points, each (x, y, depth) in m.
+    resistance, inductance, capacitance : Ω, H and F, in series. A capacitance is open at DC.
+    """
 
     between: tuple[Point3, Point3]
-    resistance: Resistance
+    resistance: Resistance = 1e-6
+    inductance: Inductance = 0.0
+    capacitance: Capacitance | None = None
 
 
 class Ground(Model):

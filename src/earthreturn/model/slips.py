@@ -205,9 +205,11 @@ def _network_slips(case: Case) -> Iterator[str]:
     kinds = ("wires", "grids", "rings", "rods")
     entries = [(f"{key}[{n}]", x) for key in kinds for n, x in enumerate(getattr(case, key))]
     for place, wire in entries:
-        if (wire.radius, wire.resistance) in seen:
+        if (wire.radius, wire.resistance, wire.resistivity) in seen:
             continue
-        seen.add((wire.radius, wire.resistance))
+        seen.add((wire.radius, wire.resistance, wire.resistivity))
+        if wire.resistivity is not None:
+            yield from _metal_slip(place, "resistivity", wire.resistivity, wire.resistivity)
         if wire.radius > LARGEST_RADIUS:
             yield _radius_slip(place, wire.radius, "wire")
         elif _is_too_resistive(wire):

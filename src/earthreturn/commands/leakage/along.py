@@ -13,7 +13,7 @@ from earthreturn.commands.leakage.segments import (
     middle_distances,
     wire_property,
 )
-from earthreturn.model.arrays import IndexArray, RealArray
+from earthreturn.model.arrays import IndexArray, RealArray, Values
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, unknown
 from earthreturn.model.units import finite_array
@@ -36,21 +36,22 @@ class Along:
     """
 
     distances: RealArray
-    potential: RealArray
-    coating_voltage: RealArray
-    current: RealArray
+    potential: Values
+    coating_voltage: Values
+    current: Values
 
     def __getitem__(self, name: str) -> RealArray:
         return vars(self)[name]
 
 
-def _profile(case: Case, segments: Segments) -> Profile:
+def profile(case: Case, segments: Segments) -> Profile:
+    """The smooth leakage along all the segments."""
     tubes = Tubes(segments.midpoint, segments.end - segments.start, segments.radius)
     starts = stretch_starts(tubes, middle_distances(segments), case.layered_soil)
     return Profile(segments.length, segments.leakage * segments.length, starts)
 
 
-def _locate(segments: Segments, wire: str, distances: RealArray) -> tuple[IndexArray, RealArray]:
+def locate(segments: Segments, wire: str, distances: RealArray) -> tuple[IndexArray, RealArray]:
     """The segment at each distance along a wire, and the share of its length that lies before."""
     own = np.flatnonzero([name == wire for name in segments.wire])
     if not len(own):
@@ -75,11 +76,11 @@ def _locate(segments: Segments, wire: str, distances: RealArray) -> tuple[IndexA
 def values_along(case: Case, segments: Segments, wire: str, distances: ArrayLike) -> Along:
     """The values at distances in m along a named wire, from the smooth `Profile` of its leakage."""
     at = finite_array("distances", distances)
-    rows, share = _locate(segments, wire, at.ravel())
-    leakage, leaked_since_start, sag = _profile(case, segments).at(rows, share)
+    rows, share = locate(segments, wire, at.ravel())
+    leakage, leaked_since_start, sag = profile(case, segments).at(rows, share)
 
     start, end = segments.start_potential[rows], segments.end_potential[rows]
-    resistance = wire_property(case, segments, "resistance")[rows]
+    resistance = wire_property(case, segments, "dc_resistance")[rows]
     potential = start + share * (end - start) + resistance * sag
     # Adding zero turns the −0.0 of a bare wire that takes up current into 0.0.
     coating_voltage = coating_resistance(case, segments)[rows] * leakage + 0.0
@@ -98,7 +99,7 @@ def coating_peaks(case: Case, segments: Segments) -> tuple[RealArray, RealArray]
     coated = np.flatnonzero(coating)
     shares = np.linspace(0, 1, _PEAK_SAMPLES)
     rows = np.repeat(coated, _PEAK_SAMPLES)
-    leakage = _profile(case, segments).at(rows, np.tile(shares, len(coated)))[0]
+    leakage = profile(case, segments).at(rows, np.tile(shares, len(coated)))[0]
     voltages = coating[coated, None] * leakage.reshape(-1, _PEAK_SAMPLES)
     best = np.abs(voltages).argmax(axis=1)
 

@@ -6,21 +6,29 @@ import numpy as np
 
 from earthreturn.bem.coupling import coupling
 from earthreturn.bem.grounds import rod_for
-from earthreturn.bem.lines import Tubes, norm
+from earthreturn.bem.lines import Tubes
 from earthreturn.bem.problem import Problem
 from earthreturn.bem.refine import solve_network
 from earthreturn.bem.runs import wire_names
 from earthreturn.bem.solve import Solution
 from earthreturn.commands.leakage.along import Along, coating_peaks
+from earthreturn.commands.leakage.checks import (
+    DEFAULT_TOLERANCE,
+    check_network,
+    net_current,
+    shortfall,
+    tolerances,
+    warn_of_end_faces,
+)
+from earthreturn.commands.leakage.range import warn_of_frequency
 from earthreturn.commands.leakage.result import LeakageResult, Network, Reading, soil_potential
 from earthreturn.commands.leakage.safety import judge
-from earthreturn.commands.leakage.segments import Segments
+from earthreturn.commands.leakage.segments import Segments, end_point
 from earthreturn.commands.leakage.site import Site
 from earthreturn.model.arrays import IndexArray, RealArray
-from earthreturn.model.base import check_size
-from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Progress, check_tolerance, quiet
-from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.case import Case
+from earthreturn.model.conventions import Progress, quiet
+from earthreturn.model.errors import gathered_warnings, warn
 from earthreturn.model.slips import warn_of_slips
 
 __all__ = [
@@ -33,23 +41,8 @@ __all__ = [
     "leakage",
 ]
 
-DEFAULT_TOLERANCE = 1e-3
-# The layered soil's tables hold about this many digits.
-_FINEST_TOLERANCE = 1e-6
-# With this share of the leakage at a wire's very end, its end face is worth about 1 %.
-_END_SHARE = 0.2
-# The error estimate presumes segments that are fine enough for this, whatever is asked.
-_COARSEST_TOLERANCE = 0.02
-# Injections that cancel to this share of their sizes feed no net current.
-_CANCELLED = 1e-12
 # Places are given to a nanometre, which hides the rounding of a middle plus half a span.
 _PLACE_DECIMALS = 9
-# An end within this depth, in m, is at the surface, where its face leaks nothing.
-_AT_SURFACE = 1e-9
-# A figure has room for this many profiles.
-_MOST_PROFILES = 12
-# Keeps a network that leaks nothing from dividing by zero.
-_TINY = 1e-300
 
 
 def _segments(problem: Problem, solution: Solution) -> Segments:
@@ -88,16 +81,11 @@ def _place(point: RealArray) -> tuple[float, ...]:
     return tuple(point.round(_PLACE_DECIMALS).tolist())
 
 
-def _end_point(segments: Segments, row: int, end: int) -> RealArray:
-    """The place of a segment's end 0, which is its start, or of its end 1."""
-    return segments.start[row] if end == 0 else segments.end[row]
-
-
 def _feed(index: int, solution: Solution) -> tuple[float, float | None]:
     """A network's net current in A, and its resistance Σ Iₖ·Vₖ / (Σ Iₖ)² in Ω when fed alone."""
     fed = np.where(solution.circuit.network == index, solution.fed[:, 0], 0)
-    injected = float(fed.sum())
-    if abs(injected) <= _CANCELLED * np.abs(fed).sum():
+    injected = float(net_current(fed).real)
+    if not injected:
         return 0.0, None
     power = float(fed @ solution.state.potential[:, 1 + index])
     return injected, power / injected**2
@@ -108,7 +96,7 @@ def _largest_current(segments: Segments, rows: IndexArray) -> tuple[float, tuple
     half = (segments.leakage * segments.length)[rows] / 2
     at_ends = np.abs([segments.current[rows] + half, segments.current[rows] - half])
     end, row = np.unravel_index(at_ends.argmax(), at_ends.shape)
-    return float(at_ends.max()), _place(_end_point(segments, rows[row], int(end)))
+    return float(at_ends.max()), _place(end_point(segments, rows[row], int(end)))
 
 
 def _networks(case: Case, segments: Segments, solution: Solution) -> tuple[Network, ...]:
@@ -141,58 +129,6 @@ def _readings(points: Sequence[tuple[float, ...]], potentials: RealArray) -> tup
     return tuple(map(Reading, points, potentials.tolist()))
 
 
-def _warn_of_end_faces(segments: Segments, solution: Solution) -> None:
-    """A wire is an open tube. Its end face would add what a sixth of a radius more tube does."""
-    leaked = np.abs(segments.leakage * segments.length)
-    share = leaked / np.bincount(segments.network, leaked)[segments.network].clip(_TINY)
-    ends = solution.circuit.ends
-    is_loose = np.bincount(ends.ravel())[ends] == 1
-    for row, end in np.argwhere(is_loose):
-        tip = _end_point(segments, row, end)
-        radius = segments.radius[row]
-        if segments.length[row] >= radius or tip[2] <= _AT_SURFACE:
-            continue
-        near = share[norm(segments.midpoint - tip) < radius].sum()
-        if near > _END_SHARE:
-            warn(
-                f"{100 * near:.0f} % of the leakage leaves within one radius of the end of "
-                f"{segments.wire[row]!r}; its end face is left out, so the resistance of a "
-                "solid rod is a few % lower"
-            )
-
-
-def _shortfall(wanted: float, error: float, own_segments: bool, midpoint: bool) -> str:
-    """The warning that the tolerance is not met, with its likely causes."""
-    message = f"the tolerance of {wanted:g} is not met: the results may be off by {error:.1e}"
-    if own_segments:
-        message += "; the case's own `segments` limit the accuracy"
-    if midpoint:
-        message += "; the default scheme can go finer than midpoint"
-    return message
-
-
-def _check(case: Case) -> None:
-    check_case(case)
-    if not case.all_wires and not case.grounds:
-        raise InputError("is missing; a network needs at least one [[wires]]", ("wires",))
-    if not any([s.current for s in case.sources] + [i.current for i in case.injections]):
-        raise InputError(
-            "nothing drives the network; add [[sources]] or [[injections]] with a current"
-        )
-    if case.polygons or case.surface or case.mesh:
-        raise InputError(
-            f"the leakage solver cannot treat {case.special_geometry}; it needs level layers"
-        )
-    check_size(len(case.profiles), _MOST_PROFILES, "profiles")
-    names = wire_names(case.all_wires)
-    for index, profile in enumerate(case.profiles):
-        if isinstance(profile, str) and names.count(profile) != 1:
-            reason = unknown("wire", profile, names[:_MOST_PROFILES])
-            if profile in names:
-                reason = f"several wires are named {profile!r}; give each its own name"
-            raise InputError(reason, ("profiles", index))
-
-
 def leakage(
     case: Case, tolerance: float | None = None, progress: Progress = quiet
 ) -> LeakageResult:
@@ -206,10 +142,8 @@ def leakage(
         voltages. By default it is 1e-3, and wires with their own `segments` are not held to it.
     progress : called with the fraction that is done.
     """
-    _check(case)
-    wanted = DEFAULT_TOLERANCE if tolerance is None else tolerance
-    check_tolerance(wanted)
-    aim = float(np.clip(wanted, _FINEST_TOLERANCE, _COARSEST_TOLERANCE))
+    check_network(case, with_routes=False)
+    wanted, aim = tolerances(tolerance)
     midpoint = case.scheme == "midpoint"
     with gathered_warnings() as notes:
         warn_of_slips(case, "network")
@@ -217,14 +151,18 @@ def leakage(
             *case.all_wires,
             *(rod_for(case, index, aim) for index in range(len(case.grounds))),
         ]
-        problem = Problem(case, wires, aim)
+        at_dc = case
+        if any(link.capacitance for link in case.links):
+            at_dc = case.replace(links=[link for link in case.links if not link.capacitance])
+        problem = Problem(at_dc, wires, aim)
         solution, error = solve_network(problem, midpoint, progress)
         own_segments = bool(problem.counts.any())
         binding = tolerance is not None or not own_segments
         if error > wanted:
-            warn(_shortfall(wanted, error, own_segments, midpoint))
+            warn(shortfall(wanted, error, own_segments, midpoint))
         segments = _segments(problem, solution)
-        _warn_of_end_faces(segments, solution)
+        warn_of_end_faces(segments, solution)
+        warn_of_frequency(case, at_dc, solution)
         safety, safety_met = None, True
         if case.safety is not None:
             safety, safety_met = judge(Site(case, segments, aim), case.safety, error)

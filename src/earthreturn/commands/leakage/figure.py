@@ -46,7 +46,7 @@ def _along_wires(axes: list[Axes], segments: Segments) -> None:
         )
 
 
-def _in_plan(panel: Axes, segments: Segments, values: RealArray, label: str) -> None:
+def draw_in_plan(panel: Axes, segments: Segments, values: RealArray, label: str) -> None:
     """Wires coloured by a value. A rod is a dot, with the mean along it."""
     order = np.argsort(values)
     reached = np.cumsum(segments.length[order]) / segments.length.sum()
@@ -88,7 +88,7 @@ def _plans(axes: list[Axes], segments: Segments) -> None:
     if segments.coating_voltage.any():
         shown["Coating voltage (V)"] = segments.coating_voltage
     for panel, (label, values) in zip(axes, shown.items(), strict=True):
-        _in_plan(panel, segments, values, label)
+        draw_in_plan(panel, segments, values, label)
 
 
 def _along_a_wire(panel: Axes, result: LeakageResult, site: Site, wire: str) -> None:
@@ -128,7 +128,7 @@ def draw(result: LeakageResult) -> Figure:
         _plans(axes[:columns], segments)
 
     site = Site(result.case, segments, result.tolerance)
-    draw_maps(axes[columns : columns + 3], result, site)
+    draw_maps(axes[columns : columns + 3], result.safety, site)
     for panel, profile in zip(axes[columns + 3 :], profiles, strict=False):
         if isinstance(profile, str):
             _along_a_wire(panel, result, site, profile)

@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from earthreturn.commands.leakage.area import Area
-from earthreturn.commands.leakage.calculation import LeakageResult
-from earthreturn.commands.leakage.safety import Exposure
+from earthreturn.commands.leakage.safety import Exposure, SafetyResult
 from earthreturn.commands.leakage.search import (
     STEP,
     Worst,
@@ -82,7 +81,9 @@ class _Map:
         along = np.arctan2(tubes.span[row[kept], 1], tubes.span[row[kept], 0])
         steps = np.vstack([steps_away(places[kept], along + side * np.pi / 2) for side in (-1, 1)])
         return self.with_highest(
-            STEP * np.hypot(*slopes).ravel(), steps[:, :2], step_voltages(self.site.surface, steps)
+            STEP * np.hypot(*np.abs(slopes)).ravel(),
+            steps[:, :2],
+            step_voltages(self.site.surface, steps),
         )
 
     def draw(
@@ -154,17 +155,18 @@ def _unjudged(site: Site, area: Area | None) -> tuple[Exposure | None, Exposure]
     return _without_limit(site, touch), step
 
 
-def draw_maps(axes: list[Axes], result: LeakageResult, site: Site) -> None:
+def draw_maps(axes: list[Axes], verdict: SafetyResult | None, site: Site) -> None:
     """The surface potential, and the touch and the step voltage over the area that counts."""
-    safety = result.case.safety
+    safety = site.case.safety
     area = site.area(safety.reach if safety else _USUAL_REACH)
-    touch, step = (
-        (result.safety.touch, result.safety.step) if result.safety else _unjudged(site, area)
-    )
-    ends = [site.local(x)[:, :2] for x in (result.segments.start, result.segments.end)]
+    touch, step = (verdict.touch, verdict.step) if verdict else _unjudged(site, area)
+    ends = [site.local(x)[:, :2] for x in (site.segments.start, site.segments.end)]
     held = np.vstack([*ends, site.sources[:, :2]])
     whole = near = _Map(site, held)
-    whole.draw(axes[0], whole.potential, "Surface potential (V)")
+    is_real = np.isrealobj(whole.potential)
+    whole.draw(
+        axes[0], whole.potential if is_real else np.abs(whole.potential), "Surface potential (V)"
+    )
 
     if area is None or touch is None:
         voltages = np.abs(site.metal(np.arange(len(site.tubes)))(whole.plan) - whole.potential)

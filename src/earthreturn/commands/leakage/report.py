@@ -13,16 +13,18 @@ from earthreturn.terminal.values import MOST_ROWS, place_text
 _STANDARDS = {"ieee80": "IEEE Std 80", "en50522": "EN 50522"}
 
 
+def network_name(wires: Sequence[str]) -> str:
+    """Its first wire's name, and how many more it has."""
+    return wires[0] if len(wires) == 1 else f"{wires[0]} (+{len(wires) - 1})"
+
+
 def _print_networks(networks: Sequence[Network]) -> None:
     fed_first = sorted(networks, key=lambda network: not network.injected)
     rows = []
     for network in fed_first[:MOST_ROWS]:
-        name = network.wires[0]
-        if len(network.wires) > 1:
-            name += f" (+{len(network.wires) - 1})"
         rows.append(
             [
-                name,
+                network_name(network.wires),
                 network.injected or "0, floating",
                 network.resistance,
                 network.lowest_potential,
@@ -66,7 +68,8 @@ def _print_leakiest(segments: Segments) -> None:
     say(f"Most current leaves {names[by_wire.argmax()]}: {by_wire.max():.4g} A.")
 
 
-def _print_safety(found: SafetyResult, rules: Safety) -> None:
+def print_safety(found: SafetyResult, rules: Safety) -> None:
+    """The worst voltages, and the verdict."""
     kinds = [("touch", found.touch), ("step", found.step)]
     kinds += [("transferred", exposure) for exposure in found.transferred]
     rows: list[Row] = [
@@ -103,4 +106,4 @@ def print_report(result: LeakageResult) -> None:
     _print_leakiest(result.segments)
     say(f"{len(result.segments.length):,} segments; error estimate {result.error_estimate:.1e}.")
     if result.safety is not None and result.case.safety is not None:
-        _print_safety(result.safety, result.case.safety)
+        print_safety(result.safety, result.case.safety)

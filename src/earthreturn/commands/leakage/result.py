@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.probes import Field
+from earthreturn.bem.surface import Potential
 from earthreturn.commands.leakage.along import Along, values_along
 from earthreturn.commands.leakage.safety import SafetyResult
 from earthreturn.commands.leakage.segments import Segments, coating_resistance
@@ -86,32 +87,40 @@ class LeakageResult(Result):
         return values_along(self.case, self.segments, wire, distances)
 
 
+def checked_points(points: ArrayLike, sources: RealArray) -> RealArray:
+    """Points [..., xyz] that lie in the soil, and on none of the `sources` [source, xyz]."""
+    at = finite_array("points", points)
+    if at.shape[-1:] != (3,) or (at[..., 2] < 0).any():
+        raise InputError("must each be [x, y, depth], with a depth of 0 or more", ("points",))
+    for source in sources:
+        if (norm(at - source) < _ON_SOURCE).any():
+            raise InputError(
+                f"a probe lies on the source at {source.tolist()}, where the potential is "
+                "infinite; move it"
+            )
+    return at
+
+
 def soil_potential(
     case: Case, segments: Segments, points: ArrayLike, tolerance: float
 ) -> RealArray:
     """The potential in V at points [..., (x, y, depth)] in m, from the segments and the sources."""
-    at = finite_array("points", points)
-    if at.shape[-1:] != (3,) or (at[..., 2] < 0).any():
-        raise InputError("must each be [x, y, depth], with a depth of 0 or more", ("points",))
+    sources = np.reshape([source.at for source in case.sources], (-1, 3))
+    at = checked_points(points, sources)
     if not at.size:
         return np.zeros(at.shape[:-1])
-    flat = at.reshape(-1, 3)
-    sources = np.reshape([source.at for source in case.sources], (-1, 3))
-    for index, source in enumerate(sources):
-        if (norm(flat - source) < _ON_SOURCE).any():
-            raise InputError(
-                f"a probe lies on sources[{index}], where the potential is infinite; move it"
-            )
     # An origin on the surface above the network keeps the digits of map coordinates.
     origin = np.array([*segments.start[0, :2], 0])
-    solved = Field(
-        soil=case.layered_soil,
-        tubes=Tubes(segments.midpoint - origin, segments.end - segments.start, segments.radius),
-        leakage=segments.leakage * segments.length,
-        metal=np.c_[segments.start_potential, segments.potential, segments.end_potential],
-        coating=coating_resistance(case, segments),
-        sources=sources - origin,
-        currents=np.array([source.current for source in case.sources]),
-        tolerance=tolerance,
-    )
-    return solved.potential(flat - origin).reshape(at.shape[:-1])
+    tubes = Tubes(segments.midpoint - origin, segments.end - segments.start, segments.radius)
+    soil, leaked = case.layered_soil, segments.leakage * segments.length
+    currents = np.array([source.current for source in case.sources])
+
+    def summed(places: RealArray) -> RealArray:
+        corners = np.array([places.min(axis=0), places.max(axis=0)])
+        return Potential(soil, tubes, leaked, sources - origin, currents, corners, tolerance).at(
+            places
+        )
+
+    metal = np.array([segments.start_potential, segments.potential, segments.end_potential])
+    solved = Field(soil, tubes, leaked, metal, coating_resistance(case, segments))
+    return solved.potential(summed, at.reshape(-1, 3) - origin).reshape(at.shape[:-1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from earthreturn.bem.runs import wire_names
-from earthreturn.model.arrays import IndexArray, RealArray
+from earthreturn.model.arrays import IndexArray, RealArray, Values
 from earthreturn.model.case import Case
 from earthreturn.model.result import ADDED
 
@@ -13,6 +13,8 @@ from earthreturn.model.result import ADDED
 @dataclass(frozen=True, eq=False)
 class Segments:
     """One value for each segment, in the order of the wires.
+
+    At a frequency, the potentials and currents are phasors, as [frequency, segment].
 
     Attributes
     ----------
@@ -34,14 +36,19 @@ class Segments:
     end: RealArray
     length: RealArray
     radius: RealArray
-    potential: RealArray
-    start_potential: RealArray
-    end_potential: RealArray
-    leakage: RealArray
-    current: RealArray
-    source_potential: RealArray
-    coating_voltage: RealArray
+    potential: Values
+    start_potential: Values
+    end_potential: Values
+    leakage: Values
+    current: Values
+    source_potential: Values
+    coating_voltage: Values
     distance: RealArray | None = field(default=None, metadata=ADDED)
+
+
+def end_point(segments: Segments, row: int, end: int) -> RealArray:
+    """The place of a segment's end 0, which is its start, or of its end 1."""
+    return segments.start[row] if end == 0 else segments.end[row]
 
 
 def middle_distances(segments: Segments) -> RealArray:

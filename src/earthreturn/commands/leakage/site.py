@@ -52,7 +52,7 @@ class Site:
             + (safety.reach if safety else 0)
         )
         self.bounds = np.array([plan.min(axis=0) - beyond, plan.max(axis=0) + beyond])
-        self._potential = Potential(
+        self.potential = Potential(
             case.layered_soil,
             self.tubes,
             segments.leakage * segments.length,
@@ -71,13 +71,13 @@ class Site:
 
     def surface(self, plan: RealArray) -> RealArray:
         """The `Surface` of the segments as they were solved."""
-        return self._potential.at(self._on_the_surface(plan))
+        return self.potential.at(self._on_the_surface(plan))
 
     def refined(self, plan: RealArray, share: float) -> Surface:
         """The `Surface` with the metal near one point (x, y) cut to a share of its distance."""
-        pieces, added = local_leakage(self._potential, self.coating, np.r_[plan, 0], share)
+        pieces, added = local_leakage(self.potential, self.coating, np.r_[plan, 0], share)
         return lambda at: (
-            self.surface(at) + self._potential.of(pieces, added, self._on_the_surface(at))
+            self.surface(at) + self.potential.of(pieces, added, self._on_the_surface(at))
         )
 
     def nearest(self, rows: IndexArray) -> Callable[[RealArray], IndexArray]:

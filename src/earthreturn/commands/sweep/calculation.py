@@ -79,16 +79,21 @@ def _warn_of_trouble(records: list[Record]) -> None:
     )
 
 
+_NETWORK_METHODS = ("leakage", "ac-leakage")
+
+
 def _default_method(case: Case) -> str:
     has_network = case.all_wires or case.grounds
-    return "leakage" if has_network and not case.all_cables else default_method(case)
+    if not has_network or case.all_cables:
+        return default_method(case)
+    return "ac-leakage" if case.routes else "leakage"
 
 
 def _check_method(method: str, formula: str, tolerance: float | None) -> None:
     if method in METHODS:
         check_options(method, formula, tolerance)
-    elif method != "leakage":
-        raise InputError(unknown("method", method, (*METHODS, "leakage")))
+    elif method not in _NETWORK_METHODS:
+        raise InputError(unknown("method", method, (*METHODS, *_NETWORK_METHODS)))
     elif formula != "exact":
         # Leakage refuses a formula as the field methods do.
         check_options("fem", formula, tolerance)
@@ -151,8 +156,8 @@ def sweep(
     vary : values by key, in SI units or as strings with a unit: ``{"soil[0].resistivity": [10,
         100], "cables.*.depth": ["3 ft", 1.2]}``. "frequencies" are solved together at each point.
     directory : where each point is stored as it finishes. Points already there are reused.
-    method : "integral", "fem", "multipole" or "leakage". By default "integral", or "leakage" for
-        a case with no cables.
+    method : "integral", "fem", "multipole", "leakage" or "ac-leakage". By default "integral"; for
+        a case with no cables "leakage", or "ac-leakage" if it has routes.
     formula, tolerance : as for `impedance`.
     jobs : how many local processes. A script that uses more than one needs the usual
         ``if __name__ == "__main__":`` guard.
@@ -174,7 +179,7 @@ def sweep(
     keys = tuple(grid)
     if "frequencies" in grid:
         case = case.replace(frequencies=grid.pop("frequencies"))
-    if method != "leakage":
+    if method not in _NETWORK_METHODS:
         check_case(case, cables=True)
     combinations = _combinations(case, grid, method)
 

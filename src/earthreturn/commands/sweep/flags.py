@@ -10,6 +10,6 @@ VARY = Flag[list[str]](
     repeated=True,
 )
 METHOD = Flag[str | None](
-    "--method", "integral (default), fem, multipole or leakage (default with no cables)"
+    "--method", "integral (default), fem, multipole, leakage (default with no cables) or ac-leakage"
 )
 JOBS = Flag[int]("--jobs", "local processes (default: 1)", "N", convert=int, default=1)

@@ -1,13 +1,28 @@
 """One point of a sweep. It may run in another process, so it takes and returns plain data."""
 
+import cmath
+import math
+from typing import Any
+
+from earthreturn.commands.ac_leakage.calculation import AcLeakageResult, ac_leakage
 from earthreturn.commands.impedance.calculation import ImpedanceResult, impedance
 from earthreturn.commands.impedance.table import impedance_columns
 from earthreturn.commands.leakage.calculation import LeakageResult, leakage
+from earthreturn.commands.leakage.safety import SafetyResult
 from earthreturn.commands.sweep.store import CaseData, Record
 from earthreturn.io.tables import Columns
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, gathered_warnings
 from earthreturn.system.machine import one_thread
+
+
+def _voltages(safety: SafetyResult | None) -> list[tuple[str, str, float]]:
+    """The kind, the name and the size in V of each worst voltage."""
+    if safety is None:
+        return []
+    worst = {"touch": safety.touch, "step": safety.step}
+    rows = [(kind, f"worst {kind}", x.voltage) for kind, x in worst.items() if x is not None]
+    return rows + [("transferred", x.wire or "", x.voltage) for x in safety.transferred]
 
 
 def _leakage_columns(result: LeakageResult) -> Columns:
@@ -27,14 +42,35 @@ def _leakage_columns(result: LeakageResult) -> Columns:
         add("injection", f"injection {number}", injection.potential)
     for number, probe in enumerate(result.probes, 1):
         add("probe", f"probe {number}", probe.potential)
-    if result.safety is not None:
-        safety = result.safety
-        for kind, found in (("touch", safety.touch), ("step", safety.step)):
-            if found is not None:
-                add(kind, f"worst {kind}", found.voltage)
-        for found in safety.transferred:
-            add("transferred", found.wire or "", found.voltage)
+    for kind, name, voltage in _voltages(result.safety):
+        add(kind, name, voltage)
     table["error_estimate"] = [result.error_estimate] * len(table["kind"])
+    return table
+
+
+def _ac_leakage_columns(result: AcLeakageResult) -> Columns:
+    """For each frequency, a row for each network, peak, injection, probe, link and voltage."""
+    rows: list[tuple[str, str, Any]] = []
+    for network in result.networks:
+        rows.append(("highest potential", network.wires[0], network.highest_potential))
+        if network.impedance is not None:
+            rows.append(("impedance", network.wires[0], network.impedance))
+    for pipe in result.pipes:
+        for key in ("coating_voltage", "current", "defect_current_density"):
+            rows.append((key.replace("_", " "), pipe.wire, getattr(pipe, key).magnitude))
+    for kind, readings in (("injection", result.injections), ("probe", result.probes)):
+        rows += [(kind, f"{kind} {n}", x.potential) for n, x in enumerate(readings, 1)]
+    rows += [("link", f"link {n}", x) for n, x in enumerate(result.link_currents.T, 1)]
+
+    names = ("frequency", "kind", "name", "magnitude", "angle", "error_estimate")
+    table: Columns = {name: [] for name in names}
+    for k, frequency in enumerate(result.frequencies.tolist()):
+        here = [(kind, name, values[k].item()) for kind, name, values in rows]
+        for kind, name, value in [*here, *_voltages(result.verdicts[k])]:
+            angle = math.degrees(cmath.phase(value)) if isinstance(value, complex) else None
+            cells = (frequency, kind, name, abs(value), angle, float(result.error_estimate[k]))
+            for column, cell in zip(table.values(), cells, strict=True):
+                column.append(cell)
     return table
 
 
@@ -48,12 +84,15 @@ def solve_point(
     data: CaseData, method: str, formula: str, tolerance: float | None, shared: bool
 ) -> Record:
     """The record of one case. It keeps to one thread if the machine is `shared` with others."""
-    result: LeakageResult | ImpedanceResult
+    result: LeakageResult | AcLeakageResult | ImpedanceResult
     try:
         with gathered_warnings(silent=True), one_thread(shared):
             if method == "leakage":
                 result = leakage(Case(**data), tolerance)
                 columns = _leakage_columns(result)
+            elif method == "ac-leakage":
+                result = ac_leakage(Case(**data), tolerance)
+                columns = _ac_leakage_columns(result)
             else:
                 result = impedance(Case(**data), method, tolerance, formula)
                 columns = impedance_columns(result)

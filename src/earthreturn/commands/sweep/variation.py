@@ -30,6 +30,7 @@ _NETWORK_KEYS = (
     "rods",
     "safety",
 )
+_KEYS = {"leakage": _NETWORK_KEYS, "ac-leakage": (*_NETWORK_KEYS, "routes")}
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def _data(case: Case) -> dict[str, Any]:
 
 def _check_keys(whole: dict[str, Any], keys: Iterable[str], method: str) -> None:
     """Refuse a key that would change nothing: one the method ignores, or another key repeats."""
-    used = ("soil", *(_NETWORK_KEYS if method == "leakage" else _CABLE_KEYS))
+    used = ("soil", *_KEYS.get(method, _CABLE_KEYS))
     taken: dict[tuple[int, Any], str] = {}
     for key in keys:
         for holder, entry in places(whole, key):

@@ -55,8 +55,7 @@ def load_wires(*drawings: Drawing) -> tuple[list[Wire], list[str]]:
             x.points.tolist(),
             x.radius,
             " ".join(filter(str.isprintable, x.name.split())) or None,
-            x.source.resistance,
-            x.source.coating,
+            **x.source.material(),
         )
         for x in traces
     ]

@@ -9,7 +9,15 @@ from pydantic import BeforeValidator
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.base import Name
 from earthreturn.model.network import Conductor
-from earthreturn.model.units import CoatingResistance, Depth, Length, WireResistance
+from earthreturn.model.units import (
+    CoatingCapacitance,
+    CoatingResistance,
+    Depth,
+    Length,
+    Permeability,
+    Resistivity,
+    WireResistance,
+)
 
 
 def _as_list(value: Any) -> Any:
@@ -26,7 +34,7 @@ class Drawing(Conductor):
     Attributes
     ----------
     file : its path.
-    radius, resistance, coating : as for a `Wire`. A table may have its own radii instead.
+    radius and the keys of its material : as for a `Wire`. A table may have its own radii instead.
     depth : m, of all the wires and of the rods' tops. Without it, they come from the file.
     layers : the names of the layers to read. They may be left out if there is only one.
     rod_length, rod_radius : m, of the rod that each block stands for.
@@ -46,6 +54,11 @@ class Drawing(Conductor):
     join: Depth = 0.05
     resistance: WireResistance = 0.0
     coating: CoatingResistance = 0.0
+    wall: Length | None = None
+    resistivity: Resistivity | None = None
+    mu_r: Permeability = 1.0
+    coating_capacitance: CoatingCapacitance = 0.0
+    metal_radius: Length | None = None
 
 
 @dataclass(frozen=True)

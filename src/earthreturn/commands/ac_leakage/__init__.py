@@ -1,0 +1,22 @@
+"""The command `ac-leakage`."""
+
+from earthreturn.commands.command import Command, Runner
+from earthreturn.commands.flags import CASE, FREQUENCY, TOLERANCE, output
+from earthreturn.commands.leakage.flags import CHECK
+from earthreturn.io.formats import COMMON_FORMATS
+
+
+def _load() -> Runner:
+    from earthreturn.commands.ac_leakage.handler import AcLeakageHandler
+
+    return AcLeakageHandler(COMMAND)
+
+
+COMMAND = Command(
+    name="ac-leakage",
+    purpose="the same at a frequency: induction on pipes, harmonic impedance",
+    flags=(CASE, FREQUENCY, TOLERANCE, CHECK, output(*COMMON_FORMATS)),
+    formats=COMMON_FORMATS,
+    package=__name__,
+    load=_load,
+)
