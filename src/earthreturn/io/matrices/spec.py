@@ -1,0 +1,101 @@
+"""A matrix from another program, and the parts and units in which such files give it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.model.errors import InputError
+from earthreturn.model.units import FREQUENCY_BOUNDS, unit_factor
+
+SI_UNITS = {"Z": "ohm/m", "Y": "S/m"}
+# The letters of each quantity's real part, its imaginary part, and that over ω.
+LETTERS = {"Z": "rxl", "Y": "gbc"}
+_STORAGE_UNITS = {"Z": "H/m", "Y": "F/m"}
+# No matrix has more rows than this.
+MOST_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Matrices:
+    """`values` [frequency, i, j] in SI units at `frequencies` in Hz.
+
+    A real or an imaginary part that the file lacks is NaN. `labels` are the file's own names for
+    the rows, if it has any, and `remarks` say what was read.
+    """
+
+    frequencies: RealArray
+    values: ComplexArray
+    labels: tuple[str, ...] | None
+    remarks: tuple[str, ...]
+
+
+def factor_of(part: str, written: str, quantity: str) -> float:
+    """What turns a part in a unit as written into SI, or an angle into radians."""
+    if part == "angle":
+        if not re.fullmatch(r"deg(rees?)?|°|rad(ians?)?", written, re.IGNORECASE):
+            raise InputError(f"{written!r} is no unit of angle; use deg or rad")
+        return 1.0 if written.lower().startswith("rad") else np.pi / 180
+    wanted = _STORAGE_UNITS[quantity] if part == "storage" else SI_UNITS[quantity]
+    # No line has megahenries, however its heading is capitalised.
+    written = re.sub(r"(?i)^mh\b", "mH", written)
+    return unit_factor(re.sub(r"(?i)mhos?\b", "S", written), wanted)
+
+
+def joined(parts: Mapping[str, RealArray], frequencies: RealArray) -> ComplexArray:
+    """One array from parts [frequency, i, j] in SI, which are NaN where they are not given.
+
+    The parts are "real", "imaginary", "storage" (L or C), "magnitude" and "angle".
+    """
+    missing = np.full(next(iter(parts.values())).shape, np.nan)
+    size, angle = parts.get("magnitude", missing), parts.get("angle", missing)
+    stored = 2 * np.pi * frequencies[:, None, None] * parts.get("storage", missing)
+    values = np.empty(missing.shape, complex)
+    values.real = _first_given(parts.get("real", missing), size * np.cos(angle))
+    values.imag = _first_given(parts.get("imaginary", missing), stored, size * np.sin(angle))
+    if (np.isnan(values) & (np.isfinite(size) != np.isfinite(angle))).any():
+        raise InputError("gives a magnitude without its angle, or an angle without its magnitude")
+    return values
+
+
+def _first_given(*choices: RealArray) -> RealArray:
+    found = choices[0]
+    for other in choices[1:]:
+        found = np.where(np.isnan(found), other, found)
+    return found
+
+
+def completed(found: Matrices) -> Matrices:
+    """With a triangle mirrored and any DC left out, or refused if it cannot be compared."""
+    frequencies, values, remarks = found.frequencies, found.values.copy(), list(found.remarks)
+    if (frequencies == 0).any():
+        remarks.append("left out 0 Hz")
+        frequencies, values = frequencies[frequencies != 0], values[frequencies != 0]
+    outside = ~((frequencies >= FREQUENCY_BOUNDS[0]) & (frequencies <= FREQUENCY_BOUNDS[1]))
+    if outside.any():
+        raise InputError(
+            f"has a frequency of {frequencies[outside][0]:g} Hz, which is out of range"
+        )
+    if not len(frequencies) or np.isinf(values).any():
+        raise InputError("has no frequency above 0, or has a value that is infinite")
+
+    upper = np.triu(np.ones(values.shape[1:], bool), 1)
+    mirrored = False
+    for part in (values.real, values.imag):
+        for empty, other in ((upper, upper.T), (upper.T, upper)):
+            # A program that writes one triangle may fill the other with zeros.
+            if not part[:, empty].any() and np.nan_to_num(part[:, other]).any():
+                part[:, empty] = np.nan
+        taken = np.isnan(part) & ~np.isnan(part.transpose(0, 2, 1))
+        part[taken] = part.transpose(0, 2, 1)[taken]
+        mirrored = mirrored or bool(taken.any())
+    if mirrored:
+        remarks.append("mirrored its triangle")
+    for name, part in (("real", values.real), ("imaginary", values.imag)):
+        if np.isnan(part).any():
+            remarks.append(f"{np.isnan(part).sum()} of {part.size} {name} parts are not given")
+    if (np.isnan(values.real) & np.isnan(values.imag)).all(axis=(1, 2)).any():
+        raise InputError("has a frequency with no values")
+    return Matrices(frequencies, values, found.labels, tuple(remarks))
