@@ -202,3 +202,9 @@ def least_conductance(model, count):
             y /= own[:, :, None] * own[:, None]
             least.append(np.linalg.eigvalsh(y + y.conj().transpose(0, 2, 1)).min() / 2)
     return min(least)
+
+
+def by_saad(frequency, x, depth1, depth2, soil):
+    """A user's own formula, which other processes can import from here."""
+    assert isinstance(frequency, float)
+    return er.earth_impedance(frequency, x, depth1, depth2, soil, "saad")

@@ -84,4 +84,5 @@ from .commands.ac_leakage.calculation import AcReading as AcReading
 from .commands.ac_leakage.calculation import Peak as Peak
 from .commands.ac_leakage.calculation import Pipe as Pipe
 from .commands.ac_leakage.calculation import ac_leakage as ac_leakage
+from .commands.compare.against import Against as Against
 from .model.network import Route as Route

@@ -41,10 +41,10 @@ def _handler_of_kind(kind: object) -> Handler[Any]:
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a result in SI units, whole or not at all, in the format that the extension names.
 
-    Most results go to .json (which `load_result` reads), .csv, .npz, .mat, .png, .svg and .pdf.
-    Networks and fields also go to .vtu, and a soil fit to .toml. A line goes to .dss (OpenDSS),
-    .xml (ATPDraw), .pandapower.json and .s2p, .s4p, … (Touchstone), and a wideband model to .cir
-    (SPICE) and .txt (ULM-ATP).
+    Most results go to .json (which `load_result` reads), .csv, .npz, .mat, .png, .svg, .pdf
+    and a report in .html. Networks and fields also go to .vtu, and a soil fit to .toml. A line goes
+    to .dss (OpenDSS), .xml (ATPDraw), .pandapower.json and .s2p, .s4p, … (Touchstone), and a
+    wideband model to .cir (SPICE) and .txt (ULM-ATP).
     """
     handler = _handler_of_class(type(result))
     if handler is None:

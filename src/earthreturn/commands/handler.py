@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from earthreturn.commands.command import Arguments, Runner
 from earthreturn.commands.outputs import check_not_an_input, write_each
@@ -15,7 +15,7 @@ from earthreturn.model.errors import InputError
 from earthreturn.model.result import Result
 from earthreturn.system.files import replacing
 from earthreturn.terminal.progress import shown_progress
-from earthreturn.terminal.text import say
+from earthreturn.terminal.text import recorded, say
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,6 +36,8 @@ class Handler(Runner, Generic[ResultType]):
     """
 
     result_type: type[ResultType]
+    # The flags that it was run with; None if a result is saved from Python.
+    _given: Arguments | None = None
 
     @abstractmethod
     def calculate(self, given: Arguments, progress: Progress) -> ResultType:
@@ -53,9 +55,18 @@ class Handler(Runner, Generic[ResultType]):
         """The figure, for a kind that has one."""
         raise no_figure(result)
 
+    def page_figures(self, result: ResultType) -> list["Figure"]:
+        """Those of an HTML report. A kind whose figure is too wide for a page overrides this."""
+        return [self.figure(result)]
+
     def export(self, result: ResultType, path: Path, target: Path) -> None:
         """Write one of this kind's own formats to `target`, which will then become `path`."""
         raise NotImplementedError(f"{self.command.name} lists {path.suffix} but cannot write it")
+
+    def flag_values(self, result: ResultType) -> dict[str, Any]:
+        """The values that a result shows of the flags that would make it, by their keys."""
+        values = {flag.key: getattr(result, flag.key, None) for flag in self.command.flags}
+        return {key: x for key, x in values.items() if isinstance(x, str | float | int | tuple)}
 
     def check_output(self, path: Path, given: Arguments) -> None:
         """Refuse a path given with -o before the work, and not after it."""
@@ -71,6 +82,7 @@ class Handler(Runner, Generic[ResultType]):
 
     def run(self, given: Arguments) -> int:
         """Check the outputs, calculate, write and report. The status is 1 unless it `passes`."""
+        self._given = given
         for path in given.outputs:
             check_not_an_input(path, given)
             self.check_output(path, given)
@@ -97,12 +109,27 @@ class Handler(Runner, Generic[ResultType]):
                 array_files.write_npz(header | array_files.arrays(result), target)
             elif suffix == ".mat":
                 array_files.write_matlab(header | array_files.arrays(result), target)
+            elif suffix == ".html":
+                target.write_text(self._page(result), "utf-8")
             elif suffix in PICTURES:
                 from earthreturn.plots.canvas import save_figure
 
                 save_figure(self.figure(result), target, suffix)
             else:
                 self.export(result, path, target)
+
+    def _page(self, result: ResultType) -> str:
+        from earthreturn.commands.page import command_line, report_page
+
+        with recorded() as printed:
+            self.report(result)
+        if self._given is not None:
+            repeat = command_line(self.command, self._given.values)
+        else:
+            source = "case.toml" if hasattr(result, "case") else "FILE"
+            nearest = command_line(self.command, self.flag_values(result) | {"source": source})
+            repeat = f"# It was computed from Python. This is the nearest command:\n{nearest}"
+        return report_page(self.command, result, printed, self.page_figures(result), repeat)
 
     def _print(self, result: ResultType) -> None:
         case = getattr(result, "case", None)

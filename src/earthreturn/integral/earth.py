@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from earthreturn.integral import formulas, homogeneous, layered
 from earthreturn.integral.cables import add_internal, filaments_of
+from earthreturn.integral.formulas.own import FormulaLike, OwnFormula, as_formula
 from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
@@ -27,7 +28,7 @@ def earth_impedance(
     depth1: ArrayLike,
     depth2: ArrayLike,
     soil: Soil,
-    formula: str = "exact",
+    formula: FormulaLike = "exact",
 ) -> Any:
     """The mutual earth-return impedance of two parallel filaments, in Ω/m.
 
@@ -57,7 +58,7 @@ def earth_impedance(
         raise InputError(f"the shapes {shapes} do not broadcast together") from None
     if np.any((np.abs(across) < _COINCIDENT) & (np.abs(first - second) < _COINCIDENT)):
         raise InputError("the filaments coincide; for a self impedance give x = the outer radius")
-    z = _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, formula, quiet)
+    z = _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, as_formula(formula), quiet)
     return z[()]  # A scalar, if the arguments were.
 
 
@@ -88,6 +89,9 @@ def _pairs(
     progress: Progress,
 ) -> ComplexArray:
     """Z in Ω/m for arrays of one shape, with s in 1/s and the lengths in m."""
+    if isinstance(formula, OwnFormula):
+        rows_of_geometry = np.c_[x.ravel(), depth1.ravel(), depth2.ravel()]
+        return formula.evaluate(soil, s.ravel(), rows_of_geometry).reshape(s.shape)
     if formula != "exact":
         shallowest = min(depth1.min(initial=0), depth2.min(initial=0))
         formulas.check_applies(formula, soil, float(shallowest))

@@ -8,7 +8,7 @@ from pathlib import Path
 from earthreturn.model.errors import InputError
 
 PICTURES = (".png", ".svg", ".pdf")
-COMMON_FORMATS = (".json", ".csv", ".npz", ".mat", *PICTURES)
+COMMON_FORMATS = (".json", ".csv", ".npz", ".mat", *PICTURES, ".html")
 MESH_FORMATS = (".msh", ".vtu", *PICTURES)
 # Touchstone's extensions count the ports: .s2p, .s4p and so on.
 TOUCHSTONE = ".sNp"

@@ -3,6 +3,7 @@
 import textwrap
 import warnings
 from pathlib import Path
+from typing import BinaryIO
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -45,7 +46,7 @@ def finish(axes: Axes, x: str, y: str, scales: str = "", legend: bool = True) ->
         axes.legend(fontsize="small")
 
 
-def save_figure(figure: Figure, path: Path, suffix: str) -> None:
+def save_figure(figure: Figure, path: Path | BinaryIO, suffix: str) -> None:
     """Write a figure in the format of a file extension."""
     with warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes, which is warning enough.

@@ -1,7 +1,7 @@
 """The command `compare`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS, QUANTITY
+from earthreturn.commands.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
 from earthreturn.commands.flags import CASE, FORMULA, FREQUENCY, TOLERANCE, output
 from earthreturn.io.formats import COMMON_FORMATS
 
@@ -14,11 +14,13 @@ def _load() -> Runner:
 
 COMMAND = Command(
     name="compare",
-    purpose="cross-check the impedance or the admittance between methods",
+    purpose="cross-check the impedance or the admittance between methods, or against a file",
     flags=(
         CASE,
         METHODS,
         QUANTITY,
+        AGAINST,
+        UNITS,
         FORMULA,
         MAX_DIFFERENCE,
         TOLERANCE,

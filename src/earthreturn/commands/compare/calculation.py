@@ -1,11 +1,15 @@
 """The cross-check: how far methods differ, and whether that is numerical error or physics."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from earthreturn.commands.compare.admittance import AdmittanceResult, admittance_by
+from earthreturn.commands.compare.against import Against, set_against, stages_for
+from earthreturn.commands.compare.slips import gaps
 from earthreturn.commands.impedance.calculation import (
     METHODS,
     ImpedanceResult,
@@ -13,10 +17,12 @@ from earthreturn.commands.impedance.calculation import (
     series_impedance,
 )
 from earthreturn.integral import admittance, formulas
+from earthreturn.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.io.matrices import load_matrices
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
-from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.model.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import frequency_text, percent_text
@@ -25,6 +31,7 @@ from earthreturn.multipole.solve import obstacle
 # One method's matrix of either quantity.
 Solved = ImpedanceResult | AdmittanceResult
 
+_USUAL_METHODS = ("integral", "fem")
 _FORMULAS = {"Z": tuple(formulas.FORMULAS), "Y": tuple(admittance.FORMULAS)}
 _PHYSICS = {
     "Z": "the integral's filaments leave out eddy currents in neighbouring metal and the soil that "
@@ -73,6 +80,7 @@ class Comparison(Result):
 
     `frequencies` are in Hz. `converged` is false too if `max_difference` is exceeded. The
     `quantity` is "Z", with each result an `ImpedanceResult`, or "Y", with an `AdmittanceResult`.
+    `against` holds the comparison with a file, if one was given.
     """
 
     methods: tuple[str, ...]
@@ -82,17 +90,37 @@ class Comparison(Result):
     differences: dict[str, Difference] = field(repr=False)
     max_difference: float | None
     quantity: str = field(default="Z", metadata=ADDED)
+    against: Against | None = field(default=None, metadata=ADDED)
     case: Case = field(repr=False)
 
     @property
     def verdict(self) -> str:
         """What the differences mean, a sentence for each."""
-        return "\n".join(difference.verdict for difference in self.differences.values())
+        verdicts = [difference.verdict for difference in self.differences.values()]
+        return "\n".join(verdicts if self.against is None else [self.against.verdict, *verdicts])
+
+
+def every_difference(result: Comparison) -> dict[str, tuple[Difference, tuple[str, ...]]]:
+    """Each method's and then the file's, by name, with the labels of its rows."""
+    found = {name: (x, result.conductors) for name, x in result.differences.items()}
+    file = result.against
+    if file is not None:
+        magnitude = gaps(np.abs(file.matrix) + 0j, np.abs(file.ours) + 0j).max(axis=(1, 2))
+        estimate = _estimate(result.results[result.methods[0]])
+        own = Difference(file.difference, magnitude, file.entry, estimate, None, None, file.verdict)
+        found[file.file] = own, file.conductors
+    return found
 
 
 def matrix_of(result: Solved) -> ComplexArray:
     """Its Z or its Y, as [frequency, i, j]."""
     return result.Z if isinstance(result, ImpedanceResult) else result.Y
+
+
+def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
+    if result.conductors != case.conductors:
+        raise InputError("has conductors in contact, whose rows of Y cannot be matched to a file's")
+    return matrix_of(result)
 
 
 def _estimate(result: Solved) -> RealArray:
@@ -112,7 +140,7 @@ def _meaning(
     """What explains the largest difference, and whether all is as it should be."""
     worst = difference.argmax()
     physics = _PHYSICS[quantity]
-    published = [name for name in names if name in _FORMULAS[quantity]]
+    published = [name for name in names if name not in METHODS]
     field_methods = [name for name in names if name in ("fem", "multipole")]
     if numerical is not None and (numerical > estimate).any():
         return (
@@ -174,13 +202,29 @@ def _against(names: tuple[str, str], quantity: str, results: dict[str, Solved]) 
     return Difference(difference, magnitude, entry, estimate, numerical, physical, verdict)
 
 
-def _checked_names(case: Case, methods: Sequence[str], quantity: str) -> tuple[str, ...]:
+def _chosen(
+    case: Case, methods: Sequence[FormulaLike], formula: FormulaLike, has_a_file: bool
+) -> list[str]:
+    """The methods' names, with the formula in the place of the integral's."""
+    if isinstance(methods, str):
+        raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
+    names, formula = [as_formula(method) for method in methods], as_formula(formula)
+    if has_a_file and case.beyond_formulas and tuple(names) == _USUAL_METHODS:
+        names = ["fem"]
+    if formula != "exact" and "integral" not in names:
+        raise InputError("needs 'integral' among the methods; or list it there", ("formula",))
+    return [formula if name == "integral" else name for name in names]
+
+
+def _checked_names(
+    case: Case, methods: Sequence[str], quantity: str, fewest: int
+) -> tuple[str, ...]:
     """The methods and formulas, if each can treat the case. "exact" is the integral method."""
-    if quantity not in _FORMULAS:
-        raise InputError(unknown("quantity", quantity, _FORMULAS), ("quantity",))
     known = [*METHODS, *_FORMULAS[quantity]]
+    if quantity == "Z":
+        known += [name for name in methods if isinstance(name, OwnFormula)]
     names = tuple("integral" if name == "exact" else name for name in methods)
-    if isinstance(methods, str) or len(names) < 2 or len(set(names)) < len(names):
+    if len(names) < fewest or len(set(names)) < len(names):
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
     advice = "leave it out of the methods"
     if case.beyond_formulas:
@@ -236,25 +280,44 @@ def _add_referee(case: Case, quantity: str, results: dict[str, Solved], progress
 
 def compare(
     case: Case,
-    methods: Sequence[str] = ("integral", "fem"),
+    methods: Sequence[FormulaLike] = _USUAL_METHODS,
     tolerance: float | None = None,
     max_difference: float | None = None,
     progress: Progress = quiet,
     quantity: str = "Z",
+    against: str | os.PathLike[str] | None = None,
+    units: str | None = None,
+    formula: FormulaLike = "exact",
 ) -> Comparison:
     """Compute Z or Y by several methods, and set each against the first.
 
     Parameters
     ----------
     case : needs `cables` and `frequencies`.
-    methods : two or more of "integral", "fem", "multipole" and the names of formulas.
+    methods : two or more of "integral", "fem", "multipole" and formulas. With a file, one will do.
     tolerance : the relative error allowed to "fem" and "multipole".
     max_difference : a relative difference past which the result counts as not `converged`.
+        With a file, it holds for that file against the first method.
     progress : called with the fraction that is done.
     quantity : "Z", or "Y" for the shunt admittance with the earth's own, before bonding.
+    against : a file with that matrix from elsewhere. Its frequencies replace the case's.
+    units : those of the file's values, such as "ohm/km", where it states none; by default SI.
+    formula : a name or a function, as for `impedance`, in the place of "integral".
     """
+    if quantity not in _FORMULAS:
+        raise InputError(unknown("quantity", quantity, _FORMULAS), ("quantity",))
+    if against is None and units is not None:
+        raise InputError("belong to a file; give `against` too", ("units",))
+    check_case(case)
+    theirs = None if against is None else load_matrices(against, quantity, units)
+    if theirs is not None:
+        case = case.replace(frequencies=theirs.frequencies)
     check_case(case, cables=True)
-    names = _checked_names(case, methods, quantity)
+    chosen = _chosen(case, methods, formula, has_a_file=theirs is not None)
+    names = _checked_names(case, chosen, quantity, fewest=2 if theirs is None else 1)
+    if theirs is not None:
+        with in_file(against):
+            stages_for(case, quantity, theirs)
     if max_difference is not None and not 0 <= max_difference < np.inf:
         raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
 
@@ -263,16 +326,23 @@ def compare(
         results = _solve_each(case, names, quantity, tolerance, progress)
         if _wants_referee(case, names):
             _add_referee(case, quantity, results, part_of(progress, _FEM_SHARE, 1))
+        results = {name: results[name] for name in dict.fromkeys([*names, *results])}
+        beside = None
+        if against is not None and theirs is not None:
+            solved = {name: _of_every_conductor(case, x) for name, x in results.items()}
+            beside = set_against(case, quantity, Path(against).name, theirs, solved)
         before = len(notes)
         differences = {name: _against((names[0], name), quantity, results) for name in names[1:]}
-        largest = max(found.difference.max() for found in differences.values())
+        judged: list[Against | Difference] = [beside] if beside else list(differences.values())
+        largest = max(found.difference.max() for found in judged)
         if max_difference is not None and largest > max_difference:
             warn(f"the largest difference, {largest:.3g}, is above the {max_difference:g} allowed")
     return Comparison(
         methods=names,
         conductors=results[names[0]].conductors,
         frequencies=np.array(case.frequencies),
-        results={name: results[name] for name in dict.fromkeys([*names, *results])},
+        results=results,
+        against=beside,
         differences=differences,
         max_difference=max_difference,
         converged=len(notes) == before and all(results[name].converged for name in names),

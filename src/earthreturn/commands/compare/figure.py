@@ -3,8 +3,8 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from earthreturn.commands.compare.calculation import Comparison, matrix_of
-from earthreturn.plots.canvas import finish, panels
+from earthreturn.commands.compare.calculation import Comparison, every_difference, matrix_of
+from earthreturn.plots.canvas import finish, literal, panels
 from earthreturn.plots.spectra import FREQUENCY, curve, draw_row
 
 # A logarithmic axis cannot show zero, so a difference is drawn no lower than rounding error.
@@ -16,19 +16,24 @@ _LEAST_ESTIMATE = 1e-8
 def _draw_methods(loss: Axes, storage: Axes, result: Comparison) -> None:
     by_method = {name: matrix_of(result.results[name]) for name in result.methods}
     row = 0
-    if result.quantity == "Y":
+    differences, labels = list(result.differences.values()), result.conductors
+    if result.against is not None:
+        file = result.against
+        by_method = {result.methods[0]: file.ours, literal(file.file, 24): file.matrix}
+        row, labels = int(file.entry[file.difference.argmax(), 0]), file.conductors
+    elif result.quantity == "Y":
         # The earth does not reach a screened core, so the row is the one that differs most.
-        found = next(iter(result.differences.values()))
+        found = differences[0]
         row = int(found.entry[found.difference.argmax(), 0])
-    draw_row(loss, storage, result.frequencies, result.conductors, by_method, result.quantity, row)
+    draw_row(loss, storage, result.frequencies, labels, by_method, result.quantity, row)
 
 
 def _draw_differences(axes: Axes, result: Comparison) -> None:
     f = result.frequencies
-    for index, (name, found) in enumerate(result.differences.items()):
+    for index, (name, (found, _)) in enumerate(every_difference(result).items()):
         colour = f"C{index}"
         percent = 100 * found.difference.clip(_LEAST_DIFFERENCE)
-        curve(axes, f, percent, "-", colour, f"{name} against {result.methods[0]}")
+        curve(axes, f, percent, "-", colour, f"{literal(name, 24)} against {result.methods[0]}")
         if found.error_estimate.max() > _LEAST_ESTIMATE:
             percent = 100 * found.error_estimate
             curve(axes, f, percent, "--", colour, "its numerical error, estimated")

@@ -18,3 +18,12 @@ QUANTITY = Flag[str](
     "Q",
     default="Z",
 )
+AGAINST = Flag[str | None](
+    "--against",
+    "another program's matrix: .csv, .xlsx, .mat, .npz, .dss, .xml, or a result in .json",
+    "FILE",
+    is_input=True,
+)
+UNITS = Flag[str | None](
+    "--units", "of that file's values where it states none, such as ohm/km (default: SI)", "U"
+)

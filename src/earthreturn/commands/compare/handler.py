@@ -1,13 +1,18 @@
 """From the flags of `compare` to its result, and from that to each output."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from earthreturn.commands.command import Arguments
-from earthreturn.commands.compare.calculation import Comparison, Difference, compare
-from earthreturn.commands.compare.flags import MAX_DIFFERENCE, METHODS, QUANTITY
+from earthreturn.commands.compare.calculation import (
+    Comparison,
+    Difference,
+    compare,
+    every_difference,
+)
+from earthreturn.commands.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
 from earthreturn.commands.compare.report import print_report
-from earthreturn.commands.flags import FORMULA, TOLERANCE
+from earthreturn.commands.flags import FORMULA, FREQUENCY, TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
 from earthreturn.io.formats import check_folder, format_of
@@ -24,7 +29,9 @@ def _cells(values: RealArray | None, count: int) -> list[float | None]:
     return [None] * count if values is None else list(values.tolist())
 
 
-def _difference_columns(result: Comparison, method: str, found: Difference) -> Columns:
+def _difference_columns(
+    result: Comparison, method: str, found: Difference, labels: tuple[str, ...]
+) -> Columns:
     """One row for each frequency."""
     count = len(result.frequencies)
     return {
@@ -33,8 +40,8 @@ def _difference_columns(result: Comparison, method: str, found: Difference) -> C
         "method": [method] * count,
         "difference": found.difference.tolist(),
         "magnitude": found.magnitude.tolist(),
-        "row": [result.conductors[i] for i in found.entry[:, 0]],
-        "column": [result.conductors[j] for j in found.entry[:, 1]],
+        "row": [labels[i] for i in found.entry[:, 0]],
+        "column": [labels[j] for j in found.entry[:, 1]],
         "error_estimate": found.error_estimate.tolist(),
         "numerical": _cells(found.numerical, count),
         "physical": _cells(found.physical, count),
@@ -52,14 +59,18 @@ class CompareHandler(Handler[Comparison]):
             raise InputError(
                 "needs 'integral' among --methods; or list the formula there", (FORMULA.name,)
             )
-        methods = [formula if name == "integral" else name for name in given[METHODS]]
+        if given[AGAINST] and given[FREQUENCY]:
+            raise InputError("is set by the file of --against; leave it out", (FREQUENCY.name,))
         return compare(
             read_case(given),
-            methods,
+            given[METHODS],
             given[TOLERANCE],
             given[MAX_DIFFERENCE],
             progress,
             given[QUANTITY],
+            given[AGAINST],
+            given[UNITS],
+            formula,
         )
 
     def report(self, result: Comparison) -> None:
@@ -67,8 +78,8 @@ class CompareHandler(Handler[Comparison]):
 
     def table(self, result: Comparison) -> Columns:
         table: Columns = {}
-        for method, found in result.differences.items():
-            for heading, cells in _difference_columns(result, method, found).items():
+        for method, (found, labels) in every_difference(result).items():
+            for heading, cells in _difference_columns(result, method, found, labels).items():
                 table.setdefault(heading, []).extend(cells)
         return table
 
@@ -76,6 +87,14 @@ class CompareHandler(Handler[Comparison]):
         from earthreturn.commands.compare.figure import draw
 
         return draw(result)
+
+    def page_figures(self, result: Comparison) -> list["Figure"]:
+        from earthreturn.commands.compare.figure import differences_figure, methods_figure
+
+        return [methods_figure(result), differences_figure(result)]
+
+    def flag_values(self, result: Comparison) -> dict[str, Any]:
+        return super().flag_values(result) | {"against": result.against and result.against.file}
 
     def check_output(self, path: Path, given: Arguments) -> None:
         if self._is_folder(path):

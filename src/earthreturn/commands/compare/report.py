@@ -5,7 +5,7 @@ import textwrap
 
 import numpy as np
 
-from earthreturn.commands.compare.calculation import Comparison, Difference
+from earthreturn.commands.compare.calculation import Comparison, Difference, every_difference
 from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.terminal.text import Row, say, table
 
@@ -13,7 +13,7 @@ from earthreturn.terminal.text import Row, say, table
 _ROUNDING = 1e-9
 
 
-def _print_decades(result: Comparison, found: Difference) -> None:
+def _print_decades(result: Comparison, found: Difference, labels: tuple[str, ...]) -> None:
     """The largest difference in each decade of frequency."""
     headings = [
         "decade from",
@@ -35,7 +35,7 @@ def _print_decades(result: Comparison, found: Difference) -> None:
             percent_text(found.difference[worst]),
             percent_text(found.magnitude[worst]),
             frequency_text(result.frequencies[worst]),
-            " / ".join(result.conductors[k] for k in found.entry[worst]),
+            " / ".join(labels[k] for k in found.entry[worst]),
             percent_text(float(found.error_estimate[within].max())),
         ]
         if found.numerical is not None and found.physical is not None:
@@ -44,9 +44,19 @@ def _print_decades(result: Comparison, found: Difference) -> None:
     table(headings, rows)
 
 
+def _paragraph(text: str) -> None:
+    say(textwrap.fill(text, 100, replace_whitespace=False) if sys.stdout.isatty() else text)
+
+
 def print_report(result: Comparison) -> None:
     """Each method against the first, with the verdict on it."""
-    for name, found in result.differences.items():
+    for name, (found, labels) in every_difference(result).items():
+        file = result.against if name not in result.differences else None
+        if file is not None:
+            _paragraph(file.read if not result.differences else f"\n{file.read}")
         say(f"{name} against {result.methods[0]}")
-        _print_decades(result, found)
-        say(textwrap.fill(found.verdict, 100) if sys.stdout.isatty() else found.verdict)
+        _print_decades(result, found, labels)
+        if file is not None:
+            distances = [[model, percent_text(x)] for model, x in file.distances.items()]
+            table(["model", "largest difference of the file"], distances)
+        _paragraph(found.verdict)

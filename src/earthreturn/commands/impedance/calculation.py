@@ -6,6 +6,7 @@ import numpy as np
 
 from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.integral import earth, formulas
+from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, quiet
@@ -116,7 +117,7 @@ def impedance(
     case: Case,
     method: str | None = None,
     tolerance: float | None = None,
-    formula: str = "exact",
+    formula: FormulaLike = "exact",
     progress: Progress = quiet,
 ) -> ImpedanceResult:
     """The series impedance matrix in Ω/m at each of the case's frequencies.
@@ -129,9 +130,11 @@ def impedance(
         effect. The default is "integral", or "fem" if there are sector cores.
     tolerance : the relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole".
         The integral is always within 1e-9.
-    formula : for the integral method, "exact" or the name of a published formula.
+    formula : for the integral method, "exact", the name of a published formula, or your own
+        function of (frequency, x, depth1, depth2, soil) that returns Ω/m.
     progress : called with the fraction that is done.
     """
+    formula = as_formula(formula)
     with gathered_warnings() as notes:
         result = series_impedance(case, method, tolerance, formula, progress)
         if result.method == "integral":

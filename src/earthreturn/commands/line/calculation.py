@@ -26,6 +26,7 @@ from earthreturn.commands.impedance.filaments import (
 )
 from earthreturn.commands.impedance.shunt import shunt_model, solve_shunt, warn_of_its_range
 from earthreturn.commands.line.full_wave import FullWave, full_wave_modes
+from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, part_of, quiet
@@ -212,7 +213,7 @@ def line(
     case: Case,
     method: str | None = None,
     tolerance: float | None = None,
-    formula: str = "exact",
+    formula: FormulaLike = "exact",
     length: float | str | None = None,
     progress: Progress = quiet,
     earth_admittance: str | None = None,
@@ -231,6 +232,7 @@ def line(
     full_wave : also find the modes by the full wave, which judges the line model itself.
     rating : A, the current that the line may carry, for pandapower.
     """
+    formula = as_formula(formula)
     check_case(case, cables=True)
     model = shunt_model(
         case, earth_admittance, *chosen_method(case, method, tolerance, formula)[:2]

@@ -2,6 +2,7 @@
 
 import math
 import os
+import pickle
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE
 from earthreturn.commands.sweep.point import failure, solve_point
 from earthreturn.commands.sweep.store import CaseData, Record, Store
 from earthreturn.commands.sweep.variation import Point, points, value_lists
+from earthreturn.integral.formulas.own import FormulaLike, OwnFormula, as_formula
 from earthreturn.io.tables import Columns
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case
@@ -100,6 +102,17 @@ def _check_method(method: str, formula: str, tolerance: float | None) -> None:
     check_tolerance(DEFAULT_TOLERANCE if tolerance is None else tolerance)
 
 
+def _check_own_formula(formula: OwnFormula, jobs: int) -> None:
+    """Refuse a function that cannot be sent to other processes."""
+    if jobs > 1:
+        try:
+            pickle.dumps(formula)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            raise InputError(
+                "cannot be sent to other processes; define it at the top of a module", ("formula",)
+            ) from None
+
+
 def _combinations(case: Case, grid: dict[str, list[Any]], method: str) -> list[Point]:
     """Every point of the grid. If none makes a valid case, the first one's error is raised."""
     check_size(math.prod(map(len, grid.values())), MOST_POINTS, "points")
@@ -142,7 +155,7 @@ def sweep(
     directory: str | os.PathLike[str] | None = None,
     *,
     method: str | None = None,
-    formula: str = "exact",
+    formula: FormulaLike = "exact",
     tolerance: float | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -156,6 +169,7 @@ def sweep(
     vary : values by key, in SI units or as strings with a unit: ``{"soil[0].resistivity": [10,
         100], "cables.*.depth": ["3 ft", 1.2]}``. "frequencies" are solved together at each point.
     directory : where each point is stored as it finishes. Points already there are reused.
+        None are stored for a formula that is your own function.
     method : "integral", "fem", "multipole", "leakage" or "ac-leakage". By default "integral"; for
         a case with no cables "leakage", or "ac-leakage" if it has routes.
     formula, tolerance : as for `impedance`.
@@ -164,6 +178,7 @@ def sweep(
     executor : any `concurrent.futures.Executor`, in place of `jobs`.
     progress : called with the fraction that is done.
     """
+    formula = as_formula(formula)
     check_case(case)
     remarks = case.notes
     if not method:
@@ -183,6 +198,10 @@ def sweep(
         check_case(case, cables=True)
     combinations = _combinations(case, grid, method)
 
+    if isinstance(formula, OwnFormula):
+        _check_own_formula(formula, jobs)
+        # Nothing tells whether a function is the one that a stored point came from.
+        directory = None
     store = Store(directory, (method, formula, tolerance))
     records, unsolved = _sort_out(combinations, store)
     shared = executor is not None or jobs > 1

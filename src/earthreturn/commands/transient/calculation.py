@@ -11,6 +11,7 @@ from earthreturn.circuit.route import Route
 from earthreturn.commands.impedance import calculation as impedance
 from earthreturn.commands.impedance import filaments
 from earthreturn.commands.impedance.shunt import shunt_model, solve_both, warn_of_its_range
+from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_case
@@ -156,7 +157,7 @@ def step_response(
     driven: str | None = None,
     sending: Mapping[str, float | str] | None = None,
     receiving: Mapping[str, float | str] | None = None,
-    formula: str = "exact",
+    formula: FormulaLike = "exact",
     samples: int = 1024,
     progress: Progress = quiet,
     earth_admittance: str | None = None,
@@ -174,11 +175,12 @@ def step_response(
     driven : the conductor that the step is applied to; by default the first.
     sending, receiving : Ω to earth, or "open", by conductor. By default all are earthed at the
         sending end and open at the receiving end. The step lies behind its conductor's resistance.
-    formula : "exact", or the name of a published formula.
+    formula : as for `impedance`.
     samples : how many times. A front is spread over about four.
     progress : called with the fraction that is done.
     earth_admittance, method, tolerance : as for `line`.
     """
+    formula = as_formula(formula)
     check_case(case)
     # The case needs no frequencies of its own, so any will do for the check.
     check_case(case.replace(frequencies=1), cables=True)

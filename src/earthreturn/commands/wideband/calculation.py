@@ -15,6 +15,7 @@ from earthreturn.commands.impedance.filaments import NOTICEABLE
 from earthreturn.commands.impedance.shunt import shunt_model, solve_both, warn_of_its_range
 from earthreturn.commands.line.calculation import warn_of_the_classical_model
 from earthreturn.commands.wideband.result import WidebandModel, as_fitted
+from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case
@@ -136,7 +137,7 @@ def wideband(
     length: float | str,
     method: str | None = None,
     tolerance: float | None = None,
-    formula: str = "exact",
+    formula: FormulaLike = "exact",
     earth_admittance: str | None = "exact",
     highest: float | str | None = None,
     progress: Progress = quiet,
@@ -155,6 +156,7 @@ def wideband(
     highest : Hz. By default 1 MHz, or the case's highest frequency if that is higher.
     progress : called with the fraction that is done.
     """
+    formula = as_formula(formula)
     check_case(case)
     # The case needs no frequencies of its own, so any will do for the check.
     check_case(case.replace(frequencies=1), cables=True)

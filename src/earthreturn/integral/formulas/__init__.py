@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.integral.formulas import closed_forms, finite_form
+from earthreturn.integral.formulas.own import OwnFormula
 from earthreturn.integral.formulas.pair import Pairs
 from earthreturn.integral.formulas.papagiannis import papagiannis
 from earthreturn.integral.formulas.uribe import uribe
@@ -44,7 +45,7 @@ FORMULAS = {
 
 def check_name(name: str) -> None:
     """Refuse a name that is not a formula's."""
-    if name not in FORMULAS:
+    if name not in FORMULAS and not isinstance(name, OwnFormula):
         raise InputError(unknown("formula", name, ["exact", *FORMULAS]))
 
 

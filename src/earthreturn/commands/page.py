@@ -1,0 +1,120 @@
+"""The HTML report of any result: its verdict, tables, figures and inputs, and how to repeat it."""
+
+import io
+import platform
+import shlex
+from collections.abc import Mapping, Sequence
+from importlib import metadata
+from typing import Any
+
+import tomli_w
+from matplotlib.figure import Figure
+
+from earthreturn.commands.command import Command
+from earthreturn.commands.draw.figure import draw
+from earthreturn.io.page import Page
+from earthreturn.model.case import Case
+from earthreturn.model.result import Result
+from earthreturn.plots.canvas import save_figure
+from earthreturn.terminal.text import Block
+
+_LIBRARIES = ("numpy", "scipy", "scikit-fem", "gmsh", "matplotlib")
+# A longer case is cut here, since a page of it would only hide the rest.
+_LONGEST_CASE = 40_000
+
+
+def command_line(command: Command, values: Mapping[str, Any]) -> str:
+    """The command with each of its flags that has a value other than its default."""
+    words = ["earthreturn", command.name]
+    for flag in command.flags:
+        value = values.get(flag.key)
+        items = list(value) if isinstance(value, list | tuple) else [value]
+        if value is None or value is False or flag.default in (value, items):
+            continue
+        if flag.is_switch:
+            words.append(flag.name)
+        elif flag.repeated:
+            words += [word for item in items for word in (flag.short or flag.name, str(item))]
+        elif flag.name.startswith("-"):
+            words += [flag.name, *map(str, items)]
+        else:
+            words += map(str, items)
+    return shlex.join(words)
+
+
+def _png(figure: Figure) -> bytes:
+    picture = io.BytesIO()
+    save_figure(figure, picture, ".png")
+    return picture.getvalue()
+
+
+def _versions(result: Result) -> str:
+    found = [f"Python {platform.python_version()}"]
+    for name in _LIBRARIES:
+        try:
+            found.append(f"{name} {metadata.version(name)}")
+        except metadata.PackageNotFoundError:
+            continue
+    return f"Computed by earthreturn {result.version}. Written with {', '.join(found)}."
+
+
+def _without_none(value: Any) -> Any:
+    """TOML has no null, and a case means the same without those keys."""
+    if isinstance(value, dict):
+        return {key: _without_none(item) for key, item in value.items() if item is not None}
+    return [_without_none(item) for item in value] if isinstance(value, list) else value
+
+
+def _inputs(page: Page, case: Case) -> None:
+    page.heading("Inputs")
+    if case.all_cables:
+        page.picture(_png(draw(case)), "The cables in the ground, and each design")
+    page.paragraph("The case in SI units. It can be saved as a case file.")
+    text = tomli_w.dumps(_without_none(case.to_dict()), indent=0)
+    # Each list of numbers goes on one line.
+    text = text.replace("[\n", "[").replace(",\n]", "]").replace(",\n", ", ")
+    page.code(text[:_LONGEST_CASE])
+    if len(text) > _LONGEST_CASE:
+        page.paragraph("The case is cut short here; a JSON result holds all of it.", "warning")
+
+
+def report_page(
+    command: Command,
+    result: Result,
+    printed: Sequence[Block],
+    figures: Sequence[Figure],
+    repeat: str,
+) -> str:
+    """The page, from what the command `printed`, and the line that will `repeat` it."""
+    case: Case | None = getattr(result, "case", None)
+    page = Page(
+        " ".join(case.title.split()) if case and case.title else f"earthreturn {command.name}"
+    )
+    page.paragraph(f"A report of `earthreturn {command.name}`.")
+    page.heading("Verdict")
+    verdicts = getattr(result, "verdict", "").splitlines()
+    for verdict in verdicts:
+        page.paragraph(verdict, "verdict")
+    if result.converged:
+        page.paragraph("The solvers met their tolerances.", "plain" if verdicts else "verdict")
+    else:
+        page.paragraph("A tolerance or a limit was NOT met.", "warning")
+    for warning in result.warnings:
+        page.paragraph(f"Warning: {warning}", "warning")
+
+    page.heading("Results")
+    for block in printed:
+        if not isinstance(block, str):
+            page.table(*block)
+        elif " ".join(block.split()) not in verdicts:
+            page.paragraph(block)
+    for note in result.notes:
+        page.paragraph(note)
+    for figure in figures:
+        page.picture(_png(figure), f"A figure of {command.name}")
+    if case is not None:
+        _inputs(page, case)
+    page.heading("To repeat it")
+    page.code(repeat)
+    page.paragraph(_versions(result))
+    return page.html()
