@@ -37,7 +37,7 @@ def test_our_own_bonded_files_match_in_z_and_y(tmp_path, suffix):
 
 def test_it_tells_what_atp_assumes(tmp_path):
     case, answer = load("atp", "atp-dc27")
-    z = np.full((1, 6, 6), complex(np.nan, np.nan))
+    z = np.full((1, 5, 5), complex(np.nan, np.nan))
     for label, value in answer["Z_row_of_A.core"].items():
         z[0, 0, case.conductors.index(label)] = complex(*value)
     found = against(tmp_path, z, case).against

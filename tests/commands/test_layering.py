@@ -60,6 +60,6 @@ def test_a_ground_stays_the_same_rod_in_other_soil():
 def test_a_missed_tolerance_within_is_not_converged(monkeypatch):
     from earthreturn.bem import refine
 
-    monkeypatch.setattr(refine, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(refine, "MOST_ROUNDS", 1)
     with pytest.warns(er.AccuracyWarning, match="tolerance of 0.001 is not met"):
         assert not er.layering(rod(2, 0.05, soil=[er.Layer(300, 0.5), er.Layer(30)])).converged

@@ -216,10 +216,12 @@ def _earthing(
     """Each energised network's resistances, the voltages, and whether all solves converged."""
     # A ground is the rod that has its resistance in this soil, and stays that rod in the others.
     rods = [rod_for(case, index, DEFAULT_TOLERANCE) for index in range(len(case.grounds))]
+    # The frequencies of a case with cables are the cables'. Otherwise the first solve judges them.
+    frequencies = () if case.all_cables else case.frequencies
     case = case.replace(
         cables=(), groups=(), probes=(), grounds=(), profiles=(), wires=[*case.wires, *rods]
     )
-    solves = [leakage(case)]
+    solves = [leakage(case.replace(frequencies=frequencies))]
     found = solves[0].networks
     energised = [index for index, network in enumerate(found) if network.resistance]
 
@@ -228,7 +230,7 @@ def _earthing(
         return np.array([*(result.networks[index].resistance for index in energised), *voltages])
 
     def resistances(soil: Soil) -> RealArray:
-        solves.append(leakage(case.replace(soil=soil)))
+        solves.append(leakage(case.replace(soil=soil, frequencies=())))
         return values(solves[-1])
 
     own = values(solves[0])
