@@ -20,7 +20,8 @@ def test_the_papers_wet_soil_differs_by_physics():
     assert comparison.converged
 
 
-def test_without_the_multipole_method_the_verdict_rests_on_the_estimate():
+def test_without_the_multipole_method_the_verdict_rests_on_the_estimate(monkeypatch):
+    monkeypatch.setattr("earthreturn.commands.compare.calculation._MOST_FOR_SPLIT", 1)
     comparison = er.compare(WET.replace(cables=cables(wire(0.05, None), (0, 1), (0, -1))))
     assert comparison.differences["fem"].numerical is None
     assert "estimated below" in comparison.verdict

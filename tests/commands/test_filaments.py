@@ -37,8 +37,10 @@ def test_a_large_pipe_in_sea_water():
 
 def test_a_thick_conductor_close_over_the_sea():
     case = er.Case([er.Layer(0.2)], 1e7, cables(wire(0.3, None), (0, -0.36)))
-    with pytest.warns(er.AccuracyWarning, match="use the method 'fem'"):
-        er.impedance(case)
+    with pytest.warns(er.AccuracyWarning, match="A.core is about 17 % off"):
+        filament = er.impedance(case).Z
+    # The estimate is the first term of a series, which converges slowly so near the water.
+    assert 0.17 < abs(er.impedance(case, "multipole").Z / filament - 1) < 0.25
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -55,10 +55,13 @@ class Stack:
         contrast = np.abs(self.mu_r).max(axis=0) / np.abs(self.mu_r).min(axis=0)
         return np.minimum(by_skin_depth, by_deepest_image) / contrast
 
-    def waves(self, nodes: ComplexArray, gamma2: ComplexArray) -> "Waves":
-        """The waves at nodes λ[row, node], for γ²[row, layer] in the soil and none in the air."""
+    def waves(self, nodes: ComplexArray, gamma2: ComplexArray, in_air: complex = 0) -> "Waves":
+        """The waves at nodes λ[row, node], for γ²[row, layer] in the soil and one `in_air`."""
         square = nodes * nodes
-        u = [nodes, *(np.sqrt(square + layer[:, None]) for layer in gamma2.T)]
+        u = [
+            np.sqrt(square + in_air) if in_air else nodes,
+            *(np.sqrt(square + layer[:, None]) for layer in gamma2.T),
+        ]
         admittance = []
         for own, mu_r in zip(u, self.mu_r, strict=True):
             admittance.append(own if np.all(mu_r == 1) else own / mu_r[..., None])
@@ -147,7 +150,11 @@ class Waves:
         """The downward wave at depth2 over that at depth1. A is continuous at each interface."""
         leaving = self.u[upper] * (depth1 - self.stack.bottom[upper])
         arriving = self.u[lower] * (self.stack.top[lower] - depth2)
-        wave = np.exp(leaving + arriving)
+        return np.exp(leaving + arriving) * self.passage(upper, lower, below)
+
+    def passage(self, upper: int, lower: int, below: dict[int, ComplexArray | float]) -> Array:
+        """The downward wave at the top of `lower` over that at the bottom of `upper`."""
+        wave = np.ones_like(self.u[upper])
         for here in range(upper + 1, lower + 1):
             wave *= (1 + below[here - 1]) / (1 + below[here] * self.crossing[here] ** 2)
             if here < lower:

@@ -1,4 +1,4 @@
-"""Round cables that share a soil layer, each with the echoes of the others and of the interfaces.
+"""Round cables in the soil or the air, each with the echoes of the others and of the interfaces.
 
 Around each cable, A is a sum of harmonics that arrive, a, and that leave, b (`coupling`). The soil
 gives a = G·b, and each cable gives b = echo·a + drive·i, where i = μ₀I/2π are its currents.
@@ -12,13 +12,16 @@ from scipy.linalg import block_diag
 
 from earthreturn.integral.bessel import Harmonics
 from earthreturn.integral.layered import Stack
-from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.soil import Soil
 from earthreturn.multipole.coupling import direct, reflected
 from earthreturn.multipole.scattering import Disc
 
 # The dense system stays under 600 MB.
 MOST_UNKNOWNS = 6_500
+# The air gets this share of the soil's least γ, so that the same harmonics serve in it. That
+# changes Z by about the same share.
+_FAINT = 1e-13
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,10 @@ def _scattered(coupling: ComplexArray, cables: list[_Scatterer]) -> ComplexArray
 
 
 class Exterior:
-    """The soil around circles at one complex frequency s, on the harmonics up to `order`."""
+    """The soil around circles at one complex frequency s, on the harmonics up to `order`.
+
+    `mu_r` is that of the medium around each circle.
+    """
 
     def __init__(
         self,
@@ -76,19 +82,28 @@ class Exterior:
         s: complex,
         order: int,
     ) -> None:
-        layer = int(soil.layer_at(centres[0].imag))
-        gamma2 = soil.gamma_squared(np.array(s))
-        gamma = np.sqrt(gamma2[layer])
+        media = soil.layer_at(centres.imag) + 1
+        in_soil = soil.gamma_squared(np.array(s))
+        in_air = 0j
+        if (media == 0).any():
+            extent = np.abs(centres - centres.real.mean()).max()
+            in_air = 1j * (_FAINT * min(np.sqrt(np.abs(in_soil).min()), 1 / extent)) ** 2
+        gamma2 = np.r_[in_air, in_soil]
+        gamma = np.sqrt(gamma2)[media]
+        self.mu_r: Array = stack.mu_r[media]
         self._rim = Harmonics.at(gamma * radii, order)
-        self._coupling = direct(centres, gamma, self._rim)
-        self._coupling += reflected(centres, radii, stack, layer + 1, gamma2, self._rim)
+        self._coupling = direct(centres, media, gamma, self._rim)
+        self._coupling += reflected(centres, radii, stack, media, gamma2, self._rim)
 
     def around(self, discs: Sequence[Disc]) -> ComplexArray:
         """U/i as [path, path], with these discs in the circles. They may have fewer harmonics."""
         rim, highest = self._rim, discs[0].size // 2
-        by_disc: dict[int, _Scatterer] = {}
+        by_kind: dict[tuple[int, complex], _Scatterer] = {}
+        cables = []
         for disc, i_slope, k_slope in zip(discs, rim.i_slope, rim.k_slope, strict=True):
-            if id(disc) not in by_disc:
-                by_disc[id(disc)] = _Scatterer.of(disc, i_slope, k_slope)
+            kind = (id(disc), k_slope[0])
+            if kind not in by_kind:
+                by_kind[kind] = _Scatterer.of(disc, i_slope, k_slope)
+            cables.append(by_kind[kind])
         kept = slice(rim.order - highest, rim.order + highest + 1)
-        return _scattered(self._coupling[:, kept, :, kept], [by_disc[id(disc)] for disc in discs])
+        return _scattered(self._coupling[:, kept, :, kept], cables)

@@ -1,4 +1,4 @@
-"""The impedance of round cables that share a soil layer, with proximity effect."""
+"""The impedance of round cables in level layers or above them, with proximity effect."""
 
 from dataclasses import replace
 
@@ -29,31 +29,17 @@ _RIPPLE_GAIN = 1000.0
 _THREADED = 20
 
 
-def obstacle(case: Case) -> str | None:
-    """What keeps the method from a case, in words; None if it applies."""
-    if case.beyond_formulas:
-        return case.beyond_formulas
-    assembly = case.assembly
-    layers = case.layered_soil.layer_at(assembly.centres.imag)
-    for name, layer in zip(assembly.names, layers, strict=True):
-        if layer < 0:
-            return f"cable {name!r} in the air"
-        if layer != layers[0]:
-            return f"cables {assembly.names[0]!r} and {name!r} in different layers"
-    return None
-
-
 def _at_two_orders(assembly: Assembly, soil: Soil, s: complex, finer: Detail) -> ComplexArray:
     """Z in Ω/m at two thirds of this order and at the order itself, as [2, i, j]."""
     sections, centres = assembly.sections, assembly.centres
     order = finer.side_by_side(sections, centres)
     exterior = Exterior(centres, assembly.radii, soil, Stack.of(soil), s, order)
-    mu_r = soil.layers[int(soil.layer_at(centres[0].imag))].mu_r
+    kinds = list(zip(sections, exterior.mu_r.tolist(), strict=True))
     found = []
     for detail in (replace(finer, order=2 * finer.order // 3), finer):
         highest = detail.side_by_side(sections, centres)
-        by_kind = {kind: cable_disc(kind, s, detail, highest, mu_r) for kind in set(sections)}
-        found.append(exterior.around([by_kind[section] for section in sections]))
+        by_kind = {kind: cable_disc(kind[0], s, detail, highest, kind[1]) for kind in set(kinds)}
+        found.append(exterior.around([by_kind[kind] for kind in kinds]))
     return assembly.joined(s * MU_0 / (2 * np.pi) * np.array(found))
 
 

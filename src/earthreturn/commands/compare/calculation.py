@@ -26,7 +26,6 @@ from earthreturn.model.errors import InputError, gathered_warnings, in_file, unk
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import frequency_text, percent_text
-from earthreturn.multipole.solve import obstacle
 
 # One method's matrix of either quantity.
 Solved = ImpedanceResult | AdmittanceResult
@@ -266,7 +265,7 @@ def _wants_referee(case: Case, names: Sequence[str]) -> bool:
     """Whether a multipole solution can split the FEM's difference into error and physics."""
     if "integral" not in names or "fem" not in names or "multipole" in names:
         return False
-    return not obstacle(case) and len(case.all_cables) <= _MOST_FOR_SPLIT
+    return len(case.all_cables) <= _MOST_FOR_SPLIT
 
 
 def _add_referee(case: Case, quantity: str, results: dict[str, Solved], progress: Progress) -> None:

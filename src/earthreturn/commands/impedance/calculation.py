@@ -71,7 +71,7 @@ def default_method(case: Case) -> str:
 
 def check_geometry(case: Case, method: str, advice: str = "use the method 'fem'") -> None:
     """Refuse geometry that a method would have to ignore."""
-    obstacle = multipole.obstacle(case) if method == "multipole" else case.beyond_formulas
+    obstacle = case.beyond_formulas
     if obstacle and method != "fem":
         raise InputError(f"the {method} method cannot treat {obstacle}; {advice}")
 

@@ -11,7 +11,6 @@ from earthreturn.model.conventions import matrix_scale, resistance_scale
 from earthreturn.model.errors import warn
 from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.multipole.first_order import left_out
-from earthreturn.multipole.solve import obstacle
 
 # The relative error from which the user is warned.
 NOTICEABLE = 0.02
@@ -96,5 +95,4 @@ def warn_of_filaments(case: Case, z: ComplexArray, reading: Reading | None = Non
     if affected.sum() > 1:
         first = frequency_text(frequencies[affected][0])
         effects += f" (it matters from about {first})"
-    better = "'fem'" if obstacle(case) else "'multipole' or 'fem'"
-    warn(f"{effects}, because {CAUSE}; use the method {better}")
+    warn(f"{effects}, because {CAUSE}; use the method 'multipole' or 'fem'")

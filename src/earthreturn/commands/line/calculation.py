@@ -34,7 +34,6 @@ from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number, frequency_text, percent_text
-from earthreturn.multipole.solve import obstacle
 from earthreturn.shunt.admittance import IDEAL, ShuntModel, admittance
 from earthreturn.shunt.caveats import loose_core_notes
 from earthreturn.shunt.contact import contacts
@@ -196,11 +195,10 @@ def warn_of_the_classical_model(
     field = y + doubts.left_out(case, 2j * np.pi * np.array(case.frequencies), model)
     error = matrix_error(bonded_admittance(connections, y), bonded_admittance(connections, field))
     if error.max() > NOTICEABLE:
-        better = "'fem'" if obstacle(case) else "'multipole' or 'fem'"
         warn(
             f"an entry of Y is about {percent_text(error.max())} off at "
             f"{frequency_text(case.frequencies[error.argmax()])}, because {doubts.cause(model)}; "
-            f"use the earth's admittance 'exact' with the method {better}"
+            f"use the earth's admittance 'exact' with the method 'multipole' or 'fem'"
         )
 
 

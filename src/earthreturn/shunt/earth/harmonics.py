@@ -1,4 +1,4 @@
-"""The whole field of the potential by the multipole method, for cables in one layer of soil."""
+"""The whole field of the potential by the multipole method."""
 
 import numpy as np
 
@@ -21,16 +21,16 @@ def _at_two_orders(
 ) -> list[ComplexArray]:
     """Y/s in F/m at two thirds of this order and at the order itself."""
     cables, stack = exposed.cables, Stack.electric(soil, np.array(s))
-    permittivity = 1 / complex(stack.mu_r[soil.layer_at(cables.centres[0].imag) + 1])
     exterior = Exterior(cables.centres, exposed.parted_radii, soil, stack, s, order + discs.ripple)
-    one_of_each = {section: cable for cable, section in enumerate(cables.sections)}
+    kinds = list(zip(cables.sections, (1 / exterior.mu_r).tolist(), strict=True))
+    one_of_each = {kind: cable for cable, kind in enumerate(kinds)}
     found = []
     for highest in (2 * order // 3, order):
         by_kind = {
-            section: discs.at(frequency, cable, highest + discs.ripple, permittivity)
-            for section, cable in one_of_each.items()
+            kind: discs.at(frequency, cable, highest + discs.ripple, kind[1])
+            for kind, cable in one_of_each.items()
         }
-        found.append(exposed.capacitance(exterior.around([by_kind[x] for x in cables.sections])))
+        found.append(exposed.capacitance(exterior.around([by_kind[x] for x in kinds])))
     return found
 
 
