@@ -74,11 +74,11 @@ def test_points_are_reused_only_while_nothing_has_changed(tmp_path):
 
 def test_a_failed_point_is_recorded_and_the_rest_go_on():
     with pytest.warns(er.AccuracyWarning, match="2 of 3 points"):
-        result = er.sweep(CASE, {"cables.A.depth": [0.01, -3, 1]}, method="multipole")
+        result = er.sweep(CASE, {"cables.A.depth": [0.01, 0.0, 1]}, method="multipole")
     points = pd.DataFrame(result.table).groupby("point").first()
     assert list(points.status) == ["failed", "failed", "ok"]
     assert "straddles" in points.message[0]
-    assert "in the air" in points.message[1]
+    assert "straddles the surface" in points.message[1]
     assert not result.converged
 
 

@@ -36,8 +36,6 @@ def edited(tmp_path, old, new):
         ("format = 1", "format = 2\nnovelty = 1", "newer than this release"),
         ('design = "lead_sheathed"', 'design = "lead_sheeted"', "did you mean 'lead_sheathed'"),
         ('name = "B"', 'name = "A"', "used twice"),
-        ("depth = 0.75", "depth = 2.7", "'A' straddles the interface"),
-        ("depth = 0.75", "depth = 0.01", "'A' straddles the surface"),
         ("dc_resistance = 3.4e-05", "dc_resistance = 3e-5, resistivity = 2e-8", "give only one"),
         ("[1, 50,", "[0, 50,", r"frequencies\[0\]: 0 must be positive"),
     ],
@@ -124,7 +122,7 @@ def test_any_wrong_value_is_a_case_or_one_input_error(tmp_path_factory, span, va
     except er.InputError as error:
         assert "\n" not in str(error)
     else:
-        assert np.isfinite(er.impedance(case).Z).all()
+        assert np.isfinite(er.impedance(case, "fem" if case.straddle else None).Z).all()
 
 
 def test_every_public_name_has_a_docstring():

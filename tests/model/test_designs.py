@@ -212,8 +212,8 @@ def test_groups_follow_the_cables(formation, spacing, offsets):
     assert case.conductors == ("N.core", "A.core", "B.core", "C.core")
     np.testing.assert_allclose(case.layout.centres[1:] - (2 + 1j), offsets, atol=1e-7)
     assert er.Case(**case.to_dict()) == case
-    with pytest.raises(er.InputError, match=r"groups\[0\]: cable 'A' straddles"):
-        case.replace(groups=[group.replace(depth=0.01 - offsets[0].imag)])
+    with pytest.raises(er.InputError, match="'N' and 'A' overlap"):
+        case.replace(groups=[group.replace(x=-offsets[0].real, depth=1 - offsets[0].imag)])
 
 
 def test_sweep_keys_reach_groups_and_cores():

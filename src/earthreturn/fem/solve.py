@@ -63,7 +63,7 @@ def safety_factor(case: Case, order: int) -> float:
     converge only as 1/order², which needs order/2. Between wires that almost touch, one order can
     gain little, which seeded cases show to need 3.
     """
-    if case.mesh or case.polygons or case.surface:
+    if case.mesh or case.polygons or case.surface or case.straddle:
         return order / 2 + 1
     if any(section.has_wires for section in case.layout.sections):
         return 3.0

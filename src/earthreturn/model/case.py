@@ -254,7 +254,22 @@ class Case(Model):
         for entry in self._entries:
             if entry.resolved.section.has_sectors:
                 return f"the sector cores of cable {entry.cable.name!r}"
-        return None
+        return self.straddle
+
+    @property
+    def straddle(self) -> str | None:
+        """The first cable that lies across a boundary of the ground, in words."""
+        layout = self.layout
+        if not layout.straddles:
+            return None
+        cable, boundary = layout.straddles[0]
+        return f"a cable across a boundary: {layout.names[cable]!r} straddles {boundary}"
+
+    @property
+    def half_buried(self) -> tuple[str, ...]:
+        """The names of the cables that the ground's surface cuts."""
+        layout = self.layout
+        return tuple(layout.names[n] for n, name in layout.straddles if name == "the surface")
 
     def boundaries(self) -> dict[str, ComplexArray]:
         """Every line on which the ground changes, by name, as a polyline of x + j·depth."""

@@ -75,12 +75,16 @@ class Contact:
 
 @dataclass(frozen=True)
 class Circles:
-    """The cables' outlines and bores, and the boundaries as polylines. Tuples make it hashable."""
+    """The cables' outlines and bores, and the boundaries as polylines. Tuples make it hashable.
+
+    The cables in `straddling` lie across a boundary on purpose, and have no contact with any.
+    """
 
     centres: tuple[complex, ...]
     radii: tuple[float, ...]
     hollows: tuple[float, ...]
     boundaries: tuple[tuple[complex, ...], ...]
+    straddling: frozenset[int] = frozenset()
 
     @classmethod
     def of(
@@ -142,6 +146,8 @@ class Circles:
             line = np.array(points)
             offsets = centres - nearest_on_segment(centres, line[:-1], line[1:])
             for cable, side in np.argwhere(np.abs(offsets) - radii[:, None] < within).tolist():
+                if cable in self.straddling:
+                    continue
                 offset = offsets[cable, side]
                 radius = radii[cable]
                 away = _direction(offset)

@@ -29,7 +29,8 @@ class Layout:
     """The cables of a case, each with its section and its centre as x + j·depth.
 
     `places` are the cables' entries in the case. `shifts` says how far, in m, `settled` moved each
-    cable; it is empty if none moved.
+    cable; it is empty if none moved. `straddles` lists each cable that a boundary cuts, with that
+    boundary's name.
     """
 
     names: tuple[str, ...]
@@ -37,6 +38,7 @@ class Layout:
     centres: Array
     places: tuple[Location, ...]
     shifts: tuple[float, ...] = ()
+    straddles: tuple[tuple[int, str], ...] = ()
 
     @classmethod
     def of(cls, entries: Sequence[Entry]) -> "Layout":
@@ -74,12 +76,22 @@ class Layout:
     def settled(self, boundaries: Boundaries) -> "Layout":
         """The layout with overlaps that rounding explains undone by the least movement.
 
-        `boundaries` are polylines by name. Any other overlap is refused.
+        `boundaries` are polylines by name. A cable may straddle one; any other overlap is refused.
         """
         circles = Circles.of(self.centres, self.radii, self.hollows, boundaries.values())
         overlaps = circles.overlaps()
+        cuts = [x for x in overlaps if x.kind == "boundary" and not x.is_rounding]
+        layout = self
+        # A radius that was meant in mm reaches the surface too, and stays refused.
+        if cuts and self.radii.max() <= LARGEST_RADIUS:
+            cut = {contact.cable for contact in cuts}
+            held = np.flatnonzero(self.inside[:, list(cut)].any(axis=1)).tolist()
+            circles = replace(circles, straddling=frozenset([*cut, *held]))
+            named = [(x.cable, list(boundaries)[x.other]) for x in cuts if x.cable not in held]
+            layout = replace(self, straddles=tuple(dict.fromkeys(named)))
+            overlaps = circles.overlaps()
         if not overlaps:
-            return self
+            return layout
         for contact in overlaps:
             if not contact.is_rounding:
                 raise self._refusal(contact, boundaries)
@@ -88,7 +100,9 @@ class Layout:
             error = self._refusal(overlaps[0], boundaries)
             raise InputError(f"{error.reason}; there is no room to move it clear", error.location)
         centres = np.array(moved.centres)
-        return replace(self, centres=centres, shifts=tuple(np.abs(centres - self.centres).tolist()))
+        return replace(
+            layout, centres=centres, shifts=tuple(np.abs(centres - self.centres).tolist())
+        )
 
     def _refusal(self, contact: Contact, boundaries: Boundaries) -> InputError:
         name = self.names[contact.cable]

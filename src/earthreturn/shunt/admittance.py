@@ -56,6 +56,11 @@ def check_model(case: Case, model: ShuntModel) -> None:
         raise InputError(
             f"the formula {model.earth!r} belongs to the integral method, not to {model.method}"
         )
+    if model.is_ideal and case.half_buried:
+        raise InputError(
+            f"the shunt admittance of {case.half_buried[0]!r}, which straddles the surface, is not "
+            "computed for an ideal earth; use --earth-admittance exact"
+        )
     if not model.is_ideal or case.mesh is not None or not case.special_geometry:
         return
     overhead = in_the_air(case)

@@ -20,9 +20,10 @@ Pair = tuple[int, int]
 
 
 def in_the_air(case: Case) -> Mask:
-    """Which cables of the case's assembly are above the ground."""
+    """Which cables of the case's assembly are wholly above the ground."""
     centres, ground = case.assembly.centres, case.boundaries()["the surface"]
-    return centres.imag < np.interp(centres.real, ground.real, ground.imag)
+    above = centres.imag < np.interp(centres.real, ground.real, ground.imag)
+    return above & ~np.isin(case.assembly.names, case.half_buried)
 
 
 def _bare_metal(section: Section, rows: Sequence[int]) -> int | None:

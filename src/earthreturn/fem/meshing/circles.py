@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.fem.mesh import arc_bends, polar_bends, straight
+from earthreturn.fem.meshing.scene import Scene
 from earthreturn.fem.meshing.sizing import Sizing
 from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 
@@ -14,6 +15,10 @@ _FEWEST_ARCS = 9
 GAP = 2e-6
 # An arc spans at most this share of the distance to another cable's axis, whose field it follows.
 _LONGEST_ARC = 0.7
+# An even angle gives way to a fixed one within this share of an arc.
+_CROWDED = 0.35
+# Within this angle of a crossing, a node is near the line on purpose.
+_BESIDE_A_CROSSING = 0.01
 
 
 def longest_side(radius: RealArray | float, clearance: RealArray) -> RealArray:
@@ -53,11 +58,40 @@ def _clearance(sizing: Sizing, cable: int, points: ComplexArray) -> tuple[RealAr
     scene = sizing.scene
     others = scene.clearance(points)
     others[:, cable] = np.inf
-    return others, scene.distance_to_lines(points, scene.centres[cable])
+    if scene.is_in_a_pipe(cable):
+        return others, np.full(len(points), np.inf)
+    lines = scene.distance_to_lines(
+        points, scene.centres[cable], signed=cable not in scene.crossings
+    )
+    return others, lines
 
 
-def choose_angles(sizing: Sizing, cable: int) -> RealArray:
-    """Angles that crowd where the cable comes near anything else."""
+def _cuts_what_it_holds(scene: Scene, pipe: int, angles: RealArray, width: RealArray) -> Mask:
+    """Which arcs of a bore have a chord that takes over half the gap to a circle within it."""
+    centre, bore = scene.centres[pipe], scene.bores[pipe]
+    held = (np.abs(scene.centres - centre) < bore) & (scene.radii < bore)
+    offsets, radii = scene.centres[held] - centre, scene.radii[held]
+    # The point of each arc that is nearest to each circle, as [arc, circle].
+    middles = np.exp(1j * (angles + width / 2))[:, None]
+    turn = np.angle(offsets / middles).clip(-width[:, None] / 2, width[:, None] / 2)
+    nearest = bore * middles * np.exp(1j * turn)
+    gap = np.maximum(np.abs(nearest - offsets) - radii, GAP * radii).min(axis=1, initial=np.inf)
+    return bore * width**2 / 8 > gap / 2
+
+
+def _with_fixed(angles: RealArray, fixed: RealArray) -> RealArray:
+    """Even angles with some fixed ones, which take the place of those that are near them."""
+    apart = np.abs(np.angle(np.exp(1j * (angles[:, None] - fixed)))).min(axis=1, initial=np.inf)
+    return np.sort(np.r_[angles[apart > _CROWDED * 2 * np.pi / len(angles)], fixed])
+
+
+def angles_of(points: ComplexArray, centre: complex) -> RealArray:
+    """Those of some points about a centre, from 0 to below 2π."""
+    return np.angle(points - centre) % (2 * np.pi) % (2 * np.pi)
+
+
+def choose_angles(sizing: Sizing, cable: int, fixed: RealArray) -> RealArray:
+    """Angles that crowd where the cable comes near anything else, and include the `fixed` ones."""
     scene = sizing.scene
     centre = scene.centres[cable]
     outer = scene.radii[cable]
@@ -65,9 +99,9 @@ def choose_angles(sizing: Sizing, cable: int) -> RealArray:
     surfaces = [outer, bore] if bore else [outer]
     fewest = max(_FEWEST_ARCS, scene.arcs[cable], np.pi * outer / sizing.cores[cable])
     count = np.ceil(sizing.density * fewest)
-    angles = np.arange(count) * 2 * np.pi / count
+    angles = _with_fixed(np.arange(count) * 2 * np.pi / count, fixed)
     while True:
-        width = np.diff(angles, append=2 * np.pi)
+        width = np.diff(angles, append=angles[0] + 2 * np.pi)
         too_long = np.zeros(len(angles), bool)
         for radius in surfaces:
             middles = centre + radius * np.exp(1j * (angles + width / 2))
@@ -76,7 +110,11 @@ def choose_angles(sizing: Sizing, cable: int) -> RealArray:
                 longest_side(radius, np.minimum(others.min(axis=1), lines)),
                 _LONGEST_ARC * (np.abs(others) + scene.radii).min(axis=1),
             )
+            if len(fixed):
+                allowed = np.minimum(allowed, sizing.distance(middles))
             too_long |= radius * width * sizing.density > allowed
+        if bore:
+            too_long |= _cuts_what_it_holds(scene, cable, angles, width)
         if not too_long.any():
             return angles
         angles = halve(angles, too_long)
@@ -84,18 +122,20 @@ def choose_angles(sizing: Sizing, cable: int) -> RealArray:
 
 def halve(angles: RealArray, arcs: IndexArray | Mask) -> RealArray:
     """The angles with a new one in the middle of each chosen arc."""
-    middles = angles + np.diff(angles, append=2 * np.pi) / 2
-    return np.sort(np.r_[angles, middles[arcs]])
+    middles = angles + np.diff(angles, append=angles[0] + 2 * np.pi) / 2
+    return np.sort(np.r_[angles, middles[arcs] % (2 * np.pi)])
 
 
-def place(sizing: Sizing, cable: int, angles: RealArray) -> Circle:
-    """The nodes at those angles, drawn back from whatever the cable touches."""
+def place(sizing: Sizing, cable: int, angles: RealArray, fixed: RealArray) -> Circle:
+    """The nodes at those angles, drawn back from all that it touches but the lines at `fixed`."""
     scene = sizing.scene
     centre = scene.centres[cable]
     radius = scene.radii[cable]
     bore = scene.bores[cable]
     direction = np.exp(1j * angles)
     others, lines = _clearance(sizing, cable, centre + radius * direction)
+    from_fixed = np.abs(direction[:, None] - np.exp(1j * fixed)).min(axis=1, initial=np.inf)
+    lines = np.where(from_fixed < _BESIDE_A_CROSSING, np.inf, lines)
     apart = np.abs(scene.centres - centre)
     surrounds_this = apart < scene.bores
     within_this = apart + scene.radii < radius

@@ -102,16 +102,39 @@ def has_flat(corners: ComplexArray) -> bool:
     return bool((np.abs(cross(sides[:, 0], sides[:, 1])) <= _FLAT * shortest * middle).any())
 
 
+def _turn(a: complex, b: complex, c: complex) -> float:
+    """Positive if c lies to the left of the line from a to b."""
+    return ((b - a).conjugate() * (c - a)).imag
+
+
+def _sides_across(
+    start: int, end: int, apex: _Apexes, place: list[complex]
+) -> list[tuple[int, int]]:
+    """The sides that a missing edge crosses, in turn, each from its right end to its left."""
+
+    def side_of(point: int) -> float:
+        return _turn(place[start], place[end], place[point])
+
+    fan = [(b, c) for (a, b), c in apex.items() if a == start]
+    sides = [(right, left) for right, left in fan if side_of(right) < 0 < side_of(left)][:1]
+    while sides:
+        right, left = sides[-1]
+        beyond = apex.get((left, right))
+        # Rounding could lead the walk out of the frame, or in a circle.
+        if beyond is None or beyond == end or len(sides) > len(apex):
+            break
+        sides.append((right, beyond) if side_of(beyond) > 0 else (beyond, left))
+    return sides
+
+
 def _recover(start: int, end: int, apex: _Apexes, place: list[complex]) -> None:
     """Flip the sides that cross an edge until it appears (Sloan 1993)."""
 
-    def turn(a: int, b: int, c: int) -> float:
-        return ((place[b] - place[a]).conjugate() * (place[c] - place[a])).imag
+    def crossing(*nodes: int) -> bool:
+        a, b, c, d = (place[node] for node in nodes)
+        return _turn(a, b, c) * _turn(a, b, d) < 0 and _turn(c, d, a) * _turn(c, d, b) < 0
 
-    def crossing(a: int, b: int, c: int, d: int) -> bool:
-        return turn(a, b, c) * turn(a, b, d) < 0 and turn(c, d, a) * turn(c, d, b) < 0
-
-    waiting = deque((a, b) for a, b in apex if a < b and crossing(start, end, a, b))
+    waiting = deque(_sides_across(start, end, apex, place))
     # The flips needed grow at worst with the square of the crossings; rounding could make a cycle.
     for _ in range(10 * len(waiting) ** 2):
         if not waiting:

@@ -9,7 +9,15 @@ from scipy.sparse.csgraph import connected_components
 from earthreturn.fem.element import SIDES
 from earthreturn.fem.mesh import arc_bends, least_jacobian, straight
 from earthreturn.fem.meshing import gmsh_fill
-from earthreturn.fem.meshing.circles import Circle, choose_angles, halve, longest_side, place
+from earthreturn.fem.meshing.circles import (
+    Circle,
+    angles_of,
+    choose_angles,
+    halve,
+    longest_side,
+    place,
+)
+from earthreturn.fem.meshing.crossings import crossings, outside, snapped
 from earthreturn.fem.meshing.delaunay import TOO_FINE, has_flat, loop_edges, triangulate
 from earthreturn.fem.meshing.rectangles import corners_of
 from earthreturn.fem.meshing.sizing import Sizing
@@ -66,12 +74,15 @@ class _Arcs:
 
 def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
     """Triangulate a patch, halving arcs until no curved triangle comes near folding."""
-    lines = _shorten(sizing, patch.lines)
-    angles = {cable: choose_angles(sizing, cable) for cable in patch.cables}
+    lines, fixed = _around_cut_cables(sizing, patch)
+    lines = _shorten(sizing, lines)
+    angles = {cable: choose_angles(sizing, cable, fixed[cable]) for cable in patch.cables}
     for attempt in range(_ATTEMPTS):
-        circles = {cable: place(sizing, cable, angles[cable]) for cable in patch.cables}
+        circles = {
+            cable: place(sizing, cable, angles[cable], fixed[cable]) for cable in patch.cables
+        }
         arcs = _Arcs.of(circles)
-        required = np.r_[arcs.ends, patch.outline, lines]
+        required = np.r_[arcs.ends, patch.outline, _joined(sizing, lines, circles, fixed)]
         corners, edge = _triangles(sizing, patch, circles, required, attempt < _GMSH_ATTEMPTS)
         # The arc on each side of each triangle, or −1.
         arc = np.where(edge < len(arcs.ends), edge, -1)
@@ -85,6 +96,26 @@ def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
             own = to_halve[arcs.cable[to_halve] == cable]
             angles[cable] = halve(angles[cable], np.unique(arcs.number[own]))
     raise InputError(TOO_FINE)
+
+
+def _around_cut_cables(sizing: Sizing, patch: Patch) -> tuple[ComplexArray, dict[int, RealArray]]:
+    """The patch's lines outside the cables that they cut, and the angles where they meet each."""
+    scene, lines = sizing.scene, patch.lines
+    fixed: dict[int, RealArray] = {cable: np.empty(0) for cable in patch.cables}
+    for cable in scene.crossings:
+        centre, radius = scene.centres[cable], scene.radii[cable]
+        fixed[cable] = angles_of(crossings(patch.lines, centre, radius), centre)
+        lines = outside(lines, centre, radius)
+    return lines, fixed
+
+
+def _joined(
+    sizing: Sizing, lines: ComplexArray, circles: dict[int, Circle], fixed: dict[int, RealArray]
+) -> ComplexArray:
+    """The lines with their ends on the circles' own nodes."""
+    nodes = [x.outer[np.isin(x.angles, fixed[cable])] for cable, x in circles.items()]
+    radii = np.repeat(sizing.scene.radii[list(circles)], [len(part) for part in nodes])
+    return snapped(lines, np.concatenate(nodes), radii)
 
 
 def _triangles(

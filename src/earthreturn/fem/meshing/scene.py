@@ -1,10 +1,12 @@
 """The geometry of a case about an origin among its cables, and what fills each place."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from earthreturn.fem.mesh import Part
+from earthreturn.fem.meshing.crossings import crossings, is_cut
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.terrain import as_complex, cross, nearest_on_segment
@@ -116,6 +118,25 @@ class Scene:
             np.r_[self.segments.ravel(), _rounded(start + share * (end - start))[spans]]
         )
 
+    @cached_property
+    def crossings(self) -> dict[int, ComplexArray]:
+        """For each circle that lies across a boundary and in no pipe, where they cross."""
+        found = {}
+        for index, (centre, radius) in enumerate(zip(self.centres, self.radii, strict=True)):
+            level = self.levels[
+                self._real_levels(centre - radius) | self._real_levels(centre + radius)
+            ]
+            across = centre.real + np.array([-2, 2]) * radius + 1j * level[:, None]
+            lines = np.r_[across, self.segments]
+            if not self.is_in_a_pipe(index) and is_cut(lines, centre, radius).any():
+                found[index] = crossings(lines, centre, radius)
+        return found
+
+    def is_in_a_pipe(self, circle: int) -> bool:
+        """Whether a circle lies in the bore of another, where no boundary of the ground reaches."""
+        holds = np.abs(self.centres - self.centres[circle]) < self.bores
+        return bool((holds & (self.radii > self.radii[circle])).any())
+
     def sharp_corners(self) -> ComplexArray:
         """The points at which the surface or a polygon's outline turns sharply."""
         lines = [np.r_[self.surface[0] - 1, self.surface, self.surface[-1] + 1]]
@@ -133,18 +154,21 @@ class Scene:
         within_bore = np.where(self.bores > 0, self.bores - distance, -np.inf)
         return np.maximum(distance - self.radii, within_bore)
 
-    def distance_to_lines(self, points: ComplexArray, centre: complex) -> RealArray:
-        """How far each point is from the straight boundaries, positive on the side of `centre`."""
-        side = np.sign(centre.imag - self.levels)
-        distance = ((points.imag[:, None] - self.levels) * side)[:, self._real_levels(centre)]
-        distance = distance.min(axis=1, initial=np.inf)
+    def distance_to_lines(
+        self, points: ComplexArray, centre: complex, signed: bool = True
+    ) -> RealArray:
+        """How far each point is from the straight boundaries; if `signed`, positive on the side of
+        `centre`."""
+        below = points.imag[:, None] - self.levels
+        distance = below * np.sign(centre.imag - self.levels) if signed else np.abs(below)
+        distance = distance[:, self._real_levels(centre)].min(axis=1, initial=np.inf)
         if len(self.segments):
             offset = points[:, None] - nearest_on_segment(points[:, None], *self.segments.T)
             facing = np.sign((offset * np.conj(centre - points[:, None] + offset)).real)
             # Only a point that has just crossed a line counts as beyond it.
             crossed = (facing < 0) & (np.abs(offset) < 1e-3 * np.abs(points - centre)[:, None])
-            signed = np.where(crossed, -np.abs(offset), np.abs(offset))
-            distance = np.minimum(distance, signed.min(axis=1))
+            apart = np.where(crossed & signed, -np.abs(offset), np.abs(offset))
+            distance = np.minimum(distance, apart.min(axis=1))
         return distance
 
     def _real_levels(self, centre: complex) -> Mask:

@@ -101,7 +101,9 @@ class Sizing:
         a good conductor it is nearly so, down to the skin depth.
         """
         scene = self.scene
-        corners = scene.junctions() if permeable else scene.sharp_corners()
+        corners = scene.sharp_corners()
+        if permeable:
+            corners = np.concatenate([scene.junctions(), *scene.crossings.values()])
         distance = np.maximum(scene.clearance(corners), scene.radii).min(axis=1)
         cores = distance * np.sqrt(self._tolerance)
         if permeable or not len(corners):

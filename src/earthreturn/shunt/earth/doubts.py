@@ -133,6 +133,8 @@ def warn_of_the_line_model(case: Case, highest: float, live: Mask) -> None:
     one that Z and Y can describe. Bare metal in the soil carries no such wave."""
     if case.mesh is not None or case.surface is not None or highest < _ALWAYS_HOLDS_BELOW:
         return
+    if case.half_buried:
+        return
     exposed = _exposed(case, ShuntModel("exact"))
     cables = exposed.cables
     has_live = np.isin(np.arange(len(cables.names)), cables.owners[live[cables.conductor]])
