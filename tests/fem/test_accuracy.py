@@ -92,7 +92,7 @@ def test_condensed_cables_equal_filled_ones():
     case, _ = load("impedance", "pipeline")
     f = np.array([50.0, 1e5])
     filled, condensed = (
-        impedance_at_order(case, build_mesh(case, f, 1e-6, watched), f, 6)[0]
+        impedance_at_order(case, build_mesh(case, f, 1e-6, watched), f, 6).z
         for watched in (np.empty(0), None)
     )
     assert error(filled, condensed).max() < 1e-6

@@ -1,6 +1,8 @@
 """The pieces of the equations: the unknowns, each triangle's integrals and each rim's modes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import skfem
@@ -13,8 +15,8 @@ from earthreturn.fem.element import at_quadrature, line_element, line_matrix, qu
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh, Rim
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 
-# Values of shape functions held at once during assembly, about 100 MB.
-_CHUNK = 2_000_000
+# Entries of curved triangles' matrices made at once, which takes about 100 MB.
+_CHUNK = 1_000_000
 # Rounding can take the eigenvalue 1/(1 + ν²) of a very high mode to zero or below.
 _LEAST_EIGENVALUE = 1e-15
 
@@ -43,32 +45,67 @@ def element_matrices(mesh: Mesh, dofs: Dofs) -> tuple[Array, Array]:
     Stretching x by sx and depth by sy makes them complex: it weights the x-derivatives by sy/sx,
     the others by sx/sy, and the area by sx·sy.
     """
-    order = dofs.element.maxdeg
-    count = len(mesh.triangles)
-    values = at_quadrature(order, order)[0]
-    products = (values[:, None] * values).reshape(-1, values.shape[1])
     inverse_mu = 1 / np.array([part.mu_r for part in mesh.parts])[mesh.region]
-    stretch = np.ones((count, 2)) if mesh.stretch is None else mesh.stretch
+    stretch = np.ones((len(mesh.triangles), 2)) if mesh.stretch is None else mesh.stretch
     anisotropy = stretch[:, ::-1] / stretch * inverse_mu[:, None]
-    stiffness, mass = [], []
-    for chunk in np.array_split(np.arange(count), 1 + count * values.size // _CHUNK):
-        mapping = _Curved(mesh.coefficients[chunk], order)
-        basis = skfem.CellBasis(
-            mesh.topology,
-            dofs.element,
-            mapping=mapping,
-            elements=chunk,
-            quadrature=quadrature(order),
-            dofs=dofs,
-            disable_doflocs=True,
-        )
-        # One batched product in place of a form, which would loop over i and j in Python.
-        slopes = np.array([function[0].grad for function in basis.basis]).transpose(2, 0, 1, 3)
-        slopes = slopes.reshape(len(chunk), len(values), -1)
-        weights = (anisotropy[chunk, :, None] * basis.dx[:, None]).reshape(len(chunk), 1, -1)
-        stiffness.append((slopes * weights) @ slopes.transpose(0, 2, 1))
-        mass.append((basis.dx * stretch[chunk].prod(axis=1)[:, None]) @ products.T)
-    return np.concatenate(stiffness), np.concatenate(mass).reshape(count, len(values), -1)
+    area_factor = stretch.prod(axis=1)
+    stiffness, mass = _as_if_straight(mesh, dofs.element.maxdeg, anisotropy, area_factor)
+    curved = np.flatnonzero(mesh.bends.any(axis=1))
+    per_chunk = max(1, _CHUNK // stiffness[0].size)
+    for start in range(0, len(curved), per_chunk):
+        chunk = curved[start : start + per_chunk]
+        stiffness[chunk], unstretched = _by_quadrature(mesh, dofs, chunk, anisotropy[chunk])
+        mass[chunk] = unstretched * area_factor[chunk, None, None]
+    return stiffness, mass
+
+
+@cache
+def _reference_integrals(order: int) -> tuple[RealArray, RealArray]:
+    """Over the reference triangle: ∫∂φ·∂φ as [(ξξ, ξη, ηξ, ηη), i, j], and ∫φφ as [i, j]."""
+    values, by_xi, by_eta = at_quadrature(order, order)
+    weights = quadrature(order)[1]
+    slopes = (by_xi, by_eta)
+    stiffness = [(first * weights) @ second.T for first in slopes for second in slopes]
+    return np.array(stiffness), (values * weights) @ values.T
+
+
+def _as_if_straight(
+    mesh: Mesh, order: int, anisotropy: Array, area_factor: Array
+) -> tuple[Array, Array]:
+    """A straight triangle has one Jacobian, so its integrals combine those of the reference."""
+    stiffness, mass = _reference_integrals(order)
+    a, b = mesh.coefficients[:, 1], mesh.coefficients[:, 2]
+    determinant = np.abs((a.conj() * b).imag)
+    # The inverse of the Jacobian times its determinant, as [(ξ, η), (x, depth), triangle].
+    adjugate = np.array([[b.imag, -b.real], [-a.imag, a.real]])
+    metric = np.einsum("pdt,qdt,td->tpq", adjugate, adjugate, anisotropy / determinant[:, None])
+    return (
+        np.tensordot(metric.reshape(-1, 4), stiffness, 1),
+        np.multiply.outer(determinant * area_factor, mass),
+    )
+
+
+def _by_quadrature(
+    mesh: Mesh, dofs: Dofs, triangles: IndexArray, anisotropy: Array
+) -> tuple[Array, RealArray]:
+    """The stiffness and the mass of some curved triangles."""
+    order = dofs.element.maxdeg
+    values = at_quadrature(order, order)[0]
+    basis = skfem.CellBasis(
+        mesh.topology,
+        dofs.element,
+        mapping=_Curved(mesh.coefficients[triangles], order),
+        elements=triangles,
+        quadrature=quadrature(order),
+        dofs=dofs,
+        disable_doflocs=True,
+    )
+    # One batched product in place of a form, which would loop over i and j in Python.
+    slopes = np.array([function[0].grad for function in basis.basis]).transpose(2, 0, 1, 3)
+    slopes = slopes.reshape(len(triangles), len(values), -1)
+    weights = (anisotropy[:, :, None] * basis.dx[:, None]).reshape(len(triangles), 1, -1)
+    stiffness = (slopes * weights) @ slopes.transpose(0, 2, 1)
+    return stiffness, (values * basis.dx[:, None]) @ values.T
 
 
 @dataclass(frozen=True)
@@ -85,6 +122,12 @@ class RimModes:
     amplitudes: RealArray
     mean: RealArray
     harmonics: RealArray
+
+    def renumbered(self, number: IndexArray) -> "RimModes":
+        """With the unknowns' new numbers, and without those whose number is −1."""
+        kept = number[self.unknowns] >= 0
+        weights = (self.amplitudes[kept], self.mean[kept], self.harmonics[kept])
+        return RimModes(number[self.unknowns[kept]], self.orders, *weights)
 
 
 def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
@@ -136,6 +179,20 @@ def _harmonic_weights(rim: Rim, cells: IndexArray, forward: Mask, highest: int) 
     modes = np.sqrt(2) * np.concatenate([np.sin(angles * m[::-1]), np.cos(angles * m)], axis=-1)
     np.add.at(weights, cells, (values * gauss) @ modes * width[..., None] / (4 * np.pi))
     return weights
+
+
+def rim_matrix(rims: Sequence[RimModes], modes: Array, size: int) -> sparse.csr_array:
+    """Σ stiffness·a·aᵀ over the `modes` of all rims, where a is a mode's amplitudes."""
+    if not rims:
+        return sparse.csr_array((size, size))
+    ends = np.cumsum([len(rim.orders) for rim in rims])
+    values, rows, columns = [], [], []
+    for rim, stiffness in zip(rims, np.split(modes, ends[:-1]), strict=True):
+        values.append(((rim.amplitudes * stiffness) @ rim.amplitudes.T).ravel())
+        rows.append(np.repeat(rim.unknowns, len(rim.unknowns)))
+        columns.append(np.tile(rim.unknowns, len(rim.unknowns)))
+    places = (np.concatenate(rows), np.concatenate(columns))
+    return sparse.csr_array((np.concatenate(values), places), (size, size))
 
 
 def number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> IndexArray:

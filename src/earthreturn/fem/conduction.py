@@ -12,11 +12,17 @@ from scipy import sparse
 from scipy.linalg import block_diag
 from skfem.assembly import Dofs
 
-from earthreturn.fem.assembly import element_matrices, gather, number_unknowns, rim_modes
+from earthreturn.fem.assembly import (
+    element_matrices,
+    gather,
+    number_unknowns,
+    rim_matrix,
+    rim_modes,
+)
 from earthreturn.fem.cable.stiffness import from_real_modes
 from earthreturn.fem.element import Hierarchical
+from earthreturn.fem.local import factorised
 from earthreturn.fem.mesh import Mesh
-from earthreturn.fem.system import factorised, rim_matrix
 from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.conventions import EPS_0
 

@@ -9,10 +9,10 @@ from skfem.assembly import Dofs
 from earthreturn.fem.assembly import number_unknowns
 from earthreturn.fem.conduction import Media
 from earthreturn.fem.element import Hierarchical
+from earthreturn.fem.local import factorised
 from earthreturn.fem.mesh import Mesh
 from earthreturn.fem.meshing.user import read_mesh
 from earthreturn.fem.solve import affordable
-from earthreturn.fem.system import factorised
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.conventions import EPS_0, matrix_error
 from earthreturn.model.terrain import MeshFile

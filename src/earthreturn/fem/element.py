@@ -16,11 +16,21 @@ SIDES = ((0, 1), (1, 2), (0, 2))
 _STEP = 1e-30
 
 
+@cache
+def _legendre_slopes(count: int) -> RealArray:
+    """Qₖ = P′ₖ₊₁ / P′ₖ₊₁(1) for k below `count`, as series [degree, k] of Legendre's P."""
+    slopes = legendre.legder(np.eye(count + 1)[:, 1:])
+    return slopes / slopes.sum(axis=0)
+
+
 def _side_shapes(first: Array, second: Array, order: int) -> list[Array]:
-    """λa·λb·Pₖ(λb − λa) for k up to order − 2, from the weights λ of a side's two corners."""
+    """λa·λb·Qₖ(λb − λa) for k up to order − 2, from the weights λ of a side's two corners.
+
+    Along the side these are integrals of Legendre's polynomials, so their slopes are orthogonal.
+    """
     if order < 2:
         return []
-    polynomials = legendre.legvander(second - first, order - 2)
+    polynomials = legendre.legvander(second - first, order - 2) @ _legendre_slopes(order - 1)
     return [first * second * polynomials[..., k] for k in range(order - 1)]
 
 
@@ -37,6 +47,15 @@ def shapes(xi: Array, eta: Array, order: int) -> Array:
     up = legendre.legvander(2 * eta - 1, order)
     values += [along[i] * eta * up[..., j] for i in range(order - 2) for j in range(order - 2 - i)]
     return np.array(values)
+
+
+def by_degree(order: int) -> tuple[IndexArray, IndexArray]:
+    """Among `shapes`: those of the order below; and each side's highest, with all the bubbles."""
+    of_sides = list(range(2, order + 1)) * len(SIDES)
+    of_bubbles = [3 + i + j for i in range(order - 2) for j in range(order - 2 - i)]
+    degree = np.array([1, 1, 1, *of_sides, *of_bubbles])
+    is_bubble = np.arange(len(degree)) >= 3 * order
+    return np.flatnonzero(degree < order), np.flatnonzero((degree == order) | is_bubble)
 
 
 def shapes_and_slopes(

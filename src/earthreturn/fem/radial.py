@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import make_interp_spline
 from scipy.linalg import eigh
 
 from earthreturn.fem.element import line_element, line_matrix
@@ -139,6 +139,8 @@ class Interior:
 
         steps = max(1, int(np.ceil(np.log(highest / _WHOLE_UP_TO) / np.log(_STEP_RATIO))))
         self._nu = np.r_[1:_WHOLE_UP_TO, _WHOLE_UP_TO * _STEP_RATIO ** np.arange(steps + 1)]
+        # The spline's odd degree follows the order. A cubic would err by 2e-6 in a resistance.
+        self._degree = 2 * (min(order, len(self._nu) + 1) // 2) - 1
         self._modes = []
         for nu in self._nu:
             dead_radius = bands[-1].outer * np.exp(-_MODE_LIFE / nu)
@@ -157,5 +159,5 @@ class Interior:
         Its inverse is Σ mode(rim)²/(1 + sτ), whose logarithm is smooth in ln ν.
         """
         yielding = [(1 / (1 + np.multiply.outer(s, times))) @ rim for times, rim in self._modes]
-        spline = CubicSpline(np.log(self._nu), -np.log(yielding))
+        spline = make_interp_spline(np.log(self._nu), -np.log(yielding), self._degree)
         return [np.exp(spline(np.log(nu))).T for nu in orders]

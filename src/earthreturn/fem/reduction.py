@@ -1,99 +1,152 @@
 """Many frequencies from few factorisations.
 
-The frequencies are taken in windows, from the top down. Each window is factorised once, and a
-small basis grows from the residuals at its ends until they meet the target. Where the field
-diffuses, one real basis serves all the windows, and the matrix that is factorised is the real
-one with the magnitudes of A's coefficients: it is positive definite, and bounds the error.
+The frequencies are taken in windows. Each is factorised once, and a small basis grows from the
+residuals at its ends until they meet the target. Where the field diffuses, one real basis
+serves a whole chain of windows.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.fem.enrichment import Enrichment
 from earthreturn.fem.projection import Projection
 from earthreturn.fem.system import Equations
-from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
 
 # Frequency ratios of a window at which factorising and enriching cost about the same.
-_DIFFUSION_WINDOW = 220.0
+_DIFFUSION_WINDOW = 100.0
 _WAVE_WINDOW = 2.0
+# The bound on the error is looser below the anchor, which lies this far up a window.
+_FIRST_ANCHOR = 0.5
+_LATER_ANCHOR = 0.25
 # With no more frequencies than this to a window, each is cheaper on its own.
 _FEW = 3.0
-# Past this many enrichments it is cheaper to halve the window.
-_MOST_STEPS = 30
+# A basis that was enriched at one frequency is tested afresh this ratio away.
+_APART = 1.8
+# Past this many enrichments at one frequency it is cheaper to halve the window.
+_MOST_STEPS = 15
 # A frequency that is factorised itself needs enriching only against rounding.
 _MOST_STEPS_ALONE = 2
-# A frequency within this ratio of one that has passed is covered by its check.
-_ADJACENT = 1.3
+
+# Ascending windows, each of which holds the indices of some frequencies.
+Chain = list[IndexArray]
 
 
-def _windows(frequencies: RealArray, ratio: float) -> list[IndexArray]:
-    """Indices of ascending frequencies, in groups of equal span that is at most the ratio."""
-    indices = np.arange(len(frequencies))
-    position = np.log(frequencies / frequencies[0]) / np.log(ratio)
-    span = position[-1]
-    # A little wider, so that the highest frequency falls within the last window.
-    width = span / np.ceil(span) * (1 + 1e-9) if span > 0 else 1.0
-    starts = 1 + np.flatnonzero(np.diff(position // width))
-    windows = np.split(indices, starts)
-    if len(indices) > _FEW * len(windows):
-        return list(windows)
-    return list(np.split(indices, len(indices)))
+@dataclass(frozen=True)
+class Reduced:
+    """The solution at some frequencies' `indices`, with the relative `error` of reducing it.
+
+    It is x = basis[unknown, vector] @ coordinates[frequency, vector, port], and `response` is
+    Bᵀx as [frequency, port, port].
+    """
+
+    indices: IndexArray
+    basis: Array
+    coordinates: ComplexArray
+    response: ComplexArray
+    error: RealArray
 
 
-def _probes(projection: Projection, window: IndexArray) -> list[int]:
-    """The frequencies of a window at which the error must be checked, ascending."""
-    # Diffusion is worst at the ends of a window; a wave can resonate anywhere in it.
-    probes = window.tolist()
-    if projection.real and len(probes) > 2:
-        probes = [probes[0], probes[-1]]
-    if projection.size:
-        s = projection.equations.s
-        if 1 < abs(s[projection.checked] / s[window[-1]]) < _ADJACENT:
-            probes.pop()
-    return probes
+def _windows(frequencies: RealArray, count: int) -> list[IndexArray]:
+    """Indices of ascending frequencies, in up to `count` groups of equal span."""
+    position = np.log(frequencies / frequencies[0])
+    edges = position[-1] * np.arange(1, count) / count
+    groups = np.split(np.arange(len(frequencies)), np.searchsorted(position, edges))
+    return [group for group in groups if len(group)]
+
+
+def chains(frequencies: RealArray, waves: bool) -> list[Chain]:
+    """The indices of ascending frequencies, in chains that can be solved apart from each other."""
+    ratio = _WAVE_WINDOW if waves else _DIFFUSION_WINDOW
+    count = np.ceil(np.log(frequencies[-1] / frequencies[0]) / np.log(ratio))
+    windows = _windows(frequencies, int(count))
+    if len(frequencies) <= _FEW * len(windows):
+        return [[np.array([index])] for index in range(len(frequencies))]
+    if waves or len(windows) == 1:
+        return [[window] for window in windows]
+    # One for each of two cores. The higher frequencies need more vectors, and get fewer windows.
+    half = (len(windows) + 1) // 2
+    return [windows[:half], windows[half:]]
+
+
+def _meet_at(enrichment: Enrichment, probe: int, target: float, most_steps: int) -> float:
+    """Enrich the basis at one frequency until it meets the target, and return the error there."""
+    for _ in range(most_steps + 1):
+        error = enrichment.improve(probe, target)
+        if error <= target:
+            break
+    return error
+
+
+def _walk(enrichment: Enrichment, probes: IndexArray, target: float) -> float:
+    """The error from one end of a window inward, until the basis passes where it was not fitted.
+
+    A diffusing field is hardest at the ends. But a basis that was enriched at a frequency is better
+    there than anywhere near it, so that frequency cannot vouch for the rest.
+    """
+    projection = enrichment.projection
+    sizes = np.abs(projection.equations.s)
+    worst = 0.0
+    for probe in probes.tolist():
+        ratios = np.exp(np.abs(np.log(sizes[probe] / sizes[projection.fitted_at])))
+        if probe != probes[0] and ratios.min(initial=np.inf) < _APART:
+            continue
+        size = projection.size
+        worst = max(worst, _meet_at(enrichment, probe, target, _MOST_STEPS))
+        is_fresh = projection.size == size and ratios.min(initial=np.inf) >= _APART
+        if is_fresh or worst > target:
+            break
+    return worst
 
 
 def _converge(projection: Projection, window: IndexArray, target: float) -> float:
     """Enrich the basis for a window, and return the error that is left."""
-    equations = projection.equations
-    probes = _probes(projection, window)
     # The window above helps with the top of this one, so all but the first anchor low.
-    anchor = window[len(window) // 4] if projection.size else window[len(window) // 2]
-    solve = equations.factorise(anchor, projection.real)
-    if not projection.size:
-        projection.start(solve, anchor)
-    projection.checked = window[0]
-
-    alone = len(window) == 1 and not projection.real
-    most_steps = _MOST_STEPS_ALONE if alone else _MOST_STEPS
-    steps = 0
+    place = _LATER_ANCHOR if projection.size else _FIRST_ANCHOR
+    enrichment = Enrichment(projection, anchor=window[int(place * len(window))])
+    if projection.real:
+        return max(_walk(enrichment, probes, target) for probes in (window, window[::-1]))
+    # A wave can resonate anywhere in its window.
+    most_steps = _MOST_STEPS_ALONE if len(window) == 1 else _MOST_STEPS
     worst = 0.0
-    for probe in probes:
-        error = projection.improve(probe, solve, anchor, target)
-        while error > target:
-            steps += 1
-            if steps > most_steps:
-                return error
-            error = projection.improve(probe, solve, anchor, target)
-        worst = max(worst, error)
+    for probe in window.tolist():
+        worst = max(worst, _meet_at(enrichment, probe, target, most_steps))
+        if worst > target:
+            break
     return worst
 
 
-def sweep(
-    equations: Equations, target: float, waves: bool
-) -> Iterator[tuple[IndexArray, ComplexArray, float]]:
-    """For each window: its indices, Bᵀx as [frequency, port, port], and the error of reducing."""
-    ratio = _WAVE_WINDOW if waves else _DIFFUSION_WINDOW
-    waiting = _windows(np.abs(equations.s), ratio)
+def _solved(projection: Projection, errors: dict[int, float]) -> Reduced:
+    """The solution at each frequency that has an error, by its index."""
+    indices = sorted(errors)
+    coordinates, response = zip(*map(projection.solve, indices), strict=True)
+    return Reduced(
+        indices=np.array(indices),
+        basis=projection.basis,
+        coordinates=np.array(coordinates),
+        response=np.array(response),
+        error=np.array([errors[index] for index in indices]),
+    )
+
+
+def reduce(equations: Equations, chain: Chain, target: float, waves: bool) -> Iterator[Reduced]:
+    """The solution over a chain, from the top down. A window that misses the target is halved."""
+    waiting = list(chain)
     shared = Projection(equations, real=True)
+    on_shared: dict[int, float] = {}
     while waiting:
         window = waiting.pop()
         shares_basis = not waves and len(window) > 1
         projection = shared if shares_basis else Projection(equations, real=False)
         error = _converge(projection, window, target)
+        errors = dict.fromkeys(window.tolist(), error)
         if error > target and len(window) > 1:
             waiting += np.array_split(window, 2)
+        elif shares_basis:
+            on_shared |= errors
         else:
-            responses = [projection.solve(index)[1] for index in window]
-            yield window, np.array(responses), error
+            yield _solved(projection, errors)
+    if on_shared:
+        yield _solved(shared, on_shared)

@@ -10,7 +10,6 @@ mesh's response at the ports, and K, C and `own` are the cables' (`RimResponse`)
 import math
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from earthreturn.fem.cable.interior import RimResponse, rim_response
 from earthreturn.fem.cable.mortar import TURN_PER_ORDER, negligible_ripple, ripple_harmonics
@@ -99,22 +98,38 @@ class Rims:
         """Whether any cable has ports besides its mean."""
         return any(len(ports) > 1 for ports in self._ports)
 
-    def closed(self, index: int, response: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-        """The `Closure` at one frequency. The response between paths is Z/sμ₀."""
+    def closed(
+        self, index: int | IndexArray, response: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The `Closure` at one frequency, or at several. The response between paths is Z/sμ₀."""
         ports = np.concatenate(self._ports)
-        mesh = 2 * np.pi * response[np.ix_(ports, ports)]
-        coupling = block_diag(*(cable.coupling[index] for cable in self._responses))
-        own = block_diag(*(cable.own[index] for cable in self._responses))
+        mesh = 2 * np.pi * response[..., ports[:, None], ports]
+        coupling = _on_diagonal([cable.coupling[index] for cable in self._responses])
+        own = _on_diagonal([cable.own[index] for cable in self._responses])
         loads = coupling
         if self.has_harmonics:
-            stiffness = block_diag(*(cable.stiffness[index] for cable in self._responses))
-            loads = np.linalg.solve(np.eye(len(mesh)) + stiffness @ mesh, coupling)
-        return loads[np.argsort(ports)], (own + coupling.T @ mesh @ loads) / (2 * np.pi)
+            stiffness = _on_diagonal([cable.stiffness[index] for cable in self._responses])
+            loads = np.linalg.solve(np.eye(len(ports)) + stiffness @ mesh, coupling)
+        between_paths = own + coupling.mT @ mesh @ loads
+        return loads[..., np.argsort(ports), :], between_paths / (2 * np.pi)
 
     def impedance(self, window: IndexArray, response: ComplexArray) -> ComplexArray:
         """Z[frequency, i, j] in Ω/m over a window, from the mesh's Bᵀx [frequency, port, port]."""
-        paths = [self.closed(*pair)[1] for pair in zip(window, response, strict=True)]
-        return self._cables.joined(MU_0 * self._s[window, None, None] * np.array(paths))
+        _, paths = self.closed(window, response)
+        return self._cables.joined(MU_0 * self._s[window, None, None] * paths)
+
+
+def _on_diagonal(blocks: list[ComplexArray]) -> ComplexArray:
+    """Blocks [..., i, j] along the diagonal of a matrix, for each of the leading indices."""
+    rows, columns = np.sum([block.shape[-2:] for block in blocks], axis=0)
+    matrix = np.zeros((*blocks[0].shape[:-2], rows, columns), complex)
+    row = column = 0
+    for block in blocks:
+        height, width = block.shape[-2:]
+        matrix[..., row : row + height, column : column + width] = block
+        row += height
+        column += width
+    return matrix
 
 
 def _concentric(

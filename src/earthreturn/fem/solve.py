@@ -1,28 +1,25 @@
 """The impedance matrix to a tolerance: the order rises until two successive answers agree."""
 
-import itertools
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from earthreturn.fem.correction import Correction
 from earthreturn.fem.mesh import Mesh
 from earthreturn.fem.meshing.build import build_mesh
 from earthreturn.fem.meshing.sizing import HIGHEST_ORDER, first_order, truncation_error
 from earthreturn.fem.meshing.user import read_mesh, warn_if_unresolved
 from earthreturn.fem.meshing.waves import wave_frequencies
-from earthreturn.fem.reduction import sweep
+from earthreturn.fem.reduction import Chain, chains, reduce
 from earthreturn.fem.rims import Rims, highest_harmonics
 from earthreturn.fem.system import Equations, System
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import MU_0, Progress, impedance_error, part_of, quiet
 from earthreturn.model.errors import InputError, warn
-from earthreturn.system.machine import core_to_spare, one_thread, physical_memory
+from earthreturn.system.machine import core_to_spare, for_each, one_thread, physical_memory
 
 # The order does not rise past this many unknowns, whose factors take a few GB.
 MOST_UNKNOWNS = 1_200_000
@@ -42,9 +39,17 @@ _LEAST_TARGET = 1e-11
 _COARSE_SLACK = 3
 # Two factorisations at once of a mesh with this many triangles would take too much memory.
 _LARGE_MESH = 20_000
+# A wave across this many triangles gathers too much error of phase for the usual order.
+_LONG_WAVE = 8_000
 
-# Z[frequency, i, j] in Ω/m, and the relative error of the reduced basis at each frequency.
-Attempt = tuple[ComplexArray, RealArray]
+
+@dataclass(frozen=True)
+class Attempt:
+    """Z[frequency, i, j] in Ω/m at one order, with the reduced basis's relative `error`."""
+
+    z: ComplexArray
+    error: RealArray
+    uncorrected: ComplexArray
 
 
 @dataclass(frozen=True)
@@ -82,6 +87,19 @@ def affordable(mesh: Mesh, order: int) -> bool:
     return order <= HIGHEST_ORDER and len(mesh.triangles) * order**2 / 2 <= MOST_UNKNOWNS
 
 
+def _equations(
+    case: Case, mesh: Mesh, s: ComplexArray, order: int, open_boundary: bool
+) -> tuple[Equations, Callable[[IndexArray, ComplexArray], ComplexArray]]:
+    """The equations, and what turns a window's responses into Z."""
+    if not mesh.rims:
+        equations = Equations(System(mesh, order, open_boundary), s)
+        return equations, lambda window, response: MU_0 * s[window, None, None] * response
+    cables = case.assembly
+    system = System(mesh, order, open_boundary, highest_harmonics(cables, order))
+    rims = Rims(cables, system, s, order)
+    return Equations(system, s, rims.stiffness, rims.closed), rims.impedance
+
+
 def impedance_at_order(
     case: Case,
     mesh: Mesh,
@@ -89,73 +107,50 @@ def impedance_at_order(
     order: int,
     target: float = 1e-10,
     progress: Progress = quiet,
+    *,
     open_boundary: bool = False,
     damping: float = 0.0,
+    by_correction: bool = False,
+    threads: int = 1,
 ) -> Attempt:
     """Z from the response BᵀA(s)⁻¹B at ascending frequencies in Hz, on one mesh.
 
     `target` is the relative error that the reduced basis may leave, and s = `damping` + jω.
+    `by_correction` solves at the order below, and adds the rest by `Correction`.
     """
     s = damping + 2j * np.pi * frequencies
-    rims = None
-    if mesh.rims:
-        cables = case.assembly
-        system = System(mesh, order, open_boundary, highest_harmonics(cables, order))
-        rims = Rims(cables, system, s, order)
-        equations = Equations(
-            system, s, rims.stiffness, rims.closed if rims.has_harmonics else None
-        )
-    else:
-        equations = Equations(System(mesh, order, open_boundary), s)
+    waves = mesh.stretch is not None
+    equations, impedance = _equations(case, mesh, s, order, open_boundary)
+    correction = Correction(equations, order) if by_correction else None
+    if correction is not None:
+        equations = correction.lower
     count = len(case.conductors)
-    z = np.empty((len(s), count, count), complex)
+    solved = np.empty((len(s), count, count), complex)
+    z = np.empty_like(solved)
     error = np.empty(len(s))
-    done = 0
-    for window, response, reduced in sweep(equations, target, waves=mesh.stretch is not None):
-        if rims is None:
-            z[window] = MU_0 * s[window, None, None] * response
-        else:
-            z[window] = rims.impedance(window, response)
-        error[window] = reduced
-        done += len(window)
-        progress(done / len(s))
-    return z, error
+
+    def solve(chain: Chain) -> None:
+        for piece in reduce(equations, chain, target, waves):
+            rows = piece.indices
+            error[rows] = piece.error
+            solved[rows] = z[rows] = impedance(rows, piece.response)
+            if correction is not None:
+                change = correction.change(rows, piece.basis, piece.coordinates)
+                z[rows] = impedance(rows, piece.response + change)
+
+    # The highest frequencies take longest, so they start first.
+    for_each(solve, chains(np.abs(s), waves)[::-1], threads, progress)
+    return Attempt(z, error, solved)
 
 
-@contextmanager
-def _meanwhile(
-    task: Callable[[Progress], Attempt], threaded: bool
-) -> Iterator[Callable[[], Attempt]]:
-    """Run a task on a second thread, which stops at its next report if this one is interrupted."""
-    stop = threading.Event()
+def _may_correct(case: Case, mesh: Mesh) -> bool:
+    """Whether a correction can stand in for a solve: for tubes in level layers, on our own mesh.
 
-    def check(_: float) -> None:
-        if stop.is_set():
-            raise CancelledError
-
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            if threaded:
-                yield pool.submit(task, check).result
-            else:
-                yield partial(task, quiet)
-        finally:
-            stop.set()
-
-
-def _first_two_orders(
-    mesh: Mesh, at_order: Callable[..., Attempt], order: int, target: float, progress: Progress
-) -> tuple[ComplexArray, Attempt]:
-    """Z at the order below, and the attempt at this one.
-
-    The dense products are small, so two orders side by side use two cores better than BLAS.
+    It sees only this mesh and a smooth field, not the meshes within a cable or a corner's field.
     """
-    threaded = core_to_spare() and len(mesh.triangles) < _LARGE_MESH
-    below = partial(at_order, order - 1, _COARSE_SLACK * target)
-    with _meanwhile(below, threaded) as wait_for_coarser:
-        finer = at_order(order, target, progress)
-        coarser, _ = wait_for_coarser()
-    return coarser, finer
+    if case.mesh or case.polygons or case.surface or case.straddle:
+        return False
+    return not highest_harmonics(case.assembly, 1).any()
 
 
 def converge(
@@ -171,29 +166,46 @@ def converge(
     The estimate is safety·(change from the order before) + the reduction's error + the floor.
     """
     order = first_order(tolerance)
+    if mesh.stretch is not None and len(mesh.triangles) > _LONG_WAVE:
+        order += 1
     target = max(_REDUCTION_SHARE * tolerance, _LEAST_TARGET)
     floor = error_floor(case, tolerance)
+    by_correction = _may_correct(case, mesh)
+    # The dense products are small, so two windows side by side use two cores better than BLAS.
+    threads = 2 if core_to_spare() and len(mesh.triangles) < _LARGE_MESH else 1
+    at_order = partial(
+        impedance_at_order,
+        case,
+        mesh,
+        damping=damping,
+        by_correction=by_correction,
+        threads=threads,
+    )
+    count = len(case.conductors)
+    z = np.empty((len(frequencies), count, count), complex)
     error = np.empty(len(frequencies))
     orders = np.empty(len(frequencies), int)
     left: IndexArray = np.arange(len(frequencies))
     with one_thread():
-        report = part_of(progress, 0, 0.7)
-        at_order = partial(impedance_at_order, case, mesh, frequencies, damping=damping)
-        z, (finer, reduced) = _first_two_orders(mesh, at_order, order, target, report)
-        for extra in itertools.count():
-            change = safety_factor(case, order) * impedance_error(z[left], finer)
-            z[left] = finer
-            error[left] = change + reduced + floor
+        done = 0.0
+        if not by_correction:
+            done = 0.3
+            z = at_order(
+                frequencies, order - 1, _COARSE_SLACK * target, part_of(progress, 0, done)
+            ).z
+        while True:
+            # Each order takes two thirds of the progress that remains.
+            start, done = done, (done + 2) / 3
+            found = at_order(frequencies[left], order, target, part_of(progress, start, done))
+            before = found.uncorrected if by_correction else z[left]
+            change = safety_factor(case, order) * impedance_error(before, found.z)
+            z[left] = found.z
+            error[left] = change + found.error + floor
             orders[left] = order
             left = left[(error[left] > tolerance) & (change > floor)]
             order += 1
             if not len(left) or not affordable(mesh, order):
                 break
-            # Each further order takes half of the progress that remains.
-            report = part_of(progress, 1 - 0.3 / 2**extra, 1 - 0.15 / 2**extra)
-            finer, reduced = impedance_at_order(
-                case, mesh, frequencies[left], order, target, report, damping=damping
-            )
         if case.mesh:
             warn_if_too_small(case, mesh, frequencies, tolerance)
     return Solution(z, error, orders)
@@ -248,8 +260,8 @@ def warn_if_too_small(case: Case, mesh: Mesh, frequencies: RealArray, tolerance:
         return
     # A boundary that repels the flux and one that attracts it bracket endless soil.
     ends = np.unique(frequencies[[0, -1]])
-    closed, _ = impedance_at_order(case, mesh, ends, order=2, open_boundary=False)
-    opened, _ = impedance_at_order(case, mesh, ends, order=2, open_boundary=True)
+    closed = impedance_at_order(case, mesh, ends, order=2, open_boundary=False).z
+    opened = impedance_at_order(case, mesh, ends, order=2, open_boundary=True).z
     change = impedance_error(opened, closed)
     if change.max() > 2 * tolerance:
         warn(

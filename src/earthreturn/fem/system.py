@@ -6,23 +6,24 @@ Z = sμ₀·Bᵀx. A column of B is a port: a strand of metal, the rim of a cond
 harmonic on such a rim.
 """
 
+import copy
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 from skfem.assembly import Dofs
 
-from earthreturn.fem.assembly import RimModes, element_matrices, gather, number_unknowns, rim_modes
+from earthreturn.fem.assembly import element_matrices, number_unknowns, rim_modes
 from earthreturn.fem.element import Hierarchical
+from earthreturn.fem.local import Numbering, Solver
 from earthreturn.fem.mesh import Mesh, Part
+from earthreturn.fem.space import Space
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.model.conventions import EPS_0, MU_0
 from earthreturn.model.soil import Layer
 
-# Takes right-hand sides [unknown, column] to solutions.
-Solver = Callable[[Array], Array]
 # Connects cables to the ports. From a frequency's index and the response [port, port], it gives the
 # loads [port, path] of a unit current in each path, and the response [path, path].
 Closure = Callable[[int, ComplexArray], tuple[ComplexArray, ComplexArray]]
@@ -37,7 +38,7 @@ class System:
     strands. The rims' harmonics follow, up to the `highest` of each.
 
     The unknowns are the coefficients of A that are free, then U for each meshed conductor.
-    `ports` is B[unknown, port], and `amplitudes` holds every rim's modes as [unknown, mode].
+    `space` has the stiffness, and a mass for each law of frequency. `ports` is B[unknown, port].
     """
 
     def __init__(
@@ -55,16 +56,25 @@ class System:
             for rim, top in zip(mesh.rims, highest, strict=True)
         ]
 
-        weights = _mass_weights(mesh.parts)
-        self._laws = list(weights)
-        self.matrices = self._assemble(mesh, list(weights.values()))
-
         count = len(self.conductors)
         none = np.empty((count, 0))
         means = self._spread([rim.mean[:, None] for rim in self.rims], np.eye(count))
         harmonics = self._spread([rim.harmonics for rim in self.rims], none)
         self.ports = sparse.csc_array(sparse.hstack([means, harmonics]))
-        self.amplitudes = self._spread([rim.amplitudes for rim in self.rims], none)
+
+        weights = _mass_weights(mesh.parts)
+        self._laws = list(weights)
+        stiffness, mass, unknowns = self._on_triangles(mesh)
+        self.space = Space(
+            stiffness=stiffness,
+            mass=mass,
+            weights=np.reshape(list(weights.values()), (-1, len(mesh.parts)))[:, mesh.region],
+            numbering=Numbering(unknowns, self.size),
+            bubbles=self.dofs.element.interior_dofs,
+            rims=self.rims,
+            ports=self.ports,
+            amplitudes=self._spread([rim.amplitudes for rim in self.rims], none),
+        )
 
     @property
     def ports_of_rims(self) -> list[IndexArray]:
@@ -94,25 +104,28 @@ class System:
                 rows[index] = self._first_voltage + self.conductors.index(part.conductor)
         return rows
 
-    def _assemble(self, mesh: Mesh, weights: list[RealArray]) -> list[sparse.csr_array]:
-        """The stiffness, then a mass matrix for each array of weights [part]."""
+    def _on_triangles(self, mesh: Mesh) -> tuple[Array, Array, IndexArray]:
+        """The stiffness and the mass as [triangle, i, j], and the unknowns as [triangle, i]."""
         stiffness, mass = element_matrices(mesh, self.dofs)
         unknowns = self.number[self.dofs.element_dofs.T]
-        matrices = [gather(stiffness, unknowns, self.size)]
-        if self.conductors:
-            # The current density follows A − U, and the corner functions sum to one.
-            functions = np.eye(unknowns.shape[1], unknowns.shape[1] + 1)
-            functions[:3, -1] = -1
-            mass = functions.T @ mass @ functions
-            unknowns = np.c_[unknowns, self._voltage_unknowns(mesh.parts)[mesh.region]]
-        for weight in weights:
-            rows = np.flatnonzero(weight[mesh.region])
-            local = mass[rows] * weight[mesh.region[rows], None, None]
-            matrices.append(gather(local, unknowns[rows], self.size))
-        return matrices
+        if not self.conductors:
+            return stiffness, mass, unknowns
+        # U comes first. The current density follows A − U, and the corner functions sum to one.
+        functions = np.eye(unknowns.shape[1], unknowns.shape[1] + 1, k=1)
+        functions[:3, 0] = -1
+        return (
+            np.pad(stiffness, [(0, 0), (1, 0), (1, 0)]),
+            functions.T @ mass @ functions,
+            np.c_[self._voltage_unknowns(mesh.parts)[mesh.region], unknowns],
+        )
+
+    @cached_property
+    def matrices(self) -> list[sparse.csr_array]:
+        """The stiffness and then each mass, assembled."""
+        return self.space.assembled()
 
     def coefficients(self, s: ComplexArray) -> ComplexArray:
-        """What multiplies each of `matrices`, as [frequency, matrix]: 1, then μ₀ times each law."""
+        """What multiplies each matrix, as [frequency, matrix]: 1, then μ₀ times each law."""
         columns = [np.ones_like(s)]
         for law in self._laws:
             if isinstance(law, int):
@@ -120,34 +133,6 @@ class System:
             else:
                 columns.append(MU_0 * (s * law.admittivity(s)))
         return np.transpose(columns)
-
-    def combine(self, coefficients: Array, modes: Array) -> sparse.csc_array:
-        """A, from the coefficients of `matrices` and the stiffness of every rim's modes."""
-        matrix = rim_matrix(self.rims, modes, self.size)
-        # The stiffness has the most entries, so it is added last and copied once.
-        for term in reversed(range(len(self.matrices))):
-            matrix = matrix + coefficients[term] * self.matrices[term]
-        return matrix.T  # It is symmetric, so its rows serve as columns.
-
-
-def rim_matrix(rims: Sequence[RimModes], modes: Array, size: int) -> sparse.csr_array:
-    """Σ stiffness·a·aᵀ over the `modes` of all rims, where a is a mode's amplitudes."""
-    if not rims:
-        return sparse.csr_array((size, size))
-    ends = np.cumsum([len(rim.orders) for rim in rims])
-    values, rows, columns = [], [], []
-    for rim, stiffness in zip(rims, np.split(modes, ends[:-1]), strict=True):
-        values.append(((rim.amplitudes * stiffness) @ rim.amplitudes.T).ravel())
-        rows.append(np.repeat(rim.unknowns, len(rim.unknowns)))
-        columns.append(np.tile(rim.unknowns, len(rim.unknowns)))
-    places = (np.concatenate(rows), np.concatenate(columns))
-    return sparse.csr_array((np.concatenate(values), places), (size, size))
-
-
-def factorised(matrix: sparse.csc_array) -> Solver:
-    """A solver for a symmetric matrix. Pivoting would spoil the ordering, so there is none."""
-    options = {"SymmetricMode": True, "Equil": False}
-    return splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=2, options=options).solve
 
 
 def _mass_weights(parts: Sequence[Part]) -> dict[_Law, RealArray]:
@@ -177,10 +162,16 @@ class Equations:
         closure: Closure | None = None,
     ) -> None:
         self.closure = closure
-        self.system = system
+        self.space = system.space
         self.s = s
         self.coefficients = system.coefficients(s)
         self.modes: Array = np.hstack([np.empty((len(s), 0)), *rims])
+
+    def on(self, space: Space) -> "Equations":
+        """The same equations on a part of the space."""
+        part = copy.copy(self)
+        part.space = space
+        return part
 
     def factorise(self, index: int, real: bool) -> Solver:
         """A solver for A at one frequency or, if `real`, with its coefficients' magnitudes."""
@@ -190,4 +181,4 @@ class Equations:
             coefficients = np.abs(coefficients)
             modes = np.abs(modes)
         # The residuals show whether pivoting was needed.
-        return factorised(self.system.combine(coefficients, modes))
+        return self.space.solver(coefficients, modes)

@@ -19,7 +19,7 @@ MUTUAL_FLOOR = 1e-3
 # The same for a mutual resistance, which passes through zero as the distance grows.
 RESISTANCE_FLOOR = 0.1
 # The losses of any currents are held to ten times the tolerance, down to this share of |Z|.
-_LOSS_WEIGHT = 0.1
+LOSS_WEIGHT = 0.1
 _LEAST_LOSS = 1e-6
 
 
@@ -54,15 +54,20 @@ def impedance_scale(z: ComplexArray) -> RealArray:
     return np.minimum(matrix_scale(z), resistance_scale(z))
 
 
+def unit_loss_currents(z: ComplexArray) -> RealArray:
+    """[..., conductor, mode]: the eigenvectors of R, each scaled to a loss Iᵀ·R·I of one."""
+    losses, currents = np.linalg.eigh(z.real)
+    least = _LEAST_LOSS * np.abs(z).max(axis=(-2, -1))[..., None]
+    return currents / np.sqrt(np.maximum(losses, least))[..., None, :]
+
+
 def loss_error(z: ComplexArray, reference: ComplexArray) -> RealArray:
     """The largest relative error of the losses Iᴴ·R·I over all currents I, for each matrix.
 
     It bounds that of any loop's resistance, such as R1, which may be far below every entry.
     """
-    losses, currents = np.linalg.eigh(reference.real)
-    least = _LEAST_LOSS * np.abs(reference).max(axis=(-2, -1))[..., None]
-    scaled = currents / np.sqrt(np.maximum(losses, least))[..., None, :]
-    change = np.swapaxes(scaled, -2, -1) @ (z - reference).real @ scaled
+    currents = unit_loss_currents(reference)
+    change = currents.mT @ (z - reference).real @ currents
     return np.abs(np.linalg.eigvalsh(change)).max(axis=-1)
 
 
@@ -72,7 +77,7 @@ def impedance_error(z: ComplexArray, reference: ComplexArray) -> RealArray:
     That is each complex entry, each resistance on its own, and a tenth of the losses' error.
     """
     resistance = (np.abs((z - reference).real) / resistance_scale(reference)).max(axis=(-2, -1))
-    losses = _LOSS_WEIGHT * loss_error(z, reference)
+    losses = LOSS_WEIGHT * loss_error(z, reference)
     return np.max([matrix_error(z, reference), resistance, losses], axis=0)
 
 

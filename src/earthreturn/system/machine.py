@@ -1,10 +1,17 @@
 """The machine: its memory, and its BLAS threads, which slow small products down."""
 
 import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+from earthreturn.model.conventions import Progress
+
+Item = TypeVar("Item")
 
 
 @cache
@@ -22,6 +29,19 @@ def one_thread(wanted: bool = True) -> AbstractContextManager[object]:
 def core_to_spare() -> bool:
     """Whether a second thread is welcome: not if the caller holds BLAS to one."""
     return any(pool["num_threads"] > 1 for pool in _blas().info())
+
+
+def for_each(
+    task: Callable[[Item], object], items: Sequence[Item], threads: int, progress: Progress
+) -> None:
+    """Run a task on each item. After an error or an interruption, no more of them start."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        results = pool.map(task, items) if threads > 1 and len(items) > 1 else map(task, items)
+        for done, _ in enumerate(results, start=1):
+            progress(done / len(items))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def physical_memory() -> float:

@@ -41,5 +41,5 @@ def fem_trial(
     frequencies, index = np.unique(case.frequencies, return_inverse=True)
     mesh = build_mesh(case, frequencies, _TOLERANCE, None, density, domain)
     with one_thread():
-        z = impedance_at_order(case, mesh, frequencies, order)[0]
+        z = impedance_at_order(case, mesh, frequencies, order).z
     return z[index], len(mesh.triangles)

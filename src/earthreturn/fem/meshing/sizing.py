@@ -8,12 +8,12 @@ from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.terrain import cross
 
-# Cells grow by this factor with the distance from a source. Each order then gains a factor of 16
-# on a logarithm.
-GROWTH = 2.9
+# Cells grow by this factor with the distance from a source. Each order then gains a factor of 20
+# on a logarithm, and the first order tried is enough for the resistance too.
+GROWTH = 2.5
 # They grow by this factor past some skin depths, where only a weak dipole field is left.
 _FAR_GROWTH = 7.0
-_FAR_FROM = 8.0
+_FAR_FROM = 16.0
 # Slack, so that a cell that was cut at just the growth is not cut again: on the distance that sets
 # the growth, on the ellipse about a side, and on the thickness of a cell in a skin.
 _FAR_SLACK = 1.1
@@ -25,6 +25,9 @@ SKIN_CELL = 3.0
 # the field has fallen by e⁻¹⁶ = 1e-7.
 _WATCHED_CELL = 2.5
 _FIELD_LIFE = 16.0
+# Stretching turns the error of ending the domain into a resistance, which may be a hundredth of
+# the reactance. A domain for waves is therefore this many times as large.
+_WAVE_REACH = 10.0
 # The sizes are set for this tolerance. A tighter one shrinks those that no order makes up for.
 _USUAL_TOLERANCE = 1e-4
 # A looser tolerance gets the domain and the skins of this one.
@@ -78,6 +81,7 @@ class Sizing:
         self._layer_skins = np.minimum(self._skins[:layers], polygon_skin)
 
         mu_r = [soil.mu_r for soil in soils]
+        self._highest_mu = max(1, *mu_r)
         corners, corner_cores = self._singular_corners(permeable=electric or set(mu_r) != {1})
         self.anchors = np.r_[scene.centres, corners]
         self._radii = np.r_[scene.radii, np.zeros(len(corners))]
@@ -87,11 +91,11 @@ class Sizing:
         deepest_skin = max(mu_r) * np.sqrt(2) / np.abs(gamma).min()
         length = max(2 * self._extent, deepest_skin, np.abs(scene.watched).max(initial=0))
         self._far = _FAR_FROM * length / self._fineness**1.5
+        has_waves = wave_frequencies(case, frequencies).any()
         self.reach = max(
-            length * np.sqrt(2 / truncation_error(tolerance)),
+            length * (_WAVE_REACH if has_waves else 1) * np.sqrt(2 / truncation_error(tolerance)),
             4 * np.abs(np.r_[scene.segments.ravel(), scene.levels]).max(),
         )
-        has_waves = wave_frequencies(case, frequencies).any()
         self.box = WaveBox.around(scene, gamma) if has_waves else None
 
     def _singular_corners(self, permeable: bool) -> tuple[ComplexArray, RealArray]:
@@ -132,9 +136,9 @@ class Sizing:
         starts at an edge a share (D/x)². Unresolved, they would be missing from the resistance.
         """
         power = 2 if beside_an_edge else 3
-        return np.maximum(nearest, self._extent) * min(self._tolerance, _LOOSEST_TOLERANCE) ** (
-            -1 / power
-        )
+        # Permeable ground carries the flux that many times as far.
+        distance = self._highest_mu * np.maximum(nearest, self._extent)
+        return distance * truncation_error(self._tolerance) ** (-1 / power)
 
     def size_on_boundaries(self, distance: RealArray) -> RealArray:
         """The size of a cell that a polygon's outline or the surface crosses, at this distance."""
@@ -209,7 +213,8 @@ class Sizing:
         # Beyond the skin's reach only the reactance needs it, and the first cell may thicken.
         top_from_cables = np.abs(bounds[index, None] - scene.centres.imag).min(axis=1)
         beyond = distance > self.skin_reach(top_from_cables)
-        first = np.where(beyond, np.maximum(skin, distance / 3 * self._fineness), skin)
+        thickened = distance / (3 * self._highest_mu) * self._fineness
+        first = np.where(beyond, np.maximum(skin, thickened), skin)
         growth = self.growth(_FAR_SLACK * inward)
         allowed = first / self.density + _SKIN_SLACK * (growth - 1) * inward
         allowed[beyond & (distance > self._far)] = np.inf

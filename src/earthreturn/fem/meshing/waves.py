@@ -12,6 +12,8 @@ from earthreturn.model.case import Case
 STRETCH = np.exp(-0.25j * np.pi)
 # A cell may span this many radians of a wave.
 _WAVE_CELL = 3.0
+# A cell may be this many times as large as its distance from a wave that fades on the way.
+_FADING = 1.5
 # A wave that has fallen by e⁻¹² no longer needs resolving.
 _WAVE_LIFE = 12.0
 # The phase of γ where ωε = σ, less a margin for rounding.
@@ -74,8 +76,10 @@ class WaveBox:
         def size(side: float, along: RealArray, across: RealArray) -> RealArray:
             # A wave that grazes a side of length L reaches √(L/k) beyond it, stretched or not.
             band = 3 * np.sqrt(side / k) + 3 / k
-            return _WAVE_CELL / (k * density) * (1 + (across / band) ** 2) + 1.5 * along
+            return _WAVE_CELL / (k * density) * (1 + (across / band) ** 2) + _FADING * along
 
         width = size(self.right - self.left, along=outside_x, across=outside_y)
         height = size(self.bottom - self.top, along=outside_y, across=outside_x)
-        return np.array([width, height])
+        # The air carries no wave: it repeats that of the ground, which fades with the height.
+        in_air = (_WAVE_CELL / k + _FADING * (outside_x + outside_y)) / density
+        return np.where(y1 <= self.top, in_air, [width, height])
