@@ -7,6 +7,7 @@ import pytest
 from support import DATA, IMPEDANCE_CASES, MU_0, as_complex, error, load, random_cable_case
 
 import earthreturn as er
+from earthreturn.integral.homogeneous import pollaczek
 
 UNIFORM = er.Soil([er.Layer(100)])
 
@@ -53,6 +54,22 @@ def test_a_wave_in_permeable_soil_against_mpmath(x):
     assert er.earth_impedance(1e7, x, 1.2, 1.2, case.soil) == pytest.approx(
         complex(exact), rel=1e-11
     )
+
+
+@pytest.mark.parametrize("size", [1e-6, 0.1, 0.999, 1.001, 8])
+@pytest.mark.parametrize("phase", [0.05, np.pi / 4, 1.5])
+@pytest.mark.parametrize("phi", [0, 0.7, 1.56])
+def test_the_finite_form_on_both_sides_of_its_series(size, phase, phi):
+    gamma, x, height = size * np.exp(1j * phase), np.sin(phi), np.cos(phi)
+    found, solved = pollaczek(*np.atleast_1d(gamma, x, height / 4, 3 * height / 4))
+    with mp.workdps(30):
+        z, cos, sin = mp.mpc(gamma), mp.cos(phi), mp.sin(phi)
+        angles = mp.quad(lambda t: mp.cos(2 * t) * mp.exp(-z * mp.cos(t)), [0, phi])
+        bracket = (z * mp.besselk(1, z) - (1 + z * cos) * mp.exp(-z * cos)) / z**2
+        half = cos**2 * mp.besselk(0, z) + mp.cos(2 * phi) * bracket + sin * cos * angles
+        exact = mp.besselk(0, z * mp.hypot(sin, cos / 2)) - mp.besselk(0, z) + 2 * half
+    assert solved[0]
+    assert found[0] == pytest.approx(complex(exact), rel=1e-13, abs=0)
 
 
 def test_equal_layers_are_one_soil_anywhere_in_the_range():

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.integral import layered
+from earthreturn.integral.bessel import bessel_k
 from earthreturn.integral.contour import paths
 from earthreturn.integral.earth import distinct_pairs
 from earthreturn.integral.formulas import check_uniform
-from earthreturn.integral.homogeneous import bessel_k
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.assembly import Assembly
 from earthreturn.model.conventions import EPS_0, MU_0

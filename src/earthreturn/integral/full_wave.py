@@ -14,8 +14,8 @@ from functools import partial
 import numpy as np
 from numpy.polynomial import legendre
 
+from earthreturn.integral.bessel import bessel_k
 from earthreturn.integral.earth import distinct_pairs
-from earthreturn.integral.homogeneous import bessel_k
 from earthreturn.integral.layered import Stack, Waves
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.assembly import Assembly

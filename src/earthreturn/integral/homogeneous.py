@@ -8,35 +8,22 @@ With H = h₁ + h₂, D² = x² + H², z = γD and φ = atan(x/H), Z = sμ₀/2�
 """
 
 import numpy as np
-from numpy.polynomial import legendre, polynomial
-from scipy.special import digamma, factorial, kv
+from numpy.polynomial import legendre
+from scipy.special import factorial
 
+from earthreturn.integral.bessel import SERIES_BELOW, bessel_k, k1_less_its_pole, power_series
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 
 # The integrand is dropped where it has fallen by e⁻³⁶, which is rounding error.
 _DECAY = 36.0
 # Gauss rules that reach 1e-14, each with the largest change of z·cos θ that it can follow.
 _RULES = [(reach, *legendre.leggauss(n)) for reach, n in ((1.0, 12), (12.0, 20), (60.0, 36))]
-# Below this |z| the bracket's two terms cancel to two digits, and their series take over.
-_SERIES_BELOW = 0.1
-# There, these many terms of each series reach rounding error.
-_k = np.arange(6)
-_n = np.arange(11)
-# z·K₁(z) − 1 = (z²/2)·[ln(z/2)·Σ a_k (z²/4)ᵏ − Σ b_k (z²/4)ᵏ], with these a and b.
-_I1_SERIES = 1 / (factorial(_k) * factorial(_k + 1))
-_K1_SERIES = _I1_SERIES * (digamma(_k + 1) + digamma(_k + 2)) / 2
+# Below `SERIES_BELOW`, these many terms of an exponential's series reach rounding error.
+_n = np.arange(18)
+# e^(−w) = Σ c_n wⁿ.
+_EXP_SERIES = (-1.0) ** _n / factorial(_n)
 # 1 − (1 + w)·e^(−w) = w²·Σ c_n wⁿ.
-_EXP_SERIES = (-1.0) ** _n * (_n + 1) / factorial(_n + 2)
-# Past this Re z, K(z) is below 1e-300.
-_UNDERFLOW = 690
-
-
-def bessel_k(order: int, z: ComplexArray) -> ComplexArray:
-    """K(z) for Re z ≥ 0, with an exact 0 where it underflows."""
-    value = np.zeros(z.shape, complex)
-    alive = z.real < _UNDERFLOW
-    value[alive] = kv(order, z[alive])
-    return value
+_REMAINDER_SERIES = _EXP_SERIES / (_n + 2)
 
 
 def pollaczek(
@@ -51,16 +38,25 @@ def pollaczek(
     to_image = np.hypot(x, height)
     z = gamma * to_image
     cos_phi = height / to_image
-    integral, solved = _angle_integral(z, np.arctan2(x, height), cos_phi)
+    sin_phi = x / to_image
+    phi = np.arctan2(x, height)
+
+    small = np.abs(z) < SERIES_BELOW
+    large = ~small
+    integral = np.empty_like(z)
+    solved = small.copy()
+    integral[small] = _angle_series(z[small], phi[small], cos_phi[small], sin_phi[small])
+    integral[large], solved[large] = _angle_integral(z[large], phi[large], cos_phi[large])
+
     k0 = bessel_k(0, z)
-    half_j = closed_terms(z, cos_phi, k0) + cos_phi * x / to_image * integral
+    half_j = closed_terms(z, cos_phi, k0) + sin_phi * cos_phi * integral
     direct = bessel_k(0, gamma * np.hypot(x, depth1 - depth2))
     return direct - k0 + 2 * half_j, solved
 
 
 def closed_terms(z: ComplexArray, cos_phi: RealArray, k0: ComplexArray) -> ComplexArray:
     """The terms of J/2 that need no quadrature, given K₀(z)."""
-    small = np.abs(z) < _SERIES_BELOW
+    small = np.abs(z) < SERIES_BELOW
     bracket = np.empty_like(z)
     bracket[small] = _bracket_by_series(z[small], cos_phi[small])
     bracket[~small] = _bracket(z[~small], cos_phi[~small])
@@ -74,12 +70,26 @@ def _bracket(z: ComplexArray, cos_phi: RealArray) -> ComplexArray:
 
 
 def _bracket_by_series(z: ComplexArray, cos_phi: RealArray) -> ComplexArray:
-    """The same for small z, with the leading 1 taken out of both terms."""
-    quarter = z**2 / 4
-    logarithmic = np.log(z / 2) * polynomial.polyval(quarter, _I1_SERIES)
-    bessel = (logarithmic - polynomial.polyval(quarter, _K1_SERIES)) / 2
-    exponential = cos_phi**2 * polynomial.polyval(z * cos_phi, _EXP_SERIES)
-    return bessel + exponential
+    """The same for small z, where both terms are near 1: that is taken out of each."""
+    return k1_less_its_pole(z) + cos_phi**2 * power_series(z * cos_phi, _REMAINDER_SERIES)
+
+
+def _angle_series(
+    z: ComplexArray, phi: RealArray, cos_phi: RealArray, sin_phi: RealArray
+) -> ComplexArray:
+    """∫₀^φ cos 2θ e^(−z cos θ) dθ for small z, by the exponential's series.
+
+    With C_n = ∫₀^φ cosⁿθ dθ, the term in zⁿ holds 2·C_(n+2) − C_n. Integration by parts gives
+    (n + 2)·C_(n+2) = sin φ·cos^(n+1)φ + (n + 1)·C_n.
+    """
+    moments = [phi, sin_phi]
+    boundary = sin_phi
+    coefficients = []
+    for n, factor in enumerate(_EXP_SERIES):
+        boundary = boundary * cos_phi
+        moments.append((boundary + (n + 1) * moments[n]) / (n + 2))
+        coefficients.append(factor * (2 * moments[n + 2] - moments[n]))
+    return power_series(z, np.array(coefficients))
 
 
 def _angle_integral(

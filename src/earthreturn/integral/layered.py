@@ -12,8 +12,8 @@ from typing import Self
 
 import numpy as np
 
+from earthreturn.integral.bessel import bessel_k
 from earthreturn.integral.contour import paths
-from earthreturn.integral.homogeneous import bessel_k
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.model.conventions import EPS_0
 from earthreturn.model.soil import Soil

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from earthreturn.integral.bessel import bessel_k
 from earthreturn.integral.contour import paths
 from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
-from earthreturn.integral.homogeneous import bessel_k
 from earthreturn.model.arrays import ComplexArray, Mask
 
 # Wedepohl and Wilcox's own limit, here on |γD|. Their formula is up to 3 % off at it.

@@ -12,8 +12,9 @@ import numpy as np
 from scipy.integrate import quad_vec
 from scipy.special import dawsn
 
+from earthreturn.integral.bessel import bessel_k
 from earthreturn.integral.formulas.pair import RANGE_ERROR, Pairs
-from earthreturn.integral.homogeneous import bessel_k, closed_terms
+from earthreturn.integral.homogeneous import closed_terms
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 
 # Q and its error, from z, φ and the error that Q may have.

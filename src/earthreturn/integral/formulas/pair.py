@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.integral.homogeneous import bessel_k
+from earthreturn.integral.bessel import bessel_k
 from earthreturn.model.arrays import ComplexArray, RealArray
 
 # A formula warns where it may be further off than this.
