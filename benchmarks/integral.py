@@ -48,9 +48,9 @@ for name, soil in (
     ("homogeneous", er.Soil([er.Layer(100)])),
     ("two layers", er.Soil([er.Layer(160.776, 1.848), er.Layer(34.074)])),
 ):
-    ours, z = best_of(3, lambda soil=soil: er.earth_impedance(*points, soil))
+    ours, z = best_of(5, lambda soil=soil: er.earth_impedance(*points, soil))
     with warnings.catch_warnings(action="ignore"):
-        peer, found = best_of(1, lambda soil=soil: [by_quad(*point, soil) for point in sample])
+        peer, found = best_of(5, lambda soil=soil: [by_quad(*point, soil) for point in sample])
     ours, peer, errors = ours / len(z), peer / len(sample), np.abs(found / z[: len(sample)] - 1)
     print(
         f"{name}: {ours * 1e6:.1f} µs a value, quad {peer * 1e6:.0f} µs, ratio "

@@ -66,6 +66,12 @@ def test_the_resistance_where_the_field_is_a_wave():
     assert_estimate_holds(er.Case(soil, [3e6, 1e7], cables(wire(), (0, 1))), 1e-3)
 
 
+def test_the_resistance_of_high_wires_over_a_wave():
+    soil = [er.Layer(280, 15), er.Layer(200, 88), er.Layer(6200, 5, dispersion="cigre")]
+    wires = cables(wire(0.0026, 0.0047), (0, -37.5), (10, -37.5))
+    assert_estimate_holds(er.Case([*soil, er.Layer(70)], [2e5, 1.1e6, 1.5e6], wires), 1e-5)
+
+
 def test_a_thin_wire_beside_a_thick_one():
     pair = [er.Cable("A", wire(0.002, 0.004), 0, 1), er.Cable("B", wire(0.1, 0.12), 0.2, 1)]
     assert_estimate_holds(er.Case([er.Layer(100)], SWEEP, pair), 1e-6)

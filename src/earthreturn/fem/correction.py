@@ -14,6 +14,9 @@ from earthreturn.fem.space import block
 from earthreturn.fem.system import Equations
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray
 
+# The solver makes several copies of its right-hand sides, so it gets about this many at once.
+_BATCH = 128
+
 
 class Correction:
     """Equations of one order, parted into those on the `lower` functions and on the top ones."""
@@ -61,4 +64,6 @@ class Correction:
         if len(window) == 1:
             residual = patterns @ weights[0]
             return (residual.T @ solve(residual))[None]
-        return weights.mT @ product(patterns.T @ solve(patterns), weights)
+        batches = np.array_split(patterns, 1 + patterns.shape[1] // _BATCH, axis=1)
+        energies = np.hstack([patterns.T @ solve(batch) for batch in batches])
+        return weights.mT @ product(energies, weights)

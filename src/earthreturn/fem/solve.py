@@ -143,14 +143,33 @@ def impedance_at_order(
     return Attempt(z, error, solved)
 
 
+def _is_long_wave(mesh: Mesh) -> bool:
+    return mesh.stretch is not None and len(mesh.triangles) > _LONG_WAVE
+
+
 def _may_correct(case: Case, mesh: Mesh) -> bool:
     """Whether a correction can stand in for a solve: for tubes in level layers, on our own mesh.
 
     It sees only this mesh and a smooth field, not the meshes within a cable or a corner's field.
+    It is rough in stretched cells, whose error is the lesser one only beside that of a long wave.
     """
     if case.mesh or case.polygons or case.surface or case.straddle:
         return False
+    if mesh.stretch is not None and not _is_long_wave(mesh):
+        return False
     return not highest_harmonics(case.assembly, 1).any()
+
+
+def _change(found: Attempt, before: ComplexArray, by_correction: bool) -> RealArray:
+    """The relative change at each frequency from the order before.
+
+    A sweep's correction is off in phase, so the change of a resistance may pass through zero at the
+    wrong frequency. Each therefore takes the largest among its neighbours.
+    """
+    if not by_correction:
+        return impedance_error(before, found.z)
+    padded = np.pad(impedance_error(found.uncorrected, found.z), 1)
+    return np.max([padded[:-2], padded[1:-1], padded[2:]], axis=0)
 
 
 def converge(
@@ -166,7 +185,7 @@ def converge(
     The estimate is safety·(change from the order before) + the reduction's error + the floor.
     """
     order = first_order(tolerance)
-    if mesh.stretch is not None and len(mesh.triangles) > _LONG_WAVE:
+    if _is_long_wave(mesh):
         order += 1
     target = max(_REDUCTION_SHARE * tolerance, _LEAST_TARGET)
     floor = error_floor(case, tolerance)
@@ -197,8 +216,7 @@ def converge(
             # Each order takes two thirds of the progress that remains.
             start, done = done, (done + 2) / 3
             found = at_order(frequencies[left], order, target, part_of(progress, start, done))
-            before = found.uncorrected if by_correction else z[left]
-            change = safety_factor(case, order) * impedance_error(before, found.z)
+            change = safety_factor(case, order) * _change(found, z[left], by_correction)
             z[left] = found.z
             error[left] = change + found.error + floor
             orders[left] = order

@@ -34,7 +34,7 @@ def power_series(z: ComplexArray, coefficients: RealArray) -> ComplexArray:
     total = np.zeros_like(z)
     for coefficient in coefficients[::-1]:
         total *= z
-        total += coefficient
+        total.real += coefficient
     return total
 
 
