@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from support import DATA
 
 from earthreturn import examples, load_case
 from earthreturn.cli import main
+from earthreturn.commands import COMMANDS
 from earthreturn.commands.flags import _FORMULAS
 from earthreturn.integral.formulas import FORMULAS
 
@@ -111,3 +113,41 @@ def test_the_help_lists_every_formula_and_loads_no_numerics():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "compare" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_the_help_groups_the_commands_by_job(capsys):
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    groups = [group.splitlines() for group in capsys.readouterr().out.split("\n\n")]
+    listed = {title: [line.split()[0] for line in lines] for title, *lines in groups}
+    assert listed["earthing grids and pipelines:"] == ["leakage", "ac-leakage"]
+    names = [name for group in listed.values() for name in group]
+    assert all(names.count(command.name) == 1 for command in COMMANDS)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("impedance example:flat --tolerance 2", "--tolerance: 2.0 is not between"),
+        ("compare example:flat --max-difference -1", "--max-difference: -1.0 must be"),
+        ("impedance example:two-layer-readings", "is not a case; use one of: concentric"),
+        ("fit-soil example:flat", "is not readings; use one of: two-layer-readings"),
+        ("leakage example:flat", "for its cables, use `impedance`"),
+    ],
+)
+def test_an_error_speaks_of_what_was_typed(line, message, capsys):
+    assert main(line.split()) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_an_unknown_flag_points_to_its_commands_help(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["draw", "example:flat", "--method", "fem"])
+    assert "--method fem; see `earthreturn draw --help`" in capsys.readouterr().err
+
+
+def test_a_sweep_at_one_frequency(tmp_path):
+    line = "sweep example:flat --vary soil[0].resistivity=10,100 --frequency 60 -o"
+    assert main([*line.split(), str(tmp_path)]) == 0
+    with (tmp_path / "sweep.csv").open(encoding="utf-8-sig") as file:
+        assert {float(row["frequency"]) for row in csv.DictReader(file)} == {60}

@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from earthreturn.cli.arguments import parse
 from earthreturn.cli.streams import GuardedStream, guarded_streams
@@ -40,10 +41,22 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(command: Command, given: Arguments) -> int:
     source = given.inputs[0] if given.inputs else None
-    with warnings.catch_warnings(), in_file(source):
+    with warnings.catch_warnings(), in_file(source), _naming_flags(command):
         warnings.simplefilter("always", AccuracyWarning)
         warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
         return command.load().run(given)
+
+
+@contextmanager
+def _naming_flags(command: Command) -> Iterator[None]:
+    """A calculation blames its argument `tolerance`, which was typed here as `--tolerance`."""
+    try:
+        yield
+    except InputError as error:
+        for flag in command.flags:
+            if error.file is None and error.location == (flag.key,):
+                error.location = (flag.name,)
+        raise
 
 
 def _status_after_printing(status: int, output: GuardedStream) -> int:

@@ -5,8 +5,14 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from earthreturn._version import __version__
-from earthreturn.commands import COMMANDS
+from earthreturn.commands import COMMANDS, JOBS
 from earthreturn.commands.command import Arguments, Command, Flag
+
+_PURPOSE = "What the earth does to buried cables and networks, cross-checked."
+_CLOSING = """\
+Try `earthreturn compare example:flat`, and `earthreturn COMMAND --help`.
+Exit status: 0 done, 1 computed but a tolerance or a check was not met,
+2 bad input or an output that failed."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,21 +40,32 @@ def _add_flag(parser: argparse.ArgumentParser, flag: Flag[Any]) -> None:
         parser.add_argument(flag.name, **options)
 
 
+def _overview() -> str:
+    """Each job with its commands. argparse can only list them all in one group."""
+    width = max(len(command.name) for command in COMMANDS)
+    lines = [_PURPOSE]
+    for job, commands in JOBS.items():
+        lines += ["", f"{job}:"]
+        lines += [f"  {command.name:{width}}  {command.purpose}" for command in commands]
+    return "\n".join(lines)
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The parser of the whole command line."""
     parser = _Parser(
         prog="earthreturn",
-        description="What the earth does to buried cables and networks, cross-checked.",
-        epilog="Exit status: 0 done, 1 computed but a tolerance was not met, "
-        "2 bad input or an output that failed.",
+        usage="earthreturn [-h] [--version] COMMAND ...",
+        description=_overview(),
+        epilog=_CLOSING,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"earthreturn {__version__}")
-    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    subparsers = parser.add_subparsers(
+        prog="earthreturn", dest="command", required=True, metavar="COMMAND", help=argparse.SUPPRESS
+    )
     for command in COMMANDS:
         sentence = command.purpose[0].upper() + command.purpose[1:] + "."
-        subparser = subparsers.add_parser(
-            command.name, help=command.purpose, description=sentence, allow_abbrev=False
-        )
+        subparser = subparsers.add_parser(command.name, description=sentence, allow_abbrev=False)
         for flag in command.flags:
             _add_flag(subparser, flag)
     return parser
@@ -56,7 +73,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 def parse(argv: Sequence[str] | None) -> tuple[Command, Arguments]:
     """The command that a command line names, and the values of its flags."""
-    values = vars(build_parser().parse_args(argv))
+    parser = build_parser()
+    values, unknown = parser.parse_known_args(argv)
     by_name = {command.name: command for command in COMMANDS}
-    command = by_name[values["command"]]
-    return command, Arguments(command.flags, values)
+    command = by_name[values.command]
+    if unknown:
+        # argparse would point to the general help, which lists no command's flags.
+        parser.prog += f" {command.name}"
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    return command, Arguments(command.flags, vars(values))

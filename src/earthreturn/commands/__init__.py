@@ -18,20 +18,18 @@ from earthreturn.commands import (
 )
 from earthreturn.commands.command import Command
 
-# In the order in which `--help` lists them.
-COMMANDS: tuple[Command, ...] = (
-    example.COMMAND,
-    draw.COMMAND,
-    impedance.COMMAND,
-    compare.COMMAND,
-    mesh.COMMAND,
-    fields.COMMAND,
-    leakage.COMMAND,
-    ac_leakage.COMMAND,
-    fit_soil.COMMAND,
-    layering.COMMAND,
-    sweep.COMMAND,
-    line.COMMAND,
-    transient.COMMAND,
-    wideband.COMMAND,
-)
+# The commands by the job that they serve, in the order in which `--help` lists them.
+JOBS: dict[str, tuple[Command, ...]] = {
+    "start a case": (example.COMMAND, draw.COMMAND),
+    "impedance and fields of cables": (
+        impedance.COMMAND,
+        compare.COMMAND,
+        fields.COMMAND,
+        mesh.COMMAND,
+    ),
+    "line models for other programs": (line.COMMAND, transient.COMMAND, wideband.COMMAND),
+    "earthing grids and pipelines": (leakage.COMMAND, ac_leakage.COMMAND),
+    "soil": (fit_soil.COMMAND, layering.COMMAND),
+    "many cases": (sweep.COMMAND,),
+}
+COMMANDS = tuple(command for commands in JOBS.values() for command in commands)

@@ -15,7 +15,7 @@ METHOD = Flag[str | None]("--method", "integral (default; fem for sectors), fem 
 FORMULA = Flag[str]("--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact")
 TOLERANCE = Flag[float | None](
     "--tolerance",
-    "relative error allowed (default: fem 1e-4, multipole 1e-8, leakage 1e-3)",
+    "relative error allowed (default: fem 1e-4, multipole 1e-8)",
     "T",
     convert=float,
 )
@@ -32,11 +32,17 @@ LENGTH = Flag[str | None]("--length", "of the section, such as 800 or '10 km'", 
 SECTION_LENGTH = Flag[str]("--length", LENGTH.help, "L", required=True)
 
 
+def tolerance(default: str) -> Flag[float | None]:
+    """The flag `TOLERANCE`, for a command whose default is another."""
+    return TOLERANCE._replace(help=f"relative error allowed (default: {default})")
+
+
 def output(*choices: str, metavar: str = "FILE", required: bool = False) -> Flag[list[Path]]:
     """The flag -o, whose help lists these choices."""
+    verb = "write" if required else "also write"
     return Flag(
         "--output",
-        f"also write {', '.join(choices)}",
+        f"{verb} {', '.join(choices)}",
         metavar,
         convert=Path,
         required=required,

@@ -14,6 +14,9 @@ def _files(suffix: str | None) -> dict[str, Path]:
 def path(name: str, suffix: str | None = None) -> Path:
     """The file of an example."""
     files = _files(suffix)
+    if name not in files and name in _files(None):
+        wanted = "a case" if suffix == ".toml" else "readings"
+        raise InputError(f"is not {wanted}; use one of: {', '.join(files)}")
     if name not in files:
         raise InputError(unknown("example", name, files))
     return files[name]

@@ -1,7 +1,7 @@
 """The command `ac-leakage`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.flags import CASE, FREQUENCY, TOLERANCE, output
+from earthreturn.commands.flags import CASE, FREQUENCY, output, tolerance
 from earthreturn.commands.leakage.flags import CHECK
 from earthreturn.io.formats import COMMON_FORMATS
 
@@ -14,8 +14,8 @@ def _load() -> Runner:
 
 COMMAND = Command(
     name="ac-leakage",
-    purpose="the same at a frequency: induction on pipes, harmonic impedance",
-    flags=(CASE, FREQUENCY, TOLERANCE, CHECK, output(*COMMON_FORMATS)),
+    purpose="a network at a frequency: induction on pipes, harmonic impedance",
+    flags=(CASE, tolerance("1e-3"), FREQUENCY, CHECK, output(*COMMON_FORMATS)),
     formats=COMMON_FORMATS,
     package=__name__,
     load=_load,

@@ -14,7 +14,7 @@ def _load() -> Runner:
 
 COMMAND = Command(
     name="compare",
-    purpose="cross-check the impedance or the admittance between methods, or against a file",
+    purpose="cross-check Z or Y between methods, or against a file",
     flags=(
         CASE,
         METHODS,

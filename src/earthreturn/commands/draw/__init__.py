@@ -13,7 +13,7 @@ def _load() -> Runner:
 
 COMMAND = Command(
     name="draw",
-    purpose="show the cables as they were understood, in tables and a labelled drawing",
+    purpose="show the cables as they were understood, in tables and a drawing",
     flags=(CASE, output(*PICTURES)),
     formats=PICTURES,
     package=__name__,

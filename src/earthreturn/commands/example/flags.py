@@ -2,4 +2,6 @@
 
 from earthreturn.commands.command import Flag
 
-NAME = Flag[str | None]("name", metavar="NAME", nargs="?")
+NAME = Flag[str | None](
+    "name", "the case to print (default: list them all)", metavar="NAME", nargs="?"
+)

@@ -2,7 +2,7 @@
 
 from earthreturn.commands.command import Command, Runner
 from earthreturn.commands.fields.flags import CURRENT, POINT
-from earthreturn.commands.flags import CASE, FREQUENCY, TOLERANCE, output
+from earthreturn.commands.flags import CASE, FREQUENCY, output, tolerance
 from earthreturn.io.formats import COMMON_FORMATS
 
 _FORMATS = (*COMMON_FORMATS, ".vtu")
@@ -17,7 +17,7 @@ def _load() -> Runner:
 COMMAND = Command(
     name="fields",
     purpose="current density, flux density and losses",
-    flags=(CASE, CURRENT, POINT, TOLERANCE, FREQUENCY, output(*_FORMATS)),
+    flags=(CASE, CURRENT, POINT, tolerance("1e-4"), FREQUENCY, output(*_FORMATS)),
     formats=_FORMATS,
     package=__name__,
     load=_load,

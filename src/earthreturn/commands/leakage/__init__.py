@@ -1,7 +1,7 @@
 """The command `leakage`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.flags import CASE, TOLERANCE, output
+from earthreturn.commands.flags import CASE, output, tolerance
 from earthreturn.commands.leakage.flags import CHECK
 from earthreturn.io.formats import COMMON_FORMATS
 
@@ -17,7 +17,7 @@ def _load() -> Runner:
 COMMAND = Command(
     name="leakage",
     purpose="potentials, currents and safety of a buried network",
-    flags=(CASE, TOLERANCE, CHECK, output(*_FORMATS)),
+    flags=(CASE, tolerance("1e-3"), CHECK, output(*_FORMATS)),
     formats=_FORMATS,
     package=__name__,
     load=_load,

@@ -75,7 +75,8 @@ def check_network(case: Case, with_routes: bool) -> None:
     """Refuse a case with no network, or with nothing that drives it."""
     check_case(case)
     if not case.all_wires and not case.grounds:
-        raise InputError("is missing; a network needs at least one [[wires]]", ("wires",))
+        hint = "; for its cables, use `impedance`" if case.cables else ""
+        raise InputError(f"is missing; a network needs at least one [[wires]]{hint}", ("wires",))
     currents = [s.current for s in case.sources] + [i.current for i in case.injections]
     if not any(currents) and not (with_routes and any(route.phasor for route in case.routes)):
         hint = "; for its routes, use `ac-leakage`" if case.routes and not with_routes else ""

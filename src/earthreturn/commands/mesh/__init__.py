@@ -1,7 +1,7 @@
 """The command `mesh`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.flags import CASE, FREQUENCY, TOLERANCE, output
+from earthreturn.commands.flags import CASE, FREQUENCY, output, tolerance
 from earthreturn.io.formats import MESH_FORMATS
 
 
@@ -14,7 +14,7 @@ def _load() -> Runner:
 COMMAND = Command(
     name="mesh",
     purpose="write the finite-element mesh",
-    flags=(CASE, TOLERANCE, FREQUENCY, output(*MESH_FORMATS, required=True)),
+    flags=(CASE, tolerance("1e-4"), FREQUENCY, output(*MESH_FORMATS, required=True)),
     formats=MESH_FORMATS,
     package=__name__,
     load=_load,

@@ -1,7 +1,7 @@
 """The command `sweep`."""
 
 from earthreturn.commands.command import Command, Runner
-from earthreturn.commands.flags import CASE, FORMULA, TOLERANCE, output
+from earthreturn.commands.flags import CASE, FORMULA, FREQUENCY, output, tolerance
 from earthreturn.commands.sweep.flags import JOBS, METHOD, VARY
 
 
@@ -19,7 +19,8 @@ COMMAND = Command(
         VARY,
         METHOD,
         FORMULA,
-        TOLERANCE,
+        tolerance("fem 1e-4, multipole 1e-8, networks 1e-3"),
+        FREQUENCY,
         JOBS,
         output("a directory for sweep.csv and the stored points", metavar="DIR", required=True),
     ),
