@@ -59,3 +59,22 @@ def test_a_point_on_a_boundary_is_in_the_better_conductor():
     points = [[x, 0] for x in (-7, 0, 5, 20)] + [[0.01, 1], [0, 0.99]]
     result = er.fields(er.Case([er.Layer(100)], 50, cables(wire(), (0, 1))), [1], points=points)
     assert np.abs(result.current_density).min() > 0
+
+
+@pytest.mark.parametrize("point", [[0, 0], [0.5, 0], [0, -1], [-7, 0.3]])
+def test_the_flux_density_where_three_phases_nearly_cancel(point):
+    places = [(-0.04, 1.2), (0.04, 1.2), (0, 1.13)]
+    case = er.Case([er.Layer(100)], 50, cables(wire(0.001, 0.002), *places))
+    currents = np.exp(2j * np.pi * np.arange(3) / 3)
+    result = er.fields(case, currents, points=[point])
+
+    def potential(x, depth):
+        z = [er.earth_impedance(50, x - at, own, depth, case.soil) for at, own in places]
+        return np.dot(z, currents) / (100j * np.pi)
+
+    (x, depth), h = point, 1e-4
+    slopes = [potential(x + h, depth) - potential(x - h, depth)]
+    slopes += [potential(x, depth + h) - potential(x, depth - h)]
+    exact, found = np.linalg.norm(slopes) / (2 * h), np.linalg.norm(result.flux_density)
+    assert result.converged
+    assert abs(found - exact) < result.flux_density_error[0] < 1e-3 * exact

@@ -23,7 +23,7 @@ from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
-from earthreturn.model.units import finite_array
+from earthreturn.model.units import finite_array, percent_text
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -118,7 +118,8 @@ def _warn_of_points(found: Watched, places: ComplexArray, tolerance: float) -> b
         others = np.count_nonzero(errors > allowed) - 1
         if others:
             where += f" and {others} more points"
-        warn(f"the field at {where} {fault} {allowed:g}, and may be {errors.max():.1e} off")
+        off = percent_text(errors.max())
+        warn(f"the field at {where} {fault} {allowed:g}, and may be {off} off")
 
     if (found.point_errors > allowed).any():
         warn_of(found.point_errors, "misses its tolerance of")

@@ -46,7 +46,8 @@ class FieldsHandler(Handler[FieldResult]):
         case = read_case(given)
         if len(case.frequencies) > 1:
             raise InputError(
-                f"is needed, because the case has {len(case.frequencies)}", (FREQUENCY.name,)
+                f"is needed, because the case has {len(case.frequencies)} frequencies",
+                (FREQUENCY.name,),
             )
         currents = {label: _phasor(text) for label, text in read_pairs(given, CURRENT).items()}
         points = [_point(text) for text in given[POINT]]

@@ -25,6 +25,9 @@ SKIN_CELL = 3.0
 # the field has fallen by e⁻¹⁶ = 1e-7.
 _WATCHED_CELL = 2.5
 _FIELD_LIFE = 16.0
+# At such a point, a cell may span this share of its distance from the sources. The gradient is
+# read there, and the fields of several currents may nearly cancel.
+_AT_WATCHED = 0.35
 # Stretching turns the error of ending the domain into a resistance, which may be a hundredth of
 # the reactance. A domain for waves is therefore this many times as large.
 _WAVE_REACH = 10.0
@@ -155,8 +158,9 @@ class Sizing:
         distance, width, height = self._near_sources(cells)
         on_boundary = self._along_segments(cells, distance)
         watched_width, watched_height = self._toward_watched(cells, distance)
-        widths = [width, on_boundary, watched_width]
-        heights = [height, on_boundary, watched_height, self._skin_layer(cells, distance)]
+        either = np.minimum(on_boundary, self._at_watched(cells, distance))
+        widths = [width, either, watched_width]
+        heights = [height, either, watched_height, self._skin_layer(cells, distance)]
         if self.box is not None:
             sizes = self.box.cell_sizes(cells, self.density)
             wave_width, wave_height = np.where(distance < self.box.life, sizes, np.inf)
@@ -240,6 +244,14 @@ class Sizing:
         width = np.where(in_soil & nearer, _WATCHED_CELL * skin, np.inf)
         height = np.where(in_soil & on_the_way & shallow, _WATCHED_CELL * skin, np.inf)
         return width, height
+
+    def _at_watched(self, cells: RealArray, distance: RealArray) -> RealArray:
+        """The size of a cell that holds a watched point, on its sides or within."""
+        x, y = self.scene.watched.real, self.scene.watched.imag
+        if not len(x):
+            return np.full(len(cells), np.inf)
+        holds = [((x0 <= x) & (x <= x1) & (y0 <= y) & (y <= y1)).any() for x0, x1, y0, y1 in cells]
+        return np.where(holds, _AT_WATCHED * distance, np.inf)
 
     def _along_segments(self, cells: RealArray, distance: RealArray) -> RealArray:
         """Small cells follow the skin effect along other boundaries, near the cables."""
