@@ -1,11 +1,15 @@
 import csv
 import json
+import re
 import subprocess
 import sys
+import warnings
+from pathlib import Path
 
 import pytest
 from support import DATA
 
+import earthreturn as er
 from earthreturn import examples, load_case
 from earthreturn.cli import main
 from earthreturn.commands import COMMANDS
@@ -151,3 +155,49 @@ def test_a_sweep_at_one_frequency(tmp_path):
     assert main([*line.split(), str(tmp_path)]) == 0
     with (tmp_path / "sweep.csv").open(encoding="utf-8-sig") as file:
         assert {float(row["frequency"]) for row in csv.DictReader(file)} == {60}
+
+
+def test_a_tolerance_may_be_a_percentage(run):
+    assert (
+        run("impedance example:flat --method fem --frequency 50 --tolerance 0.5% -o z.json")[0] == 0
+    )
+    assert json.loads(Path("z.json").read_text())["tolerance"] == 0.005
+
+
+def test_a_flag_that_is_nearly_right_is_suggested(run):
+    assert "did you mean --methods?" in run("compare example:flat --method fem")[2]
+
+
+def test_a_directory_with_a_files_name_is_pointed_out(run):
+    line = "sweep example:flat --vary soil[0].resistivity=10 --frequency 50 -o"
+    assert "s.csv becomes a directory" in run(f"{line} s.csv")[2]
+    assert "becomes a directory" not in run(f"{line} run.2")[2]
+
+
+def test_compare_tells_of_a_loop_that_differs_more_than_any_entry(run):
+    out = run("compare example:trefoil --methods multipole integral")[1]
+    worst = float(re.search(r"the worst differs by ([\d.]+) %", out)[1]) / 100
+    case = load_case("example:trefoil")
+    with warnings.catch_warnings(action="ignore"):
+        r1 = [er.line(case, method).sequences[0].R1[0] for method in ("integral", "multipole")]
+    assert 0.04 < 1 - r1[0] / r1[1] < worst
+    assert "loop" not in run("compare example:flat --methods integral ametani --frequency 50")[1]
+
+
+def test_layering_shows_the_fitted_soil_and_judges_the_voltages(run):
+    Path("site.toml").write_text(
+        "soil = [{ resistivity = 1 }]\n"
+        "rings = [{ diameter = 4, depth = 0.5, radius = 0.005 }]\n"
+        "injections = [{ at = [2, 0, 0.5], current = 20 }]\n"
+        'safety = { standard = "ieee80", duration = 1 }\n'
+    )
+    status, out, _ = run(
+        "layering site.toml --sounding example:two-layer-readings -o a.csv -o a.png"
+    )
+    assert status == 0
+    assert "replaces the case's" in out
+    with Path("a.csv").open(encoding="utf-8-sig") as file:
+        (row,) = csv.DictReader(file)
+    assert float(row["touch_limit"]) < float(row["touch_low"]) < float(row["touch_voltage"])
+    assert float(row["step_high"]) < float(row["step_limit"])
+    assert re.search(r"touch .* NO\n +step .* yes\n", out)

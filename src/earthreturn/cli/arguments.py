@@ -71,6 +71,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _meant(typed: str, command: Command) -> str:
+    """A clause on the flag that was probably meant, if any is close."""
+    from difflib import get_close_matches
+
+    close = get_close_matches(typed, [flag.name for flag in command.flags], n=1, cutoff=0.8)
+    return f" (did you mean {close[0]}?)" if close else ""
+
+
 def parse(argv: Sequence[str] | None) -> tuple[Command, Arguments]:
     """The command that a command line names, and the values of its flags."""
     parser = build_parser()
@@ -80,5 +88,5 @@ def parse(argv: Sequence[str] | None) -> tuple[Command, Arguments]:
     if unknown:
         # argparse would point to the general help, which lists no command's flags.
         parser.prog += f" {command.name}"
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{_meant(unknown[0], command)}")
     return command, Arguments(command.flags, vars(values))

@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+from argparse import ArgumentTypeError
 from pathlib import Path
 
 from earthreturn.commands.command import Flag
@@ -10,6 +11,16 @@ _FORMULAS = (
     "hybrid, wedepohl, saad, ametani"
 )
 
+
+def fraction(text: str) -> float:
+    """A number such as 1e-3, or a percentage such as "0.1 %", as the tables print them."""
+    try:
+        value = float(text.removesuffix("%"))
+    except ValueError:
+        raise ArgumentTypeError(f"invalid float {text!r}; try 1e-3 or 0.1%") from None
+    return value / 100 if text.endswith("%") else value
+
+
 CASE = Flag[str]("source", "a TOML file, or example:NAME", "CASE", is_input=True)
 METHOD = Flag[str | None]("--method", "integral (default; fem for sectors), fem or multipole")
 FORMULA = Flag[str]("--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact")
@@ -17,7 +28,7 @@ TOLERANCE = Flag[float | None](
     "--tolerance",
     "relative error allowed (default: fem 1e-4, multipole 1e-8)",
     "T",
-    convert=float,
+    convert=fraction,
 )
 FREQUENCY = Flag[str | None](
     "--frequency", "one frequency in place of the case's, such as 50 or '2 kHz'", "F"
@@ -28,8 +39,8 @@ EARTH_ADMITTANCE = Flag[str | None](
     "de-conti",
     "NAME",
 )
-LENGTH = Flag[str | None]("--length", "of the section, such as 800 or '10 km'", "L")
-SECTION_LENGTH = Flag[str]("--length", LENGTH.help, "L", required=True)
+SECTION_LENGTH = Flag[str]("--length", "of the section, such as 800 or '10 km'", "L", required=True)
+LENGTH = Flag[str | None]("--length", f"{SECTION_LENGTH.help}, for S parameters", "L")
 
 
 def tolerance(default: str) -> Flag[float | None]:

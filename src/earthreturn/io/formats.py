@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from earthreturn.model.errors import InputError
+from earthreturn.model.errors import InputError, warn
 
 PICTURES = (".png", ".svg", ".pdf")
 COMMON_FORMATS = (".json", ".csv", ".npz", ".mat", *PICTURES, ".html")
@@ -14,6 +14,8 @@ MESH_FORMATS = (".msh", ".vtu", *PICTURES)
 TOUCHSTONE = ".sNp"
 # Standard types are JSON too, so their name says more.
 PANDAPOWER = ".pandapower.json"
+# A directory whose name ends in one of these was probably meant to be a file.
+_NAMES_OF_FILES = (*COMMON_FORMATS, *MESH_FORMATS, ".xlsx", ".txt", ".htm", ".jpg", ".dss")
 
 
 def format_of(path: Path) -> str:
@@ -39,3 +41,5 @@ def check_folder(path: Path) -> None:
     """Refuse a path at which no directory can be made."""
     if any(map(os.path.isfile, (path, *path.parents))):
         raise InputError("must be a directory, but a file is in the way", file=path)
+    if format_of(path) in _NAMES_OF_FILES and not os.path.isdir(path):  # noqa: PTH112
+        warn(f"{path} becomes a directory, since this command writes no such file")

@@ -6,10 +6,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 # More curves than this cannot be told apart.
 MOST_CURVES = 8
+# The ratio of a logarithmic axis's ends below which it is short.
+_SHORT_RANGE = 100
 
 
 def literal(text: str, width: int = 40) -> str:
@@ -29,6 +33,16 @@ def panels(rows: int, columns: int, title: str, height: float = 3.6) -> tuple[Fi
     return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
 
 
+def _label_a_short_range(axis: Axis) -> None:
+    """Give plain numbers to a logarithmic axis that is too short to show several powers of ten."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() != "log" or high > _SHORT_RANGE * low:
+        return
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 10 * low else MaxNLocator(5))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
+
+
 def finish(axes: Axes, x: str, y: str, scales: str = "", legend: bool = True) -> None:
     """Label the axes, and make logarithmic those named in `scales`."""
     with warnings.catch_warnings():
@@ -40,6 +54,8 @@ def finish(axes: Axes, x: str, y: str, scales: str = "", legend: bool = True) ->
         if "y" in scales:
             axes.set_yscale("log")
         axes.autoscale_view()
+    for axis in (axes.xaxis, axes.yaxis):
+        _label_a_short_range(axis)
     axes.grid(alpha=0.3)
     labelled, _ = axes.get_legend_handles_labels()
     if legend and labelled:

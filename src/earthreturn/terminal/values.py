@@ -37,4 +37,5 @@ def place_text(point: Iterable[float]) -> str:
 
 def phasor_cells(value: complex) -> tuple[float, str]:
     """The magnitude, and the angle in degrees."""
-    return float(abs(value)), f"{np.degrees(np.angle(value)):.1f}"
+    degrees = without_minus_zero(round(np.degrees(np.angle(value)), 1))
+    return float(abs(value)), f"{degrees:.1f}"

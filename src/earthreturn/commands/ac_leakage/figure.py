@@ -66,9 +66,9 @@ def _plans(axes: list[Axes], result: AcLeakageResult) -> None:
     index = int(result.frequencies.argmax())
     one, at = at_frequency(result.segments, index), frequency_text(result.frequencies[index])
     shown = {
-        "Potential (V)": one.potential,
-        "Current (A)": one.current,
+        "Potential of the metal (V)": one.potential,
         "Leakage (A/m)": one.leakage,
+        "Current along the wire (A)": one.current,
     }
     for panel, (name, values) in zip(axes, shown.items(), strict=True):
         draw_in_plan(panel, one, np.abs(values), f"{name} at {at}")
@@ -76,7 +76,7 @@ def _plans(axes: list[Axes], result: AcLeakageResult) -> None:
             x, y, _ = np.transpose(route.points)
             panel.plot(x, y, "--", color="0.5", lw=0.8, zorder=0, label="" if number else "routes")
         if result.case.routes:
-            panel.legend(fontsize="small")
+            panel.legend(fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), frameon=False)
             set_plan_axes(panel, *np.ptp([panel.get_xlim(), panel.get_ylim()], axis=1))
 
 

@@ -133,8 +133,9 @@ def _nearest(distances: dict[str, float]) -> str:
     (name, distance), *others = distances.items()
     if distance > _MATCH:
         return f"matches none of our models; the closest is `{name}`, {percent_text(distance)} away"
-    alike = [f"`{other}`" for other, x in others if x <= max(_ALIKE * distance, _ROUNDING)]
-    also = f" (as it does {', '.join(alike)})" if alike else ""
+    bound = max(_ALIKE * distance, _ROUNDING)
+    alike = [f"`{other}`" for other, x in others if x <= bound]
+    also = f" (and {', '.join(alike)} to {bound:.0e})" if alike else ""
     return f"matches `{name}` to {max(distance, 1e-16):.0e}{also}"
 
 

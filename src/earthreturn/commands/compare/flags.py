@@ -1,6 +1,7 @@
 """The flags of `compare`."""
 
 from earthreturn.commands.command import Flag
+from earthreturn.commands.flags import fraction
 
 METHODS = Flag[list[str]](
     "--methods",
@@ -10,7 +11,7 @@ METHODS = Flag[list[str]](
     nargs="+",
 )
 MAX_DIFFERENCE = Flag[float | None](
-    "--max-difference", "exit with 1 if a relative difference is above this", "D", convert=float
+    "--max-difference", "exit with 1 if a relative difference is above this", "D", convert=fraction
 )
 QUANTITY = Flag[str](
     "--quantity",

@@ -5,12 +5,21 @@ import textwrap
 
 import numpy as np
 
-from earthreturn.commands.compare.calculation import Comparison, Difference, every_difference
+from earthreturn.commands.compare.calculation import (
+    Comparison,
+    Difference,
+    every_difference,
+    matrix_of,
+)
+from earthreturn.commands.impedance.filaments import NOTICEABLE
+from earthreturn.model.conventions import loss_error
 from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.terminal.text import Row, say, table
 
 # Keeps a power of ten in its own decade when its logarithm is rounded down.
 _ROUNDING = 1e-9
+# A loop gets a sentence of its own if it differs this many times more than the entries.
+_MUCH_MORE = 2
 
 
 def _print_decades(result: Comparison, found: Difference, labels: tuple[str, ...]) -> None:
@@ -44,6 +53,18 @@ def _print_decades(result: Comparison, found: Difference, labels: tuple[str, ...
     table(headings, rows)
 
 
+def _print_loops(result: Comparison, method: str, found: Difference) -> None:
+    """Say if a loop's resistance differs by much more than any entry, as R1 of touching cables."""
+    first, other = result.results[result.methods[0]], result.results[method]
+    losses = loss_error(matrix_of(first), matrix_of(other))
+    worst = losses.argmax()
+    if losses[worst] > max(NOTICEABLE, _MUCH_MORE * found.difference[worst]):
+        _paragraph(
+            "The resistance of a loop, such as R1, is more sensitive: the worst differs by "
+            f"{percent_text(losses[worst])} (at {frequency_text(result.frequencies[worst])})."
+        )
+
+
 def _paragraph(text: str) -> None:
     say(textwrap.fill(text, 100, replace_whitespace=False) if sys.stdout.isatty() else text)
 
@@ -60,3 +81,5 @@ def print_report(result: Comparison) -> None:
             distances = [[model, percent_text(x)] for model, x in file.distances.items()]
             table(["model", "largest difference of the file"], distances)
         _paragraph(found.verdict)
+        if file is None and result.quantity == "Z":
+            _print_loops(result, name, found)

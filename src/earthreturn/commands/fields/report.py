@@ -18,7 +18,7 @@ def _print_losses(result: FieldResult) -> None:
         else:
             rows.append([name, None, None, loss])
     rows.append(["total", None, None, sum(result.losses.values())])
-    table(["part", "current (A)", "degrees", "loss (W/m)"], rows)
+    table(["part", "current (A)", "angle (deg)", "loss (W/m)"], rows)
 
 
 def _error_cell(errors: RealArray | None, point: int, scale: float = 1.0) -> str | None:
@@ -38,7 +38,7 @@ def _print_points(result: FieldResult) -> None:
         ]
         for n, point in enumerate(result.points)
     ]
-    table(["x, depth (m)", "|J| (A/m2)", "+/-", "|B| (uT)", "+/-"], rows)
+    table(["x, depth (m)", "|J| (A/m2)", "+/- (A/m2)", "|B| (uT)", "+/- (uT)"], rows)
 
 
 def print_report(result: FieldResult) -> None:

@@ -53,8 +53,8 @@ def _draw_soils(axes: Axes, fit: SoilFit) -> None:
         axes.plot(*_staircase(other, top, bottom), color="0.8", linewidth=0.8, label=label)
     best = np.array([interval.value for interval in fit.intervals])
     axes.plot(*_staircase(best, top, bottom), label="best fit")
-    finish(axes, "Resistivity (Ω·m)", "Depth (m)", "xy")
     axes.set_ylim(bottom, top)
+    finish(axes, "Resistivity (Ω·m)", "Depth (m)", "xy")
 
 
 def draw(fit: SoilFit) -> Figure:

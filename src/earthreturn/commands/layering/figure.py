@@ -1,5 +1,7 @@
 """The figure of what the layers do."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,20 +16,36 @@ from earthreturn.plots.spectra import FREQUENCY, curve
 _MOST_LAYERS = 6
 
 
+def _draw_rows(
+    axes: Axes, rows: Sequence[tuple[str, float, float, float | None, float | None]]
+) -> None:
+    """Each row is a name, its value, that in the top layer alone, and the ends of its band."""
+    names, layered, top_layer, lows, highs = zip(*rows, strict=True)
+    places = np.arange(len(rows))
+    axes.plot(layered, places, "o", label="layered soil")
+    axes.plot(top_layer, places, "x", label="top layer alone")
+    if lows[0] is not None:
+        axes.hlines(places, lows, highs, label="95 % band")
+    axes.set_yticks(places, [literal(name, 20) for name in names])
+    # The room above the rows is for the legend.
+    axes.set_ylim(-0.5, 1.5 * len(rows))
+
+
 def _networks_figure(result: LayeringResult) -> Figure:
-    figure, (axes,) = panels(1, 1, result.case.title)
-    networks = result.networks
-    rows = np.arange(len(networks))
-    axes.plot([network.resistance for network in networks], rows, "o", label="layered soil")
-    axes.plot(
-        [network.top_layer_resistance for network in networks], rows, "x", label="top layer alone"
+    voltages = result.voltages
+    figure, axes = panels(1, 2 if voltages else 1, result.case.title)
+    _draw_rows(
+        axes[0],
+        [(n.wire, n.resistance, n.top_layer_resistance, n.low, n.high) for n in result.networks],
     )
-    if networks and networks[0].low is not None:
-        lows = np.array([network.low for network in networks])
-        highs = np.array([network.high for network in networks])
-        axes.hlines(rows, lows, highs, label="95 % band")
-    axes.set_yticks(rows, [literal(network.wire, 20) for network in networks])
-    finish(axes, "Resistance to earth (Ω)", "Network")
+    finish(axes[0], "Resistance to earth (Ω)", "Network")
+    if voltages:
+        _draw_rows(
+            axes[1], [(v.kind, v.voltage, v.top_layer_voltage, v.low, v.high) for v in voltages]
+        )
+        limits = [band.limit for band in voltages]
+        axes[1].plot(limits, range(len(limits)), "r|", ms=18, mew=2, label="limit")
+        finish(axes[1], "Voltage (V)", "Worst")
     return figure
 
 

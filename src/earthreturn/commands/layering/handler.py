@@ -19,6 +19,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def _network_columns(result: LayeringResult) -> Columns:
+    """A row for each network. The site's worst voltages are the same in every row."""
+    if not result.networks:
+        return {"wire": []}
+    columns = record_columns(result.networks)
+    for band in result.voltages:
+        for name in ("voltage", "top_layer_voltage", "low", "high", "limit"):
+            columns[f"{band.kind}_{name}"] = [getattr(band, name)] * len(result.networks)
+    return columns
+
+
 class LayeringHandler(Handler[LayeringResult]):
     """Runs `layering`, and writes its result."""
 
@@ -39,7 +50,7 @@ class LayeringHandler(Handler[LayeringResult]):
     def table(self, result: LayeringResult) -> Columns:
         found = result.cables
         if found is None:
-            return record_columns(result.networks) if result.networks else {"wire": []}
+            return _network_columns(result)
         band: dict[str, RealArray] = {}
         if found.Z_low is not None and found.Z_high is not None:
             band = {

@@ -1,14 +1,17 @@
 """What the layers do, as printed tables."""
 
+from collections.abc import Sequence
+
 from earthreturn.commands.fit_soil.report import print_what_was_read
-from earthreturn.commands.layering.calculation import Equivalent, LayeringResult
+from earthreturn.commands.layering.calculation import Equivalent, LayeringResult, VoltageBand
+from earthreturn.model.soil import Soil
 from earthreturn.model.units import frequency_text, percent_text
-from earthreturn.terminal.text import Row, table
+from earthreturn.terminal.text import Row, say, table
 from earthreturn.terminal.values import shown_frequencies
 
 
 def _print_cables(found: Equivalent) -> None:
-    headings = ["frequency", "equivalent (ohm m)", "error left", "top layer alone"]
+    headings = ["frequency", "equivalent (ohm m)", "error left", "error of top layer alone"]
     if found.Z_low is not None:
         first = found.conductors[0]
         headings += [f"R of {first} (ohm/km)", f"X of {first} (ohm/km)"]
@@ -28,20 +31,41 @@ def _print_cables(found: Equivalent) -> None:
     table(headings, rows)
 
 
+def _print_fitted_soil(soil: Soil) -> None:
+    say("This soil was fitted to the readings, and replaces the case's; `fit-soil` tells more.")
+    rows = [[n, x.resistivity, x.thickness] for n, x in enumerate(soil.layers, 1)]
+    table(["layer", "resistivity (ohm m)", "thickness (m)"], rows)
+
+
+def _print_voltages(voltages: Sequence[VoltageBand]) -> None:
+    rows: list[Row] = []
+    for band in voltages:
+        values = (band.voltage, band.top_layer_voltage, band.low, band.high, band.limit)
+        rounded = [None if value is None else round(value, 1) for value in values]
+        rows.append([band.kind, *rounded, _against_the_limit(band)])
+    headings = ["worst", "voltage (V)", "top layer alone (V)", "95 % low", "95 % high"]
+    table([*headings, "limit (V)", "within it"], rows)
+
+
+def _against_the_limit(band: VoltageBand) -> str:
+    within = {x <= band.limit for x in (band.voltage, band.low, band.high) if x is not None}
+    if len(within) > 1:
+        return "unsure"
+    return "yes" if True in within else "NO"
+
+
 def print_report(result: LayeringResult) -> None:
-    """The equivalent soil of the cables, and the resistance of each network."""
+    """Any fitted soil, the equivalent soil of the cables, and what the networks show."""
     if result.sounding is not None:
         print_what_was_read(result.sounding)
+        _print_fitted_soil(result.case.layered_soil)
     if result.cables is not None:
         _print_cables(result.cables)
     if result.networks:
         rows = [
             [n.wire, n.resistance, n.top_layer_resistance, n.low, n.high] for n in result.networks
         ]
-        table(["network", "resistance (ohm)", "top layer alone", "95 % low", "95 % high"], rows)
+        headings = ["network", "resistance (ohm)", "top layer alone (ohm)", "95 % low", "95 % high"]
+        table(headings, rows)
     if result.voltages:
-        rows = [
-            [v.kind, v.voltage, v.top_layer_voltage, v.low, v.high, v.limit]
-            for v in result.voltages
-        ]
-        table(["worst", "voltage (V)", "top layer alone", "95 % low", "95 % high", "limit"], rows)
+        _print_voltages(result.voltages)

@@ -53,7 +53,9 @@ def draw_in_plan(panel: Axes, segments: Segments, values: RealArray, label: str)
     low, high = np.interp([_OFF_THE_SCALE, 1 - _OFF_THE_SCALE], reached, values[order])
     scale = Normalize(low, high)
     ends = np.stack([segments.start, segments.end], axis=1)[..., :2]
-    is_rod = np.hypot(*(ends[:, 1] - ends[:, 0]).T) < segments.radius
+    # The last segment of a level wire may be shorter than its radius, too.
+    in_plan = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+    is_rod = in_plan < np.minimum(segments.radius, segments.length / 2)
     lines = LineCollection(
         ends[~is_rod].tolist(), array=values[~is_rod], norm=scale, rasterized=True
     )
@@ -81,10 +83,10 @@ def draw_in_plan(panel: Axes, segments: Segments, values: RealArray, label: str)
 
 def _plans(axes: list[Axes], segments: Segments) -> None:
     shown = {
+        "Potential of the metal (V)": segments.potential,
         "Leakage (A/m)": segments.leakage,
-        "Current along the metal (A)": np.abs(segments.current),
+        "Current along the wire (A)": np.abs(segments.current),
     }
-    shown["Potential of the metal (V)"] = segments.potential
     if segments.coating_voltage.any():
         shown["Coating voltage (V)"] = segments.coating_voltage
     for panel, (label, values) in zip(axes, shown.items(), strict=True):

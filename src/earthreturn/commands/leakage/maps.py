@@ -114,21 +114,24 @@ class _Map:
         set_plan_axes(panel, np.ptp(x), np.ptp(y))
 
     def draw_voltage(self, panel: Axes, values: RealArray, label: str, worst: Exposure) -> None:
-        """The same with the worst place marked, and the line on which the limit is reached."""
+        """The same with the worst place marked, and hatching where it is above the limit."""
         place = np.array(worst.at[:2])
         values = self.with_highest(
             values, (place - self.site.origin)[None], np.array([worst.voltage])
         )
         self.draw(panel, values, label, worst.voltage)
         volts = f"{worst.voltage:.3g}" if worst.voltage < 100 else f"{worst.voltage:,.0f}"
-        panel.plot(
-            *place, "o", color="red", fillstyle="none", ms=9, mew=2, label=f"worst, {volts} V"
-        )
+        panel.plot(*place, "X", color="red", mec="white", ms=11, label=f"worst, {volts} V")
         if worst.limit < worst.voltage:
             x, y = self.x + self.site.origin[0], self.y + self.site.origin[1]
             grid = np.nan_to_num(values).reshape(len(y), -1)
             panel.contour(x, y, grid, [worst.limit], colors="red", linewidths=1)
-            panel.plot([], [], color="red", label=f"limit, {worst.limit:,.0f} V")
+            hatched = panel.contourf(
+                x, y, grid, [worst.limit, np.inf], colors="none", hatches=["//"]
+            )
+            hatched.set(edgecolor="red", linewidth=0)
+            above = f"above the limit, {worst.limit:,.0f} V"
+            panel.fill([], [], facecolor="none", edgecolor="red", hatch="////", label=above)
         elif np.isfinite(worst.limit):
             panel.plot([], [], " ", label=f"limit, {worst.limit:,.0f} V, is not reached")
         panel.legend(

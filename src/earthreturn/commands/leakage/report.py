@@ -65,7 +65,7 @@ def _print_leakiest(segments: Segments) -> None:
     names, wire = np.unique(segments.wire, return_inverse=True)
     leaving = (segments.leakage * segments.length).clip(0)
     by_wire = np.bincount(wire, leaving)
-    say(f"Most current leaves {names[by_wire.argmax()]}: {by_wire.max():.4g} A.")
+    say(f"The wire that leaks most is {names[by_wire.argmax()]}, with {by_wire.max():.4g} A.")
 
 
 def print_safety(found: SafetyResult, rules: Safety) -> None:
@@ -78,7 +78,7 @@ def print_safety(found: SafetyResult, rules: Safety) -> None:
             x.wire,
             round(x.voltage, 1),
             round(x.limit, 1),
-            f"{100 * x.margin:+.0f} %",
+            f"{100 * x.margin:+.1f} %",
             place_text(x.at[:2]),
         ]
         for kind, x in kinds

@@ -20,6 +20,7 @@ from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress
 from earthreturn.model.errors import InputError, in_file
 from earthreturn.model.units import checked_number
+from earthreturn.terminal.text import say
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,6 +63,8 @@ class LineHandler(Handler[LineResult]):
 
     def report(self, result: LineResult) -> None:
         print_report(result)
+        if self._given is not None and ".dss" in map(format_of, self._given.outputs):
+            say("A LineCode is exact at its base frequency; its file gives its error at harmonics.")
 
     def table(self, result: LineResult) -> Columns:
         return entry_columns(

@@ -42,7 +42,7 @@ def _print_loading(load: Loading, frequencies: RealArray, shown: IndexArray) -> 
             rows.append(
                 [frequency_text(frequencies[n]), label, *phasor_cells(current), voltage * 1e3]
             )
-    table(["frequency", "conductor", "current (A)", "degrees", "voltage (V/km)"], rows)
+    table(["frequency", "conductor", "current (A)", "angle (deg)", "voltage (V/km)"], rows)
 
 
 def _print_modes(result: LineResult, shown: IndexArray) -> None:

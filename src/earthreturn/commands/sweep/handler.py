@@ -14,6 +14,7 @@ from earthreturn.model.conventions import Progress
 from earthreturn.system.files import make_directory
 from earthreturn.terminal.text import say
 
+_TABLE = "sweep.csv"
 _WORDS = {"true": True, "false": False, "none": None}
 
 
@@ -49,9 +50,10 @@ class SweepHandler(Handler[SweepResult]):
         )
 
     def report(self, result: SweepResult) -> None:
+        noun = "point" if result.points == 1 else "points"
         say(
-            f"{result.points} points: {result.computed} computed now, {result.failed} failed, "
-            f"{len(result.table['point'])} rows."
+            f"{result.points} {noun}: {result.computed} computed now, {result.failed} failed, "
+            f"{len(result.table['point'])} rows in {_TABLE}."
         )
 
     def table(self, result: SweepResult) -> Columns:
@@ -61,4 +63,4 @@ class SweepHandler(Handler[SweepResult]):
         check_folder(path)
 
     def write_output(self, result: SweepResult, path: Path) -> None:
-        self.save(result, make_directory(path) / "sweep.csv")
+        self.save(result, make_directory(path) / _TABLE)

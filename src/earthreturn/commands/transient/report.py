@@ -11,7 +11,7 @@ _DECIMALS = 6
 
 
 def _print_receiving_end(result: StepResponse) -> None:
-    say(f"Receiving end of {result.length:g} m, after a step of 1 V on {result.driven}")
+    say(f"Receiving end of {result.length:,.10g} m, after a step of 1 V on {result.driven}")
     rows = []
     for label, voltage in zip(result.conductors, result.receiving.T, strict=True):
         peak = np.abs(voltage).argmax()

@@ -1,13 +1,14 @@
 """The flags of `wideband`."""
 
 from earthreturn.commands.command import Flag
+from earthreturn.commands.flags import fraction
 
 EARTH_ADMITTANCE = Flag[str](
     "--earth-admittance", "exact (default), ideal, or as for `line`", "NAME", default="exact"
 )
 TOLERANCE = Flag[float | None](
-    "--tolerance", "error allowed in Yc and H (default: 0.002)", "T", convert=float
+    "--tolerance", "error allowed in Yc and H (default: 0.002)", "T", convert=fraction
 )
 HIGHEST = Flag[str | None](
-    "--highest", "the top of the band (default: 1 MHz, or the case's highest frequency)", "F"
+    "--highest", "the top of the band (default: 1 MHz, or the case's top frequency if higher)", "F"
 )
