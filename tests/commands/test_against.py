@@ -1,3 +1,4 @@
+import os
 import shlex
 import shutil
 import subprocess
@@ -167,7 +168,10 @@ def test_a_report_is_one_file_that_repeats_itself(report):
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 def test_a_browser_shows_the_report_and_runs_none_of_its_text(report, tmp_path):
-    options = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
+    options = ["--headless", "--no-first-run", "--disable-background-networking", "--dump-dom"]
+    options += ["--disable-component-update", "--disable-sync", "--disable-quic"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--no-sandbox")  # Chromium does not start as root without it.
     command = ["chromium", *options, f"--user-data-dir={tmp_path / 'profile'}", report.as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=100, check=True).stdout
     assert "<title>&lt;script&gt;" in shown

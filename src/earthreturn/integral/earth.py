@@ -16,8 +16,8 @@ from earthreturn.model.errors import InputError, warn
 from earthreturn.model.soil import Soil
 from earthreturn.model.units import FREQUENCY_BOUNDS, finite_array
 
-# Pairs handled at once, which bounds the memory at a few MB beyond the result.
-_CHUNK = 4096
+# Pairs handled at once. With more, a quarter of the time goes to fetching fresh memory.
+_CHUNK = 2048
 # In m. Filaments this close are one, and their impedance is infinite.
 _COINCIDENT = 1e-9
 
