@@ -2,8 +2,8 @@
 
 from .commands.compare.admittance import AdmittanceResult as AdmittanceResult
 from .commands.compare.calculation import Comparison as Comparison
-from .commands.compare.calculation import Difference as Difference
 from .commands.compare.calculation import compare as compare
+from .commands.compare.difference import Difference as Difference
 from .commands.fields.calculation import FieldResult as FieldResult
 from .commands.fields.calculation import fields as fields
 from .commands.fit_soil.calculation import Interval as Interval

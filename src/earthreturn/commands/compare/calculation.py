@@ -1,4 +1,4 @@
-"""The cross-check: how far methods differ, and whether that is numerical error or physics."""
+"""The cross-check: a case solved by several methods, with each set against the first."""
 
 import os
 from collections.abc import Sequence
@@ -9,6 +9,13 @@ import numpy as np
 
 from earthreturn.commands.compare.admittance import AdmittanceResult, admittance_by
 from earthreturn.commands.compare.against import Against, set_against, stages_for
+from earthreturn.commands.compare.difference import (
+    Difference,
+    Solved,
+    difference_of,
+    estimate_of,
+    matrix_of,
+)
 from earthreturn.commands.compare.slips import gaps
 from earthreturn.commands.impedance.calculation import (
     METHODS,
@@ -19,58 +26,22 @@ from earthreturn.commands.impedance.calculation import (
 from earthreturn.integral import admittance, formulas
 from earthreturn.integral.formulas.own import FormulaLike, OwnFormula, as_formula
 from earthreturn.io.matrices import load_matrices
-from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
+from earthreturn.model.conventions import Progress, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
-from earthreturn.model.units import frequency_text, percent_text
-
-# One method's matrix of either quantity.
-Solved = ImpedanceResult | AdmittanceResult
 
 _USUAL_METHODS = ("integral", "fem")
 _FORMULAS = {"Z": tuple(formulas.FORMULAS), "Y": tuple(admittance.FORMULAS)}
-_PHYSICS = {
-    "Z": "the integral's filaments leave out eddy currents in neighbouring metal and the soil that "
-    "each cable displaces",
-    "Y": "the integral's filaments leave out how the current that leaves a cable flows around it "
-    "and its neighbours",
-}
 # The multipole solution is a by-product here, and is skipped past this many cables.
 _MOST_FOR_SPLIT = 60
 # It judges the FEM, so its tolerance is this many times finer, and never looser than the second.
 _REFEREE_GAIN = 100
 _LOOSEST_REFEREE = 1e-7
-# A difference this many times the numerical error is put down to physics.
-_CLEAR_MARGIN = 3
 # The FEM takes about this share of the time.
 _FEM_SHARE = 0.9
-
-
-@dataclass(frozen=True, eq=False)
-class Difference:
-    """One method against the first, with a value at each frequency.
-
-    Attributes
-    ----------
-    difference : the largest |ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|), or the same for Y.
-    magnitude : the same for the magnitudes alone, as Papagiannis et al. (2005) measure it.
-    entry : [frequency, (i, j)], where it occurs.
-    error_estimate : the two methods' estimates of their numerical error, added.
-    numerical, physical : for the FEM against the integral, where the multipole method applies:
-        how far the FEM is from that solution, and how far that is from the integral.
-    verdict : one sentence on what the difference means.
-    """
-
-    difference: RealArray
-    magnitude: RealArray
-    entry: IndexArray
-    error_estimate: RealArray
-    numerical: RealArray | None
-    physical: RealArray | None
-    verdict: str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -105,100 +76,16 @@ def every_difference(result: Comparison) -> dict[str, tuple[Difference, tuple[st
     file = result.against
     if file is not None:
         magnitude = gaps(np.abs(file.matrix) + 0j, np.abs(file.ours) + 0j).max(axis=(1, 2))
-        estimate = _estimate(result.results[result.methods[0]])
+        estimate = estimate_of(result.results[result.methods[0]])
         own = Difference(file.difference, magnitude, file.entry, estimate, None, None, file.verdict)
         found[file.file] = own, file.conductors
     return found
-
-
-def matrix_of(result: Solved) -> ComplexArray:
-    """Its Z or its Y, as [frequency, i, j]."""
-    return result.Z if isinstance(result, ImpedanceResult) else result.Y
 
 
 def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
     if result.conductors != case.conductors:
         raise InputError("has conductors in contact, whose rows of Y cannot be matched to a file's")
     return matrix_of(result)
-
-
-def _estimate(result: Solved) -> RealArray:
-    """The relative numerical error at each frequency."""
-    if result.error_estimate is None:
-        return np.full(len(result.frequencies), METHODS["integral"])
-    return result.error_estimate
-
-
-def _meaning(
-    names: Sequence[str],
-    quantity: str,
-    difference: RealArray,
-    estimate: RealArray,
-    numerical: RealArray | None,
-) -> tuple[str, bool]:
-    """What explains the largest difference, and whether all is as it should be."""
-    worst = difference.argmax()
-    physics = _PHYSICS[quantity]
-    published = [name for name in names if name not in METHODS]
-    field_methods = [name for name in names if name in ("fem", "multipole")]
-    if numerical is not None and (numerical > estimate).any():
-        return (
-            "the FEM is further from the multipole solution than it estimates, so trust neither",
-            False,
-        )
-    if (difference <= estimate).all():
-        return "that is within their numerical error", True
-    if len(field_methods) == 2:
-        return "they solve the same problem and should not, so trust neither", False
-    if published:
-        noun = "formula" if len(published) == 1 else "formulas"
-        cause = f"that is the error of the {noun} {' and '.join(map(repr, published))}"
-        if field_methods:
-            cause += f", together with physics: {physics}"
-        return cause, True
-    if numerical is not None and numerical[worst] < difference[worst] / _CLEAR_MARGIN:
-        shown = f"the FEM is within {numerical.max():.0e} of the independent multipole solution"
-        return f"this is physics, not a poor mesh: {shown}, while {physics}", True
-    if estimate[worst] < difference[worst] / _CLEAR_MARGIN:
-        return (
-            "this is physics, not a poor mesh: the numerical error is estimated below "
-            f"{estimate.max():.0e}, while {physics}",
-            True,
-        )
-    return "numerical error may explain much of that; a smaller tolerance would tell", True
-
-
-def _against(names: tuple[str, str], quantity: str, results: dict[str, Solved]) -> Difference:
-    """The second method against the first, by the measures that `Difference` defines."""
-    reference = results[names[0]]
-    other = results[names[1]]
-    first, second = matrix_of(reference), matrix_of(other)
-    relative = np.abs(second - first) / matrix_scale(first)
-    by_entry = relative.reshape(len(relative), -1)
-    difference = by_entry.max(axis=1)
-    row, column = np.unravel_index(by_entry.argmax(axis=1), relative.shape[1:])
-    # The matrices are symmetric, so the entry is named in the upper triangle.
-    entry = np.c_[np.minimum(row, column), np.maximum(row, column)]
-    magnitude = matrix_error(np.abs(second), np.abs(first))
-    estimate = _estimate(reference) + _estimate(other)
-    bound = estimate
-    numerical = None
-    physical = None
-    if set(names) == {"integral", "fem"} and "multipole" in results:
-        third = results["multipole"]
-        numerical = matrix_error(matrix_of(results["fem"]), matrix_of(third))
-        physical = matrix_error(matrix_of(third), matrix_of(results["integral"]))
-        bound = estimate + _estimate(third)
-    meaning, sound = _meaning(names, quantity, difference, bound, numerical)
-    worst = difference.argmax()
-    verdict = (
-        f"The methods {names[0]} and {names[1]} differ by up to {percent_text(difference[worst])} "
-        f"(at {frequency_text(other.frequencies[worst])}; {percent_text(magnitude[worst])} in "
-        f"magnitude); {meaning}."
-    )
-    if not sound:
-        warn(verdict)
-    return Difference(difference, magnitude, entry, estimate, numerical, physical, verdict)
 
 
 def _chosen(
@@ -273,7 +160,7 @@ def _add_referee(case: Case, quantity: str, results: dict[str, Solved], progress
     tolerance = min(results["fem"].tolerance / _REFEREE_GAIN, _LOOSEST_REFEREE)
     with gathered_warnings(silent=True):
         referee = _solve(case, "multipole", quantity, tolerance, progress)
-    if (_estimate(referee) <= _estimate(results["fem"])).all():
+    if (estimate_of(referee) <= estimate_of(results["fem"])).all():
         results["multipole"] = referee
 
 
@@ -331,7 +218,9 @@ def compare(
             solved = {name: _of_every_conductor(case, x) for name, x in results.items()}
             beside = set_against(case, quantity, Path(against).name, theirs, solved)
         before = len(notes)
-        differences = {name: _against((names[0], name), quantity, results) for name in names[1:]}
+        differences = {
+            name: difference_of((names[0], name), quantity, results) for name in names[1:]
+        }
         judged: list[Against | Difference] = [beside] if beside else list(differences.values())
         largest = max(found.difference.max() for found in judged)
         if max_difference is not None and largest > max_difference:

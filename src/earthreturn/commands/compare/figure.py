@@ -3,7 +3,8 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from earthreturn.commands.compare.calculation import Comparison, every_difference, matrix_of
+from earthreturn.commands.compare.calculation import Comparison, every_difference
+from earthreturn.commands.compare.difference import matrix_of
 from earthreturn.plots.canvas import finish, literal, panels
 from earthreturn.plots.spectra import FREQUENCY, curve, draw_row
 

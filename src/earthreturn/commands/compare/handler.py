@@ -4,12 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from earthreturn.commands.command import Arguments
-from earthreturn.commands.compare.calculation import (
-    Comparison,
-    Difference,
-    compare,
-    every_difference,
-)
+from earthreturn.commands.compare.calculation import Comparison, compare, every_difference
+from earthreturn.commands.compare.difference import Difference
 from earthreturn.commands.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
 from earthreturn.commands.compare.report import print_report
 from earthreturn.commands.flags import FORMULA, FREQUENCY, TOLERANCE

@@ -5,12 +5,8 @@ import textwrap
 
 import numpy as np
 
-from earthreturn.commands.compare.calculation import (
-    Comparison,
-    Difference,
-    every_difference,
-    matrix_of,
-)
+from earthreturn.commands.compare.calculation import Comparison, every_difference
+from earthreturn.commands.compare.difference import Difference, matrix_of
 from earthreturn.commands.impedance.filaments import NOTICEABLE
 from earthreturn.model.conventions import loss_error
 from earthreturn.model.units import frequency_text, percent_text
