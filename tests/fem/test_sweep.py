@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import spsolve
 from support import cables, error, load, wire
+from threadpoolctl import threadpool_limits
 
 import earthreturn as er
 from earthreturn.fem.meshing.build import build_mesh
 from earthreturn.fem.solve import impedance_at_order
 from earthreturn.fem.system import Equations, System
+from earthreturn.system.machine import core_to_spare
 
 SWEEP = {"from": 1, "to": 1e7, "per_decade": 6}
 
@@ -75,3 +77,15 @@ def test_the_resistance_of_high_wires_over_a_wave():
 def test_a_thin_wire_beside_a_thick_one():
     pair = [er.Cable("A", wire(0.002, 0.004), 0, 1), er.Cable("B", wire(0.1, 0.12), 0.2, 1)]
     assert_estimate_holds(er.Case([er.Layer(100)], SWEEP, pair), 1e-6)
+
+
+def test_two_threads_give_what_one_gives():
+    case = er.Case([er.Layer(100)], SWEEP, cables(wire(), (0, 1), (0.3, 1)))
+    with threadpool_limits(1, "blas"):
+        assert not core_to_spare()
+        alone = er.impedance(case, "fem")
+    with threadpool_limits(2, "blas"):
+        if not core_to_spare():
+            pytest.skip("the threads of this BLAS cannot be set")
+        together = er.impedance(case, "fem")
+    assert error(together.Z, alone.Z).max() < 1e-9
