@@ -75,6 +75,33 @@ def test_curves_keep_their_length_and_their_side(tmp_path, fmt):
     assert wires[1].points[0] == pytest.approx((-34, 0, 0.5))
 
 
+@pytest.mark.parametrize(
+    ("version", "page", "name", "saved_again"),
+    [
+        ("R2010", "cp1252", "Süd", lambda data: b"\xef\xbb\xbf" + data),
+        ("R2010", "cp1252", "Süd", lambda data: data.replace(b"\n", b"  \r\n")),
+        ("R2010", "cp1252", "Süd", lambda data: data.decode().encode("cp1252")),
+        ("R2000", "cp1252", "Süd", lambda data: data.decode("cp1252").encode()),
+        ("R2000", "cp1252", "Земля", bytes),
+        ("R2000", "cp1251", "Земля", bytes),
+    ],
+)
+def test_layers_and_blocks_are_chosen_in_any_encoding(tmp_path, version, page, name, saved_again):
+    document = ezdxf.new(version, units=6)
+    document.encoding = page
+    document.blocks.new(name).add_circle((0, 0), 1)
+    space = document.modelspace()
+    space.add_line((0, 0), (10, 0), {"layer": name})
+    space.add_blockref(name, (0, 0), {"layer": name})
+    space.add_line((0, 5), (70, 5), {"layer": "Roads"})
+    path = tmp_path / "site.dxf"
+    document.saveas(path)
+    path.write_bytes(saved_again(path.read_bytes()))
+    wires, _ = er.load_wires(er.Drawing(path, 0.005, 0.5, name, rod_length=3, blocks=name))
+    assert length(wires) == pytest.approx(13)
+    assert all(wire.name.startswith(name) for wire in wires)
+
+
 def test_a_wide_gap_is_left_open_and_said(tmp_path):
     def draw(space):
         space.add_line((0, 0), (10, 0))
@@ -95,6 +122,9 @@ def test_drawings_that_leave_a_doubt_are_refused(tmp_path):
     path = drawing(tmp_path / "a.dxf", two_layers)
     unitless = drawing(tmp_path / "b.dxf", two_layers, units=0)
     (tmp_path / "cut.dxf").write_bytes(path.read_bytes()[:3000])
+    (tmp_path / "empty.dxf").touch()
+    (tmp_path / "notes.dxf").write_text("not\na drawing\n")
+    (tmp_path / "odd.dxf").write_text("SECTION\a\n0\n")
     (tmp_path / "c.dwg").write_bytes(b"AC1032\0\0")
     for spec, cause in [
         (er.Drawing(path, 0.005, 0.5), "several layers"),
@@ -102,6 +132,9 @@ def test_drawings_that_leave_a_doubt_are_refused(tmp_path):
         (er.Drawing(path, 0.005, layers="a"), "give the wires' depth"),
         (er.Drawing(unitless, 0.005, 0.5, "a"), "states no units"),
         (er.Drawing(tmp_path / "cut.dxf", 0.005, 0.5), "damaged"),
+        (er.Drawing(tmp_path / "empty.dxf", 0.005, 0.5), "is empty"),
+        (er.Drawing(tmp_path / "notes.dxf", 0.005, 0.5), "is no DXF drawing"),
+        (er.Drawing(tmp_path / "odd.dxf", 0.005, 0.5), 'damaged: .*"SECTION" at line 1'),
         (er.Drawing(tmp_path / "c.dwg", 0.005, 0.5), "save it as DXF"),
     ]:
         with pytest.raises(er.InputError, match=cause):

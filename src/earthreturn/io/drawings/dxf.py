@@ -1,5 +1,6 @@
 """Wires and rods from the model space of a DXF drawing, by ezdxf."""
 
+import io
 import logging
 from collections import Counter
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import ezdxf.path
 import numpy as np
+from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.units import METER_FACTOR, unit_name
 
 from earthreturn.io.drawings.spec import Drawing, Trace
@@ -16,6 +18,8 @@ from earthreturn.model.errors import InputError, unknown
 from earthreturn.model.units import unit_factor
 
 _MOST_MEGABYTES = 300
+_BINARY_MARK = b"AutoCAD Binary DXF"
+_LONGEST_CAUSE = 200
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 # A curve becomes chords that stray from it by this share of its size: 72 or so to a circle.
 _STRAY = 5e-4
@@ -25,18 +29,36 @@ _SURVEY_FEET, _SURVEY_FOOT = 21, 1200 / 3937
 _FLAT = 1e-6
 
 
+def _as_text(data: bytes) -> io.StringIO:
+    """The lines of a text drawing: in UTF-8 if they can be, or else in the code page it names."""
+    try:
+        text = data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        header = dxf_stream_info(io.StringIO(data.decode("latin-1"), newline=None))
+        # The newer versions must be UTF-8, and one that is not was saved again by an editor.
+        encoding = "cp1252" if header.encoding == "utf-8" else header.encoding
+        text = data.decode(encoding, errors="replace")
+    return io.StringIO("".join(line.rstrip() + "\n" for line in io.StringIO(text, newline=None)))
+
+
 def _opened(path: Path) -> Any:
     data = read_bytes(path, _MOST_MEGABYTES)
     if data.startswith(b"AC10"):
         raise InputError("is a DWG drawing; save it as DXF")
+    if not data.strip():
+        raise InputError("is empty")
+    if b"SECTION" not in data:
+        raise InputError("is no DXF drawing")
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     try:
-        return ezdxf.readfile(path)
+        if data.startswith(_BINARY_MARK):
+            return ezdxf.readfile(path)
+        return ezdxf.read(_as_text(data))
     # A damaged file may fail anywhere within the library, with any kind of error.
     except Exception as error:
-        raise InputError(
-            f"is no DXF drawing, or is damaged: {error or type(error).__name__}"
-        ) from None
+        # The library may quote a line of the file, with its line break and any byte.
+        cause = "".join(filter(str.isprintable, str(error))) or type(error).__name__
+        raise InputError(f"is no DXF drawing, or is damaged: {cause[:_LONGEST_CAUSE]}") from None
 
 
 def _scale(document: Any, spec: Drawing) -> tuple[float, str]:
@@ -51,6 +73,16 @@ def _scale(document: Any, spec: Drawing) -> tuple[float, str]:
         raise InputError('states no units; give them, such as units = "m"')
     exact = {1: 0.0254, 2: 0.3048}
     return exact.get(code, 1 / factor), unit_name(code).lower()
+
+
+def _layer_of(entity: Any) -> str:
+    """The layer's name. Versions before 2007 escape the letters that their code page lacks."""
+    return ezdxf.decode_dxf_unicode(entity.dxf.get("layer", "0"))
+
+
+def _block_of(insert: Any) -> str:
+    """The inserted block's name, with its escapes undone as for a layer."""
+    return ezdxf.decode_dxf_unicode(insert.dxf.name)
 
 
 def _chosen(kind: str, wanted: tuple[str, ...] | None, present: list[str]) -> set[str]:
@@ -105,26 +137,26 @@ def read_dxf(spec: Drawing) -> tuple[list[Trace], list[str]]:
     document = _opened(Path(spec.file))
     scale, unit = _scale(document, spec)
     entities = list(document.modelspace())
-    present = sorted({x.dxf.layer for x in entities if _is_curve(x) or x.dxftype() == "INSERT"})
+    present = sorted({_layer_of(x) for x in entities if _is_curve(x) or x.dxftype() == "INSERT"})
     if spec.layers is None and len(present) > 1:
         raise InputError(f"has several layers; choose `layers` from: {', '.join(present)}")
     layers = _chosen("layer", spec.layers, present)
-    on_layers = [x for x in entities if x.dxf.get("layer", "0").lower() in layers]
-    inserted = sorted({x.dxf.name for x in on_layers if x.dxftype() == "INSERT"})
+    on_layers = [x for x in entities if _layer_of(x).lower() in layers]
+    inserted = sorted({_block_of(x) for x in on_layers if x.dxftype() == "INSERT"})
     blocks = _chosen("block", spec.blocks, inserted) if spec.rod_length else set()
 
     lines, rods, ignored = [], [], Counter[str]()
     for entity in on_layers:
-        name = f"{entity.dxf.layer} {entity.dxf.handle}"
+        name = f"{_layer_of(entity)} {entity.dxf.handle}"
         if _is_curve(entity):
             lines.append((name, scale * _points(entity)))
         elif entity.dxftype() != "INSERT":
             ignored[entity.dxftype()] += 1
-        elif entity.dxf.name.lower() in blocks:
+        elif _block_of(entity).lower() in blocks:
             places = enumerate(_places(entity), start=1)
             rods += [(name if n == 1 else f"{name}.{n}", scale * place) for n, place in places]
         else:
-            ignored[f"of the block {entity.dxf.name!r}"] += 1
+            ignored[f"of the block {_block_of(entity)!r}"] += 1
     if not lines and not rods:
         raise InputError("has no lines on those layers, and no blocks with a rod_length")
 
