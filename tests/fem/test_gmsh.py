@@ -66,7 +66,7 @@ sys.exit(main(["mesh", "example:trefoil", "-o", "x.msh"]))
 @pytest.mark.parametrize("call", ["mesh()", "ThreadPoolExecutor().submit(mesh).result()"])
 def test_the_process_is_left_as_it_was(call):
     script = f"""
-import locale, resource, subprocess
+import locale, resource, signal, subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 import numpy as np
@@ -75,13 +75,18 @@ from earthreturn.fem.meshing import gmsh_fill
 def mesh():
     assert gmsh_fill.fill(np.array([0, 1, 1j]), np.array([[0, 1], [1, 2]]), lambda point: 1)
 
+def ignored_signals():
+    status = Path("/proc/self/status").read_text()
+    mask = int(status.split("SigIgn:")[1].split()[0], 16)
+    # The C library keeps two signals for its threads, and takes one up when the first starts.
+    return [number for number in signal.valid_signals() if mask & 2 ** (number - 1)]
+
 def state():
-    status = Path("/proc/self/status").read_text().splitlines()
     return (
         locale.setlocale(locale.LC_ALL),
         resource.getrlimit(resource.RLIMIT_STACK),
         sorted(subprocess.check_output("env").splitlines()),
-        [line for line in status if line.startswith("SigIgn")],
+        ignored_signals(),
     )
 
 locale.setlocale(locale.LC_ALL, "C")
