@@ -59,7 +59,6 @@ def test_the_earths_admittance_across_media_agrees_with_the_finite_elements():
     soil = [er.Layer(300, 1, eps_r=10), er.Layer(30, eps_r=20)]
     case = er.Case(soil, [1e3, 1e5], cables(wire(0.03, 0.05), (0, 0.9), (0.1, 1.1), (0, -0.2)))
     with warnings.catch_warnings(action="ignore"):
-        by_fem, by_multipole = (
-            er.line(case, method, earth_admittance="exact").Y for method in ("fem", "multipole")
-        )
-    assert error(by_fem, by_multipole).max() < 1e-5
+        by_fem = er.line(case, "fem", 1e-6, earth_admittance="exact").Y
+        by_multipole = er.line(case, "multipole", earth_admittance="exact").Y
+    assert error(by_fem, by_multipole).max() < 1e-6
