@@ -13,7 +13,7 @@ from earthreturn.model.soil import Soil
 
 # Up to this many pairs of a point and a segment, a plain sum is faster than the compressed one;
 # and up to the second, it is faster than to set that one up.
-_PLAIN, _PLAIN_ONCE = 300_000, 3_000_000
+_PLAIN, _PLAIN_ONCE = 40_000, 3_000_000
 # Around a place this many segments are cut finer, and this many act on them as tubes.
 _REFINED, _AS_TUBES = 40, 120
 # No piece is cut below this many radii, where tubes that meet overlap.
@@ -114,9 +114,13 @@ def local_leakage(
     pieces, owner = _graded(tubes[refined], place, share)
     neighbours, leakage = tubes[around], potential.leakage[around]
     from_afar = potential.at(pieces.middle) - potential.of(neighbours, leakage, pieces.middle)
-    on_pieces = from_afar + coupling(green, pieces, neighbours, tolerance) @ leakage
+    unrefined = around[_REFINED:]
+    from_around = coupling(green, pieces, tubes[unrefined], tolerance) @ leakage[_REFINED:]
+    # The refined segments act as their own pieces, each with an even share of the leakage.
+    matrix = coupling(green, pieces, pieces, tolerance)
+    even = leakage[owner] * pieces.length / tubes.length[refined][owner]
+    on_pieces = from_afar + from_around + matrix @ even
     on_segments = sum_by(owner, on_pieces * pieces.length) / tubes.length[refined]
 
-    matrix = coupling(green, pieces, pieces, tolerance)
     matrix[np.diag_indices_from(matrix)] += coating[refined][owner] / pieces.length
     return pieces, np.linalg.solve(matrix, on_segments[owner] - on_pieces)
