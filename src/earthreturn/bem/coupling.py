@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.bem.congruence import distinct_pairs
 from earthreturn.bem.green import Green, Term, between_points
 from earthreturn.bem.lines import Tubes, mean_inverse, norm
 from earthreturn.bem.slices import FINEST_TOLERANCE, Slices, distinct_depths, entries_for
@@ -77,7 +78,8 @@ def _near(green: Green, terms: list[Term], upper: Tubes, lower: Tubes) -> RealAr
     left = np.ones(len(gap), bool)
     for longest, count in _SMOOTH_RULES:
         rows = left & (ratio <= longest)
-        mean[rows] += _gauss(terms, upper[rows], lower[rows], count, with_singular=False)
+        if rows.any():
+            mean[rows] += _gauss(terms, upper[rows], lower[rows], count, with_singular=False)
         left &= ~rows
     if not left.any():
         return mean
@@ -106,12 +108,17 @@ def _closeness(
 def _integrated(
     green: Green, terms: list[Term], upper: Tubes, lower: Tubes, near: Mask
 ) -> RealArray:
-    """G in Ω of close pairs: in closed form if they are `near`, and else with two Gauss points."""
+    """G in Ω of close pairs: in closed form if they are `near`, and else with two Gauss points.
+
+    Pairs of the same shape are integrated once.
+    """
+    distinct, like = distinct_pairs(upper, lower)
+    upper, lower, near = upper[distinct], lower[distinct], near[distinct]
     values = np.empty(len(near))
     if near.any():
         values[near] = _near(green, terms, upper[near], lower[near])
     values[~near] = _gauss(terms, upper[~near], lower[~near], 2, with_singular=True)
-    return values
+    return values[like]
 
 
 def of_pairs(
@@ -258,10 +265,19 @@ class _Assembly:
         return between_points(terms, sources, targets)
 
     def _store(self, rows: IndexArray, columns: IndexArray, block: RealArray) -> None:
-        self.matrix[rows[:, None], columns] = block
+        # A slice of the matrix is written several times as fast as a list of its rows.
+        is_consecutive = rows[-1] - rows[0] == len(rows) - 1
+        entries: tuple[slice | IndexArray, ...]
+        mirrored: tuple[slice | IndexArray, ...]
+        if is_consecutive:
+            stretch = slice(rows[0], rows[-1] + 1)
+            entries, mirrored = (stretch, columns), (columns, stretch)
+        else:
+            entries, mirrored = np.ix_(rows, columns), np.ix_(columns, rows)
+        self.matrix[entries] = block
         self._filled += block.size
         if self.symmetric:
-            self.matrix[columns[:, None], rows] = block.T
+            self.matrix[mirrored] = block.T
             self._filled += block.size
 
     def _close_pairs(self, rows: IndexArray, columns: IndexArray, square: RealArray) -> _Pairs:

@@ -206,13 +206,14 @@ def mean_inverse(targets: Tubes, sources: Tubes) -> RealArray:
     rest = ~(close | far)
     mean = np.empty(len(gap))
 
-    chord = np.sqrt((a1 - a2)[close, None] ** 2 + 4 * (a1 * a2)[close, None] * _RING_SINES**2)
-    mean[close] = _between(targets[close], sources[close], chord) @ _RING_WEIGHTS
-
-    rms_chord = np.hypot(a1, a2)[rest, None]
-    mean[rest] = _between(targets[rest], sources[rest], rms_chord)[:, 0]
-
-    here, _ = targets[far].nodes(2)
-    there, _ = sources[far].nodes(2)
-    mean[far] = (1 / norm(here[:, :, None] - there[:, None])).mean(axis=(1, 2))
+    if close.any():
+        chord = np.sqrt((a1 - a2)[close, None] ** 2 + 4 * (a1 * a2)[close, None] * _RING_SINES**2)
+        mean[close] = _between(targets[close], sources[close], chord) @ _RING_WEIGHTS
+    if rest.any():
+        rms_chord = np.hypot(a1, a2)[rest, None]
+        mean[rest] = _between(targets[rest], sources[rest], rms_chord)[:, 0]
+    if far.any():
+        here, _ = targets[far].nodes(2)
+        there, _ = sources[far].nodes(2)
+        mean[far] = (1 / norm(here[:, :, None] - there[:, None])).mean(axis=(1, 2))
     return mean
