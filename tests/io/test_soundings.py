@@ -364,3 +364,11 @@ def test_the_readers_warnings_stay_with_the_fit_but_not_with_other_readings():
     assert "left out row 10" in er.fit_soil(sounding, 2).warnings[0]
     assert sounding == er.Sounding(A, RHO)
     assert sounding.replace(apparent_resistivity=2 * RHO).notes == ()
+
+
+@pytest.mark.parametrize("heading", ["x", "x (ft)"])
+def test_listed_electrodes_are_converted_once(heading, tmp_path):
+    listed = "".join(f"{10 * number},0\n" for number in range(10))
+    path = tmp_path / "line.csv"
+    path.write_text(f"{heading},z\n{listed}a,b,m,n,rhoa\n4,7,5,6,100\n1,10,4,7,120\n")
+    assert er.load_sounding(path, units="ft").spacing == pytest.approx([3.048, 9.144])

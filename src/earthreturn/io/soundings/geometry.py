@@ -52,7 +52,7 @@ def _check_one_midpoint(midpoints: RealArray, widest: float, advice: str = "") -
         )
 
 
-def _listed_electrodes(table: Table) -> RealArray | None:
+def _listed_electrodes(table: Table, default_unit: str) -> RealArray | None:
     """The distance in m along the line of each electrode listed above the readings, under "x"."""
     for start, (_, names) in enumerate(table.titles):
         columns = [heading(0, name) for name in names if name != "#"]
@@ -63,7 +63,7 @@ def _listed_electrodes(table: Table) -> RealArray | None:
             if len(row) != len(columns) or not all(map(is_number, row)):
                 break
             cells += [(number, cell_at(row, index)) for index in range(len(columns))]
-        unit = spelled(columns[0].unit or "m")
+        unit = spelled(columns[0].unit or default_unit)
         if cells and unit and unit[1] == "m":
             points = np.reshape(to_numbers(cells, table.sheet.delimiter), (-1, len(columns)))
             if np.abs(points).max() > _FARTHEST:
@@ -82,7 +82,8 @@ def _listed_electrodes(table: Table) -> RealArray | None:
 def _positions(traverse: Traverse, values: dict[str, Values], account: Account) -> RealArray:
     """The positions in m along the line, as [A B M N, reading]."""
     given = np.array([values[role].si for role in POSITIONS])
-    electrodes = _listed_electrodes(traverse.table)
+    unit = values["A"].unit.split()[0]
+    electrodes = _listed_electrodes(traverse.table, unit)
     if electrodes is None:
         if values["A"].assumed and given.min() >= 1 and not (given % 1).any():
             account.doubts.append(
@@ -90,7 +91,7 @@ def _positions(traverse: Traverse, values: dict[str, Values], account: Account) 
                 "if they are positions, give --units m"
             )
         return given
-    numbers = given / factor(values["A"].unit.split()[0], "m")
+    numbers = given / factor(unit, "m")
     unlisted = ~np.isin(numbers.round(6), np.arange(1, len(electrodes) + 1)).all(axis=0)
     if unlisted.any():
         raise InputError(
@@ -98,8 +99,7 @@ def _positions(traverse: Traverse, values: dict[str, Values], account: Account) 
             f"{len(electrodes)} listed, as a pole array does; {_ONLY}"
         )
     account.notes.append("A, B, M and N number the electrodes that are listed above them.")
-    scale = factor(values["A"].unit.split()[0], "m")
-    return electrodes[numbers.round().astype(int) - 1] * scale
+    return electrodes[numbers.round().astype(int) - 1]
 
 
 def _from_positions(traverse: Traverse, positions: RealArray) -> Geometry:
