@@ -178,3 +178,12 @@ def test_bad_tables_name_their_cause(tmp_path, text, cause):
     (tmp_path / "wires.csv").write_text(text)
     with pytest.raises(er.InputError, match=cause):
         er.load_wires(er.Drawing(tmp_path / "wires.csv", 0.005))
+
+
+@pytest.mark.parametrize(("keys", "cause"), [({}, "is missing"), ({"radius": 0.008}, "one radius")])
+def test_concrete_is_not_put_around_radii_that_it_was_not_made_for(keys, cause, tmp_path):
+    path = tmp_path / "wires.csv"
+    path.write_text("x1,y1,x2,y2,radius\n0,0,10,0,0.005\n")
+    concrete = {"radius": 0.15, "resistivity": 50}
+    with pytest.raises(er.InputError, match=cause):
+        er.load_wires(er.Drawing(path, depth=0.5, concrete=concrete, **keys))

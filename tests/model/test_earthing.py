@@ -97,3 +97,13 @@ def test_grounds_and_sweeps_reach_a_grid():
     table = er.sweep(case, {"grids[0].spacing": [10, 5]}).table
     coarse, fine = filter(None, table["resistance"])
     assert fine < coarse == pytest.approx(resistance(case))
+
+
+def test_an_argument_that_is_given_twice_is_refused():
+    with pytest.raises(TypeError, match="radius"):
+        er.Wire([(0, 0, 1), (1, 0, 1)], 0.01, radius=0.02)
+
+
+def test_the_resistance_is_that_of_the_metal_within_thick_insulation():
+    wire = er.Wire([(0, 0, 1), (1, 0, 1)], 0.02, resistivity=2e-8, metal_radius=0.005)
+    assert wire.dc_resistance == pytest.approx(2e-8 / (np.pi * 0.005**2))

@@ -72,7 +72,7 @@ class Conductor(Model):
     and turns each into those two."""
 
     def __init__(self, /, *values: object, **keys: Any) -> None:
-        keys = dict(zip(type(self).model_fields, values, strict=False), **keys)
+        keys = dict(**dict(zip(type(self).model_fields, values, strict=False)), **keys)
         if len(values) > len(type(self).model_fields):
             raise TypeError(f"{type(self).__name__} was given too many arguments")
         if "strip" in keys:
@@ -87,7 +87,9 @@ class Conductor(Model):
             keys["radius"] = (
                 _OF_WIDTH * wide + _OF_THICKNESS * wide * (thin / wide) ** _THICKNESS_POWER
             )
-        if "concrete" in keys and "radius" in keys:
+        if "concrete" in keys:
+            if "radius" not in keys:
+                raise InputError("is missing; `concrete` needs that of the metal", ("radius",))
             concrete = _table(_Concrete, "concrete", keys.pop("concrete"))
             with within("radius"):
                 metal = to_si(keys["radius"], "m", 1e-6, 1e9)
@@ -98,7 +100,6 @@ class Conductor(Model):
                 concrete.resistivity * concrete.radius * math.log(concrete.radius / metal)
             )
             keys["radius"], keys["metal_radius"] = concrete.radius, metal
-        keys.pop("concrete", None)
         super().__init__(**keys)
 
     def material(self) -> dict[str, Any]:

@@ -26,6 +26,11 @@ def _read(drawing: Drawing) -> tuple[list[Trace], str]:
         traces, remarks = read_dxf(drawing)
     else:
         traces, remarks = read_table(drawing)
+    if drawing.metal_radius and drawing.radius and any(x.radius != drawing.radius for x in traces):
+        raise InputError(
+            "`concrete` and `metal_radius` hold for one radius, but the file's radii or "
+            "`rod_radius` differ from it; give each size a drawing of its own"
+        )
     points = np.vstack([trace.points for trace in traces])
     if not (np.abs(points) < _FARTHEST).all():
         raise InputError("has a coordinate that is not a finite number, or is beyond 1e9 m")
