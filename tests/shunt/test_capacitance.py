@@ -90,3 +90,12 @@ def test_loose_cores_get_a_note_and_bare_metal_in_the_soil_must_be_earthed():
     assert "surrounded by soil" in er.line(er.Case(SOIL, 50, cables(wire(), (0, 1)))).notes[-1]
     with pytest.raises(er.InputError, match="touches the soil"):
         er.line(er.Case(SOIL, 50, cables(wire(0.01, None), (0, 1))))
+
+
+def test_overhead_cables_that_would_not_fit_in_memory_are_refused():
+    design = er.load_case("example:concentric-neutral").designs["cn"]
+    radius = er.Case(SOIL, 50, cables(design, (0, -2))).layout.radii[0]
+    row = [er.Cable(f"C{n}", design, 2.01 * radius * n, -2) for n in range(48)]
+    case = er.Case(SOIL, 50, row)
+    with pytest.raises(er.InputError, match="48 overhead cables"):
+        capacitance(case)

@@ -11,6 +11,7 @@ import numpy as np
 
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.conventions import EPS_0, matrix_error
+from earthreturn.model.errors import InputError
 from earthreturn.model.sampling import sampled
 from earthreturn.model.section import Band, Section
 from earthreturn.multipole.exterior import MOST_UNKNOWNS
@@ -87,9 +88,14 @@ def overhead(
         outgoing = cables.outgoing(between, cables.radiating)
         return _inverted(cables.own + cables.receiving @ between @ outgoing, terminals)
 
-    last = sum(len(radii) * (2 * order + 1) <= MOST_UNKNOWNS for order in highest)
-    first = 0 if all(section.is_plain for section in sections) else min(_FIRST_STEP, last - 2)
-    return _refined(at_step, range(first, last), sections, s)
+    fitting = sum(len(radii) * (2 * order + 1) <= MOST_UNKNOWNS for order in highest)
+    if fitting < 2:
+        raise InputError(
+            f"the capacitances of {len(radii)} overhead cables need too much memory; use fewer, "
+            "or move them apart"
+        )
+    first = 0 if all(section.is_plain for section in sections) else min(_FIRST_STEP, fitting - 2)
+    return _refined(at_step, range(first, fitting), sections, s)
 
 
 def _inverted(elastance: ComplexArray, terminals: RealArray) -> ComplexArray:
