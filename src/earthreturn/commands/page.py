@@ -34,7 +34,12 @@ def command_line(command: Command, values: Mapping[str, Any]) -> str:
         if flag.is_switch:
             words.append(flag.name)
         elif flag.repeated:
-            words += [word for item in items for word in (flag.short or flag.name, str(item))]
+            for item in map(str, items):
+                # On its own, a value that starts with a minus would be read as a flag.
+                if item.startswith("-"):
+                    words.append(f"{flag.name}={item}")
+                else:
+                    words += [flag.short or flag.name, item]
         elif flag.name.startswith("-"):
             words += [flag.name, *map(str, items)]
         else:

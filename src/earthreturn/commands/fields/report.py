@@ -22,12 +22,12 @@ def _print_losses(result: FieldResult) -> None:
 
 
 def _error_cell(errors: RealArray | None, point: int, scale: float = 1.0) -> str | None:
-    return None if errors is None else f"{errors[point] * scale:.1e}"
+    return None if errors is None else f"{errors.flat[point] * scale:.1e}"
 
 
 def _print_points(result: FieldResult) -> None:
-    density = np.abs(result.current_density)
-    flux = np.linalg.norm(result.flux_density, axis=1) * 1e6
+    density = np.abs(result.current_density).ravel()
+    flux = np.linalg.norm(result.flux_density.reshape(-1, 2), axis=1) * 1e6
     rows = [
         [
             place_text(point),
@@ -36,7 +36,7 @@ def _print_points(result: FieldResult) -> None:
             flux[n],
             _error_cell(result.flux_density_error, n, 1e6),
         ]
-        for n, point in enumerate(result.points)
+        for n, point in enumerate(result.points.reshape(-1, 2))
     ]
     table(["x, depth (m)", "|J| (A/m2)", "+/- (A/m2)", "|B| (uT)", "+/- (uT)"], rows)
 

@@ -1,6 +1,6 @@
 """From the flags of `transient` to its result, and from that to each output."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -49,6 +49,11 @@ class TransientHandler(Handler[StepResponse]):
 
     def report(self, result: StepResponse) -> None:
         print_report(result)
+
+    def flag_values(self, result: StepResponse) -> dict[str, Any]:
+        samples = len(result.times)
+        duration = float(samples * result.times[1])
+        return super().flag_values(result) | {DURATION.key: duration, SAMPLES.key: samples}
 
     def table(self, result: StepResponse) -> Columns:
         count = len(result.conductors)
