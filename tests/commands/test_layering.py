@@ -63,3 +63,16 @@ def test_a_missed_tolerance_within_is_not_converged(monkeypatch):
     monkeypatch.setattr(refine, "MOST_ROUNDS", 1)
     with pytest.warns(er.AccuracyWarning, match="tolerance of 0.001 is not met"):
         assert not er.layering(rod(2, 0.05, soil=[er.Layer(300, 0.5), er.Layer(30)])).converged
+
+
+def test_a_coating_that_insulates_in_only_some_of_the_soils_is_named():
+    from earthreturn.commands.layering.calculation import _earthing
+
+    case = er.Case(
+        [er.Layer(100)],
+        wires=[er.Wire([(0, 0, 1), (10, 0, 1)], 0.01, coating=29)],
+        injections=[er.Injection((0, 0, 1), 1)],
+        safety=er.Safety("ieee80", 0.5),
+    )
+    with pytest.raises(er.InputError, match="insulation in some of the soils"):
+        _earthing(case, np.array([[90.0], [110.0]]), lambda _: None)

@@ -231,6 +231,11 @@ def _earthing(
 
     def resistances(soil: Soil) -> RealArray:
         solves.append(leakage(case.replace(soil=soil, frequencies=())))
+        if _exposures(solves[-1]).keys() != _exposures(solves[0]).keys():
+            raise InputError(
+                "the energised metal's coating counts as insulation in some of the soils and not "
+                "in others, so their touch voltages cannot be compared; leave out [safety]"
+            )
         return values(solves[-1])
 
     own = values(solves[0])
