@@ -1,5 +1,7 @@
 """Values between the nodes of a wire, and the layouts that once missed their tolerance."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -125,3 +127,34 @@ def test_the_step_map_of_a_large_grid_finds_the_corner():
     worst = (graded.potential(offsets) - graded.potential(offsets - outward)).max()
     maps = [axes.collections[0] for axes in er.plot(er.leakage(case)).axes[3:6]]
     assert maps[2].get_array().max() == pytest.approx(worst, rel=0.01)
+
+
+def fed(*wires, **keys):
+    case = er.Case([er.Layer(100)], wires=wires, injections=[er.Injection((0, 0, 1), 1)], **keys)
+    with warnings.catch_warnings(action="ignore"):
+        return er.leakage(case)
+
+
+def test_a_profile_skips_the_stretch_that_lies_within_another_wire():
+    thin = er.Wire([(0, 0, 1), (30, 0, 1)], 0.01, "thin")
+    thick = er.Wire([(10, 0, 1), (20, 0, 1)], 0.05)
+    figure = er.plot(fed(thin, thick, profiles=["thin"]))
+    (panel,) = [panel for panel in figure.axes if "along thin" in panel.get_xlabel()]
+    distances = panel.lines[0].get_xdata()
+    assert distances.min() < 10 < 20 < distances.max()
+    assert not ((distances > 10.1) & (distances < 19.9)).any()
+
+
+def test_a_wire_does_not_take_the_coating_of_a_covered_namesake():
+    bare = er.Wire([(0, 0, 1), (10, 0, 1)], 0.01)
+    covered = er.Wire(bare.points, 0.005, "pipe", coating=5)
+    pipe = er.Wire([(0, 5, 1), (10, 5, 1)], 0.01, "pipe", coating=1e3)
+    found = fed(bare, covered, pipe).along("pipe", 5).coating_voltage
+    assert found == pytest.approx(fed(bare, pipe).along("pipe", 5).coating_voltage, rel=1e-2)
+
+
+def test_a_link_off_the_metal_is_named_by_its_place_in_the_case():
+    wires = [er.Wire([(0, y, 1), (10, y, 1)], 0.01) for y in (0, 5)]
+    links = [er.Link([(0, 0, 1), (0, 5, 1)], capacitance=1e-6), er.Link([(5, 0, 1), (5, 7, 1)])]
+    with pytest.raises(er.InputError, match=r"links\[1\].between\[1\]: lies on no wire"):
+        fed(*wires, links=links)

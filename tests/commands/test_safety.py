@@ -149,3 +149,18 @@ def test_a_stored_verdict_opens_and_draws(tmp_path):
     assert stored.safety.touch.voltage == pytest.approx(again.safety.touch.voltage, rel=0.01)
     er.save_result(stored, tmp_path / "site.png")
     assert (tmp_path / "site.png").stat().st_size > 20_000
+
+
+def test_a_person_may_stand_on_the_top_of_a_post():
+    def touch(corner):
+        post = er.Wire([(corner, corner, 0), (corner, corner, 1)], 0.03)
+        safety = SAFETY.replace(outline=[(-3, -3), (11, -1), (11, 11), (-1, 11)])
+        case = site(safety=safety, grids=[er.Grid(10, 0.5, 0.01, (10, 10))], wires=[post])
+        return er.leakage(case).safety.touch.voltage
+
+    assert touch(-3) == pytest.approx(touch(-3.2), rel=0.01)
+
+
+def test_a_small_grid_is_drawn_in_plan():
+    figure = er.plot(er.leakage(site(grids=[er.Grid(10, 0.5, 0.01, (20, 20))])))
+    assert [panel.get_xlabel() for panel in figure.axes[:3]] == ["x (m)"] * 3

@@ -74,6 +74,7 @@ def lay_out(
     soil: Soil,
     injections: RealArray,
     link_ends: RealArray,
+    link_numbers: Sequence[int],
 ) -> Runs:
     """Find where the wires cross interfaces, touch each other, and are fed.
 
@@ -87,7 +88,7 @@ def lay_out(
     bonds = _bond(wires, wire_of_run, joints)
     places: list[Location] = [("injections", n, "at") for n in range(len(injections))]
     fed = _feed(tubes, joints, injections, origin, names, places)
-    places = [("links", n // 2, "between", n % 2) for n in range(len(link_ends))]
+    places = [("links", n, "between", end) for n in link_numbers for end in (0, 1)]
     linked = _feed(tubes, joints, link_ends, origin, names, places)
     join_covered(tubes, joints, covered)
 

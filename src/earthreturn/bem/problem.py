@@ -42,11 +42,17 @@ class Problem:
 
     `sources`, `injections` and `probes` are points [point, xyz] from that origin. `counts` is the
     number of segments that the case asks for on each run, or 0. With `potentials_only`, currents
-    and coating voltages are not held to the tolerance.
+    and coating voltages are not held to the tolerance. If the case has only some of the user's
+    links, `link_numbers` gives their numbers for messages.
     """
 
     def __init__(
-        self, case: Case, wires: Sequence[Wire], tolerance: float, potentials_only: bool = False
+        self,
+        case: Case,
+        wires: Sequence[Wire],
+        tolerance: float,
+        potentials_only: bool = False,
+        link_numbers: Sequence[int] = (),
     ) -> None:
         corners = [corners_of(wire) for wire in wires]
         run_counts = [len(indices) - 1 for indices in corners]
@@ -65,7 +71,10 @@ class Problem:
         self.link_resistances = np.array([link.resistance for link in case.links])
         link_ends = self._local([point for link in case.links for point in link.between])
 
-        self.runs = lay_out(wires, corners, self.origin, self.soil, self.injections, link_ends)
+        numbers = link_numbers or range(len(case.links))
+        self.runs = lay_out(
+            wires, corners, self.origin, self.soil, self.injections, link_ends, numbers
+        )
         warn_of_straddling(self.runs, self.soil, wire_names(wires))
         self._check_sources()
         self.counts = np.array([wire.segments or 0 for wire in wires])[self.runs.wire]

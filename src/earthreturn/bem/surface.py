@@ -84,7 +84,8 @@ def _graded(tubes: Tubes, place: RealArray, share: float) -> tuple[Tubes, IndexA
     owner = np.arange(len(tubes))
     allowed = tubes.length * share
     while True:
-        distance = norm(tubes.nearest(place)[1])
+        # A place on a tube's axis, such as the top of a post, counts as lying on its surface.
+        distance = np.maximum(norm(tubes.nearest(place)[1]), tubes.radius)
         long = tubes.length > np.minimum(share * distance, 1.01 * allowed[owner])
         long &= tubes.length > 2 * _SHORTEST * np.minimum(tubes.radius, distance / _SHORTEST**2)
         if not long.any():

@@ -72,6 +72,7 @@ def _segments(problem: Problem, solutions: Sequence[AcSolution]) -> Segments:
         source_potential=np.array([x.from_outside for x in solutions]),
         coating_voltage=leakage * [x.coating for x in solutions],
         distance=cut.distance,
+        wire_index=problem.runs.wire[cut.run],
     )
 
 

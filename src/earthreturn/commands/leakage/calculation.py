@@ -74,6 +74,7 @@ def _segments(problem: Problem, solution: Solution) -> Segments:
         source_potential=problem.source_currents @ from_each_source,
         coating_voltage=problem.coating_resistance(solution.segments) * density,
         distance=solution.segments.distance,
+        wire_index=problem.runs.wire[solution.segments.run],
     )
 
 
@@ -151,10 +152,11 @@ def leakage(
             *case.all_wires,
             *(rod_for(case, index, aim) for index in range(len(case.grounds))),
         ]
+        conducting = [n for n, link in enumerate(case.links) if not link.capacitance]
         at_dc = case
-        if any(link.capacitance for link in case.links):
-            at_dc = case.replace(links=[link for link in case.links if not link.capacitance])
-        problem = Problem(at_dc, wires, aim)
+        if len(conducting) < len(case.links):
+            at_dc = case.replace(links=[case.links[n] for n in conducting])
+        problem = Problem(at_dc, wires, aim, link_numbers=conducting)
         solution, error = solve_network(problem, midpoint, progress)
         own_segments = bool(problem.counts.any())
         binding = tolerance is not None or not own_segments

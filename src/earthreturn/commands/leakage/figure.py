@@ -97,7 +97,11 @@ def _along_a_wire(panel: Axes, result: LeakageResult, site: Site, wire: str) -> 
     segments = result.segments
     rows = np.flatnonzero(np.array(segments.wire, object) == wire)
     middles = middle_distances(segments)[rows]
-    distances = np.union1d(middles, np.linspace(middles[0], middles[-1], _PROFILE_POINTS))
+    even = np.linspace(middles[0], middles[-1], _PROFILE_POINTS)
+    # A stretch that runs inside another wire has no segments, and no values of its own.
+    half = segments.length[rows] / 2
+    on_a_segment = even >= (middles - half)[np.searchsorted(middles + half, even)]
+    distances = np.union1d(middles, even[on_a_segment])
     found = result.along(wire, distances)
     plan = np.transpose([np.interp(distances, middles, x) for x in site.tubes.middle[rows, :2].T])
     panel.plot(distances, found.potential, label="the metal")
@@ -124,7 +128,7 @@ def draw(result: LeakageResult) -> Figure:
     figure, axes = panels(rows, columns, result.case.title, 4.2)
     # Maps of equal aspect need more room beside them than the layout allows by itself.
     figure.set_layout_engine("constrained", w_pad=0.2)
-    if len(set(segments.wire)) <= MOST_CURVES:
+    if len(set(segments.wire)) <= MOST_CURVES and not result.case.grids:
         _along_wires(axes[:columns], segments)
     else:
         _plans(axes[:columns], segments)

@@ -27,6 +27,7 @@ class Segments:
     source_potential : V that the sources alone would give at the midpoint.
     coating_voltage : V from the metal to the soil beside it, as a mean over the segment.
     distance : m, of the midpoint from the wire's first point, along the wire.
+    wire_index : the wire's place in `case.all_wires`; the rods of `grounds` follow those.
     """
 
     wire: tuple[str, ...]
@@ -44,6 +45,7 @@ class Segments:
     source_potential: Values
     coating_voltage: Values
     distance: RealArray | None = field(default=None, metadata=ADDED)
+    wire_index: IndexArray | None = field(default=None, metadata=ADDED)
 
 
 def end_point(segments: Segments, row: int, end: int) -> RealArray:
@@ -62,12 +64,13 @@ def middle_distances(segments: Segments) -> RealArray:
     return passed - passed[is_first][wire] + segments.length / 2
 
 
-def wire_property(case: Case, segments: Segments, key: str) -> RealArray:
-    """A wire's property for each of its segments; 0 for the rod of a ground."""
-    wires = case.all_wires
-    names = wire_names(wires)
+def _wire_indices(case: Case, segments: Segments) -> IndexArray:
+    """`segments.wire_index`, which an older file lacks: there the wires are found by name."""
+    if segments.wire_index is not None:
+        return segments.wire_index
+    names = wire_names(case.all_wires)
     starts_a_wire = np.r_[True, np.diff(middle_distances(segments)) <= 0]
-    values = np.zeros(len(segments.wire))
+    indices = np.empty(len(segments.wire), int)
     index = -1
     for row, name in enumerate(segments.wire):
         if starts_a_wire[row] or name != segments.wire[row - 1]:
@@ -75,8 +78,17 @@ def wire_property(case: Case, segments: Segments, key: str) -> RealArray:
             index += 1
             while index < len(names) and names[index] != name:
                 index += 1
-        if index < len(names):
-            values[row] = getattr(wires[index], key)
+        indices[row] = index
+    return indices
+
+
+def wire_property(case: Case, segments: Segments, key: str) -> RealArray:
+    """A wire's property for each of its segments; 0 for the rod of a ground."""
+    of_wires = np.array([getattr(wire, key) for wire in case.all_wires], float)
+    indices = _wire_indices(case, segments)
+    is_wire = indices < len(of_wires)
+    values = np.zeros(len(indices))
+    values[is_wire] = of_wires[indices[is_wire]]
     return values
 
 
