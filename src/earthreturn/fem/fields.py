@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.fem.assembly import element_matrices
 from earthreturn.fem.element import lattice, shapes_and_slopes
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh
 from earthreturn.fem.system import Equations, System
@@ -148,7 +147,8 @@ class Field:
         admittivity = np.array(
             [part.material.admittivity(s)[0] if part.material else 0 for part in mesh.parts]
         )[mesh.region]
-        stiffness, mass = element_matrices(mesh, system.dofs)
+        # Each triangle's function 0 is its conductor's U, which `driving` has taken in.
+        stiffness, mass = system.space.stiffness[:, 1:, 1:], system.space.mass[:, 1:, 1:]
         energy = s * admittivity * np.einsum("ti,tij,tj->t", driving.conj(), mass, driving)
         # Stretched cells take up the power that waves carry away.
         energy += 1j * np.einsum("ti,tij,tj->t", potential.conj(), stiffness.imag, potential) / MU_0

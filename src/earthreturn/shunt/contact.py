@@ -128,7 +128,8 @@ def contacts(case: Case, connections: Connections, ideal_earth: bool = True) -> 
                 f"the shunt admittance of {labels[first]!r}, which touches {other}, is not "
                 f"computed; {advice}"
             )
-    _warn_of_currents(labels, leaders(touching_pairs(case, True), len(labels)), connections)
+    on_ideal_earth = pairs if ideal_earth else touching_pairs(case, True)
+    _warn_of_currents(labels, leaders(on_ideal_earth, len(labels)), connections)
     return leaders(pairs, len(labels))
 
 

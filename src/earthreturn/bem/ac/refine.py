@@ -28,10 +28,11 @@ _KEPT_TABLES = 3
 _CHOOSING = 0.3
 
 
-def _first_segments(problem: Problem, drive: Drive, shortest: float) -> Segments:
-    """Those of a DC solve, but short enough to feel the routes' corners, and the fall of the
+def _first_segments(
+    problem: Problem, segments: Segments, drive: Drive, shortest: float
+) -> Segments:
+    """The `segments` of a DC solve, but short enough to feel the routes' corners, and the fall of the
     current near a feed, which may take as little as the `shortest` length in m."""
-    segments = problem.first_segments(problem.counts)
     free = problem.counts == 0
     count = len(segments.run)
     corners = drive.tubes.middle + drive.tubes.span / 2
@@ -70,10 +71,11 @@ def solve_frequencies(
     The segments are refined for a few pilot frequencies, at first the lowest and the highest. Any
     other that then misses the tolerance becomes a pilot too.
     """
-    groups = [problem.first_segments(problem.counts).tubes, drive.tubes, Tubes.points(drive.points)]
+    at_dc = problem.first_segments(problem.counts)
+    groups = [at_dc.tubes, drive.tubes, Tubes.points(drive.points)]
     tables = Tables(problem.soil, groups, frequencies, problem.tolerance)
     table_at = lru_cache(_KEPT_TABLES)(tables.at)
-    segments = _first_segments(problem, drive, 1 / tables.scales.gamma.max())
+    segments = _first_segments(problem, at_dc, drive, 1 / tables.scales.gamma.max())
     pilots = {min(frequencies), max(frequencies)}
     history: list[float] = []
     for number in range(MOST_ROUNDS):

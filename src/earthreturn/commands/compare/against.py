@@ -182,7 +182,8 @@ def set_against(
 
     first = next(iter(solved))
     ours = models[first]
-    relative = np.triu(np.maximum(gaps(theirs, ours), gaps(theirs, ours).transpose(0, 2, 1)))
+    apart = gaps(theirs, ours)
+    relative = np.triu(np.maximum(apart, apart.transpose(0, 2, 1)))
     by_entry = relative.reshape(len(ours), -1)
     difference = by_entry.max(axis=1)
     slips, looks = _slips(theirs, models, stage.rows, min(distances.values()))

@@ -11,8 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.commands.line.calculation import LineResult, line
+from earthreturn.circuit.bonding import bonded_impedance
+from earthreturn.circuit.connections import connect
+from earthreturn.commands.impedance.calculation import series_impedance
+from earthreturn.commands.line.calculation import LineResult
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
+from earthreturn.model.conventions import quiet
 from earthreturn.model.errors import InputError, gathered_warnings
 
 # Harmonic studies customarily end here.
@@ -70,12 +74,8 @@ def _solve(result: LineResult, frequencies: RealArray) -> ComplexArray | None:
     try:
         with gathered_warnings(silent=True):
             case = result.case.replace(frequencies=frequencies.tolist())
-            return line(
-                case,
-                result.method,
-                formula=result.formula,
-                earth_admittance=result.earth_admittance,
-            ).Z
+            series = series_impedance(case, result.method, None, result.formula, quiet)
+            return bonded_impedance(connect(case), series.Z)
     except InputError:
         return None
 
