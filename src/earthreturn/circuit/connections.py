@@ -66,6 +66,11 @@ class Connections:
         return self.member.sum(axis=1) == 0
 
     @property
+    def row_of(self) -> IndexArray:
+        """The row of each circuit, or −1 for one that is eliminated."""
+        return np.where(self.eliminated, -1, self.member.argmax(axis=1))
+
+    @property
     def open(self) -> Mask:
         """The circuits that are open at one end, and so carry no current at low frequency."""
         return self.floating | self.single_point

@@ -41,7 +41,7 @@ def _joint(connections: Connections, contact: IndexArray, joint: int, last: int)
     earth = 2 * count + row_count
     at_an_end = joint in (0, last)
     between_major_sections = joint % minor == 0
-    row_of = np.where(connections.eliminated, -1, connections.member.argmax(axis=1))
+    row_of = connections.row_of
 
     links = []
     for circuit in range(count):

@@ -14,6 +14,12 @@ from earthreturn.model.arrays import ComplexArray, RealArray
 _WRAP = 1e-5
 
 
+def scattering_matrix(nodal: ComplexArray, reference: float) -> ComplexArray:
+    """S = (1 + RY)⁻¹(1 − RY), for the admittances Y[frequency, port, port] and R in Ω."""
+    identity = np.eye(nodal.shape[1])
+    return np.linalg.solve(identity + reference * nodal, identity - reference * nodal)
+
+
 def modes(z: ComplexArray, y: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """γ[frequency, mode] in 1/m and the voltages T[frequency, i, mode] of ZY = T·γ²·T⁻¹."""
     squares, vectors = np.linalg.eig(z @ y)

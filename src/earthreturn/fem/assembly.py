@@ -11,7 +11,13 @@ from scipy.linalg import eigh
 from skfem.assembly import Dofs
 from skfem.mapping import Mapping
 
-from earthreturn.fem.element import at_quadrature, line_element, line_matrix, quadrature, shapes
+from earthreturn.fem.element import (
+    at_quadrature,
+    line_element,
+    line_matrix,
+    quadrature,
+    side_values,
+)
 from earthreturn.fem.mesh import SHAPE_ORDER, Mesh, Rim
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 
@@ -172,7 +178,7 @@ def _harmonic_weights(rim: Rim, cells: IndexArray, forward: Mask, highest: int) 
     order = cells.shape[1] - 1
     t, gauss = np.polynomial.legendre.leggauss(order + highest)
     t = (t + 1) / 2
-    values = shapes(t, np.zeros_like(t), order)[np.r_[0, 1, 3 : order + 2]]
+    values = side_values(t, order)
     width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
     angles = (rim.angles[:, None] + width * np.where(forward[:, None], t, 1 - t))[..., None]
     m = np.arange(1, highest + 1)

@@ -67,12 +67,17 @@ def shapes_and_slopes(
     return by_xi.real, by_xi.imag / _STEP, by_eta.imag / _STEP
 
 
+def side_values(t: Array, order: int) -> Array:
+    """[function, place]: a side's functions, those of its two ends first, at t from 0 to 1."""
+    return np.array([1 - t, t, *_side_shapes(1 - t, t, order)])
+
+
 @cache
 def line_element(order: int) -> tuple[RealArray, RealArray, RealArray, RealArray]:
     """Gauss nodes and weights on [0, 1], with the values and slopes of a side's functions."""
     nodes, weights = legendre.leggauss(order + 4)
     t = (nodes + 1) / 2 + 1j * _STEP
-    values = np.array([1 - t, t, *_side_shapes(1 - t, t, order)])
+    values = side_values(t, order)
     return t.real, weights / 2, values.real, values.imag / _STEP
 
 

@@ -68,7 +68,7 @@ def safety_factor(case: Case, order: int) -> float:
     converge only as 1/order², which needs order/2. Between wires that almost touch, one order can
     gain little, which seeded cases show to need 3.
     """
-    if case.mesh or case.polygons or case.surface or case.straddle:
+    if case.special_geometry or case.straddle:
         return order / 2 + 1
     if any(section.has_wires for section in case.layout.sections):
         return 3.0
@@ -153,7 +153,7 @@ def _may_correct(case: Case, mesh: Mesh) -> bool:
     It sees only this mesh and a smooth field, not the meshes within a cable or a corner's field.
     It is rough in stretched cells, whose error is the lesser one only beside that of a long wave.
     """
-    if case.mesh or case.polygons or case.surface or case.straddle:
+    if case.special_geometry or case.straddle:
         return False
     if mesh.stretch is not None and not _is_long_wave(mesh):
         return False

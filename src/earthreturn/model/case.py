@@ -16,7 +16,7 @@ from earthreturn.model.bonding import Bonding
 from earthreturn.model.cables import Cable, Design
 from earthreturn.model.earthing import Grid, Loop, Rods, wires_of
 from earthreturn.model.entries import Entry, entries_of, notes_of
-from earthreturn.model.errors import InputError, unknown
+from earthreturn.model.errors import InputError, unknown, within
 from earthreturn.model.groups import Group
 from earthreturn.model.layout import Layout
 from earthreturn.model.network import Ground, Injection, Link, Point3, Route, Source, Wire
@@ -56,10 +56,8 @@ def check_format(version: object) -> None:
 def _range_value(table: dict[str, object], key: str, unit: str, least: float, most: float) -> float:
     if key not in table:
         raise InputError("is missing; a range needs from, to and per_decade", (key,))
-    try:
+    with within(key):
         return to_si(table[key], unit, least, most)
-    except InputError as error:
-        raise InputError(error.reason, (key,)) from None
 
 
 def _frequency_range(table: dict[str, object]) -> list[float]:
@@ -300,8 +298,14 @@ def check_case(case: object, cables: bool = False) -> None:
     """Refuse what is no case, or one that lacks what an impedance needs."""
     if not isinstance(case, Case):
         raise InputError(f"{case!r} is no Case; read a file with load_case first", ("case",))
-    if cables and not case.all_cables and case.mesh is None:
+    if cables:
+        check_cables(case)
+        if not case.frequencies:
+            raise InputError("is missing; add frequencies = [50] or a range", ("frequencies",))
+
+
+def check_cables(case: Case) -> None:
+    """Refuse a case that has neither cables nor a mesh."""
+    if not case.all_cables and case.mesh is None:
         hint = "; for its wires, use `leakage`" if case.all_wires else ""
         raise InputError(f"is missing; add at least one [[cables]]{hint}", ("cables",))
-    if cables and not case.frequencies:
-        raise InputError("is missing; add frequencies = [50] or a range", ("frequencies",))

@@ -56,12 +56,6 @@ class Layout:
         return np.array([section.radius for section in self.sections])
 
     @property
-    def owners(self) -> Array:
-        """The index of the cable that each conductor belongs to."""
-        counts = [len(section.conductors) for section in self.sections]
-        return np.repeat(np.arange(len(counts)), counts)
-
-    @property
     def hollows(self) -> RealArray:
         """The radius within which each cable can hold others; 0 if its first ring is taken."""
         return np.array([_hollow(section) for section in self.sections])

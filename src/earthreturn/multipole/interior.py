@@ -83,6 +83,10 @@ class SideBySide:
         echoes: ComplexArray = np.eye(len(between)) - self.reflecting @ between
         return np.linalg.solve(echoes, first)
 
+    def coupled(self, between: ComplexArray) -> ComplexArray:
+        """Their paths' U/i: each one's own, and what arrives from all when u = between·v."""
+        return self.own + self.receiving @ between @ self.outgoing(between, self.radiating)
+
 
 @lru_cache(maxsize=8)
 def _core_geometry(

@@ -61,7 +61,7 @@ def enclosed(section: Section, terminals: RealArray, s: ComplexArray) -> Capacit
         own = electric_disc(walled, value, step, 0, least).own
         # The wall, which is the last path, carries the opposite of the charges within it.
         elastance = own[:-1, :-1] - own[:-1, -1:] - own[-1:, :-1] + own[-1, -1]
-        return least * _inverted(elastance, terminals)
+        return least * inverted(elastance, terminals)
 
     return _refined(at_step, range(_FIRST_STEP, len(STEPS)), [section], s)
 
@@ -85,8 +85,7 @@ def overhead(
         by_kind = {kind: electric_disc(kind, value, step, order, 1.0) for kind in set(sections)}
         cables = SideBySide.of([by_kind[section] for section in sections])
         between = coupling.reshape(len(radii) * len(n), -1)
-        outgoing = cables.outgoing(between, cables.radiating)
-        return _inverted(cables.own + cables.receiving @ between @ outgoing, terminals)
+        return inverted(cables.coupled(between), terminals)
 
     fitting = sum(len(radii) * (2 * order + 1) <= MOST_UNKNOWNS for order in highest)
     if fitting < 2:
@@ -98,7 +97,7 @@ def overhead(
     return _refined(at_step, range(first, fitting), sections, s)
 
 
-def _inverted(elastance: ComplexArray, terminals: RealArray) -> ComplexArray:
+def inverted(elastance: ComplexArray, terminals: RealArray) -> ComplexArray:
     """C between the terminals in F/m, from the paths' U/i."""
     return 2 * np.pi * EPS_0 * terminals.T @ np.linalg.solve(elastance, terminals)
 

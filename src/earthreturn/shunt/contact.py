@@ -115,7 +115,7 @@ def contacts(case: Case, connections: Connections, ideal_earth: bool = True) -> 
     """The conductors' `leaders`. One that keeps its row may touch only others of that row."""
     labels, pairs = case.conductors, touching_pairs(case, ideal_earth)
     no_row = -1
-    row = np.r_[np.where(connections.eliminated, no_row, connections.member.argmax(axis=1)), no_row]
+    row = np.r_[connections.row_of, no_row]
     for first, second in pairs:
         if row[first] != row[second]:
             if row[first] == no_row:

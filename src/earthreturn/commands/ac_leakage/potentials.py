@@ -11,7 +11,7 @@ from earthreturn.bem.probes import Field
 from earthreturn.bem.surface import Potential
 from earthreturn.commands.ac_leakage.along import at_frequency, coatings
 from earthreturn.commands.leakage.result import checked_points
-from earthreturn.commands.leakage.segments import Segments
+from earthreturn.commands.leakage.segments import Segments, tubes_of
 from earthreturn.commands.leakage.site import Site
 from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.case import Case
@@ -19,11 +19,6 @@ from earthreturn.model.network import Injection, Source
 
 # Pairs of a point and a segment whose weights are held at once.
 _BLOCK = 1_000_000
-
-
-def tubes_of(segments: Segments, origin: RealArray) -> Tubes:
-    """The segments, measured from an origin."""
-    return Tubes(segments.midpoint - origin, segments.end - segments.start, segments.radius)
 
 
 def with_route_ends(case: Case, drive: Drive, feeding: dict[tuple[float, ...], complex]) -> Case:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.bem.lines import Tubes
 from earthreturn.bem.profiles import Profile, stretch_starts
 from earthreturn.commands.leakage.segments import (
     Segments,
     coating_resistance,
     middle_distances,
+    tubes_of,
     wire_property,
 )
 from earthreturn.model.arrays import IndexArray, RealArray, Values
@@ -46,7 +46,7 @@ class Along:
 
 def profile(case: Case, segments: Segments) -> Profile:
     """The smooth leakage along all the segments."""
-    tubes = Tubes(segments.midpoint, segments.end - segments.start, segments.radius)
+    tubes = tubes_of(segments, origin=np.zeros(3))
     starts = stretch_starts(tubes, middle_distances(segments), case.layered_soil)
     return Profile(segments.length, segments.leakage * segments.length, starts)
 

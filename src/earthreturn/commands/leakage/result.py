@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.bem.lines import Tubes, norm
+from earthreturn.bem.lines import norm
 from earthreturn.bem.probes import Field
 from earthreturn.bem.surface import Potential
 from earthreturn.commands.leakage.along import Along, values_along
 from earthreturn.commands.leakage.safety import SafetyResult
-from earthreturn.commands.leakage.segments import Segments, coating_resistance
+from earthreturn.commands.leakage.segments import Segments, coating_resistance, tubes_of
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError
@@ -111,7 +111,7 @@ def soil_potential(
         return np.zeros(at.shape[:-1])
     # An origin on the surface above the network keeps the digits of map coordinates.
     origin = np.array([*segments.start[0, :2], 0])
-    tubes = Tubes(segments.midpoint - origin, segments.end - segments.start, segments.radius)
+    tubes = tubes_of(segments, origin)
     soil, leaked = case.layered_soil, segments.leakage * segments.length
     currents = np.array([source.current for source in case.sources])
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from earthreturn.bem.lines import Tubes
 from earthreturn.bem.runs import wire_names
 from earthreturn.model.arrays import IndexArray, RealArray, Values
 from earthreturn.model.case import Case
@@ -46,6 +47,11 @@ class Segments:
     coating_voltage: Values
     distance: RealArray | None = field(default=None, metadata=ADDED)
     wire_index: IndexArray | None = field(default=None, metadata=ADDED)
+
+
+def tubes_of(segments: Segments, origin: RealArray) -> Tubes:
+    """The segments, measured from an origin."""
+    return Tubes(segments.midpoint - origin, segments.end - segments.start, segments.radius)
 
 
 def end_point(segments: Segments, row: int, end: int) -> RealArray:

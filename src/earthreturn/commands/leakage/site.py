@@ -9,7 +9,12 @@ from scipy.spatial import KDTree
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.surface import Potential, local_leakage
 from earthreturn.commands.leakage.area import Area
-from earthreturn.commands.leakage.segments import Segments, coating_resistance, middle_distances
+from earthreturn.commands.leakage.segments import (
+    Segments,
+    coating_resistance,
+    middle_distances,
+    tubes_of,
+)
 from earthreturn.model.arrays import IndexArray, Mask, RealArray
 from earthreturn.model.case import Case
 
@@ -32,9 +37,7 @@ class Site:
     def __init__(self, case: Case, segments: Segments, tolerance: float) -> None:
         self.case, self.segments = case, segments
         self.origin = segments.start[0, :2]
-        self.tubes = Tubes(
-            self.local(segments.midpoint), segments.end - segments.start, segments.radius
-        )
+        self.tubes = tubes_of(segments, np.r_[self.origin, 0])
         self.sources = self.local([source.at for source in case.sources])
         self.fed_at = self.local([fed.at for fed in case.injections])
         self.coating = coating_resistance(case, segments)

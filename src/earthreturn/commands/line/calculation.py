@@ -16,7 +16,7 @@ from earthreturn.circuit.sequences import (
     sequence_part,
     why_no_sequences,
 )
-from earthreturn.circuit.waves import propagation, terminal_admittance
+from earthreturn.circuit.waves import propagation, scattering_matrix, terminal_admittance
 from earthreturn.commands.impedance.calculation import chosen_method, series_impedance
 from earthreturn.commands.impedance.filaments import (
     NOTICEABLE,
@@ -125,9 +125,8 @@ class LineResult(Result):
             raise InputError(
                 "is missing; S parameters describe a section, so give its length", ("length",)
             )
-        nodal = checked_number("reference", reference, "ohm") * self._nodal(self.length)
-        identity = np.eye(nodal.shape[1], dtype=complex)
-        return np.linalg.solve(identity + nodal, identity - nodal)
+        ohms = checked_number("reference", reference, "ohm")
+        return scattering_matrix(self._nodal(self.length), ohms)
 
     def _nodal(self, length: float) -> ComplexArray:
         """The admittance matrix of the route between its terminals, in S."""

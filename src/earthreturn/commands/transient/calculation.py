@@ -14,7 +14,7 @@ from earthreturn.commands.impedance.shunt import shunt_model, solve_both, warn_o
 from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.base import check_size
-from earthreturn.model.case import MAX_ENTRIES, Case, check_case
+from earthreturn.model.case import MAX_ENTRIES, Case, check_cables, check_case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.result import ADDED, Result
@@ -182,8 +182,7 @@ def step_response(
     """
     formula = as_formula(formula)
     check_case(case)
-    # The case needs no frequencies of its own, so any will do for the check.
-    check_case(case.replace(frequencies=1), cables=True)
+    check_cables(case)
     method, tolerance, remarks = impedance.chosen_method(case, method, tolerance, formula)
     model = shunt_model(case, earth_admittance, method, tolerance, causal=True)
     metres = checked_number("length", length, "m")

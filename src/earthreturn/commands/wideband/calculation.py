@@ -5,7 +5,7 @@ import numpy as np
 from earthreturn.circuit.bonding import bonded_admittance, bonded_impedance
 from earthreturn.circuit.connections import Connections, connect
 from earthreturn.circuit.route import Route
-from earthreturn.circuit.waves import terminal_admittance
+from earthreturn.circuit.waves import scattering_matrix, terminal_admittance
 from earthreturn.commands.impedance.calculation import (
     CHECKED_FREQUENCIES,
     chosen_method,
@@ -18,7 +18,7 @@ from earthreturn.commands.wideband.result import WidebandModel, as_fitted
 from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.base import check_size
-from earthreturn.model.case import Case, check_case
+from earthreturn.model.case import Case, check_cables, check_case
 from earthreturn.model.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.slips import warn_of_slips
@@ -84,16 +84,10 @@ def _warn_of_bonding(
     """Warn where the averaged bonding, which a uniform line needs, differs from the real wiring."""
     if connections.changes_nothing:
         return
-    rows = bonded_impedance(connections, z), bonded_admittance(connections, y)
-    surge = np.sqrt(np.abs(np.trace(rows[0][-1]) / np.trace(rows[1][-1])))
-    one = np.eye(2 * len(connections.rows))
-    wired, averaged = (
-        np.linalg.solve(one + surge * nodal, one - surge * nodal)
-        for nodal in (
-            Route(connections, z, y, contact, length).nodal,
-            terminal_admittance(*rows, length),
-        )
-    )
+    z_rows, y_rows = bonded_impedance(connections, z), bonded_admittance(connections, y)
+    surge = np.sqrt(np.abs(np.trace(z_rows[-1]) / np.trace(y_rows[-1])))
+    wired = scattering_matrix(Route(connections, z, y, contact, length).nodal, surge)
+    averaged = scattering_matrix(terminal_admittance(z_rows, y_rows, length), surge)
     difference = np.abs(wired - averaged).max(axis=(1, 2))
     if difference.max() > NOTICEABLE:
         warn(
@@ -158,8 +152,7 @@ def wideband(
     """
     formula = as_formula(formula)
     check_case(case)
-    # The case needs no frequencies of its own, so any will do for the check.
-    check_case(case.replace(frequencies=1), cables=True)
+    check_cables(case)
     metres = checked_number("length", length, "m", least=_LEAST_LENGTH)
     tolerance = TOLERANCE if tolerance is None else tolerance
     check_tolerance(tolerance)

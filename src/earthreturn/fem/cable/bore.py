@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 from scipy.linalg import block_diag
-from scipy.sparse.linalg import splu
 
 from earthreturn.fem.cable.bore_mesh import Loop, fill_bore, fill_island
 from earthreturn.fem.cable.cells import Cell, circle, mesh_of
 from earthreturn.fem.cable.mortar import CLOSED_UP_TO, TURN_PER_ORDER, Trace, free_stiffness, opened
 from earthreturn.fem.cable.stiffness import Stiffness, condensed, from_real_modes
+from earthreturn.fem.local import factorised
 from earthreturn.fem.mesh import Mesh, Part
 from earthreturn.fem.system import System
 from earthreturn.model.arrays import Array, ComplexArray, RealArray
@@ -50,8 +50,7 @@ def _closed(
 
 
 def _solve(matrix: sparse.csc_array, loads: Array) -> Array:
-    options = {"SymmetricMode": True}
-    return splu(matrix, "MMD_AT_PLUS_A", 0.0, options=options).solve(loads.astype(matrix.dtype))
+    return factorised(matrix)(loads.astype(matrix.dtype))
 
 
 def _shrinkage(section: Section) -> float:

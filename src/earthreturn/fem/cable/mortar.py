@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from earthreturn.fem.cable.cells import nodes_of
-from earthreturn.fem.element import shapes
+from earthreturn.fem.element import side_values
 from earthreturn.fem.mesh import Mesh
 from earthreturn.fem.system import System
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
@@ -59,7 +59,7 @@ class Trace:
         order, turns = cells.shape[1] - 1, np.array([arc.turn for arc in arcs])
         t, gauss = legendre.leggauss(order + 4 + int(highest * np.abs(turns).max() / 3))
         t = (t + 1) / 2
-        values = shapes(t, np.zeros_like(t), order)[np.r_[0, 1, 3 : order + 2]]
+        values = side_values(t, order)
         starts = np.angle([arc.start - (arc.centre or 0) for arc in arcs])
         share = np.where(nodes[:, :1] < nodes[:, 1:], t, 1 - t)
         unknowns, column = np.unique(cells, return_inverse=True)

@@ -16,7 +16,7 @@ def is_cut(lines: ComplexArray, centre: complex, radius: float) -> Mask:
     return np.abs(nearest - centre) < radius * (1 - 2 * TOUCHING)
 
 
-def _shares(lines: ComplexArray, centre: complex, radius: float) -> RealArray:
+def shares_at_circle(lines: ComplexArray, centre: complex, radius: float) -> RealArray:
     """[line, 2]: the shares of their lengths at which the lines, extended, meet a circle."""
     side = lines[:, 1] - lines[:, 0]
     seen = (centre - lines[:, 0]) / side
@@ -35,7 +35,7 @@ def _passing_through(lines: ComplexArray, centre: complex, radius: float) -> Mas
 def crossings(lines: ComplexArray, centre: complex, radius: float) -> ComplexArray:
     """The points at which the lines cross a circle, each once."""
     lines = lines[_passing_through(lines, centre, radius)]
-    shares = _shares(lines, centre, radius)
+    shares = shares_at_circle(lines, centre, radius)
     points = lines[:, :1] + shares * (lines[:, 1:] - lines[:, :1])
     beyond = np.abs(shares - shares.clip(0, 1)) * np.abs(lines[:, 1:] - lines[:, :1])
     found: list[complex] = []
@@ -50,7 +50,8 @@ def outside(lines: ComplexArray, centre: complex, radius: float) -> ComplexArray
     cut = _passing_through(lines, centre, radius)
     start, end = lines[cut].T
     entering, leaving = (
-        start[:, None] + _shares(lines[cut], centre, radius).clip(0, 1) * (end - start)[:, None]
+        start[:, None]
+        + shares_at_circle(lines[cut], centre, radius).clip(0, 1) * (end - start)[:, None]
     ).T
     parts = np.r_[np.c_[start, entering], np.c_[leaving, end]]
     return np.r_[lines[~cut], parts[np.abs(parts[:, 1] - parts[:, 0]) > SAME_CROSSING * radius]]

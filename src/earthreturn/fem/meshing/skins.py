@@ -6,6 +6,7 @@ boundary, shifted into the conductor by growing distances, cut it into thin cell
 
 import numpy as np
 
+from earthreturn.fem.meshing.crossings import shares_at_circle
 from earthreturn.fem.meshing.scene import BESIDE, split_at_crossings
 from earthreturn.fem.meshing.sizing import GROWTH, SKIN_CELL, Sizing
 from earthreturn.model.arrays import ComplexArray, Mask
@@ -75,10 +76,7 @@ def _lies_in(sizing: Sizing, part: int, segments: ComplexArray) -> Mask:
 def _part_of(segments: ComplexArray, centre: complex, radius: float, inside: bool) -> ComplexArray:
     """The pieces of segments [segment, end] that lie inside a circle, or those outside it."""
     start, side = segments[:, 0], segments[:, 1] - segments[:, 0]
-    # In these coordinates each segment runs from 0 to 1 along the real axis.
-    local = (centre - start) / side
-    half_chord = np.sqrt(np.maximum((radius / np.abs(side)) ** 2 - local.imag**2, 0))
-    enters, leaves = np.clip([local.real - half_chord, local.real + half_chord], 0, 1)
+    enters, leaves = shares_at_circle(segments, centre, radius).clip(0, 1).T
     if inside:
         stretches = [(enters, leaves)]
     else:

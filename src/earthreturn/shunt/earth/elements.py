@@ -59,7 +59,7 @@ class _Problem:
     def __init__(
         self, exposed: Exposed, discs: Discs, mesh: Mesh, scene: Scene, s: ComplexArray
     ) -> None:
-        self._exposed, self._discs, self._mesh, self._s = exposed, discs, mesh, s
+        self._exposed, self._discs, self._s = exposed, discs, s
         # The soil around each cable; None in the air.
         self._around = [scene.parts[part].material for part in scene.region(scene.centres)]
         self._surroundings = cache(lambda order: Surroundings(mesh, order, self._highest(order)))
@@ -94,9 +94,7 @@ class _Problem:
         # In the electric twin, a medium's μr is 1 over its permittivity.
         permittivity = np.concatenate([np.full(disc.size, 1 / disc.mu_r) for disc in discs])
         between = response * np.maximum(2 * m, 1) * permittivity - np.diag(m > 0)
-        cables = SideBySide.of(discs)
-        outgoing = cables.outgoing(between, cables.radiating)
-        return self._exposed.capacitance(cables.own + cables.receiving @ between @ outgoing)
+        return self._exposed.capacitance(SideBySide.of(discs).coupled(between))
 
 
 def _highest_ports(exposed: Exposed, discs: Discs, order: int) -> IndexArray:

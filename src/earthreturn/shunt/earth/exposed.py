@@ -7,8 +7,7 @@ import numpy as np
 from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
-from earthreturn.model.conventions import EPS_0
-from earthreturn.shunt.capacitance import Capacitance, enclosed
+from earthreturn.shunt.capacitance import Capacitance, enclosed, inverted
 from earthreturn.shunt.compartments import OUTSIDE, Compartment
 from earthreturn.shunt.contact import in_the_air
 
@@ -78,8 +77,7 @@ class Exposed:
 
     def capacitance(self, elastance: ComplexArray) -> ComplexArray:
         """Y/s in F/m between the `rows`, from the paths' potentials over their charges/2πε₀."""
-        terminals = self.terminals
-        return 2 * np.pi * EPS_0 * terminals.T @ np.linalg.solve(elastance, terminals)
+        return inverted(elastance, self.terminals)
 
     def only(self, chosen: Mask) -> "Exposed":
         """Some of the cables, without the others."""
