@@ -1,6 +1,14 @@
 # The public names. Type checkers read this file, and so does __init__.py when it runs.
 
+from .commands.ac_leakage.calculation import AcAlong as AcAlong
+from .commands.ac_leakage.calculation import AcLeakageResult as AcLeakageResult
+from .commands.ac_leakage.calculation import AcNetwork as AcNetwork
+from .commands.ac_leakage.calculation import AcReading as AcReading
+from .commands.ac_leakage.calculation import Peak as Peak
+from .commands.ac_leakage.calculation import Pipe as Pipe
+from .commands.ac_leakage.calculation import ac_leakage as ac_leakage
 from .commands.compare.admittance import AdmittanceResult as AdmittanceResult
+from .commands.compare.against import Against as Against
 from .commands.compare.calculation import Comparison as Comparison
 from .commands.compare.calculation import compare as compare
 from .commands.compare.difference import Difference as Difference
@@ -59,6 +67,7 @@ from .model.groups import Group as Group
 from .model.network import Ground as Ground
 from .model.network import Injection as Injection
 from .model.network import Link as Link
+from .model.network import Route as Route
 from .model.network import Source as Source
 from .model.network import Wire as Wire
 from .model.result import Result as Result
@@ -77,12 +86,3 @@ from .results import plot as plot
 from .results import save_result as save_result
 
 __version__: str
-from .commands.ac_leakage.calculation import AcAlong as AcAlong
-from .commands.ac_leakage.calculation import AcLeakageResult as AcLeakageResult
-from .commands.ac_leakage.calculation import AcNetwork as AcNetwork
-from .commands.ac_leakage.calculation import AcReading as AcReading
-from .commands.ac_leakage.calculation import Peak as Peak
-from .commands.ac_leakage.calculation import Pipe as Pipe
-from .commands.ac_leakage.calculation import ac_leakage as ac_leakage
-from .commands.compare.against import Against as Against
-from .model.network import Route as Route

@@ -36,7 +36,11 @@ _ALONG_THE_OUTLINE = 0.02
 
 
 class _Part(Conductor):
-    """What every entry gives to all its wires."""
+    """What every entry gives to all its wires.
+
+    Each entry lists the keys of its material itself. Inherited fields would come first, and
+    arguments are taken in the fields' order.
+    """
 
     def _wire(self, points: RealArray, name: str) -> Wire:
         return Wire(points.tolist(), dict(self)["radius"], name, **self.material())

@@ -122,18 +122,19 @@ def _refined(
 ) -> Capacitance:
     """C at each frequency, at the first step that agrees with the one before."""
     errors: list[float] = []
-    last = steps[1]
+    reached = steps[1]
 
     def converged(value: complex) -> ComplexArray:
-        nonlocal last
+        nonlocal reached
         # Another frequency is likely to need as much as the one before.
-        first, before = last, at_step(value, last - 1)
-        for last in range(first, steps.stop):
-            matrix = at_step(value, last)
+        before = at_step(value, reached - 1)
+        for step in range(reached, steps.stop):
+            matrix = at_step(value, step)
             error = 2 * float(matrix_error(before, matrix))
             if error <= TOLERANCE:
                 break
             before = matrix
+        reached = step
         errors.append(error)
         return matrix
 
@@ -141,4 +142,4 @@ def _refined(
     if not any(x.loss_tangent or x.conductivity for y in sections for x in dielectrics_of(y)):
         # The twin's metal is not quite ideal, and would show as a conductance.
         matrix.imag = 0
-    return Capacitance(matrix, max(errors), last)
+    return Capacitance(matrix, max(errors), reached)

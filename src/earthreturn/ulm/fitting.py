@@ -93,7 +93,7 @@ def _frequencies(section: Section, groups: list[Group], offset: float) -> RealAr
     """
     omega = section.spread(_RESONANT)
     apart = np.max(
-        [(x.delay - groups[0].delay) * (omega < 2 * max(x.fades)) for x in groups], axis=0
+        [np.where(omega < 2 * max(x.fades), x.delay - groups[0].delay, 0.0) for x in groups], axis=0
     )
     has_pairs = np.any([group.near(omega) for group in groups], axis=0)
     per_decade = np.clip(

@@ -99,6 +99,7 @@ def _scan(yc: Rational, h: Rational, scales: Scales) -> tuple[RealArray, bool]:
     root = np.linalg.cholesky(admittance.real)
     inverse = np.linalg.inv(root)
     parts = [inverse @ h.only(h.terms.delays == x).at(1j * omega) @ root for x in delays]
+    # H is a sum of delayed parts. This bounds |H|² whatever their phases.
     square = np.linalg.eigvalsh(sum(part @ _adjoint(part) for part in parts))[:, -1]
     for first, second in combinations(parts, 2):
         square += 2 * np.linalg.norm(first @ _adjoint(second), axis=(1, 2))
@@ -107,6 +108,7 @@ def _scan(yc: Rational, h: Rational, scales: Scales) -> tuple[RealArray, bool]:
     )
     is_doubtful = 1 - square - 2 * np.sqrt(square) * susceptance < _SAFE
 
+    # Where the bound leaves doubt, the grid follows the phase of the longest delay still felt.
     room = scales.at(omega).room.min(axis=1).clip(max=1)
     is_alive = np.linalg.norm(parts, axis=(2, 3)) > _ALIVE * room
     longest = np.where(is_doubtful, (is_alive * delays[:, None]).max(axis=0), 0)
@@ -221,6 +223,27 @@ def _least_step(normals: RealArray, levels: RealArray) -> tuple[RealArray, RealA
     return shares @ normals, shares
 
 
+def _planes(fit: LeastSquares, found: Violations) -> RealArray:
+    """[violation, unknown]: the slope of each negative eigenvalue by y = R·(the change)."""
+    shape = fit.best.coefficients.shape
+    count = shape[0] * shape[1]
+    functions = fit.best.terms.functions(1j * found.omega).reshape(-1, count)
+    planes = np.empty((len(functions), count, *shape[2:]))
+    for entries, triangle in fit.factors:
+        whitened = solve_triangular(triangle, functions.T, trans="T").T
+        planes[:, :, entries] = (whitened[:, :, None] * found.slopes[:, entries][:, None]).real
+    return planes.reshape(len(planes), -1)
+
+
+def _moved(fit: LeastSquares, step: RealArray) -> Rational:
+    """The best fit with its coefficients changed by R⁻¹·y, for the `step` y."""
+    shape = fit.best.coefficients.shape
+    change = step.reshape(-1, *shape[2:]).copy()
+    for entries, triangle in fit.factors:
+        change[:, entries] = solve_triangular(triangle, change[:, entries])
+    return Rational(fit.best.terms, fit.best.coefficients + change.reshape(shape))
+
+
 def enforce(
     fit: LeastSquares, violations_of: Callable[[Rational], Violations], margin: float
 ) -> tuple[Rational, bool]:
@@ -228,9 +251,8 @@ def enforce(
 
     Distance is the fit's own, so in y = R·(change of the coefficients) it is the plain length.
     """
-    model, shape = fit.best, fit.best.coefficients.shape
-    count = shape[0] * shape[1]
-    step = np.zeros(count * shape[2] * shape[3])
+    model = fit.best
+    step = np.zeros(model.coefficients.size)
     normals, levels = np.empty((0, len(step))), np.empty(0)
     for round_ in range(_MOST_ROUNDS):
         found = violations_of(model)
@@ -238,12 +260,7 @@ def enforce(
             return model, True
         if not found.complete and (round_ >= _MOST_INCOMPLETE or not len(found.values)):
             break
-        functions = model.terms.functions(1j * found.omega).reshape(-1, count)
-        new = np.empty((len(functions), count, *shape[2:]))
-        for entries, triangle in fit.factors:
-            whitened = solve_triangular(triangle, functions.T, trans="T").T
-            new[:, :, entries] = (whitened[:, :, None] * found.slopes[:, entries][:, None]).real
-        planes = new.reshape(len(new), -1)
+        planes = _planes(fit, found)
         lengths = np.linalg.norm(planes, axis=1)
         normals = np.vstack([normals, planes / lengths[:, None]])
         levels = np.r_[levels, (margin - found.values + planes @ step) / lengths]
@@ -255,8 +272,5 @@ def enforce(
         slack = np.where(shares > 0, -np.inf, normals @ step - levels)
         kept = np.argsort(slack)[: max(_MOST_KEPT, np.count_nonzero(shares))]
         normals, levels = normals[kept], levels[kept]
-        change = step.reshape(count, *shape[2:]).copy()
-        for entries, triangle in fit.factors:
-            change[:, entries] = solve_triangular(triangle, change[:, entries])
-        model = Rational(model.terms, fit.best.coefficients + change.reshape(shape))
+        model = _moved(fit, step)
     return model, False

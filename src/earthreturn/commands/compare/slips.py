@@ -71,7 +71,9 @@ def _best_order(theirs: ComplexArray, ours: ComplexArray, labels: Sequence[str])
     if count <= _MOST_PERMUTED:
         any_order = min(permutations(range(count)), key=cost)
         return np.array(any_order if cost(any_order) < cost(best) / 2 else best)
-    while count <= _MOST_SWAPPED:
+    if count > _MOST_SWAPPED:
+        return np.array(best)
+    while True:
         swapped = []
         for i, j in combinations(range(count), 2):
             swapped.append(list(best))

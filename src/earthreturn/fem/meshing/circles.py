@@ -87,6 +87,7 @@ def _with_fixed(angles: RealArray, fixed: RealArray) -> RealArray:
 
 def angles_of(points: ComplexArray, centre: complex) -> RealArray:
     """Those of some points about a centre, from 0 to below 2π."""
+    # A tiny negative angle rounds to 2π, which the second remainder takes to 0.
     return np.angle(points - centre) % (2 * np.pi) % (2 * np.pi)
 
 

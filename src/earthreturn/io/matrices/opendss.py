@@ -58,7 +58,8 @@ def _matrix(code: Properties, letter: str, size: int) -> RealArray:
         matrix[lower] = matrix.T[lower] = values
     elif f"{letter}1" in code and f"{letter}0" in code:
         zero, positive = (_numbers(code, f"{letter}{n}", 1)[0] for n in "01")
-        matrix = positive * np.eye(size) + (zero - positive) / 3 * (size > 1)
+        mutual = (zero - positive) / 3 if size > 1 else 0.0
+        matrix = positive * np.eye(size) + mutual
     return matrix
 
 
