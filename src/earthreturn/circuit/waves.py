@@ -16,7 +16,7 @@ _WRAP = 1e-5
 
 def scattering_matrix(nodal: ComplexArray, reference: float) -> ComplexArray:
     """S = (1 + RY)⁻¹(1 − RY), for the admittances Y[frequency, port, port] and R in Ω."""
-    identity = np.eye(nodal.shape[1])
+    identity = np.eye(nodal.shape[1], dtype=complex)
     return np.linalg.solve(identity + reference * nodal, identity - reference * nodal)
 
 

@@ -252,7 +252,7 @@ def enforce(
     Distance is the fit's own, so in y = R·(change of the coefficients) it is the plain length.
     """
     model = fit.best
-    step = np.zeros(model.coefficients.size)
+    step: RealArray = np.zeros(model.coefficients.size)
     normals, levels = np.empty((0, len(step))), np.empty(0)
     for round_ in range(_MOST_ROUNDS):
         found = violations_of(model)

@@ -31,8 +31,8 @@ _CHOOSING = 0.3
 def _first_segments(
     problem: Problem, segments: Segments, drive: Drive, shortest: float
 ) -> Segments:
-    """The `segments` of a DC solve, but short enough to feel the routes' corners, and the fall of the
-    current near a feed, which may take as little as the `shortest` length in m."""
+    """The `segments` of a DC solve, but short enough to feel the routes' corners, and the fall of
+    the current near a feed, which may take as little as the `shortest` length in m."""
     free = problem.counts == 0
     count = len(segments.run)
     corners = drive.tubes.middle + drive.tubes.span / 2
