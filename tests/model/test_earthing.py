@@ -107,3 +107,10 @@ def test_an_argument_that_is_given_twice_is_refused():
 def test_the_resistance_is_that_of_the_metal_within_thick_insulation():
     wire = er.Wire([(0, 0, 1), (1, 0, 1)], 0.02, resistivity=2e-8, metal_radius=0.005)
     assert wire.dc_resistance == pytest.approx(2e-8 / (np.pi * 0.005**2))
+
+
+def test_rods_pass_their_bond_and_touchable_to_each_wire():
+    posts = er.Rods(0.8, 0.03, at=[(0, 0), (3, 0), (6, 0)], bond="fence", touchable=False)
+    case = er.Case([er.Layer(100)], rods=[posts], injections=[er.Injection((0, 0, 0), 1)])
+    assert {(wire.bond, wire.touchable) for wire in case.all_wires} == {("fence", False)}
+    assert len(er.leakage(case).networks) == 1

@@ -43,7 +43,8 @@ class _Part(Conductor):
     """
 
     def _wire(self, points: RealArray, name: str) -> Wire:
-        return Wire(points.tolist(), dict(self)["radius"], name, **self.material())
+        shared = {key: value for key, value in self if key in ("radius", "touchable", "bond")}
+        return Wire(points.tolist(), name=name, **shared, **self.material())
 
 
 def _at_depth(plan: RealArray, depth: float) -> RealArray:
@@ -64,7 +65,7 @@ class Grid(_Part):
     outline : m, the corners (x, y) of any other shape, in place of those two.
     spacing : m, the widest mesh: one value, or (x, y). The lines divide the extent evenly.
     depth : m.
-    radius, name and the keys of its material : as for a `Wire`.
+    radius, name, touchable and the keys of its material : as for a `Wire`.
     """
 
     spacing: Length | tuple[Length, Length]
@@ -81,6 +82,7 @@ class Grid(_Part):
     mu_r: Permeability = 1.0
     coating_capacitance: CoatingCapacitance = 0.0
     metal_radius: Length | None = None
+    touchable: bool = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -132,7 +134,7 @@ class Loop(_Part):
     Attributes
     ----------
     centre, diameter, depth : m; the centre is (x, y).
-    radius, name and the keys of its material : as for a `Wire`; the radius is the wire's own.
+    radius, name, touchable and the keys of its material : as for a `Wire`; the radius is the wire's own.
     """
 
     diameter: Length
@@ -147,6 +149,7 @@ class Loop(_Part):
     mu_r: Permeability = 1.0
     coating_capacitance: CoatingCapacitance = 0.0
     metal_radius: Length | None = None
+    touchable: bool = True
 
     @property
     def corners(self) -> RealArray:
@@ -169,7 +172,8 @@ class Rods(_Part):
     around : in place of `at`, the name of a grid or a ring, or the corners of a closed outline.
     spacing, count : along that edge: at most so far apart in m, with one at each corner; or so
         many, evenly from its first corner. With neither, there is one at each corner.
-    radius, name and the keys of its material : as for a `Wire`.
+    bond : a label that links their tops, as a fence links its posts, and any wire with that label.
+    radius, name, touchable and the keys of its material : as for a `Wire`.
     """
 
     length: Length
@@ -187,6 +191,8 @@ class Rods(_Part):
     mu_r: Permeability = 1.0
     coating_capacitance: CoatingCapacitance = 0.0
     metal_radius: Length | None = None
+    touchable: bool = True
+    bond: Name | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -147,6 +147,7 @@ class Wire(Conductor):
         `resistance`. They give the skin effect. A pipe has a `wall` in m.
     coating_capacitance : F/m², beside the coating's resistance.
     metal_radius : m, if the metal is thinner than the wire, as within thick insulation.
+    touchable : false if nobody can touch it, which leaves it out of the safety verdict.
     """
 
     points: tuple[Point3, ...]
@@ -161,6 +162,7 @@ class Wire(Conductor):
     mu_r: Permeability = 1.0
     coating_capacitance: CoatingCapacitance = 0.0
     metal_radius: Length | None = None
+    touchable: bool = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:
