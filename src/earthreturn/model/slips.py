@@ -9,6 +9,7 @@ from earthreturn.model.entries import designs_in, entries_of, notes_of
 from earthreturn.model.errors import key_text, warn
 from earthreturn.model.layout import LARGEST_RADIUS, Layout
 from earthreturn.model.network import Wire
+from earthreturn.model.remarks import doubts_in
 from earthreturn.model.resolve import Resolved
 from earthreturn.model.rings import SIZE_KEYS, Ring, Sectors, given
 from earthreturn.model.units import frequency_text
@@ -200,6 +201,7 @@ def _is_too_resistive(wire: Wire) -> bool:
 
 
 def _network_slips(case: Case) -> Iterator[str]:
+    yield from doubts_in(case.remarks)
     # A grid repeats one wire many times, and one warning serves for all.
     seen = set()
     kinds = ("wires", "grids", "rings", "rods")

@@ -1,0 +1,20 @@
+import pytest
+
+import earthreturn as er
+from earthreturn.model.remarks import doubt
+
+
+@pytest.mark.parametrize("solve", [er.leakage, er.ac_leakage])
+def test_a_doubt_is_warned_of_and_stays_with_the_case(tmp_path, solve):
+    case = er.Case(
+        [er.Layer(100)],
+        wires=[er.Wire([(0, 0, 0.5), (10, 0, 0.5)], 0.005)],
+        injections=[er.Injection((0, 0, 0.5), 1)],
+        remarks=["a.dxf: read 1 line.", doubt("the units of a.dxf are not confirmed", "in m: 10")],
+    ).replace(frequencies=[50])
+    with pytest.warns(er.AccuracyWarning, match="not confirmed: in m: 10"):
+        er.save_result(solve(case), tmp_path / "a.json")
+    stored = er.load_result(tmp_path / "a.json")
+    assert stored.case.drawing_doubts == ("the units of a.dxf are not confirmed",)
+    assert "the units of a.dxf are not confirmed: in m: 10" in stored.warnings
+    assert case.replace(remarks=case.remarks[:1]).drawing_doubts == ()
