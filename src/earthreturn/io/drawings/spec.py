@@ -1,14 +1,18 @@
 """What to take from a drawing or a table, and the paths that were found in it."""
 
 import os
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator
 
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.base import Name
+from earthreturn.model.errors import InputError
 from earthreturn.model.network import Conductor
+from earthreturn.model.remarks import doubt
 from earthreturn.model.units import (
     CoatingCapacitance,
     CoatingResistance,
@@ -18,6 +22,15 @@ from earthreturn.model.units import (
     Resistivity,
     WireResistance,
 )
+
+# In m, as for any coordinate of a case.
+_FARTHEST = 1e9
+
+
+def check_finite(points: RealArray) -> None:
+    """Refuse coordinates that no case could hold."""
+    if not (np.abs(points) < _FARTHEST).all():
+        raise InputError("has a coordinate that is not a finite number, or is beyond 1e9 m")
 
 
 def _as_list(value: Any) -> Any:
@@ -34,11 +47,14 @@ class Drawing(Conductor):
     Attributes
     ----------
     file : its path.
-    radius and the keys of its material : as for a `Wire`. A table may have its own radii instead.
+    radius, touchable and the keys of its material : as for a `Wire`. A table may give radii.
     depth : m, of all the wires and of the rods' tops. Without it, they come from the file.
     layers : the names of the layers to read. They may be left out if there is only one.
-    rod_length, rod_radius : m, of the rod that each block stands for.
-    blocks : the names of those blocks; by default all on the layers.
+    rod_length : m, of the rod that each symbol stands for.
+    rod_radius : m, of those rods and of upright lines.
+    blocks : the names of the blocks that are rods; by default all that are symbols.
+    circles : whether the circles that are symbols are "rods" or "rings", or are "ignored".
+    symbol_size : m. Blocks and circles that are no wider than this are symbols.
     units : of the coordinates, such as "ft", in place of those that the file states.
     join : m. Wires that come this near are joined, and those that run this near are one.
     """
@@ -59,6 +75,9 @@ class Drawing(Conductor):
     mu_r: Permeability = 1.0
     coating_capacitance: CoatingCapacitance = 0.0
     metal_radius: Length | None = None
+    touchable: bool = True
+    circles: Literal["rods", "rings", "ignored"] | None = None
+    symbol_size: Depth = 3.0
 
 
 @dataclass(frozen=True)
@@ -69,3 +88,29 @@ class Trace:
     radius: float
     name: str
     source: Drawing
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A drawing's unit of length: "given" by the user, or "stated" or "unlikely" in the file."""
+
+    name: str
+    metres: float
+    standing: Literal["given", "stated", "unlikely"]
+
+
+@dataclass
+class Account:
+    """What is to be said of one file: clauses on what was read, and remarks on what is in doubt."""
+
+    spec: Drawing
+    clauses: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def doubt(self, clause: str, detail: str) -> None:
+        """Note a doubt. In its `clause`, {} stands for the file's name."""
+        self.doubts.append(doubt(clause.format(Path(self.spec.file).name), detail))
+
+    def unused(self, key: str, reason: str) -> None:
+        """Note a key that had no effect."""
+        self.doubt(f"`{key}` had no effect on {{}}", reason)

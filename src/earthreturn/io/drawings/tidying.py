@@ -17,6 +17,8 @@ from earthreturn.model.graphs import groups
 _REPORTED = 10.0
 # In m. Points that are closer than this are one.
 _SAME_POINT = 1e-5
+# The reach of a knot is kept to about one part in this many.
+_CELLS_IN_REACH = 10
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,16 @@ def _without_doubles(traces: list[Trace]) -> tuple[list[Trace], str | None]:
     )
 
 
+def _knots(places: RealArray, reach: float) -> IndexArray:
+    """A number for each place, which those that are linked by steps within `reach` share."""
+    # The chords of a small circle make thousands of places, and their pairs would fill the memory.
+    # So one place stands for all those in its cell.
+    cell = max(reach / _CELLS_IN_REACH, _SAME_POINT)
+    _, first, own = np.unique(places // cell, axis=0, return_index=True, return_inverse=True)
+    close_by = KDTree(places[first]).query_pairs(reach, output_type="ndarray")
+    return groups(len(first), close_by)[own.ravel()]
+
+
 def _joints(traces: list[Trace]) -> tuple[list[Trace], list[str]]:
     """A short wire across each small gap, and what was joined and left apart."""
     runs = _Runs.of(traces)
@@ -106,8 +118,7 @@ def _joints(traces: list[Trace]) -> tuple[list[Trace], list[str]]:
     touching = distance <= tubes.radius[i] + tubes.radius[j] + SLACK
 
     # Runs that already meet close by need no further joint, so each knot of them is taken alone.
-    close_by = KDTree(ends.mean(axis=1)).query_pairs(_REPORTED * join.max(), output_type="ndarray")
-    knot = groups(len(i), close_by)
+    knot = _knots(ends.mean(axis=1), _REPORTED * join.max())
     joined = DisjointSet()
     bridges: list[Trace] = []
     left_open = []
