@@ -30,8 +30,6 @@ from .commands.leakage.calculation import Network as Network
 from .commands.leakage.calculation import Reading as Reading
 from .commands.leakage.calculation import Segments as Segments
 from .commands.leakage.calculation import leakage as leakage
-from .commands.leakage.safety import Exposure as Exposure
-from .commands.leakage.safety import SafetyResult as SafetyResult
 from .commands.line.calculation import LineResult as LineResult
 from .commands.line.calculation import Loading as Loading
 from .commands.line.calculation import SequenceValues as SequenceValues
@@ -84,5 +82,7 @@ from .model.terrain import Region as Region
 from .results import load_result as load_result
 from .results import plot as plot
 from .results import save_result as save_result
+from .safety.verdict import Exposure as Exposure
+from .safety.verdict import SafetyResult as SafetyResult
 
 __version__: str

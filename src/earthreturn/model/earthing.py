@@ -133,8 +133,8 @@ class Loop(_Part):
 
     Attributes
     ----------
-    centre, diameter, depth : m; the centre is (x, y).
-    radius, name, touchable and the keys of its material : as for a `Wire`; the radius is the wire's own.
+    centre, diameter, depth : m; the centre is (x, y). The `radius` is the wire's own.
+    radius, name, touchable and the keys of its material : as for a `Wire`.
     """
 
     diameter: Length

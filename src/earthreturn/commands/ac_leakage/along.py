@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from earthreturn.bem.ac.spectra import Media, medium_at
+from earthreturn.bem.solved import Segments, middle_distances, wire_property
 from earthreturn.commands.ac_leakage.metal import across_coating
 from earthreturn.commands.leakage.along import Along, locate, profile
-from earthreturn.commands.leakage.segments import Segments, middle_distances, wire_property
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.units import finite_array

@@ -12,6 +12,7 @@ from earthreturn.bem.grounds import rod_for
 from earthreturn.bem.lines import Tubes
 from earthreturn.bem.problem import Problem
 from earthreturn.bem.runs import wire_names
+from earthreturn.bem.solved import Segments
 from earthreturn.commands.ac_leakage.along import AcAlong, Peak, Pipe, at_frequency, pipes
 from earthreturn.commands.ac_leakage.caveats import notes_of, warn_of_range
 from earthreturn.commands.ac_leakage.metal import metal_at
@@ -24,14 +25,13 @@ from earthreturn.commands.leakage.checks import (
     tolerances,
     warn_of_end_faces,
 )
-from earthreturn.commands.leakage.safety import SafetyResult, judge
-from earthreturn.commands.leakage.segments import Segments
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.network import Wire
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import frequency_text
+from earthreturn.safety.verdict import SafetyResult, judge
 
 __all__ = ["AcAlong", "AcLeakageResult", "AcNetwork", "AcReading", "Peak", "Pipe", "ac_leakage"]
 

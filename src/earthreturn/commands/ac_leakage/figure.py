@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from earthreturn.bem.solved import middle_distances
 from earthreturn.commands.ac_leakage.along import at_frequency
 from earthreturn.commands.ac_leakage.calculation import AcLeakageResult
 from earthreturn.commands.ac_leakage.potentials import site_at
 from earthreturn.commands.leakage.figure import draw_in_plan
 from earthreturn.commands.leakage.maps import draw_maps, set_plan_axes
-from earthreturn.commands.leakage.segments import middle_distances
 from earthreturn.model.units import frequency_text
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
 

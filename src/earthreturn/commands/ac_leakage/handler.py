@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from earthreturn.bem.solved import middle_distances
 from earthreturn.commands.ac_leakage.along import defect_density
 from earthreturn.commands.ac_leakage.calculation import AcLeakageResult, ac_leakage
 from earthreturn.commands.ac_leakage.report import print_report
@@ -12,7 +13,6 @@ from earthreturn.commands.flags import TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
 from earthreturn.commands.leakage.flags import CHECK
-from earthreturn.commands.leakage.segments import middle_distances
 from earthreturn.io.tables import Columns
 from earthreturn.model.conventions import Progress
 from earthreturn.model.errors import InputError

@@ -8,14 +8,14 @@ from earthreturn.bem.ac.routes import Drive, drive_of
 from earthreturn.bem.ac.tables import Tables
 from earthreturn.bem.lines import Tubes
 from earthreturn.bem.probes import Field
+from earthreturn.bem.solved import Segments, tubes_of
 from earthreturn.bem.surface import Potential
 from earthreturn.commands.ac_leakage.along import at_frequency, coatings
 from earthreturn.commands.leakage.result import checked_points
-from earthreturn.commands.leakage.segments import Segments, tubes_of
-from earthreturn.commands.leakage.site import Site
 from earthreturn.model.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.network import Injection, Source
+from earthreturn.safety.site import Site
 
 # Pairs of a point and a segment whose weights are held at once.
 _BLOCK = 1_000_000

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
+from earthreturn.bem.solved import Segments
 from earthreturn.commands.ac_leakage.along import AcAlong, Pipe, values_along
 from earthreturn.commands.ac_leakage.potentials import soil_potential
-from earthreturn.commands.leakage.safety import SafetyResult
-from earthreturn.commands.leakage.segments import Segments
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.result import Result
+from earthreturn.safety.verdict import SafetyResult
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,6 @@ from earthreturn.commands.fit_soil.calculation import SoilFit, soil_of
 from earthreturn.commands.impedance.calculation import check_geometry, warn_of_range
 from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
-from earthreturn.commands.leakage.safety import Exposure
 from earthreturn.integral.cables import add_internal, filaments_of
 from earthreturn.integral.earth import external_impedance
 from earthreturn.model.arrays import ComplexArray, RealArray
@@ -23,6 +22,7 @@ from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.sounding import Sounding
+from earthreturn.safety.verdict import Exposure
 
 # The equivalent resistivity is sought this far beyond the layers' own, in steps of this ratio.
 _BEYOND, _SCAN_RATIO = 30.0, 1.3

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from earthreturn.bem.profiles import Profile, stretch_starts
-from earthreturn.commands.leakage.segments import (
+from earthreturn.bem.solved import (
     Segments,
     coating_resistance,
     middle_distances,

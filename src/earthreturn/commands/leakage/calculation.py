@@ -11,6 +11,7 @@ from earthreturn.bem.problem import Problem
 from earthreturn.bem.refine import solve_network
 from earthreturn.bem.runs import wire_names
 from earthreturn.bem.solve import Solution
+from earthreturn.bem.solved import Segments, end_point
 from earthreturn.commands.leakage.along import Along, coating_peaks
 from earthreturn.commands.leakage.checks import (
     DEFAULT_TOLERANCE,
@@ -22,14 +23,13 @@ from earthreturn.commands.leakage.checks import (
 )
 from earthreturn.commands.leakage.range import warn_of_frequency
 from earthreturn.commands.leakage.result import LeakageResult, Network, Reading, soil_potential
-from earthreturn.commands.leakage.safety import judge
-from earthreturn.commands.leakage.segments import Segments, end_point
-from earthreturn.commands.leakage.site import Site
 from earthreturn.model.arrays import IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import gathered_warnings, warn
 from earthreturn.model.slips import warn_of_slips
+from earthreturn.safety.site import Site
+from earthreturn.safety.verdict import judge
 
 __all__ = [
     "DEFAULT_TOLERANCE",

@@ -5,7 +5,7 @@ import numpy as np
 from earthreturn.bem.lines import norm
 from earthreturn.bem.runs import wire_names
 from earthreturn.bem.solve import Solution
-from earthreturn.commands.leakage.segments import Segments, end_point
+from earthreturn.bem.solved import Segments, end_point
 from earthreturn.model.arrays import Array
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case

@@ -8,12 +8,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from earthreturn.bem.solved import middle_distances
 from earthreturn.commands.leakage.calculation import LeakageResult, Segments
 from earthreturn.commands.leakage.maps import draw_maps, set_plan_axes
-from earthreturn.commands.leakage.segments import middle_distances
-from earthreturn.commands.leakage.site import Site
 from earthreturn.model.arrays import RealArray
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
+from earthreturn.safety.site import Site
 
 # Points along a profile.
 _PROFILE_POINTS = 400

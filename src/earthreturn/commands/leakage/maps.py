@@ -5,9 +5,8 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from earthreturn.commands.leakage.area import Area
-from earthreturn.commands.leakage.safety import Exposure, SafetyResult
-from earthreturn.commands.leakage.search import (
+from earthreturn.model.arrays import RealArray
+from earthreturn.safety.search import (
     STEP,
     Worst,
     step_voltages,
@@ -15,8 +14,9 @@ from earthreturn.commands.leakage.search import (
     worst_step,
     worst_touch,
 )
-from earthreturn.commands.leakage.site import Site
-from earthreturn.model.arrays import RealArray
+from earthreturn.safety.site import Site
+from earthreturn.safety.verdict import Exposure, SafetyResult
+from earthreturn.safety.zones import Area
 
 # Cells along the longer side of a map, and at least along the shorter.
 _CELLS, _FEWEST_CELLS = 80, 30

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from earthreturn.commands.leakage.calculation import LeakageResult, Network, Segments
-from earthreturn.commands.leakage.safety import SafetyResult
 from earthreturn.model.safety import Safety
+from earthreturn.safety.verdict import SafetyResult
 from earthreturn.terminal.text import Row, say, table
 from earthreturn.terminal.values import MOST_ROWS, place_text
 

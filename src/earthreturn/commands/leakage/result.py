@@ -7,15 +7,15 @@ from numpy.typing import ArrayLike
 
 from earthreturn.bem.lines import norm
 from earthreturn.bem.probes import Field
+from earthreturn.bem.solved import Segments, coating_resistance, tubes_of
 from earthreturn.bem.surface import Potential
 from earthreturn.commands.leakage.along import Along, values_along
-from earthreturn.commands.leakage.safety import SafetyResult
-from earthreturn.commands.leakage.segments import Segments, coating_resistance, tubes_of
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.units import finite_array
+from earthreturn.safety.verdict import SafetyResult
 
 # A point within this distance of a source, in m, is on it.
 _ON_SOURCE = 1e-6

@@ -8,11 +8,11 @@ from earthreturn.commands.ac_leakage.calculation import AcLeakageResult, ac_leak
 from earthreturn.commands.impedance.calculation import ImpedanceResult, impedance
 from earthreturn.commands.impedance.table import impedance_columns
 from earthreturn.commands.leakage.calculation import LeakageResult, leakage
-from earthreturn.commands.leakage.safety import SafetyResult
 from earthreturn.commands.sweep.store import CaseData, Record
 from earthreturn.io.tables import Columns
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, gathered_warnings
+from earthreturn.safety.verdict import SafetyResult
 from earthreturn.system.machine import one_thread
 
 

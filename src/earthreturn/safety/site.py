@@ -7,16 +7,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from earthreturn.bem.lines import Tubes, norm
-from earthreturn.bem.surface import Potential, local_leakage
-from earthreturn.commands.leakage.area import Area
-from earthreturn.commands.leakage.segments import (
+from earthreturn.bem.solved import (
     Segments,
     coating_resistance,
     middle_distances,
     tubes_of,
 )
+from earthreturn.bem.surface import Potential, local_leakage
 from earthreturn.model.arrays import IndexArray, Mask, RealArray
 from earthreturn.model.case import Case
+from earthreturn.safety.zones import Area
 
 # The surface's potential in V at points [point, (x, y)].
 Surface = Callable[[RealArray], RealArray]

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.commands.leakage.area import Area
-from earthreturn.commands.leakage.search import CLEAR_OF_SOURCES, Worst, worst_step, worst_touch
-from earthreturn.commands.leakage.site import Site
 from earthreturn.model.errors import warn
 from earthreturn.model.safety import Safety
 from earthreturn.model.units import percent_text
+from earthreturn.safety.search import CLEAR_OF_SOURCES, Worst, worst_step, worst_touch
+from earthreturn.safety.site import Site
+from earthreturn.safety.zones import Area
 
 # The relative error that each voltage is held to.
 TOLERANCE = 0.01

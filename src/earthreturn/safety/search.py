@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.bem.lines import norm
-from earthreturn.commands.leakage.area import Area
-from earthreturn.commands.leakage.site import Site, Surface
 from earthreturn.model.arrays import RealArray
+from earthreturn.safety.site import Site, Surface
+from earthreturn.safety.zones import Area
 
 # The length of a step in m (IEEE Std 80).
 STEP = 1.0

@@ -1,0 +1,1 @@
+"""Touch, step and transferred voltages of a solved network, and the verdict on them."""
