@@ -107,12 +107,12 @@ def test_a_line_code_as_opendss_reads_it(tmp_path):
     from dss import DSS
 
     code = (
-        "New Linecode.601 nphases=3 BaseFreq=60 ! IEEE 13\n"
+        "New Linecode.601 nphases=3 BaseFreq=60 c1=16 c0=7 ! IEEE 13\n"
         "~ rmatrix = (0.3465 | 0.1560 0.3375 | 0.1580 0.1535 0.3414 )\n"
-        "more xmatrix=[1.0179 | 0.5017 1.0478 | 0.4236 0.3849 1.0348] c1=16 c0=7 units=mi\n"
+        "more xmatrix=[1.0179 | 0.5017 1.0478 | 0.4236 0.3849 1.0348] units=mi\n"
     )
     (tmp_path / "a.dss").write_text(code)
-    for line in ["clear", "new circuit.c", *code.replace(" c1=16 c0=7", "").splitlines()]:
+    for line in ["clear", "new circuit.c", *code.splitlines()]:
         DSS.Text.Command = line
     theirs = DSS.ActiveCircuit.LineCodes
     expected = (theirs.Rmatrix + 1j * theirs.Xmatrix).reshape(3, 3) / 1609.344

@@ -1,7 +1,6 @@
 """Z or Y from a file that another program, or this one, wrote."""
 
 import os
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from earthreturn.io.matrices.arrays import read_arrays
+from earthreturn.io.matrices.atpdraw import read_atpdraw
 from earthreturn.io.matrices.opendss import read_opendss
 from earthreturn.io.matrices.spec import Matrices, completed
 from earthreturn.io.matrices.table import read_table
@@ -39,20 +39,6 @@ def _read_result(document: dict[str, Any], quantity: str) -> Matrices:
         raise InputError(f"is damaged: {error}") from None
 
 
-def _read_atpdraw(text: str, quantity: str) -> Matrices:
-    """ATPDraw's matrix XML, for a metre and with complex entries, as `line` writes it."""
-    blocks = re.findall(rf'<{quantity} Freq="([^"]+)">([^<]+)<', text)
-    if not blocks or not all(x in text for x in ('Length="1"', '"R+Xi"', '"G+Bi"')):
-        raise InputError('is no matrix XML of ATPDraw with Length="1", "R+Xi" and "G+Bi"')
-    try:
-        rows = [[x.replace("i", "j").split(",") for x in body.split()] for _, body in blocks]
-        values = np.array(rows).astype(complex)
-        values = values.reshape(len(blocks), values.shape[1], values.shape[1])
-        return Matrices(np.array([x for x, _ in blocks], float), values, None, ("ATPDraw's XML",))
-    except ValueError as error:
-        raise InputError(f"is damaged: {error}") from None
-
-
 def _read(path: Path, quantity: str, units: str | None) -> Matrices:
     suffix = path.suffix.lower()
     if suffix == ".json":
@@ -61,9 +47,9 @@ def _read(path: Path, quantity: str, units: str | None) -> Matrices:
     if suffix in (".mat", ".npz"):
         return read_arrays(data, suffix == ".mat", quantity, units)
     if suffix == ".dss":
-        return read_opendss(decode(data), quantity, units)
+        return read_opendss(path, decode(data), quantity, units)
     if suffix == ".xml":
-        return _read_atpdraw(decode(data), quantity)
+        return read_atpdraw(decode(data), quantity, units)
     return read_table(data, quantity, units)
 
 

@@ -1,55 +1,36 @@
 """Matrices from MATLAB's and NumPy's files, with the frequency axis first or last."""
 
-import io
-import warnings
-import zipfile
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 
 from earthreturn.io.matrices.spec import LETTERS, Matrices, factor_of, joined
+from earthreturn.io.matrices.variables import Scope, scopes_of
 from earthreturn.model.arrays import Array, RealArray
 from earthreturn.model.errors import InputError
 
 _IN_HERTZ = ("frequencies", "frequency", "freqs", "freq", "f", "f_hz", "freq_hz", "frequency_hz")
 _IN_RADIANS = ("omega", "w")
-_MOST_UNPACKED_BYTES = 2 * 10**9
+_LABELS, _UNITS = ("conductors", "labels", "names"), ("units", "unit")
+# The kinds of NumPy's types.
+_REAL, _COMPLEX, _TEXT = "iuf", "c", "US"
 # A cube's frequency axis is the one that leaves it this many times more symmetric.
 _CLEARLY = 10
+_MOST_NAMES = 12
 
 
-def _variables(data: bytes, is_matlab: bool) -> dict[str, Any]:
-    """By name; a MATLAB structure gives its fields."""
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("is in MATLAB's format 7.3; save it with -v7")
-    try:
-        if not is_matlab:
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_BYTES:
-                    raise ValueError("it unpacks to more than 2 GB")
-            with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-                return dict(archive)
-        from scipy.io import loadmat
-
-        with warnings.catch_warnings(action="ignore"):
-            loaded = loadmat(io.BytesIO(data), simplify_cells=True)
-    # A damaged file may fail anywhere within the libraries, with any kind of error.
-    except Exception as error:
-        raise InputError(f"is no readable {'MAT' if is_matlab else 'NPZ'} file: {error}") from None
-    found = {name: value for name, value in loaded.items() if not name.startswith("__")}
-    for value in list(found.values()):
-        if isinstance(value, dict):
-            found = value | found
-    return found
-
-
-def _named(variables: dict[str, Array], names: tuple[str, ...]) -> str | None:
-    """The first of the names that a variable has, as the file spells it."""
+def _named(variables: Scope, names: tuple[str, ...], kinds: str) -> str | None:
+    """The first of the names that a variable of those kinds has, as the file spells it."""
+    fitting = [name for name, x in variables.items() if x.dtype.kind in kinds and x.size]
     for name in names:
-        for spelling in (name.upper(), name, *variables):
-            if spelling in variables and spelling.lower() == name:
+        for spelling in (name.upper(), name, *fitting):
+            if spelling in fitting and spelling.lower() == name:
                 return spelling
     return None
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES) or "nothing"
 
 
 def _asymmetry(values: Array) -> float:
@@ -58,7 +39,7 @@ def _asymmetry(values: Array) -> float:
 
 def _frequency_first(name: str, values: Array, count: int) -> tuple[Array, str]:
     """The array as [frequency, i, j], and where its frequency axis was."""
-    if values.size == count:
+    if values.size == count == max(values.shape, default=1):
         return values.reshape(count, 1, 1), "first"
     if values.ndim == 2 and count == 1:
         values = values[None]
@@ -78,58 +59,144 @@ def _frequency_first(name: str, values: Array, count: int) -> tuple[Array, str]:
     return choices[best], best
 
 
-def _part_names(variables: dict[str, Array], quantity: str) -> dict[str, str]:
-    """The variable that holds the whole "complex" matrix, or else those of its parts."""
-    whole = _named(variables, (quantity.lower(),))
-    if whole is not None and np.iscomplexobj(variables[whole]):
-        return {"complex": whole}
+def _real_parts(variables: Scope, quantity: str) -> dict[str, str]:
+    """The variables R, X and L, or G, B and C; but no position x or radius r beside a matrix."""
     letters = zip(("real", "imaginary", "storage"), LETTERS[quantity], strict=True)
-    named = {part: _named(variables, (letter,)) for part, letter in letters}
-    parts = {part: name for part, name in named.items() if name and np.isrealobj(variables[name])}
-    alike = [x for x in variables if x[0].upper() == quantity and np.iscomplexobj(variables[x])]
-    if not parts and len(alike) == 1:
-        return {"complex": alike[0]}
-    if not parts:
-        pair = " and ".join(LETTERS[quantity][:2].upper())
-        raise InputError(f"has no complex {quantity}, nor {pair}; it holds {', '.join(variables)}")
+    named = {part: _named(variables, (letter,), _REAL) for part, letter in letters}
+    parts = {part: name for part, name in named.items() if name}
+    if any(variables[name].ndim > 1 for name in parts.values()):
+        parts = {part: name for part, name in parts.items() if variables[name].ndim > 1}
+    if "imaginary" in parts:
+        parts.pop("storage", None)
     return parts
 
 
-def read_arrays(data: bytes, is_matlab: bool, quantity: str, units: str | None) -> Matrices:
-    """The matrices of a file, in `units` or else in SI."""
-    everything = _variables(data, is_matlab)
-    arrays = {name: np.asarray(x) for name, x in everything.items() if not isinstance(x, list)}
-    variables = {
-        name: x for name, x in arrays.items() if name and x.dtype.kind in "iufc" and x.size
-    }
-    axis = _named(variables, (*_IN_HERTZ, *_IN_RADIANS))
-    if axis is None or np.iscomplexobj(variables[axis]):
-        raise InputError(
-            f"has no frequencies; name them f, in Hz. It holds {', '.join(everything)}"
-        )
-    is_angular = axis.lower() in _IN_RADIANS
-    frequencies = variables[axis].ravel() / (2 * np.pi if is_angular else 1.0)
+def _choices(variables: Scope, quantity: str) -> list[dict[str, str]]:
+    """Each way to the matrix: the variable with the whole "complex" one, or those of its parts."""
+    whole = _named(variables, (quantity.lower(),), _COMPLEX)
+    if whole is not None:
+        return [{"complex": whole}]
+    alike = [
+        {"complex": name}
+        for name, values in variables.items()
+        if name.upper().startswith(quantity) and np.iscomplexobj(values) and values.size
+    ]
+    parts = _real_parts(variables, quantity)
+    if not parts or not alike:
+        return [parts] if parts else alike
+    # Beside such a complex matrix, lone letters count only if they give both parts at its size.
+    largest = max(variables[choice["complex"]].size for choice in alike)
+    are_whole = len(parts) > 1 and all(variables[x].size >= largest for x in parts.values())
+    return [parts] if are_whole else alike
 
-    names = _part_names(variables, quantity)
+
+def _chosen(scopes: dict[str, Scope], quantity: str, held: str) -> tuple[str, dict[str, str]]:
+    """The one scope that has the matrix, and the names of its parts there."""
+    found = [(prefix, x) for prefix, scope in scopes.items() for x in _choices(scope, quantity)]
+    # A structure of settings may well have a radius r, or a position x.
+    found = [x for x in found if "complex" in x[1] or len(x[1]) > 1] or found
+    plain = [x for x in found if x[1].get("complex", "").upper() == quantity]
+    if len(plain) == 1 and plain[0][0] == "":
+        return plain[0]
+    if len(found) > 1:
+        names = [" with ".join(prefix + x for x in parts.values()) for prefix, parts in found]
+        raise InputError(
+            f"has several matrices ({_listed(names)}); choose one, and save it as {quantity} "
+            "with its frequencies f"
+        )
+    if not found:
+        pair = " and ".join(LETTERS[quantity][:2].upper())
+        raise InputError(f"has no complex {quantity}, nor {pair}; it holds {held}")
+    return found[0]
+
+
+def _texts(values: Array) -> tuple[str, ...]:
+    """MATLAB pads the rows of a matrix of characters with spaces."""
+    texts = [x.decode(errors="replace") if isinstance(x, bytes) else x for x in values.ravel()]
+    return tuple(str(text).strip() for text in texts)
+
+
+def _own_units(values: Array, quantity: str) -> str | None:
+    """The one text that is a unit of this quantity. A file may also give those of its geometry."""
+    fitting = []
+    for text in _texts(values):
+        with suppress(InputError):
+            factor_of("complex", text, quantity)
+            fitting.append(text)
+    return fitting[0] if len(set(fitting)) == 1 else None
+
+
+def _parts(
+    variables: Scope, names: dict[str, str], count: int, quantity: str, units: str | None
+) -> tuple[dict[str, RealArray], str]:
+    """Each part as [frequency, i, j] in SI, and where the frequency axis was."""
     parts: dict[str, RealArray] = {}
+    where = "first"
     for part, name in names.items():
-        if np.isnan(variables[name]).all():
+        values = variables[name]
+        if np.isnan(values).all():
             raise InputError(f"{name} holds no numbers")
-        values, where = _frequency_first(name, variables[name], len(frequencies))
+        if part == "storage" and values.ndim == 2 and values.shape[0] == values.shape[1]:
+            values = np.broadcast_to(values, (count, *values.shape))  # The same at each frequency.
+        else:
+            values, where = _frequency_first(name, values, count)
         values = values * (factor_of(part, units, quantity) if units and part != "storage" else 1.0)
         parts |= (
             {"real": values.real, "imaginary": values.imag} if part == "complex" else {part: values}
         )
     if len({part.shape for part in parts.values()}) > 1:
         raise InputError(f"{' and '.join(names.values())} have different shapes")
+    return parts, where
 
-    labels = tuple(map(str, np.ravel(everything.get("conductors", []))))
-    remarks = (
-        f"the variables {', '.join(names.values())} with the frequency axis {where}, and {axis} in "
+
+def _frequency_name(scopes: dict[str, Scope], prefix: str, held: str) -> str:
+    """The full name of the frequencies: the nearest around the matrix, or the only ones."""
+    named = {x: _named(scope, (*_IN_HERTZ, *_IN_RADIANS), _REAL) for x, scope in scopes.items()}
+    found = [(other, name) for other, name in named.items() if name]
+    around = [pair for pair in found if prefix.startswith(pair[0])]
+    if not around and len(found) != 1:
+        raise InputError(f"has no frequencies with its matrix; name them f, in Hz. It holds {held}")
+    return "".join(max(around or found, key=lambda pair: len(pair[0])))
+
+
+def read_arrays(data: bytes, is_matlab: bool, quantity: str, units: str | None) -> Matrices:
+    """The matrices of a file, in the units that it states, or else in `units`, or else in SI."""
+    scopes = scopes_of(data, is_matlab)
+    everything = {prefix + name: x for prefix, scope in scopes.items() for name, x in scope.items()}
+    held = _listed(
+        [
+            name + (" (unlike cells, or an object such as a table)" if x.dtype.kind in "OV" else "")
+            for name, x in everything.items()
+        ]
+    )
+    prefix, names = _chosen(scopes, quantity, held)
+    variables = scopes[prefix]
+    axis = _frequency_name(scopes, prefix, held)
+    is_angular = axis.rpartition(".")[2].lower() in _IN_RADIANS
+    frequencies = everything[axis].ravel() / (2 * np.pi if is_angular else 1.0)
+
+    stated = _named(variables, _UNITS, _TEXT)
+    used = [prefix + name for name in names.values()]
+    own_units = _own_units(variables[stated], quantity) if stated else None
+    units = own_units or units
+    parts, where = _parts(variables, names, len(frequencies), quantity, units)
+    remarks = [
+        f"the variables {', '.join(used)} with the frequency axis {where}, and {axis} in "
         f"{'rad/s' if is_angular else 'Hz'}",
         f"in {units or 'SI units, since it states none'}",
-    )
-    has_labels = len(labels) == values.shape[1]
-    return Matrices(
-        frequencies, joined(parts, frequencies), labels if has_labels else None, remarks
-    )
+    ]
+    if stated and own_units:
+        used.append(prefix + stated)
+    if units and "storage" in names:
+        remarks.append(f"but {names['storage']} in SI units")
+
+    values, labels = joined(parts, frequencies), None
+    for scope in (prefix, ""):
+        name = _named(scopes[scope], _LABELS, _TEXT)
+        if labels is None and name and scopes[scope][name].size == values.shape[1]:
+            labels = _texts(scopes[scope][name])
+            used.append(scope + name)
+    unused = [x for x in everything if x not in (*used, axis)]
+    if unused:
+        remarks.append(f"did not use {_listed(unused)}")
+    return Matrices(frequencies, values, labels, tuple(remarks))
