@@ -1,154 +1,172 @@
 """Straight wires from a table in CSV or xlsx, with a row for each."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from earthreturn.io.drawings.spec import Drawing, Trace
-from earthreturn.io.sheets import Row, Sheet, cell_at, is_number, sheets, to_numbers
+from earthreturn.io.sheets.files import sheets
+from earthreturn.io.sheets.headings import bracketed_unit, trailing_unit
+from earthreturn.io.sheets.rows import Row, listed, rows_text, text_of
+from earthreturn.io.sheets.table import Heading, Table, find_table
+from earthreturn.io.sheets.units import factor, mentions_unit, si_unit, stated_units
 from earthreturn.io.text import read_bytes
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.errors import InputError, unknown
-from earthreturn.model.units import unit_factor
 
 _MOST_MEGABYTES = 20
 _ENDS = {"1": "1", "start": "1", "from": "1", "2": "2", "end": "2", "to": "2"}
-_OTHERS = ("depth", "z", "radius", "diameter", "name", "layer")
-# A row with such a name sums up the others, and is no wire.
-_SUMMARIES = ("total", "totals", "sum", "mean", "average")
-_REQUIRED = ("x1", "y1", "x2", "y2")
-_HEADING = re.compile(
-    r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|/\s*(\w+)|[_ ](mm|cm|m|km|in|ft))?", re.IGNORECASE
+_AXES = ("x", "y", "z", "depth")
+_PLAN = ("x1", "y1", "x2", "y2")
+_SIZES = {"radius": 1.0, "diameter": 0.5}
+_LABELS = ("name", "layer")
+# The role of each heading, without its spaces and punctuation.
+_ROLES = (
+    {name: name for name in ("z", "depth", *_SIZES, *_LABELS)}
+    | {axis + word: axis + end for axis in _AXES for word, end in _ENDS.items()}
+    | {word + axis: axis + end for axis in _AXES for word, end in _ENDS.items()}
 )
-_AXIS_FIRST = re.compile(rf"(x|y|z|depth)({'|'.join(_ENDS)})")
-_END_FIRST = re.compile(r"(start|from|end|to)(x|y|z|depth)")
+_OF_DRAWINGS_ONLY = ("rod_length", "rod_radius", "blocks")
 
 
-def _meaning(heading: object) -> tuple[str, str]:
-    """A heading's key, such as "x1", or "" if it has none; and its unit as written."""
-    parts = _HEADING.fullmatch(str(heading))
-    assert parts is not None
-    word, unit = re.sub(r"[\W_]", "", parts[1].lower()), parts[2] or parts[3] or parts[4] or ""
-    axis_first, end_first = _AXIS_FIRST.fullmatch(word), _END_FIRST.fullmatch(word)
-    if axis_first:
-        return axis_first[1] + _ENDS[axis_first[2]], unit
-    if end_first:
-        return end_first[2] + _ENDS[end_first[1]], unit
-    return (word if word in _OTHERS else ""), unit
+def _columns(row: Row) -> dict[int, Heading]:
+    """Those that describe a wire, if the row heads both of its ends."""
+    columns = {}
+    for index, cell in enumerate(row):
+        name, unit = bracketed_unit(str(cell), lambda _, piece: piece.lower() in (*_AXES, *_ENDS))
+        if not unit:
+            name, unit = trailing_unit(name, lambda written: si_unit(written) == "m")
+        role = _ROLES.get(re.sub(r"[\W_]", "", name.lower()))
+        if role:
+            columns[index] = Heading(role, unit, role in _LABELS)
+    return columns if {column.role for column in columns.values()} >= set(_PLAN) else {}
 
 
-class _Table:
-    """The rows under one row of headings."""
+class _Wires:
+    """The columns of a table by their roles, read as the keys of the `Drawing` say."""
 
-    def __init__(self, sheet: Sheet, header: int, spec: Drawing) -> None:
-        self.headings, self._delimiter, self._spec = sheet.rows[header][1], sheet.delimiter, spec
-        self.columns: dict[str, int] = {}
-        for index, heading in enumerate(self.headings):
-            key = _meaning(heading)[0]
-            if key in self.columns:
-                raise InputError(f"has two columns for {key}; keep one")
-            if key:
-                self.columns[key] = index
-        is_comment = [
-            str(cell_at(row, 0)).startswith("#") and not any(map(is_number, row))
-            for _, row in sheet.rows
-        ]
-        self.rows = [
-            pair
-            for n, pair in enumerate(sheet.rows)
-            if n > header and pair[1] and not is_comment[n]
-        ]
-        for number, row in self.rows:
-            if len(row) > len(self.headings):
-                raise InputError(f"row {number} has more cells than there are headings")
+    def __init__(self, table: Table[Heading], spec: Drawing) -> None:
+        self.table, self.spec = table, spec
+        self.indices: dict[str, int] = {}
+        for index, column in table.columns.items():
+            if self.indices.setdefault(column.role, index) != index:
+                raise InputError(f"has two columns for {column.role}; keep one")
+        self.used = set(_LABELS)
+        self._keep_chosen_layers()
+        self.own_unit = next(filter(None, (table.unit(self.indices[x]) for x in _PLAN)), "")
+        self.unit = spec.units or self.own_unit or self._stated_unit()
 
-    def text(self, row: Row, key: str) -> str:
-        return str(cell_at(row, self.columns[key])) if key in self.columns else ""
+    def labels(self, role: str) -> list[str]:
+        if role not in self.indices:
+            return [""] * len(self.table.rows)
+        return [str(cell) for cell in self.table.cells(self.indices[role])]
 
-    def lengths(self, key: str) -> RealArray:
+    def _keep_chosen_layers(self) -> None:
+        """Layers are told apart as in a drawing, without regard to letter case."""
+        table, layers = self.table, self.labels("layer")
+        present = {layer.casefold(): layer for layer in sorted(layers) if layer}
+        if self.spec.layers is None:
+            if len(present) > 1:
+                names = ", ".join(present.values())
+                raise InputError(f"has several layers; choose `layers` from: {names}")
+            return
+        for layer in self.spec.layers:
+            if layer.casefold() not in present:
+                raise InputError(unknown("layer", layer, present.values()))
+        chosen = {layer.casefold() for layer in self.spec.layers}
+        rows, table.rows = table.rows, []
+        for (number, row), layer in zip(rows, layers, strict=True):
+            if not layer:
+                raise InputError(f"row {number} has no layer, so `layers` cannot choose; give one")
+            if layer.casefold() in chosen:
+                table.rows.append((number, row))
+            else:
+                table.left_out[f"the layer {present[layer.casefold()]!r}"].append(number)
+        if not table.rows:
+            raise InputError("has no rows on those layers")
+
+    def _stated_unit(self) -> str:
+        """That of a title such as "Coordinates in feet"; or else m."""
+        texts = {number: text_of(row) for number, row in self.table.texts}
+        stated = {unit for text in texts.values() for unit in stated_units(text, "m")}
+        if len(stated) == 1:
+            return stated.pop()
+        naming = [n for n, x in texts.items() if stated_units(x, "m") or mentions_unit(x, "m")]
+        if naming:
+            raise InputError(
+                f"{rows_text(naming)}: names a unit, but the coordinates have none; give `units`"
+            )
+        return "m"
+
+    def _metres(self, role: str, written: str) -> float:
+        """`units` replaces the coordinates' own unit, and leaves any other as it is."""
+        if not written:
+            return factor(self.unit, "m")
+        is_of_plan = self.own_unit and factor(written, "m") == factor(self.own_unit, "m")
+        is_replaced = role in _PLAN or (is_of_plan and role not in _SIZES)
+        return factor(self.spec.units if self.spec.units and is_replaced else written, "m")
+
+    def lengths(self, role: str) -> RealArray:
         """A column in m. Without a unit of its own, it has that of the coordinates."""
-        cells = [(number, cell_at(row, self.columns[key])) for number, row in self.rows]
-        for number, cell in cells:
-            if not is_number(cell):
-                raise InputError(f"row {number}: {key} is {cell!r}, which is no number")
-        unit = _meaning(self.headings[self.columns[key]])[1] or self.unit
-        return np.array(to_numbers(cells, self._delimiter)) * unit_factor(unit, "m")
-
-    @property
-    def unit(self) -> str:
-        return _meaning(self.headings[self.columns["x1"]])[1] or self._spec.units or "m"
+        self.used.add(role)
+        return self.table.values(self.indices[role], partial(self._metres, role))
 
     def depths(self, end: str) -> RealArray:
         """Those of one end in m. A depth counts downward, and a z upward."""
-        for key in (f"depth{end}", "depth", f"z{end}", "z"):
-            if key in self.columns and self._spec.depth is None:
-                values = self.lengths(key) * (-1 if key.startswith("z") else 1)
-                if values.min() < 0:
-                    raise InputError(
-                        f"row {self.rows[values.argmin()][0]}: {key} lies above the ground; a "
-                        "column named depth counts downward, and one named z upward"
-                    )
-                return np.abs(values)
-        if self._spec.depth is None:
+        roles = [x for x in (f"depth{end}", "depth", f"z{end}", "z") if x in self.indices]
+        if self.spec.depth is not None:
+            if roles:
+                raise InputError("has its own depths; leave out `depth`")
+            return np.full(len(self.table.rows), self.spec.depth)
+        if not roles:
             raise InputError("has no depths; give a depth, or the columns depth1 and depth2")
-        if {f"depth{end}", "depth", f"z{end}", "z"} & set(self.columns):
-            raise InputError("has its own depths; leave out `depth`")
-        return np.full(len(self.rows), self._spec.depth)
+        values = self.lengths(roles[0]) * (-1 if roles[0].startswith("z") else 1)
+        if values.min() < 0:
+            raise InputError(
+                f"row {self.table.rows[values.argmin()][0]}: {roles[0]} lies above the ground; a "
+                "column named depth counts downward, and one named z upward"
+            )
+        return np.abs(values)
 
     def radii(self) -> RealArray:
-        for key, share in (("radius", 1.0), ("diameter", 0.5)):
-            if key in self.columns:
-                values = share * self.lengths(key)
+        for role, share in _SIZES.items():
+            if role in self.indices:
+                values = share * self.lengths(role)
                 if values.min() <= 0:
-                    raise InputError(
-                        f"row {self.rows[values.argmin()][0]}: the {key} must be positive"
-                    )
+                    number = self.table.rows[values.argmin()][0]
+                    raise InputError(f"row {number}: the {role} must be positive")
+                if self.spec.radius and not np.allclose(values, self.spec.radius, atol=0):
+                    self.table.notes.append("its own radii hold, and `radius` has no effect")
                 return values
-        if self._spec.radius is None:
+        if self.spec.radius is None:
             raise InputError("has no radii; give a radius, or a column of them")
-        return np.full(len(self.rows), self._spec.radius)
-
-
-def _find_table(spec: Drawing) -> _Table:
-    found = []
-    for sheet in sheets(read_bytes(Path(spec.file), _MOST_MEGABYTES)):
-        for header, (_, row) in enumerate(sheet.rows[:50]):
-            if set(_REQUIRED) <= {_meaning(cell)[0] for cell in row}:
-                found.append((sheet, header))
-                break
-    if not found:
-        raise InputError("has no row of headings with x1, y1, x2 and y2")
-    if len({sheet.name for sheet, _ in found}) > 1:
-        raise InputError("has wires on several worksheets; keep one")
-    return _Table(*found[0], spec)
+        return np.full(len(self.table.rows), self.spec.radius)
 
 
 def read_table(spec: Drawing) -> tuple[list[Trace], list[str]]:
     """The wires of the chosen layers, and what was read and ignored."""
-    table = _find_table(spec)
+    table = find_table(sheets(read_bytes(Path(spec.file), _MOST_MEGABYTES)), _columns, "wires")
+    if table is None:
+        raise InputError("has no row of headings with x1, y1, x2 and y2")
     total = len(table.rows)
-    if spec.layers is not None:
-        present = sorted({table.text(row, "layer") for _, row in table.rows} - {""})
-        for layer in spec.layers:
-            if layer not in present:
-                raise InputError(unknown("layer", layer, present))
-        table.rows = [pair for pair in table.rows if table.text(pair[1], "layer") in spec.layers]
-    table.rows = [x for x in table.rows if table.text(x[1], "name").lower() not in _SUMMARIES]
-    if not table.rows:
-        raise InputError("has no rows under its headings")
-    ends = [
-        np.c_[table.lengths(f"x{end}"), table.lengths(f"y{end}"), table.depths(end)] for end in "12"
-    ]
+    wires = _Wires(table, spec)
+    ends = [np.c_[wires.lengths(f"x{n}"), wires.lengths(f"y{n}"), wires.depths(n)] for n in "12"]
     traces = [
-        Trace(points, float(radius), table.text(row, "name") or f"row {number}", spec)
-        for points, radius, (number, row) in zip(
-            np.stack(ends, axis=1), table.radii(), table.rows, strict=True
+        Trace(points, float(radius), name or f"row {number}", spec)
+        for points, radius, name, (number, _) in zip(
+            np.stack(ends, axis=1), wires.radii(), wires.labels("name"), table.rows, strict=True
         )
     ]
-    used = ", ".join(repr(str(table.headings[index])) for index in table.columns.values())
-    remarks = [f"read {len(traces)} of {total} rows, in {table.unit}, from the columns {used}"]
-    others = [repr(str(x)) for n, x in enumerate(table.headings) if n not in table.columns.values()]
-    if others:
-        remarks.append(f"ignored the columns {', '.join(others)}")
-    return traces, remarks
+
+    table.columns = {n: column for n, column in table.columns.items() if column.role in wires.used}
+    unit = wires.unit
+    if wires.own_unit and factor(wires.own_unit, "m") != factor(unit, "m"):
+        unit += f" as `units` says, and not in its own {wires.own_unit}"
+    used = table.quoted(list(table.columns))
+    remarks = [f"read {len(traces)} of {total} rows, in {unit}, from the columns {used}"]
+    idle = [f"`{key}`" for key in _OF_DRAWINGS_ONLY if getattr(spec, key) is not None]
+    if idle:
+        remarks.append(f"a table has no blocks, so no rod comes of {listed(idle)}")
+    return traces, remarks + table.remarks()

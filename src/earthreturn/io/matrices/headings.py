@@ -5,15 +5,12 @@ import unicodedata
 from dataclasses import dataclass
 
 from earthreturn.io.matrices.spec import LETTERS
+from earthreturn.io.sheets.headings import LONGEST_HEADING, bracketed_unit, trailing_unit
+from earthreturn.io.sheets.table import Heading
 
 # What may be a unit without brackets: one for each length, or one of frequency or of angle.
-_PER_LENGTH = r"[a-zµμ]{0,5}(?:ohms?|Ω|ω|h|f|s|mhos?)[ _]?(?:/|per)[ _]?[\w ]+"
-_AFTER = re.compile(
-    rf"(.+?)(?:\s+in\s+|\s*[/,]\s*|[ _]+)({_PER_LENGTH}|[kmg]?hz|deg\w*|rad\w*(?:/s)?|°)", re.I
-)
-# Anything in brackets is a unit, but for indices, as in R(1,2), and an entry, as in Re(Z12).
-_NO_UNIT = r"\w{1,3}\s*,|\d+[)\]]|[zy]\b|[zy][_\d(\[]|[zy][a-n]{2}\b"
-_IN_BRACKETS = re.compile(rf"(.+?)\s*[(\[](?!{_NO_UNIT})([^()\[\]]+)[)\]]", re.I)
+PER_LENGTH = r"[a-zµμ]{0,5}(?:ohms?|Ω|ω|h|f|s|mhos?)[ _]?(?:/|per)[ _]?"
+_UNIT = re.compile(rf"{PER_LENGTH}[\w ]+|[kmg]?hz|deg\w*|rad\w*(?:/s)?|°", re.IGNORECASE)
 _ROLES = {
     "frequency": r"f|freq|frequency|frequencies|frequenz|hz",
     "omega": r"w|ω|omega|angular ?frequency",
@@ -37,28 +34,32 @@ _PARTS = {
     "angle": r"angle|phase|ang|arg|deg|∠",
 }
 _ENTRY = re.compile(r"([rxlgbczy])?\s*(?:(\d+)\s+(\d+)|(\d)(\d)|([a-n])\s*([a-n]))?")
+# What brackets may hold but a unit: indices, as in R(1,2); an entry, as in Re(Z12); or a part.
+_OF_NAME = re.compile(
+    r"\d+|[a-n]{1,2}|[rxlgbczy](?:[_ ]?(?:\d+|[a-n])){0,2}"
+    r"|re|real|im|imag|imaginary|magnitude|mag|abs|angle|phase|" + "|".join(_WORDS),
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
-class Heading:
-    """A column's `role`, and its `unit` as written.
+class Part(Heading):
+    """What a column holds of a matrix.
 
     The role is "frequency", "omega", "row", "column", "complex" or a part as in `joined`. `entry`
     is the row and the column that the heading itself names, and `quantity` is "Z" or "Y" if it
     says.
     """
 
-    role: str
-    unit: str
     quantity: str | None = None
     entry: tuple[str, str] | None = None
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    match = _IN_BRACKETS.fullmatch(text) or _AFTER.fullmatch(text)
-    if match is None:
-        return text, ""
-    return match[1], match[2].replace("_", " ").strip()
+    name, unit = bracketed_unit(text, lambda _, piece: _OF_NAME.fullmatch(piece))
+    if not unit:
+        name, unit = trailing_unit(name, _UNIT.fullmatch)
+    return name, unit.replace("_", " ")
 
 
 def _split_part(name: str) -> tuple[str | None, str]:
@@ -72,19 +73,19 @@ def _split_part(name: str) -> tuple[str | None, str]:
     return None, name
 
 
-def meaning(cell: object) -> Heading | None:
+def meaning(cell: object) -> Part | None:
     """That of a heading; None if it has none."""
-    text = unicodedata.normalize("NFKC", str(cell)).lstrip("#% ")
+    text = unicodedata.normalize("NFKC", str(cell))
+    if len(text) > LONGEST_HEADING:
+        return None
     name, unit = _split_unit(text)
     name = re.sub(r"\|(.+)\|", r"abs \1", name.lower())
     name = " ".join(re.sub(r"[_.,:;'′(){}\[\]-]", " ", name).split())
     for role, words in _ROLES.items():
         if re.fullmatch(words, name):
-            return Heading(role, unit)
+            return Part(role, unit, is_label=role in ("row", "column"))
     for word, letter in _WORDS.items():
         name = name.replace(word, letter)
-    if unit.lower() in ("re", "real", "im", "imag"):
-        name, unit = f"{name} {unit.lower()}", ""
     part, name = _split_part(name)
     match = _ENTRY.fullmatch(name)
     if match is None or not (part or match[1]):
@@ -94,7 +95,7 @@ def meaning(cell: object) -> Heading | None:
     for quantity, letters in LETTERS.items():
         if match[1] and match[1] in letters:
             role = ("real", "imaginary", "storage")[letters.index(match[1])]
-            return Heading(role, unit, quantity, entry)
+            return Part(role, unit, quantity=quantity, entry=entry)
     if part is None and re.fullmatch(r"deg\w*|rad\w*|°", unit, re.IGNORECASE):
         part = "angle"
-    return Heading(part or "complex", unit, match[1] and match[1].upper(), entry)
+    return Part(part or "complex", unit, quantity=match[1] and match[1].upper(), entry=entry)

@@ -8,7 +8,8 @@ writes what it did into the `account`.
 import os
 
 from earthreturn.io.cases import source_path
-from earthreturn.io.soundings.account import Account, counted, rows_text
+from earthreturn.io.sheets.rows import counted, rows_text
+from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import Choices, Pairs, checked_choices
 from earthreturn.io.soundings.geometry import find_geometry
 from earthreturn.io.soundings.pooling import pooled, report_spread

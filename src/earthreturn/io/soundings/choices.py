@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from earthreturn.io.sheets.units import spelled
 from earthreturn.io.soundings.headings import LABELS, SI_UNITS, heading
-from earthreturn.io.soundings.units import spelled
 from earthreturn.model.errors import InputError, unknown
 
 ARRAYS = ("wenner", "schlumberger")

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from earthreturn.io.sheets import Row
+from earthreturn.io.sheets.headings import names_summary
+from earthreturn.io.sheets.rows import Row, folded
 from earthreturn.io.soundings.choices import IGNORE, Choices
 from earthreturn.io.soundings.headings import POSITIONS, READINGS, SPACINGS, Column, heading
-from earthreturn.io.soundings.words import folded, names_summary
 from earthreturn.model.errors import InputError
 
 # A role that the user gives silences the headings of the others in its group.

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.io.sheets import cell_at, is_number, to_numbers
+from earthreturn.io.sheets.numbers import decimal_mark, is_number, to_number
+from earthreturn.io.sheets.rows import cell_at
+from earthreturn.io.sheets.units import factor, spelled
 from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import ARRAYS, Choices
 from earthreturn.io.soundings.headings import POSITIONS, heading
 from earthreturn.io.soundings.stated import stated_arrays
 from earthreturn.io.soundings.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
-from earthreturn.io.soundings.units import factor, spelled
 from earthreturn.io.soundings.values import Values
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.errors import InputError
@@ -65,7 +66,8 @@ def _listed_electrodes(table: Table, default_unit: str) -> RealArray | None:
             cells += [(number, cell_at(row, index)) for index in range(len(columns))]
         unit = spelled(columns[0].unit or default_unit)
         if cells and unit and unit[1] == "m":
-            points = np.reshape(to_numbers(cells, table.sheet.delimiter), (-1, len(columns)))
+            mark = decimal_mark(cells, table.sheet.delimiter)
+            points = np.reshape([to_number(x, mark) for _, x in cells], (-1, len(columns)))
             if np.abs(points).max() > _FARTHEST:
                 raise InputError("an electrode's listed position is out of range")
             steps = np.linalg.norm(np.diff(points, axis=0), axis=1)

@@ -2,19 +2,24 @@
 
 from dataclasses import dataclass
 
-from earthreturn.io.sheets import Row, Sheet, cell_at, is_number, split_unit
+from earthreturn.io.sheets.headings import (
+    COMMENT_MARKS,
+    MOST_SUBHEADINGS,
+    MOST_TITLES,
+    joined_headings,
+)
+from earthreturn.io.sheets.numbers import is_number, split_unit
+from earthreturn.io.sheets.rows import Row, Sheet, cell_at
+from earthreturn.io.sheets.units import si_unit
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.columns import table_columns
 from earthreturn.io.soundings.headings import READINGS, SI_UNITS, SPACINGS, Column, heading
-from earthreturn.io.soundings.units import si_unit
 from earthreturn.io.soundings.words import site_and_traverse
 
-# The first headings are sought in this many rows of text, and judged on this many rows below.
-_MOST_TITLES, _SAMPLE_ROWS = 500, 200
+# Headings are judged on this many rows below them.
+_SAMPLE_ROWS = 200
 # A heading in a file with spaces between its cells has at most this many words.
 _MOST_WORDS = 5
-# A row of units, and one of directions, may lie under the headings.
-_MOST_SUBHEADINGS = 2
 _NO_CHOICES = Choices(None, [], {}, {}, None)
 
 
@@ -32,11 +37,6 @@ def is_value(cell: object) -> bool:
     """Whether a cell holds a number, perhaps with its unit."""
     number, unit = split_unit(cell)
     return is_number(number) and (not unit or si_unit(unit) is not None)
-
-
-def is_spaced(sheet: Sheet) -> bool:
-    """Whether spaces part the cells, so that an empty cell cannot be seen."""
-    return sheet.delimiter in (" ", "  ")
 
 
 def _is_text(row: Row) -> bool:
@@ -60,7 +60,7 @@ def _joined_words(row: Row) -> Row:
 
 def _spaced_headings(sheet: Sheet, index: int) -> Row:
     row = sheet.rows[index][1]
-    if row[0] in ("#", "%", "!", "//"):
+    if row[0] in COMMENT_MARKS:
         row = row[1:]
     below = (cells for _, cells in sheet.rows[index + 1 : index + _SAMPLE_ROWS])
     first = next((cells for cells in below if any(map(is_number, cells))), row)
@@ -75,17 +75,7 @@ def _with_subheadings(headings: Row, below: Row) -> Row | None:
         return None
     if below[0] != "" and len(below) == 1 and not si_unit(below[0]):
         return None  # The title of a traverse.
-    joined, spanning = [], ""
-    for index in range(max(len(headings), len(below))):
-        above, cell = cell_at(headings, index), str(cell_at(below, index))
-        spanning = above or spanning
-        if cell in ("", "-"):
-            joined.append(above)
-        elif cell.startswith(("(", "[")):
-            joined.append(f"{spanning} {cell}".strip())
-        else:
-            joined.append(f"{spanning} ({cell})".strip())
-    return joined
+    return joined_headings(headings, below)
 
 
 def header_at(sheet: Sheet, index: int, choices: Choices, forced: bool = False) -> Header | None:
@@ -93,11 +83,11 @@ def header_at(sheet: Sheet, index: int, choices: Choices, forced: bool = False) 
     row = sheet.rows[index][1]
     if len(row) < 2 or not _is_text(row):
         return None
-    if is_spaced(sheet):
+    if sheet.is_spaced:
         row = _spaced_headings(sheet, index)
     stop = index + 1
-    for _, below in sheet.rows[stop : stop + _MOST_SUBHEADINGS]:
-        if is_spaced(sheet) and len(below) != len(row):
+    for _, below in sheet.rows[stop : stop + MOST_SUBHEADINGS]:
+        if sheet.is_spaced and len(below) != len(row):
             break
         joined = None if table_columns(below, _NO_CHOICES) else _with_subheadings(row, below)
         if joined is None:
@@ -120,7 +110,7 @@ def _numbered_header(sheet: Sheet, choices: Choices) -> Header | None:
     first = next(column for column in columns if column.role in SI_UNITS)
     for index, (_, row) in enumerate(sheet.rows):
         if len(row) > 1 and is_value(cell_at(row, first.index)):
-            for start in range(max(index - 1 - _MOST_SUBHEADINGS, 0), index):
+            for start in range(max(index - 1 - MOST_SUBHEADINGS, 0), index):
                 header = header_at(sheet, start, choices, forced=True)
                 if header and header.stop == index and header.width >= len(columns):
                     return header
@@ -139,7 +129,7 @@ def first_header(sheet: Sheet, choices: Choices) -> Header | None:
         if header:
             return header
         titles += 1
-        if titles > _MOST_TITLES:
+        if titles > MOST_TITLES:
             break
     return _numbered_header(sheet, choices)
 
@@ -151,6 +141,6 @@ def fitness(sheet: Sheet, header: Header) -> tuple[int, int]:
     for _, row in sheet.rows[header.stop : header.stop + _SAMPLE_ROWS]:
         if sum(is_value(cell_at(row, index)) for index in numeric) >= 2:
             widths.append(len(row))
-    if is_spaced(sheet):
+    if sheet.is_spaced:
         return widths.count(header.width), len(widths)
     return len(widths), len(widths)

@@ -4,8 +4,15 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from earthreturn.io.sheets.headings import (
+    LONGEST_HEADING,
+    bracketed_unit,
+    names_summary,
+    trailing_unit,
+)
+from earthreturn.io.sheets.rows import folded
+from earthreturn.io.sheets.units import LENGTH_IN_TEXT, SPACING, si_unit
 from earthreturn.io.soundings import words
-from earthreturn.io.soundings.units import LENGTH_IN_TEXT, si_unit
 
 SPACINGS = ("spacing", "AB/2", "AB")
 POSITIONS = ("A", "B", "M", "N")
@@ -32,11 +39,11 @@ _FILLER = (
 _RHO = r"(?:rho|ρ|ro|roh)[as]?|[p?]a"
 # Each role's names and its symbols, without spaces or punctuation. A heading has either, or both.
 _NAMES = {
-    "AB/2": (rf"(?:half)?(?:current)?{_FILLER}(?:{words.SPACING})", r"ab/?2|l/2|halfab|1/2ab|oa"),
-    "MN/2": (rf"(?:half)?(?:potential)?{_FILLER}(?:{words.SPACING})", r"mn/?2|halfmn|1/2mn|om"),
-    "AB": (words.SPACING, r"ab|c1c2"),
-    "MN": (words.SPACING, r"mn|p1p2"),
-    "spacing": (words.SPACING, r"a|ab/3"),
+    "AB/2": (rf"(?:half)?(?:current)?{_FILLER}(?:{SPACING})", r"ab/?2|l/2|halfab|1/2ab|oa"),
+    "MN/2": (rf"(?:half)?(?:potential)?{_FILLER}(?:{SPACING})", r"mn/?2|halfmn|1/2mn|om"),
+    "AB": (SPACING, r"ab|c1c2"),
+    "MN": (SPACING, r"mn|p1p2"),
+    "spacing": (SPACING, r"a|ab/3"),
     "resistivity": (rf"{words.RESISTIVITY}|app(?:arent)?res(?:ist?)?", _RHO),
     "resistance": (words.RESISTANCE, r"r|[δd]?[uv]/i"),
     "voltage": (
@@ -70,9 +77,6 @@ _NO_READING = re.compile(
     r"|range|ratio|diff|fehler|\bx ?\d|\^|\bunit|einheit"
 )
 _UNIT_WORD = re.compile(rf"ohm|ω|{LENGTH_IN_TEXT}")
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-# No heading is longer than this; a longer cell is a sentence.
-_LONGEST = 80
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,7 @@ _PATTERNS = {role: re.compile(pattern) for role, pattern in _PLAIN_NAMES.items()
 
 
 def _role(name: str, unit: str = "") -> str:
-    bare = re.sub(r"[\s_.,:*#%!'’\"-]|^//", "", words.folded(name))
+    bare = re.sub(r"[\s_.,:*#%!'’\"-]|^//", "", folded(name))
     if _BY_UNIT.fullmatch(bare) and si_unit(unit) in ("ohm", "ohm m"):
         return "resistance" if si_unit(unit) == "ohm" else "resistivity"
     for role, pattern in _PATTERNS.items():
@@ -116,33 +120,25 @@ def _role(name: str, unit: str = "") -> str:
     return ""
 
 
-def _without_brackets(text: str) -> tuple[str, str]:
-    """The name and the unit. Brackets may also hold a symbol or a label: "Spacing (a)"."""
-    name, unit = _BRACKETS.sub(" ", text), ""
-    for inside in _BRACKETS.findall(text):
-        for piece in map(str.strip, inside.split(",")):
-            is_symbol = bool(_role(f"{name} {piece}")) and si_unit(piece) in (None, "A")
-            if is_symbol or words.names_site(piece):
-                name += f" {piece}"
-            elif piece and (not unit or si_unit(unit)):
-                unit = piece
-    # A formula may follow the name: "ρ = 2πaR".
-    return name.partition("=")[0].strip(), unit
+def _belongs(name: str, piece: str) -> bool:
+    """Whether brackets hold a symbol or a label, as in "Spacing (a)", and not a unit."""
+    is_symbol = bool(_role(f"{name} {piece}")) and si_unit(piece) in (None, "A")
+    return is_symbol or words.names_site(piece)
 
 
-def _without_last_unit(name: str) -> tuple[str, str]:
-    """The name and a unit that follows it with no brackets, as in "rho_ohm_m" or "a in ft"."""
+def _name_and_unit(text: str) -> tuple[str, str]:
+    name, unit = bracketed_unit(text, _belongs)
+    name = name.partition("=")[0].strip()  # A formula may follow the name: "ρ = 2πaR".
+    if unit or _role(name):
+        return name, unit
     if si_unit(name) in ("ohm", "ohm m"):
         return "", name
-    for gap in re.finditer(r"[,/_\s]+", name):
-        if si_unit(name[gap.end() :]):
-            return name[: gap.start()], name[gap.end() :]
-    return name, ""
+    return trailing_unit(name, si_unit)
 
 
 def _labelled_reading(name: str, unit: str) -> tuple[str, str]:
     """The role and the label of a name such as "R2", "Rho site 4" or "Site 4 resistivity"."""
-    if _NO_READING.search(words.folded(name)):
+    if _NO_READING.search(folded(name)):
         return "", ""
     gaps = list(re.finditer(r"[,_\s-]+|(?<=[^\W\d])(?=\d)", name))
     for gap in reversed(gaps):
@@ -153,7 +149,7 @@ def _labelled_reading(name: str, unit: str) -> tuple[str, str]:
             return _role(before, unit), after
     for gap in gaps:
         before, after = name[: gap.start()], name[gap.end() :]
-        is_label = words.names_site(before) or words.names_summary(before)
+        is_label = words.names_site(before) or names_summary(before)
         if is_label and _role(after) in READINGS:
             return _role(after, unit), before
     return "", ""
@@ -167,13 +163,11 @@ def _meaning(text: str) -> tuple[str, str, str]:
     if phrase:
         traverse = phrase[0]
         text = text.replace(traverse, " ")
-    name, unit = _without_brackets(text)
-    if not unit and not _role(name):
-        name, unit = _without_last_unit(name)
+    name, unit = _name_and_unit(text)
     role, label = _role(name, unit), ""
     if not role:
         role, label = _labelled_reading(name, unit)
-    if _UNIT_WORD.search(words.folded(label)):
+    if _UNIT_WORD.search(folded(label)):
         return role, label, traverse  # An odd unit must not pass for a label.
     if role in LABELS and traverse:
         role = ""
@@ -183,6 +177,6 @@ def _meaning(text: str) -> tuple[str, str, str]:
 def heading(index: int, cell: object) -> Column:
     """The column that a cell heads."""
     text = str(cell)
-    if len(text) > _LONGEST:
-        return Column(index, text[:_LONGEST])
+    if len(text) > LONGEST_HEADING:
+        return Column(index, text[:LONGEST_HEADING])
     return Column(index, text, *_meaning(text))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from earthreturn.io.soundings.account import Account, counted, listed
+from earthreturn.io.sheets.rows import counted, listed
+from earthreturn.io.soundings.account import Account
 from earthreturn.model.errors import InputError
 from earthreturn.model.sounding import Sounding
 from earthreturn.model.units import percent_text

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from earthreturn.io.sheets.rows import folded, listed, rows_text
 from earthreturn.io.soundings import words
-from earthreturn.io.soundings.account import Account, listed, rows_text
+from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.stated import stated_depth
 from earthreturn.io.soundings.traverses import Traverse
 from earthreturn.io.soundings.values import Values
@@ -38,7 +39,7 @@ def _probe_depth(
     """The depth of the probes in m, from a column or a title; 0 if there is none."""
     if "depth" in values:
         column, depth = values["depth"].column, values["depth"].si
-        is_named = column.chosen or re.search(words.PROBE, words.folded(column.text))
+        is_named = column.chosen or re.search(words.PROBE, folded(column.text))
         if is_named and values["depth"].assumed and depth.max() > _DEEPEST_PROBE:
             raise InputError(
                 f"the column {column} has no unit, and {depth.max():g} m is deep for a probe; "

@@ -3,28 +3,16 @@
 import re
 from collections.abc import Callable
 
-from earthreturn.io.sheets import cell_at, is_number
-from earthreturn.io.soundings import units, words
+from earthreturn.io.sheets import units
+from earthreturn.io.sheets.numbers import is_number
+from earthreturn.io.sheets.rows import cell_at, folded, text_of
+from earthreturn.io.soundings import words
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.headings import SI_UNITS, Column
-from earthreturn.io.soundings.tables import Table, text_of
+from earthreturn.io.soundings.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
 from earthreturn.model.errors import InputError
 
-_UNIT_HEADING = r"units?|unidad(?:es?)?|unites?|einheit"
-_LENGTH_WORD = rf"(?:{words.SPACING}|lengths?|{_UNIT_HEADING}|ab/2|\ba)\b"
-# "Spacing in feet" and "Units: ft" state a unit; "100 ft from the fence" does not.
-_STATEMENTS = {
-    "m": rf"{_LENGTH_WORD}(?:[\s:=(\[]|\b(?:are|is|given|measured|in|en|em)\b)+"
-    rf"({units.LENGTH_IN_TEXT})",
-    "ohm m": rf"(?<![\d.,])(?<!\d )({units.RESISTIVITY_IN_TEXT})",
-    "ohm": rf"(?<![\d.,])(?<!\d )({units.RESISTANCE_IN_TEXT})",
-}
-# A mention of these, anywhere, must not leave a bare number to pass for SI.
-_MENTIONS = {
-    "m": r"(?<![a-z])(?:ft|feet|foot|yards?|yd)\b|(?<![\d-])(?<!\d )\b(?:cm|centimet\w+|inches)\b",
-    "ohm m": r"(?:ohms?|ω)[\s.·⋅*_-]*(?:cm|centimet|ft|feet|foot)",
-}
 _PROBE_DEPTH = re.compile(
     rf"(?:(?:{words.PROBE}) ?(?:{words.DEPTH})|(?:{words.DEPTH})(?: \w+){{0,2}} (?:{words.PROBE}))"
     r"(?: b)?[\s:=]*(?:[(\[](\w+)[)\]])?[\s:=]*(\d+(?:[.,]\d+)?) ?([a-z]*)"
@@ -40,31 +28,14 @@ def _stated(table: Table, find: Callable[[str], set[str]]) -> dict[str, int]:
     return {}
 
 
-def _units_in(text: str, si: str) -> set[str]:
-    """The plain spellings of the units that a text states for one quantity."""
-    if si not in _STATEMENTS:
-        return set()
-    found = set()
-    for written in re.findall(_STATEMENTS[si], words.folded(text)):
-        unit = units.spelled(written)
-        if unit and unit[1] == si:
-            found.add(unit[0])
-    return found
-
-
 def _check_no_mention(traverse: Traverse, column: Column) -> None:
     si = SI_UNITS[column.role]
-    if si not in _MENTIONS:
-        return
     table = traverse.table
     texts = [(number, text_of(row)) for number, row in table.titles + table.shared]
     for number, row in traverse.rows:
         texts += [(number, str(cell)) for cell in row if not is_number(cell)]
     for number, text in texts:
-        sentence = words.folded(text)
-        if si == "m":
-            sentence = re.sub(units.RESISTIVITY_IN_TEXT, "", sentence)
-        if re.search(_MENTIONS[si], sentence):
+        if units.mentions_unit(text, si):
             example = "ft" if si == "m" else "ohm-cm"
             raise InputError(
                 f"row {number}: {text[:40]!r} names a unit, but the column {column} has none; "
@@ -75,7 +46,7 @@ def _check_no_mention(traverse: Traverse, column: Column) -> None:
 def _check_no_strange_unit(traverse: Traverse, column: Column) -> None:
     """A column headed "Unit" must not hold a word that is passed over."""
     for other in traverse.table.having(""):
-        if other.chosen or not re.fullmatch(_UNIT_HEADING, words.folded(other.text)):
+        if other.chosen or not re.fullmatch(units.UNIT_HEADING, folded(other.text)):
             continue
         for number, row in traverse.rows:
             cell = str(cell_at(row, other.index))
@@ -148,7 +119,7 @@ def column_units(
         return written, "as written"
     if si in choices.default_units:
         return [choices.default_units[si]] * count, "from --units"
-    stated = _stated(traverse.table, lambda text: _units_in(text, si))
+    stated = _stated(traverse.table, lambda text: units.stated_units(text, si))
     if len(stated) > 1:
         raise InputError(
             f"the titles name {' and '.join(stated)}, and the column {column} has no unit; give "
@@ -181,7 +152,7 @@ def stated_arrays(traverse: Traverse) -> set[str]:
 
 
 def _depths_in(text: str) -> set[str]:
-    found = _PROBE_DEPTH.findall(words.folded(text))
+    found = _PROBE_DEPTH.findall(folded(text))
     return {f"{number.replace(',', '.')} {before or after}" for before, number, after in found}
 
 

@@ -3,25 +3,33 @@
 import re
 from dataclasses import dataclass, field
 
-from earthreturn.io.sheets import Formula, Row, Sheet, cell_at, is_number, sheets
+from earthreturn.io.sheets.files import sheets, visible_first
+from earthreturn.io.sheets.headings import is_comment, is_summary
+from earthreturn.io.sheets.numbers import is_error, is_number
+from earthreturn.io.sheets.rows import (
+    Formula,
+    NumberedRows,
+    Row,
+    Sheet,
+    cell_at,
+    folded,
+    listed,
+    rows_text,
+    text_of,
+)
 from earthreturn.io.soundings import words
-from earthreturn.io.soundings.account import Account, listed, rows_text
+from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.header import (
     Header,
     first_header,
     fitness,
     header_at,
-    is_spaced,
     is_value,
 )
 from earthreturn.io.soundings.headings import LABELS, POSITIONS, SI_UNITS, SPACINGS, Column
 from earthreturn.model.errors import InputError
 
-NumberedRows = list[tuple[int, Row]]
-# A spreadsheet's errors, such as #N/A, start with the same sign and are no comments.
-_COMMENT = re.compile(r"#(?!#+$|[A-Z/0]+[!?]?$)|%|//|!")
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?|##+")
 _PAGE = re.compile(r"(?i)\b(?:page|p[aá]gina|seite|continued)\b")
 # A sheet with more rows of text than this among its readings is no sounding.
 _MOST_TEXT_ROWS = 5000
@@ -55,11 +63,6 @@ class Table:
         return {tuple(cell_at(row, c.index) for c in columns) for _, row in self.rows}
 
 
-def text_of(row: Row) -> str:
-    """A title's cells as one line."""
-    return " ".join(str(cell) for cell in row if cell != "")
-
-
 def _no_header_error(candidates: list[Sheet], choices: Choices) -> InputError:
     for sheet in candidates:
         for index, (_, row) in enumerate(sheet.rows):
@@ -89,13 +92,20 @@ def _headed_sheets(data: bytes, choices: Choices, account: Account) -> list[tupl
         header = first_header(sheet, choices)
         if header:
             found.append((sheet, header))
-        elif sheet.name and any(row for _, row in sheet.rows):
+        elif sheet.name:
             account.left_out.append(f"the sheet {sheet.name!r}, which has no known headings")
     if not found:
         raise _no_header_error(candidates, choices)
-    if found[0][0].delimiter is None:
-        return found
-    return [max(found, key=lambda pair: fitness(*pair))]
+    if found[0][0].delimiter is not None:
+        return [max(found, key=lambda pair: fitness(*pair))]
+    shown = visible_first([sheet for sheet, _ in found])
+    kept = []
+    for sheet, header in found:
+        if sheet in shown or folded(sheet.name) == folded(choices.traverse):
+            kept.append((sheet, header))
+        else:
+            account.left_out.append(f"the hidden sheet {sheet.name!r}")
+    return kept
 
 
 def _names_a_place(text: str) -> bool:
@@ -104,14 +114,14 @@ def _names_a_place(text: str) -> bool:
 
 def _is_reading(row: Row, table: Table) -> bool:
     """Whether a row is meant as a reading, even if a faulty one."""
-    cells = [cell_at(row, column.index) for column in table.having(*SI_UNITS)]
+    numeric = [column.index for column in table.having(*SI_UNITS)]
+    cells = [cell_at(row, index) for index in numeric]
     first = str(row[0])
-    is_serial_number = re.fullmatch(r"#\d+", first) and all(map(is_value, cells))
-    if _COMMENT.match(first) and not is_serial_number:
+    if is_comment(row, numeric):
         return False
-    if any(isinstance(c, Formula) or _SPREADSHEET_ERROR.fullmatch(str(c)) for c in cells):
+    if any(isinstance(c, Formula) or is_error(c) for c in cells):
         return True
-    if is_spaced(table.sheet) and not is_value(row[0]) and len(row) != table.header.width:
+    if table.sheet.is_spaced and not is_value(row[0]) and len(row) != table.header.width:
         return all(map(is_value, cells))
     if table.having(*POSITIONS) and len(row) == 1:
         return False  # The count that ends a file of numbered electrodes.
@@ -121,15 +131,10 @@ def _is_reading(row: Row, table: Table) -> bool:
 
 
 def _is_summary(row: Row, table: Table) -> bool:
-    """Whether a word such as "mean" comes before the row's first number."""
+    """Whether a row sums up others, as "Mean" does at its start or in place of a traverse."""
+    directions = [cell_at(row, column.index) for column in table.having("traverse")]
     sites = [column.index for column in table.having("site")]
-    for index, cell in enumerate(row):
-        if is_value(cell):
-            return False
-        is_site_name = index in sites and " " in str(cell)  # "Max Farm"
-        if words.names_summary(cell) and not is_site_name:
-            return True
-    return False
+    return is_summary(row, sites) or is_summary(directions, range(len(directions)))
 
 
 def _continues(table: Table, earlier: Table) -> bool:
@@ -200,6 +205,9 @@ def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, accoun
     summaries = {number for number, row in [*below, *others] if _is_summary(row, tables[0])}
     skipped = {number for number, _ in [*commented, *others]} - summaries
     plain = {number for number, _ in titles} - summaries - skipped
+    hidden = sheet.hidden_rows & {number for table in tables for number, _ in table.rows}
+    if hidden:
+        account.doubts.append(f"read the hidden {rows_text(hidden)}{where}; delete what is void")
     if plain:
         account.left_out.append(f"{rows_text(plain)}{where}: titles")
     for numbers, reason in (

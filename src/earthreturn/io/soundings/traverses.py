@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from earthreturn.io.sheets import cell_at, is_number
+from earthreturn.io.sheets.headings import names_summary
+from earthreturn.io.sheets.numbers import is_number
+from earthreturn.io.sheets.rows import NumberedRows, cell_at, folded, listed, text_of
 from earthreturn.io.soundings import words
-from earthreturn.io.soundings.account import Account, listed
+from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.headings import READINGS, SI_UNITS, Column
-from earthreturn.io.soundings.tables import NumberedRows, Table, text_of
+from earthreturn.io.soundings.tables import Table
 from earthreturn.model.errors import InputError
 
 # A title is cut to this length when it names a traverse.
@@ -41,7 +43,7 @@ class Traverse:
 def _title_labels(table: Table, earlier_site: str, count: int) -> tuple[str, str]:
     """The site and the direction that a table's titles give. A traverse keeps the site above."""
     texts = [text_of(row).lstrip("# ") for _, row in table.titles]
-    texts = [text for text in texts if not words.names_summary(text)]
+    texts = [text for text in texts if not names_summary(text)]
     site = direction = ""
     for text in texts:
         rest, phrase = words.site_and_traverse(text)
@@ -120,7 +122,7 @@ def _columns_by_label(table: Table) -> dict[str, list[Column]]:
 
 def _distinctive(labels: list[list[str]]) -> list[tuple[str, ...]]:
     """The labels without the parts that are empty, or the same in all."""
-    varies = [len(set(map(words.folded, part))) > 1 for part in zip(*labels, strict=True)]
+    varies = [len(set(map(folded, part))) > 1 for part in zip(*labels, strict=True)]
     return [
         tuple(
             part[:_LONGEST_NAME] for part, kept in zip(label, varies, strict=True) if kept and part
@@ -152,13 +154,13 @@ def find_traverses(tables: list[Table]) -> list[Traverse]:
 
 def _matching(traverses: list[Traverse], wanted: str) -> list[Traverse]:
     """Those with this name; else with it as a label; else as a label's end; else the nth."""
-    name = words.folded(wanted)
+    name = folded(wanted)
     whole, by_label, by_ending = [], [], []
     for traverse in traverses:
-        labels = [words.folded(label) for label in traverse.site + traverse.direction]
+        labels = [folded(label) for label in traverse.site + traverse.direction]
         if name == " ".join(labels):
             whole.append(traverse)
-        if name in labels or name == words.folded(" ".join(traverse.site)):
+        if name in labels or name == folded(" ".join(traverse.site)):
             by_label.append(traverse)
         if any(label.endswith(f" {name}") for label in labels):
             by_ending.append(traverse)
@@ -179,7 +181,7 @@ def choose(traverses: list[Traverse], wanted: str | None, account: Account) -> l
         names = listed(repr(traverse.name) for traverse in traverses)
         raise InputError(f"has no traverse {wanted!r}; give --traverse one of: {names}")
     sites = list(dict.fromkeys(" ".join(traverse.site) or traverse.name for traverse in chosen))
-    if len({words.folded(traverse.site) for traverse in chosen}) > 1:
+    if len({folded(traverse.site) for traverse in chosen}) > 1:
         verb = "both hold" if len(sites) == 2 else "all hold"
         raise InputError(
             f"{listed(map(repr, sites[:-1]))} and {sites[-1]!r} {verb} readings, and may be "

@@ -4,24 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from earthreturn.io.sheets import (
-    Formula,
-    Row,
-    cell_at,
+from earthreturn.io.sheets.numbers import (
     decimal_mark,
+    fault_of,
     is_number,
     last_digit,
     split_unit,
     to_number,
 )
-from earthreturn.io.soundings.account import Account, rows_text
+from earthreturn.io.sheets.rows import Row, cell_at, rows_text
+from earthreturn.io.sheets.units import factor, si_unit
+from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import Choices
-from earthreturn.io.soundings.header import is_spaced, is_value
+from earthreturn.io.soundings.header import is_value
 from earthreturn.io.soundings.headings import LABELS, POSITIONS, READINGS, SI_UNITS, Column
 from earthreturn.io.soundings.stated import column_units
 from earthreturn.io.soundings.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
-from earthreturn.io.soundings.units import factor, si_unit
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.errors import InputError
 
@@ -60,7 +59,7 @@ def _check_width(number: int, row: Row, table: Table, choices: Choices) -> None:
             f"row {number}: has {len(row)} cells under {width} headings; decimal commas need "
             "semicolons between the cells"
         )
-    if not is_spaced(table.sheet):
+    if not table.sheet.is_spaced:
         return
     counts = [sum(map(is_number, cells)) for cells in (row, table.rows[0][1])]
     by_number = choices.columns and all(name.isdecimal() for _, name in choices.columns)
@@ -134,16 +133,8 @@ def _cells(traverse: Traverse, column: Column, account: Account) -> list[object]
         if cell == "" and cells and column.role in _CARRIED:
             cell = cells[-1]
             account.notes.append(f"An empty cell of {column} repeats the one above.")
-        if isinstance(cell, Formula):
-            raise InputError(
-                f"row {number}: the column {column} holds the formula {cell[:40]!r} with no stored "
-                "value; open the workbook in a spreadsheet program and save it again"
-            )
         if not is_value(cell):
-            found = "is empty" if cell == "" else f"holds {str(cell)[:40]!r}, which is not a number"
-            raise InputError(
-                f"row {number}: the column {column} {found}; correct or remove the row"
-            )
+            raise InputError(f"row {number}: the column {column} {fault_of(cell)}")
         cells.append(cell)
     return cells
 

@@ -4,12 +4,9 @@ Every pattern is matched against text that `folded` has made lower case and free
 """
 
 import re
-import unicodedata
 
-SPACING = (
-    r"spacings?|separations?|distances?|espaciamiento|espaciado|separacion|distancia|espacamento"
-    r"|afastamento|abertura|ecartement|espacement|abstand|auslage"
-)
+from earthreturn.io.sheets.rows import folded
+
 RESISTIVITY = (
     r"resistivity|resistivities|resitivity|resistividade?|resistivite|resistivitat"
     r"|spez(?:ifischer)?(?:erd|boden|elektrischer)?widerstand"
@@ -39,11 +36,6 @@ TRAVERSE_PHRASE = re.compile(
     rf"(?i){_BEFORE}(?:(?:(?:{TRAVERSE})[ :_]*)?(?:{_COMPASS})|(?:{TRAVERSE})[ :_#]*(?:\d+|[a-z]))"
     r"(?![^\W_])"
 )
-_SUMMARY = re.compile(
-    r"\W*(?:mean|average|avg|median|total|sum|min(?:imum|imo)?|max(?:imum|imo)?|std|st\.? ?dev"
-    r"|standard deviation|overall|media|mediana|promedio|suma|soma|moyenne|mediane|somme"
-    r"|mittel(?:wert)?|durchschnitt|summe)s?\b"
-)
 _ARRAYS = {
     "wenner": r"wenner(?![ _-]*(?:beta|gamma))",
     "schlumberger": r"s[c]?hlumberger",
@@ -53,12 +45,6 @@ _ARRAYS = {
     "Wenner beta or gamma": r"wenner[ _-]*(?:beta|gamma)",
     "driven-rod": r"driven[ -]rod|fall[ -]of[ -]potential",
 }
-
-
-def folded(text: object) -> str:
-    """Text in lower case, without accents."""
-    letters = unicodedata.normalize("NFKD", str(text))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 
 def names_site(text: str) -> bool:
@@ -75,11 +61,6 @@ def site_and_traverse(text: str) -> tuple[str, str]:
         return text, ""
     rest = text[: phrase.start()] + text[phrase.end() :]
     return rest.strip(" ,;:-_()#"), phrase[0]
-
-
-def names_summary(cell: object) -> bool:
-    """Whether a cell starts with a word such as "mean" or "total"."""
-    return bool(_SUMMARY.match(folded(cell)))
 
 
 def arrays_named(text: str) -> set[str]:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from earthreturn.io.soundings.words import folded
+from earthreturn.io.sheets.rows import folded
 from earthreturn.model.units import unit_factor
 
 _LENGTHS = {
@@ -24,8 +24,25 @@ _OHM = r"(?:ohmios?|ohms?|ω|\?)"
 _ANY_LENGTH = "|".join(_LENGTHS.values())
 # These find a unit within a sentence, where "in" is no inch.
 LENGTH_IN_TEXT = r"\b(?:" + _ANY_LENGTH.replace("|in|", "|") + r")\b"
-RESISTIVITY_IN_TEXT = rf"(?<!\w)(?:k|kilo)?-?{_OHM}[\s.·⋅*×x_/-]*(?:{_ANY_LENGTH})\b(?<!\sin)"
-RESISTANCE_IN_TEXT = rf"(?<!\w)(?:k|kilo|milli|m)-?{_OHM}(?!\w|[\s.·⋅*-]*(?:{_ANY_LENGTH})\b)"
+_RESISTIVITY_IN_TEXT = rf"(?<!\w)(?:k|kilo)?-?{_OHM}[\s.·⋅*×x_/-]*(?:{_ANY_LENGTH})\b(?<!\sin)"
+_RESISTANCE_IN_TEXT = rf"(?<!\w)(?:k|kilo|milli|m)-?{_OHM}(?!\w|[\s.·⋅*-]*(?:{_ANY_LENGTH})\b)"
+SPACING = (
+    r"spacings?|separations?|distances?|espaciamiento|espaciado|separacion|distancia|espacamento"
+    r"|afastamento|abertura|ecartement|espacement|abstand|auslage"
+)
+UNIT_HEADING = r"units?|unidad(?:es?)?|unites?|einheit"
+_LENGTH_WORD = rf"(?:{SPACING}|lengths?|dimensions?|coordinates?|{UNIT_HEADING}|ab/2|\ba)\b"
+# "Spacing in feet" and "Units: ft" state a unit; "100 ft from the fence" does not.
+_STATEMENTS = {
+    "m": rf"{_LENGTH_WORD}(?:[\s:=(\[]|\b(?:are|is|given|measured|in|en|em)\b)+({LENGTH_IN_TEXT})",
+    "ohm m": rf"(?<![\d.,])(?<!\d )({_RESISTIVITY_IN_TEXT})",
+    "ohm": rf"(?<![\d.,])(?<!\d )({_RESISTANCE_IN_TEXT})",
+}
+# A mention of these, anywhere, must not leave a bare number to pass for SI.
+_MENTIONS = {
+    "m": r"(?<![a-z])(?:ft|feet|foot|yards|yd)\b|(?<![\d-])(?<!\d )\b(?:cm|centimet\w+|inches)\b",
+    "ohm m": r"(?:ohms?|ω)[\s.·⋅*_-]*(?:cm|centimet|ft|feet|foot)",
+}
 
 
 def _length(text: str) -> str | None:
@@ -67,8 +84,21 @@ def si_unit(written: object) -> str | None:
     return unit[1] if unit else None
 
 
-def factor(plain: str, si: str) -> float:
-    """How many of the SI unit make one of a unit in its plain spelling."""
-    if plain == si:
-        return 1.0
-    return unit_factor(plain, si)
+def factor(written: str, si: str) -> float:
+    """How many of the SI unit make one of a unit as written."""
+    plain, _ = spelled(written) or (written, "")
+    return 1.0 if plain == si else unit_factor(plain, si)
+
+
+def stated_units(text: str, si: str) -> set[str]:
+    """The plain spellings of the units that a title states for one quantity."""
+    found = re.findall(_STATEMENTS[si], folded(text)) if si in _STATEMENTS else []
+    return {unit[0] for unit in map(spelled, found) if unit and unit[1] == si}
+
+
+def mentions_unit(text: str, si: str) -> bool:
+    """Whether a text speaks of a unit of the quantity that is not its SI unit."""
+    sentence = folded(text)
+    if si == "m":
+        sentence = re.sub(_RESISTIVITY_IN_TEXT, "", sentence)
+    return si in _MENTIONS and bool(re.search(_MENTIONS[si], sentence))
