@@ -372,3 +372,146 @@ def test_listed_electrodes_are_converted_once(heading, tmp_path):
     path = tmp_path / "line.csv"
     path.write_text(f"{heading},z\n{listed}a,b,m,n,rhoa\n4,7,5,6,100\n1,10,4,7,120\n")
     assert er.load_sounding(path, units="ft").spacing == pytest.approx([3.048, 9.144])
+
+
+@pytest.mark.parametrize(
+    ("name", "spacing", "rho", "array", "traverses"),
+    [
+        (
+            "west-east-dropped.csv",
+            [2, 4, 8, 16] * 2,
+            2 * np.pi * np.array([16, 14, 12, 11.2, 32, 28, 24, 22.4]),
+            "wenner",
+            2,
+        ),
+        (
+            "traverses-abc.csv",
+            [2, 4, 8, 16, 32] * 3,
+            [610, 570, 530, 500, 460, 560, 520, 490, 440, 410, 450, 470, 440, 400, 380],
+            "wenner",
+            3,
+        ),
+        (
+            "spacings-across.csv",
+            0.3048 * np.array([5, 10, 20, 40, 80] * 2),
+            2 * np.pi * 0.3048 * np.array([76, 74, 68, 72, 104, 79.5, 76, 70, 76, 96]),
+            "wenner",
+            2,
+        ),
+        (
+            "unused-template-rows.csv",
+            [3, 5, 7, 10, 15, 20],
+            [30, 22, 19, 20, 24, 28],
+            "schlumberger",
+            1,
+        ),
+        (
+            "instrument-chargeability.csv",
+            [3, 6, 12, 24, 48],
+            [300, 240, 160, 120, 105],
+            "schlumberger",
+            1,
+        ),
+    ],
+)
+def test_field_sheets_give_every_reading(name, spacing, rho, array, traverses):
+    sounding = load(LAYOUTS / name)
+    check(sounding, spacing, rho, array)
+    assert len(set(sounding.traverses or [""])) == traverses
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,rho_SN,rho_WE\n1,100,110\n2,80,90",
+        "a,Resistivity,\nm,A,B\n1,100,110\n2,80,90",
+        "a,Resistivity (ohm m),\n,1,2\n1,100,110\n2,80,90",
+        "a,Resistivity,Resistivity\n,N-S,E-W\n1,100,110\n2,80,90",
+        "a,N-S,,E-W,\n,R,rho,R,rho\n1,15.915,100,17.507,110\n2,6.366,80,7.162,90",
+        "N-S,,E-W,\na,rho,a,rho\n1,100,1,110\n2,80,2,90",
+        "Field 7\nSpacing;m;1;2\nRho N-S;ohm m;100;80\nRho E-W;ohm m;110;90",
+        "a,Line,rho\n1,1,100\n1,Mean,105\n2,1,80\n1,2,110\n2,2,90",
+    ],
+)
+def test_more_ways_to_write_two_traverses(read, text):
+    check(read(text), [1, 2, 1, 2], [100, 80, 110, 90])
+
+
+@pytest.mark.parametrize(
+    ("headings", "second"),
+    [
+        ("a,Rho A,Rho B", "B"),
+        ("a,Resistivity (A),Resistivity (B)", "B"),
+        ("a,res_upper_ohm_m,res_lower_ohm_m", "lower"),
+        ("a,Rho Oakham,Rho Devon Terrace", "Devon Terrace"),
+        ("a,Resistivity,\n,Oakham,Thorpe", "Thorpe"),
+    ],
+)
+def test_no_label_hides_a_column_of_readings(read, headings, second):
+    text = f"{headings}\n1,100,110\n2,80,90"
+    with pytest.raises(er.InputError, match="may be different sites"):
+        read(text)
+    check(read(text, traverse=second), [1, 2], [110, 90])
+
+
+@pytest.mark.parametrize("heading", ["Second (ohm m)", "E-W", "", "Upper field resistivity"])
+def test_a_column_that_may_hold_readings_is_not_left_out_in_silence(read, heading):
+    text = f"a;rho;{heading}\n1;100;110\n2;80;90"
+    assert "may hold readings" in read(text).warnings[0]
+    assert len(read(text, columns="resistivity=2,resistivity=3").spacing) == 4
+    assert not read(text, columns="ignore=3").warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("a,rho\n1,100\n2,80\n4,\n8,", "rows 4 to 5"),
+        ("a,K,R,rho\n0.5,3.14,,0\n1,6.28,15.9,100\n2,12.6,6.37,80\n,0,,#VALUE!", "rows 2, 5"),
+    ],
+)
+def test_the_unfilled_rows_of_a_form_are_named(read, text, rows):
+    sounding = read(text)
+    check(sounding, [1, 2], [100, 80])
+    assert sounding.warnings == (f"left out {rows}: no reading was entered",)
+
+
+def test_a_row_that_was_measured_is_not_taken_for_an_unfilled_one(read):
+    with pytest.raises(er.InputError, match=r"row 3: .*'#REF!'"):
+        read("a,V,I,rho\n1,15.9,1,100\n2,6.4,1,#REF!")
+
+
+def test_a_blank_form_is_no_second_site(tmp_path):
+    filled, blank = [["a", "rho"], [1, 100], [2, 80]], [["a", "rho"], [1, 0], [2, 0]]
+    sounding = er.load_sounding(workbook(tmp_path / "a.xlsx", Oakham=filled, Form=blank))
+    check(sounding, [1, 2], [100, 80])
+    assert "'Form', which has no readings" in said(sounding)
+
+
+def test_a_fault_in_readings_that_run_across_says_how_to_find_it(read):
+    with pytest.raises(er.InputError, match=r"row 3: .*'wet'.*the other way round"):
+        read("a,1,2,4\nrho,100,wet,60")
+
+
+def test_a_bare_m_beside_the_positions_is_no_electrode(read):
+    check(read("M,Spa.1,Spa.2,Spa.3,Spa.4,Rho\n11,0,3,1,2,100"), [1], [100])
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("a,rho,f\n1,100,10", {"columns": "multiplier=3"}),
+        ("a,rho,f\n1,100,6.28", {"columns": "factor=3"}),
+        ("a,rho\n1,100", {"columns": "ignore=7"}),
+        ("AB/2,MN,rho,f\n3,1,100,2", {"columns": "level=4"}),
+        ("a,rho\n1,100", {"traverse": "all"}),
+        ("C1,C2,P1,P2,rho\n0,3,1,2,100", {"array": "schlumberger", "units": "m"}),
+    ],
+)
+def test_a_flag_with_no_effect_is_named(read, text, keys):
+    sounding = read(text, **keys)
+    assert "has no effect" in "".join(sounding.notes + sounding.warnings)
+
+
+@pytest.mark.parametrize("text", ["a,V (V),I (A),f\n1,1.5915,1,10", "a,R,rho,f\n1,1.5915,100,10"])
+def test_a_chosen_multiplier_scales_whatever_the_meter_showed(read, text):
+    check(read(text, columns="multiplier=4"), [1], [100])

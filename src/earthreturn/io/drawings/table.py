@@ -9,7 +9,7 @@ import numpy as np
 from earthreturn.io.drawings.spec import Drawing, Trace
 from earthreturn.io.sheets.files import sheets
 from earthreturn.io.sheets.headings import bracketed_unit, trailing_unit
-from earthreturn.io.sheets.rows import Row, listed, rows_text, text_of
+from earthreturn.io.sheets.rows import Row, label_key, rows_text, text_of
 from earthreturn.io.sheets.table import Heading, Table, find_table
 from earthreturn.io.sheets.units import factor, mentions_unit, si_unit, stated_units
 from earthreturn.io.text import read_bytes
@@ -28,7 +28,6 @@ _ROLES = (
     | {axis + word: axis + end for axis in _AXES for word, end in _ENDS.items()}
     | {word + axis: axis + end for axis in _AXES for word, end in _ENDS.items()}
 )
-_OF_DRAWINGS_ONLY = ("rod_length", "rod_radius", "blocks")
 
 
 def _columns(row: Row) -> dict[int, Heading]:
@@ -66,24 +65,24 @@ class _Wires:
     def _keep_chosen_layers(self) -> None:
         """Layers are told apart as in a drawing, without regard to letter case."""
         table, layers = self.table, self.labels("layer")
-        present = {layer.casefold(): layer for layer in sorted(layers) if layer}
+        present = {label_key(layer): layer for layer in sorted(layers) if layer}
         if self.spec.layers is None:
             if len(present) > 1:
                 names = ", ".join(present.values())
                 raise InputError(f"has several layers; choose `layers` from: {names}")
             return
         for layer in self.spec.layers:
-            if layer.casefold() not in present:
+            if label_key(layer) not in present:
                 raise InputError(unknown("layer", layer, present.values()))
-        chosen = {layer.casefold() for layer in self.spec.layers}
+        chosen = {label_key(layer) for layer in self.spec.layers}
         rows, table.rows = table.rows, []
         for (number, row), layer in zip(rows, layers, strict=True):
             if not layer:
                 raise InputError(f"row {number} has no layer, so `layers` cannot choose; give one")
-            if layer.casefold() in chosen:
+            if label_key(layer) in chosen:
                 table.rows.append((number, row))
             else:
-                table.left_out[f"the layer {present[layer.casefold()]!r}"].append(number)
+                table.left_out[f"the layer {present[label_key(layer)]!r}"].append(number)
         if not table.rows:
             raise InputError("has no rows on those layers")
 
@@ -111,7 +110,7 @@ class _Wires:
     def lengths(self, role: str) -> RealArray:
         """A column in m. Without a unit of its own, it has that of the coordinates."""
         self.used.add(role)
-        return self.table.values(self.indices[role], partial(self._metres, role))
+        return self.table.values(self.indices[role], partial(self._metres, role), name=role)
 
     def depths(self, end: str) -> RealArray:
         """Those of one end in m. A depth counts downward, and a z upward."""
@@ -166,7 +165,4 @@ def read_table(spec: Drawing) -> tuple[list[Trace], list[str]]:
         unit += f" as `units` says, and not in its own {wires.own_unit}"
     used = table.quoted(list(table.columns))
     remarks = [f"read {len(traces)} of {total} rows, in {unit}, from the columns {used}"]
-    idle = [f"`{key}`" for key in _OF_DRAWINGS_ONLY if getattr(spec, key) is not None]
-    if idle:
-        remarks.append(f"a table has no blocks, so no rod comes of {listed(idle)}")
     return traces, remarks + table.remarks()

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from earthreturn.io.matrices.spec import LETTERS
 from earthreturn.io.sheets.headings import LONGEST_HEADING, bracketed_unit, trailing_unit
 from earthreturn.io.sheets.table import Heading
+from earthreturn.io.sheets.units import MATRIX_UNIT
 
-# What may be a unit without brackets: one for each length, or one of frequency or of angle.
-PER_LENGTH = r"[a-zµμ]{0,5}(?:ohms?|Ω|ω|h|f|s|mhos?)[ _]?(?:/|per)[ _]?"
-_UNIT = re.compile(rf"{PER_LENGTH}[\w ]+|[kmg]?hz|deg\w*|rad\w*(?:/s)?|°", re.IGNORECASE)
 _ROLES = {
     "frequency": r"f|freq|frequency|frequencies|frequenz|hz",
     "omega": r"w|ω|omega|angular ?frequency",
@@ -58,7 +56,7 @@ class Part(Heading):
 def _split_unit(text: str) -> tuple[str, str]:
     name, unit = bracketed_unit(text, lambda _, piece: _OF_NAME.fullmatch(piece))
     if not unit:
-        name, unit = trailing_unit(name, _UNIT.fullmatch)
+        name, unit = trailing_unit(name, MATRIX_UNIT.fullmatch)
     return name, unit.replace("_", " ")
 
 
@@ -85,7 +83,8 @@ def meaning(cell: object) -> Part | None:
         if re.fullmatch(words, name):
             return Part(role, unit, is_label=role in ("row", "column"))
     for word, letter in _WORDS.items():
-        name = name.replace(word, letter)
+        # Its letter may follow the word, as in "Resistance R11".
+        name = re.sub(rf"{word}(?: {letter}(?![a-n]\b))?", letter, name)
     part, name = _split_part(name)
     match = _ENTRY.fullmatch(name)
     if match is None or not (part or match[1]):

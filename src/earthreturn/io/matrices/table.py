@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from earthreturn.io.matrices.headings import PER_LENGTH, Part, meaning
+from earthreturn.io.matrices.headings import Part, meaning
 from earthreturn.io.matrices.spec import MOST_ROWS, Matrices, factor_of, joined
 from earthreturn.io.sheets.files import sheets
 from earthreturn.io.sheets.headings import is_data
-from earthreturn.io.sheets.rows import Row, text_of
+from earthreturn.io.sheets.rows import Row, label_key, text_of
 from earthreturn.io.sheets.table import Table, find_table
+from earthreturn.io.sheets.units import PER_LENGTH
 from earthreturn.model.arrays import Array, RealArray
 from earthreturn.model.case import MAX_ENTRIES
 from earthreturn.model.errors import InputError
@@ -86,7 +87,7 @@ def _pieces(table: Table[Part], index: int, unit: str, quantity: str) -> dict[st
     role = table.columns[index].role
     values = table.values(
         index,
-        lambda written: factor_of(role, written or unit, quantity) if unit else 1.0,
+        lambda written: factor_of(role, written or unit, quantity) if written or unit else 1.0,
         may_be_empty=True,
         may_be_complex=role == "complex",
     )
@@ -117,7 +118,12 @@ def _row_numbers(labels: list[str]) -> tuple[dict[str, int], tuple[str, ...] | N
     if not all(label.isdecimal() for label in distinct):
         if all(len(label) == 1 for label in distinct):
             distinct.sort()
-        return {label: n for n, label in enumerate(distinct)}, tuple(distinct)
+        spellings: dict[str, list[str]] = defaultdict(list)
+        for label in distinct:
+            # "Core" is "core", but "A1" and "a1" may be a core and its sheath.
+            spellings[label_key(label) if len(label) > 2 else label].append(label)
+        rows = {label: n for n, same in enumerate(spellings.values()) for label in same}
+        return rows, tuple(same[0] for same in spellings.values())
     first = min(1, *map(int, distinct))
     return {label: int(label) - first for label in distinct}, None
 

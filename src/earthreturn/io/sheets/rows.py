@@ -69,6 +69,11 @@ def folded(text: object) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 
+def label_key(label: object) -> str:
+    """What makes two typed names the same: all but their letter case and a last full stop."""
+    return str(label).casefold().removesuffix(".")
+
+
 def listed(items: Iterable[str]) -> str:
     """Items joined by commas, and cut short if they are many."""
     names = list(items)

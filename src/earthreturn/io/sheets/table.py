@@ -27,6 +27,7 @@ from earthreturn.io.sheets.numbers import (
     to_number,
 )
 from earthreturn.io.sheets.rows import NumberedRows, Row, Sheet, cell_at, listed, rows_text
+from earthreturn.io.sheets.units import is_unit
 from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
 
@@ -119,6 +120,8 @@ class Table(Generic[Meaning]):
         has_data = any(map(is_number, row)) or any(is_data(cell_at(row, n)) for n in numeric)
         if not has_data and rule(row[1:] if row[0] in COMMENT_MARKS else row):
             raise InputError(f"row {number} starts a second table; keep one")
+        if not has_data and any(is_unit(cell_at(row, index)) for index in numeric):
+            raise InputError(f"row {number} gives units among the numbers; give them once, above")
         if is_comment(row, numeric):
             self.left_out["a comment"].append(number)
             self.texts.append((number, row))
@@ -155,9 +158,7 @@ class Table(Generic[Meaning]):
             if cell_at(row, index) == "" and cell_at(above, index) != "":
                 row += [""] * (index + 1 - len(row))
                 row[index] = above[index]
-                self.notes.append(
-                    f"an empty cell of {self.headings[index]!r} repeats the one above"
-                )
+                self.notes.append(f"an empty cell of {self.quoted([index])} repeats the one above")
 
     @cached_property
     def _mark(self) -> str:
@@ -175,21 +176,24 @@ class Table(Generic[Meaning]):
         if self.columns[index].unit:
             return self.columns[index].unit
         suffixes = (split_unit(cell)[1] for cell in self.cells(index) if not split_complex(cell))
-        return next(filter(None, suffixes), "")
+        return next(filter(is_unit, suffixes), "")
 
     def values(
         self,
         index: int,
         factor: Callable[[str], float],
         *,
+        name: str = "",
         may_be_empty: bool = False,
         may_be_complex: bool = False,
     ) -> Array:
         """A column in SI, with NaN for an empty cell.
 
         `factor` turns a written unit into SI. It is called with "" if the column states none.
+        A message calls the column by its `name`, or else by its heading.
         """
-        name, headed, unit = self.headings[index], self.columns[index].unit, self.unit(index)
+        name = name or self.quoted([index])
+        headed, unit = self.columns[index].unit, self.unit(index)
         values: list[complex] = []
         scales = {"": factor(headed)} if headed or not unit else {}
         for (number, _), cell in zip(self.rows, self.cells(index), strict=True):
@@ -204,9 +208,9 @@ class Table(Generic[Meaning]):
                 except InputError:
                     digits = cell
             if not parts and not is_number(digits):
-                raise InputError(f"row {number}: {name!r} {fault_of(cell)}")
+                raise InputError(f"row {number}: {name} {fault_of(cell)}")
             if suffix not in scales or (headed and scales[suffix] != scales[""]):
-                raise InputError(f"row {number}: {name!r} is {cell!r}, in a column of {unit}")
+                raise InputError(f"row {number}: {name} is {cell!r}, in a column of {unit}")
             if parts:
                 real, imaginary = (to_number(part, self._mark) for part in parts)
                 values.append(complex(real, imaginary) * scales[suffix])

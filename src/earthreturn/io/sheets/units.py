@@ -26,6 +26,9 @@ _ANY_LENGTH = "|".join(_LENGTHS.values())
 LENGTH_IN_TEXT = r"\b(?:" + _ANY_LENGTH.replace("|in|", "|") + r")\b"
 _RESISTIVITY_IN_TEXT = rf"(?<!\w)(?:k|kilo)?-?{_OHM}[\s.·⋅*×x_/-]*(?:{_ANY_LENGTH})\b(?<!\sin)"
 _RESISTANCE_IN_TEXT = rf"(?<!\w)(?:k|kilo|milli|m)-?{_OHM}(?!\w|[\s.·⋅*-]*(?:{_ANY_LENGTH})\b)"
+# The start of a unit for each length, such as "mH/" or "ohm per".
+PER_LENGTH = r"[a-zµμ]{0,5}(?:ohms?|Ω|ω|h|f|s|mhos?)[ _]?(?:/|per)[ _]?"
+MATRIX_UNIT = re.compile(rf"(?i){PER_LENGTH}[\w ]+|[kmg]?hz|deg(?:rees?)?|rad(?:ians?)?(?:/s)?|°")
 SPACING = (
     r"spacings?|separations?|distances?|espaciamiento|espaciado|separacion|distancia|espacamento"
     r"|afastamento|abertura|ecartement|espacement|abstand|auslage"
@@ -40,7 +43,8 @@ _STATEMENTS = {
 }
 # A mention of these, anywhere, must not leave a bare number to pass for SI.
 _MENTIONS = {
-    "m": r"(?<![a-z])(?:ft|feet|foot|yards|yd)\b|(?<![\d-])(?<!\d )\b(?:cm|centimet\w+|inches)\b",
+    "m": r"(?<![a-z])(?:ft|feet|foot|yards|yd|in mm)\b|\d[ -]?yard"
+    r"|(?<![\d-])(?<!\d )\b(?:cm|centimet\w+|inches)\b",
     "ohm m": r"(?:ohms?|ω)[\s.·⋅*_-]*(?:cm|centimet|ft|feet|foot)",
 }
 
@@ -82,6 +86,11 @@ def si_unit(written: object) -> str | None:
     """The SI unit that a written unit converts to; None if it is no unit."""
     unit = spelled(written)
     return unit[1] if unit else None
+
+
+def is_unit(written: object) -> bool:
+    """Whether a text is a unit that some table has, and not just any word."""
+    return bool(spelled(written) or MATRIX_UNIT.fullmatch(str(written).strip("()[]")))
 
 
 def factor(written: str, si: str) -> float:

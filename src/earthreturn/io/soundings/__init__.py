@@ -1,8 +1,8 @@
 """A resistivity sounding from CSV, TSV, text or xlsx. Nothing is dropped in silence.
 
 The steps, a module each: find the `tables`, split them into `traverses` and choose among those,
-read their `values`, work out the `geometry` and the `resistivity`, and do the `pooling`. Each
-writes what it did into the `account`.
+leave out what is `unused`, read their `values`, work out the `geometry` and the `resistivity`,
+and do the `pooling`. Each writes what it did into the `account`.
 """
 
 import os
@@ -10,18 +10,19 @@ import os
 from earthreturn.io.cases import source_path
 from earthreturn.io.sheets.rows import counted, rows_text
 from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.across import SWAPPED
 from earthreturn.io.soundings.choices import Choices, Pairs, checked_choices
 from earthreturn.io.soundings.geometry import find_geometry
 from earthreturn.io.soundings.pooling import pooled, report_spread
 from earthreturn.io.soundings.resistivity import apparent_resistivities
 from earthreturn.io.soundings.tables import find_tables
 from earthreturn.io.soundings.traverses import Traverse, choose, find_traverses
+from earthreturn.io.soundings.unused import unfilled_rows, usable
 from earthreturn.io.soundings.values import (
     Values,
     check_units_were_used,
     read_values,
     table_mark,
-    usable,
 )
 from earthreturn.io.text import read_bytes
 from earthreturn.model.base import check_size
@@ -63,13 +64,23 @@ def _extent(traverses: list[Traverse]) -> str:
     return text + "."
 
 
-def _read(data: bytes, choices: Choices) -> Sounding:
-    account = Account()
-    chosen = choose(find_traverses(find_tables(data, choices, account)), choices.traverse, account)
-    traverses = [usable(traverse, choices, account) for traverse in chosen]
-    traverses = [traverse for traverse in traverses if traverse.rows]
-    if not traverses:
-        raise InputError(f"has no readings for --traverse {choices.traverse!r}")
+def _chosen(data: bytes, choices: Choices, account: Account) -> list[Traverse]:
+    """The traverses to read, with only the rows and the columns that are of use."""
+    found = find_traverses(find_tables(data, choices, account))
+    if choices.traverse is None and len(found) > 1:
+        # A blank form is no second site.
+        blank = [x for x in found if len(unfilled_rows(x)) == len(x.rows)]
+        account.left_out += [f"{x.name!r}, which has no readings" for x in blank]
+        found = [x for x in found if x not in blank] or found[:1]
+    chosen = [usable(x, choices, account) for x in choose(found, choices.traverse, account)]
+    if not any(traverse.rows for traverse in chosen):
+        which = f"for --traverse {choices.traverse!r}" if choices.traverse else "in any row"
+        raise InputError(f"has no readings {which}")
+    return [traverse for traverse in chosen if traverse.rows]
+
+
+def _read(data: bytes, choices: Choices, account: Account) -> Sounding:
+    traverses = _chosen(data, choices, account)
     check_size(sum(len(traverse.rows) for traverse in traverses), MAX_READINGS, "readings")
 
     tables = {id(traverse.table): traverse.table for traverse in traverses}
@@ -109,8 +120,15 @@ def load_sounding(
         the traverses of one site are pooled, and several sites are refused.
     """
     choices = checked_choices(array, columns, units, traverse)
+    account = Account()
     with in_file(source):
-        sounding = _read(read_bytes(source_path(source, ".csv"), _MOST_MEGABYTES), choices)
+        data = read_bytes(source_path(source, ".csv"), _MOST_MEGABYTES)
+        try:
+            sounding = _read(data, choices, account)
+        except InputError as error:
+            if account.runs_across:
+                raise InputError(f"{error.reason} ({SWAPPED})") from None
+            raise
     for message in sounding.warnings:
         warn(message)
     return sounding

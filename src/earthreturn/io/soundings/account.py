@@ -11,6 +11,12 @@ class Account:
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    runs_across: bool = False
+
+    def leave_out(self, what: str) -> None:
+        """Name something that is left out, and warn of it."""
+        self.left_out.append(what)
+        self.doubts.append(f"left out {what}")
 
     def lines(self) -> list[str]:
         """The columns, the notes and what was left out, each said once."""

@@ -1,9 +1,11 @@
 """The role of each column of a table, from its row of headings and from `--columns`."""
 
+import re
 from dataclasses import replace
 
 from earthreturn.io.sheets.headings import names_summary
 from earthreturn.io.sheets.rows import Row, folded
+from earthreturn.io.sheets.units import si_unit
 from earthreturn.io.soundings.choices import IGNORE, Choices
 from earthreturn.io.soundings.headings import POSITIONS, READINGS, SPACINGS, Column, heading
 from earthreturn.model.errors import InputError
@@ -20,11 +22,17 @@ def _letter(column: Column) -> str:
     return name.strip("#%! ").split("_")[0].strip()
 
 
+def _doubt_as_electrode(column: Column) -> tuple[bool, ...]:
+    """Meters also head the chargeability "M", in mV/V. And "xM" or "A" beats "M" or "a"."""
+    is_no_length = bool(column.unit) and si_unit(column.unit) != "m"
+    is_bare = re.fullmatch(r"\W*[abmn] *(?:[(\[].*)?", column.text, re.IGNORECASE) is not None
+    return is_no_length, is_bare, column.text[:1].islower()
+
+
 def _with_positions(columns: list[Column]) -> list[Column]:
     """A, B, M and N are electrodes if all four are there, and otherwise none of them is."""
     electrodes: dict[str, Column] = {}
-    # Of "a" and "A", the capital is the electrode.
-    for column in sorted(columns, key=lambda column: column.text[:1].islower()):
+    for column in sorted(columns, key=_doubt_as_electrode):
         role = _AS_ELECTRODES.get(_letter(column), column.role)
         if role in POSITIONS:
             electrodes.setdefault(role, replace(column, role=role))
@@ -34,6 +42,12 @@ def _with_positions(columns: list[Column]) -> list[Column]:
     implied = (*SPACINGS, *POSITIONS, "MN", "MN/2", "level", "midpoint")
     others = [replace(c, role="") if c.role in implied else c for c in columns]
     return [by_index.get(column.index, column) for column in others]
+
+
+def _with_first_letter(columns: list[Column]) -> list[Column]:
+    """Beside "Rho B", the A of "Rho A" is a label, and not that of an apparent resistivity."""
+    firsts = {re.sub(r"(?<![A-Za-z])B(?![A-Za-z])", "A", c.text) for c in columns if c.label == "B"}
+    return [replace(c, label="A") if c.text in firsts else c for c in columns]
 
 
 def _without_means(columns: list[Column]) -> list[Column]:
@@ -95,13 +109,18 @@ def _without_spare_meters(columns: list[Column]) -> list[Column]:
     roles = {column.role for column in columns}
     if {"voltage", "current"} <= roles and not roles & {"resistivity", "resistance"}:
         return columns
-    return [replace(c, role="") if c.role in ("voltage", "current") else c for c in columns]
+    spare = [column for column in columns if column.role in ("voltage", "current")]
+    if roles & {"resistivity", "resistance"} and any(column.chosen for column in spare):
+        raise InputError(
+            "--columns: a voltage and a current are not used beside another reading; give one kind"
+        )
+    return [replace(column, role="") if column in spare else column for column in columns]
 
 
 def table_columns(row: Row, choices: Choices) -> list[Column] | None:
     """Every column under a row of headings; None unless they give a geometry and a reading."""
     headed = [heading(index, cell) for index, cell in enumerate(row)]
-    columns = _with_choices(_without_means(_with_positions(headed)), choices)
+    columns = _with_choices(_without_means(_with_first_letter(_with_positions(headed))), choices)
     if columns is None:
         return None
     columns = _without_spare_meters(columns)

@@ -217,6 +217,8 @@ def find_geometry(
         geometry = _from_positions(traverse, _positions(traverse, values, account))
         if choices.array == "wenner" and geometry.array != "wenner":
             raise InputError("its electrodes are not equally spaced; leave out --array wenner")
+        if choices.array and choices.array != geometry.array:
+            account.notes.append("The electrodes are equally spaced, so --array has no effect.")
         return geometry
     named, reason = _named_arrays(traverse, choices)
     ab = _whole(values, "AB")

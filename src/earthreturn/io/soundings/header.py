@@ -6,15 +6,21 @@ from earthreturn.io.sheets.headings import (
     COMMENT_MARKS,
     MOST_SUBHEADINGS,
     MOST_TITLES,
-    joined_headings,
 )
-from earthreturn.io.sheets.numbers import is_number, split_unit
-from earthreturn.io.sheets.rows import Row, Sheet, cell_at
+from earthreturn.io.sheets.numbers import is_number
+from earthreturn.io.sheets.rows import NumberedRows, Row, Sheet, cell_at
 from earthreturn.io.sheets.units import si_unit
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.columns import table_columns
-from earthreturn.io.soundings.headings import READINGS, SI_UNITS, SPACINGS, Column, heading
-from earthreturn.io.soundings.words import site_and_traverse
+from earthreturn.io.soundings.headings import (
+    READINGS,
+    SI_UNITS,
+    SPACINGS,
+    Column,
+    heading,
+    is_value,
+)
+from earthreturn.io.soundings.subheadings import with_subheadings
 
 # Headings are judged on this many rows below them.
 _SAMPLE_ROWS = 200
@@ -25,18 +31,16 @@ _NO_CHOICES = Choices(None, [], {}, {}, None)
 
 @dataclass(frozen=True)
 class Header:
-    """The `columns` that `sheet.rows[start:stop]` head, in `width` cells; no rows if none do."""
+    """The `columns` that `sheet.rows[start:stop]` head, in `width` cells; no rows if none do.
+
+    If the sheet was turned, since its readings run across, the file's other rows are `around` it.
+    """
 
     start: int
     stop: int
     width: int
     columns: list[Column]
-
-
-def is_value(cell: object) -> bool:
-    """Whether a cell holds a number, perhaps with its unit."""
-    number, unit = split_unit(cell)
-    return is_number(number) and (not unit or si_unit(unit) is not None)
+    around: NumberedRows | None = None
 
 
 def _is_text(row: Row) -> bool:
@@ -67,15 +71,11 @@ def _spaced_headings(sheet: Sheet, index: int) -> Row:
     return _joined_words(row) if len(row) > len(first) else row
 
 
-def _with_subheadings(headings: Row, below: Row) -> Row | None:
-    """The headings joined to a row of units or directions; None if the row is not one."""
-    if not _is_text(below) or any(map(is_value, below)):
-        return None
-    if not any(si_unit(cell) or site_and_traverse(str(cell))[0] == "" for cell in below if cell):
-        return None
-    if below[0] != "" and len(below) == 1 and not si_unit(below[0]):
-        return None  # The title of a traverse.
-    return joined_headings(headings, below)
+def _stands_alone(row: Row) -> bool:
+    """Whether a row is a header by itself, with no two readings that it cannot tell apart."""
+    columns = table_columns(row, _NO_CHOICES) or []
+    readings = [column.text for column in columns if column.role in READINGS]
+    return bool(columns) and len(set(readings)) == len(readings)
 
 
 def header_at(sheet: Sheet, index: int, choices: Choices, forced: bool = False) -> Header | None:
@@ -89,7 +89,7 @@ def header_at(sheet: Sheet, index: int, choices: Choices, forced: bool = False) 
     for _, below in sheet.rows[stop : stop + MOST_SUBHEADINGS]:
         if sheet.is_spaced and len(below) != len(row):
             break
-        joined = None if table_columns(below, _NO_CHOICES) else _with_subheadings(row, below)
+        joined = None if _stands_alone(below) else with_subheadings(row, below)
         if joined is None:
             break
         row = joined

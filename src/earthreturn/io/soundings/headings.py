@@ -10,6 +10,7 @@ from earthreturn.io.sheets.headings import (
     names_summary,
     trailing_unit,
 )
+from earthreturn.io.sheets.numbers import is_number, split_unit
 from earthreturn.io.sheets.rows import folded
 from earthreturn.io.sheets.units import LENGTH_IN_TEXT, SPACING, si_unit
 from earthreturn.io.soundings import words
@@ -67,15 +68,18 @@ _PLAIN_NAMES = {
     "midpoint": r"x|midpoint|xmid|cent(?:er|re)|chainage|position",
     "site": rf"(?:test)?(?:{words.SITE}){_NUMBER}|name|nombre|nome?|id",
     "traverse": rf"(?:{words.TRAVERSE}){_NUMBER}",
-    "array": r"array(?:type)?|method|configuration|arreglo|arranjo|dispositi(?:f|vo)|anordnung",
+    "array": r"(?:el|electrode)?array(?:type)?|method|configuration|arreglo|arranjo|anordnung"
+    r"|dispositi(?:f|vo)",
 }
 # Names whose unit alone tells a resistance from a resistivity.
 _BY_UNIT = re.compile(rf"{_FILLER}(?:r|ra|res|resist?|p|\?|lectura|leitura|mesure|messwert)?")
 # "Resistivity error" is another column, and not the resistivity of a site named "error".
 _NO_READING = re.compile(
-    r"err|dev|std|sd\b|sigma|uncert|%|calc|model|fit|synth|true|layer|contact|log|\bm(?:in|ax)"
-    r"|range|ratio|diff|fehler|\bx ?\d|\^|\bunit|einheit"
+    r"(?<![a-z])(?:err|dev(?:iation)?(?![a-z])|std|sigma|uncert|calc|model|(?:mis)?fit|synth|true"
+    r"|layer|contact|log|m(?:in|ax)(?:imum)?(?![a-z])|range|ratio|diff|x ?\d|unit)"
+    r"|sd\b|%|\^|fehler|einheit"
 )
+_HINT_OF_READING = re.compile(r"ohm|ω|(?<![a-z])(?:rho|ρ|resist|res(?![a-z]))|widerstand")
 _UNIT_WORD = re.compile(rf"ohm|ω|{LENGTH_IN_TEXT}")
 
 
@@ -123,7 +127,8 @@ def _role(name: str, unit: str = "") -> str:
 def _belongs(name: str, piece: str) -> bool:
     """Whether brackets hold a symbol or a label, as in "Spacing (a)", and not a unit."""
     is_symbol = bool(_role(f"{name} {piece}")) and si_unit(piece) in (None, "A")
-    return is_symbol or words.names_site(piece)
+    is_letter = _role(name) in ("resistivity", "resistance") and re.fullmatch("[A-F]", piece)
+    return bool(is_symbol or is_letter or words.names_site(piece))
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
@@ -143,7 +148,8 @@ def _labelled_reading(name: str, unit: str) -> tuple[str, str]:
     gaps = list(re.finditer(r"[,_\s-]+|(?<=[^\W\d])(?=\d)", name))
     for gap in reversed(gaps):
         before, after = name[: gap.start()], name[gap.end() :]
-        if _role(before) in READINGS:
+        # "Res" is a reading by its unit alone.
+        if _role(before) in READINGS or (before.lower() == "res" and _role(before, unit)):
             if after.isdecimal() and _role(before, unit) != "resistivity":
                 after = f"repeat {after}"  # R1, R2 and R3 are one reading, taken again.
             return _role(before, unit), after
@@ -172,6 +178,21 @@ def _meaning(text: str) -> tuple[str, str, str]:
     if role in LABELS and traverse:
         role = ""
     return role, unit, f"{label} {traverse}".strip()
+
+
+def may_be_reading(text: str) -> bool:
+    """Whether a heading with no role hints at readings: by an ohm, a name or a direction."""
+    if _meaning(text)[0] or _NO_READING.search(folded(text)):
+        return False
+    if any(map(names_summary, re.split(r"[\W_]+", text))):
+        return False
+    return bool(_HINT_OF_READING.search(folded(text))) or bool(words.TRAVERSE_PHRASE.search(text))
+
+
+def is_value(cell: object) -> bool:
+    """Whether a cell holds a number, perhaps with its unit."""
+    number, unit = split_unit(cell)
+    return is_number(number) and (not unit or si_unit(unit) is not None)
 
 
 def heading(index: int, cell: object) -> Column:

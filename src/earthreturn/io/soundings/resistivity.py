@@ -1,6 +1,7 @@
 """Apparent resistivity from what the meter showed, and whether the columns agree."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -115,26 +116,31 @@ def _check_factor(values: dict[str, Values], factor: RealArray, account: Account
         )
 
 
-def _measured_resistance(values: dict[str, Values]) -> RealArray:
-    """The resistance in Ω. Only the user can say whether a meter's multiplier is still due."""
-    if "resistance" not in values:
-        return values["voltage"].si / values["current"].si
-    resistance, multiplier = values["resistance"], values.get("multiplier")
+def _with_multiplier(values: dict[str, Values]) -> dict[str, Values]:
+    """Whether a meter's multiplier is still due, only the user or a resistivity can say."""
+    multiplier = values.get("multiplier")
     if multiplier is None or (multiplier.si == 1).all():
-        return resistance.si
-    if not multiplier.column.chosen:
-        number = multiplier.column.index + 1
-        raise InputError(
-            f"{resistance.column} may or may not include {multiplier.column}; give --columns "
-            f"multiplier={number} to apply it, or --columns ignore={number}"
+        return values
+    role = "resistance" if "resistance" in values else "voltage"
+    shown, number = values[role], multiplier.column.index + 1
+    if multiplier.column.chosen:
+        scaled = replace(
+            shown, si=shown.si * multiplier.si, rounding=shown.rounding * multiplier.si
         )
-    return resistance.si * multiplier.si
+        return values | {role: scaled}
+    if "resistivity" in values:
+        return values
+    raise InputError(
+        f"{shown.column} may or may not include {multiplier.column}; give --columns "
+        f"multiplier={number} to apply it, or --columns ignore={number}"
+    )
 
 
 def apparent_resistivities(
     traverse: Traverse, values: dict[str, Values], layout: Sounding, account: Account
 ) -> RealArray:
     """The traverse's readings in Ω·m, for the electrodes of `layout`."""
+    values = _with_multiplier(values)
     lacks_mn = layout.array == "schlumberger" and layout.mn is None
     if lacks_mn:
         if "resistivity" not in values:
@@ -142,6 +148,9 @@ def apparent_resistivities(
         account.doubts.append(
             "there is no column MN or MN/2, so MN is taken as very short against AB"
         )
+        for role in ("resistance", "depth"):
+            if role in values:
+                account.left_out.append(f"the column {values[role].column}, which needs MN")
         return values["resistivity"].si
     surface = geometric_factor(layout.distances)
     buried = geometric_factor(layout.distances, _probe_depth(traverse, values, account))
@@ -151,7 +160,9 @@ def apparent_resistivities(
         _check_factor(values, surface, account)
         if change:
             account.notes.append(corrected)
-        return buried * _measured_resistance(values)
+        if "resistance" in values:
+            return buried * values["resistance"].si
+        return buried * values["voltage"].si / values["current"].si
     if "resistance" not in values:
         if change > _NEGLIGIBLE:
             account.doubts.append(

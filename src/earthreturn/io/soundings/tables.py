@@ -1,7 +1,7 @@
 """The tables of a file: each row is a heading, a title, a reading, or left out by name."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from earthreturn.io.sheets.files import sheets, visible_first
 from earthreturn.io.sheets.headings import is_comment, is_summary
@@ -19,15 +19,22 @@ from earthreturn.io.sheets.rows import (
 )
 from earthreturn.io.soundings import words
 from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.across import SWAPPED, turned
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.header import (
     Header,
     first_header,
     fitness,
     header_at,
+)
+from earthreturn.io.soundings.headings import (
+    LABELS,
+    POSITIONS,
+    SI_UNITS,
+    SPACINGS,
+    Column,
     is_value,
 )
-from earthreturn.io.soundings.headings import LABELS, POSITIONS, SI_UNITS, SPACINGS, Column
 from earthreturn.model.errors import InputError
 
 _PAGE = re.compile(r"(?i)\b(?:page|p[aá]gina|seite|continued)\b")
@@ -52,6 +59,11 @@ class Table:
     def heading_row(self) -> int:
         """The number of the row of headings."""
         return self.sheet.rows[self.header.start][0]
+
+    @property
+    def where(self) -> str:
+        """What follows the number of one of its rows, in a message."""
+        return f" of the sheet {self.sheet.name!r}" if self.sheet.name else ""
 
     def having(self, *roles: str) -> list[Column]:
         """The columns that have one of the roles."""
@@ -84,14 +96,22 @@ def _no_header_error(candidates: list[Sheet], choices: Choices) -> InputError:
     )
 
 
+def _headed_across(sheet: Sheet, choices: Choices) -> tuple[Sheet, Header] | None:
+    across = turned(sheet)
+    header = across and header_at(across[0], 0, choices)
+    return (across[0], replace(header, around=across[1])) if across and header else None
+
+
 def _headed_sheets(data: bytes, choices: Choices, account: Account) -> list[tuple[Sheet, Header]]:
     """Each worksheet that has a header, or the text as split at the delimiter that suits it."""
     candidates = sheets(data)
+    headers = [first_header(sheet, choices) for sheet in candidates]
     found = []
-    for sheet in candidates:
-        header = first_header(sheet, choices)
+    for sheet, header in zip(candidates, headers, strict=True):
         if header:
             found.append((sheet, header))
+        elif (sheet.name or not any(headers)) and (across := _headed_across(sheet, choices)):
+            found.append(across)
         elif sheet.name:
             account.left_out.append(f"the sheet {sheet.name!r}, which has no known headings")
     if not found:
@@ -108,10 +128,6 @@ def _headed_sheets(data: bytes, choices: Choices, account: Account) -> list[tupl
     return kept
 
 
-def _names_a_place(text: str) -> bool:
-    return words.names_site(text) or bool(words.site_and_traverse(text)[1])
-
-
 def _is_reading(row: Row, table: Table) -> bool:
     """Whether a row is meant as a reading, even if a faulty one."""
     numeric = [column.index for column in table.having(*SI_UNITS)]
@@ -125,7 +141,7 @@ def _is_reading(row: Row, table: Table) -> bool:
         return all(map(is_value, cells))
     if table.having(*POSITIONS) and len(row) == 1:
         return False  # The count that ends a file of numbered electrodes.
-    if cells[0] == row[0] and not is_value(first) and _names_a_place(first):
+    if cells[0] == row[0] and not is_value(first) and words.names_place(first):
         return False  # A title such as "Traverse, 2".
     return any(map(is_value, cells)) or all(str(cell)[:1].isdigit() for cell in cells)
 
@@ -140,7 +156,7 @@ def _is_summary(row: Row, table: Table) -> bool:
 def _continues(table: Table, earlier: Table) -> bool:
     """Whether a table is only the rest of an earlier one, after a page break or a remark."""
     texts = [text_of(row) for _, row in table.titles]
-    if any(_names_a_place(text) or words.arrays_named(text) for text in texts):
+    if any(words.names_place(text) or words.arrays_named(text) for text in texts):
         return False
     if table.header.columns != earlier.header.columns:
         return False
@@ -194,7 +210,7 @@ def _split(sheet: Sheet, header: Header, choices: Choices) -> tuple[list[Table],
 
 def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, account: Account) -> None:
     """Name every row that is not read, and warn of those that lie among or after the readings."""
-    where = f" of the sheet {sheet.name!r}" if sheet.name else ""
+    where = tables[0].where
     titles = [entry for table in tables for entry in table.titles]
     below = [entry for entry in titles if entry[0] > tables[0].heading_row]
     commented = [
@@ -215,8 +231,7 @@ def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, accoun
         (skipped, "a comment, or no spacing and no reading"),
     ):
         if numbers:
-            account.left_out.append(f"{rows_text(numbers)}{where}: {reason}")
-            account.doubts.append(f"left out {rows_text(numbers)}{where}: {reason}")
+            account.leave_out(f"{rows_text(numbers)}{where}: {reason}")
 
 
 def _sheet_tables(sheet: Sheet, header: Header, choices: Choices, account: Account) -> list[Table]:
@@ -242,8 +257,14 @@ def _sheet_tables(sheet: Sheet, header: Header, choices: Choices, account: Accou
         _report_rows(sheet, tables, others, account)
     elif sheet.name:
         account.left_out.append(f"the sheet {sheet.name!r}, which has no readings")
+    if tables and header.around is not None:
+        account.notes.append(f"In the table{tables[0].where}, {SWAPPED}.")
+        account.runs_across = True
+        if header.around:
+            numbers = rows_text(number for number, _ in header.around)
+            account.left_out.append(f"the file's own {numbers}{tables[0].where}: titles")
     for table in tables:
-        table.shared = tables[0].titles + others
+        table.shared = tables[0].titles + others + (header.around or [])
     return tables
 
 

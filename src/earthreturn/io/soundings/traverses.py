@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from earthreturn.io.sheets.headings import names_summary
 from earthreturn.io.sheets.numbers import is_number
-from earthreturn.io.sheets.rows import NumberedRows, cell_at, folded, listed, text_of
+from earthreturn.io.sheets.rows import NumberedRows, cell_at, folded, label_key, listed, text_of
 from earthreturn.io.soundings import words
 from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.headings import READINGS, SI_UNITS, Column
@@ -90,10 +90,12 @@ def _rows_by_label(table: Table) -> dict[tuple[str, str, str], NumberedRows]:
     """The rows of each site, array and direction. An empty label repeats the one above."""
     columns = [c for c in table.having("site", "array", "traverse") if not _is_serial(table, c)]
     current = dict.fromkeys(columns, "")
+    spellings: dict[str, str] = {}
     groups: dict[tuple[str, str, str], NumberedRows] = {}
     for number, row in table.rows:
         for column in columns:
-            current[column] = str(cell_at(row, column.index)) or current[column]
+            label = str(cell_at(row, column.index)) or current[column]
+            current[column] = spellings.setdefault(label_key(label), label)
         site, array, direction = (
             " ".join(current[column] for column in columns if column.role == role)
             for role in ("site", "array", "traverse")
@@ -173,6 +175,8 @@ def _matching(traverses: list[Traverse], wanted: str) -> list[Traverse]:
 def choose(traverses: list[Traverse], wanted: str | None, account: Account) -> list[Traverse]:
     """The traverses to pool: those of one site, unless the user asks for all."""
     if wanted == "all":
+        if len(traverses) == 1:
+            account.notes.append("There is one traverse, so --traverse all has no effect.")
         return traverses
     chosen = traverses if wanted is None else _matching(traverses, wanted)
     if not chosen and len(traverses) == 1:

@@ -1,23 +1,26 @@
 """The numbers of a traverse, checked and in SI units."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from earthreturn.io.sheets.numbers import (
     decimal_mark,
     fault_of,
-    is_number,
     last_digit,
     split_unit,
     to_number,
 )
-from earthreturn.io.sheets.rows import Row, cell_at, rows_text
-from earthreturn.io.sheets.units import factor, si_unit
+from earthreturn.io.sheets.rows import cell_at
+from earthreturn.io.sheets.units import factor
 from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import Choices
-from earthreturn.io.soundings.header import is_value
-from earthreturn.io.soundings.headings import LABELS, POSITIONS, READINGS, SI_UNITS, Column
+from earthreturn.io.soundings.headings import (
+    POSITIONS,
+    SI_UNITS,
+    Column,
+    is_value,
+)
 from earthreturn.io.soundings.stated import column_units
 from earthreturn.io.soundings.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
@@ -29,11 +32,8 @@ _SAME = 0.01
 # Past these no number is a reading, and the arithmetic would not stay finite.
 _SMALLEST, _LARGEST = 1e-12, 1e12
 _SIGNED = (*POSITIONS, "midpoint")
-# These only check or refine the readings. Without a number in every row they are left out.
-_OPTIONAL = ("factor", "level", "midpoint", "multiplier")
 # These are often written once, and hold until they change.
 _CARRIED = ("MN", "MN/2", "depth")
-_NOT_TAKEN = ("", "-", "–", "—", "n/a", "N/A", "NA")
 
 
 @dataclass(frozen=True)
@@ -48,82 +48,6 @@ class Values:
     rounding: RealArray
     unit: str
     assumed: bool
-
-
-def _check_width(number: int, row: Row, table: Table, choices: Choices) -> None:
-    """A cell too many or too few would shift the others under the wrong headings."""
-    width = table.header.width
-    has_extra = any(map(is_number, row[width:]))
-    if table.sheet.delimiter == "," and has_extra:
-        raise InputError(
-            f"row {number}: has {len(row)} cells under {width} headings; decimal commas need "
-            "semicolons between the cells"
-        )
-    if not table.sheet.is_spaced:
-        return
-    counts = [sum(map(is_number, cells)) for cells in (row, table.rows[0][1])]
-    by_number = choices.columns and all(name.isdecimal() for _, name in choices.columns)
-    misfits = not by_number and (has_extra or len(row) < width)
-    if misfits or counts[0] < counts[1]:
-        raise InputError(
-            f"row {number}: has {len(row)} cells under {width} headings; separate them by commas, "
-            "or give the columns by number, as in --columns spacing=1,resistivity=2"
-        )
-
-
-def _without_gaps(traverse: Traverse, account: Account) -> Traverse:
-    """Leave out the rows that this traverse lacks, but that one beside it has."""
-    own = [column for column in traverse.having(*READINGS) if column.label]
-    beside = [column for column in traverse.table.having(*READINGS) if column not in own]
-    kept, gaps = [], []
-    for number, row in traverse.rows:
-        is_missing = own and all(cell_at(row, column.index) in _NOT_TAKEN for column in own)
-        if is_missing and any(is_value(cell_at(row, column.index)) for column in beside):
-            gaps.append(number)
-        else:
-            kept.append((number, row))
-    if gaps:
-        account.left_out.append(f"{rows_text(gaps)} of {own[0]}: no reading")
-    return replace(traverse, rows=kept)
-
-
-def _is_of_use(traverse: Traverse, column: Column) -> bool:
-    cells = [cell_at(row, column.index) for _, row in traverse.rows]
-    if column.chosen:
-        return True
-    if column.role in _OPTIONAL:
-        return all(map(is_value, cells))
-    if column.role in ("resistance", "resistivity"):
-        # A form has both columns, and people fill in one.
-        others = [c for c in traverse.having(*READINGS) if c != column]
-        first = traverse.rows[0][1]
-        return any(cell != "" for cell in cells) or not any(
-            is_value(cell_at(first, other.index)) for other in others
-        )
-    return column.role != "depth" or any(cell != "" for cell in cells)
-
-
-def usable(traverse: Traverse, choices: Choices, account: Account) -> Traverse:
-    """The traverse without the rows and columns that hold nothing for it."""
-    for number, row in traverse.rows:
-        _check_width(number, row, traverse.table, choices)
-    traverse = _without_gaps(traverse, account)
-    if not traverse.rows:
-        return traverse
-    columns = [column for column in traverse.columns if _is_of_use(traverse, column)]
-    empty = [column for column in traverse.columns if column not in columns]
-    for column in [*traverse.table.having(""), *empty]:
-        cells = {str(cell_at(row, column.index)) for _, row in traverse.rows} - {""}
-        if cells and all(map(si_unit, cells)) and not column.chosen:
-            account.notes.append(f"The column {column} holds units.")
-        elif cells or column.text:
-            account.left_out.append(f"the column {column}")
-    for column in traverse.table.having(*LABELS):
-        account.notes.append(f"The column {column} labels the readings.")
-    width = len(traverse.table.header.columns)
-    if any(len(row) > width for _, row in traverse.rows):
-        account.left_out.append(f"the cells after column {width}")
-    return replace(traverse, columns=columns)
 
 
 def _cells(traverse: Traverse, column: Column, account: Account) -> list[object]:

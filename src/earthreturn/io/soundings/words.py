@@ -27,7 +27,12 @@ TRAVERSE = (
 )
 
 _POINT = r"north|south|east|west|norte|sur|sul|este|leste|oeste|nord|sud|est|ouest|ost|[nsewol]"
-_COMPASS = rf"(?:{_POINT}){{1,2}} ?(?:[-–/_]|to) ?(?:{_POINT}){{1,2}}|ns|ew|n s|e w|nesw|nwse"
+_COMPASS = (
+    rf"(?:{_POINT}){{1,2}} ?(?:[-–/_]|to) ?(?:{_POINT}){{1,2}}"
+    r"|n ?s|e ?w|w e|eo|oe|ow|ne ?sw|nw ?se|sw ?ne|se ?nw"
+    # These are no directions in "We measured" and in the serial number "SN 123".
+    r"|we(?! (?!ohm)[a-z])|sn(?![ :#]*\d)"
+)
 _BEFORE, _AFTER = r"(?<![^\W_])", r"(?![^\W\d_])"
 _NAMES_SITE = re.compile(rf"{_BEFORE}(?:{SITE}){_AFTER}")
 _STARTS_TRAVERSE = re.compile(rf"\W*(?:{TRAVERSE}){_AFTER}")
@@ -38,7 +43,7 @@ TRAVERSE_PHRASE = re.compile(
 )
 _ARRAYS = {
     "wenner": r"wenner(?![ _-]*(?:beta|gamma))",
-    "schlumberger": r"s[c]?hlumberger",
+    "schlumberger": r"sc?hlum",
     "dipole-dipole": r"dipol[eo]?[ _–-]*dipol|^dd$",
     "pole-dipole": r"\bpol[eo]?[ _–-]*dipol",
     "pole-pole": r"\bpol[eo]?[ _–-]*pol[eo]?\b",
@@ -61,6 +66,11 @@ def site_and_traverse(text: str) -> tuple[str, str]:
         return text, ""
     rest = text[: phrase.start()] + text[phrase.end() :]
     return rest.strip(" ,;:-_()#"), phrase[0]
+
+
+def names_place(text: str) -> bool:
+    """Whether a text names a site or a traverse."""
+    return names_site(text) or bool(site_and_traverse(text)[1])
 
 
 def arrays_named(text: str) -> set[str]:
