@@ -228,6 +228,12 @@ def test_ways_to_head_one_impedance(tmp_path, text):
     np.testing.assert_allclose([*found.frequencies, *found.values.ravel()], [50, 1e-4 + 7e-4j])
 
 
+@pytest.mark.parametrize("heading", ["L (mH)", "L (H)", "X (m)", "X11 (-)", "X11 (ohm/km) (x10)"])
+def test_what_stands_in_brackets_is_not_passed_over(tmp_path, heading):
+    with pytest.raises(er.InputError, match="unit"):
+        matrix(text_file(tmp_path, [["f", "R (ohm/km)", heading], [50, 1, 2]]))
+
+
 LAYERED = [
     ["name", "x1", "y1", "x2", "y2", "depth1", "depth2", "layer"],
     ["Max Farm tie", 0, 0, 10, 0, 0.5, 0.5, "Earth"],

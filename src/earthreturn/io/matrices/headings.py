@@ -32,9 +32,10 @@ _PARTS = {
     "angle": r"angle|phase|ang|arg|deg|∠",
 }
 _ENTRY = re.compile(r"([rxlgbczy])?\s*(?:(\d+)\s+(\d+)|(\d)(\d)|([a-n])\s*([a-n]))?")
-# What brackets may hold but a unit: indices, as in R(1,2); an entry, as in Re(Z12); or a part.
+_INDICES = re.compile(r"[(\[] ?(\d+|[a-n]) ?, ?(\d+|[a-n]) ?[)\]]", re.IGNORECASE)
+# What else brackets may hold but a unit: an index; an entry, as in Re(Z12); or a part.
 _OF_NAME = re.compile(
-    r"\d+|[a-n]{1,2}|[rxlgbczy](?:[_ ]?(?:\d+|[a-n])){0,2}"
+    r"\d+|[abc]{2}|[zy](?:[\W\d_].*|[a-n]{2})?|[rxlgbc](?:\d*|[abc]{2})"
     r"|re|real|im|imag|imaginary|magnitude|mag|abs|angle|phase|" + "|".join(_WORDS),
     re.IGNORECASE,
 )
@@ -54,7 +55,9 @@ class Part(Heading):
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    name, unit = bracketed_unit(text, lambda _, piece: _OF_NAME.fullmatch(piece))
+    name, unit = bracketed_unit(
+        _INDICES.sub(r" \1 \2 ", text), lambda _, piece: _OF_NAME.fullmatch(piece)
+    )
     if not unit:
         name, unit = trailing_unit(name, MATRIX_UNIT.fullmatch)
     return name, unit.replace("_", " ")

@@ -36,7 +36,7 @@ def bracketed_unit(heading: str, belongs: Callable[[str, str], object]) -> tuple
         for piece in map(str.strip, re.split(r",(?!000)", brackets[1])):
             if belongs(outside, piece):
                 kept.append(piece)
-            elif piece not in ("", "-"):
+            elif piece:
                 units.setdefault(spelled(piece) or piece, piece)
         return f" {' '.join(kept)} "
 

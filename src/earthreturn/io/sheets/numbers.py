@@ -61,7 +61,9 @@ def split_unit(cell: Any) -> tuple[Any, str]:
 
 def split_complex(cell: object) -> tuple[str, str] | None:
     """The real and the imaginary part of a cell such as 1+2i or (1 - j*2); None for any other."""
-    match = _COMPLEX.fullmatch(_standard(re.sub(r"^\(|\)$|[ *]", "", str(cell))))
+    if not isinstance(cell, str) or ("i" not in cell and "j" not in cell):
+        return None
+    match = _COMPLEX.fullmatch(_standard(re.sub(r"^\(|\)$|[ *]", "", cell)))
     return match and (match[1] or "0", match[2] + (match[3] or match[4]))
 
 

@@ -46,7 +46,7 @@ _NAMES = {
     "MN": (SPACING, r"mn|p1p2"),
     "spacing": (SPACING, r"a|ab/3"),
     "resistivity": (rf"{words.RESISTIVITY}|app(?:arent)?res(?:ist?)?", _RHO),
-    "resistance": (words.RESISTANCE, r"r|[δd]?[uv]/i"),
+    "resistance": (words.RESISTANCE, r"r|r?[δd]?[uv]/i"),
     "voltage": (
         r"voltage|volts|potential(?:difference)?|voltaje|tension|tensao|potencial|spannung|ddp",
         r"(?:δ|d|delta)?[uv](?:mn|p)?",
