@@ -35,7 +35,7 @@ _ENTRY = re.compile(r"([rxlgbczy])?\s*(?:(\d+)\s+(\d+)|(\d)(\d)|([a-n])\s*([a-n]
 _INDICES = re.compile(r"[(\[] ?(\d+|[a-n]) ?, ?(\d+|[a-n]) ?[)\]]", re.IGNORECASE)
 # What else brackets may hold but a unit: an index; an entry, as in Re(Z12); or a part.
 _OF_NAME = re.compile(
-    r"\d+|[abc]{2}|[zy](?:[\W\d_].*|[a-n]{2})?|[rxlgbc](?:\d*|[abc]{2})"
+    r"\d+|[abc]{2}|[zy](?:[\W\d_].*|[a-n]{2})?|[rxlgbc](?:|[1-9]{2}|[abc]{2})"
     r"|re|real|im|imag|imaginary|magnitude|mag|abs|angle|phase|" + "|".join(_WORDS),
     re.IGNORECASE,
 )
