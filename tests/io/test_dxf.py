@@ -165,7 +165,7 @@ def test_a_block_gives_its_layer_only_to_layer_0(document, read):
 def test_wires_that_stop_at_a_symbol_reach_its_rod(document, read):
     document.modelspace().add_line((20, 10), (29.4, 10))
     document.modelspace().add_circle((30, 10), 0.6)
-    assert len(er.leakage(read(rod_length=3)).networks) == 1
+    assert len(er.leakage(read(rod_length=3, circles="rods")).networks) == 1
 
 
 def test_upright_lines_keep_their_place_on_sloping_wires(document, read):
@@ -201,6 +201,18 @@ def test_splines_and_large_arcs_at_survey_coordinates(document, read):
     assert np.abs(np.hypot(*(ring[1:] + ring[:-1]).T / 2) - 150).max() < 0.05
 
 
+def test_a_spline_through_a_point_that_was_clicked_twice(document, read):
+    document.modelspace().add_spline([(30, 0), (30, 0), (33, 4), (36, 8)])
+    document.modelspace().add_spline([(50, 0)] * 3)
+    assert length(read()) == pytest.approx(90)
+
+
+def test_a_rod_of_the_legend_is_named(document, read):
+    array(document)
+    document.modelspace().add_blockref("ROD", (40, 0))
+    assert "5 from ROD, and 1 lie on none of its lines" in read(rod_length=3).remarks[0]
+
+
 def unknown_entity(layer):
     tags = f"ENTITIES\n0\nAECC_PIPE\n5\nFFF1\n100\nAcDbEntity\n8\n{layer}\n100\nAeccDbPipe\n"
     return lambda text: text.replace("ENTITIES\n", tags)
@@ -233,6 +245,15 @@ def welds_and_rods(document):
     array(document)
 
 
+def label(document):
+    document.blocks.new("TAG").add_text("E1")
+    document.modelspace().add_blockref("TAG", (0, 0))
+
+
+def grading_ring(document):
+    document.modelspace().add_circle((0, 0), 1)
+
+
 def external(document):
     document.add_xref_def("other.dwg", "OTHER")
     document.modelspace().add_blockref("OTHER", (0, 0))
@@ -253,7 +274,9 @@ def plate(document):
         (circles, {}, "small circles of site.dxf are taken as rings", {"circles": "rings"}),
         (circles, {}, "small circles of site.dxf are taken as rings", {"circles": "ignored"}),
         (circles, {"rod_length": 3, "symbol_size": 0.1}, "`rod_length` had no", {"symbol_size": 1}),
-        (welds_and_rods, {"rod_length": 3}, "several kinds of symbol", {"blocks": "ROD"}),
+        (welds_and_rods, {"rod_length": 3}, "and may be none", {"blocks": "ROD"}),
+        (label, {"rod_length": 3}, "and may be none", {"blocks": "TAG"}),
+        (grading_ring, {"rod_length": 3}, "and may be none", {"circles": "rods"}),
         (array, {"blocks": [], "rod_radius": 0.01}, "`rod_radius` had no effect", None),
         (array, {"rod_length": 3, "circles": "rings"}, "`circles` had no effect", None),
         (external, {}, "metal of site.dxf may have been left out", None),

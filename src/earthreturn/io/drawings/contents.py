@@ -44,6 +44,7 @@ class Symbol:
     place: RealArray
     width: float
     kind: str
+    has_lines: bool = True
 
 
 @dataclass
@@ -199,8 +200,10 @@ class Survey:
             found.unread[f"of the external reference {block!r}"] += 1
         elif is_named or self._is_symbol(insert, inner):
             point = frame.matrix.transform(insert.ocs().to_wcs(insert.dxf.insert))
-            place, width = _place_and_width(np.array(point.xyz), list(self._curves(insert, inner)))
-            found.blocks.append(Symbol(frame.name(insert, handle), place, width, block))
+            curves = list(self._curves(insert, inner))
+            place, width = _place_and_width(np.array(point.xyz), curves)
+            name = frame.name(insert, handle)
+            found.blocks.append(Symbol(name, place, width, block, has_lines=bool(curves)))
             self._note_layer(insert, frame)
         elif XClip(insert).has_clipping_path and XClip(insert).is_clipping_enabled:
             raise InputError(f"the block {block!r} is clipped; explode it, and trim its lines")

@@ -1,5 +1,6 @@
 """One DXF entity as ezdxf gives it: its layer, its block, and the points along it."""
 
+from itertools import groupby
 from typing import Any
 
 import ezdxf.path
@@ -69,6 +70,8 @@ def _stray(corners: Any) -> float:
 
 
 def _spline_points(entity: Any, matrix: Matrix44) -> list[Any]:
+    # No spline can be fitted through a point that was clicked twice.
+    entity.fit_points = [point for point, _ in groupby(map(tuple, entity.fit_points))]
     if max(len(entity.control_points), len(entity.fit_points)) < 2:
         return []
     # The library's path would round off the corners of a spline of the first degree.

@@ -14,6 +14,8 @@ from earthreturn.model.arrays import RealArray
 _LEAST_CORNERS, _ROUNDNESS = 8, 0.02
 # Places and widths are alike if they agree to this many decimals of a metre.
 _DECIMALS = 3
+# In m. A wider circle could as well be a grading ring around a pole.
+_WIDEST_PLAIN_SYMBOL = 1.0
 _MAY_LACK_RODS = "rods of {} may have been left out"
 
 
@@ -93,6 +95,28 @@ def _one_at_each_place(symbols: list[Symbol]) -> list[Symbol]:
     return [x for x in symbols if x.name in names]
 
 
+def _by_kind(rods: list[Symbol]) -> str:
+    kinds = Counter(rod.kind for rod in rods)
+    return ", ".join(f"{count} from {kind}" for kind, count in kinds.items())
+
+
+def _doubt_guesses(blocks: list[Symbol], circles: list[Symbol], account: Account) -> None:
+    """Doubt rods that no key chose. Welds and labels are symbols too, and would flatter a grid."""
+    if len({rod.kind.lower() for rod in blocks + circles}) > 1:
+        reason = "they are of several kinds"
+    elif any(not block.has_lines for block in blocks):
+        reason = "the block has no lines to show what it is"
+    elif any(round(circle.width, _DECIMALS) > _WIDEST_PLAIN_SYMBOL for circle in circles):
+        reason = "they are wide enough to be rings"
+    else:
+        return
+    account.doubt(
+        "symbols of {} are taken as rods, and may be none",
+        f"{_by_kind(blocks + circles)}, but {reason}. Choose with `blocks`, or with `circles` and "
+        "`symbol_size`",
+    )
+
+
 def take_rods(found: Contents, account: Account) -> list[Symbol]:
     """The symbols that are rods: the blocks, or else the small circles, or else the points."""
     spec = account.spec
@@ -110,17 +134,12 @@ def take_rods(found: Contents, account: Account) -> list[Symbol]:
             f"no block or circle within `symbol_size`, {spec.symbol_size:g} m, is taken as a rod. "
             "Raise that, or name the `blocks`",
         )
-    kinds = Counter(rod.kind for rod in rods)
-    listed = ", ".join(f"{count} from {kind}" for kind, count in kinds.items())
     if rods:
-        account.clauses.append(f"of the rods, {listed}")
-    # Welds and test links have symbols too, and rods in their place would flatter the grid.
-    unconfirmed = (blocks if spec.blocks is None else []) + (circles if not spec.circles else [])
-    if len({rod.kind.lower() for rod in unconfirmed}) > 1:
-        account.doubt(
-            "several kinds of symbol in {} are all taken as rods",
-            f"{listed}. Choose with `blocks`, or with `circles` and `symbol_size`",
-        )
+        runs = runs_of([line.points for line in found.lines])
+        apart = sum(_gap(rod, runs) > rod.width / 2 + spec.join for rod in rods)
+        alone = f", and {apart} lie on none of its lines" if apart and found.lines else ""
+        account.clauses.append(f"of the rods, {_by_kind(rods)}{alone}")
+    _doubt_guesses(blocks if spec.blocks is None else [], [] if spec.circles else circles, account)
     return rods
 
 

@@ -13,6 +13,8 @@ _FORMATS = {"Z": "R+Xi", "Y": "G+Bi"}
 
 
 def _root(text: str) -> ElementTree.Element:
+    if not text.strip():
+        raise InputError("is empty")
     if "<!DOCTYPE" in text:
         raise InputError("has a DOCTYPE, which ATPDraw's matrix XML has not")
     try:
