@@ -126,6 +126,7 @@ def test_two_units_for_one_column_are_refused(tmp_path, reader):
         (sounding, "Distances in feet", [0.3048, 1]),
         (wires, "All dimensions are in feet", [0.3048, 0.3048]),
         (matrix, "Series impedance [ohm/km]; C in nF/km", [1, 1e-3]),
+        (matrix, "Frequency in kHz", [1e3, 1]),
     ],
 )
 def test_a_unit_in_a_title(tmp_path, reader, title, factors):
@@ -220,6 +221,7 @@ def test_a_long_table_may_give_its_frequency_once(tmp_path, is_merged):
         "f;Z11 (ohm/km)\n50;0,1+0,7i",
         "% Model: pair\n% freq (Hz)    Z11 (ohm/m)\n50    1.0E-04+7.0E-04i",
         "f;Re(Z(1,1)) [ohm/km];Im(Z(1,1)) [ohm/km]\n50;0.1;0.7",
+        "f,R11,X11,Unit\n50,0.1,0.7,ohm/km",
         "f,R11,X11\n0.5D+02,0.1D-03,0.7D-03",
     ],
 )
@@ -283,3 +285,18 @@ def test_what_a_table_of_wires_does_not_use_is_named(tmp_path):
 def test_a_title_that_only_mentions_feet_asks_for_units(tmp_path):
     with pytest.raises(er.InputError, match=r"row 1: names a unit.*give `units`"):
         wires(text_file(tmp_path, [["Yard of 200 ft"], *rows_for(wires)]))
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "cause"),
+    [
+        (wires, "x1,y1,x2,y2,unit\n0,0,9,0,ft", "column of units with 'ft'"),
+        (wires, "x1,y1,x2,y2\n0,0,9,0\nTBD,TBD,TBD,TBD", "row 3: x1 is 'TBD'"),
+        (wires, "name,x1,y1,x2,y2\nSur,0,0,9,0\nMedia,0,5,9,5", "'Media' may be a name"),
+        (matrix, "Values per km\nf,R11\n50,1", "'R11' has no unit"),
+        (matrix, "f,R11,Unit\n50,1,ohm/km\n60,1,ohm/m", "'R11' has no unit"),
+    ],
+)
+def test_what_could_mean_two_things_is_refused(tmp_path, reader, text, cause):
+    with pytest.raises(er.InputError, match=cause):
+        reader(text_file(tmp_path, [[text]]))

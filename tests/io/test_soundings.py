@@ -430,6 +430,7 @@ def test_field_sheets_give_every_reading(name, spacing, rho, array, traverses):
         "a,N-S,,E-W,\n,R,rho,R,rho\n1,15.915,100,17.507,110\n2,6.366,80,7.162,90",
         "N-S,,E-W,\na,rho,a,rho\n1,100,1,110\n2,80,2,90",
         "Field 7\nSpacing;m;1;2\nRho N-S;ohm m;100;80\nRho E-W;ohm m;110;90",
+        "Resistivity (ohm m)\nSpacing (m),1,2\nN-S,100,80\nE-W,110,90",
         "a,Line,rho\n1,1,100\n1,Mean,105\n2,1,80\n1,2,110\n2,2,90",
     ],
 )
@@ -466,6 +467,8 @@ def test_a_column_that_may_hold_readings_is_not_left_out_in_silence(read, headin
     ("text", "rows"),
     [
         ("a,rho\n1,100\n2,80\n4,\n8,", "rows 4 to 5"),
+        ("a,rho\n1,100\n2,80\n4,#DIV/0!", "row 4"),
+        ("a,K,R\n1,6.28,15.915\n2,12.6,6.366\n4,25.1,", "row 4"),
         ("a,K,R,rho\n0.5,3.14,,0\n1,6.28,15.9,100\n2,12.6,6.37,80\n,0,,#VALUE!", "rows 2, 5"),
     ],
 )

@@ -11,7 +11,7 @@ from earthreturn.io.sheets.files import sheets
 from earthreturn.io.sheets.headings import bracketed_unit, trailing_unit
 from earthreturn.io.sheets.rows import Row, label_key, rows_text, text_of
 from earthreturn.io.sheets.table import Heading, Table, find_table
-from earthreturn.io.sheets.units import factor, mentions_unit, si_unit, stated_units
+from earthreturn.io.sheets.units import factor, mentions_unit, si_unit, spelled, stated_units
 from earthreturn.io.text import read_bytes
 from earthreturn.model.arrays import RealArray
 from earthreturn.model.errors import InputError, unknown
@@ -88,6 +88,9 @@ class _Wires:
 
     def _stated_unit(self) -> str:
         """That of a title such as "Coordinates in feet"; or else m."""
+        others = sorted(x for x in self.table.unit_cells() if spelled(x) != ("m", "m"))
+        if others:
+            raise InputError(f"has a column of units with {others[0]!r}; confirm it with `units`")
         texts = {number: text_of(row) for number, row in self.table.texts}
         stated = {unit for text in texts.values() for unit in stated_units(text, "m")}
         if len(stated) == 1:

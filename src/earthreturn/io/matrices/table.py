@@ -22,6 +22,8 @@ _FREQUENCIES, _INDICES = ("frequency", "omega"), ("row", "column")
 # These parts have the unit of the matrix itself. L or C, and the angle, have their own.
 _OF_MATRIX = ("real", "imaginary", "magnitude", "complex")
 _UNIT_IN_TITLE = re.compile(rf"(?i)(?<![\w.])(?<!\d ){PER_LENGTH}(?:1000 ?)?[a-z]+")
+_PER_LENGTH_IN_TITLE = re.compile(r"(?i)(?:\bper |/ ?)(?:km|kilomet|mi\b|mile|kft|ft|foot|1000)")
+_HERTZ_IN_TITLE = re.compile(r"(?i)\b(?:f|freq\w*|units?)\W+(?:(?:is|are|in) )*([kmg]?hz|rad/s)\b")
 
 
 def _columns(quantity: str, row: Row) -> dict[int, Part]:
@@ -45,10 +47,21 @@ def _hertz(role: str, unit: str) -> float:
     return 1 / (2 * np.pi)
 
 
+def _texts(table: Table[Part]) -> str:
+    """All that may state a unit outside the headings."""
+    titles = [text_of(row) for _, row in table.texts]
+    return "; ".join([*titles, *(f"unit {cell}" for cell in sorted(table.unit_cells()))])
+
+
 def _frequencies(table: Table[Part]) -> RealArray:
     """Each row's, in Hz."""
     (index,) = _having(table, *_FREQUENCIES)
-    return table.values(index, partial(_hertz, table.columns[index].role))
+    role = table.columns[index].role
+    is_bare = role == "frequency" and not table.unit(index)
+    stated = sorted(set(_HERTZ_IN_TITLE.findall(_texts(table)))) if is_bare else []
+    if len(stated) > 1:
+        raise InputError(f"names {' and '.join(stated)}; add its unit to the frequency's heading")
+    return table.values(index, lambda written: _hertz(role, written or "".join(stated)))
 
 
 def _fits(role: str, unit: str, quantity: str) -> bool:
@@ -75,10 +88,11 @@ def _missing_unit(table: Table[Part], index: int, quantity: str, given: str | No
         return "deg"
     if given and role != "storage":
         return given
-    named = {unit for _, row in table.texts for unit in _UNIT_IN_TITLE.findall(text_of(row))}
-    stated = sorted(unit for unit in named if _fits(role, unit, quantity))
-    if len({factor_of(role, unit, quantity) for unit in stated}) > 1:
-        raise InputError(f"the titles name {' and '.join(stated)}; add its unit to {name!r}")
+    texts = _texts(table)
+    stated = sorted(unit for unit in _UNIT_IN_TITLE.findall(texts) if _fits(role, unit, quantity))
+    factors = {factor_of(role, unit, quantity) for unit in stated}
+    if len(factors) > 1 or (not factors and _PER_LENGTH_IN_TITLE.search(texts)):
+        raise InputError(f"{name!r} has no unit, and the file's text leaves it in doubt; add it")
     return stated[0] if stated else ""
 
 
@@ -189,6 +203,8 @@ def read_table(data: bytes, quantity: str, units: str | None) -> Matrices:
                         f"at {frequencies[which[k]]:g} Hz a second time, with another value"
                     )
                 part[place] = piece[k]
+    if "imaginary" in parts and {"storage", "magnitude"} & set(parts):
+        table.notes.append("where an entry is given in two ways, its real and imaginary parts hold")
 
     remarks = (
         f"{len(table.rows)} rows of the columns {table.quoted(list(table.columns))}",

@@ -1,5 +1,6 @@
 """A file's one table: each of its rows is read, or left out by name."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -26,10 +27,14 @@ from earthreturn.io.sheets.numbers import (
     split_unit,
     to_number,
 )
-from earthreturn.io.sheets.rows import NumberedRows, Row, Sheet, cell_at, listed, rows_text
-from earthreturn.io.sheets.units import is_unit
+from earthreturn.io.sheets.rows import NumberedRows, Row, Sheet, cell_at, folded, listed, rows_text
+from earthreturn.io.sheets.units import UNIT_HEADING, is_unit
 from earthreturn.model.arrays import Array
 from earthreturn.model.errors import InputError
+
+# A note has no more cells than this under the numbers. A fuller row is data that lacks its numbers.
+_MOST_CELLS_OF_NOTE = 2
+_SUMMARIES_OR_NAMES = ("max", "min", "std", "media", "mittel")
 
 
 @dataclass(frozen=True)
@@ -122,12 +127,18 @@ class Table(Generic[Meaning]):
             raise InputError(f"row {number} starts a second table; keep one")
         if not has_data and any(is_unit(cell_at(row, index)) for index in numeric):
             raise InputError(f"row {number} gives units among the numbers; give them once, above")
+        filled = sum(cell_at(row, index) != "" for index in numeric)
         if is_comment(row, numeric):
             self.left_out["a comment"].append(number)
             self.texts.append((number, row))
         elif is_summary(row, set(range(len(self.headings))) - set(numeric)):
+            names = [cell for cell in row if folded(cell) in _SUMMARIES_OR_NAMES]
+            if names and filled == len(numeric):
+                raise InputError(
+                    f"row {number}: {names[0]!r} may be a name or a summary; rename or remove it"
+                )
             self.left_out["a total or another summary"].append(number)
-        elif has_data:
+        elif has_data or (filled > _MOST_CELLS_OF_NOTE and not self.sheet.is_spaced):
             self.rows.append((number, row))
         else:
             self.left_out["no numbers"].append(number)
@@ -177,6 +188,11 @@ class Table(Generic[Meaning]):
             return self.columns[index].unit
         suffixes = (split_unit(cell)[1] for cell in self.cells(index) if not split_complex(cell))
         return next(filter(is_unit, suffixes), "")
+
+    def unit_cells(self) -> set[str]:
+        """The cells of any column headed "Unit", which does not say whose unit they are."""
+        headed = [n for n, x in enumerate(self.headings) if re.fullmatch(UNIT_HEADING, folded(x))]
+        return {str(cell) for index in headed for cell in self.cells(index)} - {""}
 
     def values(
         self,

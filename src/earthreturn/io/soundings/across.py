@@ -4,11 +4,16 @@ from dataclasses import replace
 
 from earthreturn.io.sheets.headings import is_data
 from earthreturn.io.sheets.rows import NumberedRows, Row, Sheet, cell_at, cleaned, text_of
-from earthreturn.io.soundings.headings import SPACINGS, heading, is_value
+from earthreturn.io.soundings.headings import READINGS, SPACINGS, heading, is_value
+from earthreturn.io.soundings.words import names_place
 
 SWAPPED = "the readings run across, so rows and columns are named the other way round"
 # A sheet with more rows of numbers than this does not run across.
 _MOST_ROWS = 200
+
+
+def _is_bare_place(label: str) -> bool:
+    return names_place(label) and heading(0, label).role not in (*SPACINGS, *READINGS)
 
 
 def turned(sheet: Sheet) -> tuple[Sheet, NumberedRows] | None:
@@ -29,13 +34,14 @@ def turned(sheet: Sheet) -> tuple[Sheet, NumberedRows] | None:
 
     rows = [block.get(number, []) for number in range(1, max(block) + 1)]
     headings: Row = [text_of(row[:first]) for row in rows]
-    # The spacings' heading may stand above them, and not to their left.
-    above = cell_at(filled[numeric[0] - 1][1], first) if numeric[0] else ""
-    if (
-        heading(0, above).role in SPACINGS
-        and heading(0, headings[min(block) - 1]).role not in SPACINGS
-    ):
-        headings[min(block) - 1] = above
+    # What the rows hold may be said above them, and not to their left.
+    above = filled[numeric[0] - 1][1] if numeric[0] else []
+    for cell in above:
+        role, top = heading(0, cell).role, min(block) - 1
+        if role in SPACINGS and heading(0, headings[top]).role not in SPACINGS:
+            headings[top] = cell
+        elif role in READINGS:
+            headings = [f"{cell} {x}" if _is_bare_place(x) else x for x in headings]
     lines = [(first, headings)]
     for index in range(first, max(map(len, rows))):
         lines.append((index + 1, cleaned([cell_at(row, index) for row in rows])))

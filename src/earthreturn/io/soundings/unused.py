@@ -72,8 +72,8 @@ def _without_gaps(traverse: Traverse, account: Account) -> Traverse:
 def unfilled_rows(traverse: Traverse) -> list[int]:
     """The rows of a form in which nothing was measured.
 
-    One empty cell may be a slip. So a row must lack several readings, or be one of several that
-    end the table.
+    One empty cell may be a slip. So a row must lack several readings, or else end the table with
+    other such rows or with what a form's formulas left in it.
     """
     meters = [
         column.index
@@ -81,10 +81,13 @@ def unfilled_rows(traverse: Traverse) -> list[int]:
         if column.role in READINGS
         or (not column.chosen and heading(0, column.text).role in READINGS)
     ]
-    numbers = [number for number, _ in traverse.rows]
-    empty = [n for n, row in traverse.rows if all(_is_not_taken(cell_at(row, k)) for k in meters)]
-    is_form = len(meters) > 1 or (len(empty) > 1 and empty == numbers[-len(empty) :])
-    return empty if is_form else []
+    empty = [
+        pair for pair in traverse.rows if all(_is_not_taken(cell_at(pair[1], n)) for n in meters)
+    ]
+    is_last = bool(empty) and empty == traverse.rows[-len(empty) :]
+    has_formulas = is_last and (traverse.having("factor") or any(map(is_error, empty[0][1])))
+    is_form = len(meters) > 1 or has_formulas or (is_last and len(empty) > 1)
+    return [number for number, _ in empty] if is_form else []
 
 
 def _without_unfilled(traverse: Traverse, account: Account) -> Traverse:
