@@ -1,6 +1,8 @@
 """The base of every input class: frozen, strict about keys, and with one plain error."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import takewhile
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
@@ -9,6 +11,7 @@ from earthreturn.model.errors import InputError, unknown
 
 # A wrong value is quoted up to this many characters, which keeps the message short.
 _LONGEST_QUOTE = 60
+_FORM = re.compile(r"(function-\w+|tuple|literal|dict)\[.*\]", re.DOTALL)
 # What pydantic's kinds of error ask for, in a case file's words.
 _EXPECTED = {
     "tuple_type": "a list (in a case file, [[double brackets]] make a list of tables)",
@@ -55,9 +58,24 @@ class Model(_Base):
         return type(self)(**{**dict(self), **changes})
 
 
+def _is_a_form(step: str | int) -> bool:
+    """Whether a step of a location is pydantic's name for one of the forms that a key may take."""
+    return isinstance(step, str) and _FORM.fullmatch(step) is not None
+
+
+def _most_telling(errors: list[Any]) -> Any:
+    """The first error. But for a key that takes one value or a list, that of the form given."""
+    place = tuple(takewhile(lambda step: not _is_a_form(step), errors[0]["loc"]))
+    if place == errors[0]["loc"] or not isinstance(errors[0]["input"], list | tuple):
+        return errors[0]
+    of_this_key = [x for x in errors if x["loc"][: len(place)] == place]
+    as_a_list = [x for x in of_this_key if x["loc"][len(place)].startswith("tuple[")]
+    return (as_a_list or errors)[0]
+
+
 def _first_cause(error: ValidationError) -> InputError:
-    first = error.errors()[0]
-    location = first["loc"]
+    first = _most_telling(error.errors())
+    location = tuple(step for step in first["loc"] if not _is_a_form(step))
     context = first.get("ctx", {})
     cause = context.get("error")
     if isinstance(cause, InputError):
@@ -69,6 +87,8 @@ def _first_cause(error: ValidationError) -> InputError:
         given = given[: _LONGEST_QUOTE - 3] + "..."
     if first["type"] == "literal_error":
         return InputError(f"{given} is not known; use {context['expected']}", location)
+    if first["type"] == "too_long":
+        return InputError(f"{given} must have {context['max_length']} values", location)
     if first["type"] in _EXPECTED:
         return InputError(f"{given} must be {_EXPECTED[first['type']]}", location)
     return InputError(f"{given}: {first['msg'].lower()}", location)
