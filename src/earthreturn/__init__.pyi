@@ -19,11 +19,11 @@ from .commands.fit_soil.calculation import SoilFit as SoilFit
 from .commands.fit_soil.calculation import fit_soil as fit_soil
 from .commands.impedance.calculation import ImpedanceResult as ImpedanceResult
 from .commands.impedance.calculation import impedance as impedance
-from .commands.layering.calculation import Earthing as Earthing
 from .commands.layering.calculation import Equivalent as Equivalent
 from .commands.layering.calculation import LayeringResult as LayeringResult
-from .commands.layering.calculation import VoltageBand as VoltageBand
 from .commands.layering.calculation import layering as layering
+from .commands.layering.networks import Earthing as Earthing
+from .commands.layering.networks import VoltageBand as VoltageBand
 from .commands.leakage.calculation import Along as Along
 from .commands.leakage.calculation import LeakageResult as LeakageResult
 from .commands.leakage.calculation import Network as Network
@@ -82,7 +82,7 @@ from .model.terrain import Region as Region
 from .results import load_result as load_result
 from .results import plot as plot
 from .results import save_result as save_result
-from .safety.verdict import Exposure as Exposure
-from .safety.verdict import SafetyResult as SafetyResult
+from .safety.result import Exposure as Exposure
+from .safety.result import SafetyResult as SafetyResult
 
 __version__: str

@@ -65,14 +65,13 @@ def test_a_missed_tolerance_within_is_not_converged(monkeypatch):
         assert not er.layering(rod(2, 0.05, soil=[er.Layer(300, 0.5), er.Layer(30)])).converged
 
 
-def test_a_coating_that_insulates_in_only_some_of_the_soils_is_named():
-    from earthreturn.commands.layering.calculation import _earthing
-
+def test_a_coating_insulates_in_all_the_soils_or_in_none():
     case = er.Case(
-        [er.Layer(100)],
+        [er.Layer(110, 2), er.Layer(90)],
         wires=[er.Wire([(0, 0, 1), (10, 0, 1)], 0.01, coating=29)],
         injections=[er.Injection((0, 0, 1), 1)],
         safety=er.Safety("ieee80", 0.5),
     )
-    with pytest.raises(er.InputError, match="insulation in some of the soils"):
-        _earthing(case, np.array([[90.0], [110.0]]), lambda _: None)
+    for soil in (case.soil, [er.Layer(90, 2), er.Layer(110)]):
+        bands = er.layering(case.replace(soil=soil)).voltages
+        assert [band.kind for band in bands] == ["step", "transferred"]

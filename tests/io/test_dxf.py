@@ -6,6 +6,7 @@ import pytest
 from ezdxf.xclip import XClip
 
 import earthreturn as er
+from earthreturn.model.remarks import doubts_in
 
 CORNERS = [(0, 0), (20, 0), (20, 20), (0, 20)]
 CROSS = [((10, 0), (10, 20)), ((0, 10), (20, 10))]
@@ -127,7 +128,7 @@ def test_rods_however_they_are_drawn_are_the_typed_ones(document, read, draw, ke
     )
     assert rods(case) == [(*corner, 0.5, 6.5) for corner in sorted(CORNERS)]
     assert length(case) == pytest.approx(144)
-    assert case.drawing_doubts == ()
+    assert doubts(case) == ()
     ours, theirs = (er.leakage(x).networks[0].resistance for x in (case, typed))
     assert ours == pytest.approx(theirs, rel=1e-3)
 
@@ -233,10 +234,10 @@ def test_what_is_no_metal_is_listed_and_raises_no_doubt(document, read):
     case = read(emptied)
     assert length(case) == pytest.approx(110)
     assert "ignored 1 invisible, 1 empty SPLINE, 1 DIMENSION" in case.remarks[0]
-    assert case.drawing_doubts == ()
+    assert doubts(case) == ()
     case = read(unknown_entity("Pipes"), layers="E")
     assert "1 on other layers (Pipes)" in case.remarks[0]
-    assert case.drawing_doubts == ()
+    assert doubts(case) == ()
 
 
 def welds_and_rods(document):
@@ -289,14 +290,14 @@ def plate(document):
 )
 def test_what_may_be_metal_is_a_doubt(document, read, draw, keys, clause, settled):
     draw(document)
-    (found,) = read(**keys).drawing_doubts
+    (found,) = doubts(read(**keys))
     assert clause in found
     if settled:
-        assert read(**keys | settled).drawing_doubts == ()
+        assert doubts(read(**keys | settled)) == ()
 
 
 def test_an_unknown_entity_among_the_wires_is_a_doubt(read):
-    with pytest.warns(er.AccuracyWarning, match="may have been left out: 1 AECC_PIPE"):
+    with pytest.warns(er.AccuracyWarning, match="may have been left out; 1 AECC_PIPE"):
         er.leakage(read(unknown_entity("0")))
 
 
@@ -307,9 +308,9 @@ def test_doubtful_units_are_warned_of_until_confirmed(document, read, stated, sc
     document.units = stated
     document.modelspace()[0].scale_uniform(scale)
     case = read()
-    assert case.drawing_doubts == ("the units of site.dxf are not confirmed",)
+    assert doubts(case) == ("the units of site.dxf are not confirmed",)
     assert f'20 m by 20 m in "{meant}"' in case.remarks[1]
-    assert read(units=meant).drawing_doubts == ()
+    assert doubts(read(units=meant)) == ()
     assert length(read(units=meant)) == pytest.approx(80)
 
 
@@ -350,4 +351,8 @@ def test_keys_for_drawings_are_not_passed_over_in_a_table(tmp_path):
     (tmp_path / "a.csv").write_text("x1,y1,x2,y2\n0,0,10,0\n")
     wires, remarks = er.load_wires(er.Drawing(tmp_path / "a.csv", 0.005, 0.5, rod_length=3))
     case = er.Case(wires=wires, remarks=remarks, **SITE)
-    assert case.drawing_doubts == ("`rod_length` had no effect on a.csv",)
+    assert doubts(case) == ("`rod_length` had no effect on a.csv",)
+
+
+def doubts(case):
+    return tuple(text.split("; ")[0] for text in doubts_in(case.remarks))

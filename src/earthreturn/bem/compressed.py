@@ -11,27 +11,43 @@ from earthreturn.bem.coupling import of_pairs
 from earthreturn.bem.far_field import FarField, Tree, levels_for
 from earthreturn.bem.green import Green
 from earthreturn.bem.lines import Tubes
-from earthreturn.model.arrays import RealArray
+from earthreturn.model.arrays import Mask, RealArray
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.soil import Soil
 
 # Over a whole solve, a box and a piece cost about as much as this many near pairs.
 _PAIRS_A_BOX, _PAIRS_A_PIECE = 900, 30
+# A field passes through its boxes only once, and not at each iteration.
+_PAIRS_A_BOX_OF_A_FIELD = 200
 # A box is at least this many radii wide, so that a tube is a line beyond its neighbours; and at
 # least this share of the depth of the metal in one layer, which bounds its nodes.
 _LEAST_RADII, _LEAST_OF_DEPTH = 20, 1 / 3
 _WIDTH_RATIO = 1.3
 # The soil's tables must reach across four of the widest boxes, diagonally.
 _REACH = 6.0
+# In m. Metal down to this depth never makes the boxes too wide.
+_SHALLOW = 20.0
+# No more than this share of the tubes stay out of the boxes, nor more than make this many pairs.
+_DEEP_SHARE, _MOST_DEEP_PAIRS = 0.1, 100_000_000
+
+
+def shallow_depth(tubes: Tubes) -> float:
+    """The depth in m down to which tubes go into boxes.
+
+    Boxes reach through all depths, so one borehole would make them all as wide as it is deep. The
+    tubes that go deeper than this are few enough to meet all others in plain sums.
+    """
+    bottoms = np.sort(tubes.bottom)
+    few = min(int(_DEEP_SHARE * len(tubes)), _MOST_DEEP_PAIRS // len(tubes))
+    return max(2 * float(bottoms[-1 - few]), _SHALLOW)
 
 
 def _depths(soil: Soil, *parts: Tubes) -> dict[int, tuple[float, float]]:
     """The least and the greatest depth of these tubes in each layer that holds any."""
-    middle = np.concatenate([part.middle[:, 2] for part in parts])
-    half = np.concatenate([np.abs(part.span[:, 2]) / 2 for part in parts])
-    layers = soil.layer_at(middle)
+    tubes = Tubes.joined(parts)
+    layers = soil.layer_at(tubes.middle[:, 2])
     return {
-        layer: ((middle - half)[layers == layer].min(), (middle + half)[layers == layer].max())
+        layer: (tubes.top[layers == layer].min(), tubes.bottom[layers == layer].max())
         for layer in np.unique(layers).tolist()
     }
 
@@ -42,15 +58,16 @@ def _extent(*parts: Tubes) -> float:
     return max(float(np.ptp(np.vstack(ends)[:, :2], axis=0).max()), 1.0)
 
 
-def cheapest_pieces(tubes: Tubes, soil: Soil) -> Pieces:
-    """The tubes in boxes of the width at which the near pairs and the boxes cost least."""
+def cheapest_pieces(tubes: Tubes, soil: Soil, for_points: bool = False) -> Pieces:
+    """The tubes in boxes of the width that costs least, for a solve or for a field at points."""
+    pairs_a_box = _PAIRS_A_BOX_OF_A_FIELD if for_points else _PAIRS_A_BOX
     deepest = max(bottom - top for top, bottom in _depths(soil, tubes).values())
     least = max(_LEAST_RADII * tubes.radius.max(), _LEAST_OF_DEPTH * deepest)
     width = max(_extent(tubes) / 4, least)
     tried: list[tuple[float, Pieces]] = []
     while width >= least and (not tried or tried[-1][0] < 1.5 * min(cost for cost, _ in tried)):
         pieces = Pieces.of(tubes, width)
-        cost = _PAIRS_A_BOX * len(pieces.boxes) + _PAIRS_A_PIECE * len(pieces.tubes)
+        cost = pairs_a_box * len(pieces.boxes) + _PAIRS_A_PIECE * len(pieces.tubes)
         tried.append((cost + pieces.boxes.count_beside(), pieces))
         width /= _WIDTH_RATIO
     return min(tried, key=lambda pair: pair[0])[1]
@@ -110,6 +127,23 @@ class Compressed:
         gathered = self._far.gathered(self._tree, self._weights.T @ (self._shares @ currents))
         far = self._shares.T @ (self._weights @ self._far.spread(self._tree, gathered))
         return far + self._half @ currents + self._half.T @ currents
+
+
+class WithDeepTubes:
+    """G of tubes of which the shallow ones are `compressed`, and the others have whole `rows`."""
+
+    def __init__(self, compressed: Compressed, is_shallow: Mask, rows: RealArray) -> None:
+        self._compressed, self._is_shallow, self._rows = compressed, is_shallow, rows
+        self.diagonal = np.empty(len(is_shallow))
+        self.diagonal[is_shallow] = compressed.diagonal
+        self.diagonal[~is_shallow] = rows[:, ~is_shallow].diagonal()
+
+    def __matmul__(self, currents: RealArray) -> RealArray:
+        shallow = self._is_shallow
+        potential = currents[~shallow] @ self._rows
+        potential[shallow] += self._compressed @ currents[shallow]
+        potential[~shallow] += self._rows @ np.where(shallow, currents, 0)
+        return potential
 
 
 class CompressedField:

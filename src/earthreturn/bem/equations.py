@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from earthreturn.bem.boxes import Pieces
-from earthreturn.bem.compressed import Compressed, cheapest_pieces
+from earthreturn.bem.compressed import Compressed, WithDeepTubes, cheapest_pieces, shallow_depth
 from earthreturn.bem.coupling import coupling
 from earthreturn.bem.green import Green
 from earthreturn.bem.lines import Tubes
@@ -76,7 +76,7 @@ class Iterated:
     """The same by conjugate gradients on a compressed G."""
 
     def __init__(
-        self, coupled: Compressed, circuit: Circuit, own: RealArray, tolerance: float
+        self, coupled: WithDeepTubes, circuit: Circuit, own: RealArray, tolerance: float
     ) -> None:
         self._coupled, self._circuit, self._own, self._tolerance = coupled, circuit, own, tolerance
         self.diagonal = coupled.diagonal + own
@@ -127,7 +127,7 @@ def _why_dense(targets: Tubes, tubes: Tubes, networks: int, pieces: Pieces) -> s
     if networks > _MOST_NETWORKS:
         return f"more than {_MOST_NETWORKS} networks that are not joined to each other"
     if pieces.boxes.count_beside() > min(_MOST_NEAR_PAIRS, len(tubes) ** 2 / 4):
-        return "metal that reaches about as deep as it is wide"
+        return "much metal that reaches about as deep as it is wide"
     return None
 
 
@@ -143,12 +143,13 @@ def equations_of(
     """The equations in whichever form is the faster."""
     count, networks = len(tubes), int(circuit.network.max()) + 1
     if count > min(MOST_DENSE, _SEGMENTS_A_NETWORK * (1 + networks)):
-        pieces = cheapest_pieces(tubes, green.soil)
+        is_shallow = tubes.bottom <= shallow_depth(tubes)
+        pieces = cheapest_pieces(tubes[is_shallow], green.soil)
         obstacle = _why_dense(targets, tubes, networks, pieces)
         if obstacle is None:
-            return Iterated(
-                Compressed(green.soil, pieces, tolerance, progress), circuit, own, tolerance
-            )
+            shallow = Compressed(green.soil, pieces, tolerance, progress)
+            deep = coupling(green, tubes[~is_shallow], tubes, tolerance)
+            return Iterated(WithDeepTubes(shallow, is_shallow, deep), circuit, own, tolerance)
         if count > MOST_DENSE:
             raise InputError(
                 f"the network needs {count:,} segments; with {obstacle}, "

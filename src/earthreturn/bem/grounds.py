@@ -1,13 +1,17 @@
 """Electrodes that are known only by their resistance, as vertical rods."""
 
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
 
+from earthreturn.bem.coupling import coupling
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.problem import Problem
 from earthreturn.bem.refine import solve_network
+from earthreturn.bem.segments import Segments
+from earthreturn.model.arrays import Array, IndexArray
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError
 from earthreturn.model.network import Injection, Wire
@@ -27,7 +31,8 @@ def rod_for(case: Case, index: int, tolerance: float) -> Wire:
 
     def rod(log_length: float) -> Wire:
         tip = (x, y, depth + np.exp(log_length))
-        return Wire([ground.at, tip], ground.radius, ground.name or f"ground {index + 1}")
+        name = ground.name or f"ground {index + 1}"
+        return Wire([ground.at, tip], ground.radius, name, touchable=False)
 
     @cache
     def excess(log_length: float) -> float:
@@ -48,10 +53,36 @@ def rod_for(case: Case, index: int, tolerance: float) -> Wire:
     return rod(brentq(excess, shortest, longest, xtol=tolerance / _SEARCH_MARGIN))
 
 
+@dataclass(frozen=True)
+class GroundRod:
+    """The `rows` of a ground's segments, and the `resistance` in Ω that they have alone at DC."""
+
+    rows: IndexArray
+    resistance: complex
+
+
+def resistance_alone(matrix: Array) -> complex:
+    """1 / Σ G⁻¹ in Ω, for segments at one potential whose coupling is G."""
+    return 1 / np.linalg.solve(matrix, np.ones(len(matrix))).sum()
+
+
+def ground_rods(problem: Problem, segments: Segments, count: int) -> list[GroundRod]:
+    """Those of the last so many of the problem's wires, unless other metal covers them."""
+    wire, rods = segments.runs.wire[segments.run], []
+    for index in range(len(problem.wires) - count, len(problem.wires)):
+        rows = np.flatnonzero(wire == index)
+        if len(rows):
+            tubes = segments.tubes[rows]
+            matrix = coupling(problem.green, tubes, tubes, problem.tolerance)
+            rods.append(GroundRod(rows, resistance_alone(matrix)))
+    return rods
+
+
 def _check_connected(case: Case, index: int) -> None:
     ground = case.grounds[index]
     fed = [injection.at for injection in case.injections]
     fed += [end for route in case.routes for end in route.ends]
+    fed += [end for link in case.links for end in link.between]
     gaps = [float(norm(np.subtract(point, ground.at))) for point in fed]
     for wire in case.all_wires:
         points = np.subtract(wire.points, ground.at)
@@ -59,4 +90,4 @@ def _check_connected(case: Case, index: int) -> None:
         _, offset = runs.nearest(np.zeros(3))
         gaps.append(float(norm(offset).min()) - wire.radius)
     if min(gaps, default=np.inf) > ground.radius:
-        raise InputError("lies on no wire and at no injection", ("grounds", index, "at"))
+        raise InputError("lies on no wire, and at no injection or link", ("grounds", index, "at"))

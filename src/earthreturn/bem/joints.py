@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from earthreturn.bem.lines import Tubes, dot, norm
+from earthreturn.bem.plan import Plan
 from earthreturn.bem.runs import Stretches
 from earthreturn.model.arrays import IndexArray, Mask, RealArray
-from earthreturn.model.errors import warn
+from earthreturn.model.errors import InputError, warn
 from earthreturn.model.graphs import groups
 
 # Rounding in typed coordinates, in m.
@@ -23,6 +23,13 @@ _SIDE_BY_SIDE = 4
 _ALL_OF_IT = 0.99
 # The least sin² of the angle between two runs, which keeps parallel ones from dividing by zero.
 _LEAST_SINE_SQUARED = 1e-24
+# A crossing makes two stretches of at least one segment each, so more cannot be solved anyway.
+_MOST_MEETINGS, _RUNS_AT_ONCE = 250_000, 200
+# In m. An end is flat. But a clamp joins it to a side that is this near, if the wire is as thick;
+# and two ends that face each other are joined across the rounding of their coordinates.
+_CLAMP, _ROUNDING = 0.0125, 0.0005
+# Two ends face each other if the sine of the angle between each axis and the gap is below this.
+_FACING = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,12 +45,18 @@ class Miss:
 
 def nearby_pairs(tubes: Tubes, within: float) -> IndexArray:
     """Pairs i < j, as [pair, 2] in order, whose surfaces may come within a distance in m."""
-    ends = np.stack([tubes.middle - tubes.span / 2, tubes.middle + tubes.span / 2], axis=1)
-    is_upright = (ends[:, 0, :2] == ends[:, 1, :2]).all(axis=1)
-    plan = np.where(is_upright, shapely.points(ends[:, 0, :2]), shapely.linestrings(ends[..., :2]))
-    # Each pair is found from its thicker run at least.
-    found = shapely.STRtree(plan).query(plan, "dwithin", within + 2 * tubes.radius)
-    i, j = np.unique(np.sort(found[:, found[0] != found[1]], axis=0), axis=1)
+    plan, found, count = Plan(tubes), [], 0
+    for block in np.array_split(np.arange(len(tubes)), 1 + len(tubes) // _RUNS_AT_ONCE):
+        # Each pair is found from its thicker run at least.
+        i, j = plan.tree.query(plan.shapes[block], "dwithin", within + 2 * tubes.radius[block])
+        found.append(np.sort([block[i], j], axis=0)[:, block[i] != j])
+        count += found[-1].shape[1] // 2
+        if count > _MOST_MEETINGS:
+            raise InputError(
+                f"the wires meet, or pass within {within:g} m of each other, at more than the "
+                f"{_MOST_MEETINGS:,} places that can be solved; check each `spacing`"
+            )
+    i, j = np.unique(np.hstack(found), axis=1)
     reach = np.abs(tubes.span[:, 2]) / 2 + tubes.radius + within / 2
     return np.c_[i, j][np.abs(tubes.middle[i, 2] - tubes.middle[j, 2]) <= reach[i] + reach[j]]
 
@@ -53,8 +66,22 @@ def at_places(tubes: Tubes, along: RealArray) -> RealArray:
     return tubes.middle + (along[..., None] - 0.5) * tubes.span
 
 
+def gap_between(first: Tubes, second: Tubes, offset: RealArray) -> RealArray:
+    """The gap in m between the surfaces of runs, whose axes are an `offset` [pair, xyz] apart.
+
+    Toward the other run a tube reaches its radius times the sine of the angle from its axis: all of
+    it from its side, and nothing from its end.
+    """
+    distance = norm(offset)
+    direction = offset / np.maximum(distance, SLACK)[:, None]
+    sines = np.array([norm(np.cross(direction, x.span)) / x.length for x in (first, second)])
+    radii = np.array([first.radius, second.radius])
+    allowance = np.where((sines < _FACING).all(axis=0), _ROUNDING, _CLAMP)
+    return distance - np.maximum(radii * sines, np.minimum(radii, allowance)).sum(axis=0)
+
+
 def closest(first: Tubes, second: Tubes) -> tuple[RealArray, RealArray, RealArray]:
-    """Where along each of two runs (0 to 1) their axes come closest, and how close in m.
+    """Where along each of two runs (0 to 1) their axes come closest, and the offset there.
 
     It starts at the foot of the common perpendicular, and projects onto each run in turn.
     """
@@ -64,7 +91,7 @@ def closest(first: Tubes, second: Tubes) -> tuple[RealArray, RealArray, RealArra
     foot = np.clip(0.5 + skew / np.maximum(dot(normal, normal), least), 0, 1)
     t, _ = second.nearest(at_places(first, foot))
     s, offset = first.nearest(at_places(second, t))
-    return s, t, norm(offset)
+    return s, t, offset
 
 
 class Joints:
@@ -147,8 +174,8 @@ def join_contacts(
     i = np.where(earlier_stays, earlier, later)
     j = np.where(earlier_stays, later, earlier)
     first, second = tubes[i], tubes[j]
-    s, t, distance = closest(first, second)
-    gap = distance - first.radius - second.radius
+    s, t, offset = closest(first, second)
+    gap = gap_between(first, second, offset)
     overlaps = overlaps_of(first, second)
 
     covered: list[Stretches] = [[] for _ in range(len(tubes))]

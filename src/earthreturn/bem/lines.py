@@ -84,6 +84,26 @@ class Tubes:
         return norm(self.span)
 
     @property
+    def start(self) -> RealArray:
+        """The first end of each, as [tube, xyz]."""
+        return self.middle - self.span / 2
+
+    @property
+    def end(self) -> RealArray:
+        """The other end."""
+        return self.middle + self.span / 2
+
+    @property
+    def top(self) -> RealArray:
+        """The least depth of each axis."""
+        return self.middle[..., 2] - np.abs(self.span[..., 2]) / 2
+
+    @property
+    def bottom(self) -> RealArray:
+        """The greatest depth of each axis."""
+        return self.middle[..., 2] + np.abs(self.span[..., 2]) / 2
+
+    @property
     def are_points(self) -> bool:
         """Whether none of them has a length."""
         return not self.span.any()

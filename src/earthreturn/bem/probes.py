@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from earthreturn.bem.coupling import of_pairs
+from earthreturn.bem.green import Green
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.model.arrays import IndexArray, RealArray, Values
 from earthreturn.model.soil import Soil
@@ -16,6 +18,8 @@ _BLOCK = 1_000_000
 _LENGTH_RATIO, _CANDIDATES = 4.0, 12
 # The correction beside a wire reaches at least this many radii, however short the segment.
 _LEAST_REACH = 4
+# The correction is small, so its weights need no more than this.
+_WEIGHT_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -58,20 +62,30 @@ class Field:
         bulge = middle - (start + end) / 2
         return start + along * (end - start) + 4 * along * (1 - along) * bulge
 
-    def _soil_share(self, segment: IndexArray, reach: RealArray) -> Values:
-        """The soil's part of the resistance out to `reach` radii: ρ·ln(reach)/2π, and a coating."""
-        resistivity = np.array([layer.resistivity for layer in self.soil.layers])
-        layer = self.soil.layer_at(self.tubes.middle[segment, 2])
-        soil = resistivity[layer] * np.log(reach) / (2 * np.pi)
-        return soil / (soil + self.coating[..., segment])
+    def _felt(
+        self, segment: IndexArray, points: RealArray, surface: RealArray, edge: RealArray
+    ) -> Values:
+        """The share of a shortfall at a wire's `surface` that each point feels.
+
+        More leakage from that segment would make it up. Its potential g falls by the soil's own
+        Green's function, and counts from the `edge`. A coating takes its part of the shortfall, as
+        one resistance in series does.
+        """
+        tubes, pairs = self.tubes[segment], np.arange(len(segment))
+        reach = 2 * tubes.length.max() + 4 * _LEAST_REACH * tubes.radius.max()
+        green = Green(self.soil, reach, tubes.bottom.max() + reach)
+        at_point, at_surface, at_edge = (
+            of_pairs(green, Tubes.points(places), tubes, pairs, pairs, _WEIGHT_TOLERANCE)
+            for places in (points, surface, edge)
+        )
+        across = self.coating[..., segment] / tubes.length
+        return np.clip(at_point - at_edge, 0, None) / (at_surface - at_edge + across)
 
     def potential(self, summed: Callable[[RealArray], Values], points: RealArray) -> Values:
         """The potential in V at points [point, xyz], from that `summed` over all the currents.
 
         It is made to meet the metal's at the surface of the nearest wire. The segments meet that
-        only on average, and leave a local shortfall ΔV. At r from an axis of radius a,
-        ΔV·(1 − ln(r/a)/ln(reach)) is added, out to half a segment's length. A coating takes its own
-        share of ΔV, as one resistance in series does.
+        only on average, and leave a local shortfall, which is added out to half a segment's length.
         """
         nearest = self._nearest(points)
         tubes = self.tubes[nearest]
@@ -81,12 +95,17 @@ class Field:
         reach = np.maximum(tubes.length / (2 * tubes.radius), _LEAST_REACH)
         beside = (radii > 1) & (radii < reach)
 
-        surface = points[beside] - offset[beside] + offset[beside] / radii[beside, None]
+        axis, radius = (points - offset)[beside], offset[beside] / radii[beside, None]
         # A wire's side may stand above the ground, where the potential mirrors that below.
-        surface[:, 2] = np.abs(surface[:, 2])
+        surface, edge = (_mirrored(axis + count * radius) for count in (1, reach[beside, None]))
         potential, at_surface = np.split(summed(np.r_[points, surface]), [len(points)], axis=-1)
-        across = (self.coating * self.leakage / self.tubes.length)[..., nearest]
-        shortfall = (metal - across)[..., beside] - at_surface
-        shortfall *= self._soil_share(nearest[beside], reach[beside])
-        potential[..., beside] += shortfall * (1 - np.log(radii[beside]) / np.log(reach[beside]))
+        if beside.any():
+            across = (self.coating * self.leakage / self.tubes.length)[..., nearest]
+            shortfall = (metal - across)[..., beside] - at_surface
+            felt = self._felt(nearest[beside], points[beside], surface, edge)
+            potential[..., beside] += shortfall * felt
         return np.where(radii <= 1, metal, potential)
+
+
+def _mirrored(points: RealArray) -> RealArray:
+    return np.c_[points[:, :2], np.abs(points[:, 2])]

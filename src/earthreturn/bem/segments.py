@@ -11,8 +11,8 @@ from earthreturn.model.arrays import IndexArray, Mask, RealArray
 
 # No segment is cut below this share of its radius, where the ring kernel's quadrature ends.
 _SHORTEST = 1 / 1000
-# Nor below this many radii of the thinner where runs touch: their tubes overlap there.
-_SHORTEST_AT_JOINT = 8.0
+# Nor below this many radii of the thinner where runs touch: it would lie within the other tube.
+_SHORTEST_AT_JOINT = 1.0
 # A lead that is thinner than this share of an electrode hardly disturbs it, and is no such joint.
 _SLENDER = 0.2
 # Toward an end or a joint the leakage changes like a logarithm; lengths fall by this factor.

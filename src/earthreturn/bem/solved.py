@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.bem.lines import Tubes
 from earthreturn.bem.runs import wire_names
-from earthreturn.model.arrays import IndexArray, RealArray, Values
+from earthreturn.model.arrays import IndexArray, Mask, RealArray, Values
 from earthreturn.model.case import Case
 from earthreturn.model.result import ADDED
 
@@ -70,7 +70,7 @@ def middle_distances(segments: Segments) -> RealArray:
     return passed - passed[is_first][wire] + segments.length / 2
 
 
-def _wire_indices(case: Case, segments: Segments) -> IndexArray:
+def wire_indices(case: Case, segments: Segments) -> IndexArray:
     """`segments.wire_index`, which an older file lacks: there the wires are found by name."""
     if segments.wire_index is not None:
         return segments.wire_index
@@ -88,10 +88,15 @@ def _wire_indices(case: Case, segments: Segments) -> IndexArray:
     return indices
 
 
+def stands_for_a_ground(case: Case, segments: Segments) -> Mask:
+    """Which segments belong to the rod of a ground."""
+    return wire_indices(case, segments) >= len(case.all_wires)
+
+
 def wire_property(case: Case, segments: Segments, key: str) -> RealArray:
     """A wire's property for each of its segments; 0 for the rod of a ground."""
     of_wires = np.array([getattr(wire, key) for wire in case.all_wires], float)
-    indices = _wire_indices(case, segments)
+    indices = wire_indices(case, segments)
     is_wire = indices < len(of_wires)
     values = np.zeros(len(indices))
     values[is_wire] = of_wires[indices[is_wire]]

@@ -99,7 +99,7 @@ def report_page(
     page.heading("Verdict")
     verdicts = getattr(result, "verdict", "").splitlines()
     for verdict in verdicts:
-        page.paragraph(verdict, "verdict")
+        page.paragraph(verdict, "warning" if verdict.startswith("NOT SAFE") else "verdict")
     if result.converged:
         page.paragraph("The solvers met their tolerances.", "plain" if verdicts else "verdict")
     else:

@@ -27,11 +27,17 @@ Values = Annotated[NDArray[Any], Holds("cf")]
 Array = Annotated[NDArray[Any], Holds("ifc")]
 
 
-def sum_by(label: IndexArray, values: Array) -> Array:
-    """The sum of the values that have each label, from 0 to the highest."""
+def sum_by(label: IndexArray, values: Array, count: int = 0) -> Array:
+    """The sum of the values that have each label, from 0 to the highest or for a `count`."""
     if np.iscomplexobj(values):
-        return np.bincount(label, values.real) + 1j * np.bincount(label, values.imag)
-    return np.bincount(label, values).astype(float, copy=False)
+        return np.bincount(label, values.real, count) + 1j * np.bincount(label, values.imag, count)
+    return np.bincount(label, values, count).astype(float, copy=False)
+
+
+def place_of_largest(label: IndexArray, values: RealArray) -> IndexArray:
+    """The index of the largest value of each label that occurs, by rising label."""
+    order = np.lexsort([-values, label])
+    return order[np.diff(label[order], prepend=-1) > 0]
 
 
 def largest_by(label: IndexArray, values: Array) -> RealArray:

@@ -20,7 +20,6 @@ from earthreturn.model.errors import InputError, unknown, within
 from earthreturn.model.groups import Group
 from earthreturn.model.layout import Layout
 from earthreturn.model.network import Ground, Injection, Link, Point3, Route, Source, Wire
-from earthreturn.model.remarks import clauses_in
 from earthreturn.model.rings import NEEDS_METAL
 from earthreturn.model.safety import Safety
 from earthreturn.model.soil import Layer, Soil
@@ -212,11 +211,6 @@ class Case(Model):
     def notes(self) -> tuple[str, ...]:
         """Where an equivalent stands in for a real conductor, and up to what frequency."""
         return tuple(text for text, _ in notes_of(self._entries))
-
-    @property
-    def drawing_doubts(self) -> tuple[str, ...]:
-        """What is in doubt about the wires that came from drawings, in short clauses."""
-        return clauses_in(self.remarks)
 
     @property
     def assembly(self) -> Assembly:

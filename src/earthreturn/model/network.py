@@ -30,6 +30,10 @@ _SAME_POINT = 1e-6
 # A rectangle acts as a round wire of radius w·(0.25 + 0.34·(t/w)^0.83). That is exact for a thin
 # strip and a square, and within 2 % of the conformal map between them.
 _OF_WIDTH, _OF_THICKNESS, _THICKNESS_POWER = 0.25, 0.3402, 0.83
+# In Ω·m, the highest resistivity of any ground.
+_INSULATOR = 1e5
+# A coating with no `metal_radius` is taken to be this share of the radius thick.
+_THIN_COATING = 0.01
 
 _MATERIAL = (
     "resistance",
@@ -178,6 +182,12 @@ class Wire(Conductor):
         if self.coating_capacitance and not self.coating:
             raise InputError("is missing; a coating_capacitance needs it", ("coating",))
         return self
+
+    @property
+    def is_insulated(self) -> bool:
+        """Whether its coating resists more than any ground does. Concrete does not."""
+        metal = self.metal_radius or (1 - _THIN_COATING) * self.radius
+        return self.coating > _INSULATOR * self.radius * math.log(self.radius / metal)
 
     @property
     def dc_resistance(self) -> float:

@@ -11,14 +11,14 @@ _OPENING = "In doubt: "
 
 def doubt(clause: str, detail: str) -> str:
     """A remark from a `clause` that is short enough for a verdict, and what to do about it."""
-    return f"{_OPENING}{clause.replace(': ', ' ')}: {detail}."
+    return f"{_OPENING}{clause.replace('; ', ' ')}; {detail}."
 
 
 def doubts_in(remarks: Iterable[str]) -> list[str]:
-    """Each doubt in full, as "clause: detail"."""
+    """Each doubt as a warning gives it: "clause; detail"."""
     return [x.removeprefix(_OPENING).removesuffix(".") for x in remarks if x.startswith(_OPENING)]
 
 
-def clauses_in(remarks: Iterable[str]) -> tuple[str, ...]:
-    """The short clause of each doubt, once."""
-    return tuple(dict.fromkeys(text.partition(": ")[0] for text in doubts_in(remarks)))
+def plain_remarks(remarks: Iterable[str]) -> list[str]:
+    """Those that are no doubts, and so are notes and not warnings."""
+    return [remark for remark in remarks if not remark.startswith(_OPENING)]

@@ -12,6 +12,8 @@ from earthreturn.model.outlines import check_outline
 from earthreturn.model.terrain import Point2
 from earthreturn.model.units import Depth, Duration, Length, Mass, Resistivity
 
+# In m, beyond the area that the energised metal encloses.
+USUAL_REACH = 1.0
 # IEEE Std 80: the body's resistance in Ω, Dalziel's constant in A·√s by body mass in kg, and the
 # durations in s of the tests behind it.
 _BODY_RESISTANCE = 1000.0
@@ -55,7 +57,7 @@ class Safety(Model):
     standard: Literal["ieee80", "en50522"]
     duration: Duration
     body: Mass = 50.0
-    reach: Depth = 1.0
+    reach: Depth = USUAL_REACH
     surface: SurfaceLayer | None = None
     outline: tuple[Point2, ...] | None = None
 
@@ -89,7 +91,10 @@ class Safety(Model):
 
     def limits(self, soil: float) -> tuple[float, float]:
         """The touch and the step voltage in V that are allowed, on soil of this resistivity."""
-        underfoot = self._underfoot(soil)
+        return self.limits_on(self._underfoot(soil))
+
+    def limits_on(self, underfoot: float) -> tuple[float, float]:
+        """The same for the resistivity in Ω·m that the feet meet, with any surface layer in it."""
         if self.standard == "ieee80":
             current = _DALZIEL[int(self.body)] / math.sqrt(self.duration)
             touch = current * (_BODY_RESISTANCE + _FEET_IN_TOUCH * underfoot)

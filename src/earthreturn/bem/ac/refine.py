@@ -11,6 +11,7 @@ from earthreturn.bem.ac.routes import Drive
 from earthreturn.bem.ac.solve import AcSolution, Mesh, Metal
 from earthreturn.bem.ac.tables import Tables
 from earthreturn.bem.estimate import Estimate
+from earthreturn.bem.grounds import ground_rods
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.bem.problem import Problem
 from earthreturn.bem.refine import MOST_ROUNDS, THREADED, Round, has_stalled, warn_of_unpaired
@@ -62,6 +63,7 @@ def solve_frequencies(
     problem: Problem,
     drive: Drive,
     injected: Array,
+    ground_count: int,
     frequencies: Sequence[float],
     metal_at: Callable[[float], Metal],
     progress: Progress,
@@ -69,7 +71,8 @@ def solve_frequencies(
     """The solution at each frequency, and its error.
 
     The segments are refined for a few pilot frequencies, at first the lowest and the highest. Any
-    other that then misses the tolerance becomes a pilot too.
+    other that then misses the tolerance becomes a pilot too. The last `ground_count` of the wires
+    stand for grounds.
     """
     at_dc = problem.first_segments(problem.counts)
     groups = [at_dc.tubes, drive.tubes, Tubes.points(drive.points)]
@@ -79,7 +82,8 @@ def solve_frequencies(
     pilots = {min(frequencies), max(frequencies)}
     history: list[float] = []
     for number in range(MOST_ROUNDS):
-        mesh = Mesh(tables, drive, segments, injected, reused=len(frequencies) > 1)
+        grounds = ground_rods(problem, segments, ground_count)
+        mesh = Mesh(tables, drive, segments, injected, grounds, reused=len(frequencies) > 1)
         round_ = Round(problem, segments, problem.counts, mesh.pair, midpoint=False)
         solved: dict[float, tuple[AcSolution, Estimate]] = {}
         finer = None

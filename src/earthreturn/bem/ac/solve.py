@@ -7,7 +7,7 @@ of the nodes, and the matrices Q, Z and C of the kernels' means between segments
     the drop of V along it       = (Z + its own metal)·I + Cᵀ·q + the voltage induced from outside.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ from earthreturn.bem.ac.spectra import LEAKAGE, LEVEL, MIXED, MIXED_BACK, VERTIC
 from earthreturn.bem.ac.tables import Tables
 from earthreturn.bem.ac.tree import Tree
 from earthreturn.bem.ac.weights import Blocks, applied, weights_of
+from earthreturn.bem.grounds import GroundRod, resistance_alone
 from earthreturn.bem.metal import Circuit, State
 from earthreturn.bem.segments import Segments, pair_up
 from earthreturn.bem.solve import Solution, even_spread, loads
@@ -81,12 +82,23 @@ class _Equations:
 class Mesh:
     """All that given segments need, and that does not depend on the frequency.
 
-    `injected` are the currents in A into the nodes `segments.runs.injected`.
+    `injected` are the currents in A into the nodes `segments.runs.injected`. `grounds` are the
+    rods that stand for a plain resistance, whose currents have no magnetic field.
     """
 
     def __init__(
-        self, tables: Tables, drive: Drive, segments: Segments, injected: Array, reused: bool
+        self,
+        tables: Tables,
+        drive: Drive,
+        segments: Segments,
+        injected: Array,
+        grounds: Sequence[GroundRod],
+        reused: bool,
     ) -> None:
+        self._grounds = grounds
+        self._is_wire = np.ones(len(segments.run), bool)
+        for ground in grounds:
+            self._is_wire[ground.rows] = False
         self.segments, self._tubes, self._tables = segments, segments.tubes, tables
         ends = np.vstack([segments.ends, segments.runs.linked])
         self._circuit = Circuit(ends, np.zeros(len(ends)), links=len(segments.runs.linked))
@@ -109,7 +121,7 @@ class Mesh:
     def _matrices(self, table: ComplexArray) -> tuple[ComplexArray, ComplexArray, Array | None]:
         """Q, Z and C in Ω. Level wires have no C."""
         i, j = self._upper
-        span = self._tubes.span
+        span = self._tubes.span * self._is_wire[:, None]
         means = applied(self._blocks or self._weights(), len(i), table)
         q = means[:, LEAKAGE].take(self._packed)
         z = means[:, LEVEL].take(self._packed)
@@ -174,6 +186,11 @@ class Mesh:
         q, z, c = self._matrices(table)
         z[np.diag_indices_from(z)] += metal.along[wire] * length
         potential, induced = self._driven.at(table)
+        induced *= self._is_wire
+        for ground in self._grounds:
+            # An impedance in series keeps the rod alone at the resistance that it has at DC.
+            own = np.ix_(ground.rows, ground.rows)
+            q[own] += ground.resistance - resistance_alone(q[own])
         # The current changes along a segment that leaks, and so does what is induced. Each makes
         # the metal's mean potential differ from the mean of its two ends.
         sag, lift = z.diagonal() / 12, (induced[1] - induced[0]) / 3

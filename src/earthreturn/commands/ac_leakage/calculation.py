@@ -29,9 +29,11 @@ from earthreturn.model.case import Case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
 from earthreturn.model.network import Wire
+from earthreturn.model.remarks import plain_remarks
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import frequency_text
-from earthreturn.safety.verdict import SafetyResult, judge
+from earthreturn.safety.result import SafetyResult
+from earthreturn.safety.verdict import in_view_of, judge
 
 __all__ = ["AcAlong", "AcLeakageResult", "AcNetwork", "AcReading", "Peak", "Pipe", "ac_leakage"]
 
@@ -149,6 +151,7 @@ def ac_leakage(
             problem,
             drive.moved(problem.origin),
             injected,
+            len(case.grounds),
             case.frequencies,
             partial(metal_at, wires, case.links),
             progress,
@@ -160,6 +163,8 @@ def ac_leakage(
         segments = _segments(problem, solutions)
         warn_of_end_faces(at_frequency(segments, 0), solutions[0])
         verdicts, safety_met = _verdicts(case, segments, errors, aim)
+    verdicts = [in_view_of(warned, verdict) for verdict in verdicts]
+    safety = min(filter(None, verdicts), key=lambda verdict: verdict.margin, default=None)
     nodes = solutions[0].segments.runs.injected[: len(case.injections)]
     at_injections = np.transpose([x.state.potential[nodes, 0] for x in solutions])
     at_probes = soil_potential(case, segments, np.reshape(case.probes, (-1, 3)), aim).T
@@ -174,10 +179,14 @@ def ac_leakage(
         link_currents=np.array([x.link_currents for x in solutions]),
         error_estimate=np.array(errors),
         tolerance=wanted,
-        safety=min(filter(None, verdicts), key=lambda verdict: verdict.margin, default=None),
+        safety=safety,
         verdicts=tuple(verdicts),
         converged=(max(errors) <= wanted and safety_met) or not binding,
-        notes=(*case.remarks, *notes_of(case, wires)),
+        notes=(
+            *plain_remarks(case.remarks),
+            *notes_of(case, wires),
+            *(safety.notes if safety else ()),
+        ),
         warnings=tuple(warned),
         case=case,
     )

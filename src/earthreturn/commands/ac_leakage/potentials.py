@@ -8,7 +8,7 @@ from earthreturn.bem.ac.routes import Drive, drive_of
 from earthreturn.bem.ac.tables import Tables
 from earthreturn.bem.lines import Tubes
 from earthreturn.bem.probes import Field
-from earthreturn.bem.solved import Segments, tubes_of
+from earthreturn.bem.solved import Segments, stands_for_a_ground, tubes_of
 from earthreturn.bem.surface import Potential
 from earthreturn.commands.ac_leakage.along import at_frequency, coatings
 from earthreturn.commands.leakage.result import checked_points
@@ -28,6 +28,11 @@ def with_route_ends(case: Case, drive: Drive, feeding: dict[tuple[float, ...], c
     return case.replace(sources=sources, injections=[*case.injections, *fed])
 
 
+def _magnetising(case: Case, segments: Segments) -> Array:
+    """The currents in A that have a magnetic field: all but those in the rods of grounds."""
+    return segments.current * ~stands_for_a_ground(case, segments)
+
+
 def _blocks(points: RealArray, tubes: Tubes) -> list[Tubes]:
     count = min(len(points), 1 + len(points) * len(tubes) // _BLOCK)
     return [Tubes.points(block) for block in np.array_split(points, count)]
@@ -44,7 +49,7 @@ def soil_potential(
     if not at.size:
         return np.zeros(shape, complex)
     tubes, drive = tubes_of(segments, origin), drive.moved(origin)
-    leaked = segments.leakage * segments.length
+    leaked, magnetising = segments.leakage * segments.length, _magnetising(case, segments)
 
     def summed(places: RealArray) -> ComplexArray:
         groups = [tubes, drive.tubes, Tubes.points(drive.points)]
@@ -52,7 +57,7 @@ def soil_potential(
         blocks = _blocks(places, tubes)
         kept = [Observed(tables, drive, tubes, blocks[0])]
         values = []
-        for frequency, *currents in zip(case.frequencies, leaked, segments.current, strict=True):
+        for frequency, *currents in zip(case.frequencies, leaked, magnetising, strict=True):
             table = tables.at(frequency)
             others = (Observed(tables, drive, tubes, block) for block in blocks[1:])
             parts = [x.at(table, *currents) for group in (kept, others) for x in group]
@@ -65,7 +70,7 @@ def soil_potential(
 
 
 class _AtOneFrequency(Potential):
-    """A `Potential` in phasors. Its `of`, which serves only within metres, is that of DC."""
+    """A `Potential` in phasors. Its `green`, which serves only within metres, is that of DC."""
 
     def __init__(
         self, dc: Potential, drive: Drive, current: Array, corners: RealArray, frequency: float
@@ -91,5 +96,7 @@ def site_at(case: Case, segments: Segments, index: int, tolerance: float) -> Sit
     site = Site(with_route_ends(case, drive, feeding), one, tolerance)
     drive, corners = drive.moved(np.r_[site.origin, 0]), np.c_[site.bounds, [0, 0]]
     frequency = case.frequencies[index]
-    site.potential = _AtOneFrequency(site.potential, drive, one.current, corners, frequency)
+    site.potential = _AtOneFrequency(
+        site.potential, drive, _magnetising(case, one), corners, frequency
+    )
     return site

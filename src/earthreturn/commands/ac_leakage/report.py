@@ -63,7 +63,8 @@ def _print_readings(
 
 
 def print_report(result: AcLeakageResult) -> None:
-    """The networks, the peaks on coated wires, the readings, the links and the verdict."""
+    """Any verdict, the networks, the peaks on coated wires, the readings and the links."""
+    print_safety(result.verdict, result.safety)
     shown = shown_frequencies(result.frequencies)
     _print_networks(result, shown)
     _print_pipes(result, shown)
@@ -77,7 +78,6 @@ def print_report(result: AcLeakageResult) -> None:
     _table(["link from (m)", "frequency", "current (A)", "angle (deg)"], links)
     count, error = len(result.segments.length), result.error_estimate.max()
     say(f"{count:,} segments; error estimate {error:.1e}.")
-    if result.safety is not None and result.case.safety is not None:
-        print_safety(result.safety, result.case.safety)
+    if result.safety is not None:
         worst = result.frequencies[result.verdicts.index(result.safety)]
         say(f"The verdict is that at {frequency_text(worst)}.")

@@ -10,7 +10,7 @@ from earthreturn.commands.ac_leakage.potentials import soil_potential
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.result import Result
-from earthreturn.safety.verdict import SafetyResult
+from earthreturn.safety.result import SafetyResult, sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +68,11 @@ class AcLeakageResult(Result):
     safety: SafetyResult | None
     verdicts: tuple[SafetyResult | None, ...]
     case: Case = field(repr=False)
+
+    @property
+    def verdict(self) -> str:
+        """The safety verdict in one sentence, with its reservations; empty if there is none."""
+        return sentence(self.safety, self.case.safety)
 
     def potential(self, points: ArrayLike) -> ComplexArray:
         """The potential [frequency, ...] in V at points [..., (x, y, depth)] in m in the soil."""

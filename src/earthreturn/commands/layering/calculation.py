@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from earthreturn.bem.grounds import rod_for
 from earthreturn.commands.fit_soil.calculation import SoilFit, soil_of
 from earthreturn.commands.impedance.calculation import check_geometry, warn_of_range
 from earthreturn.commands.impedance.filaments import warn_of_filaments
-from earthreturn.commands.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
+from earthreturn.commands.layering.networks import Earthing, InEachSoil, VoltageBand, in_each_soil
 from earthreturn.integral.cables import add_internal, filaments_of
 from earthreturn.integral.earth import external_impedance
 from earthreturn.model.arrays import ComplexArray, RealArray
@@ -18,11 +17,13 @@ from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, matrix_scale, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.remarks import plain_remarks
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
-from earthreturn.model.soil import Layer, Soil
+from earthreturn.model.soil import Soil
 from earthreturn.model.sounding import Sounding
-from earthreturn.safety.verdict import Exposure
+from earthreturn.safety.result import SafetyResult, sentence
+from earthreturn.safety.verdict import in_view_of
 
 # The equivalent resistivity is sought this far beyond the layers' own, in steps of this ratio.
 _BEYOND, _SCAN_RATIO = 30.0, 1.3
@@ -57,30 +58,6 @@ class Equivalent:
     Z_high: ComplexArray | None
 
 
-@dataclass(frozen=True)
-class Earthing:
-    """An energised network's `resistance` in Ω, that in the top layer alone, and its 95 % band."""
-
-    wire: str
-    resistance: float
-    top_layer_resistance: float
-    low: float | None
-    high: float | None
-
-
-@dataclass(frozen=True)
-class VoltageBand:
-    """The worst "touch" or "step" `voltage` in V, that in the top layer alone, its 95 % band, and
-    its `limit`."""
-
-    kind: str
-    voltage: float
-    top_layer_voltage: float
-    low: float | None
-    high: float | None
-    limit: float
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LayeringResult(Result):
     """What the layers do to the case's `cables` (Ω/m) and to its `networks` (Ω)."""
@@ -92,11 +69,13 @@ class LayeringResult(Result):
     sounding: Sounding | None = field(default=None, repr=False, metadata=ADDED)
     # The touch and step voltages, if the case has a `safety`.
     voltages: tuple[VoltageBand, ...] = field(default=(), metadata=ADDED)
+    # The verdict in the layered soil, as `leakage` gives it, and in doubt if the band says so.
+    safety: SafetyResult | None = field(default=None, metadata=ADDED)
 
-
-def _top_layer(soil: Soil) -> Layer:
-    """The top layer, reaching all the way down."""
-    return soil.layers[0].replace(thickness=None)
+    @property
+    def verdict(self) -> str:
+        """The safety verdict in one sentence, with its reservations; empty if there is none."""
+        return sentence(self.safety, self.case.safety)
 
 
 def _best_resistivities(
@@ -151,7 +130,7 @@ def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalen
     """The cables' impedance in the case's soil, against homogeneous soils and the `others`."""
     filaments = filaments_of(case)
     soil = case.layered_soil
-    top = _top_layer(soil)
+    top = soil.layers[0].replace(thickness=None)
     frequencies = np.array(case.frequencies)
     warn_of_range(frequencies)
     s = 2j * np.pi * frequencies
@@ -178,81 +157,6 @@ def _equivalent(case: Case, others: list[Soil], progress: Progress) -> Equivalen
         Z_low=low,
         Z_high=high,
     )
-
-
-def _resistances_over(
-    alternatives: RealArray, resistances: Callable[[Soil], RealArray], progress: Progress
-) -> list[RealArray]:
-    """The resistances and voltages, in enough of the soils [soil, parameter] to span them all.
-
-    Each solve is dear. The first soils are the ends of the parameters' intervals, and give a trend
-    ln R = c + Σ aₖ·ln pₖ. Only the two that it ranks lowest and the two highest are solved besides.
-    """
-    count = 2 * alternatives.shape[1]
-    values = []
-    for parameters in alternatives[:count]:
-        values.append(resistances(soil_of(parameters)))
-        progress(0.7 * len(values) / count)
-    terms = np.c_[np.ones(len(alternatives)), np.log(alternatives)]
-    trend = np.linalg.lstsq(terms[:count], np.log(values))[0]
-    ranks = np.argsort(terms @ trend, axis=0)
-    for index in np.unique(ranks[[0, 1, -2, -1]]):
-        if index >= count:
-            values.append(resistances(soil_of(alternatives[index])))
-    return values
-
-
-def _exposures(result: LeakageResult) -> dict[str, Exposure]:
-    """The worst touch and the worst step, where there are any."""
-    if result.safety is None:
-        return {}
-    found = {"touch": result.safety.touch, "step": result.safety.step}
-    return {kind: exposure for kind, exposure in found.items() if exposure is not None}
-
-
-def _earthing(
-    case: Case, alternatives: RealArray, progress: Progress
-) -> tuple[tuple[Earthing, ...], tuple[VoltageBand, ...], bool]:
-    """Each energised network's resistances, the voltages, and whether all solves converged."""
-    # A ground is the rod that has its resistance in this soil, and stays that rod in the others.
-    rods = [rod_for(case, index, DEFAULT_TOLERANCE) for index in range(len(case.grounds))]
-    # The frequencies of a case with cables are the cables'. Otherwise the first solve judges them.
-    frequencies = () if case.all_cables else case.frequencies
-    case = case.replace(
-        cables=(), groups=(), probes=(), grounds=(), profiles=(), wires=[*case.wires, *rods]
-    )
-    solves = [leakage(case.replace(frequencies=frequencies))]
-    found = solves[0].networks
-    energised = [index for index, network in enumerate(found) if network.resistance]
-
-    def values(result: LeakageResult) -> RealArray:
-        voltages = [exposure.voltage for exposure in _exposures(result).values()]
-        return np.array([*(result.networks[index].resistance for index in energised), *voltages])
-
-    def resistances(soil: Soil) -> RealArray:
-        solves.append(leakage(case.replace(soil=soil, frequencies=())))
-        if _exposures(solves[-1]).keys() != _exposures(solves[0]).keys():
-            raise InputError(
-                "the energised metal's coating counts as insulation in some of the soils and not "
-                "in others, so their touch voltages cannot be compared; leave out [safety]"
-            )
-        return values(solves[-1])
-
-    own = values(solves[0])
-    top = resistances(Soil([_top_layer(case.layered_soil)]))
-    others = []
-    if len(alternatives) and len(own):
-        others = _resistances_over(alternatives, resistances, progress)
-    in_every_soil = np.array([own, *others])
-
-    def band(k: int) -> tuple[float, float, float | None, float | None]:
-        low, high = float(in_every_soil[:, k].min()), float(in_every_soil[:, k].max())
-        return float(own[k]), float(top[k]), low if others else None, high if others else None
-
-    rows = [Earthing(found[index].wires[0], *band(k)) for k, index in enumerate(energised)]
-    exposures = enumerate(_exposures(solves[0]).items(), start=len(energised))
-    voltages = [VoltageBand(kind, *band(k), exposure.limit) for k, (kind, exposure) in exposures]
-    return tuple(rows), tuple(voltages), all(solve.converged for solve in solves)
 
 
 def _warn_of_fit(case: Case, fit: SoilFit) -> None:
@@ -290,6 +194,7 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
         if fit is not None:
             _warn_of_fit(case, fit)
             case = case.replace(soil=fit.soil)
+        of_the_fit = list(notes)
         warn_of_slips(case, "cables")
         middle = _cables_share(case)
         cables = None
@@ -297,20 +202,21 @@ def layering(case: Case, fit: SoilFit | None = None, progress: Progress = quiet)
             others = [soil_of(parameters) for parameters in alternatives]
             cables = _equivalent(case, others, part_of(progress, 0, middle))
             warn_of_filaments(case, cables.Z)
-        networks: tuple[Earthing, ...] = ()
-        voltages: tuple[VoltageBand, ...] = ()
-        converged = True
+        found = InEachSoil()
         if case.injections:
-            networks, voltages, converged = _earthing(
-                case, alternatives, part_of(progress, middle, 1)
-            )
+            found = in_each_soil(case, alternatives, part_of(progress, middle, 1))
     return LayeringResult(
         cables=cables,
-        networks=networks,
-        voltages=voltages,
-        converged=converged,
+        networks=found.networks,
+        voltages=found.voltages,
+        safety=in_view_of(of_the_fit, found.safety),
+        converged=found.converged,
         warnings=tuple(notes),
-        notes=(*case.notes, *case.remarks),
+        notes=(
+            *case.notes,
+            *plain_remarks(case.remarks),
+            *(found.safety.notes if found.safety else ()),
+        ),
         case=case,
         sounding=None if fit is None else fit.sounding,
     )

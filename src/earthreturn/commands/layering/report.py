@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from earthreturn.commands.fit_soil.report import print_what_was_read
-from earthreturn.commands.layering.calculation import Equivalent, LayeringResult, VoltageBand
+from earthreturn.commands.layering.calculation import Equivalent, LayeringResult
+from earthreturn.commands.layering.networks import VoltageBand
+from earthreturn.commands.leakage.report import print_left_out
 from earthreturn.model.soil import Soil
 from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.terminal.text import Row, say, table
@@ -48,14 +50,17 @@ def _print_voltages(voltages: Sequence[VoltageBand]) -> None:
 
 
 def _against_the_limit(band: VoltageBand) -> str:
-    within = {x <= band.limit for x in (band.voltage, band.low, band.high) if x is not None}
-    if len(within) > 1:
+    if band.is_unsure:
         return "unsure"
-    return "yes" if True in within else "NO"
+    return "yes" if band.voltage <= band.limit else "NO"
 
 
 def print_report(result: LayeringResult) -> None:
-    """Any fitted soil, the equivalent soil of the cables, and what the networks show."""
+    """Any verdict and fitted soil, the cables' equivalent soil, and what the networks show."""
+    if result.safety is not None:
+        say(result.verdict)
+        print_left_out(result.safety)
+        say("")
     if result.sounding is not None:
         print_what_was_read(result.sounding)
         _print_fitted_soil(result.case.layered_soil)

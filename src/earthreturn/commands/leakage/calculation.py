@@ -27,9 +27,10 @@ from earthreturn.model.arrays import IndexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import Progress, quiet
 from earthreturn.model.errors import gathered_warnings, warn
+from earthreturn.model.remarks import plain_remarks
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.safety.site import Site
-from earthreturn.safety.verdict import judge
+from earthreturn.safety.verdict import in_view_of, judge
 
 __all__ = [
     "DEFAULT_TOLERANCE",
@@ -177,9 +178,9 @@ def leakage(
         probes=_readings(case.probes, at_probes),
         error_estimate=error,
         tolerance=wanted,
-        safety=safety,
+        safety=in_view_of(notes, safety),
         converged=(error <= wanted and safety_met) or not binding,
-        notes=case.remarks,
+        notes=(*plain_remarks(case.remarks), *(safety.notes if safety else ())),
         warnings=tuple(notes),
         case=case,
     )

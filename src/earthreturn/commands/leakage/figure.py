@@ -13,7 +13,7 @@ from earthreturn.commands.leakage.calculation import LeakageResult, Segments
 from earthreturn.commands.leakage.maps import draw_maps, set_plan_axes
 from earthreturn.model.arrays import RealArray
 from earthreturn.plots.canvas import MOST_CURVES, finish, literal, panels
-from earthreturn.safety.site import Site
+from earthreturn.safety.site import Site, TouchedMetal
 
 # Points along a profile.
 _PROFILE_POINTS = 400
@@ -114,7 +114,8 @@ def _along_a_wire(panel: Axes, result: LeakageResult, site: Site, wire: str) -> 
 def _along_a_line(panel: Axes, site: Site, ends: RealArray) -> None:
     plan = np.linspace(ends[0], ends[1], _PROFILE_POINTS) - site.origin
     distances = np.linalg.norm(plan - plan[0], axis=1)
-    panel.plot(distances, site.metal(np.arange(len(site.tubes)))(plan), label="the nearest metal")
+    metal = TouchedMetal(site, np.arange(len(site.tubes)))
+    panel.plot(distances, metal.nearest_potential(plan), label="the nearest metal")
     panel.plot(distances, site.surface(plan), label="the surface")
     first, last = (f"[{x:.10g}, {y:.10g}]" for x, y in ends)
     finish(panel, f"Distance from {first} to {last} (m)", "Potential (V)")

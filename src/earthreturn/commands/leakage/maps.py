@@ -6,17 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from earthreturn.model.arrays import RealArray
-from earthreturn.safety.search import (
-    STEP,
-    Worst,
-    step_voltages,
-    steps_away,
-    worst_step,
-    worst_touch,
-)
-from earthreturn.safety.site import Site
-from earthreturn.safety.verdict import Exposure, SafetyResult
-from earthreturn.safety.zones import Area
+from earthreturn.safety.result import Exposure, SafetyResult
+from earthreturn.safety.site import Site, TouchedMetal
+from earthreturn.safety.verdict import survey
+from earthreturn.safety.voltages import STEP
+from earthreturn.safety.zones import Zone, Zoning
 
 # Cells along the longer side of a map, and at least along the shorter.
 _CELLS, _FEWEST_CELLS = 80, 30
@@ -24,12 +18,8 @@ _CELLS, _FEWEST_CELLS = 80, 30
 _AROUND, _LEAST_AROUND = 0.08, 3.0
 # Uneven margins keep the points off round coordinates, where a source may be.
 _UNEVEN = 1.0123
-# In m, for a case with no [safety].
-_USUAL_REACH = 1.0
 # Wires are not drawn over a map where there are so many that they would hide it.
 _MOST_DRAWN = 400
-# An edge with more points than a map has cells adds nothing to it.
-_MOST_ON_EDGE = _CELLS**2
 
 
 def set_plan_axes(panel: Axes, width: float, height: float) -> None:
@@ -79,12 +69,27 @@ class _Map:
         )
         kept = order[np.unique(np.floor(places[order, :2] / cell), axis=0, return_index=True)[1]]
         along = np.arctan2(tubes.span[row[kept], 1], tubes.span[row[kept], 0])
-        steps = np.vstack([steps_away(places[kept], along + side * np.pi / 2) for side in (-1, 1)])
-        return self.with_highest(
-            STEP * np.hypot(*np.abs(slopes)).ravel(),
-            steps[:, :2],
-            step_voltages(self.site.surface, steps),
-        )
+        across = np.c_[-np.sin(along), np.cos(along)]
+        across, places = np.vstack([across, -across]), np.tile(places[kept], (2, 1))
+        # A step feels a wire most at about its depth to one side.
+        middles = places[:, :2] + np.hypot(places[:, 2:], STEP / 2) * across
+        back, front = (self.site.surface(middles + side * STEP * across) for side in (-0.5, 0.5))
+        from_slopes = STEP * np.hypot(*np.abs(slopes)).ravel()
+        return self.with_highest(from_slopes, middles, np.abs(front - back))
+
+    def touches(self, zones: list[Zone]) -> RealArray:
+        """The highest touch voltage in each cell of some zones, and NaN in the other cells."""
+        voltages = np.full(len(self.plan), np.nan)
+        for zone in zones:
+            # Cells that the edge cuts are filled too, or a narrow zone would look dotted.
+            edge = shapely.clip_by_rect(zone.shape.boundary, *self.plan[0], *self.plan[-1])
+            edge = shapely.simplify(edge, self.cell / 10)
+            edge = shapely.get_coordinates(shapely.segmentize(edge, self.cell / 2))
+            inside = shapely.intersects_xy(zone.shape, *self.plan.T)
+            places = np.vstack([self.plan[inside], edge])
+            ground = np.r_[self.potential[inside], self.site.surface(edge)]
+            voltages = self.with_highest(voltages, places, zone.metal.touch(places, ground))
+        return voltages
 
     def draw(
         self, panel: Axes, values: RealArray, label: str, highest: float | None = None
@@ -144,54 +149,38 @@ class _Map:
         )
 
 
-def _without_limit(site: Site, worst: Worst) -> Exposure:
-    x, y = worst.stance[:2] + site.origin
-    return Exposure(worst.voltage, (x, y, 0), np.inf, None, worst.error)
-
-
-def _unjudged(site: Site, area: Area | None) -> tuple[Exposure | None, Exposure]:
-    """The worst touch and step of a case that names no standard, and so has no limits."""
-    step = _without_limit(site, worst_step(site, None))
-    if area is None:
-        return None, step
-    touch = worst_touch(site, site.metal(np.flatnonzero(site.energised)), area)
-    return _without_limit(site, touch), step
-
-
 def draw_maps(axes: list[Axes], verdict: SafetyResult | None, site: Site) -> None:
-    """The surface potential, and the touch and the step voltage over the area that counts."""
-    safety = site.case.safety
-    area = site.area(safety.reach if safety else _USUAL_REACH)
-    touch, step = (verdict.touch, verdict.step) if verdict else _unjudged(site, area)
-    ends = [site.local(x)[:, :2] for x in (site.segments.start, site.segments.end)]
-    held = np.vstack([*ends, site.sources[:, :2]])
+    """The surface potential, and the touch and the step voltage over the ground that counts."""
+    if verdict is None:
+        found = survey(site)
+        zoning, step, touches = found.zoning, found.step, found.touches
+    else:
+        zoning, step = Zoning(site), verdict.step
+        touches = [*filter(None, [verdict.touch]), *verdict.transferred]
+    held = np.vstack([site.tubes.start, site.tubes.end, site.sources])[:, :2]
     whole = near = _Map(site, held)
     is_real = np.isrealobj(whole.potential)
     whole.draw(
         axes[0], whole.potential if is_real else np.abs(whole.potential), "Surface potential (V)"
     )
 
-    if area is None or touch is None:
-        voltages = np.abs(site.metal(np.arange(len(site.tubes)))(whole.plan) - whole.potential)
-        whole.draw(axes[1], voltages, "Touch voltage, to the nearest metal (V)")
-    else:
-        counted = np.vstack(
-            [np.reshape(area.shape.bounds, (2, 2)), np.array(step.at[:2]) - site.origin]
-        )
-        if (
-            np.abs(np.ptp(counted, axis=0) - np.ptp(held, axis=0)).max()
-            > _AROUND * np.ptp(counted, axis=0).max()
-        ):
-            near = _Map(site, counted)
-        metal = site.metal(np.flatnonzero(site.energised))
-        voltages = np.where(
-            area.holds(near.plan), np.abs(metal(near.plan) - near.potential), np.nan
-        )
-        # Cells that the edge cuts are filled too, which keeps a narrow area from looking dotted.
-        edge = shapely.segmentize(area.shape.boundary, near.cell / 2)
-        starts = np.vstack([area.starts(), shapely.get_coordinates(edge)[:_MOST_ON_EDGE]])
-        voltages = near.with_highest(voltages, starts, np.abs(metal(starts) - site.surface(starts)))
+    if touches and zoning.zones:
+        touch = max(touches, key=lambda exposure: exposure.voltage)
+        # A long pipe would shrink the site to a dot, so the maps hold only its worst place.
+        energised = [zone.shape for zone in zoning.zones if zone.is_energised]
+        if energised:
+            worst = site.local([touch.at, step.at])[:, :2]
+            counted = np.vstack([shapely.total_bounds(energised).reshape(2, 2), worst])
+            size = np.ptp(counted, axis=0)
+            if np.abs(size - np.ptp(held, axis=0)).max() > _AROUND * size.max():
+                near = _Map(site, counted)
+        voltages = near.touches(zoning.zones)
         near.draw_voltage(axes[1], voltages, "Highest touch voltage in each cell (V)", touch)
-        for part in shapely.get_parts(area.shape.boundary)[:_MOST_DRAWN]:
-            axes[1].plot(*(shapely.get_coordinates(part) + site.origin).T, "k", lw=0.6)
+        edges = shapely.get_parts(shapely.boundary([zone.shape for zone in zoning.zones]))
+        for edge in edges[:_MOST_DRAWN]:
+            axes[1].plot(*(shapely.get_coordinates(edge) + site.origin).T, "k", lw=0.4)
+    else:
+        metal = TouchedMetal(site, np.arange(len(site.tubes)))
+        voltages = np.abs(metal.nearest_potential(whole.plan) - whole.potential)
+        whole.draw(axes[1], voltages, "Voltage to the nearest metal (V)")
     near.draw_voltage(axes[2], near.steps(), "Highest step voltage in each cell (V)", step)

@@ -5,12 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from earthreturn.commands.leakage.calculation import LeakageResult, Network, Segments
-from earthreturn.model.safety import Safety
-from earthreturn.safety.verdict import SafetyResult
+from earthreturn.safety.result import SafetyResult, exposures_of
 from earthreturn.terminal.text import Row, say, table
 from earthreturn.terminal.values import MOST_ROWS, place_text
-
-_STANDARDS = {"ieee80": "IEEE Std 80", "en50522": "EN 50522"}
 
 
 def network_name(wires: Sequence[str]) -> str:
@@ -68,10 +65,11 @@ def _print_leakiest(segments: Segments) -> None:
     say(f"The wire that leaks most is {names[by_wire.argmax()]}, with {by_wire.max():.4g} A.")
 
 
-def print_safety(found: SafetyResult, rules: Safety) -> None:
-    """The worst voltages, and the verdict."""
-    kinds = [("touch", found.touch), ("step", found.step)]
-    kinds += [("transferred", exposure) for exposure in found.transferred]
+def print_safety(verdict: str, found: SafetyResult | None) -> None:
+    """The verdict, the worst voltages, and the metal that was left out."""
+    if found is None:
+        return
+    say(verdict)
     rows: list[Row] = [
         [
             kind,
@@ -81,20 +79,28 @@ def print_safety(found: SafetyResult, rules: Safety) -> None:
             f"{100 * x.margin:+.1f} %",
             place_text(x.at[:2]),
         ]
-        for kind, x in kinds
-        if x is not None
+        for kind, x in exposures_of(found)
     ]
-    say("")
-    table(["worst", "metal", "voltage (V)", "limit (V)", "margin", "at (m)"], rows)
-    standard = _STANDARDS[rules.standard]
-    verdict = "SAFE" if found.safe else "NOT SAFE"
-    margin = f"{100 * found.margin:+.1f} %"
-    say(f"{verdict} by {standard} for {rules.duration:g} s, with a margin of {margin}.")
+    table(["worst", "metal", "voltage (V)", "limit (V)", "margin", "at (m)"], rows[:MOST_ROWS])
+    if len(rows) > MOST_ROWS:
+        say(f"{len(rows) - MOST_ROWS:,} more transferred voltages are lower; JSON holds them all.")
+    print_left_out(found)
     say(f"Touch voltages count over {found.area:,.0f} m2. The standard's figures are second-hand.")
+    say("")
+
+
+def print_left_out(found: SafetyResult) -> None:
+    """The wires that were not judged, by their reason."""
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in zip(found.left_out, found.why_left_out, strict=True):
+        by_reason.setdefault(reason, []).append(name)
+    for reason, names in by_reason.items():
+        say(f"Not judged, since {reason}: {network_name(names)}.")
 
 
 def print_report(result: LeakageResult) -> None:
-    """The networks, and the readings at injections and probes."""
+    """Any verdict, the networks, and the readings at injections and probes."""
+    print_safety(result.verdict, result.safety)
     _print_networks(result.networks)
     _print_coatings(result.networks)
     if result.injections:
@@ -105,5 +111,3 @@ def print_report(result: LeakageResult) -> None:
         say(f"Showing {MOST_ROWS} rows of each table; -o FILE writes them all.")
     _print_leakiest(result.segments)
     say(f"{len(result.segments.length):,} segments; error estimate {result.error_estimate:.1e}.")
-    if result.safety is not None and result.case.safety is not None:
-        print_safety(result.safety, result.case.safety)

@@ -15,7 +15,7 @@ from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.units import finite_array
-from earthreturn.safety.verdict import SafetyResult
+from earthreturn.safety.result import SafetyResult, sentence
 
 # A point within this distance of a source, in m, is on it.
 _ON_SOURCE = 1e-6
@@ -73,6 +73,11 @@ class LeakageResult(Result):
     tolerance: float
     safety: SafetyResult | None = field(default=None, metadata=ADDED)
     case: Case = field(repr=False)
+
+    @property
+    def verdict(self) -> str:
+        """The safety verdict in one sentence, with its reservations; empty if there is none."""
+        return sentence(self.safety, self.case.safety)
 
     def potential(self, points: ArrayLike) -> RealArray:
         """The potential in V at points [..., (x, y, depth)] in m, anywhere in the soil."""

@@ -27,6 +27,7 @@ from earthreturn.model.conventions import Progress, check_tolerance, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.result import Result
 from earthreturn.model.slips import warn_of_hidden_slips
+from earthreturn.safety.result import IN_DOUBT
 from earthreturn.system.workers import Outcomes, Task, on_executor, on_processes
 
 # Every point's case and rows are held in memory at once.
@@ -40,7 +41,8 @@ class SweepResult(Result):
     The columns are `point`, the varied keys in SI units, `status` ("ok", "unconverged" or
     "failed") and `message`. For an impedance there follow `frequency` in Hz, `row`, `column`, and
     `resistance` and `reactance` in Ω/m. For leakage: `kind`, `name`, `potential` in V and
-    `resistance` in Ω. `computed` counts the points that were not already stored.
+    `resistance` in Ω, and with `safety` each point's `margin` and `verdict`. `computed` counts the
+    points that were not already stored.
     """
 
     method: str
@@ -50,6 +52,22 @@ class SweepResult(Result):
     computed: int
     failed: int
     case: Case = field(repr=False)
+
+    @property
+    def verdict(self) -> str:
+        """The worst point's safety verdict, and how the others fare; empty if none is judged."""
+        margins = self.table.get("margin", ())
+        judged = {self.table["point"][row]: row for row, x in enumerate(margins) if x is not None}
+        if not judged:
+            return ""
+        worst = min(judged, key=lambda point: margins[judged[point]])
+        unsafe = sum(margins[row] < 0 for row in judged.values())
+        in_doubt = sum(IN_DOUBT in self.table["verdict"][row] for row in judged.values())
+        counts = (
+            f"{unsafe} above a limit, {in_doubt} in doubt, {self.points - len(judged)} not judged"
+        )
+        text = self.table["verdict"][judged[worst]].removesuffix(".")
+        return f"{text} (point {worst}, the worst of {self.points}: {counts})."
 
 
 def _table(combinations: list[Point], records: list[Record]) -> Columns:

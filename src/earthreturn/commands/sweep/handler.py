@@ -50,6 +50,8 @@ class SweepHandler(Handler[SweepResult]):
         )
 
     def report(self, result: SweepResult) -> None:
+        if result.verdict:
+            say(result.verdict)
         noun = "point" if result.points == 1 else "points"
         say(
             f"{result.points} {noun}: {result.computed} computed now, {result.failed} failed, "

@@ -12,7 +12,7 @@ from earthreturn.commands.sweep.store import CaseData, Record
 from earthreturn.io.tables import Columns
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, gathered_warnings
-from earthreturn.safety.verdict import SafetyResult
+from earthreturn.safety.result import SafetyResult, exposures_of
 from earthreturn.system.machine import one_thread
 
 
@@ -20,9 +20,18 @@ def _voltages(safety: SafetyResult | None) -> list[tuple[str, str, float]]:
     """The kind, the name and the size in V of each worst voltage."""
     if safety is None:
         return []
-    worst = {"touch": safety.touch, "step": safety.step}
-    rows = [(kind, f"worst {kind}", x.voltage) for kind, x in worst.items() if x is not None]
-    return rows + [("transferred", x.wire or "", x.voltage) for x in safety.transferred]
+    return [
+        (kind, str(x.wire) if kind == "transferred" else f"worst {kind}", x.voltage)
+        for kind, x in exposures_of(safety)
+    ]
+
+
+def _with_verdict(table: Columns, result: LeakageResult | AcLeakageResult) -> Columns:
+    """The table with the site's `margin` and `verdict` in every row, if it was judged."""
+    if result.safety is None:
+        return table
+    count = len(table["kind"])
+    return table | {"margin": [result.safety.margin] * count, "verdict": [result.verdict] * count}
 
 
 def _leakage_columns(result: LeakageResult) -> Columns:
@@ -89,10 +98,10 @@ def solve_point(
         with gathered_warnings(silent=True), one_thread(shared):
             if method == "leakage":
                 result = leakage(Case(**data), tolerance)
-                columns = _leakage_columns(result)
+                columns = _with_verdict(_leakage_columns(result), result)
             elif method == "ac-leakage":
                 result = ac_leakage(Case(**data), tolerance)
-                columns = _ac_leakage_columns(result)
+                columns = _with_verdict(_ac_leakage_columns(result), result)
             else:
                 result = impedance(Case(**data), method, tolerance, formula)
                 columns = impedance_columns(result)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from earthreturn.bem.joints import SLACK, at_places, closest, nearby_pairs, overlaps_of
+from earthreturn.bem.joints import SLACK, at_places, closest, gap_between, nearby_pairs, overlaps_of
 from earthreturn.bem.lines import Tubes, norm
 from earthreturn.io.drawings.spec import Trace
 from earthreturn.model.arrays import IndexArray, RealArray
@@ -108,14 +108,14 @@ def _joints(traces: list[Trace]) -> tuple[list[Trace], list[str]]:
     runs = _Runs.of(traces)
     tubes = runs.tubes
     i, j = nearby_pairs(tubes, _REPORTED * runs.join.max()).T
-    s, t, distance = closest(tubes[i], tubes[j])
+    s, t, offset = closest(tubes[i], tubes[j])
+    distance, touching = norm(offset), gap_between(tubes[i], tubes[j], offset) <= SLACK
     join = np.maximum(runs.join[i], runs.join[j])
-    near = distance <= np.maximum(_REPORTED * join, tubes.radius[i] + tubes.radius[j] + SLACK)
-    i, j, s, t, distance, join = (x[near] for x in (i, j, s, t, distance, join))
+    near = touching | (distance <= _REPORTED * join)
+    i, j, s, t, distance, touching, join = (x[near] for x in (i, j, s, t, distance, touching, join))
     if not len(i):
         return [], []
     ends = np.stack([at_places(tubes[i], s), at_places(tubes[j], t)], axis=1)
-    touching = distance <= tubes.radius[i] + tubes.radius[j] + SLACK
 
     # Runs that already meet close by need no further joint, so each knot of them is taken alone.
     knot = _knots(ends.mean(axis=1), _REPORTED * join.max())

@@ -78,7 +78,8 @@ def test_the_area_is_what_is_enclosed_and_not_its_hull():
     tie = er.Wire([(30, 0, 0.5), (80, 0, 0.5)], 0.005)
     safety = SAFETY.replace(reach=0)
     found = er.leakage(site(grids=grids, wires=[tie], safety=safety)).safety
-    assert found.area == pytest.approx(500 + 100, rel=1e-3)
+    # The tie counts from 1 m to each side, and half of each round end lies outside the grids.
+    assert found.area == pytest.approx(500 + 100 + 50 * 2 + np.pi / 2, rel=1e-3)
 
     hull = safety.replace(outline=[(0, 0), (30, 0), (30, 30), (0, 30)])
     given = er.leakage(site(grids=grids, wires=[tie], safety=hull))
