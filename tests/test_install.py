@@ -38,3 +38,8 @@ def test_the_recipe_for_alpine_lists_everything_but_gmsh():
     listed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     names = {Requirement(line).name for line in listed.splitlines()}
     assert names == {r.name for r in REQUIREMENTS} - GMSH
+
+
+def test_the_numpy_whose_unique_breaks_the_figures_is_not_allowed():
+    (numpy,) = (r for r in REQUIREMENTS if r.name == "numpy")
+    assert list(numpy.specifier.filter(["2.0.0", "2.0.1"])) == ["2.0.1"]
