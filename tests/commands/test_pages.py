@@ -9,6 +9,8 @@ import pytest
 
 import earthreturn as er
 from earthreturn.cli import main
+from earthreturn.commands import impedance
+from earthreturn.commands.page import command_line
 
 CASE = er.load_case("example:flat").replace(frequencies=50)
 
@@ -41,3 +43,18 @@ def test_the_command_of_a_step_response_has_its_times(tmp_path):
     words = command_of(tmp_path / "report.html")
     assert float(words[words.index("--duration") + 1]) == pytest.approx(1e-4)
     assert words[words.index("--samples") + 1] == "128"
+
+
+@pytest.mark.parametrize("name", ["my cables.toml", r"C:\My cables\a&b.toml", "it's (new).toml"])
+def test_a_command_is_quoted_as_every_shell_reads_it(name):
+    line = command_line(impedance.COMMAND, {"source": name, "frequency": ["2 kHz", "50"]})
+    assert line == f'earthreturn impedance "{name}" --frequency "2 kHz" --frequency 50'
+    assert shlex.split(line)[2] == name
+
+
+@pytest.mark.parametrize(
+    ("platform", "expected"), [("linux", """'$a&"b"'"""), ("win32", r'"$a&\"b\""')]
+)
+def test_other_words_are_quoted_for_this_system(monkeypatch, platform, expected):
+    monkeypatch.setattr("sys.platform", platform)
+    assert command_line(impedance.COMMAND, {"source": '$a&"b"'}).split()[2] == expected

@@ -127,9 +127,9 @@ class Handler(Runner, Generic[ResultType]):
             repeat = command_line(self.command, self._given.values)
         else:
             source = "case.toml" if hasattr(result, "case") else "FILE"
-            nearest = command_line(self.command, self.flag_values(result) | {"source": source})
-            repeat = f"# It was computed from Python. This is the nearest command:\n{nearest}"
-        return report_page(self.command, result, printed, self.page_figures(result), repeat)
+            repeat = command_line(self.command, self.flag_values(result) | {"source": source})
+        figures = self.page_figures(result)
+        return report_page(self.command, result, printed, figures, repeat, self._given is not None)
 
     def _print(self, result: ResultType) -> None:
         case = getattr(result, "case", None)

@@ -2,7 +2,10 @@
 
 import io
 import platform
+import re
 import shlex
+import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from importlib import metadata
 from typing import Any
@@ -21,6 +24,21 @@ from earthreturn.terminal.text import Block
 _LIBRARIES = ("numpy", "scipy", "scikit-fem", "gmsh", "matplotlib")
 # A longer case is cut here, since a page of it would only hide the rest.
 _LONGEST_CASE = 40_000
+_PLAIN = re.compile(r"[\w+=:./-]+")
+# What one of the shells would still act on between double quotes.
+_SPECIAL_IN_QUOTES = re.compile(r'["$`!]|%.*%|\\\\|\\$')
+
+
+def _quoted(word: str) -> str:
+    """The word as sh, cmd.exe and PowerShell all read it; failing that, as this system's does."""
+    if _PLAIN.fullmatch(word):
+        return word
+    if not _SPECIAL_IN_QUOTES.search(word):
+        return f'"{word}"'
+    if sys.platform == "win32":
+        # The space makes Python put the word in quotes, where cmd.exe leaves & and | alone.
+        return '"' + subprocess.list2cmdline([f" {word}"]).removeprefix('" ')
+    return shlex.quote(word)
 
 
 def command_line(command: Command, values: Mapping[str, Any]) -> str:
@@ -44,7 +62,7 @@ def command_line(command: Command, values: Mapping[str, Any]) -> str:
             words += [flag.name, *map(str, items)]
         else:
             words += map(str, items)
-    return shlex.join(words)
+    return " ".join(map(_quoted, words))
 
 
 def _png(figure: Figure) -> bytes:
@@ -89,8 +107,12 @@ def report_page(
     printed: Sequence[Block],
     figures: Sequence[Figure],
     repeat: str,
+    was_typed: bool,
 ) -> str:
-    """The page, from what the command `printed`, and the line that will `repeat` it."""
+    """The page, from what the command `printed`, and the line that will `repeat` it.
+
+    Unless that line `was_typed`, it is only the nearest to a call from Python.
+    """
     case: Case | None = getattr(result, "case", None)
     page = Page(
         " ".join(case.title.split()) if case and case.title else f"earthreturn {command.name}"
@@ -120,6 +142,8 @@ def report_page(
     if case is not None:
         _inputs(page, case)
     page.heading("To repeat it")
+    if not was_typed:
+        page.paragraph("It was computed from Python. This is the nearest command:")
     page.code(repeat)
     page.paragraph(_versions(result))
     return page.html()
