@@ -19,6 +19,9 @@ from support import ROOT
 
 import earthreturn
 from earthreturn.cli import main
+from earthreturn.io import matrices
+from earthreturn.io.matrices import spec
+from earthreturn.model import resolve
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[ms]*/README.md"))]
 BLOCK = re.compile(r"^```([\w-]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -95,10 +98,9 @@ def run_block(language, code, capsys):
         Path(code.split("\n")[0].removeprefix("# ")).write_text(code, "utf-8")
         return ""
     if language == "spice":
-        if shutil.which("ngspice"):
-            Path("step.cir").write_text(code, "utf-8")
-            subprocess.run(["ngspice", "-n", "-b", "step.cir"], capture_output=True, check=False)
-            assert 1.5 < np.loadtxt("step.txt")[:, 1].max() < 2
+        Path("step.cir").write_text(code, "utf-8")
+        subprocess.run(["ngspice", "-n", "-b", "step.cir"], capture_output=True, check=False)
+        assert 1.5 < np.loadtxt("step.txt")[:, 1].max() < 2
         return ""
     if language == "python":
         Path("block.py").write_text(code, "utf-8")
@@ -121,7 +123,10 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text = page.read_text("utf-8")
     printed = ""
+    lacks_ngspice = "```spice" in text and not shutil.which("ngspice")
     for language, code in BLOCK.findall(text):
+        if language == "spice" and lacks_ngspice:
+            continue
         if language == "output":
             check_output(code, printed)
         elif language == "output-start":
@@ -130,6 +135,30 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
             printed = run_block(language, code, capsys)
     for figure in re.findall(r"\]\(figures/tutorial/(.+?)\)", text):
         assert (tmp_path / "results" / figure).read_bytes().startswith(b"\x89PNG")
+    if lacks_ngspice:
+        pytest.skip("ngspice is not installed, so every block ran but the circuit")
+
+
+def test_a_page_with_a_circuit_is_skipped_without_ngspice(tmp_path, monkeypatch, capsys):
+    page = tmp_path / "page.md"
+    page.write_text("```spice\n.end\n```\n")
+    monkeypatch.setattr(shutil, "which", lambda _: None)
+    with pytest.raises(pytest.skip.Exception, match="ngspice"):
+        test_code_blocks(page, tmp_path, monkeypatch, capsys)
+
+
+@pytest.mark.parametrize(
+    ("row", "limits"),
+    [
+        ("Levels of cores within cores", (resolve.MAX_NESTING, resolve.MAX_PARTS)),
+        ("A file of matrices", (matrices._MOST_MEGABYTES, spec.MOST_ROWS)),
+    ],
+)
+def test_the_table_of_limits_has_the_codes_values(row, limits):
+    lines = (ROOT / "docs" / "case-file.md").read_text("utf-8").splitlines()
+    (line,) = (line for line in lines if line.startswith(f"| {row}"))
+    stated = re.findall(r"\d[\d,]*", line.split("|")[2])
+    assert stated == [f"{limit:,}" for limit in limits]
 
 
 SAMPLE = """\
