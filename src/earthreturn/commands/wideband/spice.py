@@ -18,8 +18,11 @@ from earthreturn.model.units import frequency_text, percent_text
 from earthreturn.ulm.rational import Rational
 
 _EARTH = "earth"
-# With these, ngspice sets no breakpoint for each change of slope on a line, which would stall it.
+# With these, a simulator sets no breakpoint for each change of slope on a line, which would stall
+# it. ngspice, Xyce and LTspice all list them for the line LTRA, but only ngspice does for T.
 _NO_BREAKPOINTS = "REL=1e6 ABS=1e6"
+# ngspice takes these for the earth and the temperature wherever they stand.
+_RESERVED_NAMES = ("gnd", "temper")
 
 
 class _Netlist:
@@ -75,9 +78,14 @@ class _Netlist:
     def delayed(self, prefix: str, inputs: list[str], delay: float) -> list[str]:
         """Nodes that follow the inputs after a delay in s, at the ends of matched lines."""
         outputs = self.sums(prefix, len(inputs))
+        # A lossless line with L = C has an impedance of 1 Ω, and their value as its delay.
+        model = f"{prefix}line"
+        self.lines.append(
+            f".model {model} LTRA(R=0 G=0 L={delay!r} C={delay!r} LEN=1 {_NO_BREAKPOINTS})"
+        )
         for source, node in zip(inputs, outputs, strict=True):
             self.add("E", f"{node}in", _EARTH, source, _EARTH, 1)
-            self.add("T", f"{node}in", _EARTH, node, _EARTH, f"Z0=1 TD={delay!r}", _NO_BREAKPOINTS)
+            self.add("O", f"{node}in", _EARTH, node, _EARTH, model)
         return outputs
 
 
@@ -91,6 +99,10 @@ def _comments(result: WidebandModel) -> list[str]:
     lines.append(f"* Keep the time step below {result.H.delays.min():.3g} s.")
     lines += [f"* warning {json.dumps(text)}" for text in result.warnings]
     return lines
+
+
+def _subcircuit_name(name: str) -> str:
+    return f"{name}_line" if name.lower() in _RESERVED_NAMES else plain_name(name)
 
 
 def write_spice(result: WidebandModel, path: Path, name: str) -> None:
@@ -110,6 +122,6 @@ def write_spice(result: WidebandModel, path: Path, name: str) -> None:
         netlist.mix(pins[end], arrived, one)
         netlist.mix(waves[end], drawn, 2 * one)
         netlist.mix(waves[end], arrived, -one)
-    header = f".subckt {plain_name(name)} {' '.join(pins['s'] + pins['r'])} {_EARTH}"
+    header = f".subckt {_subcircuit_name(name)} {' '.join(pins['s'] + pins['r'])} {_EARTH}"
     lines = [*_comments(result), header, *netlist.lines, ".ends"]
     path.write_text("\n".join(lines) + "\n", "ascii")
