@@ -82,6 +82,16 @@ def test_a_missed_target_exits_with_1_and_is_still_written(run, tmp_path, line):
         ("sweep example:flat --vary soil.resistivity=-1 -o out", "must be positive"),
         ("transient example:trefoil --length 1kg --duration 1ms", "does not convert"),
         ("mesh example:flat", "-o"),
+        ("impedance example:trench --method integral", "cannot treat polygons"),
+        ("impedance example:trench --formula saad", "leave out the formula"),
+        ("fields example:flat --frequency 50 --frequency 60", "a field has one frequency"),
+        ("compare example:flat --methods integral saad --tolerance 2", "--tolerance"),
+        ("layering example:substation --method fem", "--method: is for cables"),
+        ("sweep example:flat --vary frequencies=1,2 --frequency 50 -o out", "leave one out"),
+        ("sweep example:wire-screen --vary cables.A.x=0,1 -o out", "'A' is placed by groups[0]"),
+        ("sweep example:wire-screen --vary cables.0.x=0,1 -o out", "come from its groups"),
+        ("sweep example:safety --vary wires.0.radius=0.01 -o out", "come from its grids"),
+        ("sweep example:flat --vary polygons.0.resistivity=1 -o out", "is an empty list"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(run, tmp_path, line, words):

@@ -48,3 +48,15 @@ def test_formulas_stand_beside_methods():
         assert not er.compare(WET, ["integral", "multipole"], max_difference=1e-3).converged
     with pytest.raises(er.InputError, match="did you mean 'ametani'"):
         er.compare(WET, ["fem", "ametany"])
+
+
+def test_the_cause_is_what_the_case_holds():
+    armour = er.Ring(thickness=0.005, wires=24, material="steel")
+    design = er.Design([*wire().rings, armour, er.Ring(thickness=0.004)])
+    alone = er.Case([er.Layer(100)], 50, cables(design, (0, 1)))
+    verdict = er.compare(alone, ["integral", "multipole"]).verdict
+    assert "the magnetisation of steel wires" in verdict
+    assert "neighbour" not in verdict
+    verdict = er.compare(WET, ["integral", "multipole"]).verdict
+    assert "neighbouring metal" in verdict
+    assert "steel" not in verdict

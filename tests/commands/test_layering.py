@@ -75,3 +75,20 @@ def test_a_coating_insulates_in_all_the_soils_or_in_none():
     for soil in (case.soil, [er.Layer(90, 2), er.Layer(110)]):
         bands = er.layering(case.replace(soil=soil)).voltages
         assert [band.kind for band in bands] == ["step", "transferred"]
+
+
+@pytest.mark.parametrize(("name", "method"), [("flat", "multipole"), ("trench", None)])
+def test_the_errors_are_those_of_the_field_method(name, method):
+    layers = [er.Layer(500, 3), er.Layer(20)]
+    case = er.load_case(f"example:{name}").replace(soil=layers, frequencies=1e5)
+    found = er.layering(case, method=method).cables
+
+    def error_in(resistivity):
+        z = er.impedance(case.replace(soil=[er.Layer(resistivity)]), method).Z
+        return error(z, found.Z)
+
+    np.testing.assert_allclose(found.Z, er.impedance(case, method).Z)
+    assert found.top_layer_error == pytest.approx(error_in(500))
+    best = found.resistivity[0]
+    assert found.error == pytest.approx(error_in(best))
+    assert found.error < min(error_in(best * 1.3), error_in(best / 1.3))

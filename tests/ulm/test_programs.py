@@ -1,6 +1,7 @@
 """Exports to SPICE, ULM-ATP, ATPDraw and pandapower."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -31,9 +32,9 @@ def model():
         return er.wideband(CASE, 2000)
 
 
-def simulated(model, folder, circuit, printed):
-    er.save_result(model, folder / "my cable.cir")
-    lines = ["a test", '.include "my cable.cir"', *circuit, ".control", "run"]
+def simulated(model, folder, circuit, printed, file="my cable"):
+    er.save_result(model, folder / f"{file}.cir")
+    lines = ["a test", f'.include "{file}.cir"', *circuit, ".control", "run"]
     lines += ["set wr_singlescale", f"wrdata out.txt {printed}", "quit", ".endc", ".end"]
     (folder / "test.cir").write_text("\n".join(lines) + "\n")
     subprocess.run(["ngspice", "-n", "-b", "test.cir"], cwd=folder, check=True, capture_output=True)
@@ -70,10 +71,29 @@ def test_ngspice_has_the_dc_resistance_and_the_terminal_admittance(model, tmp_pa
     np.testing.assert_allclose(-(real + 1j * imaginary), expected, rtol=1e-5, atol=1e-10)
 
 
+def test_lines_have_only_parameters_that_xyce_and_ltspice_list_too(model, tmp_path):
+    er.save_result(model, tmp_path / "a.cir")
+    lines = [x for x in (tmp_path / "a.cir").read_text().splitlines() if not x.startswith("*")]
+    assert {line[0] for line in lines} == set(".RCGEO")
+    with_parameters = [line for line in lines if "=" in line]
+    assert with_parameters
+    for line in with_parameters:
+        assert re.match(r"\.model \w+ LTRA\(", line)
+        assert set(re.findall(r"(\w+)=", line)) == {"R", "G", "L", "C", "LEN", "REL", "ABS"}
+
+
+@needs_ngspice
+@pytest.mark.parametrize(("file", "name"), [("gnd", "gnd_line"), ("Temper", "Temper_line")])
+def test_a_file_may_have_a_name_that_ngspice_reserves(model, tmp_path, file, name):
+    circuit = ["V1 a 0 DC 1", f"X1 a 0 0 0 0 0 0 {name}", ".op"]
+    _, current = simulated(model, tmp_path, circuit, "i(V1)", file)
+    assert -1 / current[0] == pytest.approx(2000 * 2e-8 / (np.pi * 0.01**2), rel=1e-4)
+
+
 def test_names_stay_in_comments(model, tmp_path):
     er.save_result(model, tmp_path / "a b;.cir")
     lines = (tmp_path / "a b;.cir").read_text("ascii").splitlines()
-    assert [line for line in lines if line.startswith(".")] == [
+    assert [line for line in lines if line.startswith(".") and "LTRA" not in line] == [
         ".subckt a_b_ s1 s2 s3 r1 r2 r3 earth",
         ".ends",
     ]
@@ -162,6 +182,32 @@ print(net.res_bus.vm_pu[1], net.res_bus.va_degree[1], net.res_line.loading_perce
     voltage = 1 / (1 + series * (load + shunt))
     assert magnitude * np.exp(1j * np.radians(degrees)) == pytest.approx(voltage, abs=1e-7)
     assert loading == pytest.approx(100 * 150e6 / (3**0.5 * 132e3) / 900, rel=0.05)
+
+
+@pytest.mark.parametrize(("flags", "celsius"), [([], 80), (["--end-temperature", "250"], 250)])
+def test_pandapower_finds_the_least_short_circuit(tmp_path, monkeypatch, flags, celsius):
+    monkeypatch.chdir(tmp_path)
+    words = "line example:flat --frequency 50 --rating 500 -o t.pandapower.json -o t.json"
+    assert main([*words.split(), *flags]) == 0
+    script = """
+import json
+import pandapower as pp
+from pandapower.shortcircuit import calc_sc
+net = pp.create_empty_network(f_hz=50)
+with open("t.pandapower.json") as file:
+    pp.create_std_types(net, json.load(file), "line")
+first, second = pp.create_bus(net, 20), pp.create_bus(net, 20)
+pp.create_ext_grid(net, first, s_sc_min_mva=1e9, rx_min=0.1)
+pp.create_line(net, first, second, 10, "t")
+pp.parameter_from_std_type(net, "endtemp_degree")
+calc_sc(net, case="min")
+print(net.res_bus_sc.ikss_ka[1])
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    values = er.load_result("t.json").sequences[0]
+    # IEC 60909, with a voltage factor of 1.
+    ohms = 1e4 * abs(values.R1[0] * (1 + 0.004 * (celsius - 20)) + 1j * values.X1[0])
+    assert float(printed.split()[-1]) == pytest.approx(20 / 3**0.5 / ohms, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -145,3 +145,22 @@ def test_a_bare_wire_so_long_that_nothing_arrives():
     model = fitted(SINGLE.replace(cables=cables(wire(0.005, None), (0, 0.8))), 50e3)
     assert model.converged
     assert abs(model.H.at([1, 50, 1e5])).max() < 1e-3
+
+
+@pytest.mark.filterwarnings("ignore::earthreturn.AccuracyWarning")
+def test_a_line_with_no_sheaths_is_not_warned_of_them():
+    case = er.load_case("example:flat").replace(bonding=er.Bonding(transposed=True))
+    (warning,) = (x for x in er.wideband(case, 3000).warnings if "averages the bonding" in x)
+    assert "sheath" not in warning
+
+
+def test_the_error_of_y_outside_earthed_screens_is_not_held_against_the_phases():
+    case = er.load_case("example:wire-screen").replace(frequencies=7e4)
+    bonded = er.line(case, "multipole", earth_admittance="exact")
+    assert bonded.converged
+    np.testing.assert_allclose(bonded.Y, er.line(case, "multipole").Y, atol=1e-12)
+
+
+@pytest.mark.slow
+def test_the_method_that_the_warning_advises_meets_its_tolerance():
+    assert er.wideband(er.load_case("example:wire-screen"), "1 km", "multipole").converged

@@ -20,8 +20,29 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"earthreturn: error: {message}; see `{self.prog} --help`\n")
 
 
+class _StoreOnce(argparse.Action):
+    """argparse would keep the last of two values in silence, and pass on an empty one."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        if values == "":
+            raise argparse.ArgumentError(self, "is empty")
+        earlier = vars(namespace).setdefault("typed", {}).setdefault(self.dest, values)
+        if earlier is not values and earlier != values:
+            raise argparse.ArgumentError(
+                self, "is given twice, with different values; give it once"
+            )
+        setattr(namespace, self.dest, values)
+
+
 def _add_flag(parser: argparse.ArgumentParser, flag: Flag[Any]) -> None:
     options: dict[str, Any] = {
+        "action": _StoreOnce,
         "help": flag.help,
         "metavar": flag.metavar,
         "type": flag.convert,

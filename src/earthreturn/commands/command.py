@@ -53,7 +53,7 @@ class Arguments:
 
     def has(self, flag: Flag[Any]) -> bool:
         """Whether the command takes this flag, and it has a value."""
-        return flag in self.flags and self[flag] is not None
+        return flag in self.flags and self[flag] not in (None, [])
 
     @property
     def inputs(self) -> list[str]:

@@ -22,7 +22,9 @@ def fraction(text: str) -> float:
 
 
 CASE = Flag[str]("source", "a TOML file, or example:NAME", "CASE", is_input=True)
-METHOD = Flag[str | None]("--method", "integral (default; fem for sectors), fem or multipole")
+METHOD = Flag[str | None](
+    "--method", "integral, fem or multipole (default: integral, if it can serve)"
+)
 FORMULA = Flag[str]("--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact")
 TOLERANCE = Flag[float | None](
     "--tolerance",
@@ -30,8 +32,8 @@ TOLERANCE = Flag[float | None](
     "T",
     convert=fraction,
 )
-FREQUENCY = Flag[str | None](
-    "--frequency", "one frequency in place of the case's, such as 50 or '2 kHz'", "F"
+FREQUENCY = Flag[list[str]](
+    "--frequency", "in place of the case's frequencies, such as 50 or '2 kHz'", "F", repeated=True
 )
 EARTH_ADMITTANCE = Flag[str | None](
     "--earth-admittance",

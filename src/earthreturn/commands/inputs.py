@@ -9,11 +9,12 @@ from earthreturn.model.units import checked_number
 
 
 def read_case(given: Arguments) -> Case:
-    """The case, at the one frequency of --frequency if the command has it and it is given."""
+    """The case, at the frequencies of --frequency if the command has it and it is given."""
     case = load_case(given[CASE])
     if not given.has(FREQUENCY):
         return case
-    return case.replace(frequencies=checked_number(FREQUENCY.name, given[FREQUENCY], "Hz"))
+    frequencies = [checked_number(FREQUENCY.name, text, "Hz") for text in given[FREQUENCY]]
+    return case.replace(frequencies=list(dict.fromkeys(frequencies)))
 
 
 def read_pairs(given: Arguments, flag: Flag[list[str]]) -> dict[str, str]:

@@ -18,6 +18,7 @@ from earthreturn.commands.compare.difference import (
 )
 from earthreturn.commands.compare.slips import gaps
 from earthreturn.commands.impedance.calculation import (
+    IDLE_TOLERANCE,
     METHODS,
     ImpedanceResult,
     check_geometry,
@@ -28,7 +29,7 @@ from earthreturn.integral.formulas.own import FormulaLike, OwnFormula, as_formul
 from earthreturn.io.matrices import load_matrices
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.conventions import Progress, part_of, quiet
+from earthreturn.model.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
@@ -114,7 +115,10 @@ def _checked_names(
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
     advice = "leave it out of the methods"
     if case.beyond_formulas:
-        advice = "only 'fem' can, so use `line --method fem`, which estimates its own error"
+        advice = (
+            "only 'fem' can, so there is no second method to compare; `impedance` and `line` give "
+            "its own estimate of its error"
+        )
     for name in names:
         other = "Y" if quantity == "Z" else "Z"
         if name in _FORMULAS[other]:
@@ -192,6 +196,8 @@ def compare(
     """
     if quantity not in _FORMULAS:
         raise InputError(unknown("quantity", quantity, _FORMULAS), ("quantity",))
+    if tolerance is not None:
+        check_tolerance(tolerance)
     if against is None and units is not None:
         raise InputError("belong to a file; give `against` too", ("units",))
     check_case(case)
@@ -219,12 +225,15 @@ def compare(
             beside = set_against(case, quantity, Path(against).name, theirs, solved)
         before = len(notes)
         differences = {
-            name: difference_of((names[0], name), quantity, results) for name in names[1:]
+            name: difference_of(case, (names[0], name), quantity, results) for name in names[1:]
         }
         judged: list[Against | Difference] = [beside] if beside else list(differences.values())
         largest = max(found.difference.max() for found in judged)
         if max_difference is not None and largest > max_difference:
             warn(f"the largest difference, {largest:.3g}, is above the {max_difference:g} allowed")
+    remarks = [*case.notes, *(note for name in names for note in results[name].notes)]
+    if tolerance is not None and not {"fem", "multipole"} & set(names):
+        remarks.append(IDLE_TOLERANCE)
     return Comparison(
         methods=names,
         conductors=results[names[0]].conductors,
@@ -236,8 +245,6 @@ def compare(
         converged=len(notes) == before and all(results[name].converged for name in names),
         warnings=tuple(notes),
         quantity=quantity,
-        notes=tuple(
-            dict.fromkeys([*case.notes, *(x for name in names for x in results[name].notes)])
-        ),
+        notes=tuple(dict.fromkeys(remarks)),
         case=case,
     )

@@ -7,7 +7,9 @@ import numpy as np
 
 from earthreturn.commands.compare.admittance import AdmittanceResult
 from earthreturn.commands.impedance.calculation import METHODS, ImpedanceResult
+from earthreturn.commands.impedance.filaments import omissions
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.model.case import Case
 from earthreturn.model.conventions import matrix_error, matrix_scale
 from earthreturn.model.errors import warn
 from earthreturn.model.units import frequency_text, percent_text
@@ -15,12 +17,6 @@ from earthreturn.model.units import frequency_text, percent_text
 # One method's matrix of either quantity.
 Solved = ImpedanceResult | AdmittanceResult
 
-_PHYSICS = {
-    "Z": "the integral's filaments leave out eddy currents in neighbouring metal and the soil that "
-    "each cable displaces",
-    "Y": "the integral's filaments leave out how the current that leaves a cable flows around it "
-    "and its neighbours",
-}
 # A difference this many times the numerical error is put down to physics.
 _CLEAR_MARGIN = 3
 
@@ -61,16 +57,26 @@ def estimate_of(result: Solved) -> RealArray:
     return result.error_estimate
 
 
+def _physics(case: Case, quantity: str) -> str:
+    """What the integral method lacks in this case."""
+    if quantity == "Z":
+        return f"the integral's filaments leave out {omissions(case)}"
+    around = "it and its neighbours" if len(case.assembly.names) > 1 else "it"
+    return (
+        "the integral's filaments leave out how the current that leaves a cable flows around "
+        f"{around}"
+    )
+
+
 def _meaning(
     names: Sequence[str],
-    quantity: str,
+    physics: str,
     difference: RealArray,
     estimate: RealArray,
     numerical: RealArray | None,
 ) -> tuple[str, bool]:
     """What explains the largest difference, and whether all is as it should be."""
     worst = difference.argmax()
-    physics = _PHYSICS[quantity]
     published = [name for name in names if name not in METHODS]
     field_methods = [name for name in names if name in ("fem", "multipole")]
     if numerical is not None and (numerical > estimate).any():
@@ -100,7 +106,9 @@ def _meaning(
     return "numerical error may explain much of that; a smaller tolerance would tell", True
 
 
-def difference_of(names: tuple[str, str], quantity: str, results: dict[str, Solved]) -> Difference:
+def difference_of(
+    case: Case, names: tuple[str, str], quantity: str, results: dict[str, Solved]
+) -> Difference:
     """The second method against the first, by the measures that `Difference` defines."""
     reference = results[names[0]]
     other = results[names[1]]
@@ -121,7 +129,7 @@ def difference_of(names: tuple[str, str], quantity: str, results: dict[str, Solv
         numerical = matrix_error(matrix_of(results["fem"]), matrix_of(third))
         physical = matrix_error(matrix_of(third), matrix_of(results["integral"]))
         bound = estimate + estimate_of(third)
-    meaning, sound = _meaning(names, quantity, difference, bound, numerical)
+    meaning, sound = _meaning(names, _physics(case, quantity), difference, bound, numerical)
     worst = difference.argmax()
     verdict = (
         f"The methods {names[0]} and {names[1]} differ by up to {percent_text(difference[worst])} "

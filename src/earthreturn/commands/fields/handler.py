@@ -44,6 +44,8 @@ class FieldsHandler(Handler[FieldResult]):
 
     def calculate(self, given: Arguments, progress: Progress) -> FieldResult:
         case = read_case(given)
+        if len(case.frequencies) > 1 and given.has(FREQUENCY):
+            raise InputError("is given several times; a field has one frequency", (FREQUENCY.name,))
         if len(case.frequencies) > 1:
             raise InputError(
                 f"is needed, because the case has {len(case.frequencies)} frequencies",

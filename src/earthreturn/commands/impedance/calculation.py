@@ -20,7 +20,7 @@ METHODS = {"integral": 1e-9, "fem": 1e-4, "multipole": 1e-8}
 # Hz. The methods are checked over this range; a rounded frequency may lie a little outside it.
 CHECKED_FREQUENCIES = (0.1, 1e7)
 _ROUNDING = 1e-3
-CHOSEN_FOR_SECTORS = "The method is 'fem', because no other can treat sector cores."
+IDLE_TOLERANCE = "The tolerance changes nothing: only 'fem' and 'multipole' refine to one."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,10 +63,11 @@ def check_options(method: str, formula: str, tolerance: float | None) -> float:
     return tolerance
 
 
-def default_method(case: Case) -> str:
-    """The integral method, unless the case has sector cores, which only the FEM can treat."""
-    has_sectors = any(section.has_sectors for section in case.layout.sections)
-    return "fem" if has_sectors else "integral"
+def default_method(obstacle: str | None) -> tuple[str, tuple[str, ...]]:
+    """The integral method; or the FEM, with a note on why, if the case has an obstacle to it."""
+    if obstacle is None:
+        return "integral", ()
+    return "fem", (f"The method is 'fem', because no other can treat {obstacle}.",)
 
 
 def check_geometry(case: Case, method: str, advice: str = "use the method 'fem'") -> None:
@@ -80,14 +81,17 @@ def chosen_method(
     case: Case, method: str | None, tolerance: float | None, formula: str
 ) -> tuple[str, float, tuple[str, ...]]:
     """The method and the tolerance that apply, both checked, and the notes on the case and them."""
-    notes = case.notes
+    notes: tuple[str, ...] = ()
     if method is None:
-        method = default_method(case) if formula == "exact" else "integral"
-        if method == "fem":
-            notes = (*notes, CHOSEN_FOR_SECTORS)
+        method, notes = default_method(case.beyond_formulas if formula == "exact" else None)
+    if method == "integral" and tolerance is not None:
+        notes = (IDLE_TOLERANCE,)
     tolerance = check_options(method, formula, tolerance)
-    check_geometry(case, method)
-    return method, tolerance, notes
+    if formula == "exact":
+        check_geometry(case, method)
+    else:
+        check_geometry(case, method, "leave out the formula, and use the method 'fem'")
+    return method, tolerance, (*case.notes, *notes)
 
 
 def warn_of_range(frequencies: RealArray) -> None:
@@ -127,7 +131,7 @@ def impedance(
     case : needs `cables` (or a `mesh`) and `frequencies`.
     method : "integral" treats each cable as a filament in the soil (Pollaczek 1926), and warns
         where that is over 2 % off. "fem" and "multipole" solve the whole field, with proximity
-        effect. The default is "integral", or "fem" if there are sector cores.
+        effect. The default is "integral", or "fem" if no other can treat the case.
     tolerance : the relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole".
         The integral is always within 1e-9.
     formula : for the integral method, "exact", the name of a published formula, or your own

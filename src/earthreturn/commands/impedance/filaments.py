@@ -16,10 +16,36 @@ from earthreturn.multipole.first_order import left_out
 NOTICEABLE = 0.02
 # What is left out changes slowly with frequency, so this many samples a decade find its worst.
 _PER_DECADE = 2
-CAUSE = (
-    "the integral method treats each cable as a filament, which leaves out eddy currents in "
-    "neighbouring metal and the soil that a cable displaces"
-)
+
+
+def omissions(case: Case) -> str:
+    """What filaments leave out, in words: only what this case holds."""
+    cables = case.assembly
+    sections = [section for cable in cables.sections for section, _ in cable.walk()]
+    bands = [band for section in sections for band in section.bands]
+    has_neighbours = sum(any(not band.is_inert for band in x.bands) for x in sections) > 1
+    found = []
+    if any(band.mu_r != 1 and band.wires for band in bands):
+        found.append("the magnetisation of steel wires")
+    elif has_neighbours and any(band.mu_r != 1 for band in bands):
+        found.append("the magnetisation of neighbouring steel")
+    if has_neighbours:
+        found.append("eddy currents in neighbouring metal")
+    if any(band.wires for band in bands):
+        found.append("eddy currents within wires")
+    if (cables.centres.imag > 0).any():
+        found.append("the soil that each cable displaces")
+    else:
+        found.append("the eddy currents that the earth's field drives in each conductor")
+    *others, last = found
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def cause(case: Case) -> str:
+    """Why the integral method is off for this case."""
+    return (
+        f"the integral method treats each cable as a filament, which leaves out {omissions(case)}"
+    )
 
 
 @dataclass(frozen=True)
@@ -95,4 +121,4 @@ def warn_of_filaments(case: Case, z: ComplexArray, reading: Reading | None = Non
     if affected.sum() > 1:
         first = frequency_text(frequencies[affected][0])
         effects += f" (it matters from about {first})"
-    warn(f"{effects}, because {CAUSE}; use the method 'multipole' or 'fem'")
+    warn(f"{effects}, because {cause(case)}; use the method 'multipole' or 'fem'")

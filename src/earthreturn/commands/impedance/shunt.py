@@ -1,5 +1,7 @@
 """The shunt admittance that goes with a series impedance, with its warnings."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from earthreturn.commands.impedance.calculation import solve_series, warn_if_unmet
@@ -7,11 +9,14 @@ from earthreturn.integral.admittance import FORMULAS
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.conventions import Progress, part_of
-from earthreturn.model.errors import InputError
+from earthreturn.model.errors import InputError, gathered_warnings
 from earthreturn.shunt.admittance import IDEAL, ShuntModel, check_model, estimated_admittance
 from earthreturn.shunt.capacitance import TOLERANCE
 from earthreturn.shunt.caveats import warn_of_the_earth
 from earthreturn.shunt.earth import doubts
+
+# A row of Y that sums to less than this share of its largest entry sums to nothing.
+_ROUNDING = 1e-12
 
 
 def shunt_model(
@@ -31,17 +36,31 @@ def shunt_model(
     return model
 
 
+def _are_screened(y: ComplexArray, conductors: Mask) -> bool:
+    """Whether none of these has an admittance to the earth itself, which is its row's sum."""
+    rows = y[:, conductors]
+    return bool((np.abs(rows.sum(axis=2)) <= _ROUNDING * np.abs(rows).max(axis=2)).all())
+
+
 def solve_shunt(
-    case: Case, s: ComplexArray, model: ShuntModel, progress: Progress
+    case: Case, s: ComplexArray, model: ShuntModel, progress: Progress, live: Mask | None = None
 ) -> tuple[ComplexArray, RealArray, bool]:
-    """Y[frequency, i, j] in S/m, its relative error by frequency, and whether that is allowed."""
+    """Y[frequency, i, j] in S/m, its relative error by frequency, and whether that is allowed.
+
+    Only the conductors that are `live` are judged; by default all.
+    """
     y, error = estimated_admittance(case, s, model, progress)
     if not np.isfinite(y).all():
         raise InputError("the shunt admittance overflows on this case; check its sizes and units")
     if model.is_ideal:
         return y, error, True
+    judged = error
+    if live is not None and error.max() > model.tolerance and _are_screened(y, live):
+        # Their rows are the same in any earth, so the error of the field in the soil misses them.
+        with gathered_warnings(silent=True):
+            judged = estimated_admittance(case, s, replace(model, earth=IDEAL))[1]
     frequencies = s.imag / (2 * np.pi)
-    return y, error, warn_if_unmet(error, model.tolerance, frequencies, model.method, " for Y")
+    return y, error, warn_if_unmet(judged, model.tolerance, frequencies, model.method, " for Y")
 
 
 def solve_both(
@@ -50,10 +69,11 @@ def solve_both(
     formula: str,
     tolerance: float,
     model: ShuntModel,
+    live: Mask,
     progress: Progress,
 ) -> tuple[ComplexArray, ComplexArray, bool]:
     """Z and Y [frequency, i, j] by the model's method, and whether both met their tolerance."""
-    y, _, met = solve_shunt(case, s, model, part_of(progress, 0, 0.5))
+    y, _, met = solve_shunt(case, s, model, part_of(progress, 0, 0.5), live)
     z, error = solve_series(case, s, model.method, tolerance, formula, part_of(progress, 0.5, 1))
     if error is not None:
         met &= warn_if_unmet(error, tolerance, s.imag / (2 * np.pi), model.method)

@@ -2,7 +2,7 @@
 
 from earthreturn.commands.command import Command, Runner
 from earthreturn.commands.fit_soil.flags import FIT_FLAGS
-from earthreturn.commands.flags import CASE, FREQUENCY, output
+from earthreturn.commands.flags import CASE, FREQUENCY, METHOD, output
 from earthreturn.commands.layering.flags import SOUNDING
 from earthreturn.io.formats import COMMON_FORMATS
 
@@ -16,7 +16,7 @@ def _load() -> Runner:
 COMMAND = Command(
     name="layering",
     purpose="whether the soil's layers matter, and how sure a fit is",
-    flags=(CASE, SOUNDING, *FIT_FLAGS, FREQUENCY, output(*COMMON_FORMATS)),
+    flags=(CASE, SOUNDING, *FIT_FLAGS, METHOD, FREQUENCY, output(*COMMON_FORMATS)),
     formats=COMMON_FORMATS,
     package=__name__,
     load=_load,

@@ -1,10 +1,11 @@
 """From the flags of `layering` to its result, and from that to each output."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from earthreturn.commands.command import Arguments
 from earthreturn.commands.fit_soil.flags import FIT_FLAGS
 from earthreturn.commands.fit_soil.handler import fit_readings
+from earthreturn.commands.flags import METHOD
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
 from earthreturn.commands.layering.calculation import LayeringResult, layering
@@ -38,11 +39,13 @@ class LayeringHandler(Handler[LayeringResult]):
     def calculate(self, given: Arguments, progress: Progress) -> LayeringResult:
         readings = given[SOUNDING]
         if readings:
-            return layering(read_case(given), fit_readings(readings, given), progress)
+            return layering(
+                read_case(given), fit_readings(readings, given), progress, given[METHOD]
+            )
         for flag in FIT_FLAGS:
             if given.has(flag):
                 raise InputError(f"is needed for {flag.name}", (SOUNDING.name,))
-        return layering(read_case(given), None, progress)
+        return layering(read_case(given), None, progress, given[METHOD])
 
     def report(self, result: LayeringResult) -> None:
         print_report(result)
@@ -68,6 +71,9 @@ class LayeringHandler(Handler[LayeringResult]):
             error=found.error,
             top_layer_error=found.top_layer_error,
         )
+
+    def flag_values(self, result: LayeringResult) -> dict[str, Any]:
+        return super().flag_values(result) | {METHOD.key: result.cables and result.cables.method}
 
     def figure(self, result: LayeringResult) -> "Figure":
         from earthreturn.commands.layering.figure import draw

@@ -11,7 +11,7 @@ from earthreturn.commands.flags import (
     TOLERANCE,
     output,
 )
-from earthreturn.commands.line.flags import FULL_WAVE, RATING
+from earthreturn.commands.line.flags import END_TEMPERATURE, FULL_WAVE, RATING
 from earthreturn.io.formats import COMMON_FORMATS, PANDAPOWER, TOUCHSTONE
 
 
@@ -34,6 +34,7 @@ COMMAND = Command(
         EARTH_ADMITTANCE,
         FULL_WAVE,
         RATING,
+        END_TEMPERATURE,
         output(
             *COMMON_FORMATS,
             ".dss",

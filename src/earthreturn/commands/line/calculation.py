@@ -31,6 +31,7 @@ from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.conventions import Progress, matrix_error, part_of, quiet
 from earthreturn.model.errors import InputError, gathered_warnings, warn
+from earthreturn.model.materials import REFERENCE_TEMPERATURE
 from earthreturn.model.result import ADDED, Result
 from earthreturn.model.slips import warn_of_slips
 from earthreturn.model.units import checked_number, frequency_text, percent_text
@@ -38,6 +39,9 @@ from earthreturn.shunt.admittance import IDEAL, ShuntModel, admittance
 from earthreturn.shunt.caveats import loose_core_notes
 from earthreturn.shunt.contact import contacts
 from earthreturn.shunt.earth import doubts
+
+# °C, as in pandapower's own examples of a least short circuit.
+USUAL_END_TEMPERATURE = 80.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +97,7 @@ class LineResult(Result):
     admittance_error : the same for Y; None for an ideal earth.
     full_wave : the modes by the full wave, if they were asked for.
     rating : A, the current that a standard type for pandapower states as its limit.
+    end_temperature : °C after a short circuit, which that type states too.
     """
 
     method: str
@@ -112,6 +117,7 @@ class LineResult(Result):
     admittance_error: RealArray | None = field(default=None, repr=False, metadata=ADDED)
     full_wave: FullWave | None = field(default=None, repr=False, metadata=ADDED)
     rating: float | None = field(default=None, metadata=ADDED)
+    end_temperature: float = field(default=USUAL_END_TEMPERATURE, metadata=ADDED)
     case: Case = field(repr=False)
 
     def scattering(self, reference: float = 50.0) -> ComplexArray:
@@ -216,6 +222,7 @@ def line(
     earth_admittance: str | None = None,
     full_wave: bool = False,
     rating: float | str | None = None,
+    end_temperature: float | None = None,
 ) -> LineResult:
     """Z in Ω/m and Y in S/m after the case's `bonding`, with sequence values and modes.
 
@@ -228,6 +235,7 @@ def line(
         the earth is an ideal electrode.
     full_wave : also find the modes by the full wave, which judges the line model itself.
     rating : A, the current that the line may carry, for pandapower.
+    end_temperature : °C of the conductors after a short circuit, for pandapower; 80 by default.
     """
     formula = as_formula(formula)
     check_case(case, cables=True)
@@ -237,6 +245,9 @@ def line(
     if full_wave and case.beyond_formulas:
         raise InputError(f"treats filaments, and not {case.beyond_formulas}", ("full_wave",))
     amperes = None if rating is None else checked_number("rating", rating, "A")
+    if end_temperature is None:
+        end_temperature = USUAL_END_TEMPERATURE
+    celsius = checked_number("end_temperature", end_temperature, "", least=REFERENCE_TEMPERATURE)
     section = None if length is None else checked_number("length", length, "m")
     connections = connect(case)
     frequencies = np.array(case.frequencies)
@@ -246,9 +257,11 @@ def line(
         warn_of_slips(case, "cables")
         contacts(case, connections, model.is_ideal)
         halfway = 0.0 if model.is_ideal else 0.5
-        shunt, shunt_error, shunt_met = solve_shunt(case, s, model, part_of(progress, 0, halfway))
         # A wave raises a sheath that is open or crossed, while the average keeps it at zero.
         at_zero = connections.eliminated if section is None else connections.earthed
+        shunt, shunt_error, shunt_met = solve_shunt(
+            case, s, model, part_of(progress, 0, halfway), live=~at_zero
+        )
         warn_of_its_range(case, s, shunt, model, live=~at_zero)
         series = series_impedance(case, method, tolerance, formula, part_of(progress, halfway, 1))
         if series.method == "integral":
@@ -278,6 +291,7 @@ def line(
         admittance_error=None if model.is_ideal else shunt_error,
         full_wave=modes,
         rating=amperes,
+        end_temperature=celsius,
         notes=(
             *sequence_notes(case, connections),
             *loose_core_notes(case),

@@ -10,3 +10,9 @@ FULL_WAVE = Flag[bool](
 RATING = Flag[str | None](
     "--rating", "the current limit that a pandapower type states, such as '600 A'", "I"
 )
+END_TEMPERATURE = Flag[float | None](
+    "--end-temperature",
+    "in Celsius after a short circuit, which a pandapower type states (default: 80)",
+    "C",
+    convert=float,
+)

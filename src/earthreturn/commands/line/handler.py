@@ -1,7 +1,7 @@
 """From the flags of `line` to its result, and from that to each output."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from earthreturn.circuit.connections import connect
 from earthreturn.commands.command import Arguments
@@ -9,9 +9,9 @@ from earthreturn.commands.flags import EARTH_ADMITTANCE, FORMULA, LENGTH, METHOD
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
 from earthreturn.commands.line.atpdraw import write_atpdraw
-from earthreturn.commands.line.calculation import LineResult, line
+from earthreturn.commands.line.calculation import USUAL_END_TEMPERATURE, LineResult, line
 from earthreturn.commands.line.exports import write_opendss, write_touchstone
-from earthreturn.commands.line.flags import FULL_WAVE, RATING
+from earthreturn.commands.line.flags import END_TEMPERATURE, FULL_WAVE, RATING
 from earthreturn.commands.line.pandapower import checked_rating, write_pandapower
 from earthreturn.commands.line.report import print_report
 from earthreturn.io.formats import PANDAPOWER, TOUCHSTONE, format_of
@@ -38,6 +38,24 @@ def _check_it_can_hold(path: Path, case: Case, rating: float | None) -> None:
             checked_rating(case, rating)
 
 
+def _print_about_outputs(result: LineResult, given: Arguments) -> None:
+    """How the exports are to be read, and which flags serve an export that was not asked for."""
+    formats = set(map(format_of, given.outputs))
+    if ".dss" in formats:
+        say("A LineCode is exact at its base frequency; its file gives its error at harmonics.")
+    if PANDAPOWER in formats:
+        say(
+            "pandapower takes each R as that at 20 °C, and for its least short circuit raises it "
+            f"to {result.end_temperature:g} °C, the {END_TEMPERATURE.name}."
+        )
+    for flag in (RATING, END_TEMPERATURE):
+        if given.has(flag) and PANDAPOWER not in formats:
+            say(f"{flag.name} changes nothing here: it is for -o NAME{PANDAPOWER}.")
+    if given.has(LENGTH) and TOUCHSTONE not in formats:
+        ports = 2 * len(result.conductors)
+        say(f"{LENGTH.name} changes no value here: it is for -o NAME.s{ports}p.")
+
+
 class LineHandler(Handler[LineResult]):
     """Runs `line`, and writes its result."""
 
@@ -59,12 +77,19 @@ class LineHandler(Handler[LineResult]):
             given[EARTH_ADMITTANCE],
             given[FULL_WAVE],
             rating,
+            given[END_TEMPERATURE],
         )
 
     def report(self, result: LineResult) -> None:
         print_report(result)
-        if self._given is not None and ".dss" in map(format_of, self._given.outputs):
-            say("A LineCode is exact at its base frequency; its file gives its error at harmonics.")
+        if self._given is not None:
+            _print_about_outputs(result, self._given)
+
+    def flag_values(self, result: LineResult) -> dict[str, Any]:
+        values = super().flag_values(result) | {FULL_WAVE.key: result.full_wave is not None}
+        if result.end_temperature == USUAL_END_TEMPERATURE:
+            del values[END_TEMPERATURE.key]
+        return values
 
     def table(self, result: LineResult) -> Columns:
         return entry_columns(

@@ -52,6 +52,7 @@ def write_pandapower(result: LineResult, path: Path, name: str) -> None:
                 "c0_nf_per_km": values.C0[row] * 1e12,
                 "g0_us_per_km": g0[row] * 1e9,
                 "max_i_ka": rating / 1e3,
+                "endtemp_degree": result.end_temperature,
                 "type": "ol" if is_overhead else "cs",
             }
     path.write_text(json.dumps(types, indent=2, allow_nan=False) + "\n", "ascii")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from earthreturn.commands.command import Arguments, Runner
-from earthreturn.commands.flags import TOLERANCE
+from earthreturn.commands.flags import FREQUENCY, TOLERANCE
 from earthreturn.commands.inputs import read_case
 from earthreturn.commands.mesh.save import check_mesh_file, save_mesh
 from earthreturn.commands.outputs import check_not_an_input, write_each
@@ -24,4 +24,7 @@ class MeshRunner(Runner):
             say(f"{path}: {triangles:,} triangles")
 
         write_each(given.outputs, write)
+        for flag in (TOLERANCE, FREQUENCY):
+            if case.mesh is not None and given.values[flag.key]:
+                say(f"{flag.name} changes nothing here: the case's own mesh is never redrawn.")
         return 0

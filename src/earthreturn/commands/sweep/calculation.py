@@ -3,14 +3,15 @@
 import math
 import os
 import pickle
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from earthreturn.commands.impedance.calculation import (
-    CHOSEN_FOR_SECTORS,
+    IDLE_TOLERANCE,
     METHODS,
     check_options,
     default_method,
@@ -99,14 +100,38 @@ def _warn_of_trouble(records: list[Record]) -> None:
     )
 
 
+def _idle_keys(combinations: list[Point], records: list[Record], method: str) -> Iterator[str]:
+    """A note on each key whose values all gave the same answers, whatever the other keys'."""
+    solved = [
+        (point.values, record["columns"])
+        for point, record in zip(combinations, records, strict=True)
+        if record["columns"]
+    ]
+    for key in combinations[0].values:
+        answers = defaultdict(list)
+        for values, columns in solved:
+            others = tuple(value for other, value in values.items() if other != key)
+            answers[others].append(columns)
+        was_varied = len({values[key] for values, _ in solved}) > 1 and len(answers) < len(solved)
+        if was_varied and all(x == group[0] for group in answers.values() for x in group):
+            yield f"Varying {key} changed nothing that the method {method!r} gives."
+
+
 _NETWORK_METHODS = ("leakage", "ac-leakage")
 
 
 def _default_method(case: Case) -> str:
+    """By the kind of case. The geometry of its points may yet call for the FEM."""
     has_network = case.all_wires or case.grounds
     if not has_network or case.all_cables:
-        return default_method(case)
+        return "integral"
     return "ac-leakage" if case.routes else "leakage"
+
+
+def _method_for_all(combinations: list[Point]) -> tuple[str, tuple[str, ...]]:
+    """One method for cables, so that the points can be compared, and any note on it."""
+    obstacles = (point.beyond_formulas for point in combinations)
+    return default_method(next(filter(None, obstacles), None))
 
 
 def _check_method(method: str, formula: str, tolerance: float | None) -> None:
@@ -188,8 +213,8 @@ def sweep(
         100], "cables.*.depth": ["3 ft", 1.2]}``. "frequencies" are solved together at each point.
     directory : where each point is stored as it finishes. Points already there are reused.
         None are stored for a formula that is your own function.
-    method : "integral", "fem", "multipole", "leakage" or "ac-leakage". By default "integral"; for
-        a case with no cables "leakage", or "ac-leakage" if it has routes.
+    method : "integral", "fem", "multipole", "leakage" or "ac-leakage". By default "integral", or
+        "fem" if a point needs it; with no cables "leakage", or "ac-leakage" if it has routes.
     formula, tolerance : as for `impedance`.
     jobs : how many local processes. A script that uses more than one needs the usual
         ``if __name__ == "__main__":`` guard.
@@ -198,11 +223,8 @@ def sweep(
     """
     formula = as_formula(formula)
     check_case(case)
-    remarks = case.notes
-    if not method:
-        method = _default_method(case)
-        if method == "fem":
-            remarks = (*remarks, CHOSEN_FOR_SECTORS)
+    is_default = not method
+    method = method or _default_method(case)
     _check_method(method, formula, tolerance)
     if not isinstance(jobs, int) or jobs < 1 or (executor is not None and jobs > 1):
         raise InputError(
@@ -215,6 +237,11 @@ def sweep(
     if method not in _NETWORK_METHODS:
         check_case(case, cables=True)
     combinations = _combinations(case, grid, method)
+    remarks: tuple[str, ...] = ()
+    if is_default and method == "integral" and formula == "exact":
+        method, remarks = _method_for_all(combinations)
+    if method == "integral" and tolerance is not None:
+        remarks = (IDLE_TOLERANCE,)
 
     if isinstance(formula, OwnFormula):
         _check_own_formula(formula, jobs)
@@ -244,6 +271,6 @@ def sweep(
         failed=sum(record["status"] == "failed" for record in ordered),
         converged=all(record["status"] == "ok" for record in ordered),
         warnings=tuple(notes),
-        notes=remarks,
+        notes=(*case.notes, *remarks, *_idle_keys(combinations, ordered, method)),
         case=case,
     )

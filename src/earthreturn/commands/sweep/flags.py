@@ -10,6 +10,7 @@ VARY = Flag[list[str]](
     repeated=True,
 )
 METHOD = Flag[str | None](
-    "--method", "integral (default), fem, multipole, leakage (default with no cables) or ac-leakage"
+    "--method",
+    "integral, fem, multipole, leakage or ac-leakage (default: the first that can serve)",
 )
 JOBS = Flag[int]("--jobs", "local processes (default: 1)", "N", convert=int, default=1)

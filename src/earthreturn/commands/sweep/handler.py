@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from earthreturn.commands.command import Arguments
-from earthreturn.commands.flags import FORMULA, TOLERANCE
+from earthreturn.commands.flags import FORMULA, FREQUENCY, TOLERANCE
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case, read_pairs
 from earthreturn.commands.sweep.calculation import SweepResult, sweep
@@ -11,6 +11,7 @@ from earthreturn.commands.sweep.flags import JOBS, METHOD, VARY
 from earthreturn.io.formats import check_folder
 from earthreturn.io.tables import Columns
 from earthreturn.model.conventions import Progress
+from earthreturn.model.errors import InputError
 from earthreturn.system.files import make_directory
 from earthreturn.terminal.text import say
 
@@ -38,6 +39,8 @@ class SweepHandler(Handler[SweepResult]):
             key: [_value(text) for text in values.split(",")]
             for key, values in read_pairs(given, VARY).items()
         }
+        if "frequencies" in vary and given.has(FREQUENCY):
+            raise InputError("is replaced by --vary frequencies; leave one out", (FREQUENCY.name,))
         return sweep(
             read_case(given),
             vary,

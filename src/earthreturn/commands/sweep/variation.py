@@ -35,10 +35,14 @@ _KEYS = {"leakage": _NETWORK_KEYS, "ac-leakage": (*_NETWORK_KEYS, "routes")}
 
 @dataclass(frozen=True)
 class Point:
-    """One combination: its `values` by key in SI units, and its `case` or why it is no case."""
+    """One combination: its `values` by key in SI units, and its `case` or why it is no case.
+
+    `beyond_formulas` is what only the finite elements can treat in that case.
+    """
 
     values: dict[str, object]
     case: CaseData | InputError
+    beyond_formulas: str | None = None
 
 
 def _steps(key: str) -> list[str]:
@@ -53,6 +57,8 @@ def _children(node: Any, step: str) -> list[Any]:
         return list(node) if step == "*" else [step]
     if not isinstance(node, list):
         raise InputError(f"has nothing called {step!r} in this case")
+    if not node:
+        raise InputError("is an empty list in this case")
     names = [item.get("name") if isinstance(item, dict) else None for item in node]
     if step == "*":
         return list(range(len(node)))
@@ -80,12 +86,32 @@ def _walk(node: Any, steps: list[str]) -> Iterator[Place]:
             yield node, child
 
 
+def _made_by(data: dict[str, Any], key: str) -> str | None:
+    """Where to turn, if the key asks for a cable or a wire that another entry stands for."""
+    table, item, *_ = [*_steps(key), ""]
+    if table == "cables":
+        for index, group in enumerate(data["groups"]):
+            if item in group["names"]:
+                return (
+                    f"{item!r} is placed by groups[{index}]; vary that group's x, depth, spacing "
+                    "or design, or list its cables under [[cables]]"
+                )
+        if data["groups"] and not data["cables"]:
+            return (
+                "this case's cables come from its groups; vary a key of those, such as groups.*.x"
+            )
+    makers = [name for name in ("grids", "rings", "rods") if data[name]]
+    if table == "wires" and makers and not data["wires"]:
+        return f"this case's wires come from its {' and '.join(makers)}; vary a key of those"
+    return None
+
+
 def places(data: dict[str, Any], key: str) -> list[Place]:
     """Each table or list of a case's data that the key reaches, with the entry in it."""
     try:
         found = list(_walk(data, _steps(key)))
     except InputError as error:
-        raise InputError(error.reason, (key,)) from None
+        raise InputError(_made_by(data, key) or error.reason, (key,)) from None
     if not found:
         raise InputError("matches nothing in this case", (key,))
     return found
@@ -127,7 +153,7 @@ def _point(whole: CaseData, values: dict[str, object]) -> Point:
     for key in values:
         holder, entry = places(checked, key)[0]
         in_si[key] = _plain(holder[entry])
-    return Point(in_si, varied.to_dict())
+    return Point(in_si, varied.to_dict(), varied.beyond_formulas)
 
 
 def points(case: Case, vary: dict[str, list[Any]], method: str) -> Iterator[Point]:

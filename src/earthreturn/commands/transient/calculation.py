@@ -12,7 +12,7 @@ from earthreturn.commands.impedance import calculation as impedance
 from earthreturn.commands.impedance import filaments
 from earthreturn.commands.impedance.shunt import shunt_model, solve_both, warn_of_its_range
 from earthreturn.integral.formulas.own import FormulaLike, as_formula
-from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_cables, check_case
 from earthreturn.model.conventions import Progress, quiet
@@ -133,13 +133,14 @@ def _matrices(
     formula: str,
     tolerance: float,
     model: ShuntModel,
+    live: Mask,
     progress: Progress,
 ) -> tuple[ComplexArray, ComplexArray, bool]:
     """Z and Y [frequency, i, j] at every s, and whether both met their tolerance."""
     met = []
 
     def both_over_s(values: ComplexArray) -> ComplexArray:
-        z, y, converged = solve_both(case, values, formula, tolerance, model, progress)
+        z, y, converged = solve_both(case, values, formula, tolerance, model, live, progress)
         met.append(converged)
         return np.stack([z, y], axis=1) / values[:, None, None, None]
 
@@ -210,8 +211,9 @@ def step_response(
         warn_of_slips(case, "cables", highest)
         impedance.warn_of_range(np.array([highest]))
         contact = contacts(case, connections, model.is_ideal)
-        z, y, converged = _matrices(case, s, formula, tolerance, model, progress)
-        warn_of_its_range(case, s, y, model, live=~connections.earthed)
+        live = ~connections.earthed
+        z, y, converged = _matrices(case, s, formula, tolerance, model, live, progress)
+        warn_of_its_range(case, s, y, model, live)
 
         def solve(z: ComplexArray, y: ComplexArray) -> tuple[Route, RealArray]:
             """The route, and the voltages [time, place]: the terminals, then the sheaths."""
@@ -223,7 +225,8 @@ def step_response(
         route, voltages = solve(z, y)
         _warn_if_blurred(route, s, seconds / samples)
         if method == "integral":
-            _warn_of_filaments(voltages, solve(z + left_out(case, s), y)[1], filaments.CAUSE)
+            with_field = solve(z + left_out(case, s), y)[1]
+            _warn_of_filaments(voltages, with_field, filaments.cause(case))
         if method == "integral" and not model.is_ideal:
             with_field = solve(z, y + doubts.left_out(case, s, model))[1]
             _warn_of_filaments(voltages, with_field, doubts.cause(model))

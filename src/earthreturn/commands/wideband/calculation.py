@@ -93,8 +93,8 @@ def _warn_of_bonding(
         warn(
             "the model averages the bonding along the route, so from about "
             f"{frequency_text(frequencies[difference > NOTICEABLE][0])} its waves are up to "
-            f"{percent_text(difference.max())} off those of the sheaths as they are wired; leave "
-            "out [bonding], model one minor section, and wire the sheaths in your circuit"
+            f"{percent_text(difference.max())} off those of the route as it is wired; leave out "
+            "[bonding], model one length between joints, and make the connections in your circuit"
         )
 
 
@@ -174,10 +174,11 @@ def wideband(
         warn_of_slips(case, "cables", top)
         warn_of_range(np.array([top]))
         contact = contacts(case, connections, model.is_ideal)
+        live = ~connections.eliminated
         z, y, solved = solve_both(
-            case, s, formula, solver_tolerance, model, part_of(progress, 0, 0.7)
+            case, s, formula, solver_tolerance, model, live, part_of(progress, 0, 0.7)
         )
-        warn_of_its_range(case, s[in_band], y[in_band], model, live=~connections.eliminated)
+        warn_of_its_range(case, s[in_band], y[in_band], model, live)
         if method == "integral":
             sampled = case.replace(frequencies=frequencies[in_band].tolist())
             warn_of_the_classical_model(sampled, connections, z[in_band], y[in_band], model)
