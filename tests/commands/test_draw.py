@@ -179,3 +179,11 @@ print(sorted(solvers & set(sys.modules)))
     printed = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
     assert printed.splitlines()[-1] == "[]"
     assert "the loss in the steel is too low" in printed
+
+
+@pytest.mark.parametrize("key", ["temperature_coefficient", "power_frequency", "eps_r"])
+def test_a_key_that_changes_nothing_is_named(key):
+    value = 0.004 if key == "temperature_coefficient" else 50
+    design = er.Design([er.Ring(0.01, material="copper", **{key: value})])
+    (note,) = er.Case([er.Layer(100)], 50, [er.Cable("A", design, 0, 1)]).notes
+    assert f"{key} changes nothing" in note

@@ -8,7 +8,7 @@ from earthreturn.model.conventions import MU_0
 from earthreturn.model.errors import InputError, within
 from earthreturn.model.fitting import check_corners, check_wires
 from earthreturn.model.materials import INSULATIONS, METALS, REFERENCE_TEMPERATURE
-from earthreturn.model.rings import Ring, Sectors
+from earthreturn.model.rings import Ring, Sectors, given
 from earthreturn.model.section import Band, Dielectric, SectorCores
 from earthreturn.model.sectors import SectorShape
 from earthreturn.model.units import frequency_text
@@ -55,11 +55,24 @@ def band_of(ring: Ring, inner: float, outer: float) -> tuple[Band, list[Note]]:
     if resistance is None:
         conductivity *= _winding_factor(ring, band)
     band, notes = _equivalent(ring, replace(band, conductivity=conductivity))
+    notes += idle_keys(ring)
     if ring.overlap is not None:
         notes.append(_tape_note(band))
     if band.wires and band.twisted and band.mu_r.real > 1:
         notes.append((_ARMOUR_NOTE, math.inf))
     return band, notes
+
+
+def idle_keys(metal: Ring | Sectors) -> list[Note]:
+    """A note on each key of a conductor that changes nothing."""
+    texts = []
+    if metal.temperature_coefficient is not None and metal.temperature is None:
+        texts.append("A temperature_coefficient changes nothing without a temperature.")
+    if given(metal, ["power_frequency"]) and not given(metal, ["gmr", "ac_resistance", "ks", "kp"]):
+        texts.append("A power_frequency changes nothing without gmr, ac_resistance, ks or kp.")
+    if given(metal, ["eps_r"]) and not given(metal, ["wires"]):
+        texts.append("An eps_r changes nothing in closed metal.")
+    return [(text, math.inf) for text in texts]
 
 
 def sector_cores(sectors: Sectors) -> SectorCores:

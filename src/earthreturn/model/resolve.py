@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from earthreturn.model import fitting
-from earthreturn.model.bands import Note, band_of, outer_radius, sector_cores
+from earthreturn.model.bands import Note, band_of, idle_keys, outer_radius, sector_cores
 from earthreturn.model.base import check_size, check_unique
 from earthreturn.model.errors import InputError, Location, unknown, within
 from earthreturn.model.rings import SIZE_KEYS, Ring, given
@@ -118,6 +118,8 @@ def _section(design: Design, inner: list[Section]) -> tuple[Section, tuple[Note,
         first_radius = outer_radius(first, 0.0)
         names = labels = []
     bands, own_notes = _bands(design.rings, first_radius)
+    if design.sectors is not None:
+        own_notes += idle_keys(design.sectors)
     notes = [note for section in inner for note in section.notes] + own_notes
     section = Section(
         bands=tuple(bands),
