@@ -81,7 +81,7 @@ def test_the_losses_in_both_layers_add_up_to_the_resistance():
     assert sum(losses.values()) == pytest.approx(resistance, rel=2e-4)
 
 
-@pytest.mark.parametrize("method", [None, "integral", "multipole"])
+@pytest.mark.parametrize("method", ["integral", "multipole"])
 def test_the_other_methods_name_the_cable_and_the_way_out(method):
     with pytest.raises(er.InputError, match=r"'A' straddles the interface.*use the method 'fem'"):
         er.impedance(fault("half-buried"), method)

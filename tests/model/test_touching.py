@@ -88,8 +88,11 @@ def test_a_cable_resting_on_a_pipes_wall():
         (lambda: trefoil(0.0689), "'A' and 'C' overlap"),
         (lambda: case_of((0, 1), (0, 1)), "overlap"),
         (lambda: case_of((0, 1), (0.0019, 1), design=wire(0.001, None)), "overlap"),
-        (lambda: er.impedance(case_of((0, 0.0397))), "straddles the surface"),
-        (lambda: er.impedance(case_of((0, 1), (0.0799, 1), (1, 0.01))), "'C' straddles"),
+        (lambda: er.impedance(case_of((0, 0.0397)), "integral"), "straddles the surface"),
+        (
+            lambda: er.impedance(case_of((0, 1), (0.0799, 1), (1, 0.01)), "integral"),
+            "'C' straddles",
+        ),
         (lambda: in_pipe((0, 1.061)), "at most 0.06 m to lie inside"),
         (lambda: in_pipe((-0.04, 1), (0.04, 1), bore=0.0799), "no room"),
     ],
