@@ -118,3 +118,18 @@ def test_the_intervals_cover_the_truth_95_times_in_100():
 def test_too_many_layers_for_the_readings():
     with pytest.raises(er.InputError, match="use at most 3"):
         er.fit_soil(reference("two-layer-field")[0], 4)
+
+
+def test_of_soils_that_fit_alike_the_least_extreme_is_given(tmp_path):
+    # The readings were made from 8 m of 300 and 8 m of 70 over 230 Ω·m.
+    with pytest.warns(er.AccuracyWarning, match="cannot fix resistivity 2"):
+        fit = er.fit_soil(er.load_sounding(DATA / "meetings" / "thin-layer.csv"))
+    middle = fit.soil.layers[1]
+    assert 4 < middle.thickness < 16 and 35 < middle.resistivity < 140
+    site = er.load_case(DATA / "meetings" / "thin-layer-site.toml")
+    assert er.leakage(site.replace(soil=fit.soil)).safety.touch.voltage == pytest.approx(1496, 0.1)
+    assert fit.alternatives[:, 4].min() < 0.1
+    er.save_result(fit, tmp_path / "soil.toml")
+    text = (tmp_path / "soil.toml").read_text()
+    assert "# Warning: the readings cannot fix" in text and "0.04 m of" in text
+    assert len(er.load_case(tmp_path / "soil.toml").soil.layers) == 3

@@ -38,6 +38,8 @@ _STEEPEST = 5
 _WIDEST = 3
 # A direction is given up after so many tries to find the edge; others lie near it.
 _EDGE_TRIES = 6
+# Neighbouring layers usually differ by no more than this in ln ρ, which is a factor of 4.5.
+_USUAL_STEP = 1.5
 # Keeps a thickness, or a difference of levels, above zero.
 _TINY = 1e-9
 
@@ -74,12 +76,25 @@ class Inversion:
         logarithms = np.log(np.clip([resistivity, thickness], _SMALLEST, _LARGEST))
         return np.repeat(logarithms, [self.layers, self.layers - 1])
 
-    def _misfit(self, soil: RealArray) -> tuple[RealArray, RealArray]:
-        """The relative misfits r [reading], and their Jacobian J [reading, parameter]."""
-        model, slopes = self.forward(soil)
-        return model / self.readings - 1, slopes / self.readings[:, None]
+    def _misfit(self, soil: RealArray, smoothing: float = 0.0) -> tuple[RealArray, RealArray]:
+        """The relative misfits r [reading], and their Jacobian J [reading, parameter].
 
-    def descend(self, soil: RealArray, held: int | None = None, precision: float = 1e-4) -> Fit:
+        With `smoothing`, each step in ln ρ between layers follows as a misfit of that weight.
+        """
+        model, slopes = self.forward(soil)
+        misfit, slopes = model / self.readings - 1, slopes / self.readings[:, None]
+        if not smoothing:
+            return misfit, slopes
+        steps = smoothing * np.diff(np.eye(self.layers, len(soil)), axis=0)
+        return np.r_[misfit, steps @ soil], np.vstack([slopes, steps])
+
+    def descend(
+        self,
+        soil: RealArray,
+        held: int | None = None,
+        precision: float = 1e-4,
+        smoothing: float = 0.0,
+    ) -> Fit:
         """The nearest minimum within the bounds, with one parameter perhaps `held`.
 
         Each step δ solves (JᵀJ + μI)·δ = −Jᵀr (Levenberg 1944, Marquardt 1963), until one promises
@@ -90,7 +105,7 @@ class Inversion:
         """
         soil = soil.clip(self.low, self.high)
         damping = _FIRST_DAMPING
-        misfit, slopes = self._misfit(soil)
+        misfit, slopes = self._misfit(soil, smoothing)
         for _ in range(int(_STEPS_PER_DIGIT * -np.log10(precision))):
             gradient = slopes.T @ misfit
             stopped_below = (soil <= self.low) & (gradient > 0)
@@ -109,7 +124,7 @@ class Inversion:
                 break
             # No parameter changes by more than a factor of e at once.
             trial = (soil + step / max(1, np.abs(step).max())).clip(self.low, self.high)
-            trial_misfit, trial_slopes = self._misfit(trial)
+            trial_misfit, trial_slopes = self._misfit(trial, smoothing)
             if trial_misfit @ trial_misfit < squares:
                 soil, misfit, slopes = trial, trial_misfit, trial_slopes
                 damping = max(damping / _EASE, _LEAST_DAMPING)
@@ -159,8 +174,27 @@ class Inversion:
 
         It is s²·F(1, ν), where s² = S/ν for ν degrees of freedom.
         """
-        variance = max(best.squares / self.freedom, LEAST_SCATTER**2)
-        return float(variance * fdtri(1, self.freedom, CONFIDENCE))
+        return float(self._variance(best) * fdtri(1, self.freedom, CONFIDENCE))
+
+    def _variance(self, best: Fit) -> float:
+        return max(best.squares / self.freedom, LEAST_SCATTER**2)
+
+    def least_extreme(self, best: Fit, starts: RealArray) -> Fit:
+        """The soil of least contrast that fits about as well, sought from these [soil, parameter].
+
+        It minimises S/s² + Σ (Δ ln ρ / usual step)², as in Occam's inversion (Constable, Parker and
+        Constable 1987). What the readings fix hardly moves. If that leaves the confidence region,
+        the contrasts are real, and count for less.
+        """
+        smoothing = np.sqrt(self._variance(best)) / _USUAL_STEP
+        for _ in range(_EDGE_TRIES):
+            fits = [self.descend(soil, precision=1e-8, smoothing=smoothing) for soil in starts]
+            soil = min(fits, key=lambda fit: fit.squares).soil
+            squares = float(np.sum(self._misfit(soil)[0] ** 2))
+            if squares < best.squares + self._rise(best):
+                return Fit(soil, squares)
+            smoothing /= 2
+        return best
 
     def _profile(self, start: Fit, best: Fit, index: int, sign: int, rise: float) -> Fit:
         """Push one parameter, refitting the rest, to the region's edge or to its bound."""

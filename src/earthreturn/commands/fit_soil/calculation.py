@@ -21,6 +21,8 @@ MOST_LAYERS, _MOST_CHOSEN = 10, 5
 _AT_BOUND = 1e-6
 # An interval wider than this ratio does not fix its parameter.
 _UNFIXED_RATIO = 10.0
+# Soils whose parameters are all within this ratio are listed once.
+_ALIKE = 2.0
 # Field readings repeat to a few percent; a misfit past this is not noise.
 _POOR_FIT = 0.1
 
@@ -42,7 +44,7 @@ class Interval:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SoilFit(Result):
-    """The soil that best fits a sounding.
+    """The soil that best fits a sounding; or, where several fit alike, the least extreme of them.
 
     Attributes
     ----------
@@ -160,6 +162,24 @@ def _search(inversions: list[Inversion]) -> list[list[Fit]]:
     return searches
 
 
+def _in_words(parameters: RealArray) -> str:
+    *upper, last = soil_of(parameters).layers
+    layers = [f"{layer.thickness:.3g} m of {layer.resistivity:.3g}" for layer in upper]
+    return f"{', '.join(layers)} over {last.resistivity:.3g} ohm m".removeprefix(" over ")
+
+
+def _what_else_fits(intervals: tuple[Interval, ...], ends: RealArray) -> tuple[str, ...]:
+    """Notes on the soils at both `ends` [soil, parameter] of each interval that is not fixed."""
+    notes = ["Of the soils that fit alike, this one has the least contrast. These fit as well:"]
+    shown: list[RealArray] = []
+    for interval, both in zip(intervals, np.split(ends, len(intervals)), strict=True):
+        for parameters in [] if interval.fixed else both:
+            if all(np.abs(np.log(parameters / other)).max() > np.log(_ALIKE) for other in shown):
+                shown.append(parameters)
+                notes.append(f"- {_in_words(parameters)}")
+    return tuple(notes)
+
+
 def _warn_of_doubts(sounding: Sounding, intervals: tuple[Interval, ...], misfit: float) -> None:
     loose = [interval.name for interval in intervals if not interval.fixed]
     if loose:
@@ -200,10 +220,18 @@ def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
     fits = searches[count - 1]
     best = fits[0]
     region: RealArray = np.empty((0, len(best.soil)))
-    if inversion.freedom:
-        with one_thread():
+    remarks: tuple[str, ...] = ()
+    with one_thread():
+        if inversion.freedom:
             region = inversion.region(fits)
-    intervals = _intervals(inversion, best, region)
+        intervals = _intervals(inversion, best, region)
+        if len(region) and not all(interval.fixed for interval in intervals):
+            # The least misfit then lies anywhere along a valley, and often at an absurd end of it.
+            ends = region[: 2 * len(best.soil)]
+            best = inversion.least_extreme(fits[0], np.vstack([fits[0].soil, ends]))
+            region = np.vstack([region, fits[0].soil, best.soil])
+            intervals = _intervals(inversion, best, region)
+            remarks = _what_else_fits(intervals, np.exp(ends))
     misfit = float(np.sqrt(best.squares / readings))
     with gathered_warnings() as notes:
         _warn_of_doubts(sounding, intervals, misfit)
@@ -216,6 +244,7 @@ def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
         fitted=apparent_resistivity(soil, sounding),
         alternatives=np.exp(region),
         sounding=sounding,
+        notes=remarks,
         warnings=(*sounding.warnings, *notes),
         case=Case(soil=soil),
     )

@@ -44,7 +44,10 @@ class FitSoilHandler(Handler[SoilFit]):
         return draw(result)
 
     def export(self, result: SoilFit, path: Path, target: Path) -> None:
-        """The soil as TOML that a case file takes."""
-        target.write_text(
-            f"# RMS misfit {result.rms_misfit:.3g}\n{soil_block(result.soil)}", "utf-8"
-        )
+        """The soil as TOML that a case file takes, under comments on what is in doubt."""
+        lines = [f"RMS misfit {result.rms_misfit:.3g}"]
+        lines += [f"Warning: {warning}" for warning in result.warnings] + list(result.notes)
+        # A warning may quote the readings' file, whose text must stay within the comment.
+        comments = ["".join(x if x.isprintable() else " " for x in line) for line in lines]
+        heading = "".join(f"# {comment}\n" for comment in comments)
+        target.write_text(heading + soil_block(result.soil), "utf-8")
