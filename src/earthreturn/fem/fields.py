@@ -136,7 +136,8 @@ class Field:
         assert wiring is not None
         ports = system.ports @ wiring.share
         by_path = solve(MU_0 * ports.astype(complex))
-        path_currents = wiring.path_currents(s * ports.T @ by_path, currents)
+        in_series = wiring.added(s[0])
+        path_currents = wiring.path_currents(s * ports.T @ by_path + np.diag(in_series), currents)
         x = by_path @ path_currents
         # A function that is held at zero has the number −1, and so reads the appended zero.
         potential = np.append(x, 0)[system.number[system.dofs.element_dofs.T]]
@@ -152,7 +153,7 @@ class Field:
         energy = s * admittivity * np.einsum("ti,tij,tj->t", driving.conj(), mass, driving)
         # Stretched cells take up the power that waves carry away.
         energy += 1j * np.einsum("ti,tij,tj->t", potential.conj(), stiffness.imag, potential) / MU_0
-        added = (wiring.added * np.abs(path_currents) ** 2) @ wiring.member
+        added = (in_series.real * np.abs(path_currents) ** 2) @ wiring.member
         added_losses = dict(zip(wiring.conductors, added.tolist(), strict=True))
         losses = s.imag * energy.imag
         return cls(mesh, order, s[0], potential, driving, admittivity, losses, added_losses)

@@ -61,8 +61,8 @@ def band_radii(band: Band, frequency: float, at_inner: float, at_outer: float) -
     """The radii in m that bound a band's cells, with none at a surface thicker than is given."""
     first_cell = band.outer
     if band.conducts:
-        sigma = max(band.conductivity, band.eddy_conductivity or 0)
-        skin = (np.pi * frequency * MU_0 * abs(band.mu_r) * sigma) ** -0.5
+        mu_sigma = max(abs(x.mu_r) * x.conductivity for x in (band, band.in_eddy_field))
+        skin = (np.pi * frequency * MU_0 * mu_sigma) ** -0.5
         first_cell = min(first_cell, _FIRST_CELL * skin)
     cuts = _skin_cuts(band.inner, band.outer, min(at_inner, first_cell), min(at_outer, first_cell))
     return np.concatenate([cuts[:1], *(_ratio_cuts(low, high) for low, high in pairwise(cuts))])

@@ -32,7 +32,7 @@ _EXTRA_ORDERS = 2
 
 def _separates(section: Section) -> bool:
     """Whether each of its rim's modes meets the same concentric materials."""
-    return section.is_plain and section.bands[0].eddy_conductivity is None
+    return section.is_plain and section.bands[0].in_eddy_field == section.bands[0]
 
 
 def _per_order(cables: Assembly) -> RealArray:

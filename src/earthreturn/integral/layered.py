@@ -15,7 +15,7 @@ import numpy as np
 from earthreturn.integral.bessel import bessel_k
 from earthreturn.integral.contour import paths
 from earthreturn.model.arrays import Array, ComplexArray, IndexArray, RealArray
-from earthreturn.model.conventions import EPS_0
+from earthreturn.model.conventions import EPS_0, MU_0
 from earthreturn.model.soil import Soil
 
 _AIR = 0
@@ -55,11 +55,13 @@ class Stack:
         contrast = np.abs(self.mu_r).max(axis=0) / np.abs(self.mu_r).min(axis=0)
         return np.minimum(by_skin_depth, by_deepest_image) / contrast
 
-    def waves(self, nodes: ComplexArray, gamma2: ComplexArray, in_air: complex = 0) -> "Waves":
-        """The waves at nodes λ[row, node], for γ²[row, layer] in the soil and one `in_air`."""
+    def waves(
+        self, nodes: ComplexArray, gamma2: ComplexArray, in_air: Array | complex = 0
+    ) -> "Waves":
+        """The waves at nodes λ[row, node], for γ²[row, layer] in the soil and γ² `in_air`."""
         square = nodes * nodes
         u = [
-            np.sqrt(square + in_air) if in_air else nodes,
+            np.sqrt(square + in_air) if np.any(in_air) else nodes,
             *(np.sqrt(square + layer[:, None]) for layer in gamma2.T),
         ]
         admittance = []
@@ -163,12 +165,19 @@ class Waves:
 
 
 def filaments(
-    soil: Soil, stack: Stack, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
+    soil: Soil,
+    stack: Stack,
+    s: ComplexArray,
+    x: RealArray,
+    depth1: RealArray,
+    depth2: RealArray,
+    waves_in_air: bool = False,
 ) -> ComplexArray:
     """Z / (sμ₀/2π) of filament pairs, anywhere in the soil or the air.
 
     Every array is [pair], with s in 1/s and the lengths in m. With the soil's electric `stack`, it
-    is 2π·sε₀ times the potential of a unit current that leaves a filament.
+    is 2π·sε₀ times the potential of a unit current that leaves a filament. With `waves_in_air`,
+    the air keeps its displacement current.
     """
     shallow = np.minimum(depth1, depth2)
     deep = np.maximum(depth1, depth2)
@@ -177,6 +186,8 @@ def filaments(
     for upper, lower in np.unique(media, axis=0):
         rows = np.flatnonzero((media[:, 0] == upper) & (media[:, 1] == lower))
         gamma2 = soil.gamma_squared(s[rows])
+        if waves_in_air:
+            gamma2 = np.c_[s[rows] ** 2 * MU_0 * EPS_0, gamma2]
         result[rows] = _between(
             stack.of_rows(rows), upper, lower, gamma2, x[rows], shallow[rows], deep[rows]
         )
@@ -192,20 +203,27 @@ def _between(
     shallow: RealArray,
     deep: RealArray,
 ) -> ComplexArray:
-    """∫₀^∞ green(λ) cos λx dλ for pairs in the same two media, plus μr·K₀(γd) in one soil layer."""
+    """∫₀^∞ green(λ) cos λx dλ for pairs in the same two media, plus μr·K₀(γd) in one medium.
+
+    `gamma2` is [pair, layer]. If it has a further column in front, that is the air's.
+    """
     total = np.zeros(len(x), complex)
+    first_medium = len(stack.top) - gamma2.shape[1]
+    has_k0 = upper == lower and upper >= first_medium
     # The integrand decays with the shortest way in depth that one of its waves takes.
     height = deep - shallow
-    if upper == lower and upper != _AIR:
-        gamma = np.sqrt(gamma2[:, upper - 1])
+    if has_k0:
+        gamma = np.sqrt(gamma2[:, upper - first_medium])
         total += stack.mu_r[upper] * bessel_k(0, gamma * np.hypot(x, deep - shallow))
         by_top = shallow + deep - 2 * stack.top[upper]
         by_bottom = 2 * stack.bottom[upper] - shallow - deep
         height = np.minimum(by_top, by_bottom)
     smallest = stack.smallest_scale(gamma2, x + np.abs(shallow) + np.abs(deep))
     for path in paths(gamma2, x, height, smallest):
-        waves = stack.of_rows(path.rows).waves(path.nodes, gamma2[path.rows])
+        own = gamma2[path.rows]
+        in_air = own[:, :1] if first_medium == _AIR else 0
+        waves = stack.of_rows(path.rows).waves(path.nodes, own[:, 1 - first_medium :], in_air)
         depths = (shallow[path.rows, None], deep[path.rows, None])
-        green = waves.green(upper, lower, *depths, direct=upper == _AIR)
+        green = waves.green(upper, lower, *depths, direct=not has_k0)
         total[path.rows] += np.einsum("rn,rn->r", green, path.plus + path.minus)
     return total

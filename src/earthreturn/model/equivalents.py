@@ -90,6 +90,7 @@ def with_gmr(core: Band, gmr: float, frequency: float) -> Band:
     """The solid core whose internal impedance is R + jω·μ₀/2π·ln(radius/gmr) at this frequency.
 
     R is the DC resistance of the core given. The impedance's angle fixes u, and then R fixes σ.
+    The fitted μr stands for the flux between strands, so a field from outside does not meet it.
     """
     resistance = 1 / (core.conductivity * core.area)
     # A solid core's reactance, which is f·μ₀·ln(radius/gmr), stays below its resistance.
@@ -114,7 +115,7 @@ def with_gmr(core: Band, gmr: float, frequency: float) -> Band:
     mu_r = u / _u(fitted, frequency)
     if mu_r > _MU_R_RANGE[1]:
         raise refusal
-    return replace(fitted, mu_r=mu_r)
+    return replace(fitted, mu_r=mu_r, eddy_mu_r=core.mu_r)
 
 
 def as_milliken(core: Band, ks: float, kp: float, frequency: float) -> Band:

@@ -19,6 +19,9 @@ from earthreturn.model.sectors import SectorShape
 
 # Hz. Data sheets give an insulation's permittivity and loss at the power frequency.
 STATED_AT = 50.0
+# Two cores that touch, by their numbers. The second may be the `WALL` around them all.
+Contact = tuple[int, int]
+WALL = -1
 
 
 def around(count: int) -> ComplexArray:
@@ -60,9 +63,9 @@ class Band:
     dielectric : the insulation, or the filling between wires.
     wires, twisted : the number of wires, or 0, and whether each carries the same current.
     filling_mu_r : between the wires.
-    eddy_conductivity : S/m that a field from outside meets, if not `conductivity`.
-    added_resistance : Ω/m in series with the band. These two make a solid core act as a Milliken
-        core; no other band has them.
+    eddy_conductivity, eddy_mu_r : what a field from outside meets, if not the band's own.
+    added_resistance : Ω/m in series with the band. These three make a solid core act as a Milliken
+        or a stranded core; no other band has them.
     """
 
     inner: float
@@ -75,11 +78,25 @@ class Band:
     filling_mu_r: complex = 1.0
     eddy_conductivity: float | None = None
     added_resistance: float = 0.0
+    eddy_mu_r: complex | None = None
+
+    @property
+    def in_eddy_field(self) -> "Band":
+        """The band as every harmonic but the mean meets it."""
+        if self.eddy_conductivity is None and self.eddy_mu_r is None:
+            return self
+        conductivity = self.eddy_conductivity or self.conductivity
+        return Band(self.inner, self.outer, conductivity, self.eddy_mu_r or self.mu_r)
 
     @property
     def conducts(self) -> bool:
         """Whether the band is a path."""
         return self.conductivity > 0
+
+    @property
+    def is_semiconducting(self) -> bool:
+        """Whether the band conducts across the cable, but not along it."""
+        return not self.conducts and self.dielectric.conductivity > 0
 
     @property
     def is_closed_metal(self) -> bool:
@@ -133,7 +150,7 @@ class Section:
 
     `labels` names the conductor of each path, without the cable's name: "core", "a.sheath", "n".
     `notes` say where an equivalent stands in for the real thing, as (text, highest frequency in
-    Hz at which it holds).
+    Hz at which it holds). Only an electric twin has `contacts`, where skins conduct across.
     """
 
     bands: tuple[Band, ...]
@@ -141,6 +158,7 @@ class Section:
     cores: tuple[Core, ...] = ()
     sectors: SectorCores | None = None
     notes: tuple[tuple[str, float], ...] = field(default=(), compare=False)
+    contacts: tuple[Contact, ...] = ()
 
     @property
     def radius(self) -> float:
@@ -195,6 +213,12 @@ class Section:
                 found += [0.0] * section.sectors.shape.count
             found += [band.added_resistance for band in section.bands if band.conducts]
         return found
+
+    @property
+    def has_floating_skin(self) -> bool:
+        """Whether its surface is a semiconducting layer that lies on insulation."""
+        below = next((x for x in reversed(self.bands) if not x.is_semiconducting), None)
+        return self.bands[-1].is_semiconducting and not (below and below.conducts)
 
     @property
     def has_sectors(self) -> bool:

@@ -9,6 +9,7 @@ from scipy.linalg import block_diag
 
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.section import Section
+from earthreturn.multipole.contacts import with_contacts, with_contacts_closed
 from earthreturn.multipole.detail import Detail
 from earthreturn.multipole.rings import concentric_disc, reflections_around, tube_layer
 from earthreturn.multipole.scattering import Disc
@@ -70,12 +71,12 @@ class SideBySide:
     @classmethod
     def of(cls, discs: Sequence[Disc]) -> "SideBySide":
         """The blocks of each disc's matrix, along the diagonals."""
-        size, each = discs[0].size, [disc.matrix[0] for disc in discs]
+        each = [(disc.matrix[0], disc.size) for disc in discs]
         return cls(
-            reflecting=block_diag(*(matrix[:size, :size] for matrix in each)),
-            radiating=block_diag(*(matrix[:size, size:] for matrix in each)),
-            receiving=block_diag(*(matrix[size:, :size] for matrix in each)),
-            own=block_diag(*(matrix[size:, size:] for matrix in each)),
+            reflecting=block_diag(*(matrix[:size, :size] for matrix, size in each)),
+            radiating=block_diag(*(matrix[:size, size:] for matrix, size in each)),
+            receiving=block_diag(*(matrix[size:, :size] for matrix, size in each)),
+            own=block_diag(*(matrix[size:, size:] for matrix, size in each)),
         )
 
     def outgoing(self, between: ComplexArray, first: ComplexArray) -> ComplexArray:
@@ -110,7 +111,9 @@ def cores_disc(section: Section, s: complex, detail: Detail, highest: int) -> Di
     sections = [core.section for core in section.cores]
     order = detail.of_cores(section)
     by_kind = {kind: cable_disc(kind, s, detail, order, mu_r) for kind in set(sections)}
-    cores = SideBySide.of([by_kind[kind] for kind in sections])
+    offsets = np.array([core.offset for core in section.cores], complex)
+    discs, contact_of = with_contacts([by_kind[x] for x in sections], offsets, section.contacts)
+    cores = SideBySide.of(discs)
 
     # The columns are the disc's inputs, [u, i].
     between, arriving, leaving = _core_geometry(section, order, highest)
@@ -118,4 +121,5 @@ def cores_disc(section: Section, s: complex, detail: Detail, highest: int) -> Di
     voltages = np.hstack([cores.receiving @ arriving, cores.own])
     voltages += cores.receiving @ between @ outgoing
     matrix = np.vstack([leaving @ outgoing, voltages])
-    return Disc(np.arange(-highest, highest + 1)[None], matrix[None], mu_r)
+    whole = Disc(np.arange(-highest, highest + 1)[None], matrix[None], mu_r)
+    return with_contacts_closed(whole, offsets, section.contacts, contact_of)

@@ -28,12 +28,13 @@ class _Solutions:
 
     @classmethod
     def of(cls, band: Band, s: ComplexArray, order: int) -> "_Solutions":
-        """For n = 0 … order."""
+        """For n = 0 … order, with the materials that a field from outside meets."""
+        band = band.in_eddy_field
         if not band.conducts:
             n = np.broadcast_to(np.arange(order + 1), (len(s), order + 1))
             fading, slopes = (band.inner / band.outer) ** n, np.array([n, n]) / band.mu_r
             return cls(slopes, -slopes, fading, fading)
-        k = np.sqrt(s * MU_0 * band.mu_r * (band.eddy_conductivity or band.conductivity))
+        k = np.sqrt(s * MU_0 * band.mu_r * band.conductivity)
         # A solid core has no inner surface, and the outer one stands in for it.
         bessel = Harmonics.at(np.outer([band.inner or band.outer, band.outer], k), order)
         inward = np.exp(bessel.log_i[0] - bessel.log_i[1])

@@ -99,12 +99,16 @@ def wire_layer(
     if finest > m.max():
         neighbours = neighbours + _mirrored(band, m, order, finest, mirrors)
 
-    # A wire sends out x = echo · (all that reaches it). Under a phase other than 0, twisted wires
-    # carry no current, while straight ones carry what keeps their voltage at zero.
+    # A wire sends out x, where weight·x = echo·(all that reaches it). Under a phase other than 0,
+    # twisted wires carry no current, while straight ones carry what keeps their voltage at zero.
+    # Their impedance is then the weight, so that no digit is lost however well they conduct.
     echo = np.tile(np.diagonal(wire)[:-1], (len(phases), 1))
+    weight = np.ones_like(echo)
     if not band.twisted:
-        echo[phases != 0, order] = -mu_r / own_impedance
-    system = np.eye(2 * order + 1) - echo[:, :, None] * neighbours
+        size_of_both = abs(own_impedance) + abs(mu_r)
+        echo[phases != 0, order] = -mu_r / size_of_both
+        weight[phases != 0, order] = own_impedance / size_of_both
+    system = weight[:, :, None] * np.eye(2 * order + 1) - echo[:, :, None] * neighbours
     answer = np.linalg.inv(system)
 
     sent = (answer[which] @ (geometry.arriving * echo[which])[..., None])[..., 0]

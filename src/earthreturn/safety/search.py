@@ -135,8 +135,8 @@ class _Search:
         count = stances.shape[1]
         directions = np.vstack([np.eye(count), -np.eye(count)])
         row = np.repeat(np.arange(len(stances)), len(directions))
-        trials = stances[:, None] + move[:, None, None] * directions
-        trials = self._voltage.allowed(trials.reshape(-1, count), area[row])
+        moved = stances[:, None] + move[:, None, None] * directions
+        trials = self._voltage.allowed(moved.reshape(-1, count), area[row])
         found = self._voltage.at(surface, trials, area[row], place[row])
         best = place_of_largest(row, found)
         return trials[best], found[best]

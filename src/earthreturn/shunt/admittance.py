@@ -92,9 +92,14 @@ def estimated_admittance(
             tolerance = min(model.tolerance, TOLERANCE)
             y, error = mesh_admittance(case.mesh, leader, s, model.is_ideal, tolerance)
     if model.is_ideal and error.max() > TOLERANCE:
+        cause = "the cause is usually metal that almost touches other metal, or a sharp corner"
+        if case.mesh is None and any(
+            part.has_floating_skin for cable in case.assembly.sections for part, _ in cable.walk()
+        ):
+            cause = "at high frequency they depend on how widely semiconducting skins touch"
         warn(
             f"the capacitances miss their tolerance of {TOLERANCE:g}, and may be {error.max():.1e} "
-            "off; the cause is usually metal that almost touches other metal, or a sharp corner"
+            f"off; {cause}"
         )
     return y, error
 

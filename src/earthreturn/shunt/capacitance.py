@@ -14,10 +14,11 @@ from earthreturn.model.conventions import EPS_0, matrix_error
 from earthreturn.model.errors import InputError
 from earthreturn.model.sampling import sampled
 from earthreturn.model.section import Band, Section
+from earthreturn.multipole.contacts import closed, with_contacts
 from earthreturn.multipole.exterior import MOST_UNKNOWNS
 from earthreturn.multipole.interior import SideBySide, between_circles
 from earthreturn.multipole.translations import across
-from earthreturn.shunt.twin import STEPS, dielectrics_of, electric_disc
+from earthreturn.shunt.twin import STEPS, dielectrics_of, electric_disc, skin_contacts
 
 # The relative error that a capacitance is held to. The user is warned of a larger one.
 TOLERANCE = 1e-4
@@ -71,6 +72,7 @@ def overhead(
 ) -> Capacitance:
     """C of cables in the air. Each harmonic m has an image −m below the surface, negated."""
     radii = np.array([section.radius for section in sections])
+    contacts = skin_contacts(sections, centres.tolist())
     with_images = np.r_[centres, centres.conj()]
     highest = [detail.side_by_side([*sections, *sections], with_images) for detail in STEPS]
 
@@ -83,9 +85,9 @@ def overhead(
             sizes = (radius, radii[:, None])
             coupling[index] -= across(n[:, None, None], -n, from_images, sizes, disc=1.0)
         by_kind = {kind: electric_disc(kind, value, step, order, 1.0) for kind in set(sections)}
-        cables = SideBySide.of([by_kind[section] for section in sections])
+        discs, contact_of = with_contacts([by_kind[x] for x in sections], centres, contacts)
         between = coupling.reshape(len(radii) * len(n), -1)
-        return inverted(cables.coupled(between), terminals)
+        return inverted(closed(SideBySide.of(discs).coupled(between), contact_of), terminals)
 
     fitting = sum(len(radii) * (2 * order + 1) <= MOST_UNKNOWNS for order in highest)
     if fitting < 2:

@@ -1,18 +1,27 @@
 """What the shunt admittance takes for granted, and when the user must hear of it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from earthreturn.model.arrays import ComplexArray, IndexArray, Mask
+from earthreturn.integral.layered import Stack, filaments
+from earthreturn.model.arrays import ComplexArray, IndexArray, Mask, RealArray
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
+from earthreturn.model.conventions import EPS_0
 from earthreturn.model.errors import warn
+from earthreturn.model.sampling import sampled
 from earthreturn.model.section import Section
-from earthreturn.model.soil import Layer
+from earthreturn.model.soil import Layer, Soil
+from earthreturn.model.terrain import Polygon
 from earthreturn.shunt.contact import in_the_air
 
 # What is left out is mentioned once it passes this share.
 _MATTERS = 0.01
 # In m. A mesh does not say how large its cables are, and only the logarithm of that counts.
 _TYPICAL_RADIUS = 0.03
+# The earth's term is smooth, and is computed at this many frequencies a decade.
+_PER_DECADE = 1
 
 
 def _rings_without_permittivity(section: Section) -> list[int]:
@@ -87,30 +96,62 @@ def causal_notes(case: Case) -> tuple[str, ...]:
     )
 
 
-def _surroundings(case: Case) -> list[tuple[IndexArray, Layer, float]]:
-    """For each cable: its conductors, its soil, and the radius in m at which its current enters."""
+def _spreading(soil: Layer, s: ComplexArray, radius: float, reach: float = np.inf) -> RealArray:
+    """|P| in Ω·m through some soil, from a radius out to its skin depth or to a `reach` in m."""
+    furthest = np.minimum(np.abs(soil.gamma_squared(s)) ** -0.5, reach)
+    return np.log1p(furthest / radius) / (np.pi * np.abs(soil.admittivity(s)))
+
+
+def _in_layers(cables: Assembly, soil: Soil, s: ComplexArray) -> RealArray:
+    """|P[frequency, cable]| in Ω·m of each cable on its own, with every layer's part in it."""
+
+    def logarithm(values: ComplexArray) -> ComplexArray:
+        grid = np.broadcast_arrays(values[:, None], cables.radii, cables.centres.imag)
+        flat, x, depth = (axis.ravel() for axis in grid)
+        found = filaments(soil, Stack.electric(soil, flat), flat, x, depth, depth)
+        return np.log(np.abs(found / (2 * np.pi * flat * EPS_0))).reshape(len(values), -1)
+
+    return np.exp(sampled(logarithm, s, _PER_DECADE).real)
+
+
+def _reaches_into(polygon: Polygon, centre: complex, radius: float) -> bool:
+    import shapely
+
+    outline = shapely.Polygon(polygon.points)
+    return bool(shapely.dwithin(outline, shapely.Point(centre.real, centre.imag), radius))
+
+
+def _earth_terms(case: Case, s: ComplexArray) -> Iterator[tuple[IndexArray, RealArray]]:
+    """Each cable's conductors, with about the earth's impedance |P| in Ω·m that is in their way.
+
+    The current must cross each polygon that holds the cable, and then all the layers.
+    """
     if case.mesh is not None:
-        regions = case.mesh.regions.values()
-        soils = [r.material for r in regions if r.material and not r.conductor]
-        every = np.arange(len(case.conductors))[:, None]
-        return [(rows, soil, _TYPICAL_RADIUS) for soil in soils for rows in every]
+        soils = [x.material for x in case.mesh.regions.values() if x.material and not x.conductor]
+        worst = np.max([_spreading(soil, s, _TYPICAL_RADIUS) for soil in soils], axis=0, initial=0)
+        yield from ((rows, worst) for rows in np.arange(len(case.conductors))[:, None])
+        return
     cables, soil = case.assembly, case.layered_soil
-    found = []
+    in_layers = _in_layers(cables, soil, s) if len(soil.layers) > 1 else None
     for cable, above in enumerate(in_the_air(case)):
-        depth = cables.centres[cable].imag
-        layer = soil.layers[max(0, int(soil.layer_at(depth)))]
-        radius = -2 * depth if above else cables.sections[cable].radius
-        found.append((np.unique(cables.conductor[cables.owners == cable]), layer, radius))
-    return found
+        centre = cables.centres[cable]
+        radius = -2 * centre.imag if above else cables.radii[cable]
+        term = _spreading(soil.layers[max(0, int(soil.layer_at(centre.imag)))], s, abs(radius))
+        if in_layers is not None and centre.imag > 0:
+            term = np.maximum(term, in_layers[:, cable])
+        for polygon in case.polygons:
+            if _reaches_into(polygon, centre, cables.radii[cable]):
+                reach = float(np.abs(polygon.corners - centre).max())
+                term = term + _spreading(polygon.material, s, cables.radii[cable], reach)
+        yield np.unique(cables.conductor[cables.owners == cable]), term
 
 
 def warn_of_the_earth(case: Case, s: ComplexArray, y: ComplexArray, live: Mask) -> None:
     """The earth is an impedance in series with the admittance to earth of each `live` metal."""
     matters = np.zeros(len(s), bool)
-    for rows, soil, radius in _surroundings(case):
+    for rows, term in _earth_terms(case, s):
         to_earth = y[:, rows[live[rows]]].sum(axis=(1, 2))
-        spread = np.log1p(1 / (radius * np.abs(soil.gamma_squared(s)) ** 0.5))
-        matters |= np.abs(to_earth * spread / (np.pi * soil.admittivity(s))) > _MATTERS
+        matters |= np.abs(to_earth) * term > _MATTERS
     if matters.any():
         warn(
             f"from {np.abs(s[matters]).min() / (2 * np.pi):.3g} Hz up, the earth's own admittance, "

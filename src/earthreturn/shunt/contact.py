@@ -1,20 +1,20 @@
 """Which conductors touch each other, or the soil, all along the route."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from dataclasses import replace
+from itertools import combinations, count, pairwise
 
 import numpy as np
 
 from earthreturn.circuit.connections import Connections
 from earthreturn.model.arrays import IndexArray, Mask
+from earthreturn.model.assembly import Assembly
 from earthreturn.model.case import Case
 from earthreturn.model.errors import InputError, warn
 from earthreturn.model.graphs import groups
 from earthreturn.model.section import Section
 from earthreturn.shunt.compartments import OUTSIDE, compartments_of
-
-# Surfaces that are nearer than this share of their radius touch.
-_TOUCHING = 1e-6
+from earthreturn.shunt.twin import TOUCHING
 
 Pair = tuple[int, int]
 
@@ -31,7 +31,7 @@ def _bare_metal(section: Section, rows: Sequence[int]) -> int | None:
     for band in reversed(section.bands):
         if band.conducts:
             return rows[-1]
-        if not band.dielectric.conductivity:
+        if not band.is_semiconducting:
             break
     return None
 
@@ -43,7 +43,7 @@ def _side_by_side(
     metal = [(index, row) for index, row in enumerate(bare) if row is not None]
     for (first, first_row), (second, second_row) in combinations(metal, 2):
         reach = sections[first].radius + sections[second].radius
-        if abs(centres[first] - centres[second]) < (1 + _TOUCHING) * reach:
+        if abs(centres[first] - centres[second]) < (1 + TOUCHING) * reach:
             yield first_row, second_row
 
 
@@ -55,7 +55,7 @@ def _within(section: Section, rows: Sequence[int], beyond: int | None) -> Iterat
         if inner is not None and outer is not None:
             yield inner, outer
 
-    wall, wall_radius = metal[1], (1 - _TOUCHING) * section.bands[0].outer
+    wall, wall_radius = metal[1], (1 - TOUCHING) * section.bands[0].outer
     if section.sectors and wall is not None and section.sectors.shape.radius > wall_radius:
         yield from ((row, wall) for row in rows[: section.inner_paths])
     bare = []
@@ -71,8 +71,7 @@ def _within(section: Section, rows: Sequence[int], beyond: int | None) -> Iterat
     yield from _side_by_side([c.section for c in cores], [c.offset for c in cores], bare)
 
 
-def _among_cables(case: Case, ideal_earth: bool) -> Iterator[Pair]:
-    cables, overhead = case.assembly, in_the_air(case)
+def _among_cables(cables: Assembly, overhead: Mask, ideal_earth: bool) -> Iterator[Pair]:
     closed, outermost = compartments_of(cables)
     for found in closed:
         yield from _within(found.section, found.rows, found.wall)
@@ -82,11 +81,7 @@ def _among_cables(case: Case, ideal_earth: bool) -> Iterator[Pair]:
         yield from _within(found.section, found.rows, OUTSIDE if in_an_electrode else None)
         row = None if in_an_electrode else _bare_metal(found.section, found.rows)
         bare.append(row)
-        if (
-            row is not None
-            and is_overhead
-            and -centre.imag < (1 + _TOUCHING) * found.section.radius
-        ):
+        if row is not None and is_overhead and -centre.imag < (1 + TOUCHING) * found.section.radius:
             yield row, OUTSIDE
     yield from _side_by_side(cables.sections, cables.centres.tolist(), bare)
 
@@ -94,21 +89,55 @@ def _among_cables(case: Case, ideal_earth: bool) -> Iterator[Pair]:
 def touching_pairs(case: Case, ideal_earth: bool) -> list[Pair]:
     """The rows of each two conductors that touch. The second is `OUTSIDE` for an ideal earth."""
     if case.mesh is None:
-        return [
-            (first, second) for first, second in _among_cables(case, ideal_earth) if first != second
-        ]
+        pairs = _among_cables(case.assembly, in_the_air(case), ideal_earth)
+        return [(first, second) for first, second in pairs if first != second]
     from earthreturn.fem.electrostatic import touching_in_mesh
     from earthreturn.fem.meshing.user import read_mesh
 
     return touching_in_mesh(read_mesh(case.mesh), ideal_earth)
 
 
-def leaders(pairs: list[Pair], count: int) -> IndexArray:
+def _as_metal(
+    section: Section, rows: Iterator[int], spare: Iterator[int]
+) -> tuple[Section, list[int]]:
+    """The section with metal for each semiconducting layer, and the row of each of its paths."""
+    cores, held = [], []
+    for core in section.cores:
+        inner, inner_rows = _as_metal(core.section, rows, spare)
+        cores.append(replace(core, section=inner))
+        held += inner_rows
+    if section.sectors:
+        held += [next(rows) for _ in range(section.sectors.shape.count)]
+    bands = []
+    for index, band in enumerate(section.bands):
+        is_screen = band.is_semiconducting and (index > 0 or not section.inner_paths)
+        if is_screen or band.conducts:
+            held.append(next(spare if is_screen else rows))
+        bands.append(replace(band, conductivity=1.0) if is_screen else band)
+    return replace(section, bands=tuple(bands), cores=tuple(cores)), held
+
+
+def _conducting_pairs(case: Case) -> list[Pair]:
+    """The conductors that touch each other or the soil, directly or through semiconducting layers.
+
+    Over the length of a route, such a layer joins them as well as metal would.
+    """
+    if case.mesh is not None:
+        return touching_pairs(case, ideal_earth=True)
+    cables, conductors = case.assembly, len(case.conductors)
+    rows, spare = iter(cables.conductor.tolist()), count(conductors)
+    sections, paths = zip(*(_as_metal(x, rows, spare) for x in cables.sections), strict=True)
+    as_metal = replace(cables, sections=sections, conductor=np.concatenate(paths).astype(int))
+    pairs = list(_among_cables(as_metal, in_the_air(case), ideal_earth=True))
+    return list(enumerate(leaders(pairs, next(spare))[:conductors].tolist()))
+
+
+def leaders(pairs: list[Pair], size: int) -> IndexArray:
     """The first conductor that each is in contact with: itself, or `OUTSIDE` for the soil."""
     # The soil is the last node, which is where the index −1 leads.
-    group = groups(count + 1, np.array(pairs, int).reshape(-1, 2) % (count + 1))
+    group = groups(size + 1, np.array(pairs, int).reshape(-1, 2) % (size + 1))
     first = np.unique(group, return_index=True)[1]
-    return np.where(group == group[OUTSIDE], OUTSIDE, first[group])[:count]
+    return np.where(group == group[OUTSIDE], OUTSIDE, first[group])[:size]
 
 
 def contacts(case: Case, connections: Connections, ideal_earth: bool = True) -> IndexArray:
@@ -128,8 +157,7 @@ def contacts(case: Case, connections: Connections, ideal_earth: bool = True) -> 
                 f"the shunt admittance of {labels[first]!r}, which touches {other}, is not "
                 f"computed; {advice}"
             )
-    on_ideal_earth = pairs if ideal_earth else touching_pairs(case, True)
-    _warn_of_currents(labels, leaders(on_ideal_earth, len(labels)), connections)
+    _warn_of_currents(labels, leaders(_conducting_pairs(case), len(labels)), connections)
     return leaders(pairs, len(labels))
 
 

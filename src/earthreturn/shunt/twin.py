@@ -5,20 +5,23 @@ equipotential, so in the twin it has almost no permeability. A path's current i 
 charge over 2πε₀, and its U for its potential.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import combinations
 
 import numpy as np
 
 from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.conventions import MU_0
-from earthreturn.model.section import Band, Dielectric, Section, SectorCores
+from earthreturn.model.section import WALL, Band, Contact, Dielectric, Section, SectorCores
 from earthreturn.model.sectors import SectorShape
 from earthreturn.multipole.detail import Detail
 from earthreturn.multipole.interior import cable_disc
 from earthreturn.multipole.scattering import Disc
 
+# Surfaces that are nearer than this share of their radius touch.
+TOUCHING = 1e-6
 # The multipole order at each step of refinement.
 STEPS = tuple(Detail(order, negligible=1e-7) for order in (2, 3, 4, 6, 9, 14, 21, 32, 48, 72))
 # Around sectors the order of the elements rises by one a step. The last is within 1e-5.
@@ -41,6 +44,36 @@ def dielectrics_of(section: Section) -> list[Dielectric]:
     ]
 
 
+def _conducts_across(band: Band) -> bool:
+    return band.is_closed_metal or band.is_semiconducting
+
+
+def skin_contacts(sections: Sequence[Section], centres: Sequence[complex]) -> list[Contact]:
+    """Where a floating skin touches another or metal. Metal that touches metal is one conductor."""
+    found = []
+    for first, second in combinations(range(len(sections)), 2):
+        pair = sections[first], sections[second]
+        reach = (1 + TOUCHING) * (pair[0].radius + pair[1].radius)
+        conduct = all(_conducts_across(x.bands[-1]) for x in pair)
+        floats = any(x.has_floating_skin for x in pair)
+        if conduct and floats and abs(centres[first] - centres[second]) < reach:
+            found.append((first, second))
+    return found
+
+
+def _contacts_of_cores(section: Section) -> tuple[Contact, ...]:
+    """Those between its cores, and with the band around them."""
+    cores, bands = section.cores, section.bands
+    found = skin_contacts([core.section for core in cores], [core.offset for core in cores])
+    if len(bands) > 1 and _conducts_across(bands[1]):
+        for index, core in enumerate(cores):
+            touches = abs(core.offset) + core.section.radius > (1 - TOUCHING) * bands[0].outer
+            has_a_skin = core.section.has_floating_skin or bands[1].is_semiconducting
+            if touches and has_a_skin and _conducts_across(core.section.bands[-1]):
+                found.append((index, WALL))
+    return tuple(found)
+
+
 def _twin(section: Section, mu_r_of: Callable[[Dielectric], complex], metal: float) -> Section:
     """The section with these permeabilities for its insulation and its metal."""
     bands = []
@@ -58,7 +91,8 @@ def _twin(section: Section, mu_r_of: Callable[[Dielectric], complex], metal: flo
             )
         bands.append(twin)
     cores = [replace(core, section=_twin(core.section, mu_r_of, metal)) for core in section.cores]
-    return Section(tuple(bands), cores=tuple(cores), sectors=section.sectors)
+    contacts = _contacts_of_cores(section)
+    return Section(tuple(bands), cores=tuple(cores), sectors=section.sectors, contacts=contacts)
 
 
 def electric_disc(section: Section, s: complex, step: int, highest: int, outside: complex) -> Disc:

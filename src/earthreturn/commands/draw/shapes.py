@@ -31,7 +31,7 @@ def _metal_colour(mu_r: complex) -> str:
 def _ring_colour(band: Band) -> str:
     """That of the whole ring, or of the filling between its wires."""
     if band.is_closed_metal:
-        return _metal_colour(band.mu_r)
+        return _metal_colour(band.in_eddy_field.mu_r)
     return _SEMICONDUCTOR if band.dielectric.conductivity else _INSULATION
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from earthreturn.commands.impedance.filaments import warn_of_filaments
 from earthreturn.integral import earth, formulas
+from earthreturn.integral.air import tell_of_the_air
 from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, RealArray
 from earthreturn.model.case import Case, check_case
@@ -175,6 +176,7 @@ def series_impedance(
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables")
         warn_of_range(frequencies)
+        remarks += tell_of_the_air(case, frequencies)
         z, error = solve_series(
             case, 2j * np.pi * frequencies, method, tolerance, formula, progress
         )

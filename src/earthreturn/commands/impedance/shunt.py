@@ -53,7 +53,7 @@ def solve_shunt(
     if not np.isfinite(y).all():
         raise InputError("the shunt admittance overflows on this case; check its sizes and units")
     if model.is_ideal:
-        return y, error, True
+        return y, error, bool(error.max() <= TOLERANCE)
     judged = error
     if live is not None and error.max() > model.tolerance and _are_screened(y, live):
         # Their rows are the same in any earth, so the error of the field in the soil misses them.

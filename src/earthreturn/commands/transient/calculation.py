@@ -11,6 +11,7 @@ from earthreturn.circuit.route import Route
 from earthreturn.commands.impedance import calculation as impedance
 from earthreturn.commands.impedance import filaments
 from earthreturn.commands.impedance.shunt import shunt_model, solve_both, warn_of_its_range
+from earthreturn.integral.air import tell_of_the_air
 from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.base import check_size
@@ -210,6 +211,7 @@ def step_response(
         highest = s[-1].imag / (2 * np.pi)
         warn_of_slips(case, "cables", highest)
         impedance.warn_of_range(np.array([highest]))
+        remarks += tell_of_the_air(case, np.array([highest]))
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.earthed
         z, y, converged = _matrices(case, s, formula, tolerance, model, live, progress)

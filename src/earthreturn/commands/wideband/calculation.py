@@ -15,6 +15,7 @@ from earthreturn.commands.impedance.filaments import NOTICEABLE
 from earthreturn.commands.impedance.shunt import shunt_model, solve_both, warn_of_its_range
 from earthreturn.commands.line.calculation import warn_of_the_classical_model
 from earthreturn.commands.wideband.result import WidebandModel, as_fitted
+from earthreturn.integral.air import tell_of_the_air
 from earthreturn.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.base import check_size
@@ -173,6 +174,7 @@ def wideband(
     with gathered_warnings() as notes:
         warn_of_slips(case, "cables", top)
         warn_of_range(np.array([top]))
+        remarks += tell_of_the_air(case, np.array([top]))
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.eliminated
         z, y, solved = solve_both(

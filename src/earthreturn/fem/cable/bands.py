@@ -30,8 +30,8 @@ class Tube:
         width = np.diff(radii)[:, None]
         r = radii[:-1, None] + width * nodes
         dofs = order * np.arange(len(width))[:, None] + np.r_[0, order, 1:order]
-        stiffness = line_matrix(dofs, slopes, weights * r / width) / band.mu_r
-        turning = line_matrix(dofs, values, weights * width / r) / band.mu_r
+        stiffness = line_matrix(dofs, slopes, weights * r / width)
+        turning = line_matrix(dofs, values, weights * width / r)
         mass = MU_0 * line_matrix(dofs, values, weights * r * width)
         last = len(mass) - 1
         s = s if band.conducts else s[:1]
@@ -40,7 +40,7 @@ class Tube:
         less_voltage = np.eye(last + 1, last + 2)
         less_voltage[::order, -1] = -1
         eddy = band.conductivity * less_voltage.T @ mass @ less_voltage
-        mean = np.pad(stiffness, (0, 1)) + s[:, None, None] * eddy
+        mean = np.pad(stiffness, (0, 1)) / band.mu_r + s[:, None, None] * eddy
         ends = np.array([0, last] if band.inner else [last])
         if band.conducts:
             self.mean = condensed(mean, np.r_[ends, last + 1])
@@ -49,10 +49,11 @@ class Tube:
 
         # On the axis of a solid core, every other harmonic is zero.
         first = 0 if band.inner else 1
-        eddy = s[:, None, None] * (band.eddy_conductivity or band.conductivity) * mass
+        met = band.in_eddy_field
+        eddy = s[:, None, None] * met.conductivity * mass
         self._waves = [self.mean[:, : len(ends), : len(ends)]]
         for m in self._magnitudes[1:]:
-            matrix = (stiffness + m**2 * turning + eddy)[:, first:, first:]
+            matrix = ((stiffness + m**2 * turning) / met.mu_r + eddy)[:, first:, first:]
             self._waves.append(condensed(matrix, ends - first))
 
     def matrix(self, m: IndexArray) -> ComplexArray:

@@ -6,12 +6,15 @@ insulation beside the wires joins that bore, since the field cannot tell them ap
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from earthreturn.fem.mesh import Part
+from earthreturn.fem.radial import Interior
 from earthreturn.fem.wiring import Wiring
+from earthreturn.model.arrays import ComplexArray
 from earthreturn.model.case import Case
 from earthreturn.model.section import Band, Section, SectorCores, around
 from earthreturn.model.sectors import SectorShape
@@ -19,6 +22,8 @@ from earthreturn.model.soil import Layer
 
 # A bore needs a wall. Where there is no room for one, it takes this share of the radius.
 _THINNEST_WALL = 5e-6
+# Radial elements of this order give a core's impedance to 1e-9.
+_ORDER_OF_A_CORE = 9
 
 
 @dataclass(frozen=True)
@@ -63,8 +68,29 @@ def bodies_of(case: Case) -> tuple[list[Body], Wiring]:
     ):
         bodies += _taken_apart(name, section, complex(centre), parts)
     in_path = np.eye(len(assembly.conductor))[parts.path_of_strands]
-    added = np.concatenate([section.added_resistances for section in assembly.sections])
+    added = partial(_in_series, parts.metal_of_paths)
     return bodies, Wiring(case.conductors, in_path / in_path.sum(axis=0), assembly.member, added)
+
+
+def _as_meshed(band: Band) -> Band:
+    """A mesh gives a band one permeability. It is the one that a field from outside meets."""
+    return replace(band, mu_r=band.in_eddy_field.mu_r)
+
+
+def _in_series(metals: Sequence[Band | SectorCores], s: complex) -> ComplexArray:
+    """Each path's own impedance in Ω/m, less that of its metal as it is meshed."""
+
+    def internal(core: Band) -> complex:
+        interior = Interior([core], abs(s) / (2 * np.pi), _ORDER_OF_A_CORE, highest=1)
+        return interior.impedance(np.array([s])).item()
+
+    added = np.zeros(len(metals), complex)
+    for path, metal in enumerate(metals):
+        if isinstance(metal, Band):
+            added[path] = metal.added_resistance
+            if metal.eddy_mu_r is not None:
+                added[path] += internal(metal) - internal(_as_meshed(metal))
+    return added
 
 
 class _Parts:
@@ -73,6 +99,7 @@ class _Parts:
     def __init__(self, labels: Sequence[str]) -> None:
         self._paths = enumerate(labels)
         self.path_of_strands: list[int] = []
+        self.metal_of_paths: list[Band | SectorCores] = []
 
     def next_path(self, metal: Band | SectorCores, strands: int = 1) -> list[Part]:
         """A part for each strand of the next path."""
@@ -80,7 +107,9 @@ class _Parts:
         first = len(self.path_of_strands)
         self.path_of_strands += [path] * strands
         material = Layer(1 / metal.conductivity)
-        return [Part(label, metal.mu_r.real, material, first + n) for n in range(strands)]
+        self.metal_of_paths.append(metal)
+        mu_r = _as_meshed(metal).mu_r if isinstance(metal, Band) else metal.mu_r
+        return [Part(label, mu_r.real, material, first + n) for n in range(strands)]
 
     def of_band(self, band: Band, name: str) -> Part:
         """The part of a tube, or of insulation with this name."""
