@@ -26,8 +26,8 @@ def test_the_ideal_earth_is_judged_by_the_polygon_around_the_cable(name):
 
 
 def test_the_ideal_earth_is_judged_by_all_the_layers():
-    on_rock = [er.Layer(10, 1.2), er.Layer(1e5)]
-    case = load("ideal-earth-backfill").replace(polygons=(), soil=on_rock)
+    on_rock = [er.Layer(30, 1.2), er.Layer(1e5)]
+    case = load("ideal-earth-backfill").replace(polygons=(), soil=on_rock, frequencies=2e4)
     with pytest.warns(er.AccuracyWarning, match="earth's own admittance"):
         ideal = er.line(case, "multipole").Y[0].sum()
     assert abs(er.line(case, earth_admittance="exact").Y[0].sum() / ideal - 1) > 0.01
@@ -116,3 +116,18 @@ def test_the_air_s_displacement_current_is_sized():
     assert s * MU_0 / (2 * np.pi) * mutual == pytest.approx(2.567 + 4.956j, abs=1e-3)
     assert "The air's alone" in er.impedance(case.replace(soil=[er.Layer(1000)])).notes[-1]
     assert er.impedance(case.replace(frequencies=1e4)).warnings == ()
+
+
+def test_a_bare_wire_over_rock_is_no_line():
+    wire = er.Cable("N", er.Design([er.Ring(0.005, resistivity=2.8e-8)]), 0, 1)
+    case = er.Case([er.Layer(40, 1.2), er.Layer(3300)], 50, [wire])
+    with pytest.warns(er.AccuracyWarning, match="bare metal of 'N' departs .* by about 33 %"):
+        er.line(case, earth_admittance="exact")
+    assert er.line(case.replace(soil=[er.Layer(40)]), earth_admittance="exact").warnings == ()
+
+
+@pytest.mark.filterwarnings("ignore::earthreturn.AccuracyWarning")
+def test_the_formulas_with_waves_in_the_air_serve_many_skin_depths_apart():
+    case = load("air-displacement").replace(soil=[er.Layer(0.2)])
+    by_xue, exact = (er.line(case, earth_admittance=x).Y for x in ("xue", "exact"))
+    assert np.abs(by_xue - exact).max() < 1e-4 * np.abs(exact).max()

@@ -99,7 +99,8 @@ def paths(
     dip = np.minimum(clear, across)
     upright = np.full_like(x, np.pi / 2)
     # A ray's nodes go as 1/width. One ray serves both exponentials where it costs less than two.
-    one_ray = (dip + across) * (1 / (dip + np.pi / 2) + 1 / (clear + across)) > 1
+    plus_width, minus_width = dip + np.pi / 2, clear + across
+    one_ray = (dip + across) * (plus_width + minus_width) > plus_width * minus_width
     shared = np.flatnonzero(one_ray & ~low_loss)
     split = np.flatnonzero(~one_ray & ~low_loss)
     yield from _rays(integrands, shared, -dip[shared], across[shared], _Carries.BOTH)

@@ -88,3 +88,4 @@ def warn_of_its_range(
         warn_of_the_earth(case, s, y, live)
     else:
         doubts.warn_of_the_line_model(case, float(s.imag.max() / (2 * np.pi)), live)
+        doubts.warn_of_bare_metal(case, np.abs(s) / (2 * np.pi), live)

@@ -29,6 +29,8 @@ _NEIGHBOURS = 16
 _LIKE_METAL = Soil([Layer(resistivity=1e-4)])
 # The user is warned where the full wave moves the earth mode by more than this share.
 _LINE_MODEL_HOLDS = 0.05
+# For bare metal it is 4 to 7 % off in any uniform soil, and the user is warned of more than this.
+_HOLDS_FOR_BARE_METAL = 0.1
 # The line model is judged at each half decade, from the top down to this frequency in Hz.
 _ALWAYS_HOLDS_BELOW = 3e3
 # A conductance counts as negative below this share of |Y|, unless Y's error is larger.
@@ -128,6 +130,39 @@ def _earth_mode_shift(group: Exposed, soil: Soil, s: complex) -> float:
         return 0.0
 
 
+def _is_bare(exposed: Exposed) -> Mask:
+    """Which cables lie in the soil with a surface that conducts."""
+    surfaces = [section.bands[-1] for section in exposed.cables.sections]
+    return exposed.buried & [band.conducts or band.is_semiconducting for band in surfaces]
+
+
+def _with_live(exposed: Exposed, live: Mask) -> Mask:
+    cables = exposed.cables
+    return np.isin(np.arange(len(cables.names)), cables.owners[live[cables.conductor]])
+
+
+def warn_of_bare_metal(case: Case, frequencies: RealArray, live: Mask) -> None:
+    """Warn if a wave along `live` metal that lies bare in the soil is far from any line model.
+
+    It dies within a length that is no longer than its field's spread, at any frequency in Hz.
+    """
+    if case.mesh is not None or case.surface is not None or case.half_buried:
+        return
+    exposed = _exposed(case, ShuntModel("exact"))
+    chosen = _with_live(exposed, live) & _is_bare(exposed)
+    if not chosen.any():
+        return
+    group, decades = exposed.only(chosen), int(np.ptp(np.log10(frequencies)))
+    tried = np.geomspace(frequencies.min(), frequencies.max(), min(len(frequencies), 2 + decades))
+    shifts = [_earth_mode_shift(group, case.layered_soil, 2j * np.pi * x) for x in tried]
+    if max(shifts) > _HOLDS_FOR_BARE_METAL:
+        warn(
+            f"at {frequency_text(tried[np.argmax(shifts)])}, the wave along the bare metal of "
+            f"{group.cables.names[0]!r} departs from any line model by about "
+            f"{percent_text(max(shifts))}; earth it under [bonding], or use `ac-leakage`"
+        )
+
+
 def warn_of_the_line_model(case: Case, highest: float, live: Mask) -> None:
     """Warn if, up to `highest` Hz, a wave between the `live` conductors and the earth is no longer
     one that Z and Y can describe. Bare metal in the soil carries no such wave."""
@@ -136,12 +171,8 @@ def warn_of_the_line_model(case: Case, highest: float, live: Mask) -> None:
     if case.half_buried:
         return
     exposed = _exposed(case, ShuntModel("exact"))
-    cables = exposed.cables
-    has_live = np.isin(np.arange(len(cables.names)), cables.owners[live[cables.conductor]])
-    conducts = [
-        x.bands[-1].conducts or x.bands[-1].dielectric.conductivity > 0 for x in cables.sections
-    ]
-    choices = (has_live & ~exposed.buried, has_live & exposed.buried & ~np.array(conducts))
+    has_live = _with_live(exposed, live) & ~_is_bare(exposed)
+    choices = (has_live & ~exposed.buried, has_live & exposed.buried)
     groups = [exposed.only(chosen) for chosen in choices if chosen.any()]
     shifts = {}
     frequency = highest
