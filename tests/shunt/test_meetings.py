@@ -25,6 +25,7 @@ def test_the_ideal_earth_is_judged_by_the_polygon_around_the_cable(name):
     assert er.line(case.replace(polygons=()), "multipole").warnings == ()
 
 
+@pytest.mark.filterwarnings("ignore:.*departs from any line model")
 def test_the_ideal_earth_is_judged_by_all_the_layers():
     on_rock = [er.Layer(30, 1.2), er.Layer(1e5)]
     case = load("ideal-earth-backfill").replace(polygons=(), soil=on_rock, frequencies=2e4)
