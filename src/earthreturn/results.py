@@ -18,9 +18,9 @@ Expected = TypeVar("Expected", bound=Result)
 
 
 def _handler_of_class(result_type: type) -> Handler[Any] | None:
-    """Only the command whose package defines the class is loaded, since some load the FEM."""
+    """Only the command that names the class is loaded, since some load the FEM."""
     for command in COMMANDS:
-        if result_type.__module__.startswith(f"{command.package}."):
+        if command.result == result_type.__name__:
             handler = command.load()
             if isinstance(handler, Handler) and handler.result_type is result_type:
                 return handler
@@ -34,7 +34,7 @@ def _handler_of_kind(kind: object) -> Handler[Any]:
             handler = command.load()
             if isinstance(handler, Handler):
                 return handler
-    kinds = [command.name for command in COMMANDS if isinstance(command.load(), Handler)]
+    kinds = [command.name for command in COMMANDS if command.result]
     raise InputError(unknown("kind of result", kind, kinds))
 
 

@@ -74,16 +74,16 @@ class Command(NamedTuple):
     name : as it is typed. A stored result names its kind by it too.
     purpose : its line in `--help`.
     formats : the extensions of the files that it can write.
-    package : the package that holds its modules, and so the class of its result.
     load : imports the code that does the work.
+    result : the name of its result's class, if it makes one.
     """
 
     name: str
     purpose: str
     flags: tuple[Flag[Any], ...]
     formats: tuple[str, ...]
-    package: str
     load: Callable[[], "Runner"]
+    result: str | None = None
 
 
 class Runner(ABC):

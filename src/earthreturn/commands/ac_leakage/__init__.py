@@ -17,6 +17,6 @@ COMMAND = Command(
     purpose="a network at a frequency: induction on pipes, harmonic impedance",
     flags=(CASE, tolerance("1e-3"), FREQUENCY, CHECK, output(*COMMON_FORMATS)),
     formats=COMMON_FORMATS,
-    package=__name__,
     load=_load,
+    result="AcLeakageResult",
 )

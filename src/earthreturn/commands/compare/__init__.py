@@ -30,6 +30,6 @@ COMMAND = Command(
         ),
     ),
     formats=COMMON_FORMATS,
-    package=__name__,
     load=_load,
+    result="Comparison",
 )

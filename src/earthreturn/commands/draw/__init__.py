@@ -16,6 +16,5 @@ COMMAND = Command(
     purpose="show the cables as they were understood, in tables and a drawing",
     flags=(CASE, output(*PICTURES)),
     formats=PICTURES,
-    package=__name__,
     load=_load,
 )

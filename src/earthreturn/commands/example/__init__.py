@@ -15,6 +15,5 @@ COMMAND = Command(
     purpose="list the packaged cases, or print one to start from",
     flags=(NAME,),
     formats=(),
-    package=__name__,
     load=_load,
 )

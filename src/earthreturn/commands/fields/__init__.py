@@ -19,6 +19,6 @@ COMMAND = Command(
     purpose="current density, flux density and losses",
     flags=(CASE, CURRENT, POINT, tolerance("1e-4"), FREQUENCY, output(*_FORMATS)),
     formats=_FORMATS,
-    package=__name__,
     load=_load,
+    result="FieldResult",
 )

@@ -19,6 +19,6 @@ COMMAND = Command(
     purpose="layered soil from resistivity soundings",
     flags=(READINGS, *FIT_FLAGS, output(*_FORMATS)),
     formats=_FORMATS,
-    package=__name__,
     load=_load,
+    result="SoilFit",
 )

@@ -16,6 +16,6 @@ COMMAND = Command(
     purpose="series impedance at each frequency",
     flags=(CASE, METHOD, FORMULA, TOLERANCE, FREQUENCY, output(*COMMON_FORMATS)),
     formats=COMMON_FORMATS,
-    package=__name__,
     load=_load,
+    result="ImpedanceResult",
 )

@@ -18,6 +18,6 @@ COMMAND = Command(
     purpose="whether the soil's layers matter, and how sure a fit is",
     flags=(CASE, SOUNDING, *FIT_FLAGS, METHOD, FREQUENCY, output(*COMMON_FORMATS)),
     formats=COMMON_FORMATS,
-    package=__name__,
     load=_load,
+    result="LayeringResult",
 )

@@ -19,6 +19,6 @@ COMMAND = Command(
     purpose="potentials, currents and safety of a buried network",
     flags=(CASE, tolerance("1e-3"), CHECK, output(*_FORMATS)),
     formats=_FORMATS,
-    package=__name__,
     load=_load,
+    result="LeakageResult",
 )

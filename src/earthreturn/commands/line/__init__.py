@@ -44,6 +44,6 @@ COMMAND = Command(
         ),
     ),
     formats=(*COMMON_FORMATS, ".dss", ".xml", PANDAPOWER, TOUCHSTONE),
-    package=__name__,
     load=_load,
+    result="LineResult",
 )

@@ -16,6 +16,5 @@ COMMAND = Command(
     purpose="write the finite-element mesh",
     flags=(CASE, tolerance("1e-4"), FREQUENCY, output(*MESH_FORMATS, required=True)),
     formats=MESH_FORMATS,
-    package=__name__,
     load=_load,
 )

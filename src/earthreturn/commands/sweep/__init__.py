@@ -25,6 +25,6 @@ COMMAND = Command(
         output("a directory for sweep.csv and the stored points", metavar="DIR", required=True),
     ),
     formats=(".json", ".csv"),
-    package=__name__,
     load=_load,
+    result="SweepResult",
 )

@@ -44,6 +44,6 @@ COMMAND = Command(
         output(*COMMON_FORMATS),
     ),
     formats=COMMON_FORMATS,
-    package=__name__,
     load=_load,
+    result="StepResponse",
 )

@@ -2,10 +2,8 @@
 
 from earthreturn.commands.command import Command, Runner
 from earthreturn.commands.flags import CASE, FORMULA, METHOD, SECTION_LENGTH, output
-from earthreturn.commands.wideband.flags import EARTH_ADMITTANCE, HIGHEST, TOLERANCE
+from earthreturn.commands.wideband.flags import EARTH_ADMITTANCE, HIGHEST, SPICE, TOLERANCE, ULM_ATP
 from earthreturn.io.formats import COMMON_FORMATS
-
-SPICE, ULM_ATP = ".cir", ".txt"
 
 
 def _load() -> Runner:
@@ -28,6 +26,6 @@ COMMAND = Command(
         output(*COMMON_FORMATS, f"{SPICE} (SPICE)", f"{ULM_ATP} (ULM-ATP)"),
     ),
     formats=(*COMMON_FORMATS, SPICE, ULM_ATP),
-    package=__name__,
     load=_load,
+    result="WidebandModel",
 )

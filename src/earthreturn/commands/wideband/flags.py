@@ -12,3 +12,5 @@ TOLERANCE = Flag[float | None](
 HIGHEST = Flag[str | None](
     "--highest", "the top of the band (default: 1 MHz, or the case's top frequency if higher)", "F"
 )
+# The extensions of its own formats.
+SPICE, ULM_ATP = ".cir", ".txt"

@@ -7,9 +7,8 @@ from earthreturn.commands.command import Arguments
 from earthreturn.commands.flags import FORMULA, METHOD, SECTION_LENGTH
 from earthreturn.commands.handler import Handler
 from earthreturn.commands.inputs import read_case
-from earthreturn.commands.wideband import SPICE
 from earthreturn.commands.wideband.calculation import wideband
-from earthreturn.commands.wideband.flags import EARTH_ADMITTANCE, HIGHEST, TOLERANCE
+from earthreturn.commands.wideband.flags import EARTH_ADMITTANCE, HIGHEST, SPICE, TOLERANCE
 from earthreturn.commands.wideband.report import print_report
 from earthreturn.commands.wideband.result import WidebandModel
 from earthreturn.commands.wideband.spice import write_spice
