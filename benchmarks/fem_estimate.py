@@ -13,7 +13,7 @@ import warnings
 import numpy as np
 
 import earthreturn as er
-from earthreturn.model.conventions import impedance_error
+from earthreturn.core.conventions import impedance_error
 
 DISGUISES = ("layers", "polygon", "slope", "sloping layers", "overhead", "overhead slope")
 

@@ -13,7 +13,7 @@ import numpy as np
 from fem_estimate import spread
 
 import earthreturn as er
-from earthreturn.model.conventions import impedance_error
+from earthreturn.core.conventions import impedance_error
 
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-4, 1e-5, 1e-6)
 

@@ -3,7 +3,7 @@
 from timing import best_of, peak_gigabytes
 
 import earthreturn as er
-from earthreturn.model.conventions import impedance_error
+from earthreturn.core.conventions import impedance_error
 
 wire = er.Design([er.Ring(0.01, resistivity=2e-8), er.Ring(0.02)])
 cables = [er.Cable("A", wire, 0, 1), er.Cable("B", wire, 2000, 1)]

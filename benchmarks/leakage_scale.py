@@ -4,9 +4,9 @@ import numpy as np
 from timing import best_of, peak_gigabytes
 
 import earthreturn as er
-from earthreturn.bem import equations
-from earthreturn.safety.site import Site
-from earthreturn.safety.verdict import judge
+from earthreturn.networks.bem.dc import equations
+from earthreturn.networks.safety.site import Site
+from earthreturn.networks.safety.verdict import judge
 
 SOIL = [er.Layer(300, 1), er.Layer(30, 2.5), er.Layer(1000)]
 FED = [er.Injection((0, 0, 0.5), 1000)]

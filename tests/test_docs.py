@@ -21,7 +21,7 @@ import earthreturn
 from earthreturn.cli import main
 from earthreturn.io import matrices
 from earthreturn.io.matrices import spec
-from earthreturn.model import resolve
+from earthreturn.model.section import resolve
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[ms]*/README.md"))]
 BLOCK = re.compile(r"^```([\w-]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)

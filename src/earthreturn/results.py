@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from earthreturn.commands import COMMANDS
-from earthreturn.commands.handler import Handler, no_figure
+from earthreturn.analyses import COMMANDS
+from earthreturn.analyses.handler import Handler, no_figure
+from earthreturn.core.errors import InputError, in_file, unknown
+from earthreturn.core.result import Result
 from earthreturn.io import stored
 from earthreturn.model.case import Case
-from earthreturn.model.errors import InputError, in_file, unknown
-from earthreturn.model.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,7 +85,7 @@ def plot(result: Result | Case) -> "Figure":
     Given a `Case`, it is the labelled drawing of the cables in the ground and of each design.
     """
     if isinstance(result, Case):
-        from earthreturn.commands.draw.figure import draw
+        from earthreturn.display.drawing.figure import draw
 
         return draw(result)
     handler = _handler_of_class(type(result))

@@ -11,10 +11,10 @@ from support import DATA
 
 import earthreturn as er
 from earthreturn import examples, load_case
+from earthreturn.analyses import COMMANDS
+from earthreturn.analyses.flags import _FORMULAS
+from earthreturn.cables.integral.formulas import FORMULAS
 from earthreturn.cli import main
-from earthreturn.commands import COMMANDS
-from earthreturn.commands.flags import _FORMULAS
-from earthreturn.integral.formulas import FORMULAS
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import pytest
 from support import ROOT
 
 import earthreturn as er
+from earthreturn.analyses import COMMANDS
 from earthreturn.cli import main
 from earthreturn.cli.arguments import parse
-from earthreturn.commands import COMMANDS
 
 SINGLE = [
     pytest.param(command, flag, id=f"{command.name} {flag.name}")

@@ -11,8 +11,8 @@ import pytest
 
 import earthreturn as er
 from earthreturn.cli import main
+from earthreturn.display.terminal import progress
 from earthreturn.io import array_files
-from earthreturn.terminal import progress
 
 pytestmark = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full and sh")
 

@@ -1,7 +1,7 @@
 import pytest
 
 import earthreturn as er
-from earthreturn.model.remarks import doubt
+from earthreturn.model.network.remarks import doubt
 
 
 @pytest.mark.parametrize("solve", [er.leakage, er.ac_leakage])

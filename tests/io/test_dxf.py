@@ -6,7 +6,7 @@ import pytest
 from ezdxf.xclip import XClip
 
 import earthreturn as er
-from earthreturn.model.remarks import doubts_in
+from earthreturn.model.network.remarks import doubts_in
 
 CORNERS = [(0, 0), (20, 0), (20, 20), (0, 20)]
 CROSS = [((10, 0), (10, 20)), ((0, 10), (20, 10))]

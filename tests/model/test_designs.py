@@ -9,9 +9,9 @@ import pytest
 from support import DATA, MU_0
 
 import earthreturn as er
-from earthreturn.commands.sweep.variation import points
-from earthreturn.model.errors import gathered_warnings
-from earthreturn.model.slips import warn_of_slips
+from earthreturn.analyses.sweep.variation import points
+from earthreturn.core.errors import gathered_warnings
+from earthreturn.model.plausibility import warn_of_slips
 
 FILES = sorted([*DATA.glob("cables/*.toml"), *DATA.glob("published/*.toml")])
 CORE = {"radius": 0.01, "material": "copper"}

@@ -6,7 +6,7 @@ import pytest
 from support import DATA
 
 import earthreturn as er
-from earthreturn.commands.fit_soil.calculation import apparent_resistivity
+from earthreturn.analyses.fit_soil.calculation import apparent_resistivity
 
 SPACINGS = np.geomspace(0.5, 60, 12)
 

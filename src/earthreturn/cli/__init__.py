@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from earthreturn.analyses.command import Arguments, Command
 from earthreturn.cli.arguments import parse
 from earthreturn.cli.streams import GuardedStream, guarded_streams
-from earthreturn.commands.command import Arguments, Command
-from earthreturn.model.errors import AccuracyWarning, InputError, in_file
+from earthreturn.core.errors import AccuracyWarning, InputError, in_file
 
 _REFUSED = 2
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from earthreturn._version import __version__
-from earthreturn.commands import COMMANDS, JOBS
-from earthreturn.commands.command import Arguments, Command, Flag
+from earthreturn.analyses import COMMANDS, JOBS
+from earthreturn.analyses.command import Arguments, Command, Flag
 
 _PURPOSE = "What the earth does to buried cables and networks, cross-checked."
 _CLOSING = """\

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from earthreturn.model.errors import InputError, unknown
+from earthreturn.core.errors import InputError, unknown
 
 
 def _files(suffix: str | None) -> dict[str, Path]:

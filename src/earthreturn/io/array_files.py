@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from earthreturn.core.result import Result
 from earthreturn.io.stored import encode
 from earthreturn.model.base import Model
-from earthreturn.model.result import Result
 
 # MATLAB's namelengthmax.
 _LONGEST_NAME = 63

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from earthreturn import examples
+from earthreturn.core.errors import InputError, Location, in_file, within
 from earthreturn.io.text import decode, read_bytes
 from earthreturn.io.toml_hints import BACKSLASH, explain
 from earthreturn.model.case import Case, layer_tables
-from earthreturn.model.errors import InputError, Location, in_file, within
 from earthreturn.model.soil import Soil
 
 _MOST_MEGABYTES = 20

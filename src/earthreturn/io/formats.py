@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from earthreturn.model.errors import InputError, warn
+from earthreturn.core.errors import InputError, warn
 
 PICTURES = (".png", ".svg", ".pdf")
 COMMON_FORMATS = (".json", ".csv", ".npz", ".mat", *PICTURES, ".html")

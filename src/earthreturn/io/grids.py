@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, RealArray
 
 
 def upward(points: ComplexArray) -> RealArray:

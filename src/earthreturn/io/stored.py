@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from earthreturn.core.arrays import Array, Holds
+from earthreturn.core.errors import InputError
+from earthreturn.core.result import Result
 from earthreturn.io.text import decode, read_bytes
-from earthreturn.model.arrays import Array, Holds
 from earthreturn.model.base import Model
 from earthreturn.model.case import FORMAT, Case, check_format, layer_tables
-from earthreturn.model.errors import InputError
-from earthreturn.model.result import Result
 from earthreturn.model.soil import Soil
 
 ResultType = TypeVar("ResultType", bound=Result)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from earthreturn.model.arrays import ComplexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, RealArray
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance

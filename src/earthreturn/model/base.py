@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
-from earthreturn.model.errors import InputError, unknown
+from earthreturn.core.errors import InputError, unknown
 
 # A wrong value is quoted up to this many characters, which keeps the message short.
 _LONGEST_QUOTE = 60

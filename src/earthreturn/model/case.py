@@ -9,22 +9,22 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, model_validator
 
-from earthreturn.model.arrays import ComplexArray
-from earthreturn.model.assembly import Assembly
+from earthreturn.core.arrays import ComplexArray
+from earthreturn.core.errors import InputError, unknown, within
+from earthreturn.core.units import FREQUENCY_BOUNDS, Frequency, to_si
 from earthreturn.model.base import Model, Name, check_size, check_unique
-from earthreturn.model.bonding import Bonding
-from earthreturn.model.cables import Cable, Design
-from earthreturn.model.earthing import Grid, Loop, Rods, wires_of
-from earthreturn.model.entries import Entry, entries_of, notes_of
-from earthreturn.model.errors import InputError, unknown, within
-from earthreturn.model.groups import Group
-from earthreturn.model.layout import Layout
-from earthreturn.model.network import Ground, Injection, Link, Point3, Route, Source, Wire
-from earthreturn.model.rings import NEEDS_METAL
-from earthreturn.model.safety import Safety
+from earthreturn.model.cable.bonding import Bonding
+from earthreturn.model.cable.cables import Cable, Design
+from earthreturn.model.cable.groups import Group
+from earthreturn.model.cable.rings import NEEDS_METAL
+from earthreturn.model.network.earthing import Grid, Loop, Rods, wires_of
+from earthreturn.model.network.safety import Safety
+from earthreturn.model.network.wires import Ground, Injection, Link, Point3, Route, Source, Wire
+from earthreturn.model.section.assembly import Assembly
+from earthreturn.model.section.entries import Entry, entries_of, notes_of
+from earthreturn.model.section.layout import Layout
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.terrain import MeshFile, Point2, Polygon, as_complex, check_surface
-from earthreturn.model.units import FREQUENCY_BOUNDS, Frequency, to_si
 
 FORMAT = 1
 MAX_FREQUENCIES = 100_000

@@ -1,6 +1,6 @@
 """Closed shapes in plan."""
 
-from earthreturn.model.errors import InputError
+from earthreturn.core.errors import InputError
 
 
 def check_outline(corners: tuple[tuple[float, float], ...], key: str) -> None:

@@ -5,11 +5,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.conventions import EPS_0, MU_0
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import Length, Permeability, Permittivity, Resistivity
 from earthreturn.model.base import Model, check_size
-from earthreturn.model.conventions import EPS_0, MU_0
-from earthreturn.model.errors import InputError
-from earthreturn.model.units import Length, Permeability, Permittivity, Resistivity
 
 MAX_LAYERS = 200
 Dispersion = Literal["cigre", "longmire-smith"]

@@ -5,10 +5,10 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from earthreturn.model.arrays import RealArray
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import Length, Resistivity
 from earthreturn.model.base import Model, check_size
-from earthreturn.model.errors import InputError
-from earthreturn.model.units import Length, Resistivity
 
 MAX_READINGS = 5000
 ArrayName = Literal["wenner", "schlumberger"]

@@ -5,11 +5,11 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from earthreturn.model.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import Coordinate, Permeability, Permittivity, Resistivity
 from earthreturn.model.base import Model, Name, check_size
-from earthreturn.model.errors import InputError
 from earthreturn.model.soil import Dispersion, Layer
-from earthreturn.model.units import Coordinate, Permeability, Permittivity, Resistivity
 
 MAX_VERTICES = 2000
 Point2 = tuple[Coordinate, Coordinate]

@@ -9,7 +9,7 @@ under CC BY 4.0 (https://creativecommons.org/licenses/by/4.0/), and comes unchan
 import libdlf
 import numpy as np
 
-from earthreturn.model.arrays import RealArray
+from earthreturn.core.arrays import RealArray
 
 # The potential is smooth in log r. With many readings it is computed at this many radii a decade,
 # and a spline of this degree gives the rest as well as the filter itself would.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc, fdtri
 
-from earthreturn.model.arrays import RealArray
+from earthreturn.core.arrays import RealArray
 from earthreturn.model.sounding import Sounding
 from earthreturn.sounding.forward import Forward
 

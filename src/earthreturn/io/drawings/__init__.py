@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError, in_file
 from earthreturn.io.drawings.spec import Account, Drawing, Trace, Unit, check_finite
 from earthreturn.io.drawings.table import read_table
 from earthreturn.io.drawings.tidying import tidied
-from earthreturn.model.arrays import RealArray
-from earthreturn.model.errors import InputError, in_file
-from earthreturn.model.network import Wire
+from earthreturn.model.network.wires import Wire
 
 __all__ = ["Drawing", "load_wires"]
 

@@ -9,6 +9,8 @@ import numpy as np
 from ezdxf.math import Matrix44
 from ezdxf.xclip import XClip
 
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError
 from earthreturn.io.drawings.entities import (
     ANNOTATIONS,
     block_name,
@@ -19,9 +21,7 @@ from earthreturn.io.drawings.entities import (
 )
 from earthreturn.io.drawings.heights import upright_runs
 from earthreturn.io.drawings.spec import Drawing
-from earthreturn.model.arrays import RealArray
 from earthreturn.model.base import check_size
-from earthreturn.model.errors import InputError
 
 # Arrays within arrays multiply, so a small file can hold any number of entities.
 _MOST_ENTITIES = 500_000

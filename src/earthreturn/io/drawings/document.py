@@ -11,10 +11,10 @@ import ezdxf
 from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.units import METER_FACTOR, unit_name
 
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import unit_factor
 from earthreturn.io.drawings.spec import Drawing, Unit
 from earthreturn.io.text import read_bytes
-from earthreturn.model.errors import InputError
-from earthreturn.model.units import unit_factor
 
 _MOST_MEGABYTES = 300
 _BINARY_MARK = b"AutoCAD Binary DXF"

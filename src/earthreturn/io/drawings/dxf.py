@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
+from earthreturn.core.errors import InputError, unknown
 from earthreturn.io.drawings.contents import Contents, Line, Survey
 from earthreturn.io.drawings.document import open_dxf, refusing_damage
 from earthreturn.io.drawings.heights import parted, upright_runs, with_depths
 from earthreturn.io.drawings.spec import Account, Drawing, Trace, Unit, check_finite
 from earthreturn.io.drawings.symbols import leads, take_rods
-from earthreturn.model.errors import InputError, unknown
 
 # A remark lists no more names than this.
 _MOST_NAMES = 12

@@ -8,8 +8,8 @@ import numpy as np
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.math import Matrix44
 
+from earthreturn.core.arrays import RealArray
 from earthreturn.io.drawings.spec import check_finite
-from earthreturn.model.arrays import RealArray
 
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "HELIX")
 # These are never metal. Any other kind that is not read may be.

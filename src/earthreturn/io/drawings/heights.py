@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from earthreturn.core.arrays import Mask, RealArray
+from earthreturn.core.errors import InputError
 from earthreturn.io.drawings.spec import Account
-from earthreturn.model.arrays import Mask, RealArray
-from earthreturn.model.errors import InputError
 
 # In m. Heights within this of zero are zero.
 _FLAT = 1e-6

@@ -8,12 +8,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
-from earthreturn.model.arrays import RealArray
-from earthreturn.model.base import Name
-from earthreturn.model.errors import InputError
-from earthreturn.model.network import Conductor
-from earthreturn.model.remarks import doubt
-from earthreturn.model.units import (
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import (
     CoatingCapacitance,
     CoatingResistance,
     Depth,
@@ -22,6 +19,9 @@ from earthreturn.model.units import (
     Resistivity,
     WireResistance,
 )
+from earthreturn.model.base import Name
+from earthreturn.model.network.remarks import doubt
+from earthreturn.model.network.wires import Conductor
 
 # In m, as for any coordinate of a case.
 _FARTHEST = 1e9

@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
+from earthreturn.core.arrays import RealArray
 from earthreturn.io.drawings.contents import Contents, Line, Symbol
 from earthreturn.io.drawings.heights import nearest_on, runs_of
 from earthreturn.io.drawings.spec import Account
-from earthreturn.model.arrays import RealArray
 
 # A closed curve is a circle if it has this many corners, and its radius varies by this share at
 # most. That takes in doughnuts, and the polygons that other programs write for circles.

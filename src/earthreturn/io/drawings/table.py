@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError, unknown
 from earthreturn.io.drawings.spec import Drawing, Trace
 from earthreturn.io.sheets.files import sheets
 from earthreturn.io.sheets.headings import bracketed_unit, trailing_unit
@@ -13,8 +15,6 @@ from earthreturn.io.sheets.rows import Row, label_key, rows_text, text_of
 from earthreturn.io.sheets.table import Heading, Table, find_table
 from earthreturn.io.sheets.units import factor, mentions_unit, si_unit, spelled, stated_units
 from earthreturn.io.text import read_bytes
-from earthreturn.model.arrays import RealArray
-from earthreturn.model.errors import InputError, unknown
 
 _MOST_MEGABYTES = 20
 _ENDS = {"1": "1", "start": "1", "from": "1", "2": "2", "end": "2", "to": "2"}

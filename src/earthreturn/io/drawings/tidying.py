@@ -7,11 +7,18 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from earthreturn.bem.joints import SLACK, at_places, closest, gap_between, nearby_pairs, overlaps_of
-from earthreturn.bem.lines import Tubes, norm
+from earthreturn.core.arrays import IndexArray, RealArray
+from earthreturn.core.graphs import groups
 from earthreturn.io.drawings.spec import Trace
-from earthreturn.model.arrays import IndexArray, RealArray
-from earthreturn.model.graphs import groups
+from earthreturn.networks.geometry.joints import (
+    SLACK,
+    at_places,
+    closest,
+    gap_between,
+    nearby_pairs,
+    overlaps_of,
+)
+from earthreturn.networks.geometry.tubes import Tubes, norm
 
 # A gap of up to this many times the joining distance is reported as left open.
 _REPORTED = 10.0

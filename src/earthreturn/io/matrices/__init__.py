@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from earthreturn.core.errors import InputError, in_file
 from earthreturn.io.matrices.arrays import read_arrays
 from earthreturn.io.matrices.atpdraw import read_atpdraw
 from earthreturn.io.matrices.opendss import read_opendss
@@ -14,7 +15,6 @@ from earthreturn.io.matrices.spec import Matrices, completed
 from earthreturn.io.matrices.table import read_table
 from earthreturn.io.stored import read_json
 from earthreturn.io.text import decode, read_bytes
-from earthreturn.model.errors import InputError, in_file
 
 __all__ = ["Matrices", "load_matrices"]
 

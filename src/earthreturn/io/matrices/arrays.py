@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from earthreturn.core.arrays import Array, RealArray
+from earthreturn.core.errors import InputError
 from earthreturn.io.matrices.spec import LETTERS, Matrices, factor_of, joined
 from earthreturn.io.matrices.variables import Scope, scopes_of
-from earthreturn.model.arrays import Array, RealArray
-from earthreturn.model.errors import InputError
 
 _IN_HERTZ = ("frequencies", "frequency", "freqs", "freq", "f", "f_hz", "freq_hz", "frequency_hz")
 _IN_RADIANS = ("omega", "w")

@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from earthreturn.core.arrays import ComplexArray
+from earthreturn.core.errors import InputError
 from earthreturn.io.matrices.spec import Matrices, factor_of
-from earthreturn.model.arrays import ComplexArray
-from earthreturn.model.errors import InputError
 
 _FORMATS = {"Z": "R+Xi", "Y": "G+Bi"}
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.model.arrays import ComplexArray, RealArray
-from earthreturn.model.errors import InputError
-from earthreturn.model.units import FREQUENCY_BOUNDS, unit_factor
+from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import FREQUENCY_BOUNDS, unit_factor
 
 SI_UNITS = {"Z": "ohm/m", "Y": "S/m"}
 # The letters of each quantity's real part, its imaginary part, and that over ω.

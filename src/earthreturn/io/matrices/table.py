@@ -6,6 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from earthreturn.core.arrays import Array, RealArray
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import unit_factor
 from earthreturn.io.matrices.headings import Part, meaning
 from earthreturn.io.matrices.spec import MOST_ROWS, Matrices, factor_of, joined
 from earthreturn.io.sheets.files import sheets
@@ -13,10 +16,7 @@ from earthreturn.io.sheets.headings import is_data
 from earthreturn.io.sheets.rows import Row, label_key, text_of
 from earthreturn.io.sheets.table import Table, find_table
 from earthreturn.io.sheets.units import PER_LENGTH
-from earthreturn.model.arrays import Array, RealArray
 from earthreturn.model.case import MAX_ENTRIES
-from earthreturn.model.errors import InputError
-from earthreturn.model.units import unit_factor
 
 _FREQUENCIES, _INDICES = ("frequency", "omega"), ("row", "column")
 # These parts have the unit of the matrix itself. L or C, and the angle, have their own.

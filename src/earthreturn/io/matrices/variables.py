@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from earthreturn.model.arrays import Array
-from earthreturn.model.errors import InputError
+from earthreturn.core.arrays import Array
+from earthreturn.core.errors import InputError
 
 _MOST_UNPACKED_BYTES = 2 * 10**9
 # How the files begin that are also named .mat, and that SciPy does not read.

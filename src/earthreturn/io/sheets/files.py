@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.numbers import is_number
 from earthreturn.io.sheets.rows import MOST_CELLS, MOST_ROWS, Row, Sheet, cleaned
 from earthreturn.io.text import decode
-from earthreturn.model.errors import InputError
 
 _BRACKETS = re.compile(r"[(\[][^)\]]{0,40}[)\]]")
 

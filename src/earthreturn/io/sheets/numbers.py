@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.rows import Formula
-from earthreturn.model.errors import InputError
 
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 _PLAIN = re.compile(rf"[-+]?{_UNSIGNED}")

@@ -9,6 +9,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from earthreturn.core.arrays import Array
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.files import visible_first
 from earthreturn.io.sheets.headings import (
     COMMENT_MARKS,
@@ -29,8 +31,6 @@ from earthreturn.io.sheets.numbers import (
 )
 from earthreturn.io.sheets.rows import NumberedRows, Row, Sheet, cell_at, folded, listed, rows_text
 from earthreturn.io.sheets.units import UNIT_HEADING, is_unit
-from earthreturn.model.arrays import Array
-from earthreturn.model.errors import InputError
 
 # A note has no more cells than this under the numbers. A fuller row is data that lacks its numbers.
 _MOST_CELLS_OF_NOTE = 2

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from earthreturn.core.units import unit_factor
 from earthreturn.io.sheets.rows import folded
-from earthreturn.model.units import unit_factor
 
 _LENGTHS = {
     "m": r"m|mts?|met(?:er|re|ro)[sn]?",

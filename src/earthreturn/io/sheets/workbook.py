@@ -11,6 +11,7 @@ from xml.etree.ElementTree import iterparse
 import openpyxl
 from openpyxl.worksheet.cell_range import CellRange
 
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.numbers import is_number
 from earthreturn.io.sheets.rows import (
     MOST_COLUMNS,
@@ -21,7 +22,6 @@ from earthreturn.io.sheets.rows import (
     cell_at,
     cleaned,
 )
-from earthreturn.model.errors import InputError
 
 _MOST_UNPACKED_MEGABYTES = 20
 

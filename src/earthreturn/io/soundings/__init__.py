@@ -7,15 +7,16 @@ and do the `pooling`. Each writes what it did into the `account`.
 
 import os
 
+from earthreturn.core.errors import InputError, in_file, warn
 from earthreturn.io.cases import source_path
 from earthreturn.io.sheets.rows import counted, rows_text
 from earthreturn.io.soundings.account import Account
-from earthreturn.io.soundings.across import SWAPPED
 from earthreturn.io.soundings.choices import Choices, Pairs, checked_choices
 from earthreturn.io.soundings.geometry import find_geometry
+from earthreturn.io.soundings.layout.across import SWAPPED
+from earthreturn.io.soundings.layout.tables import find_tables
 from earthreturn.io.soundings.pooling import pooled, report_spread
 from earthreturn.io.soundings.resistivity import apparent_resistivities
-from earthreturn.io.soundings.tables import find_tables
 from earthreturn.io.soundings.traverses import Traverse, choose, find_traverses
 from earthreturn.io.soundings.unused import unfilled_rows, usable
 from earthreturn.io.soundings.values import (
@@ -26,7 +27,6 @@ from earthreturn.io.soundings.values import (
 )
 from earthreturn.io.text import read_bytes
 from earthreturn.model.base import check_size
-from earthreturn.model.errors import InputError, in_file, warn
 from earthreturn.model.sounding import MAX_READINGS, Sounding
 
 _MOST_MEGABYTES = 20

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from earthreturn.core.errors import InputError, unknown
 from earthreturn.io.sheets.units import spelled
-from earthreturn.io.soundings.headings import LABELS, SI_UNITS, heading
-from earthreturn.model.errors import InputError, unknown
+from earthreturn.io.soundings.layout.headings import LABELS, SI_UNITS, heading
 
 ARRAYS = ("wenner", "schlumberger")
 IGNORE = "ignore"

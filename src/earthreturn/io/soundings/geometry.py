@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.numbers import decimal_mark, is_number, to_number
 from earthreturn.io.sheets.rows import cell_at
 from earthreturn.io.sheets.units import factor, spelled
 from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import ARRAYS, Choices
-from earthreturn.io.soundings.headings import POSITIONS, heading
+from earthreturn.io.soundings.layout.headings import POSITIONS, heading
+from earthreturn.io.soundings.layout.tables import Table
 from earthreturn.io.soundings.stated import stated_arrays
-from earthreturn.io.soundings.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
 from earthreturn.io.soundings.values import Values
-from earthreturn.model.arrays import RealArray
-from earthreturn.model.errors import InputError
 
 # Lengths that should be equal may differ by this share, as written down.
 _ROUNDING = 0.02

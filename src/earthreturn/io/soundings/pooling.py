@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import percent_text
 from earthreturn.io.sheets.rows import counted, listed
 from earthreturn.io.soundings.account import Account
-from earthreturn.model.errors import InputError
 from earthreturn.model.sounding import Sounding
-from earthreturn.model.units import percent_text
 
 # Readings that are repeated at one place agree to about this share.
 _REPEATABLE = 0.05

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from earthreturn.core.arrays import Mask, RealArray
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import percent_text
 from earthreturn.io.sheets.rows import folded, listed, rows_text
-from earthreturn.io.soundings import words
 from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.layout import words
 from earthreturn.io.soundings.stated import stated_depth
 from earthreturn.io.soundings.traverses import Traverse
 from earthreturn.io.soundings.values import Values
-from earthreturn.model.arrays import Mask, RealArray
-from earthreturn.model.errors import InputError
 from earthreturn.model.sounding import Sounding
-from earthreturn.model.units import percent_text
 
 # A resistance and a resistivity in one row may differ by this share, besides their rounding.
 _AGREEMENT = 0.05

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Callable
 
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets import units
 from earthreturn.io.sheets.numbers import is_number
 from earthreturn.io.sheets.rows import cell_at, folded, text_of
-from earthreturn.io.soundings import words
 from earthreturn.io.soundings.choices import Choices
-from earthreturn.io.soundings.headings import SI_UNITS, Column
-from earthreturn.io.soundings.tables import Table
+from earthreturn.io.soundings.layout import words
+from earthreturn.io.soundings.layout.headings import SI_UNITS, Column
+from earthreturn.io.soundings.layout.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
-from earthreturn.model.errors import InputError
 
 _PROBE_DEPTH = re.compile(
     rf"(?:(?:{words.PROBE}) ?(?:{words.DEPTH})|(?:{words.DEPTH})(?: \w+){{0,2}} (?:{words.PROBE}))"

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.headings import names_summary
 from earthreturn.io.sheets.numbers import is_number
 from earthreturn.io.sheets.rows import NumberedRows, cell_at, folded, label_key, listed, text_of
-from earthreturn.io.soundings import words
 from earthreturn.io.soundings.account import Account
-from earthreturn.io.soundings.headings import READINGS, SI_UNITS, Column
-from earthreturn.io.soundings.tables import Table
-from earthreturn.model.errors import InputError
+from earthreturn.io.soundings.layout import words
+from earthreturn.io.soundings.layout.headings import READINGS, SI_UNITS, Column
+from earthreturn.io.soundings.layout.tables import Table
 
 # A title is cut to this length when it names a traverse.
 _LONGEST_NAME = 60

@@ -3,12 +3,13 @@
 import re
 from dataclasses import replace
 
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.numbers import is_error, is_number
 from earthreturn.io.sheets.rows import Row, cell_at, rows_text
 from earthreturn.io.sheets.units import si_unit
 from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import IGNORE, Choices
-from earthreturn.io.soundings.headings import (
+from earthreturn.io.soundings.layout.headings import (
     LABELS,
     POSITIONS,
     READINGS,
@@ -18,9 +19,8 @@ from earthreturn.io.soundings.headings import (
     is_value,
     may_be_reading,
 )
-from earthreturn.io.soundings.tables import Table
+from earthreturn.io.soundings.layout.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
-from earthreturn.model.errors import InputError
 
 # These only check or refine the readings. Without a number in every row they are left out.
 _OPTIONAL = ("factor", "level", "midpoint", "multiplier")

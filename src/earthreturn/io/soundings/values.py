@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.numbers import (
     decimal_mark,
     fault_of,
@@ -15,17 +17,15 @@ from earthreturn.io.sheets.rows import cell_at
 from earthreturn.io.sheets.units import factor
 from earthreturn.io.soundings.account import Account
 from earthreturn.io.soundings.choices import Choices
-from earthreturn.io.soundings.headings import (
+from earthreturn.io.soundings.layout.headings import (
     POSITIONS,
     SI_UNITS,
     Column,
     is_value,
 )
+from earthreturn.io.soundings.layout.tables import Table
 from earthreturn.io.soundings.stated import column_units
-from earthreturn.io.soundings.tables import Table
 from earthreturn.io.soundings.traverses import Traverse
-from earthreturn.model.arrays import RealArray
-from earthreturn.model.errors import InputError
 
 # Two columns of one quantity may differ by this share, besides their rounding.
 _SAME = 0.01

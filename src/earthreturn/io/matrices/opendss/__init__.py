@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from earthreturn.core.errors import InputError
 from earthreturn.io.matrices.opendss.linecode import METRES, LineCode
 from earthreturn.io.matrices.opendss.script import Script
 from earthreturn.io.matrices.spec import Matrices, factor_of, joined
-from earthreturn.model.errors import InputError
 
 # Each part's letter, and its unit over the code's unit of length.
 _PARTS = {"Z": {"real": ("r", 1.0), "imaginary": ("x", 1.0)}, "Y": {"storage": ("c", 1e-9)}}

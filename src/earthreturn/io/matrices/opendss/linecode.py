@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError, unknown
 from earthreturn.io.matrices.opendss.words import Word, expanded, number, quoted
 from earthreturn.io.matrices.spec import MOST_ROWS
-from earthreturn.model.arrays import RealArray
-from earthreturn.model.errors import InputError, unknown
 
 # In OpenDSS's order, which decides what an abbreviation or a value without a key stands for.
 _PROPERTIES = (

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from earthreturn.core.errors import InputError, unknown
 from earthreturn.io.matrices.opendss.linecode import LineCode, frequency_in
 from earthreturn.io.matrices.opendss.words import Word, expanded, quoted, words_of
 from earthreturn.io.text import decode, read_bytes
-from earthreturn.model.errors import InputError, unknown
 
 # In OpenDSS's order, which decides what an abbreviation stands for.
 _COMMANDS = re.findall(

@@ -5,7 +5,7 @@ import operator
 import re
 from collections.abc import Callable, Sequence
 
-from earthreturn.model.errors import InputError, unknown
+from earthreturn.core.errors import InputError, unknown
 
 # A word: its key, which is "" if it is given by position, and its value without the brackets.
 Word = tuple[str, str]

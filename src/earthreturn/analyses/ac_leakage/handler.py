@@ -1,0 +1,66 @@
+"""From the flags of `ac-leakage` to its result, and from that to each output."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult, ac_leakage
+from earthreturn.analyses.ac_leakage.report import print_report
+from earthreturn.analyses.command import Arguments
+from earthreturn.analyses.flags import TOLERANCE
+from earthreturn.analyses.handler import Handler
+from earthreturn.analyses.inputs import read_case
+from earthreturn.analyses.leakage.flags import CHECK
+from earthreturn.core.conventions import Progress
+from earthreturn.core.errors import InputError
+from earthreturn.io.tables import Columns
+from earthreturn.networks.bem.ac.along import defect_density
+from earthreturn.networks.solved import middle_distances
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class AcLeakageHandler(Handler[AcLeakageResult]):
+    """Runs `ac-leakage`, and writes its result."""
+
+    result_type = AcLeakageResult
+
+    def calculate(self, given: Arguments, progress: Progress) -> AcLeakageResult:
+        case = read_case(given)
+        if given[CHECK] and case.safety is None:
+            raise InputError("is missing; --check needs a standard and a duration", ("safety",))
+        return ac_leakage(case, given[TOLERANCE], progress)
+
+    def passes(self, result: AcLeakageResult, given: Arguments) -> bool:
+        is_safe = result.safety is not None and result.safety.safe
+        return result.converged and (is_safe or not given[CHECK])
+
+    def report(self, result: AcLeakageResult) -> None:
+        print_report(result)
+
+    def table(self, result: AcLeakageResult) -> Columns:
+        segments, count = result.segments, len(result.frequencies)
+        table: Columns = {
+            "frequency": np.repeat(result.frequencies, len(segments.wire)).tolist(),
+            "wire": list(segments.wire) * count,
+        }
+        places = dict(zip(("x", "y", "depth"), segments.midpoint.T, strict=True))
+        places |= {"distance": middle_distances(segments), "length": segments.length}
+        for name, values in places.items():
+            table[name] = values.tolist() * count
+        table["network"] = segments.network.tolist() * count
+        keys = ("potential", "leakage", "current", "source_potential", "coating_voltage")
+        phasors = {key: getattr(segments, key) for key in keys}
+        phasors["defect_current_density"] = defect_density(
+            result.case, segments.midpoint[:, 2], segments.coating_voltage
+        )
+        for name, phasor in phasors.items():
+            table[f"{name}_re"] = phasor.real.ravel().tolist()
+            table[f"{name}_im"] = phasor.imag.ravel().tolist()
+        return table
+
+    def figure(self, result: AcLeakageResult) -> "Figure":
+        from earthreturn.analyses.ac_leakage.figure import draw
+
+        return draw(result)

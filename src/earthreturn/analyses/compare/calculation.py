@@ -1,0 +1,250 @@
+"""The cross-check: a case solved by several methods, with each set against the first."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from earthreturn.analyses.compare.admittance import AdmittanceResult, admittance_by
+from earthreturn.analyses.compare.against import Against, set_against, stages_for
+from earthreturn.analyses.compare.difference import (
+    Difference,
+    Solved,
+    difference_of,
+    estimate_of,
+    matrix_of,
+)
+from earthreturn.analyses.compare.plausibility import gaps
+from earthreturn.analyses.impedance.calculation import (
+    IDLE_TOLERANCE,
+    METHODS,
+    ImpedanceResult,
+    check_geometry,
+    series_impedance,
+)
+from earthreturn.cables.integral import admittance, formulas
+from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
+from earthreturn.core.errors import InputError, gathered_warnings, in_file, unknown, warn
+from earthreturn.core.result import ADDED, Result
+from earthreturn.io.matrices import load_matrices
+from earthreturn.model.case import Case, check_case
+from earthreturn.model.plausibility import warn_of_slips
+
+_USUAL_METHODS = ("integral", "fem")
+_FORMULAS = {"Z": tuple(formulas.FORMULAS), "Y": tuple(admittance.FORMULAS)}
+# The multipole solution is a by-product here, and is skipped past this many cables.
+_MOST_FOR_SPLIT = 60
+# It judges the FEM, so its tolerance is this many times finer, and never looser than the second.
+_REFEREE_GAIN = 100
+_LOOSEST_REFEREE = 1e-7
+# The FEM takes about this share of the time.
+_FEM_SHARE = 0.9
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison(Result):
+    """The `results` of each method, and the `differences` of the others from the first.
+
+    `frequencies` are in Hz. `converged` is false too if `max_difference` is exceeded. The
+    `quantity` is "Z", with each result an `ImpedanceResult`, or "Y", with an `AdmittanceResult`.
+    `against` holds the comparison with a file, if one was given.
+    """
+
+    methods: tuple[str, ...]
+    conductors: tuple[str, ...]
+    frequencies: RealArray = field(repr=False)
+    results: dict[str, ImpedanceResult | AdmittanceResult] = field(repr=False)
+    differences: dict[str, Difference] = field(repr=False)
+    max_difference: float | None
+    quantity: str = field(default="Z", metadata=ADDED)
+    against: Against | None = field(default=None, metadata=ADDED)
+    case: Case = field(repr=False)
+
+    @property
+    def verdict(self) -> str:
+        """What the differences mean, a sentence for each."""
+        verdicts = [difference.verdict for difference in self.differences.values()]
+        return "\n".join(verdicts if self.against is None else [self.against.verdict, *verdicts])
+
+
+def every_difference(result: Comparison) -> dict[str, tuple[Difference, tuple[str, ...]]]:
+    """Each method's and then the file's, by name, with the labels of its rows."""
+    found = {name: (x, result.conductors) for name, x in result.differences.items()}
+    file = result.against
+    if file is not None:
+        magnitude = gaps(np.abs(file.matrix) + 0j, np.abs(file.ours) + 0j).max(axis=(1, 2))
+        estimate = estimate_of(result.results[result.methods[0]])
+        own = Difference(file.difference, magnitude, file.entry, estimate, None, None, file.verdict)
+        found[file.file] = own, file.conductors
+    return found
+
+
+def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
+    if result.conductors != case.conductors:
+        raise InputError("has conductors in contact, whose rows of Y cannot be matched to a file's")
+    return matrix_of(result)
+
+
+def _chosen(
+    case: Case, methods: Sequence[FormulaLike], formula: FormulaLike, has_a_file: bool
+) -> list[str]:
+    """The methods' names, with the formula in the place of the integral's."""
+    if isinstance(methods, str):
+        raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
+    names, formula = [as_formula(method) for method in methods], as_formula(formula)
+    if has_a_file and case.beyond_formulas and tuple(names) == _USUAL_METHODS:
+        names = ["fem"]
+    if formula != "exact" and "integral" not in names:
+        raise InputError("needs 'integral' among the methods; or list it there", ("formula",))
+    return [formula if name == "integral" else name for name in names]
+
+
+def _checked_names(
+    case: Case, methods: Sequence[str], quantity: str, fewest: int
+) -> tuple[str, ...]:
+    """The methods and formulas, if each can treat the case. "exact" is the integral method."""
+    known = [*METHODS, *_FORMULAS[quantity]]
+    if quantity == "Z":
+        known += [name for name in methods if isinstance(name, OwnFormula)]
+    names = tuple("integral" if name == "exact" else name for name in methods)
+    if len(names) < fewest or len(set(names)) < len(names):
+        raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
+    advice = "leave it out of the methods"
+    if case.beyond_formulas:
+        advice = (
+            "only 'fem' can, so there is no second method to compare; `impedance` and `line` give "
+            "its own estimate of its error"
+        )
+    for name in names:
+        other = "Y" if quantity == "Z" else "Z"
+        if name in _FORMULAS[other]:
+            raise InputError(f"{name!r} is a formula for {other}; give --quantity {other}")
+        if name not in known:
+            raise InputError(unknown(f"method or formula for {quantity}", name, known))
+        check_geometry(case, name if name in METHODS else "integral", advice)
+    return names
+
+
+def _solve(
+    case: Case, name: str, quantity: str, tolerance: float | None, progress: Progress
+) -> Solved:
+    """By one method or formula. The integral method always reaches its own tolerance."""
+    if name not in ("fem", "multipole"):
+        tolerance = None
+    if quantity == "Y":
+        return admittance_by(case, name, tolerance, progress)
+    method, formula = (name, "exact") if name in METHODS else ("integral", name)
+    return series_impedance(case, method, tolerance, formula, progress)
+
+
+def _solve_each(
+    case: Case, names: Sequence[str], quantity: str, tolerance: float | None, progress: Progress
+) -> dict[str, Solved]:
+    results = {}
+    # The slow method last, so that a refusal by another comes at once.
+    for name in sorted(names, key=lambda name: name == "fem"):
+        report = part_of(progress, 0, _FEM_SHARE) if name == "fem" else quiet
+        results[name] = _solve(case, name, quantity, tolerance, report)
+    return results
+
+
+def _wants_referee(case: Case, names: Sequence[str]) -> bool:
+    """Whether a multipole solution can split the FEM's difference into error and physics."""
+    if "integral" not in names or "fem" not in names or "multipole" in names:
+        return False
+    return len(case.all_cables) <= _MOST_FOR_SPLIT
+
+
+def _add_referee(case: Case, quantity: str, results: dict[str, Solved], progress: Progress) -> None:
+    """Add the multipole solution, if it proves more accurate than the FEM at every frequency."""
+    tolerance = min(results["fem"].tolerance / _REFEREE_GAIN, _LOOSEST_REFEREE)
+    with gathered_warnings(silent=True):
+        referee = _solve(case, "multipole", quantity, tolerance, progress)
+    if (estimate_of(referee) <= estimate_of(results["fem"])).all():
+        results["multipole"] = referee
+
+
+def compare(
+    case: Case,
+    methods: Sequence[FormulaLike] = _USUAL_METHODS,
+    tolerance: float | None = None,
+    max_difference: float | None = None,
+    progress: Progress = quiet,
+    quantity: str = "Z",
+    against: str | os.PathLike[str] | None = None,
+    units: str | None = None,
+    formula: FormulaLike = "exact",
+) -> Comparison:
+    """Compute Z or Y by several methods, and set each against the first.
+
+    Parameters
+    ----------
+    case : needs `cables` and `frequencies`.
+    methods : two or more of "integral", "fem", "multipole" and formulas. With a file, one will do.
+    tolerance : the relative error allowed to "fem" and "multipole".
+    max_difference : a relative difference past which the result counts as not `converged`.
+        With a file, it holds for that file against the first method.
+    progress : called with the fraction that is done.
+    quantity : "Z", or "Y" for the shunt admittance with the earth's own, before bonding.
+    against : a file with that matrix from elsewhere. Its frequencies replace the case's.
+    units : those of the file's values, such as "ohm/km", where it states none; by default SI.
+    formula : a name or a function, as for `impedance`, in the place of "integral".
+    """
+    if quantity not in _FORMULAS:
+        raise InputError(unknown("quantity", quantity, _FORMULAS), ("quantity",))
+    if tolerance is not None:
+        check_tolerance(tolerance)
+    if against is None and units is not None:
+        raise InputError("belong to a file; give `against` too", ("units",))
+    check_case(case)
+    theirs = None if against is None else load_matrices(against, quantity, units)
+    if theirs is not None:
+        case = case.replace(frequencies=theirs.frequencies)
+    check_case(case, cables=True)
+    chosen = _chosen(case, methods, formula, has_a_file=theirs is not None)
+    names = _checked_names(case, chosen, quantity, fewest=2 if theirs is None else 1)
+    if theirs is not None:
+        with in_file(against):
+            stages_for(case, quantity, theirs)
+    if max_difference is not None and not 0 <= max_difference < np.inf:
+        raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
+
+    with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
+        results = _solve_each(case, names, quantity, tolerance, progress)
+        if _wants_referee(case, names):
+            _add_referee(case, quantity, results, part_of(progress, _FEM_SHARE, 1))
+        results = {name: results[name] for name in dict.fromkeys([*names, *results])}
+        beside = None
+        if against is not None and theirs is not None:
+            solved = {name: _of_every_conductor(case, x) for name, x in results.items()}
+            beside = set_against(case, quantity, Path(against).name, theirs, solved)
+        before = len(notes)
+        differences = {
+            name: difference_of(case, (names[0], name), quantity, results) for name in names[1:]
+        }
+        judged: list[Against | Difference] = [beside] if beside else list(differences.values())
+        largest = max(found.difference.max() for found in judged)
+        if max_difference is not None and largest > max_difference:
+            warn(f"the largest difference, {largest:.3g}, is above the {max_difference:g} allowed")
+    remarks = [*case.notes, *(note for name in names for note in results[name].notes)]
+    if tolerance is not None and not {"fem", "multipole"} & set(names):
+        remarks.append(IDLE_TOLERANCE)
+    return Comparison(
+        methods=names,
+        conductors=results[names[0]].conductors,
+        frequencies=np.array(case.frequencies),
+        results=results,
+        against=beside,
+        differences=differences,
+        max_difference=max_difference,
+        converged=len(notes) == before and all(results[name].converged for name in names),
+        warnings=tuple(notes),
+        quantity=quantity,
+        notes=tuple(dict.fromkeys(remarks)),
+        case=case,
+    )

@@ -1,0 +1,43 @@
+"""The folder of a comparison."""
+
+from pathlib import Path
+
+from earthreturn.analyses import impedance
+from earthreturn.analyses.compare.admittance import AdmittanceResult
+from earthreturn.analyses.compare.calculation import Comparison
+from earthreturn.analyses.compare.figure import differences_figure, methods_figure
+from earthreturn.analyses.handler import Handler
+from earthreturn.analyses.impedance.calculation import ImpedanceResult
+from earthreturn.analyses.impedance.handler import ImpedanceHandler
+from earthreturn.core.files import make_directory, replacing
+from earthreturn.display.plots.canvas import save_figure
+from earthreturn.io.tables import Columns, entry_columns, write_csv
+
+_DATA_FORMATS = (".json", ".csv")
+_FIGURES = {"Z": "impedance.png", "Y": "admittance.png"}
+
+
+def _admittance_table(part: AdmittanceResult) -> Columns:
+    table = entry_columns(
+        part.frequencies, part.conductors, part.Y, error_estimate=part.error_estimate
+    )
+    names = {"resistance": "conductance", "reactance": "susceptance"}
+    return {names.get(heading, heading): cells for heading, cells in table.items()}
+
+
+def write_folder(handler: Handler[Comparison], result: Comparison, folder: Path) -> None:
+    """The data of the comparison and of each method, and two figures."""
+    make_directory(folder)
+    for suffix in _DATA_FORMATS:
+        handler.save(result, folder / f"comparison{suffix}")
+    for name, part in result.results.items():
+        if isinstance(part, ImpedanceResult):
+            for suffix in _DATA_FORMATS:
+                ImpedanceHandler(impedance.COMMAND).save(part, folder / f"{name}{suffix}")
+        else:
+            with replacing(folder / f"{name}.csv") as target:
+                write_csv(_admittance_table(part), target)
+    with replacing(folder / _FIGURES[result.quantity]) as target:
+        save_figure(methods_figure(result), target, ".png")
+    with replacing(folder / "difference.png") as target:
+        save_figure(differences_figure(result), target, ".png")

@@ -1,0 +1,110 @@
+"""From the flags of `compare` to its result, and from that to each output."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from earthreturn.analyses.command import Arguments
+from earthreturn.analyses.compare.calculation import Comparison, compare, every_difference
+from earthreturn.analyses.compare.difference import Difference
+from earthreturn.analyses.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
+from earthreturn.analyses.compare.report import print_report
+from earthreturn.analyses.flags import FORMULA, FREQUENCY, TOLERANCE
+from earthreturn.analyses.handler import Handler
+from earthreturn.analyses.inputs import read_case
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.conventions import Progress
+from earthreturn.core.errors import InputError
+from earthreturn.io.formats import check_folder, format_of
+from earthreturn.io.tables import Columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _cells(values: RealArray | None, count: int) -> list[float | None]:
+    return [None] * count if values is None else list(values.tolist())
+
+
+def _difference_columns(
+    result: Comparison, method: str, found: Difference, labels: tuple[str, ...]
+) -> Columns:
+    """One row for each frequency."""
+    count = len(result.frequencies)
+    return {
+        "frequency": result.frequencies.tolist(),
+        "reference": [result.methods[0]] * count,
+        "method": [method] * count,
+        "difference": found.difference.tolist(),
+        "magnitude": found.magnitude.tolist(),
+        "row": [labels[i] for i in found.entry[:, 0]],
+        "column": [labels[j] for j in found.entry[:, 1]],
+        "error_estimate": found.error_estimate.tolist(),
+        "numerical": _cells(found.numerical, count),
+        "physical": _cells(found.physical, count),
+    }
+
+
+class CompareHandler(Handler[Comparison]):
+    """Runs `compare`, and writes its result."""
+
+    result_type = Comparison
+
+    def calculate(self, given: Arguments, progress: Progress) -> Comparison:
+        formula = given[FORMULA]
+        if formula != "exact" and "integral" not in given[METHODS]:
+            raise InputError(
+                "needs 'integral' among --methods; or list the formula there", (FORMULA.name,)
+            )
+        if given[AGAINST] and given[FREQUENCY]:
+            raise InputError("is set by the file of --against; leave it out", (FREQUENCY.name,))
+        return compare(
+            read_case(given),
+            given[METHODS],
+            given[TOLERANCE],
+            given[MAX_DIFFERENCE],
+            progress,
+            given[QUANTITY],
+            given[AGAINST],
+            given[UNITS],
+            formula,
+        )
+
+    def report(self, result: Comparison) -> None:
+        print_report(result)
+
+    def table(self, result: Comparison) -> Columns:
+        table: Columns = {}
+        for method, (found, labels) in every_difference(result).items():
+            for heading, cells in _difference_columns(result, method, found, labels).items():
+                table.setdefault(heading, []).extend(cells)
+        return table
+
+    def figure(self, result: Comparison) -> "Figure":
+        from earthreturn.analyses.compare.figure import draw
+
+        return draw(result)
+
+    def page_figures(self, result: Comparison) -> list["Figure"]:
+        from earthreturn.analyses.compare.figure import differences_figure, methods_figure
+
+        return [methods_figure(result), differences_figure(result)]
+
+    def flag_values(self, result: Comparison) -> dict[str, Any]:
+        return super().flag_values(result) | {"against": result.against and result.against.file}
+
+    def check_output(self, path: Path, given: Arguments) -> None:
+        if self._is_folder(path):
+            check_folder(path)
+        else:
+            super().check_output(path, given)
+
+    def write_output(self, result: Comparison, path: Path) -> None:
+        if self._is_folder(path):
+            from earthreturn.analyses.compare.exports import write_folder
+
+            write_folder(self, result, path)
+        else:
+            self.save(result, path)
+
+    def _is_folder(self, path: Path) -> bool:
+        return format_of(path) not in self.command.formats

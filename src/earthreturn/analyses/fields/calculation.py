@@ -1,0 +1,208 @@
+"""Current density, flux density and losses for given conductor currents."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from earthreturn.analyses.impedance.calculation import (
+    check_options,
+    impedance,
+    warn_if_unmet,
+    warn_of_range,
+)
+from earthreturn.cables.fem.field_convergence import POINT_ALLOWANCE, Watched, watch
+from earthreturn.cables.fem.fields import Field
+from earthreturn.cables.fem.solve import whole_mesh
+from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.conventions import Progress, part_of, quiet
+from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.core.result import ADDED, Result
+from earthreturn.core.units import finite_array, percent_text
+from earthreturn.lines.bonding import conductor_currents
+from earthreturn.model.case import Case, check_case
+from earthreturn.model.plausibility import warn_of_slips
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FieldResult(Result):
+    """The field of RMS phasor currents at one frequency.
+
+    A positive current flows into the page when x points right and depth points down.
+
+    Attributes
+    ----------
+    frequency : Hz.
+    conductors, currents : the labels, and the current of each in A.
+    losses : W/m in each conductor, soil layer and polygon. Where the field is a wave,
+        "radiated" is what leaves the neighbourhood of the cables.
+    points : m, as [..., (x, depth)].
+    current_density : A/m² at the points.
+    flux_density : T at the points, as [..., (x, depth)].
+    error_estimate : the relative error of the losses.
+    current_density_error, flux_density_error : the estimated error at each point, in A/m² and T.
+    """
+
+    frequency: float
+    conductors: tuple[str, ...]
+    currents: ComplexArray = field(repr=False)
+    losses: dict[str, float]
+    points: RealArray = field(repr=False)
+    current_density: ComplexArray = field(repr=False)
+    flux_density: ComplexArray = field(repr=False)
+    error_estimate: float
+    tolerance: float
+    order: int
+    current_density_error: RealArray | None = field(default=None, repr=False, metadata=ADDED)
+    flux_density_error: RealArray | None = field(default=None, repr=False, metadata=ADDED)
+    case: Case = field(repr=False)
+
+    @cached_property
+    def _field(self) -> Field:
+        """The whole solution, for pictures. A stored result computes it again."""
+        held = self.points.reshape(-1, 2) @ [1, 1j]
+        mesh = whole_mesh(self.case, np.array([self.frequency]), self.tolerance, held)
+        return Field.solve(mesh, self.order, self.frequency, self.currents)
+
+
+def _currents(case: Case, currents: Mapping[str, complex] | ArrayLike) -> ComplexArray:
+    """The current of each conductor in A, checked."""
+    labels = case.conductors
+    if isinstance(currents, Mapping):
+        for label in currents:
+            if label not in labels:
+                raise InputError(unknown("conductor", label, labels), ("currents",))
+        currents = [currents.get(label, 0) for label in labels]
+    values = np.asarray(currents)
+    if (
+        values.shape != (len(labels),)
+        or values.dtype.kind not in "iufc"
+        or not np.isfinite(values).all()
+        or not values.any()
+    ):
+        raise InputError(
+            f"must be finite numbers in A, not all zero, for {', '.join(labels)}", ("currents",)
+        )
+    return values.astype(complex)
+
+
+def _default_currents(case: Case, tolerance: float) -> tuple[ComplexArray, bool]:
+    """The bonding's load with the currents that it drives, or else 1 A in the first conductor.
+
+    Also whether the impedance behind them met its tolerance.
+    """
+    if case.bonding is None or not case.bonding.currents:
+        return _currents(case, {case.conductors[0]: 1}), True
+    series = impedance(case, "fem", tolerance)
+    return _currents(case, conductor_currents(case, series.Z)[0]), series.converged
+
+
+def _points(points: ArrayLike) -> RealArray:
+    at = finite_array("points", points)
+    if not at.size:
+        return np.empty((0, 2))
+    if at.shape[-1:] != (2,):
+        raise InputError("must each be [x, depth]", ("points",))
+    return at
+
+
+def _warn_of_points(found: Watched, places: ComplexArray, tolerance: float) -> bool:
+    """Whether the values at the points meet their tolerance; if not, say so."""
+    allowed = POINT_ALLOWANCE * tolerance
+
+    def warn_of(errors: RealArray, fault: str) -> None:
+        worst = places[errors.argmax()]
+        where = f"[{worst.real:g}, {worst.imag:g}]"
+        others = np.count_nonzero(errors > allowed) - 1
+        if others:
+            where += f" and {others} more points"
+        off = percent_text(errors.max())
+        warn(f"the field at {where} {fault} {allowed:g}, and may be {off} off")
+
+    if (found.point_errors > allowed).any():
+        warn_of(found.point_errors, "misses its tolerance of")
+        return False
+    if (found.faint_errors > allowed).any():
+        warn_of(found.faint_errors, "is too faint to know to")
+    return True
+
+
+def _warn_of_milliken(case: Case) -> None:
+    """A mesh gives a core one conductivity, while ks and kp need one each."""
+    for name, cable in zip(case.layout.names, case.layout.sections, strict=True):
+        cores = [section.bands[0] for section, _ in cable.walk()]
+        if any(core.eddy_conductivity not in (None, core.conductivity) for core in cores):
+            warn(
+                f"the field in the Milliken core of {name!r} is that of a solid core with the same "
+                "skin effect, so its current density is not the real one and its proximity loss "
+                "does not follow kp; `impedance` and `line` follow both ks and kp"
+            )
+            return
+
+
+def fields(
+    case: Case,
+    currents: Mapping[str, complex] | ArrayLike | None = None,
+    frequency: float | str | None = None,
+    points: ArrayLike = (),
+    tolerance: float | None = None,
+    progress: Progress = quiet,
+) -> FieldResult:
+    """Solve the field of given currents by finite elements. The soil carries their return.
+
+    Parameters
+    ----------
+    case : needs `cables` or a `mesh`.
+    currents : A, as RMS phasors: by label (others carry none), or one for each conductor. By
+        default they follow from the bonding's load, or else the first conductor carries 1 A.
+    frequency : Hz. It may be left out if the case has just one.
+    points : m, as [..., (x, depth)]: where the current and flux densities are wanted.
+    tolerance : the relative error allowed in the losses; 1e-4 by default. Values at points are
+        allowed ten times as much.
+    progress : called with the fraction that is done.
+    """
+    check_case(case)
+    if frequency is not None:
+        case = case.replace(frequencies=[frequency])
+    check_case(case, cables=True)
+    if len(case.frequencies) > 1:
+        raise InputError(f"the case has {len(case.frequencies)}; choose one", ("frequency",))
+    tolerance = check_options("fem", "exact", tolerance)
+    frequencies = np.array(case.frequencies)
+    at = _points(points)
+    places = (at[..., 0] + 1j * at[..., 1]).ravel()
+    with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
+        warn_of_range(frequencies)
+        _warn_of_milliken(case)
+        if currents is None:
+            phasors, currents_met = _default_currents(case, tolerance)
+        else:
+            phasors = _currents(case, currents)
+            currents_met = True
+        found = watch(case, phasors, places, tolerance, part_of(progress, 0.1, 1))
+        losses_met = warn_if_unmet(np.array([found.loss_error]), tolerance, frequencies, "fem")
+        points_met = _warn_of_points(found, places, tolerance)
+    result = FieldResult(
+        frequency=case.frequencies[0],
+        conductors=case.conductors,
+        currents=phasors,
+        losses=found.reading.losses,
+        points=at,
+        current_density=found.reading.density.reshape(at.shape[:-1]),
+        flux_density=found.reading.flux.reshape(at.shape),
+        current_density_error=found.density_error.reshape(at.shape[:-1]),
+        flux_density_error=found.flux_error.reshape(at.shape[:-1]),
+        error_estimate=found.loss_error,
+        tolerance=tolerance,
+        order=found.field.order,
+        converged=currents_met and losses_met and points_met,
+        warnings=tuple(notes),
+        notes=case.notes,
+        case=case,
+    )
+    # Fill the cache, so that a picture does not solve the field again.
+    vars(result)["_field"] = found.field
+    return result

@@ -1,0 +1,83 @@
+"""From the flags of `fields` to its result, and from that to each output."""
+
+import cmath
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from earthreturn.analyses.command import Arguments
+from earthreturn.analyses.fields.calculation import FieldResult, fields
+from earthreturn.analyses.fields.flags import CURRENT, POINT
+from earthreturn.analyses.fields.report import print_report
+from earthreturn.analyses.flags import FREQUENCY, TOLERANCE
+from earthreturn.analyses.handler import Handler
+from earthreturn.analyses.inputs import read_case, read_pairs
+from earthreturn.core.conventions import Progress
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import checked_number
+from earthreturn.io.tables import Columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+# Currents and coordinates may be negative, so their lower bound is only a nominal one.
+_LEAST = -1e9
+
+
+def _phasor(text: str) -> complex:
+    """A current written as AMPERES or AMPERES@DEGREES."""
+    size, _, angle = text.partition("@")
+    degrees = checked_number(CURRENT.name, angle or 0, "", least=-360)
+    amperes = checked_number(CURRENT.name, size, "A", least=_LEAST)
+    return cmath.rect(amperes, math.radians(degrees))
+
+
+def _point(text: str) -> list[float]:
+    return [checked_number(POINT.name, part, "m", least=_LEAST) for part in text.split(",")]
+
+
+class FieldsHandler(Handler[FieldResult]):
+    """Runs `fields`, and writes its result."""
+
+    result_type = FieldResult
+
+    def calculate(self, given: Arguments, progress: Progress) -> FieldResult:
+        case = read_case(given)
+        if len(case.frequencies) > 1 and given.has(FREQUENCY):
+            raise InputError("is given several times; a field has one frequency", (FREQUENCY.name,))
+        if len(case.frequencies) > 1:
+            raise InputError(
+                f"is needed, because the case has {len(case.frequencies)} frequencies",
+                (FREQUENCY.name,),
+            )
+        currents = {label: _phasor(text) for label, text in read_pairs(given, CURRENT).items()}
+        points = [_point(text) for text in given[POINT]]
+        return fields(
+            case, currents or None, points=points, tolerance=given[TOLERANCE], progress=progress
+        )
+
+    def report(self, result: FieldResult) -> None:
+        print_report(result)
+
+    def table(self, result: FieldResult) -> Columns:
+        if not result.points.size:
+            return {"part": list(result.losses), "loss": list(result.losses.values())}
+        points = result.points.reshape(-1, 2)
+        flux = result.flux_density.reshape(-1, 2)
+        table: Columns = {"x": points[:, 0].tolist(), "depth": points[:, 1].tolist()}
+        phasors = {"J": result.current_density.ravel(), "B_x": flux[:, 0], "B_depth": flux[:, 1]}
+        for name, values in phasors.items():
+            table[f"{name}_re"] = values.real.tolist()
+            table[f"{name}_im"] = values.imag.tolist()
+        return table
+
+    def figure(self, result: FieldResult) -> "Figure":
+        from earthreturn.analyses.fields.figure import draw
+
+        return draw(result)
+
+    def export(self, result: FieldResult, path: Path, target: Path) -> None:
+        from earthreturn.analyses.fields.exports import write_vtu
+
+        write_vtu(result, target)

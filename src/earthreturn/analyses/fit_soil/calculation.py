@@ -1,0 +1,250 @@
+"""Layered soil from a resistivity sounding, with how well the readings fix it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from earthreturn.core.arrays import RealArray
+from earthreturn.core.errors import InputError, gathered_warnings, warn
+from earthreturn.core.machine import one_thread
+from earthreturn.core.result import Result
+from earthreturn.core.units import percent_text
+from earthreturn.model.case import Case
+from earthreturn.model.soil import Layer, Soil
+from earthreturn.model.sounding import Sounding
+from earthreturn.sounding.forward import Forward
+from earthreturn.sounding.inversion import CONFIDENCE, Fit, Inversion, chance
+
+# The most layers that may be asked for, and that are tried unasked; few soundings fix more.
+MOST_LAYERS, _MOST_CHOSEN = 10, 5
+# A logarithm within this of the search's bound has run into it.
+_AT_BOUND = 1e-6
+# An interval wider than this ratio does not fix its parameter.
+_UNFIXED_RATIO = 10.0
+# Soils whose parameters are all within this ratio are listed once.
+_ALIKE = 2.0
+# Field readings repeat to a few percent; a misfit past this is not noise.
+_POOR_FIT = 0.1
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A parameter's best `value` and its 95 % interval, in Ω·m or m.
+
+    `low` or `high` is None where the readings set no bound. `fixed` is false then, and where the
+    interval spans more than a factor of 10.
+    """
+
+    name: str
+    value: float
+    low: float | None
+    high: float | None
+    fixed: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SoilFit(Result):
+    """The soil that best fits a sounding; or, where several fit alike, the least extreme of them.
+
+    Attributes
+    ----------
+    soil : the layers. `case` holds the same soil and nothing else.
+    rms_misfit : the RMS of (model − reading) / reading.
+    fitted : the model's apparent resistivity for each reading, in Ω·m.
+    intervals : for each resistivity, then each thickness.
+    reason : why the soil has this many layers.
+    alternatives : soils that fit within the 95 % region, as [soil, parameter] in Ω·m and m, in
+        the order of `intervals`.
+    sounding : the readings. Its `notes` say what was read from their file.
+    """
+
+    soil: Soil
+    rms_misfit: float
+    reason: str
+    intervals: tuple[Interval, ...] = field(repr=False)
+    fitted: RealArray = field(repr=False)
+    alternatives: RealArray = field(repr=False)
+    sounding: Sounding = field(repr=False)
+    case: Case = field(repr=False)
+
+
+def soil_of(parameters: RealArray) -> Soil:
+    """The soil with these resistivities, then thicknesses."""
+    rho, thickness = np.split(parameters, [(len(parameters) + 1) // 2])
+    return Soil([Layer(*pair) for pair in zip(rho, [*thickness, None], strict=True)])
+
+
+def apparent_resistivity(soil: Soil, sounding: Sounding) -> RealArray:
+    """What the electrodes of a sounding would read over a soil at DC, in Ω·m."""
+    rho = [layer.resistivity for layer in soil.layers]
+    thickness = [layer.thickness for layer in soil.layers if layer.thickness is not None]
+    readings, _ = Forward(sounding.distances)(np.log(np.r_[rho, thickness]))
+    return readings
+
+
+def _fewest_layers(best: list[Fit], readings: int) -> int:
+    """The fewest layers that no larger count beats by more than chance, given each count's best."""
+    for count in range(1, len(best)):
+        odds = [chance(best[count - 1], fit, readings - len(fit.soil)) for fit in best[count:]]
+        # Bonferroni's correction, as each larger count is another try.
+        beaten = min(odds) * len(odds) < 1 - CONFIDENCE
+        if not beaten:
+            return count
+    return len(best)
+
+
+def _reason(count: int, best: list[Fit], readings: int) -> str:
+    """Why this many layers were chosen."""
+    if count < len(best):
+        why = "more fit no better than noise would explain"
+    elif count == _MOST_CHOSEN:
+        why = "no more are tried"
+    else:
+        why = "the readings are too few to test more"
+    if count == 1:
+        choice = f"1 layer: {why}"
+    else:
+        choice = f"{count} layers: fewer fit significantly worse, and {why}"
+    misfits = ", ".join(
+        f"{percent_text(np.sqrt(fit.squares / readings))} with {n}" for n, fit in enumerate(best, 1)
+    )
+    return f"Chose {choice} (F test at 95 %). The misfit is {misfits}."
+
+
+def _interval_end(logarithm: float, bound: float) -> float | None:
+    """An interval's end in Ω·m or m; None if only the search's bound stopped it."""
+    if abs(logarithm - bound) < _AT_BOUND:
+        return None
+    return float(np.exp(logarithm))
+
+
+def _intervals(inversion: Inversion, best: Fit, region: RealArray) -> tuple[Interval, ...]:
+    """Each parameter's range over the soils [soil, parameter] of the confidence region."""
+    names = [f"resistivity {n + 1}" for n in range(inversion.layers)]
+    names += [f"thickness {n + 1}" for n in range(inversion.layers - 1)]
+    found = []
+    for k, name in enumerate(names):
+        low = high = None
+        if len(region):
+            low = _interval_end(float(region[:, k].min()), inversion.low[k])
+            high = _interval_end(float(region[:, k].max()), inversion.high[k])
+        fixed = low is not None and high is not None and high < _UNFIXED_RATIO * low
+        found.append(Interval(name, float(np.exp(best.soil[k])), low, high, fixed))
+    return tuple(found)
+
+
+def _most_layers(sounding: Sounding, layers: int | None) -> int:
+    """The most layers to fit: those asked for, or else as many as the readings can test."""
+    distinct = len(set(sounding.spacing))
+    determined = (distinct + 1) // 2
+    if layers is None:
+        return max(1, min(_MOST_CHOSEN, determined, len(sounding.spacing) // 2))
+    if isinstance(layers, bool) or layers not in range(1, MOST_LAYERS + 1):
+        raise InputError(f"{layers!r} must be a whole number from 1 to {MOST_LAYERS}", ("layers",))
+    if layers > determined:
+        raise InputError(
+            f"{layers} layers have {2 * layers - 1} unknowns, but there are readings at only "
+            f"{distinct} spacings; use at most {determined}",
+            ("layers",),
+        )
+    return int(layers)
+
+
+def _search(inversions: list[Inversion]) -> list[list[Fit]]:
+    """The minima for each number of layers, best first. Each search also starts from the last."""
+    searches = []
+    fewer = None
+    with one_thread():
+        for inversion in inversions:
+            fits = inversion.search(fewer)
+            searches.append(fits)
+            fewer = fits[0]
+    return searches
+
+
+def _in_words(parameters: RealArray) -> str:
+    *upper, last = soil_of(parameters).layers
+    layers = [f"{layer.thickness:.3g} m of {layer.resistivity:.3g}" for layer in upper]
+    return f"{', '.join(layers)} over {last.resistivity:.3g} ohm m".removeprefix(" over ")
+
+
+def _what_else_fits(intervals: tuple[Interval, ...], ends: RealArray) -> tuple[str, ...]:
+    """Notes on the soils at both `ends` [soil, parameter] of each interval that is not fixed."""
+    notes = ["Of the soils that fit alike, this one has the least contrast. These fit as well:"]
+    shown: list[RealArray] = []
+    for interval, both in zip(intervals, np.split(ends, len(intervals)), strict=True):
+        for parameters in [] if interval.fixed else both:
+            if all(np.abs(np.log(parameters / other)).max() > np.log(_ALIKE) for other in shown):
+                shown.append(parameters)
+                notes.append(f"- {_in_words(parameters)}")
+    return tuple(notes)
+
+
+def _warn_of_doubts(sounding: Sounding, intervals: tuple[Interval, ...], misfit: float) -> None:
+    loose = [interval.name for interval in intervals if not interval.fixed]
+    if loose:
+        warn(f"the readings cannot fix {', '.join(loose)}; very different values fit as well")
+    if misfit > _POOR_FIT:
+        causes = "the soil has other layers than these, or a reading is wrong"
+        if sounding.traverses:
+            causes = f"the traverses differ, {causes}"
+        warn(f"the misfit is {percent_text(misfit)}: {causes}")
+
+
+def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
+    """Fit horizontal layers to a sounding, by least squares on the relative misfit.
+
+    Parameters
+    ----------
+    sounding : from `load_sounding`, or ``Sounding(spacings in m, apparent resistivities in Ω·m)``.
+    layers : how many. With none, the fewest that more do not beat are chosen, up to five.
+    """
+    if not isinstance(sounding, Sounding):
+        raise InputError(
+            "must be Sounding(spacing, apparent_resistivity), or come from load_sounding",
+            ("sounding",),
+        )
+    readings = len(sounding.spacing)
+    most = _most_layers(sounding, layers)
+    inversions = [Inversion(sounding, count) for count in range(1, most + 1)]
+    searches = _search(inversions)
+    if layers is None:
+        best_of_each = [fits[0] for fits in searches]
+        count = _fewest_layers(best_of_each, readings)
+        reason = _reason(count, best_of_each, readings)
+    else:
+        count = most
+        reason = "The number of layers was given."
+
+    inversion = inversions[count - 1]
+    fits = searches[count - 1]
+    best = fits[0]
+    region: RealArray = np.empty((0, len(best.soil)))
+    remarks: tuple[str, ...] = ()
+    with one_thread():
+        if inversion.freedom:
+            region = inversion.region(fits)
+        intervals = _intervals(inversion, best, region)
+        if len(region) and not all(interval.fixed for interval in intervals):
+            # The least misfit then lies anywhere along a valley, and often at an absurd end of it.
+            ends = region[: 2 * len(best.soil)]
+            best = inversion.least_extreme(fits[0], np.vstack([fits[0].soil, ends]))
+            region = np.vstack([region, fits[0].soil, best.soil])
+            intervals = _intervals(inversion, best, region)
+            remarks = _what_else_fits(intervals, np.exp(ends))
+    misfit = float(np.sqrt(best.squares / readings))
+    with gathered_warnings() as notes:
+        _warn_of_doubts(sounding, intervals, misfit)
+    soil = soil_of(np.exp(best.soil))
+    return SoilFit(
+        soil=soil,
+        rms_misfit=misfit,
+        reason=reason,
+        intervals=intervals,
+        fitted=apparent_resistivity(soil, sounding),
+        alternatives=np.exp(region),
+        sounding=sounding,
+        notes=remarks,
+        warnings=(*sounding.warnings, *notes),
+        case=Case(soil=soil),
+    )

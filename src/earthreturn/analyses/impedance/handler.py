@@ -1,0 +1,42 @@
+"""From the flags of `impedance` to its result, and from that to each output."""
+
+from typing import TYPE_CHECKING
+
+from earthreturn.analyses.command import Arguments
+from earthreturn.analyses.flags import FORMULA, METHOD, TOLERANCE
+from earthreturn.analyses.handler import Handler
+from earthreturn.analyses.impedance.calculation import ImpedanceResult, impedance
+from earthreturn.analyses.impedance.table import impedance_columns
+from earthreturn.analyses.inputs import read_case
+from earthreturn.core.conventions import Progress
+from earthreturn.display.terminal.matrices import print_matrices
+from earthreturn.display.terminal.values import shown_frequencies
+from earthreturn.io.tables import Columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class ImpedanceHandler(Handler[ImpedanceResult]):
+    """Runs `impedance`, and writes its result."""
+
+    result_type = ImpedanceResult
+
+    def calculate(self, given: Arguments, progress: Progress) -> ImpedanceResult:
+        return impedance(
+            read_case(given), given[METHOD], given[TOLERANCE], given[FORMULA], progress
+        )
+
+    def report(self, result: ImpedanceResult) -> None:
+        shown = shown_frequencies(result.frequencies)
+        print_matrices(
+            result.frequencies, shown, result.conductors, result.Z, result.error_estimate
+        )
+
+    def table(self, result: ImpedanceResult) -> Columns:
+        return impedance_columns(result)
+
+    def figure(self, result: ImpedanceResult) -> "Figure":
+        from earthreturn.analyses.impedance.figure import draw
+
+        return draw(result)

@@ -1,0 +1,186 @@
+"""Potentials and currents of a buried network."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from earthreturn.analyses.leakage.result import LeakageResult, Network, Reading, soil_potential
+from earthreturn.core.arrays import IndexArray, RealArray
+from earthreturn.core.conventions import Progress, quiet
+from earthreturn.core.errors import gathered_warnings, warn
+from earthreturn.model.case import Case
+from earthreturn.model.network.remarks import plain_remarks
+from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.networks.along import Along, coating_peaks
+from earthreturn.networks.bem.checks import (
+    DEFAULT_TOLERANCE,
+    check_network,
+    net_current,
+    shortfall,
+    tolerances,
+    warn_of_end_faces,
+)
+from earthreturn.networks.bem.dc.coupling import coupling
+from earthreturn.networks.bem.dc.grounds import rod_for
+from earthreturn.networks.bem.dc.problem import Problem
+from earthreturn.networks.bem.dc.refine import solve_network
+from earthreturn.networks.bem.dc.solve import Solution
+from earthreturn.networks.bem.validity import warn_of_frequency
+from earthreturn.networks.geometry.runs import wire_names
+from earthreturn.networks.geometry.tubes import Tubes
+from earthreturn.networks.safety.site import Site
+from earthreturn.networks.safety.verdict import in_view_of, judge
+from earthreturn.networks.solved import Segments, end_point
+
+__all__ = [
+    "DEFAULT_TOLERANCE",
+    "Along",
+    "LeakageResult",
+    "Network",
+    "Reading",
+    "Segments",
+    "leakage",
+]
+
+# Places are given to a nanometre, which hides the rounding of a middle plus half a span.
+_PLACE_DECIMALS = 9
+
+
+def _segments(problem: Problem, solution: Solution) -> Segments:
+    """The solution under the case's own load, in the case's coordinates."""
+    tubes = solution.segments.tubes
+    circuit = solution.circuit
+    names = wire_names(problem.wires)
+    midpoint = tubes.middle + problem.origin
+    leaked = solution.state.leakage[:, 0]
+    ends = solution.state.potential[circuit.ends, 0]
+    # Even leakage I along a resistance R leaves the middle R·I/8 below the mean of the ends.
+    sag = circuit.resistance * leaked / 8
+    density = leaked / tubes.length
+    sources, middles = Tubes.points(problem.sources), Tubes.points(tubes.middle)
+    from_each_source = coupling(problem.green, sources, middles, tolerance=1)
+    return Segments(
+        wire=tuple(names[index] for index in problem.runs.wire[solution.segments.run]),
+        network=solution.network,
+        midpoint=midpoint,
+        start=midpoint - tubes.span / 2,
+        end=midpoint + tubes.span / 2,
+        length=tubes.length,
+        radius=tubes.radius,
+        potential=ends.mean(axis=1) - sag,
+        start_potential=ends[:, 0],
+        end_potential=ends[:, 1],
+        leakage=density,
+        current=solution.middle_currents(solution.state),
+        source_potential=problem.source_currents @ from_each_source,
+        coating_voltage=problem.coating_resistance(solution.segments) * density,
+        distance=solution.segments.distance,
+        wire_index=problem.runs.wire[solution.segments.run],
+    )
+
+
+def _place(point: RealArray) -> tuple[float, ...]:
+    return tuple(point.round(_PLACE_DECIMALS).tolist())
+
+
+def _feed(index: int, solution: Solution) -> tuple[float, float | None]:
+    """A network's net current in A, and its resistance Σ Iₖ·Vₖ / (Σ Iₖ)² in Ω when fed alone."""
+    fed = np.where(solution.circuit.network == index, solution.fed[:, 0], 0)
+    injected = float(net_current(fed).real)
+    if not injected:
+        return 0.0, None
+    power = float(fed @ solution.state.potential[:, 1 + index])
+    return injected, power / injected**2
+
+
+def _largest_current(segments: Segments, rows: IndexArray) -> tuple[float, tuple[float, ...]]:
+    """The largest current in A on these segments, and the end at which it flows."""
+    half = (segments.leakage * segments.length)[rows] / 2
+    at_ends = np.abs([segments.current[rows] + half, segments.current[rows] - half])
+    end, row = np.unravel_index(at_ends.argmax(), at_ends.shape)
+    return float(at_ends.max()), _place(end_point(segments, rows[row], int(end)))
+
+
+def _networks(case: Case, segments: Segments, solution: Solution) -> tuple[Network, ...]:
+    """The summary of each network."""
+    potentials = np.c_[segments.start_potential, segments.potential, segments.end_potential]
+    peaks, peak_places = coating_peaks(case, segments)
+    networks = []
+    for index in range(segments.network.max() + 1):
+        rows = np.flatnonzero(segments.network == index)
+        injected, resistance = _feed(index, solution)
+        current, current_at = _largest_current(segments, rows)
+        peak = rows[np.abs(peaks[rows]).argmax()]
+        is_coated = peaks[peak] != 0
+        network = Network(
+            wires=tuple(dict.fromkeys(segments.wire[row] for row in rows)),
+            injected=injected,
+            resistance=resistance,
+            lowest_potential=float(potentials[rows].min()),
+            highest_potential=float(potentials[rows].max()),
+            largest_current=current,
+            largest_current_at=current_at,
+            largest_coating_voltage=float(peaks[peak]) if is_coated else None,
+            largest_coating_voltage_at=_place(peak_places[peak]) if is_coated else None,
+        )
+        networks.append(network)
+    return tuple(networks)
+
+
+def _readings(points: Sequence[tuple[float, ...]], potentials: RealArray) -> tuple[Reading, ...]:
+    return tuple(map(Reading, points, potentials.tolist()))
+
+
+def leakage(
+    case: Case, tolerance: float | None = None, progress: Progress = quiet
+) -> LeakageResult:
+    """The potential, leakage and current along a buried network, for DC conduction.
+
+    Parameters
+    ----------
+    case : needs `wires` or `grids`, and `sources` or `injections`. With `safety`, the worst touch
+        and step voltages are found to 1 % and judged.
+    tolerance : the relative error allowed in the metal's potentials, currents and coating
+        voltages. By default it is 1e-3, and wires with their own `segments` are not held to it.
+    progress : called with the fraction that is done.
+    """
+    check_network(case, with_routes=False)
+    wanted, aim = tolerances(tolerance)
+    midpoint = case.scheme == "midpoint"
+    with gathered_warnings() as notes:
+        warn_of_slips(case, "network")
+        wires = [
+            *case.all_wires,
+            *(rod_for(case, index, aim) for index in range(len(case.grounds))),
+        ]
+        conducting = [n for n, link in enumerate(case.links) if not link.capacitance]
+        at_dc = case
+        if len(conducting) < len(case.links):
+            at_dc = case.replace(links=[case.links[n] for n in conducting])
+        problem = Problem(at_dc, wires, aim, link_numbers=conducting)
+        solution, error = solve_network(problem, midpoint, progress)
+        own_segments = bool(problem.counts.any())
+        binding = tolerance is not None or not own_segments
+        if error > wanted:
+            warn(shortfall(wanted, error, own_segments, midpoint))
+        segments = _segments(problem, solution)
+        warn_of_end_faces(segments, solution)
+        warn_of_frequency(case, at_dc, solution)
+        safety, safety_met = None, True
+        if case.safety is not None:
+            safety, safety_met = judge(Site(case, segments, aim), case.safety, error)
+    at_injections = solution.state.potential[solution.segments.runs.injected, 0]
+    at_probes = soil_potential(case, segments, np.reshape(case.probes, (-1, 3)), aim)
+    return LeakageResult(
+        segments=segments,
+        networks=_networks(case, segments, solution),
+        injections=_readings([injection.at for injection in case.injections], at_injections),
+        probes=_readings(case.probes, at_probes),
+        error_estimate=error,
+        tolerance=wanted,
+        safety=in_view_of(notes, safety),
+        converged=(error <= wanted and safety_met) or not binding,
+        notes=(*plain_remarks(case.remarks), *(safety.notes if safety else ())),
+        warnings=tuple(notes),
+        case=case,
+    )

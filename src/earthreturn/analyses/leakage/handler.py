@@ -1,0 +1,66 @@
+"""From the flags of `leakage` to its result, and from that to each output."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from earthreturn.analyses.command import Arguments
+from earthreturn.analyses.flags import TOLERANCE
+from earthreturn.analyses.handler import Handler
+from earthreturn.analyses.inputs import read_case
+from earthreturn.analyses.leakage.calculation import LeakageResult, leakage
+from earthreturn.analyses.leakage.flags import CHECK
+from earthreturn.analyses.leakage.report import print_report
+from earthreturn.core.conventions import Progress
+from earthreturn.core.errors import InputError
+from earthreturn.io.tables import Columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class LeakageHandler(Handler[LeakageResult]):
+    """Runs `leakage`, and writes its result."""
+
+    result_type = LeakageResult
+
+    def calculate(self, given: Arguments, progress: Progress) -> LeakageResult:
+        case = read_case(given)
+        if given[CHECK] and case.safety is None:
+            raise InputError("is missing; --check needs a standard and a duration", ("safety",))
+        return leakage(case, given[TOLERANCE], progress)
+
+    def passes(self, result: LeakageResult, given: Arguments) -> bool:
+        fails_the_check = given[CHECK] and result.safety is not None and not result.safety.safe
+        return result.converged and not fails_the_check
+
+    def report(self, result: LeakageResult) -> None:
+        print_report(result)
+
+    def table(self, result: LeakageResult) -> Columns:
+        segments = result.segments
+        table: Columns = {
+            "wire": list(segments.wire),
+            "x": segments.midpoint[:, 0].tolist(),
+            "y": segments.midpoint[:, 1].tolist(),
+            "depth": segments.midpoint[:, 2].tolist(),
+            "network": segments.network.tolist(),
+            "length": segments.length.tolist(),
+            "potential": segments.potential.tolist(),
+            "leakage": segments.leakage.tolist(),
+            "current": segments.current.tolist(),
+            "source_potential": segments.source_potential.tolist(),
+            "coating_voltage": segments.coating_voltage.tolist(),
+        }
+        if segments.distance is not None:
+            table["distance"] = segments.distance.tolist()
+        return table
+
+    def figure(self, result: LeakageResult) -> "Figure":
+        from earthreturn.analyses.leakage.figure import draw
+
+        return draw(result)
+
+    def export(self, result: LeakageResult, path: Path, target: Path) -> None:
+        from earthreturn.analyses.leakage.exports import write_vtu
+
+        write_vtu(result, target)

@@ -1,0 +1,304 @@
+"""Line parameters: Z and Y after bonding, sequence values, modes and sheath loading."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from earthreturn.analyses.impedance.calculation import chosen_method, series_impedance
+from earthreturn.analyses.line.full_wave import FullWave, full_wave_modes
+from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
+from earthreturn.cables.series_and_shunt import shunt_model, solve_shunt, warn_of_its_range
+from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel, admittance
+from earthreturn.cables.shunt.contact import contacts
+from earthreturn.cables.shunt.earth import validity as doubts
+from earthreturn.cables.shunt.validity import loose_core_notes
+from earthreturn.cables.validity import (
+    NOTICEABLE,
+    Shortfall,
+    entry_shortfalls,
+    warn_of_filaments,
+)
+from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.conventions import Progress, matrix_error, part_of, quiet
+from earthreturn.core.errors import InputError, gathered_warnings, warn
+from earthreturn.core.result import ADDED, Result
+from earthreturn.core.units import checked_number, frequency_text, percent_text
+from earthreturn.lines.bonding import bonded_admittance, bonded_impedance, conductor_currents
+from earthreturn.lines.connections import Connections, connect, load_currents
+from earthreturn.lines.route import Route
+from earthreturn.lines.sequences import (
+    phase_admittance,
+    phase_impedance,
+    sequence_notes,
+    sequence_part,
+    why_no_sequences,
+)
+from earthreturn.lines.waves import propagation, scattering_matrix, terminal_admittance
+from earthreturn.model.cable.materials import REFERENCE_TEMPERATURE
+from earthreturn.model.case import Case, check_case
+from earthreturn.model.plausibility import warn_of_slips
+
+# °C, as in pandapower's own examples of a least short circuit.
+USUAL_END_TEMPERATURE = 80.0
+
+
+@dataclass(frozen=True, eq=False)
+class SequenceValues:
+    """Zero- and positive-sequence R and X in Ω/m and C in F/m of three `phases`, by frequency."""
+
+    phases: tuple[str, ...]
+    R0: RealArray
+    X0: RealArray
+    C0: RealArray
+    R1: RealArray
+    X1: RealArray
+    C1: RealArray
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """Every conductor under the bonding's load currents, as [frequency, conductor].
+
+    `current` is in A. `voltage` is the drop in V/m: on a sheath earthed at one point, or along a
+    minor section of a cross-bonded one, the standing voltage for each metre from its earth.
+    """
+
+    conductors: tuple[str, ...]
+    current: ComplexArray
+    voltage: ComplexArray
+
+
+@dataclass(frozen=True, eq=False)
+class Unbonded:
+    """`Z` in Ω/m and `Y` in S/m of every conductor before bonding, as [frequency, i, j]."""
+
+    Z: ComplexArray
+    Y: ComplexArray
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LineResult(Result):
+    """The parameters of a uniform line.
+
+    Attributes
+    ----------
+    conductors : the phases, neutrals and kept conductors; with no bonding, every conductor.
+    frequencies : Hz.
+    Z, Y : Ω/m and S/m, as [frequency, i, j].
+    earth_admittance : the model of the earth in Y; "ideal" leaves its own admittance out.
+    sequences : for each three phases in turn, with any neutral earthed at both ends.
+    attenuation, velocity : Np/m and m/s, as [frequency, mode].
+    loading : currents and voltages, if the bonding gives load currents.
+    length : m, of the section that `scattering` and Touchstone files describe.
+    unbonded : the matrices before bonding, which `scattering` needs; kept if there is a length.
+    error_estimate : of Z before bonding; None for the integral method.
+    admittance_error : the same for Y; None for an ideal earth.
+    full_wave : the modes by the full wave, if they were asked for.
+    rating : A, the current that a standard type for pandapower states as its limit.
+    end_temperature : °C after a short circuit, which that type states too.
+    """
+
+    method: str
+    formula: str
+    conductors: tuple[str, ...]
+    frequencies: RealArray = field(repr=False)
+    Z: ComplexArray = field(repr=False)
+    Y: ComplexArray = field(repr=False)
+    sequences: tuple[SequenceValues, ...] = field(repr=False)
+    attenuation: RealArray = field(repr=False)
+    velocity: RealArray = field(repr=False)
+    loading: Loading | None = field(repr=False)
+    length: float | None
+    error_estimate: RealArray | None = field(repr=False)
+    unbonded: Unbonded | None = field(default=None, repr=False, metadata=ADDED)
+    earth_admittance: str = field(default=IDEAL, metadata=ADDED)
+    admittance_error: RealArray | None = field(default=None, repr=False, metadata=ADDED)
+    full_wave: FullWave | None = field(default=None, repr=False, metadata=ADDED)
+    rating: float | None = field(default=None, metadata=ADDED)
+    end_temperature: float = field(default=USUAL_END_TEMPERATURE, metadata=ADDED)
+    case: Case = field(repr=False)
+
+    def scattering(self, reference: float = 50.0) -> ComplexArray:
+        """S[frequency, port, port] of the section, for a reference resistance in Ω.
+
+        The ports are each conductor against earth: the sending end's, then the receiving end's.
+        The sheaths are solved as they are wired, section by section. With Y the admittance matrix
+        between the ports and R the reference, S = (1 + RY)⁻¹(1 − RY).
+        """
+        if self.length is None:
+            raise InputError(
+                "is missing; S parameters describe a section, so give its length", ("length",)
+            )
+        ohms = checked_number("reference", reference, "ohm")
+        return scattering_matrix(self._nodal(self.length), ohms)
+
+    def _nodal(self, length: float) -> ComplexArray:
+        """The admittance matrix of the route between its terminals, in S."""
+        connections = connect(self.case)
+        if connections.changes_nothing:
+            return terminal_admittance(self.Z, self.Y, length)
+        with gathered_warnings(silent=True):
+            contact = contacts(self.case, connections, self.earth_admittance == IDEAL)
+            unbonded = self.unbonded
+            if unbonded is None:  # An older file did not keep them.
+                series = series_impedance(self.case, self.method, None, self.formula, quiet)
+                unbonded = Unbonded(series.Z, admittance(self.case, 2j * np.pi * self.frequencies))
+        return Route(connections, unbonded.Z, unbonded.Y, contact, length).nodal
+
+
+def _sequences(
+    case: Case, connections: Connections, z_rows: ComplexArray, y_rows: ComplexArray
+) -> tuple[SequenceValues, ...]:
+    if why_no_sequences(case, connections):
+        return ()
+    phases = connections.phases
+    z = phase_impedance(connections, z_rows)
+    y = phase_admittance(connections, y_rows)
+    omega = 2 * np.pi * np.array(case.frequencies)
+    found = []
+    for first in range(0, len(phases), 3):
+        z0 = sequence_part(z, first, 0)
+        z1 = sequence_part(z, first, 1)
+        c0 = sequence_part(y, first, 0).imag / omega
+        c1 = sequence_part(y, first, 1).imag / omega
+        three = phases[first : first + 3]
+        found.append(SequenceValues(three, z0.real, z0.imag, c0, z1.real, z1.imag, c1))
+    return tuple(found)
+
+
+def _shortfalls(
+    case: Case, connections: Connections, filaments: ComplexArray, field: ComplexArray
+) -> Iterator[Shortfall]:
+    """How far the filaments put off what `line` shows: the bonded Z and its sequence values."""
+    shown = bonded_impedance(connections, filaments)
+    true = bonded_impedance(connections, field)
+    yield from entry_shortfalls(connections.rows, shown, true)
+    if why_no_sequences(case, connections):
+        return
+    shown = phase_impedance(connections, shown)
+    true = phase_impedance(connections, true)
+    for first in range(0, connections.phase_count, 3):
+        which = ""
+        if connections.phase_count > 3:
+            which = f" of {', '.join(connections.phases[first : first + 3])}"
+        for sequence in (0, 1):
+            ours = sequence_part(shown, first, sequence)
+            right = sequence_part(true, first, sequence)
+            yield Shortfall(f"R{sequence}{which}", ours.real / right.real - 1, headline=True)
+            yield Shortfall(f"X{sequence}{which}", ours.imag / right.imag - 1, headline=True)
+
+
+def warn_of_the_classical_model(
+    case: Case, connections: Connections, z: ComplexArray, y: ComplexArray, model: ShuntModel
+) -> None:
+    """Warn if the integral method's z or y, once bonded, is noticeably off the whole field's."""
+    warn_of_filaments(case, z, partial(_shortfalls, case, connections))
+    if model.is_ideal:
+        return
+    field = y + doubts.left_out(case, 2j * np.pi * np.array(case.frequencies), model)
+    error = matrix_error(bonded_admittance(connections, y), bonded_admittance(connections, field))
+    if error.max() > NOTICEABLE:
+        warn(
+            f"an entry of Y is about {percent_text(error.max())} off at "
+            f"{frequency_text(case.frequencies[error.argmax()])}, because {doubts.cause(model)}; "
+            f"use the earth's admittance 'exact' with the method 'multipole' or 'fem'"
+        )
+
+
+def _loading(case: Case, z: ComplexArray) -> Loading:
+    currents = conductor_currents(case, z)
+    return Loading(case.conductors, currents, np.einsum("fij,fj->fi", z, currents))
+
+
+def line(
+    case: Case,
+    method: str | None = None,
+    tolerance: float | None = None,
+    formula: FormulaLike = "exact",
+    length: float | str | None = None,
+    progress: Progress = quiet,
+    earth_admittance: str | None = None,
+    full_wave: bool = False,
+    rating: float | str | None = None,
+    end_temperature: float | None = None,
+) -> LineResult:
+    """Z in Ω/m and Y in S/m after the case's `bonding`, with sequence values and modes.
+
+    Parameters
+    ----------
+    case, method, tolerance, formula, progress : as for `impedance`.
+    length : m, of a section, for S parameters.
+    earth_admittance : "exact" adds the earth's own admittance to Y, by the method. "xue",
+        "papadopoulos" and "de-conti" are published formulas for the integral method. By default
+        the earth is an ideal electrode.
+    full_wave : also find the modes by the full wave, which judges the line model itself.
+    rating : A, the current that the line may carry, for pandapower.
+    end_temperature : °C of the conductors after a short circuit, for pandapower; 80 by default.
+    """
+    formula = as_formula(formula)
+    check_case(case, cables=True)
+    model = shunt_model(
+        case, earth_admittance, *chosen_method(case, method, tolerance, formula)[:2]
+    )
+    if full_wave and case.beyond_formulas:
+        raise InputError(f"treats filaments, and not {case.beyond_formulas}", ("full_wave",))
+    amperes = None if rating is None else checked_number("rating", rating, "A")
+    if end_temperature is None:
+        end_temperature = USUAL_END_TEMPERATURE
+    celsius = checked_number("end_temperature", end_temperature, "", least=REFERENCE_TEMPERATURE)
+    section = None if length is None else checked_number("length", length, "m")
+    connections = connect(case)
+    frequencies = np.array(case.frequencies)
+    load = load_currents(case, connections.rows)
+    s = 2j * np.pi * frequencies
+    with gathered_warnings() as notes:
+        warn_of_slips(case, "cables")
+        contacts(case, connections, model.is_ideal)
+        halfway = 0.0 if model.is_ideal else 0.5
+        # A wave raises a sheath that is open or crossed, while the average keeps it at zero.
+        at_zero = connections.eliminated if section is None else connections.earthed
+        shunt, shunt_error, shunt_met = solve_shunt(
+            case, s, model, part_of(progress, 0, halfway), live=~at_zero
+        )
+        warn_of_its_range(case, s, shunt, model, live=~at_zero)
+        series = series_impedance(case, method, tolerance, formula, part_of(progress, halfway, 1))
+        if series.method == "integral":
+            warn_of_the_classical_model(case, connections, series.Z, shunt, model)
+        z = bonded_impedance(connections, series.Z)
+        y = bonded_admittance(connections, shunt)
+        if not model.is_ideal:
+            doubts.warn_if_active(y, shunt_error, frequencies)
+        modes = full_wave_modes(case) if full_wave else None
+    gamma = propagation(frequencies, z, y)
+    keeps_unbonded = section is not None and not connections.changes_nothing
+    return LineResult(
+        method=series.method,
+        formula=formula,
+        conductors=connections.rows,
+        frequencies=frequencies,
+        Z=z,
+        Y=y,
+        sequences=_sequences(case, connections, z, y),
+        attenuation=gamma.real,
+        velocity=2 * np.pi * frequencies[:, None] / gamma.imag,
+        loading=None if load is None else _loading(case, series.Z),
+        length=section,
+        error_estimate=series.error_estimate,
+        unbonded=Unbonded(series.Z, shunt) if keeps_unbonded else None,
+        earth_admittance=model.earth,
+        admittance_error=None if model.is_ideal else shunt_error,
+        full_wave=modes,
+        rating=amperes,
+        end_temperature=celsius,
+        notes=(
+            *sequence_notes(case, connections),
+            *loose_core_notes(case),
+            *doubts.film_notes(case, model),
+            *series.notes,
+        ),
+        converged=series.converged and shunt_met,
+        warnings=tuple(notes),
+        case=case,
+    )

@@ -1,0 +1,262 @@
+"""The step response of a cable route, by numerical Laplace transform."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from earthreturn.analyses.impedance import calculation as impedance
+from earthreturn.cables import validity as filaments
+from earthreturn.cables.integral.air import tell_of_the_air
+from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
+from earthreturn.cables.multipole.first_order import left_out
+from earthreturn.cables.series_and_shunt import shunt_model, solve_both, warn_of_its_range
+from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel
+from earthreturn.cables.shunt.contact import contacts
+from earthreturn.cables.shunt.earth import validity as doubts
+from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
+from earthreturn.core.arrays import ComplexArray, Mask, RealArray
+from earthreturn.core.conventions import Progress, quiet
+from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.core.result import ADDED, Result
+from earthreturn.core.sampling import sampled
+from earthreturn.core.units import checked_number, percent_text
+from earthreturn.lines import waves
+from earthreturn.lines.connections import Connections, connect
+from earthreturn.lines.route import Route
+from earthreturn.model.base import check_size
+from earthreturn.model.case import MAX_ENTRIES, Case, check_cables, check_case
+from earthreturn.model.plausibility import warn_of_slips
+
+# A wave must take this many samples to cross a section, or its reflections blur together.
+_FEWEST_PER_TRANSIT = 8
+# A front is spread over about four samples, so fewer than this show no waveform.
+_FEWEST_SAMPLES = 16
+# The field methods solve this many frequencies a decade. A spline through them is within 1e-6.
+_PER_DECADE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class SheathVoltage:
+    """The `voltage` in V against time of a sheath that is not earthed at a joint or an end.
+
+    It is that of the `conductor` as it arrives from the sending end, at `distance` in m.
+    """
+
+    conductor: str
+    distance: float
+    voltage: RealArray = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StepResponse(Result):
+    """Voltages to earth in V, as [time, conductor], for a step of 1 V at time 0.
+
+    Attributes
+    ----------
+    times : s.
+    sending, receiving : the voltages at the two ends.
+    sheaths : the voltages at each cross-bonding joint and each open end of a sheath.
+    length : m.
+    driven : the conductor that the step is applied to.
+    terminations : Ω to earth at each end, as [end][conductor]; None is open.
+    method, formula, earth_admittance : how Z and Y were computed.
+    """
+
+    formula: str
+    conductors: tuple[str, ...]
+    driven: str
+    length: float
+    terminations: tuple[tuple[float | None, ...], ...]
+    times: RealArray = field(repr=False)
+    sending: RealArray = field(repr=False)
+    receiving: RealArray = field(repr=False)
+    sheaths: tuple[SheathVoltage, ...] = field(default=(), repr=False, metadata=ADDED)
+    method: str = field(default="integral", metadata=ADDED)
+    earth_admittance: str = field(default=IDEAL, metadata=ADDED)
+    case: Case = field(repr=False)
+
+
+def highest_first(sheaths: Iterable[SheathVoltage]) -> list[SheathVoltage]:
+    """The sheaths in falling order of their peak voltage."""
+    return sorted(sheaths, key=lambda sheath: -np.abs(sheath.voltage).max())
+
+
+def _terminations(
+    key: str, given: Mapping[str, float | str] | None, labels: tuple[str, ...], default: float
+) -> list[float]:
+    """The resistance to earth of each conductor at one end, in Ω; infinite if it is open."""
+    values = dict.fromkeys(labels, default)
+    for label, value in (given or {}).items():
+        if label not in labels:
+            raise InputError(unknown("conductor", label, labels), (key,))
+        if value in ("open", np.inf):
+            values[label] = np.inf
+        else:
+            values[label] = checked_number(key, value, "ohm", least=0)
+    return list(values.values())
+
+
+def _check_samples(samples: int, connections: Connections) -> None:
+    if not isinstance(samples, int | np.integer) or samples < _FEWEST_SAMPLES:
+        raise InputError(
+            f"{samples!r} must be a whole number, {_FEWEST_SAMPLES} or more", ("samples",)
+        )
+    sections, conductors = connections.places.shape
+    sections *= connections.major_sections
+    entries = samples * (3 + sections) * conductors**2
+    check_size(entries, MAX_ENTRIES, "matrix entries (samples × sections × conductors²)")
+
+
+def _warn_if_blurred(route: Route, s: ComplexArray, interval: float) -> None:
+    """Warn if the fastest wave crosses a section within a few samples, `interval` s apart."""
+    transit = route.shortest_transit(s)
+    if transit < _FEWEST_PER_TRANSIT * interval:
+        warn(
+            f"a wave crosses the section in {transit:.2g} s, too fast for the samples to show "
+            "its reflections"
+        )
+
+
+def _warn_of_filaments(voltages: RealArray, with_field: RealArray, cause: str) -> None:
+    """Warn if the voltages [time, place] would change noticeably with the whole field."""
+    change = np.sqrt(np.mean((with_field - voltages) ** 2, axis=0)).max()
+    if change > filaments.NOTICEABLE:
+        warn(
+            f"the voltages are about {percent_text(change)} of the step off, rms, because "
+            f"{cause}; for the whole field, use the method 'multipole' or 'fem'"
+        )
+
+
+def _matrices(
+    case: Case,
+    s: ComplexArray,
+    formula: str,
+    tolerance: float,
+    model: ShuntModel,
+    live: Mask,
+    progress: Progress,
+) -> tuple[ComplexArray, ComplexArray, bool]:
+    """Z and Y [frequency, i, j] at every s, and whether both met their tolerance."""
+    met = []
+
+    def both_over_s(values: ComplexArray) -> ComplexArray:
+        z, y, converged = solve_both(case, values, formula, tolerance, model, live, progress)
+        met.append(converged)
+        return np.stack([z, y], axis=1) / values[:, None, None, None]
+
+    is_quick = model.method == "integral"
+    found = both_over_s(s) if is_quick else sampled(both_over_s, s, _PER_DECADE)
+    found = found * s[:, None, None, None]
+    return found[:, 0], found[:, 1], all(met)
+
+
+def step_response(
+    case: Case,
+    length: float | str,
+    duration: float | str,
+    *,
+    driven: str | None = None,
+    sending: Mapping[str, float | str] | None = None,
+    receiving: Mapping[str, float | str] | None = None,
+    formula: FormulaLike = "exact",
+    samples: int = 1024,
+    progress: Progress = quiet,
+    earth_admittance: str | None = None,
+    method: str | None = None,
+    tolerance: float | None = None,
+) -> StepResponse:
+    """The voltages along a route after a step of 1 V.
+
+    The sheaths are solved as they are wired, section by section.
+
+    Parameters
+    ----------
+    case : its cables and bonding; its frequencies are not used.
+    length, duration : m and s.
+    driven : the conductor that the step is applied to; by default the first.
+    sending, receiving : Ω to earth, or "open", by conductor. By default all are earthed at the
+        sending end and open at the receiving end. The step lies behind its conductor's resistance.
+    formula : as for `impedance`.
+    samples : how many times. A front is spread over about four.
+    progress : called with the fraction that is done.
+    earth_admittance, method, tolerance : as for `line`.
+    """
+    formula = as_formula(formula)
+    check_case(case)
+    check_cables(case)
+    method, tolerance, remarks = impedance.chosen_method(case, method, tolerance, formula)
+    model = shunt_model(case, earth_admittance, method, tolerance, causal=True)
+    metres = checked_number("length", length, "m")
+    seconds = checked_number("duration", duration, "s", least=1e-9)
+    connections = connect(case)
+    _check_samples(samples, connections)
+    labels = connections.rows
+    if driven is None:
+        driven = labels[0]
+    if driven not in labels:
+        raise InputError(unknown("conductor", driven, labels), ("driven",))
+    source = labels.index(driven)
+    ends = [
+        _terminations("sending", sending, labels, 0.0),
+        _terminations("receiving", receiving, labels, np.inf),
+    ]
+    if np.isinf(ends[0][source]):
+        raise InputError(
+            f"the driven conductor {driven!r} cannot be open at the sending end", ("sending",)
+        )
+
+    s = waves.laplace_frequencies(seconds, samples)
+    with gathered_warnings() as notes:
+        highest = s[-1].imag / (2 * np.pi)
+        warn_of_slips(case, "cables", highest)
+        impedance.warn_of_range(np.array([highest]))
+        remarks += tell_of_the_air(case, np.array([highest]))
+        contact = contacts(case, connections, model.is_ideal)
+        live = ~connections.earthed
+        z, y, converged = _matrices(case, s, formula, tolerance, model, live, progress)
+        warn_of_its_range(case, s, y, model, live)
+
+        def solve(z: ComplexArray, y: ComplexArray) -> tuple[Route, RealArray]:
+            """The route, and the voltages [time, place]: the terminals, then the sheaths."""
+            route = Route(connections, z, y, contact, metres)
+            terminals = waves.driven_voltages(route.nodal, np.ravel(ends), source)
+            transfer = np.hstack([terminals, route.sheath_voltages(terminals)])
+            return route, waves.to_time(transfer / s[:, None], seconds)
+
+        route, voltages = solve(z, y)
+        _warn_if_blurred(route, s, seconds / samples)
+        if method == "integral":
+            with_field = solve(z + left_out(case, s), y)[1]
+            _warn_of_filaments(voltages, with_field, filaments.cause(case))
+        if method == "integral" and not model.is_ideal:
+            with_field = solve(z, y + doubts.left_out(case, s, model))[1]
+            _warn_of_filaments(voltages, with_field, doubts.cause(model))
+
+    count = len(labels)
+    sheaths = zip(route.sheath_places, voltages[:, 2 * count :].T, strict=True)
+    return StepResponse(
+        formula=formula,
+        conductors=labels,
+        driven=driven,
+        length=metres,
+        terminations=tuple(tuple(None if np.isinf(r) else r for r in end) for end in ends),
+        times=np.arange(samples) * seconds / samples,
+        sending=voltages[:, :count],
+        receiving=voltages[:, count : 2 * count],
+        sheaths=tuple(
+            SheathVoltage(case.conductors[conductor], distance, voltage)
+            for (conductor, distance), voltage in sheaths
+        ),
+        warnings=tuple(notes),
+        method=method,
+        earth_admittance=model.earth,
+        converged=converged,
+        notes=(
+            *remarks,
+            *loose_core_notes(case),
+            *doubts.film_notes(case, model),
+            *causal_notes(case),
+        ),
+        case=case,
+    )

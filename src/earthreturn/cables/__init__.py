@@ -1,0 +1,1 @@
+"""Two dimensions: the series impedance Z and the shunt admittance Y of parallel cables."""

@@ -1,0 +1,223 @@
+"""The pieces of the equations: the unknowns, each triangle's integrals and each rim's modes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import skfem
+from scipy import sparse
+from scipy.linalg import eigh
+from skfem.assembly import Dofs
+from skfem.mapping import Mapping
+
+from earthreturn.cables.fem.element import (
+    at_quadrature,
+    line_element,
+    line_matrix,
+    quadrature,
+    side_values,
+)
+from earthreturn.cables.fem.mesh import SHAPE_ORDER, Mesh, Rim
+from earthreturn.core.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
+
+# Entries of curved triangles' matrices made at once, which takes about 100 MB.
+_CHUNK = 1_000_000
+# Rounding can take the eigenvalue 1/(1 + ν²) of a very high mode to zero or below.
+_LEAST_EIGENVALUE = 1e-15
+
+
+class _Curved(Mapping):
+    """The map of some curved triangles, at the quadrature points of one order."""
+
+    def __init__(self, coefficients: ComplexArray, order: int) -> None:
+        _, by_xi, by_eta = at_quadrature(SHAPE_ORDER, order)
+        # The Jacobian's columns, each as x + j·depth.
+        a = coefficients @ by_xi
+        b = coefficients @ by_eta
+        self._determinant = (a.conj() * b).imag
+        self._inverse = np.array([[b.imag, -b.real], [-a.imag, a.real]]) / self._determinant
+
+    def invDF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
+        return self._inverse
+
+    def detDF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
+        return self._determinant
+
+
+def element_matrices(mesh: Mesh, dofs: Dofs) -> tuple[Array, Array]:
+    """∫∇φ·∇φ/μr and ∫φφ over each triangle, as [triangle, i, j]; the second is in m².
+
+    Stretching x by sx and depth by sy makes them complex: it weights the x-derivatives by sy/sx,
+    the others by sx/sy, and the area by sx·sy.
+    """
+    inverse_mu = 1 / np.array([part.mu_r for part in mesh.parts])[mesh.region]
+    stretch = np.ones((len(mesh.triangles), 2)) if mesh.stretch is None else mesh.stretch
+    anisotropy = stretch[:, ::-1] / stretch * inverse_mu[:, None]
+    area_factor = stretch.prod(axis=1)
+    stiffness, mass = _as_if_straight(mesh, dofs.element.maxdeg, anisotropy, area_factor)
+    curved = np.flatnonzero(mesh.bends.any(axis=1))
+    per_chunk = max(1, _CHUNK // stiffness[0].size)
+    for start in range(0, len(curved), per_chunk):
+        chunk = curved[start : start + per_chunk]
+        stiffness[chunk], unstretched = _by_quadrature(mesh, dofs, chunk, anisotropy[chunk])
+        mass[chunk] = unstretched * area_factor[chunk, None, None]
+    return stiffness, mass
+
+
+@cache
+def _reference_integrals(order: int) -> tuple[RealArray, RealArray]:
+    """Over the reference triangle: ∫∂φ·∂φ as [(ξξ, ξη, ηξ, ηη), i, j], and ∫φφ as [i, j]."""
+    values, by_xi, by_eta = at_quadrature(order, order)
+    weights = quadrature(order)[1]
+    slopes = (by_xi, by_eta)
+    stiffness = [(first * weights) @ second.T for first in slopes for second in slopes]
+    return np.array(stiffness), (values * weights) @ values.T
+
+
+def _as_if_straight(
+    mesh: Mesh, order: int, anisotropy: Array, area_factor: Array
+) -> tuple[Array, Array]:
+    """A straight triangle has one Jacobian, so its integrals combine those of the reference."""
+    stiffness, mass = _reference_integrals(order)
+    a, b = mesh.coefficients[:, 1], mesh.coefficients[:, 2]
+    determinant = np.abs((a.conj() * b).imag)
+    # The inverse of the Jacobian times its determinant, as [(ξ, η), (x, depth), triangle].
+    adjugate = np.array([[b.imag, -b.real], [-a.imag, a.real]])
+    metric = np.einsum("pdt,qdt,td->tpq", adjugate, adjugate, anisotropy / determinant[:, None])
+    return (
+        np.tensordot(metric.reshape(-1, 4), stiffness, 1),
+        np.multiply.outer(determinant * area_factor, mass),
+    )
+
+
+def _by_quadrature(
+    mesh: Mesh, dofs: Dofs, triangles: IndexArray, anisotropy: Array
+) -> tuple[Array, RealArray]:
+    """The stiffness and the mass of some curved triangles."""
+    order = dofs.element.maxdeg
+    values = at_quadrature(order, order)[0]
+    basis = skfem.CellBasis(
+        mesh.topology,
+        dofs.element,
+        mapping=_Curved(mesh.coefficients[triangles], order),
+        elements=triangles,
+        quadrature=quadrature(order),
+        dofs=dofs,
+        disable_doflocs=True,
+    )
+    # One batched product in place of a form, which would loop over i and j in Python.
+    slopes = np.array([function[0].grad for function in basis.basis]).transpose(2, 0, 1, 3)
+    slopes = slopes.reshape(len(triangles), len(values), -1)
+    weights = (anisotropy[:, :, None] * basis.dx[:, None]).reshape(len(triangles), 1, -1)
+    stiffness = (slopes * weights) @ slopes.transpose(0, 2, 1)
+    return stiffness, (values * basis.dx[:, None]) @ values.T
+
+
+@dataclass(frozen=True)
+class RimModes:
+    """A rim's unknowns, its angular orders ν ≥ 1, and each mode's amplitude [unknown, mode].
+
+    `mean` weights the unknowns to give the average around the rim, which is the mode ν = 0.
+    `harmonics[unknown, port]` does the same for √2·sin mθ and √2·cos mθ, by rising signed m as in
+    `from_real_modes`, without the mean.
+    """
+
+    unknowns: IndexArray
+    orders: RealArray
+    amplitudes: RealArray
+    mean: RealArray
+    harmonics: RealArray
+
+    def renumbered(self, number: IndexArray) -> "RimModes":
+        """With the unknowns' new numbers, and without those whose number is −1."""
+        kept = number[self.unknowns] >= 0
+        weights = (self.amplitudes[kept], self.mean[kept], self.harmonics[kept])
+        return RimModes(number[self.unknowns[kept]], self.orders, *weights)
+
+
+def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
+    """The functions that belong to some sides, side by side; none at order 1."""
+    if not dofs.facet_dofs.size:
+        return np.empty(0, sides.dtype)
+    return dofs.facet_dofs[:, sides].T.ravel()
+
+
+def rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: IndexArray, highest: int) -> RimModes:
+    """The eigenfunctions of −d²/dθ² on a rim's own functions: K·v = ν²·M·v, with vᵀMv = 1."""
+    order = dofs.element.maxdeg
+    count = len(rim.nodes)
+    here = np.arange(count)
+    following = np.roll(here, -1)
+    # A side's functions run from its lower node to its higher one.
+    forward = rim.nodes < rim.nodes[following]
+    ends = np.where(forward, [here, following], [following, here]).T
+    cells = np.c_[ends, count + np.arange(count * (order - 1)).reshape(count, -1)]
+    sides = mesh.sides_between(rim.nodes, rim.nodes[following])
+    unknowns = number[np.r_[dofs.nodal_dofs[0, rim.nodes], _side_functions(dofs, sides)]]
+
+    _, weights, values, slopes = line_element(order)
+    width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
+    mass = line_matrix(cells, values, weights * width)
+    stiffness = line_matrix(cells, slopes, weights / width)
+    # Solved for 1/(1 + ν²), so that the low modes stay accurate beside very short arcs.
+    # The last is the constant, which is left out.
+    inverse, vectors = eigh(mass, mass + stiffness)
+    inverse = np.maximum(inverse[:-1], _LEAST_EIGENVALUE)
+    amplitudes = mass @ vectors[:, :-1] / np.sqrt(inverse)
+    mean = mass[:, :count].sum(axis=1) / (2 * np.pi)
+    harmonics = _harmonic_weights(rim, cells, forward, highest)
+    return RimModes(unknowns, np.sqrt(1 / inverse - 1), amplitudes, mean, harmonics)
+
+
+def _harmonic_weights(rim: Rim, cells: IndexArray, forward: Mask, highest: int) -> RealArray:
+    """`RimModes.harmonics`, given each arc's unknowns and whether it runs by rising angle."""
+    weights = np.zeros((cells.max() + 1, 2 * highest))
+    if not highest:
+        return weights
+    order = cells.shape[1] - 1
+    t, gauss = np.polynomial.legendre.leggauss(order + highest)
+    t = (t + 1) / 2
+    values = side_values(t, order)
+    width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
+    angles = (rim.angles[:, None] + width * np.where(forward[:, None], t, 1 - t))[..., None]
+    m = np.arange(1, highest + 1)
+    modes = np.sqrt(2) * np.concatenate([np.sin(angles * m[::-1]), np.cos(angles * m)], axis=-1)
+    np.add.at(weights, cells, (values * gauss) @ modes * width[..., None] / (4 * np.pi))
+    return weights
+
+
+def rim_matrix(rims: Sequence[RimModes], modes: Array, size: int) -> sparse.csr_array:
+    """Σ stiffness·a·aᵀ over the `modes` of all rims, where a is a mode's amplitudes."""
+    if not rims:
+        return sparse.csr_array((size, size))
+    ends = np.cumsum([len(rim.orders) for rim in rims])
+    values, rows, columns = [], [], []
+    for rim, stiffness in zip(rims, np.split(modes, ends[:-1]), strict=True):
+        values.append(((rim.amplitudes * stiffness) @ rim.amplitudes.T).ravel())
+        rows.append(np.repeat(rim.unknowns, len(rim.unknowns)))
+        columns.append(np.tile(rim.unknowns, len(rim.unknowns)))
+    places = (np.concatenate(rows), np.concatenate(columns))
+    return sparse.csr_array((np.concatenate(values), places), (size, size))
+
+
+def number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> IndexArray:
+    """The row of each function, or −1 where the outer boundary holds it at zero."""
+    free = np.ones(dofs.N, bool)
+    if not open_boundary:
+        sides = mesh.topology.boundary_facets()
+        for rim in mesh.rims:
+            sides = sides[~np.isin(mesh.topology.facets[0, sides], rim.nodes)]
+        free[dofs.nodal_dofs[0, mesh.topology.facets[:, sides]]] = False
+        free[_side_functions(dofs, sides)] = False
+    return np.where(free, np.cumsum(free) - 1, -1).astype(np.int32)
+
+
+def gather(local: Array, unknowns: IndexArray, size: int) -> sparse.csr_array:
+    """Add element matrices into one sparse matrix; fixed functions go to a row that is cut."""
+    index = np.where(unknowns < 0, size, unknowns).astype(np.int32)
+    rows, columns = np.broadcast_arrays(index[:, :, None], index[:, None, :])
+    entries = (local.ravel(), (rows.ravel(), columns.ravel()))
+    matrix = sparse.csr_array(entries, shape=(size + 1, size + 1))
+    matrix.resize((size, size))
+    return matrix

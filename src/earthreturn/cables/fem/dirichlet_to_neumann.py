@@ -1,0 +1,144 @@
+"""The cables behind the rims of a mesh, and the impedance that they make with it.
+
+Concentric tubes answer each of a rim's modes on its own, and so enter the mesh's equations. Any
+other cable enters as a disc of free space, with a port for each harmonic of its rim. If G is the
+mesh's response at the ports, and K, C and `own` are the cables' (`RimResponse`), then
+
+    Z = sμ₀/2π · [own + Cᵀ·G·(1 + K·G)⁻¹·C].
+"""
+
+import math
+
+import numpy as np
+
+from earthreturn.cables.fem.cable.interior import RimResponse, rim_response
+from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER, negligible_ripple, ripple_harmonics
+from earthreturn.cables.fem.radial import Interior
+from earthreturn.cables.fem.system import System
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.conventions import MU_0
+from earthreturn.model.section.assembly import Assembly
+from earthreturn.model.section.ripple import ripples, to_neighbours
+from earthreturn.model.section.section import Section
+
+# A rim has from one to this many harmonics for each order.
+_MOST_PER_ORDER = 4.0
+# Measured on touching cables: the share of the harmonics that the bound of `_per_order` asks for
+# that is needed to gain a digit with each order.
+_NEEDED_SHARE = 0.6
+# Radial cells cost next to nothing, so they get this many orders more.
+_EXTRA_ORDERS = 2
+
+
+def _separates(section: Section) -> bool:
+    """Whether each of its rim's modes meets the same concentric materials."""
+    return section.is_plain and section.bands[0].in_eddy_field == section.bands[0]
+
+
+def _per_order(cables: Assembly) -> RealArray:
+    """The harmonics that each cable's rim needs for each order; 0 if it separates.
+
+    Harmonic m returns from a neighbour weaker by q^2m, where q is the radius of the cable's metal
+    over the distance to the neighbour's.
+    """
+    felt = np.array([section.felt_radius for section in cables.sections])
+    ratio = (felt / to_neighbours(cables.sections, cables.centres)).clip(0.1, 0.99)
+    needed = _NEEDED_SHARE * math.log(10) / (-2 * np.log(ratio))
+    has_ports = np.array([not _separates(section) for section in cables.sections])
+    return np.where(has_ports, needed.clip(1, _MOST_PER_ORDER), 0)
+
+
+def _for_ripple(cables: Assembly, order: int) -> IndexArray:
+    """The highest harmonic that each rim needs to pass its wires' ripple on; 0 if none."""
+    found = ripples(cables.sections, cables.centres, negligible_ripple(order))
+    return ripple_harmonics(found, order)
+
+
+def fewest_arcs(cables: Assembly, order: int) -> RealArray:
+    """How many arcs each rim needs to follow its harmonics at about this order."""
+    per_order = np.maximum(_per_order(cables), _for_ripple(cables, order) / order)
+    return 2 * np.pi * per_order / TURN_PER_ORDER
+
+
+def highest_harmonics(cables: Assembly, order: int) -> IndexArray:
+    """The highest harmonic that has a port on each rim. Cables that are alike get the same."""
+    needed = np.maximum(np.ceil(_per_order(cables) * order), _for_ripple(cables, order))
+    by_section: dict[Section, int] = {}
+    for section, highest in zip(cables.sections, needed, strict=True):
+        by_section[section] = max(int(highest), by_section.get(section, 0))
+    return np.array([by_section[section] for section in cables.sections])
+
+
+class Rims:
+    """The cables at complex frequencies s, with each design solved once.
+
+    `stiffness` is that of each rim's modes as [frequency, mode], for the mesh's equations.
+    """
+
+    def __init__(self, cables: Assembly, system: System, s: ComplexArray, order: int) -> None:
+        self._cables, self._s = cables, s
+        self._ports = system.ports_of_rims
+        stiffness: dict[int, ComplexArray] = {}
+        responses = {}
+        for section in dict.fromkeys(cables.sections):
+            alike = [index for index, other in enumerate(cables.sections) if other == section]
+            modes = [system.rims[index].orders for index in alike]
+            if _separates(section):
+                responses[section], found = _concentric(section, s, order, modes)
+            else:
+                highest = len(self._ports[alike[0]]) // 2
+                responses[section] = rim_response(section, s, order, highest)
+                found = [np.tile(nu.astype(complex), (len(s), 1)) for nu in modes]
+            stiffness.update(zip(alike, found, strict=True))
+        self.stiffness = [stiffness[index] for index in range(len(cables.sections))]
+        self._responses = [responses[section] for section in cables.sections]
+
+    @property
+    def has_harmonics(self) -> bool:
+        """Whether any cable has ports besides its mean."""
+        return any(len(ports) > 1 for ports in self._ports)
+
+    def closed(
+        self, index: int | IndexArray, response: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The `Closure` at one frequency, or at several. The response between paths is Z/sμ₀."""
+        ports = np.concatenate(self._ports)
+        mesh = 2 * np.pi * response[..., ports[:, None], ports]
+        coupling = _on_diagonal([cable.coupling[index] for cable in self._responses])
+        own = _on_diagonal([cable.own[index] for cable in self._responses])
+        loads = coupling
+        if self.has_harmonics:
+            stiffness = _on_diagonal([cable.stiffness[index] for cable in self._responses])
+            loads = np.linalg.solve(np.eye(len(ports)) + stiffness @ mesh, coupling)
+        between_paths = own + coupling.mT @ mesh @ loads
+        return loads[..., np.argsort(ports), :], between_paths / (2 * np.pi)
+
+    def impedance(self, window: IndexArray, response: ComplexArray) -> ComplexArray:
+        """Z[frequency, i, j] in Ω/m over a window, from the mesh's Bᵀx [frequency, port, port]."""
+        _, paths = self.closed(window, response)
+        return self._cables.joined(MU_0 * self._s[window, None, None] * paths)
+
+
+def _on_diagonal(blocks: list[ComplexArray]) -> ComplexArray:
+    """Blocks [..., i, j] along the diagonal of a matrix, for each of the leading indices."""
+    rows, columns = np.sum([block.shape[-2:] for block in blocks], axis=0)
+    matrix = np.zeros((*blocks[0].shape[:-2], rows, columns), complex)
+    row = column = 0
+    for block in blocks:
+        height, width = block.shape[-2:]
+        matrix[..., row : row + height, column : column + width] = block
+        row += height
+        column += width
+    return matrix
+
+
+def _concentric(
+    section: Section, s: ComplexArray, order: int, modes: list[RealArray]
+) -> tuple[RimResponse, list[ComplexArray]]:
+    """Concentric tubes as their rim's mean sees them, and their stiffness for each list of ν."""
+    highest = max(float(nu.max()) for nu in modes)
+    interior = Interior(section.bands, abs(s[-1]) / (2 * np.pi), order + _EXTRA_ORDERS, highest)
+    own = interior.impedance(s) / (s[:, None, None] * MU_0 / (2 * np.pi))
+    coupling = np.ones((len(s), 1, section.paths), complex)
+    response = RimResponse(np.zeros((len(s), 1, 1), complex), coupling, own)
+    return response, interior.stiffness(s, modes)

@@ -1,0 +1,99 @@
+"""The shunt admittance of a user's mesh. Its outer boundary is at zero potential."""
+
+from functools import cache, partial
+
+import numpy as np
+from scipy import sparse
+from skfem.assembly import Dofs
+
+from earthreturn.cables.fem.assembly import number_unknowns
+from earthreturn.cables.fem.conduction import Media
+from earthreturn.cables.fem.element import Hierarchical
+from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.meshing.user import read_mesh
+from earthreturn.cables.fem.solve import affordable
+from earthreturn.cables.fem.static_condensation import factorised
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.conventions import EPS_0, matrix_error
+from earthreturn.model.terrain import MeshFile
+
+_FIRST_ORDER = 2
+# Labels that no conductor has.
+_EARTH, _MEDIUM = -1, -2
+
+
+def _electrodes(mesh: Mesh, ideal_earth: bool) -> IndexArray:
+    """What each triangle belongs to: a conductor, `_EARTH`, or a medium that holds a field."""
+    labels = []
+    for part in mesh.parts:
+        if part.conductor is not None:
+            labels.append(part.conductor)
+        elif part.material is not None and ideal_earth:
+            labels.append(_EARTH)
+        else:
+            labels.append(_MEDIUM)
+    return np.array(labels)[mesh.region]
+
+
+def touching_in_mesh(mesh: Mesh, ideal_earth: bool) -> list[tuple[int, int]]:
+    """Each two conductors that share a node. The second is −1 for ideal soil or the boundary."""
+    electrode = _electrodes(mesh, ideal_earth)
+    labels = range(electrode.max() + 1)
+    nodes = {label: np.unique(mesh.triangles[electrode == label]) for label in (*labels, _EARTH)}
+    nodes[_EARTH] = np.union1d(nodes[_EARTH], mesh.topology.boundary_nodes())
+    return [
+        (first, second)
+        for first in labels
+        for second in range(_EARTH, first)
+        if len(np.intersect1d(nodes[first], nodes[second]))
+    ]
+
+
+def _media_at_order(mesh: Mesh, electrode: IndexArray, count: int, order: int) -> Media:
+    """The equations, with the potentials of the `count` conductors as the first unknowns."""
+    dofs = Dofs(mesh.topology, Hierarchical(order))
+    is_free = number_unknowns(mesh, dofs, open_boundary=False) >= 0
+    is_free[dofs.element_dofs[:, electrode != _MEDIUM]] = False
+    number = np.where(is_free, count + np.cumsum(is_free) - 1, -1)
+    # On a conductor the corner functions, which sum to one, all take its potential.
+    is_metal = electrode >= 0
+    number[dofs.element_dofs[:3, is_metal]] = electrode[is_metal]
+    return Media(mesh, dofs, number, count + int(is_free.sum()), electrode == _MEDIUM)
+
+
+def mesh_admittance(
+    spec: MeshFile, leader: IndexArray, s: ComplexArray, ideal_earth: bool, tolerance: float
+) -> tuple[ComplexArray, RealArray]:
+    """Y[frequency, i, j] in S/m, and its relative error at each frequency.
+
+    Each conductor counts as its `leader`, or as earth.
+    """
+    mesh, count = read_mesh(spec), len(leader)
+    electrode = _electrodes(mesh, ideal_earth)
+    electrode[electrode >= 0] = leader[electrode[electrode >= 0]]
+    eps_r = np.array([region.eps_r or 1 for region in spec.regions.values()])
+    live = np.ix_(*[np.unique(leader[leader >= 0])] * 2)
+    media = cache(partial(_media_at_order, mesh, electrode, count))
+
+    def at_order(value: complex, order: int) -> ComplexArray:
+        """Y/s: the matrix with all but the conductors' potentials eliminated."""
+        matrix = media(order).matrix(value, eps_r)
+        coupling = matrix[count:, :count].toarray()
+        within = factorised(sparse.csc_array(matrix[count:, count:]))
+        return EPS_0 * (matrix[:count, :count].toarray() - coupling.T @ within(coupling))
+
+    def converged(value: complex) -> tuple[ComplexArray, float]:
+        order, before = _FIRST_ORDER, at_order(value, _FIRST_ORDER - 1)
+        while True:
+            matrix = at_order(value, order)
+            # At a corner the error falls only as a power of the order.
+            error = (order / 2 + 1) * float(matrix_error(before[live], matrix[live]))
+            order += 1
+            if error <= tolerance or not affordable(mesh, order):
+                return matrix, error
+            before = matrix
+
+    # Around an ideal earth the capacitances are the same at every frequency.
+    found = [converged(s[0])] * len(s) if ideal_earth else [converged(value) for value in s]
+    matrices, errors = zip(*found, strict=True)
+    return s[:, None, None] * np.array(matrices), np.array(errors)

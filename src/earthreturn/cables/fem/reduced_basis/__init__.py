@@ -1,0 +1,1 @@
+"""Solving many frequencies on a small basis, with a bound on what it misses."""

@@ -1,0 +1,157 @@
+"""Earth-return impedance of filament pairs, and of the cables of a case."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from earthreturn.cables.integral import formulas, homogeneous, layered
+from earthreturn.cables.integral.cables import add_internal, filaments_of
+from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
+from earthreturn.core.conventions import MU_0, Progress, quiet
+from earthreturn.core.errors import InputError, warn
+from earthreturn.core.units import FREQUENCY_BOUNDS, finite_array
+from earthreturn.model.case import Case
+from earthreturn.model.section.assembly import Assembly
+from earthreturn.model.soil import Soil
+
+# Pairs handled at once. With more, a quarter of the time goes to fetching fresh memory.
+_CHUNK = 2048
+# In m. Filaments this close are one, and their impedance is infinite.
+_COINCIDENT = 1e-9
+
+
+def earth_impedance(
+    frequency: ArrayLike,
+    x: ArrayLike,
+    depth1: ArrayLike,
+    depth2: ArrayLike,
+    soil: Soil,
+    formula: FormulaLike = "exact",
+) -> Any:
+    """The mutual earth-return impedance of two parallel filaments, in Ω/m.
+
+    This is Pollaczek's (1926) integral, generalised to any number of layers and to filaments in
+    the air. The time factor is e^(+jωt). The first four arguments broadcast against each other.
+
+    Parameters
+    ----------
+    frequency : Hz.
+    x : m, the horizontal distance. For a self impedance, give the cable's outer radius.
+    depth1, depth2 : m, positive downward and negative in the air.
+    soil : the layers.
+    formula : "exact", or the name of a published algorithm or approximation.
+    """
+    if not isinstance(soil, Soil):
+        raise InputError(f"{soil!r} is no Soil; give Soil([Layer(resistivity=100)])", ("soil",))
+    arrays = [
+        finite_array("frequency", frequency, *FREQUENCY_BOUNDS),
+        finite_array("x", x),
+        finite_array("depth1", depth1),
+        finite_array("depth2", depth2),
+    ]
+    try:
+        f, across, first, second = np.broadcast_arrays(*arrays)
+    except ValueError:
+        shapes = ", ".join(str(array.shape) for array in arrays)
+        raise InputError(f"the shapes {shapes} do not broadcast together") from None
+    if np.any((np.abs(across) < _COINCIDENT) & (np.abs(first - second) < _COINCIDENT)):
+        raise InputError("the filaments coincide; for a self impedance give x = the outer radius")
+    z = _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, as_formula(formula), quiet)
+    return z[()]  # A scalar, if the arguments were.
+
+
+def _exact(
+    soil: Soil, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
+) -> ComplexArray:
+    """Z / (sμ₀/2π) as [pair]: by the finite form where it serves, and else along a contour."""
+    result = np.empty(len(s), complex)
+    left = np.ones(len(s), bool)
+    if len(soil.layers) == 1 and soil.layers[0].mu_r == 1:
+        rows = np.flatnonzero((depth1 >= 0) & (depth2 >= 0))
+        gamma = np.sqrt(soil.layers[0].gamma_squared(s[rows]))
+        result[rows], solved = homogeneous.pollaczek(gamma, x[rows], depth1[rows], depth2[rows])
+        left[rows[solved]] = False
+    if left.any():
+        stack = layered.Stack.of(soil)
+        result[left] = layered.filaments(soil, stack, s[left], x[left], depth1[left], depth2[left])
+    return result
+
+
+def _pairs(
+    soil: Soil,
+    s: ComplexArray,
+    x: RealArray,
+    depth1: RealArray,
+    depth2: RealArray,
+    formula: str,
+    progress: Progress,
+) -> ComplexArray:
+    """Z in Ω/m for arrays of one shape, with s in 1/s and the lengths in m."""
+    if isinstance(formula, OwnFormula):
+        rows_of_geometry = np.c_[x.ravel(), depth1.ravel(), depth2.ravel()]
+        return formula.evaluate(soil, s.ravel(), rows_of_geometry).reshape(s.shape)
+    if formula != "exact":
+        shallowest = min(depth1.min(initial=0), depth2.min(initial=0))
+        formulas.check_applies(formula, soil, float(shallowest))
+    z = np.empty(s.shape, complex)
+    outside = np.zeros(s.shape, bool)
+    for start in range(0, z.size, _CHUNK):
+        rows = slice(start, start + _CHUNK)
+        s_chunk = s.flat[rows]
+        geometry = (x.flat[rows], depth1.flat[rows], depth2.flat[rows])
+        if formula == "exact":
+            values = _exact(soil, s_chunk, *geometry)
+        else:
+            values, outside.flat[rows] = formulas.evaluate(formula, soil, s_chunk, *geometry)
+        z.flat[rows] = s_chunk * MU_0 / (2 * np.pi) * values
+        progress(min(1.0, rows.stop / z.size))
+    if outside.any():
+        warn(_out_of_range(formula, s, outside))
+    return z
+
+
+def _out_of_range(formula: str, s: ComplexArray, outside: Mask) -> str:
+    affected = np.abs(s[outside]) / (2 * np.pi)
+    reason = formulas.FORMULAS[formula].outside
+    return (
+        f"the formula {formula!r} is outside its range for {outside.sum()} of {s.size} values, "
+        f"from {affected.min():.4g} to {affected.max():.4g} Hz: {reason}"
+    )
+
+
+def distinct_pairs(cables: Assembly) -> tuple[RealArray, IndexArray]:
+    """[(x, shallower depth, deeper depth), pair] in m, and the pair of each two cables [i, j].
+
+    A self term is taken at the cable's outer radius.
+    """
+    x, depth = cables.centres.real, cables.centres.imag
+    across = np.abs(x[:, None] - x) + np.diag(cables.radii)
+    shallow = np.minimum.outer(depth, depth)
+    deep = np.maximum.outer(depth, depth)
+    pairs = np.stack([across, shallow, deep], axis=-1).reshape(-1, 3)
+    distinct, index = np.unique(pairs, axis=0, return_inverse=True)
+    return distinct.T, index.reshape(len(x), len(x))
+
+
+def external_impedance(
+    cables: Assembly,
+    soil: Soil,
+    s: ComplexArray,
+    formula: str = "exact",
+    progress: Progress = quiet,
+) -> ComplexArray:
+    """Z[frequency, i, j] in Ω/m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
+    pairs, index = distinct_pairs(cables)
+    frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *pairs)
+    return _pairs(soil, frequency, across, shallow, deep, formula, progress)[:, index]
+
+
+def series_impedance(
+    case: Case, s: ComplexArray, formula: str = "exact", progress: Progress = quiet
+) -> ComplexArray:
+    """Z[frequency, i, j] in Ω/m of the conductors, at complex frequencies s."""
+    filaments = filaments_of(case)
+    external = external_impedance(filaments, case.layered_soil, s, formula, progress)
+    return add_internal(filaments, s, external)

@@ -1,0 +1,100 @@
+"""The internal impedance of concentric tubes (Schelkunoff 1934), and of rings of wires."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ive, kve
+
+from earthreturn.core.arrays import ComplexArray
+from earthreturn.core.conventions import MU_0
+from earthreturn.model.section.section import Band
+
+
+def rod_impedance(s: ComplexArray, radius: float, sigma: float, mu_r: complex) -> ComplexArray:
+    """m·I₀(mr) / (2πrσ·I₁(mr)) with m² = sμσ, as [frequency] in Ω/m."""
+    m = np.sqrt(s * MU_0 * mu_r * sigma)
+    return m * ive(0, m * radius) / (2 * np.pi * radius * sigma * ive(1, m * radius))
+
+
+def tube_impedances(
+    s: ComplexArray, inner: float, outer: float, sigma: float, mu_r: complex
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """A tube's inner, transfer and outer impedance, each [frequency] in Ω/m:
+
+        Z_inner = m [I₀(a)K₁(b) + K₀(a)I₁(b)] / (2πσW·inner),
+        Z_transfer = 1 / (2πσW·inner·outer),
+        Z_outer = m [I₀(b)K₁(a) + K₀(b)I₁(a)] / (2πσW·outer),
+
+    where m² = sμσ, a = m·inner, b = m·outer and W = I₁(b)K₁(a) − I₁(a)K₁(b).
+    """
+    m = np.sqrt(s * MU_0 * mu_r * sigma)
+    a = m * inner
+    b = m * outer
+    # ive scales by e^(−Re z) and kve by e^z. Every product I(b)K(a) is left as scaled, and
+    # `back` puts each I(a)K(b) on that same scale.
+    back = np.exp((a - b) + (a - b).real)
+    wronskian = ive(1, b) * kve(1, a) - back * ive(1, a) * kve(1, b)
+    factor = 1 / (2 * np.pi * sigma * wronskian)
+    return (
+        factor * m / inner * (back * ive(0, a) * kve(1, b) + kve(0, a) * ive(1, b)),
+        factor / (inner * outer) * np.exp(a - b.real),
+        factor * m / outer * (ive(0, b) * kve(1, a) + back * kve(0, b) * ive(1, a)),
+    )
+
+
+def _wire_impedances(
+    band: Band, s: ComplexArray
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """The same for N wires of radius a on a circle of radius R, with no eddy currents.
+
+    Their geometric mean radius is (N·a·R^(N−1))^(1/N) (Kersting 2002). So they are a thin tube at
+    R, with the impedance [Z_wire + sμ/2π·ln(R/Na)]/N.
+    """
+    unit = s * MU_0 * band.filling_mu_r / (2 * np.pi)
+    radius, count = band.wire.outer, band.wires
+    wire = rod_impedance(s, radius, band.conductivity, band.mu_r)
+    tube = (wire + unit * np.log(band.middle / (count * radius))) / count
+    inside = tube + unit * np.log(band.middle / band.inner)
+    outside = tube + unit * np.log(band.outer / band.middle)
+    return inside, tube, outside
+
+
+def surface_impedances(
+    band: Band, s: ComplexArray
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """A metal band's inner, transfer and outer impedance, each [frequency] in Ω/m."""
+    if band.wires:
+        return _wire_impedances(band, s)
+    if band.inner == 0:
+        none = np.zeros(len(s), complex)
+        return none, none, rod_impedance(s, band.outer, band.conductivity, band.mu_r)
+    return tube_impedances(s, band.inner, band.outer, band.conductivity, band.mu_r)
+
+
+def add_bands(within: ComplexArray, bands: Sequence[Band], s: ComplexArray) -> ComplexArray:
+    """Z[frequency, path, path] in Ω/m outside these bands, from that of the paths `within` them.
+
+    Each surface and each insulation carries the sum of the currents that it encloses, and so adds
+    its impedance to the block of those paths. That of an insulation is sμ/2π·ln(outer/inner).
+    """
+    enclosed = within.shape[1]
+    added = sum(band.conducts for band in bands)
+    z = np.pad(within, [(0, 0), (0, added), (0, added)])
+    for band in bands:
+        if band.conducts:
+            inside, transfer, outside = surface_impedances(band, s)
+            z[:, :enclosed, :enclosed] += inside[:, None, None]
+            z[:, :enclosed, : enclosed + 1] -= transfer[:, None, None]
+            z[:, : enclosed + 1, :enclosed] -= transfer[:, None, None]
+            z[:, enclosed, enclosed] += band.added_resistance
+            enclosed += 1
+            z[:, :enclosed, :enclosed] += outside[:, None, None]
+        elif enclosed:
+            inductance = MU_0 * band.mu_r / (2 * np.pi) * np.log(band.outer / band.inner)
+            z[:, :enclosed, :enclosed] += (s * inductance)[:, None, None]
+    return z
+
+
+def concentric_impedance(bands: Sequence[Band], s: ComplexArray) -> ComplexArray:
+    """Z[frequency, path, path] in Ω/m of bands that start at the axis, up to their outside."""
+    return add_bands(np.zeros((len(s), 0, 0), complex), bands, s)

@@ -1,0 +1,247 @@
+"""How each cable's outgoing harmonics arrive at every cable, directly and by the interfaces.
+
+Around a cable, A = Σ [a_n I_n(γr)/I_n(γR) + b_n K_n(γr)/K_n(γR)] e^(jnθ), with θ measured from
+x toward depth. `direct` and `reflected` give a = G·b as G[receiver, m, source, n], for m and n
+from −N to N. G has no unit. Centres are x + j·depth in m, and `rim` holds the Bessel functions of
+γR as [cable, n].
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthreturn.cables.integral.bessel import Harmonics, k_ratios, log_k
+from earthreturn.cables.integral.contour import Path, paths
+from earthreturn.cables.integral.layered import Stack, Waves
+from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
+
+# Reflected harmonics below e⁻²⁶ = 5e-12 are left out.
+_FADED = 26.0
+# At a contact they hardly fade, and none are left out.
+_LEAST_RATIO = 1.01
+
+
+def direct(
+    centres: ComplexArray, media: IndexArray, gamma: ComplexArray, rim: Harmonics
+) -> ComplexArray:
+    """The coupling within each of the cables' `media`, with its γ, by Graf's addition theorem:
+
+        G[i, m, j, n] = (−1)ᵐ K_(n−m)(γd) e^(j(n−m)α) I_m(γR_i) / K_n(γR_j),
+
+    where d·e^(jα) leads from the source j to the receiver i. The factors may overflow where their
+    product does not, so their logarithms are added.
+    """
+    count = len(centres)
+    n = np.arange(-rim.order, rim.order + 1)
+    m = n[:, None]
+    receiver, source = np.nonzero((media[:, None] == media) & ~np.eye(count, dtype=bool))
+    offset = centres[receiver] - centres[source]
+    z = gamma[source] * np.abs(offset)
+
+    exponent = log_k(z, k_ratios(z, 2 * rim.order))[:, np.abs(n - m)]
+    exponent += 1j * np.angle(offset)[:, None, None] * (n - m)
+    exponent += rim.log_i[receiver][:, np.abs(m)] - rim.log_k[source][:, None, np.abs(n)]
+
+    coupling = np.zeros((count, len(n), count, len(n)), complex)
+    coupling[receiver, :, source] = (-1.0) ** m * np.exp(exponent)
+    return coupling
+
+
+def reflected(
+    centres: ComplexArray,
+    radii: RealArray,
+    stack: Stack,
+    media: IndexArray,
+    gamma2: ComplexArray,
+    rim: Harmonics,
+) -> ComplexArray:
+    """The coupling by plane waves that return from above and below, or pass into another medium:
+
+        G[i, m, j, n] = I_m(γR_i)/K_n(γR_j) · Σ_routes ∫ q_i^(±m) (−q_j)^(±n) F e^(jλx) dλ/2,
+        F = r e^(−u_j·ℓ_j − u_i·ℓ_i) / (u_j (1 − r_top r_bottom e^(−2u_j·t))).
+
+    λ runs over the real line, u² = λ² + γ² and q = j(λ + u)/γ in each cable's own medium, and
+    x = x_i − x_j. A route has the factor r, and the lengths ℓ from each cable to a face of its
+    medium; the source's has the thickness t. Harmonic n leaves upward as (−q)ⁿ and downward as
+    (−q)⁻ⁿ. A wave going down holds harmonic m as qᵐ, and one going up as q⁻ᵐ. `gamma2` is γ² in
+    1/m² for each medium, from the air down.
+    """
+    gamma = np.sqrt(gamma2)[media]
+    above, below = centres.imag - stack.top[media], stack.bottom[media] - centres.imag
+    in_other_media = np.where(media[:, None] != media, np.abs(centres[:, None] - centres), np.inf)
+    nearest = np.minimum(2 * np.minimum(above, below), in_other_media.min(axis=1))
+    order = min(rim.order, _highest_reflected(nearest, radii, gamma))
+    cables = _Cables(media, gamma, above, below, rim, order)
+
+    # Each pair once, with its source in the upper medium.
+    first, second = np.triu_indices(len(centres))
+    is_turned = media[second] > media[first]
+    receiver, source = np.where(is_turned, [second, first], [first, second])
+    x = (centres[receiver] - centres[source]).real
+    shortest = np.minimum(above[receiver] + above[source], below[receiver] + below[source])
+    across = media[receiver] != media[source]
+    shortest[across] = (centres[receiver] - centres[source]).imag[across]
+    in_soil = np.tile(gamma2[1:], (len(x), 1))
+    # The distance to the image in the surface sets the longest wave that matters.
+    to_image = np.abs(x) + np.abs(centres[receiver].imag) + np.abs(centres[source].imag)
+    least = stack.smallest_scale(in_soil, to_image)
+    least[media[source] == 0] = np.minimum(least, np.sqrt(abs(gamma2[0])))[media[source] == 0]
+
+    blocks = np.zeros((len(x), 2 * order + 1, 2 * order + 1), complex)
+    kinds = media[source] * len(gamma2) + media[receiver]
+    for alike in (np.flatnonzero(kinds == kind) for kind in np.unique(kinds)):
+        lengths = (np.abs(x[alike]), shortest[alike], least[alike])
+        for path in paths(in_soil[alike], *lengths, power=2 * order):
+            rows = alike[path.rows]
+            waves = stack.waves(path.nodes, in_soil[rows], in_air=gamma2[0])
+            blocks[rows] += _along_path(path, waves, cables, receiver[rows], source[rows], x[rows])
+
+    coupling = _with_reciprocals(blocks, receiver, source, cables, stack.mu_r[media])
+    faded = (rim.order - order, rim.order - order)
+    return np.pad(coupling, [(0, 0), faded, (0, 0), faded])
+
+
+@dataclass(frozen=True)
+class _Cables:
+    """Each cable's medium and γ, how far its top and bottom are in m, and the harmonics kept."""
+
+    media: IndexArray
+    gamma: ComplexArray
+    above: RealArray
+    below: RealArray
+    rim: Harmonics
+    order: int
+
+    @property
+    def harmonics(self) -> IndexArray:
+        return np.arange(-self.order, self.order + 1)
+
+
+@dataclass(frozen=True)
+class _Route:
+    """One way from a source to a receiver, with its factor r [pair, node]."""
+
+    factor: Array | float
+    leaves_upward: bool
+    arrives_from_above: bool
+
+    def oriented(self, block: ComplexArray) -> ComplexArray:
+        """This route's block [pair, m, n], from that of one that leaves up and comes from above."""
+        if not self.arrives_from_above:
+            block = np.flip(block, axis=1)
+        if not self.leaves_upward:
+            block = np.flip(block, axis=2)
+        return block
+
+
+def _highest_reflected(distance: RealArray, radii: RealArray, gamma: ComplexArray) -> int:
+    """Harmonic n of an image at the distance d fades as (R/(d − R))ⁿ, once n is past |γR|."""
+    fading = np.log((distance / radii - 1).clip(_LEAST_RATIO))
+    return int((_FADED / fading + 2 * np.abs(gamma) * radii).max()) + 1
+
+
+def _along_path(
+    path: Path,
+    waves: Waves,
+    cables: _Cables,
+    receiver: IndexArray,
+    source: IndexArray,
+    x: RealArray,
+) -> ComplexArray:
+    """One piece of the integral of `reflected`, as [pair, m, n], for pairs in the same media."""
+    upper, lower, rim = cables.media[source[0]], cables.media[receiver[0]], cables.rim
+    u_source, u_receiver = waves.u[upper], waves.u[lower]
+    q_source = 1j * (path.nodes + u_source) / cables.gamma[source[0]]
+    q_receiver = 1j * (path.nodes + u_receiver) / cables.gamma[receiver[0]]
+    # `i_ratio[n]` is Iₙ₊₁/Iₙ, and `k_ratio[n]` is Kₙ₊₁/Kₙ.
+    arriving = _powers(q_receiver, rim.i_ratio[receiver, : cables.order])
+    leaving = _powers(-q_source, 1 / rim.k_ratio[source, : cables.order]).transpose(0, 2, 1)
+    # The powers hold I_m/I₀ and K₀/K_n. The rest, I₀/K₀, joins the exponent against overflow.
+    log_scale = (rim.log_i[receiver, 0] - rim.log_k[source, 0])[:, None]
+
+    top = waves.reflections(upper, downward=False)[upper]
+    bottoms = waves.reflections(upper, downward=True)
+    common = 1 / (u_source * (1 - top * bottoms[upper] * waves.crossing[upper] ** 2))
+
+    # The path was laid for |x|, so its two exponentials change places where x is negative.
+    rightward = x[:, None] >= 0
+    at_positive = np.where(rightward, path.plus, path.minus)
+    at_negative = np.where(rightward, path.minus, path.plus)
+    n = cables.harmonics
+    parity = (-1.0) ** (n + n[:, None])
+
+    total = np.zeros((len(x), len(n), len(n)), complex)
+    for route in _routes(waves, upper, lower, top, bottoms):
+        from_source = (cables.above if route.leaves_upward else cables.below)[source, None]
+        to_receiver = (cables.above if route.arrives_from_above else cables.below)[receiver, None]
+        # An endless medium has no face on that side.
+        if np.isinf(from_source[0] + to_receiver[0]):
+            continue
+        fall = np.exp(log_scale - u_source * from_source - u_receiver * to_receiver)
+        kernel = common * route.factor * fall
+        if at_positive.any():
+            block = (arriving * (kernel * at_positive)[:, None]) @ leaving
+            total += route.oriented(block)
+        if at_negative.any():
+            block = (arriving * (kernel * at_negative)[:, None]) @ leaving
+            # At −λ, q becomes −1/q: both orders change sign, and (−1)^(m+n) comes out.
+            total += parity * np.flip(route.oriented(block), axis=(1, 2))
+    return total
+
+
+def _routes(
+    waves: Waves,
+    upper: int,
+    lower: int,
+    top: ComplexArray | float,
+    bottoms: dict[int, ComplexArray | float],
+) -> list[_Route]:
+    """The four routes from a source in `upper` to a receiver in `lower`.
+
+    A factor holds each whole crossing of a medium, e^(−ut), so the lengths are the end legs alone.
+    """
+    if upper == lower:
+        both = top * bottoms[upper] * waves.crossing[upper]
+        return [
+            _Route(top, leaves_upward=True, arrives_from_above=True),
+            _Route(bottoms[upper], leaves_upward=False, arrives_from_above=False),
+            _Route(both, leaves_upward=False, arrives_from_above=True),
+            _Route(both, leaves_upward=True, arrives_from_above=False),
+        ]
+    through = waves.passage(upper, lower, bottoms)
+    by_top, by_bottom = top * waves.crossing[upper], bottoms[lower] * waves.crossing[lower]
+    return [
+        _Route(through, leaves_upward=False, arrives_from_above=True),
+        _Route(through * by_top, leaves_upward=True, arrives_from_above=True),
+        _Route(through * by_bottom, leaves_upward=False, arrives_from_above=False),
+        _Route(through * by_top * by_bottom, leaves_upward=True, arrives_from_above=False),
+    ]
+
+
+def _powers(base: ComplexArray, ratios: ComplexArray) -> ComplexArray:
+    """baseⁿ times the product of the first |n| ratios, as [pair, n, node] for n = −N … N."""
+    positive = np.cumprod(ratios[:, :, None] * base[:, None], axis=1)
+    negative = np.cumprod(ratios[:, :, None] * (1 / base)[:, None], axis=1)
+    zeroth = np.ones_like(base)[:, None]
+    return np.concatenate([np.flip(negative, axis=1), zeroth, positive], axis=1)
+
+
+def _with_reciprocals(
+    blocks: ComplexArray,
+    receiver: IndexArray,
+    source: IndexArray,
+    cables: _Cables,
+    mu_r: ComplexArray,
+) -> ComplexArray:
+    """The whole G, from its blocks [pair, m, n] for each pair once. By reciprocity,
+
+    G[j, m, i, n] / P[j, m] = G[i, −n, j, −m] / P[i, n],   P[i, n] = μ_i I_n(γR_i) K_n(γR_i).
+    """
+    count = len(cables.above)
+    n = cables.harmonics
+    product = mu_r[:, None] * np.exp(cables.rim.log_i + cables.rim.log_k)[:, np.abs(n)]
+    swapped = np.flip(blocks, axis=(1, 2)).transpose(0, 2, 1)
+    coupling = np.empty((count, len(n), count, len(n)), complex)
+    coupling[source, :, receiver] = swapped * product[source, :, None] / product[receiver, None, :]
+    coupling[receiver, :, source] = blocks
+    return coupling

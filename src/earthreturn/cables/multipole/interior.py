@@ -1,0 +1,125 @@
+"""A whole cable as a disc, built up from its axis: cores, then tubes and rings of wires."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from earthreturn.cables.multipole.contacts import with_contacts, with_contacts_closed
+from earthreturn.cables.multipole.detail import Detail
+from earthreturn.cables.multipole.rings import concentric_disc, reflections_around, tube_layer
+from earthreturn.cables.multipole.scattering import Disc
+from earthreturn.cables.multipole.translations import across, inward, outward
+from earthreturn.cables.multipole.wires import wire_layer
+from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.model.section.section import Section
+
+
+def cable_disc(
+    section: Section, s: complex, detail: Detail, highest: int, mu_r: complex = 1.0
+) -> Disc:
+    """The cable in a medium `mu_r`, on the harmonics −highest … highest."""
+    bands = section.bands
+    if section.is_plain:
+        return concentric_disc(bands, s, np.arange(-highest, highest + 1)[None], mu_r)
+    m = detail.shared(section, highest)
+    if section.cores:
+        disc, done = cores_disc(section, s, detail, int(m.max())), 1
+    elif section.sectors and detail.of_sectors:
+        disc, done = detail.of_sectors(section, int(m.max())), 1
+    else:
+        done = next(index for index, band in enumerate(bands) if band.wires)
+        disc = concentric_disc(bands[:done], s, m, bands[done].filling_mu_r)
+    for index, band in enumerate(bands[done:], start=done):
+        if band.wires:
+            finest = detail.concentric(section, index)
+            mirrors = partial(reflections_around, bands, index, s, mu_r)
+            wires = wire_layer(band, s, m, detail.order, finest, mirrors)
+            disc = disc.in_medium(band.filling_mu_r).within(wires)
+        elif band.conducts or band.mu_r != disc.mu_r:
+            disc = disc.within(tube_layer(band, s, m, disc.mu_r))
+        else:
+            disc = disc.grown(band.outer / band.inner)
+    return disc.in_medium(mu_r).truncated(highest)
+
+
+def between_circles(
+    centres: ComplexArray, radii: RealArray, order: int, disc: float
+) -> ComplexArray:
+    """Each circle's u from every circle's v, as [receiver, m, source, n]."""
+    n = np.arange(-order, order + 1)
+    between = np.zeros((len(radii), len(n), len(radii), len(n)), complex)
+    for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
+        others = np.arange(len(radii)) != index
+        apart, sizes = centre - centres[others, None], (radius, radii[others, None])
+        between[index][:, others] = across(n[:, None, None], n, apart, sizes, disc)
+        between[index, order, index, order] = np.log(disc / radius)
+    return between
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """Discs of one class in a row: v = reflecting·u + radiating·i, and U = receiving·u + own·i."""
+
+    reflecting: ComplexArray
+    radiating: ComplexArray
+    receiving: ComplexArray
+    own: ComplexArray
+
+    @classmethod
+    def of(cls, discs: Sequence[Disc]) -> "SideBySide":
+        """The blocks of each disc's matrix, along the diagonals."""
+        each = [(disc.matrix[0], disc.size) for disc in discs]
+        return cls(
+            reflecting=block_diag(*(matrix[:size, :size] for matrix, size in each)),
+            radiating=block_diag(*(matrix[:size, size:] for matrix, size in each)),
+            receiving=block_diag(*(matrix[size:, :size] for matrix, size in each)),
+            own=block_diag(*(matrix[size:, size:] for matrix, size in each)),
+        )
+
+    def outgoing(self, between: ComplexArray, first: ComplexArray) -> ComplexArray:
+        """Their v with all the echoes, from what they send `first`, when u = between·v."""
+        echoes: ComplexArray = np.eye(len(between)) - self.reflecting @ between
+        return np.linalg.solve(echoes, first)
+
+    def coupled(self, between: ComplexArray) -> ComplexArray:
+        """Their paths' U/i: each one's own, and what arrives from all when u = between·v."""
+        return self.own + self.receiving @ between @ self.outgoing(between, self.radiating)
+
+
+@lru_cache(maxsize=8)
+def _core_geometry(
+    section: Section, order: int, highest: int
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """The cores' harmonics in a row: from each other's, from the disc's u, and to the disc's v."""
+    n, m = np.arange(-order, order + 1), np.arange(-highest, highest + 1)
+    disc = section.bands[0].outer
+    offsets = np.array([core.offset for core in section.cores], complex)
+    radii = np.array([core.section.radius for core in section.cores])
+    circles = list(zip(offsets, radii, strict=True))
+    arriving = [inward(n[:, None], m, offset, radius, disc) for offset, radius in circles]
+    leaving = [outward(m[:, None], n, offset, radius, disc) for offset, radius in circles]
+    between = between_circles(offsets, radii, order, disc).reshape(len(radii) * len(n), -1)
+    return between, np.vstack(arriving), np.hstack(leaving)
+
+
+def cores_disc(section: Section, s: complex, detail: Detail, highest: int) -> Disc:
+    """The first band with the cores in it, on the harmonics −highest … highest."""
+    mu_r = section.bands[0].mu_r
+    sections = [core.section for core in section.cores]
+    order = detail.of_cores(section)
+    by_kind = {kind: cable_disc(kind, s, detail, order, mu_r) for kind in set(sections)}
+    offsets = np.array([core.offset for core in section.cores], complex)
+    discs, contact_of = with_contacts([by_kind[x] for x in sections], offsets, section.contacts)
+    cores = SideBySide.of(discs)
+
+    # The columns are the disc's inputs, [u, i].
+    between, arriving, leaving = _core_geometry(section, order, highest)
+    outgoing = cores.outgoing(between, np.hstack([cores.reflecting @ arriving, cores.radiating]))
+    voltages = np.hstack([cores.receiving @ arriving, cores.own])
+    voltages += cores.receiving @ between @ outgoing
+    matrix = np.vstack([leaving @ outgoing, voltages])
+    whole = Disc(np.arange(-highest, highest + 1)[None], matrix[None], mu_r)
+    return with_contacts_closed(whole, offsets, section.contacts, contact_of)

@@ -1,0 +1,136 @@
+"""How concentric rings answer each harmonic, by Bessel functions and powers of the radius."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from earthreturn.cables.integral.bessel import Harmonics
+from earthreturn.cables.integral.tubes import concentric_impedance, surface_impedances
+from earthreturn.cables.multipole.scattering import Disc, Layer
+from earthreturn.core.arrays import Array, ComplexArray, IndexArray
+from earthreturn.core.conventions import MU_0
+from earthreturn.model.section.section import Band
+
+
+@dataclass(frozen=True)
+class _Solutions:
+    """The rising solution f, I_n(kr) or rⁿ, and the falling one g, K_n(kr) or r⁻ⁿ, in one band.
+
+    `rising` and `falling` are r·f′/(μr·f) and the same for g, as [inner or outer, frequency, n].
+    `inward` is f(inner)/f(outer) and `outward` is g(outer)/g(inner), as [frequency, n].
+    """
+
+    rising: Array
+    falling: Array
+    inward: Array
+    outward: Array
+
+    @classmethod
+    def of(cls, band: Band, s: ComplexArray, order: int) -> "_Solutions":
+        """For n = 0 … order, with the materials that a field from outside meets."""
+        band = band.in_eddy_field
+        if not band.conducts:
+            n = np.broadcast_to(np.arange(order + 1), (len(s), order + 1))
+            fading, slopes = (band.inner / band.outer) ** n, np.array([n, n]) / band.mu_r
+            return cls(slopes, -slopes, fading, fading)
+        k = np.sqrt(s * MU_0 * band.mu_r * band.conductivity)
+        # A solid core has no inner surface, and the outer one stands in for it.
+        bessel = Harmonics.at(np.outer([band.inner or band.outer, band.outer], k), order)
+        inward = np.exp(bessel.log_i[0] - bessel.log_i[1])
+        if band.inner == 0:
+            inward[:] = 0
+        outward = np.exp(bessel.log_k[1] - bessel.log_k[0])
+        return cls(bessel.i_slope / band.mu_r, bessel.k_slope / band.mu_r, inward, outward)
+
+
+def rim_stiffness(bands: Sequence[Band], s: ComplexArray, order: int) -> ComplexArray:
+    """r·(∂A/∂r)/(μr·A) outside bands that start at the axis, as [frequency, n]; 0 for n = 0.
+
+    In each band harmonic n is the rising solution plus an echo of the falling one. The stiffness
+    is continuous, so that of the bands within sets the echo.
+    """
+    stiffness = np.zeros((len(s), order), complex)
+    for band in bands:
+        found = _Solutions.of(band, s, order)
+        rising, falling = found.rising[..., 1:], found.falling[..., 1:]
+        there_and_back = (found.inward * found.outward)[:, 1:]
+        echo = there_and_back * (rising[0] - stiffness) / (stiffness - falling[0])
+        stiffness = (rising[1] + echo * falling[1]) / (1 + echo)
+    return np.pad(stiffness, [(0, 0), (1, 0)])
+
+
+def reflections_around(
+    bands: Sequence[Band], index: int, s: complex, mu_r: complex, order: int
+) -> tuple[ComplexArray, ComplexArray]:
+    """How the rings within a band of wires, and those beyond it, reflect harmonics 0 … order.
+
+    Other wires count as their filling, and `mu_r` lies outside the last band. Beyond the wires a
+    harmonic is the falling solution plus an echo of the rising one, which mirrors `rim_stiffness`.
+    """
+    rings = [Band(x.inner, x.outer, mu_r=x.filling_mu_r) if x.wires else x for x in bands]
+    n, frequencies = np.arange(1, order + 1), np.array([s])
+    within = rim_stiffness(rings[:index], frequencies, order)[0, 1:]
+    beyond = -n / mu_r
+    for band in reversed(rings[index + 1 :]):
+        found = _Solutions.of(band, frequencies, order)
+        rising, falling = found.rising[:, 0, 1:], found.falling[:, 0, 1:]
+        there_and_back = (found.inward * found.outward)[0, 1:]
+        echo = there_and_back * (falling[1] - beyond) / (beyond - rising[1])
+        beyond = (falling[0] + echo * rising[0]) / (1 + echo)
+    free = n / bands[index].filling_mu_r
+    return np.r_[0, (free - within) / (free + within)], np.r_[0, (free + beyond) / (free - beyond)]
+
+
+def concentric_disc(bands: Sequence[Band], s: complex, m: IndexArray, mu_r: complex) -> Disc:
+    """Bands that start at the axis, in a medium `mu_r`."""
+    size, own = m.shape[1], concentric_impedance(bands, np.array([s]))[0]
+    stiffness = mu_r * rim_stiffness(bands, np.array([s]), np.abs(m).max())[0, np.abs(m)]
+    is_mean = m == 0
+    matrix = np.zeros((len(m), size + len(own), size + len(own)), complex)
+    n = np.arange(size)
+    matrix[:, n, n] = (np.abs(m) - stiffness) / np.where(is_mean, 1, np.abs(m) + stiffness)
+    matrix[:, :size, size:] = mu_r * is_mean[:, :, None]
+    matrix[:, size:, :size] = is_mean[:, None]
+    matrix[:, size:, size:] = own / (s * MU_0 / (2 * np.pi))
+    return Disc(m, matrix, mu_r)
+
+
+def tube_layer(band: Band, s: complex, m: IndexArray, mu_r: complex) -> Layer:
+    """A tube of metal or of other insulation, with a medium `mu_r` on both sides.
+
+    Inside it A = P·f/f(outer) + Q·g/g(inner). In the medium A = u + v, with the slope n(u − v)/μr.
+    Matching both at the two surfaces gives two equations for P and Q.
+    """
+    n = np.maximum(np.abs(m), 1)
+    found = _Solutions.of(band, np.array([s]), n.max())
+    rising, falling = mu_r * found.rising[:, 0, n], mu_r * found.falling[:, 0, n]
+    inward, outward = found.inward[0, n], found.outward[0, n]
+    # a·P + b·Q = 2n·v at the inner surface, and c·P + d·Q = 2n·u at the outer.
+    a, b = inward * (n - rising[0]), n - falling[0]
+    c, d = n + rising[1], outward * (n + falling[1])
+    scale = 2 * n / (a * d - b * c)
+    parts = [
+        [scale * (inward * d - c) - 1, scale * (a - inward * b)],
+        [scale * (d - outward * c), scale * (outward * a - b) - 1],
+    ]
+    layer = Layer.of_diagonals(parts, int(band.conducts), mu_r)
+    for group, place in np.argwhere(m == 0):
+        channels = [place, m.shape[1] + place, 2 * m.shape[1]][: 2 + int(band.conducts)]
+        layer.matrix[group][np.ix_(channels, channels)] = _mean_harmonic(band, s, mu_r)
+    return layer
+
+
+def _mean_harmonic(band: Band, s: complex, mu_r: complex) -> ComplexArray:
+    """The tube's matrix for m = 0, from the surface impedances of Schelkunoff (1934)."""
+    if not band.conducts:
+        return np.array([[band.mu_r / mu_r * np.log(band.outer / band.inner), 1], [1, 0]], complex)
+    impedances = surface_impedances(band, np.array([s]))
+    inner, transfer, outer = (z[0] / (s * MU_0 / (2 * np.pi)) for z in impedances)
+    return np.array(
+        [
+            [(inner - 2 * transfer + outer) / mu_r, 1, outer - transfer],
+            [1, 0, mu_r],
+            [(outer - transfer) / mu_r, 1, outer],
+        ]
+    )

@@ -1,0 +1,142 @@
+"""The whole field of the potential by finite elements, in any ground.
+
+Each cable is a hole in the mesh. Concentric insulation answers each of the rim's modes on its own,
+and so enters the mesh's equations. Any other cable enters as a disc of its outermost insulation,
+and what it does beyond that passes through a port for each harmonic.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER
+from earthreturn.cables.fem.conduction import Surroundings
+from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.meshing.build import mesh_with_rims
+from earthreturn.cables.fem.meshing.scene import Discs as Holes
+from earthreturn.cables.fem.meshing.scene import Scene
+from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
+from earthreturn.cables.fem.solve import affordable, error_floor, safety_factor, shared_meshes
+from earthreturn.cables.multipole.interior import SideBySide
+from earthreturn.cables.shunt.earth.discs import HIGHEST_SOLVED, Discs
+from earthreturn.cables.shunt.earth.exposed import Exposed
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.conventions import EPS_0, Progress, matrix_error, quiet
+from earthreturn.model.case import Case
+from earthreturn.model.section.section import Section
+
+# The first order whose change from the one before can be trusted.
+_FIRST_ORDER = 3
+# A cable that is not concentric has a port for this many harmonics for each order.
+_PORTS_PER_ORDER = 4
+# Bare metal is this many times as stiff as what lies around it. More would lose digits.
+_METAL = 1e7
+# A mesh serves this many decades of frequency. One for more would be slower at each.
+_DECADES = 2.0
+
+
+def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> ComplexArray:
+    """εr·r·(∂V/∂r)/V at the surface of concentric insulation, for angular orders ν.
+
+    In each band the mode is rᵛ plus an echo of r⁻ᵛ, and metal reflects it with the opposite sign.
+    The section is an outermost compartment, so its only metal is its first band.
+    """
+    stiffness: ComplexArray | None = None
+    for band in section.bands:
+        if band.conducts:
+            continue
+        free = nu * band.dielectric.permittivity(np.array(s))
+        reflection = -1 if stiffness is None else (free - stiffness) / (free + stiffness)
+        echo = reflection * (band.inner / band.outer) ** (2 * nu)
+        stiffness = free * (1 - echo) / (1 + echo)
+    assert stiffness is not None
+    return stiffness
+
+
+class _Problem:
+    """The exposed cables in one mesh, at any order and at any of the frequencies s."""
+
+    def __init__(
+        self, exposed: Exposed, discs: Discs, mesh: Mesh, scene: Scene, s: ComplexArray
+    ) -> None:
+        self._exposed, self._discs, self._s = exposed, discs, s
+        # The soil around each cable; None in the air.
+        self._around = [scene.parts[part].material for part in scene.region(scene.centres)]
+        self._surroundings = cache(lambda order: Surroundings(mesh, order, self._highest(order)))
+
+    def _highest(self, order: int) -> list[int]:
+        return _highest_ports(self._exposed, self._discs, order).tolist()
+
+    def _hole(self, cable: int, s: complex, nu: RealArray) -> tuple[complex, ComplexArray]:
+        """The permittivity in which a cable's disc is taken, and the stiffness of its modes."""
+        section, soil = self._exposed.cables.sections[cable], self._around[cable]
+        outermost = section.bands[-1]
+        if outermost.is_closed_metal:
+            around = 1 if soil is None else complex(soil.admittivity(np.array(s))) / (s * EPS_0)
+            return around, _METAL * around * nu.astype(complex)
+        permittivity = complex(outermost.dielectric.permittivity(np.array(s)))
+        if section.is_plain:
+            return permittivity, _concentric_stiffness(section, s, nu)
+        return permittivity, permittivity * nu.astype(complex)
+
+    def capacitance(self, frequency: int, order: int) -> ComplexArray:
+        """Y/s in F/m between the exposed conductors."""
+        s, surroundings = self._s[frequency], self._surroundings(order)
+        holes = [self._hole(cable, s, nu) for cable, nu in enumerate(surroundings.orders)]
+        response = surroundings.response(s, [stiffness for _, stiffness in holes])
+        discs = [
+            self._discs.at(frequency, cable, highest, holes[cable][0])
+            for cable, highest in enumerate(self._highest(order))
+        ]
+        # An outgoing harmonic v acts as the charge 2|m|·εr·v on the rim, or εr·v for m = 0. What
+        # arrives is the rim's potential less v.
+        m = np.abs(np.concatenate([disc.m[0] for disc in discs]))
+        # In the electric twin, a medium's μr is 1 over its permittivity.
+        permittivity = np.concatenate([np.full(disc.size, 1 / disc.mu_r) for disc in discs])
+        between = response * np.maximum(2 * m, 1) * permittivity - np.diag(m > 0)
+        return self._exposed.capacitance(SideBySide.of(discs).coupled(between))
+
+
+def _highest_ports(exposed: Exposed, discs: Discs, order: int) -> IndexArray:
+    """The highest harmonic that has a port on each rim."""
+    is_plain = [section.is_plain for section in exposed.cables.sections]
+    return np.where(is_plain, 0, min(_PORTS_PER_ORDER * order, HIGHEST_SOLVED) + discs.ripple)
+
+
+def _bands(case: Case, frequencies: RealArray) -> list[IndexArray]:
+    """The frequencies that share a mesh, in ascending order within each band."""
+    ascending = np.argsort(frequencies)
+    bands: list[IndexArray] = []
+    for shared in shared_meshes(case, frequencies[ascending]):
+        step = np.log10(frequencies[ascending[shared]] / frequencies[ascending[shared[0]]])
+        bands += np.split(ascending[shared], 1 + np.flatnonzero(np.diff(step // _DECADES)))
+    return bands
+
+
+def capacitance(
+    exposed: Exposed, case: Case, s: ComplexArray, tolerance: float, progress: Progress = quiet
+) -> tuple[ComplexArray, RealArray]:
+    """Y/s in F/m between the exposed conductors, and its relative error at each frequency."""
+    discs, usual = Discs(exposed, s), first_order(tolerance)
+    # Each rim needs enough arcs to follow its highest port.
+    arcs = 2 * np.pi * _highest_ports(exposed, discs, usual) / (usual * TURN_PER_ORDER)
+    scene = Scene.of(case, Holes.solid(exposed.cables.centres, exposed.parted_radii, arcs))
+    frequencies, floor = np.abs(s) / (2 * np.pi), error_floor(case, tolerance) + 1 / _METAL
+    matrices = np.empty((len(s), len(exposed.rows), len(exposed.rows)), complex)
+    errors = np.full(len(s), np.nan)
+    for band in _bands(case, frequencies):
+        mesh = mesh_with_rims(Sizing(case, scene, frequencies[band], tolerance, electric=True))
+        problem = _Problem(exposed, discs, mesh, scene, s)
+        # A higher frequency needs at least the order of the one before.
+        order = _FIRST_ORDER
+        for frequency in band:
+            before = problem.capacitance(frequency, order - 1)
+            while True:
+                matrices[frequency] = problem.capacitance(frequency, order)
+                change = safety_factor(case, order) * matrix_error(before, matrices[frequency])
+                if change <= max(tolerance - floor, floor) or not affordable(mesh, order + 1):
+                    break
+                before, order = matrices[frequency].copy(), order + 1
+            errors[frequency] = max(change + floor, discs.error)
+            progress(np.isfinite(errors).mean())
+    return matrices, errors

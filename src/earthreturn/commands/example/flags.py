@@ -1,7 +1,0 @@
-"""The flags of `example`."""
-
-from earthreturn.commands.command import Flag
-
-NAME = Flag[str | None](
-    "name", "the case to print (default: list them all)", metavar="NAME", nargs="?"
-)

@@ -1,0 +1,1 @@
+"""What people look at: figures, printed tables and the HTML page."""

@@ -1,0 +1,118 @@
+"""The drawing of a case: the ground, close views of it, and each design.
+
+Panels are placed in inches, and not by a layout engine, since the room for names must be known.
+"""
+
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from earthreturn.core.arrays import IndexArray
+from earthreturn.display.drawing import design, ground
+from earthreturn.display.drawing.parts import check_drawable, designs_of
+from earthreturn.display.drawing.soil import add_legend
+from earthreturn.display.plots.canvas import literal
+from earthreturn.model.case import Case
+from earthreturn.model.section.resolve import Resolved
+
+# In inches: a column's width, and the room beside a panel for its title, ticks and legend.
+_COLUMN = 8.0
+_LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND = 0.9, 0.3, 0.45, 0.55, 0.5
+_TITLE_LINE = 0.25
+_GROUND_SIZE = complex(_COLUMN - _LEFT - _RIGHT, 3.2)
+# With more cables than this, the views of the ground are two columns wide and twice as high.
+_MANY_CABLES = 20
+_LARGE_GROUND_SIZE = _GROUND_SIZE + complex(_COLUMN, _GROUND_SIZE.imag)
+# More panels would make a picture too large to open.
+_MOST_CLOSE_VIEWS = 12
+_MOST_DESIGNS = 24
+
+
+@dataclass(frozen=True)
+class _Panel:
+    """Axes of a `size`, as width + j·height in inches, with the room that they need `below`."""
+
+    size: complex
+    fill: Callable[[Axes], None]
+    below: float = _BELOW
+
+    @property
+    def columns(self) -> int:
+        return 2 if self.size.real > _COLUMN else 1
+
+
+def _ground_size(cables: int) -> complex:
+    return _LARGE_GROUND_SIZE if cables > _MANY_CABLES else _GROUND_SIZE
+
+
+def _close_panel(case: Case, cables: IndexArray) -> _Panel:
+    layout = case.layout
+    view = ground.close_view(layout, cables, _ground_size(len(cables)))
+    title = f"Close view of {ground.names_of(layout, cables)}"
+    named = list(cables[:, None])
+    return _Panel(view.size, lambda axes: ground.draw_ground(axes, case, view, named, title))
+
+
+def _ground_panels(case: Case) -> list[_Panel]:
+    layout = case.layout
+    view = ground.whole_view(case, _ground_size(len(layout.names)))
+    crowds = ground.crowds(layout, view)
+    crowded = {cable for crowd in crowds for cable in crowd}
+    alone = [np.array([cable]) for cable in range(len(layout.names)) if cable not in crowded]
+
+    def fill(axes: Axes) -> None:
+        ground.draw_ground(axes, case, view, [*crowds, *alone], "The cables and the ground")
+        add_legend(axes, case, view)
+
+    close = [_close_panel(case, crowd) for crowd in crowds[:_MOST_CLOSE_VIEWS]]
+    return [_Panel(view.size, fill, _BELOW + _LEGEND), *close]
+
+
+def _design_panel(heading: str, resolved: Resolved) -> _Panel:
+    def fill(axes: Axes) -> None:
+        design.draw_design(axes, resolved)
+        axes.set_title(literal(heading, 75), fontsize="medium", loc="left")
+
+    return _Panel(complex(design.SIDE, design.height_for(resolved)), fill)
+
+
+def _rows(panels: list[_Panel], columns: int) -> list[list[_Panel]]:
+    rows: list[list[_Panel]] = [[]]
+    for panel in panels:
+        if sum(other.columns for other in rows[-1]) + panel.columns > columns:
+            rows.append([])
+        rows[-1].append(panel)
+    return rows
+
+
+def draw(case: Case) -> Figure:
+    """The labelled drawing of a case's cross-section."""
+    check_drawable(case)
+    designs = designs_of(case)
+    panels = _ground_panels(case) + [_design_panel(*entry) for entry in designs[:_MOST_DESIGNS]]
+    is_large = len(panels) > 3 or any(panel.columns > 1 for panel in panels)
+    columns = 2 if is_large else 1
+    title = textwrap.wrap(literal(case.title, 150), 70 * columns)
+    if len(designs) > _MOST_DESIGNS:
+        title.append(f"The first {_MOST_DESIGNS} of {len(designs)} designs are drawn.")
+
+    rows = _rows(panels, columns)
+    heights = [max(_ABOVE + panel.size.imag + panel.below for panel in row) for row in rows]
+    top = _TITLE_LINE * len(title)
+    width = _COLUMN * columns
+    height = top + sum(heights)
+    figure = Figure(figsize=(width, height))
+    if title:
+        figure.suptitle("\n".join(title), y=1 - 0.1 / height)
+    for row, row_height in zip(rows, heights, strict=True):
+        for column, panel in enumerate(row):
+            left = column * _COLUMN + _LEFT
+            bottom = height - top - _ABOVE - panel.size.imag
+            box = (left / width, bottom / height, panel.size.real / width, panel.size.imag / height)
+            panel.fill(figure.add_axes(box))
+        top += row_height
+    return figure

@@ -1,0 +1,1 @@
+"""Where a field sheet's tables are, and what their headings mean."""

@@ -1,0 +1,81 @@
+"""Symmetrical components of the phases, and what a user must know about them."""
+
+import numpy as np
+
+from earthreturn.core.arrays import ComplexArray
+from earthreturn.lines.connections import Connections
+from earthreturn.lines.parts import Parts
+from earthreturn.model.case import Case
+
+
+def phase_impedance(connections: Connections, z: ComplexArray) -> ComplexArray:
+    """Z [frequency, phase, phase] from that of the rows, with no current in a kept conductor.
+
+    The neutrals have no voltage drop, so Kron's reduction gives Z_pp − Z_pn·Z_nn⁻¹·Z_np.
+    """
+    p = connections.phase_rows
+    n = np.array(connections.neutral_rows, int)
+    z_pp = z[:, p[:, None], p]
+    if not len(n):
+        return z_pp
+    return z_pp - z[:, p[:, None], n] @ np.linalg.solve(z[:, n[:, None], n], z[:, n[:, None], p])
+
+
+def phase_admittance(connections: Connections, y: ComplexArray) -> ComplexArray:
+    """Y [frequency, phase, phase] from that of the rows, with no voltage on any other row."""
+    p = connections.phase_rows
+    return y[:, p[:, None], p]
+
+
+def sequence_part(matrix: ComplexArray, first: int, sequence: int) -> ComplexArray:
+    """The zero- (0) or positive-sequence (1) value of the three rows from `first`, by frequency.
+
+    It is pᴴ·M·p / 3, where p_k = exp(−2πj·sequence·k / 3) and M is `matrix[frequency, i, j]`.
+    """
+    phasors = np.exp(-2j * np.pi / 3 * sequence * np.arange(3))
+    return matrix[:, first : first + 3, first : first + 3] @ phasors @ phasors.conj() / 3
+
+
+def why_no_sequences(case: Case, connections: Connections) -> str | None:
+    """The reason that the rows have no sequence values, and the way out; None if they have."""
+    if case.bonding is None:
+        parts = Parts.of(case)
+        if not parts.only_cores:
+            in_cores = sum(len(core.conductors) for core in parts.cores if not core.is_pipe)
+            metal = "sheath" if in_cores == len(parts.labels) else "sheath, armour or pipe"
+            return (
+                f"There are no sequence values, because every {metal} keeps its own row. Add "
+                "[bonding] to say how they are earthed."
+            )
+    if connections.phase_count % 3:
+        return (
+            "There are no sequence values, because they need phases in threes and the case has "
+            f"{connections.phase_count}. Under [bonding], list a neutral or earth conductor as "
+            "`neutral`, `earthed` or `floating`, or group parallel cables with `phases`."
+        )
+    if connections.split_cable is not None:
+        return (
+            "There are no sequence values, because the phases in threes would put cores of "
+            f"{connections.split_cable!r} in one circuit with those of another cable. Under "
+            "[bonding], give their order with `phases`."
+        )
+    return None
+
+
+def sequence_notes(case: Case, connections: Connections) -> tuple[str, ...]:
+    """Which cores were taken as neutrals, and how the sequence values were found, or why not."""
+    notes = [
+        f"{name!r} is taken as the neutral of its cable's four cores. Under [bonding], `neutral` "
+        "or `phases` can say otherwise."
+        for name in connections.assumed_neutrals
+    ]
+    reason = why_no_sequences(case, connections)
+    if reason is not None:
+        notes.append(reason)
+    elif connections.neutral_rows:
+        names = ", ".join(repr(connections.rows[row]) for row in connections.neutral_rows)
+        notes.append(
+            f"Z and Y keep a row for each neutral ({names}). The sequence values take it as "
+            "earthed at both ends, and eliminate it by Kron's reduction."
+        )
+    return tuple(notes)

@@ -1,0 +1,1 @@
+"""Cables as they are typed: rings, designs, groups and bonding."""

@@ -1,0 +1,200 @@
+"""The parts of a design as they are typed: rings and sectors."""
+
+from collections.abc import Iterable
+from typing import Self
+
+from pydantic import model_validator
+
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import (
+    Conductivity,
+    ConductorResistance,
+    Count,
+    Fraction,
+    Frequency,
+    Length,
+    Permeability,
+    Permittivity,
+    Resistivity,
+)
+from earthreturn.model.base import Model, Name, check_size, check_unique
+from earthreturn.model.cable.materials import INSULATIONS, METALS, Material
+from earthreturn.model.cable.sheet_units import (
+    Area,
+    LengthOrGauge,
+    LengthOrZero,
+    MillikenFactor,
+    Overlap,
+    PerKelvin,
+    Temperature,
+)
+
+# Both are far past any cable that is made.
+MAX_WIRES = 2000
+MAX_SECTORS = 24
+
+SIZE_KEYS = ("radius", "diameter", "thickness")
+_RESISTANCE_KEYS = ("resistivity", "conductivity", "dc_resistance", "ac_resistance")
+_INSULATION_KEYS = ("loss_tangent", "screen_resistivity")
+_METAL_ONLY_KEYS = (
+    *("area", "temperature", "temperature_coefficient", "wires", "lay_length", "overlap"),
+    *("gmr", "ks", "kp", "power_frequency"),
+)
+# Each pair describes two different conductors, or says one thing twice.
+_EXCLUSIVE_KEYS = (
+    ("wires", "overlap"),
+    ("area", "overlap"),
+    ("gmr", "ks"),
+    ("gmr", "kp"),
+    ("ac_resistance", "ks"),
+    ("ac_resistance", "kp"),
+)
+NEEDS_METAL = "a metal as its material, or resistivity, conductivity or dc_resistance"
+
+
+def given(part: Model, keys: Iterable[str]) -> list[str]:
+    """Those of the keys that have a value."""
+    return [key for key in keys if getattr(part, key, None) is not None]
+
+
+def _check_only_one(part: Model, keys: Iterable[str]) -> None:
+    found = given(part, keys)
+    if len(found) > 1:
+        raise InputError(f"has both {found[0]} and {found[1]}; give only one")
+
+
+def _check_metal(part: "Ring | Sectors") -> None:
+    _check_only_one(part, _RESISTANCE_KEYS)
+    if part.material in INSULATIONS:
+        raise InputError(f"{part.material!r} insulates, but this is metal", ("material",))
+    if part.temperature is not None and not given(part, ("material", "temperature_coefficient")):
+        raise InputError("needs a material or a temperature_coefficient", ("temperature",))
+
+
+class Ring(Model):
+    """One ring of a cable. It conducts if it has a resistance, a resistivity or a named metal.
+
+    Attributes
+    ----------
+    radius, diameter, thickness : m; one of them. The first two are outer ones.
+    name : labels a conducting ring. Adjacent rings of one name are one conductor.
+    resistivity, conductivity, dc_resistance, ac_resistance : Ω·m, S/m or Ω/m; at most one of them.
+    mu_r, eps_r : relative permeability and permittivity. With wires, `eps_r` is the filling's.
+    loss_tangent : tan δ of insulation.
+    screen_resistivity : Ω·m. Makes insulation a semiconducting screen, which carries radial
+        current and none along the cable.
+    area : m² of metal. It gives the size if nothing else does.
+    material : a named metal or insulation. A value that is given beside it wins.
+    temperature, temperature_coefficient : °C and 1/K. The resistance is then given at 20 °C.
+    wires, twisted, lay_length : that many round wires as thick as the ring; whether each carries
+        the same current; and the length in m of one turn.
+    overlap : of a tape, as a share of its width.
+    gmr : m, the geometric mean radius of a core.
+    ks, kp : the skin and proximity factors of IEC 60287, for a Milliken core.
+    power_frequency : Hz; by default 60 for `gmr` and `ac_resistance`, and 50 for `ks` and `kp`.
+    """
+
+    radius: Length | None = None
+    name: Name | None = None
+    resistivity: Resistivity | None = None
+    conductivity: Conductivity | None = None
+    dc_resistance: ConductorResistance | None = None
+    mu_r: Permeability = 1.0
+    eps_r: Permittivity | None = None
+    loss_tangent: Fraction | None = None
+    screen_resistivity: Resistivity | None = None
+    diameter: LengthOrGauge | None = None
+    thickness: LengthOrGauge | None = None
+    area: Area | None = None
+    material: Material | None = None
+    temperature: Temperature | None = None
+    temperature_coefficient: PerKelvin | None = None
+    wires: Count | None = None
+    twisted: bool = True
+    lay_length: Length | None = None
+    overlap: Overlap | None = None
+    gmr: Length | None = None
+    ac_resistance: ConductorResistance | None = None
+    ks: MillikenFactor | None = None
+    kp: MillikenFactor | None = None
+    power_frequency: Frequency | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_only_one(self, SIZE_KEYS)
+        if not given(self, (*SIZE_KEYS, "area")):
+            raise InputError("is missing; give a radius, a diameter or a thickness", ("radius",))
+        if self.conducts:
+            self._check_conductor()
+        elif given(self, _METAL_ONLY_KEYS):
+            key = given(self, _METAL_ONLY_KEYS)[0]
+            raise InputError(f"belongs to metal; give this ring {NEEDS_METAL}", (key,))
+        self._check_wires()
+        return self
+
+    def _check_conductor(self) -> None:
+        _check_metal(self)
+        for pair in _EXCLUSIVE_KEYS:
+            _check_only_one(self, pair)
+        misplaced = given(self, _INSULATION_KEYS)
+        if misplaced and not self.wires:
+            metal = given(self, (*_RESISTANCE_KEYS, "material"))[0]
+            raise InputError(f"belongs to insulation, but this ring has {metal}", (misplaced[0],))
+        if self.gmr is not None and self.mu_r != 1:
+            raise InputError("has both gmr and mu_r; give only one")
+
+    def _check_wires(self) -> None:
+        if self.wires:
+            check_size(self.wires, MAX_WIRES, "wires in a ring")
+            if self.lay_length is not None and not self.twisted:
+                raise InputError("belongs to twisted wires; these are straight", ("lay_length",))
+        elif self.lay_length is not None:
+            raise InputError("belongs to wires; give their number as wires", ("lay_length",))
+        elif not self.twisted:
+            raise InputError("belongs to wires; give their number as wires", ("twisted",))
+
+    @property
+    def conducts(self) -> bool:
+        """Whether the ring is metal."""
+        return self.material in METALS or bool(given(self, _RESISTANCE_KEYS))
+
+
+class Sectors(Model):
+    """Sector cores in a design's first ring: the first above the axis, and the rest clockwise.
+
+    Each is the part of its wedge that lies within `radius` and at least half a `gap` from the
+    wedge's sides, with its three corners rounded.
+
+    Attributes
+    ----------
+    names : one for each sector.
+    radius, gap, corner_radius : m. Without a radius, `area` gives it.
+    resistivity, conductivity, dc_resistance, area, material, temperature, mu_r,
+    temperature_coefficient : as in a `Ring`, for one sector.
+    """
+
+    names: tuple[Name, ...]
+    radius: Length | None = None
+    gap: Length
+    corner_radius: LengthOrZero = 0.0
+    resistivity: Resistivity | None = None
+    conductivity: Conductivity | None = None
+    dc_resistance: ConductorResistance | None = None
+    area: Area | None = None
+    material: Material | None = None
+    temperature: Temperature | None = None
+    mu_r: Permeability = 1.0
+    temperature_coefficient: PerKelvin | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.names) < 2:
+            raise InputError("needs at least two names, one for each sector", ("names",))
+        check_size(len(self.names), MAX_SECTORS, "sectors")
+        check_unique(self.names, "names")
+        if self.radius is None and self.area is None:
+            raise InputError("is missing; give a radius, or the area of one sector", ("radius",))
+        if not given(self, (*_RESISTANCE_KEYS, "material")):
+            raise InputError(f"needs {NEEDS_METAL}")
+        _check_metal(self)
+        return self

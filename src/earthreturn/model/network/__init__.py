@@ -1,0 +1,1 @@
+"""Buried networks as they are typed, and the standards that judge them."""

@@ -1,0 +1,1 @@
+"""Cables as the solvers take them: every size in m, and every material resolved."""

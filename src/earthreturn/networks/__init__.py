@@ -1,0 +1,1 @@
+"""Three dimensions: the potentials and currents of buried networks of thin wires."""

@@ -1,0 +1,110 @@
+"""Values at any distance along a wire, between the ends of its segments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from earthreturn.core.arrays import IndexArray, RealArray, Values
+from earthreturn.core.errors import InputError, unknown
+from earthreturn.core.units import finite_array
+from earthreturn.model.case import Case
+from earthreturn.networks.profiles import Profile, stretch_starts
+from earthreturn.networks.solved import (
+    Segments,
+    coating_resistance,
+    middle_distances,
+    tubes_of,
+    wire_property,
+)
+
+# A distance along a wire may miss it by a micrometre, and by this share of a rounded length.
+_SAME_PLACE, _ROUNDED_LENGTH = 1e-6, 1e-4
+# A peak is sought at this many places on each segment, where the leakage is only a parabola.
+_PEAK_SAMPLES = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Along:
+    """Values at places along a wire, in the shape of the `distances` in m that were asked for.
+
+    Attributes
+    ----------
+    potential : V, of the metal.
+    coating_voltage : V, the metal less the soil beside it; 0 on a bare wire.
+    current : A, toward the wire's last point. At a junction it is the current that arrives.
+    """
+
+    distances: RealArray
+    potential: Values
+    coating_voltage: Values
+    current: Values
+
+    def __getitem__(self, name: str) -> RealArray:
+        return vars(self)[name]
+
+
+def profile(case: Case, segments: Segments) -> Profile:
+    """The smooth leakage along all the segments."""
+    tubes = tubes_of(segments, origin=np.zeros(3))
+    starts = stretch_starts(tubes, middle_distances(segments), case.layered_soil)
+    return Profile(segments.length, segments.leakage * segments.length, starts)
+
+
+def locate(segments: Segments, wire: str, distances: RealArray) -> tuple[IndexArray, RealArray]:
+    """The segment at each distance along a wire, and the share of its length that lies before."""
+    own = np.flatnonzero([name == wire for name in segments.wire])
+    if not len(own):
+        raise InputError(unknown("wire", wire, dict.fromkeys(segments.wire)), ("wire",))
+    middle = middle_distances(segments)[own]
+    length = segments.length[own]
+    if (np.diff(middle) <= 0).any():
+        raise InputError(f"several wires are named {wire!r}; give each its own name", ("wire",))
+    ends = middle + length / 2
+    nearest = np.searchsorted(ends, distances - _SAME_PLACE).clip(max=len(own) - 1)
+    beyond = np.abs(distances - middle[nearest]) - length[nearest] / 2
+    off_the_wire = beyond > _SAME_PLACE + _ROUNDED_LENGTH * ends[-1]
+    if off_the_wire.any():
+        distance = distances[off_the_wire.argmax()]
+        reason = f"{distance:g} m is not on {wire!r}, which runs from 0 to {ends[-1]:.10g} m"
+        if 0 <= distance < ends[-1]:
+            reason = f"at {distance:g} m {wire!r} runs inside another wire; ask for that one"
+        raise InputError(reason, ("distances",))
+    return own[nearest], (0.5 + (distances - middle[nearest]) / length[nearest]).clip(0, 1)
+
+
+def values_along(case: Case, segments: Segments, wire: str, distances: ArrayLike) -> Along:
+    """The values at distances in m along a named wire, from the smooth `Profile` of its leakage."""
+    at = finite_array("distances", distances)
+    rows, share = locate(segments, wire, at.ravel())
+    leakage, leaked_since_start, sag = profile(case, segments).at(rows, share)
+
+    start, end = segments.start_potential[rows], segments.end_potential[rows]
+    resistance = wire_property(case, segments, "dc_resistance")[rows]
+    potential = start + share * (end - start) + resistance * sag
+    # Adding zero turns the −0.0 of a bare wire that takes up current into 0.0.
+    coating_voltage = coating_resistance(case, segments)[rows] * leakage + 0.0
+    entering = (segments.current + segments.leakage * segments.length / 2)[rows]
+    return Along(
+        distances=at,
+        potential=potential.reshape(at.shape),
+        coating_voltage=coating_voltage.reshape(at.shape),
+        current=(entering - leaked_since_start).reshape(at.shape),
+    )
+
+
+def coating_peaks(case: Case, segments: Segments) -> tuple[RealArray, RealArray]:
+    """The coating voltage in V of largest size on each segment, and where it is [segment, xyz]."""
+    coating = coating_resistance(case, segments)
+    coated = np.flatnonzero(coating)
+    shares = np.linspace(0, 1, _PEAK_SAMPLES)
+    rows = np.repeat(coated, _PEAK_SAMPLES)
+    leakage = profile(case, segments).at(rows, np.tile(shares, len(coated)))[0]
+    voltages = coating[coated, None] * leakage.reshape(-1, _PEAK_SAMPLES)
+    best = np.abs(voltages).argmax(axis=1)
+
+    peaks = np.zeros(len(coating))
+    peaks[coated] = voltages[np.arange(len(coated)), best]
+    places = segments.midpoint.copy()
+    places[coated] += (shares[best, None] - 0.5) * (segments.end - segments.start)[coated]
+    return peaks, places

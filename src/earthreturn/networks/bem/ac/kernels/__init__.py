@@ -1,0 +1,1 @@
+"""The mixed-potential Green's functions of layered soil, tabulated and integrated."""

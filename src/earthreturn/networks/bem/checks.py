@@ -1,0 +1,98 @@
+"""What a network's calculation refuses and warns of, at DC and at a frequency alike."""
+
+import numpy as np
+
+from earthreturn.core.arrays import Array
+from earthreturn.core.conventions import check_tolerance
+from earthreturn.core.errors import InputError, unknown, warn
+from earthreturn.model.base import check_size
+from earthreturn.model.case import Case, check_case
+from earthreturn.networks.bem.dc.solve import Solution
+from earthreturn.networks.geometry.runs import wire_names
+from earthreturn.networks.geometry.tubes import norm
+from earthreturn.networks.solved import Segments, end_point
+
+DEFAULT_TOLERANCE = 1e-3
+# The layered soil's tables hold about this many digits.
+_FINEST_TOLERANCE = 1e-6
+# The error estimate presumes segments that are fine enough for this, whatever is asked.
+_COARSEST_TOLERANCE = 0.02
+# With this share of the leakage at a wire's very end, its end face is worth about 1 %.
+_END_SHARE = 0.2
+# Injections that cancel to this share of their sizes feed no net current.
+_CANCELLED = 1e-12
+# An end within this depth, in m, is at the surface, where its face leaks nothing.
+_AT_SURFACE = 1e-9
+# A figure has room for this many profiles.
+_MOST_PROFILES = 12
+# Keeps a network that leaks nothing from dividing by zero.
+_TINY = 1e-300
+
+
+def tolerances(given: float | None) -> tuple[float, float]:
+    """The tolerance that is wanted, and the one that the solver aims at."""
+    wanted = DEFAULT_TOLERANCE if given is None else given
+    check_tolerance(wanted)
+    return wanted, float(np.clip(wanted, _FINEST_TOLERANCE, _COARSEST_TOLERANCE))
+
+
+def net_current(fed: Array) -> complex:
+    """The sum of some currents, or 0 if they cancel but for rounding."""
+    return 0 if abs(fed.sum()) <= _CANCELLED * np.abs(fed).sum() else fed.sum().item()
+
+
+def warn_of_end_faces(segments: Segments, solution: Solution) -> None:
+    """A wire is an open tube. Its end face would add what a sixth of a radius more tube does."""
+    leaked = np.abs(segments.leakage * segments.length)
+    share = leaked / np.bincount(segments.network, leaked)[segments.network].clip(_TINY)
+    ends = solution.circuit.ends
+    is_loose = np.bincount(ends.ravel())[ends] == 1
+    for row, end in np.argwhere(is_loose):
+        tip = end_point(segments, row, end)
+        radius = segments.radius[row]
+        if segments.length[row] >= radius or tip[2] <= _AT_SURFACE:
+            continue
+        near = share[norm(segments.midpoint - tip) < radius].sum()
+        if near > _END_SHARE:
+            warn(
+                f"{100 * near:.0f} % of the leakage leaves within one radius of the end of "
+                f"{segments.wire[row]!r}; its end face is left out, so the resistance of a "
+                "solid rod is a few % lower"
+            )
+
+
+def shortfall(wanted: float, error: float, own_segments: bool, midpoint: bool) -> str:
+    """The warning that the tolerance is not met, with its likely causes."""
+    message = f"the tolerance of {wanted:g} is not met: the results may be off by {error:.1e}"
+    if own_segments:
+        message += "; the case's own `segments` limit the accuracy"
+    if midpoint:
+        message += "; the default scheme can go finer than midpoint"
+    return message
+
+
+def check_network(case: Case, with_routes: bool) -> None:
+    """Refuse a case with no network, or with nothing that drives it."""
+    check_case(case)
+    if not case.all_wires and not case.grounds:
+        hint = "; for its cables, use `impedance`" if case.cables else ""
+        raise InputError(f"is missing; a network needs at least one [[wires]]{hint}", ("wires",))
+    currents = [s.current for s in case.sources] + [i.current for i in case.injections]
+    if not any(currents) and not (with_routes and any(route.phasor for route in case.routes)):
+        hint = "; for its routes, use `ac-leakage`" if case.routes and not with_routes else ""
+        kinds = "[[routes]], [[sources]]" if with_routes else "[[sources]]"
+        raise InputError(
+            f"nothing drives the network; add {kinds} or [[injections]] with a current{hint}"
+        )
+    if case.polygons or case.surface or case.mesh:
+        raise InputError(
+            f"the leakage solver cannot treat {case.special_geometry}; it needs level layers"
+        )
+    check_size(len(case.profiles), _MOST_PROFILES, "profiles")
+    names = wire_names(case.all_wires)
+    for index, profile in enumerate(case.profiles):
+        if isinstance(profile, str) and names.count(profile) != 1:
+            reason = unknown("wire", profile, names[:_MOST_PROFILES])
+            if profile in names:
+                reason = f"several wires are named {profile!r}; give each its own name"
+            raise InputError(reason, ("profiles", index))

@@ -1,0 +1,111 @@
+"""The potential anywhere in the soil, from a solved network."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from earthreturn.core.arrays import IndexArray, RealArray, Values
+from earthreturn.model.soil import Soil
+from earthreturn.networks.bem.dc.coupling import of_pairs
+from earthreturn.networks.bem.dc.green import Green
+from earthreturn.networks.geometry.tubes import Tubes, norm
+
+# Pairs of a point and a segment held at once.
+_BLOCK = 1_000_000
+# Segments whose lengths are within this ratio are searched together, for so many nearest middles.
+_LENGTH_RATIO, _CANDIDATES = 4.0, 12
+# The correction beside a wire reaches at least this many radii, however short the segment.
+_LEAST_REACH = 4
+# The correction is small, so its weights need no more than this.
+_WEIGHT_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Field:
+    """Segments with their `leakage` in A. Each array of values may have leading axes.
+
+    `metal[3, ..., segment]` is the potential at a segment's start, middle and end; `coating` is the
+    resistance across the coating of a metre of it, in Ω·m.
+    """
+
+    soil: Soil
+    tubes: Tubes
+    leakage: Values
+    metal: Values
+    coating: Values
+
+    def _nearest(self, points: RealArray) -> IndexArray:
+        """The segment whose surface is nearest to each point, of those that may be near enough.
+
+        Long and short segments are searched apart, since a middle says little of a long one.
+        """
+        tubes = self.tubes
+        size = np.floor(np.log(tubes.length) / np.log(_LENGTH_RATIO))
+        candidates = []
+        for rows in (np.flatnonzero(size == alike) for alike in np.unique(size)):
+            counts = np.arange(1, 1 + min(_CANDIDATES, len(rows)))
+            candidates.append(rows[KDTree(tubes.middle[rows]).query(points, counts)[1]])
+        nearest = np.empty(len(points), int)
+        near = np.hstack(candidates)
+        for block in np.array_split(np.arange(len(points)), 1 + near.size // _BLOCK):
+            gaps = (
+                norm(tubes[near[block]].nearest(points[block, None])[1]) - tubes.radius[near[block]]
+            )
+            nearest[block] = near[block, gaps.argmin(axis=1)]
+        return nearest
+
+    def _metal_at(self, segment: IndexArray, along: RealArray) -> Values:
+        """The metal's potential in V at places (0 to 1), on the parabola through its three."""
+        start, middle, end = self.metal[..., segment]
+        bulge = middle - (start + end) / 2
+        return start + along * (end - start) + 4 * along * (1 - along) * bulge
+
+    def _felt(
+        self, segment: IndexArray, points: RealArray, surface: RealArray, edge: RealArray
+    ) -> Values:
+        """The share of a shortfall at a wire's `surface` that each point feels.
+
+        More leakage from that segment would make it up. Its potential g falls by the soil's own
+        Green's function, and counts from the `edge`. A coating takes its part of the shortfall, as
+        one resistance in series does.
+        """
+        tubes, pairs = self.tubes[segment], np.arange(len(segment))
+        reach = 2 * tubes.length.max() + 4 * _LEAST_REACH * tubes.radius.max()
+        green = Green(self.soil, reach, tubes.bottom.max() + reach)
+        at_point, at_surface, at_edge = (
+            of_pairs(green, Tubes.points(places), tubes, pairs, pairs, _WEIGHT_TOLERANCE)
+            for places in (points, surface, edge)
+        )
+        across = self.coating[..., segment] / tubes.length
+        return np.clip(at_point - at_edge, 0, None) / (at_surface - at_edge + across)
+
+    def potential(self, summed: Callable[[RealArray], Values], points: RealArray) -> Values:
+        """The potential in V at points [point, xyz], from that `summed` over all the currents.
+
+        It is made to meet the metal's at the surface of the nearest wire. The segments meet that
+        only on average, and leave a local shortfall, which is added out to half a segment's length.
+        """
+        nearest = self._nearest(points)
+        tubes = self.tubes[nearest]
+        along, offset = tubes.nearest(points)
+        metal = self._metal_at(nearest, along)
+        radii = norm(offset) / tubes.radius
+        reach = np.maximum(tubes.length / (2 * tubes.radius), _LEAST_REACH)
+        beside = (radii > 1) & (radii < reach)
+
+        axis, radius = (points - offset)[beside], offset[beside] / radii[beside, None]
+        # A wire's side may stand above the ground, where the potential mirrors that below.
+        surface, edge = (_mirrored(axis + count * radius) for count in (1, reach[beside, None]))
+        potential, at_surface = np.split(summed(np.r_[points, surface]), [len(points)], axis=-1)
+        if beside.any():
+            across = (self.coating * self.leakage / self.tubes.length)[..., nearest]
+            shortfall = (metal - across)[..., beside] - at_surface
+            felt = self._felt(nearest[beside], points[beside], surface, edge)
+            potential[..., beside] += shortfall * felt
+        return np.where(radii <= 1, metal, potential)
+
+
+def _mirrored(points: RealArray) -> RealArray:
+    return np.c_[points[:, :2], np.abs(points[:, 2])]

@@ -1,0 +1,1 @@
+"""The fast multipole method, for networks too large for a dense matrix."""

@@ -1,0 +1,162 @@
+"""Judging a solved network: its worst voltages, their limits, and what is in doubt."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from earthreturn.core.errors import InputError, warn
+from earthreturn.core.units import percent_text
+from earthreturn.model.network.safety import Safety
+from earthreturn.networks.geometry.tubes import norm
+from earthreturn.networks.safety.feet import limits_underfoot
+from earthreturn.networks.safety.result import Exposure, SafetyResult, exposures_of
+from earthreturn.networks.safety.search import Worst, worst_in_each_area
+from earthreturn.networks.safety.site import Site
+from earthreturn.networks.safety.voltages import STEP, Step, Touch
+from earthreturn.networks.safety.zones import CLEAR_OF_SOURCES, Zoning
+from earthreturn.networks.solved import stands_for_a_ground
+
+# The relative error that each voltage is held to.
+TOLERANCE = 0.01
+# A voltage far below its limit is measured against this share of the limit.
+_FLOOR = 0.05
+# The leakage at one place errs by about this many times the network's estimate.
+_LOCAL_ERROR = 2.0
+# In m. A voltage this near to the top of a ground's rod comes from that rod's shape.
+_BESIDE_A_GROUND = 3.0
+# In m. A surface layer is taken to reach this far past the yard, as the step off a corner does.
+_PAST_THE_YARD = STEP
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The worst `step` of a site, and the worst touch in each of its zones, with no limits."""
+
+    zoning: Zoning
+    touches: list[Exposure]
+    step: Exposure
+
+    def of(self, is_energised: bool) -> list[Exposure]:
+        """The touches of energised metal or of the rest, the highest first."""
+        pairs = zip(self.touches, self.zoning.zones, strict=True)
+        found = [touch for touch, zone in pairs if zone.is_energised == is_energised]
+        return sorted(found, key=lambda touch: -touch.voltage)
+
+
+def survey(site: Site, error: float = 0.0) -> Survey:
+    """Search all of a site that was solved to a relative error."""
+
+    def exposure(worst: Worst, wire: str | None) -> Exposure:
+        x, y = (worst.place + site.origin).round(3).tolist()
+        uncertainty = worst.error + _LOCAL_ERROR * error * worst.voltage
+        return Exposure(worst.voltage, (x, y, 0.0), np.inf, wire, uncertainty)
+
+    zoning = Zoning(site)
+    if zoning.walked.is_empty:
+        raise InputError(
+            f"lies all within {CLEAR_OF_SOURCES:g} m of a source, which is a point; draw that "
+            "electrode with wires",
+            ("safety", "outline"),
+        )
+    (step,) = worst_in_each_area(site, Step(site, zoning.walked))
+    touches = []
+    if zoning.zones:
+        worst = worst_in_each_area(site, Touch(site, zoning.zones))
+        ground = site.surface(np.array([found.place for found in worst]))
+        for found, zone, potential in zip(worst, zoning.zones, ground, strict=True):
+            wire = site.segments.wire[zone.metal.touched(found.place, potential)]
+            touches.append(exposure(found, wire))
+    return Survey(zoning, touches, exposure(step, None))
+
+
+def _warn_of_the_setting(site: Site, rules: Safety, found: Survey) -> None:
+    """Warn of what the case leaves open, whatever the solver's accuracy."""
+    if rules.doubt:
+        warn(rules.doubt)
+    shallow = site.sources[site.sources[:, 2] < CLEAR_OF_SOURCES]
+    if shapely.dwithin(found.zoning.walked, shapely.points(shallow[:, :2]), CLEAR_OF_SOURCES).any():
+        warn(
+            f"the touch and step voltages leave out the ground within {CLEAR_OF_SOURCES:g} m of a "
+            "source, which is a point; to judge it, draw that electrode with wires"
+        )
+
+
+def _reservations(site: Site, rules: Safety, found: Survey) -> list[str]:
+    """What the voltages rest on at the places where they were found."""
+    case, reservations = site.case, []
+    is_ground = stands_for_a_ground(case, site.segments)
+    if is_ground.any():
+        gaps = norm(site.tubes[is_ground].nearest(site.local(found.step.at))[1])
+        if gaps.min() < _BESIDE_A_GROUND:
+            name = site.segments.wire[np.flatnonzero(is_ground)[gaps.argmin()]]
+            reservations.append(f"the worst step is beside {name!r}, whose true shape is not known")
+    if rules.surface is not None:
+        bare = limits_underfoot(rules.replace(surface=None), case.layered_soil)
+        covered = limits_underfoot(rules, case.layered_soil)
+        needs_it = [x for x in found.touches if bare.touch < x.voltage <= covered.touch]
+        if bare.step < found.step.voltage <= covered.step:
+            needs_it.append(found.step)
+        for exposure in needs_it:
+            place = shapely.Point(site.local(exposure.at)[0, :2])
+            if not shapely.dwithin(found.zoning.yard, place, _PAST_THE_YARD):
+                x, y, _ = np.round(exposure.at, 1)
+                reservations.append(f"the surface layer must also lie at [{x:.10g}, {y:.10g}]")
+                break
+    return reservations
+
+
+def _warn_of_errors(exposures: Sequence[Exposure]) -> bool:
+    """Whether all the voltages are within the tolerance."""
+    error = max(x.error_estimate / max(x.voltage, _FLOOR * x.limit) for x in exposures)
+    if error > TOLERANCE:
+        warn(
+            f"the touch and step voltages may be {percent_text(error)} off, and not within "
+            f"{percent_text(TOLERANCE)}; give a smaller tolerance"
+        )
+    may_be_above = any(x.voltage + x.error_estimate > x.limit for x in exposures)
+    is_above = any(x.voltage - x.error_estimate > x.limit for x in exposures)
+    if may_be_above and not is_above:
+        warn(
+            "the worst voltage is within its error of the limit, so the verdict could go either way"
+        )
+    return error <= TOLERANCE
+
+
+def judge(site: Site, rules: Safety, error: float) -> tuple[SafetyResult, bool]:
+    """The verdict on a site that was solved to a relative error, and whether it is within 1 %.
+
+    Pass it to `in_view_of` once the calculation has given all its warnings.
+    """
+    found, limits = survey(site, error), limits_underfoot(rules, site.case.layered_soil)
+    _warn_of_the_setting(site, rules, found)
+    energised = [replace(x, limit=limits.touch) for x in found.of(is_energised=True)]
+    transferred = [replace(x, limit=limits.touch) for x in found.of(is_energised=False)]
+    step = replace(found.step, limit=limits.step)
+    margin = min(x.margin for x in (*energised, *transferred, step))
+    touched = [zone.shape for zone in found.zoning.zones if zone.is_energised]
+    result = SafetyResult(
+        touch=energised[0] if energised else None,
+        step=step,
+        transferred=tuple(transferred),
+        safe=margin >= 0,
+        margin=margin,
+        area=float(shapely.union_all(touched).area),
+        left_out=tuple(name for name, _ in found.zoning.left_out),
+        why_left_out=tuple(reason for _, reason in found.zoning.left_out),
+        reservations=tuple(_reservations(site, rules, found)),
+        notes=(limits.note,) if limits.note else (),
+    )
+    return result, _warn_of_errors([exposure for _, exposure in exposures_of(result)])
+
+
+def in_view_of(warnings: Sequence[str], verdict: SafetyResult | None) -> SafetyResult | None:
+    """The verdict with the cause of each warning among its reservations.
+
+    A warning gives its cause first, and any advice after a semicolon.
+    """
+    if verdict is None:
+        return None
+    causes = [warning.split("; ")[0] for warning in warnings]
+    return replace(verdict, reservations=tuple(dict.fromkeys([*verdict.reservations, *causes])))

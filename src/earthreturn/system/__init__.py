@@ -1,1 +1,0 @@
-"""What the machine provides: files, processes, threads and memory."""

@@ -1,0 +1,1 @@
+"""Graded triangles in the plane, by gmsh or by SciPy alone."""
