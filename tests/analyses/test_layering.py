@@ -29,7 +29,7 @@ def test_homogeneous_soil_is_its_own_equivalent():
 
 def test_the_band_spans_what_refits_of_noisy_readings_give():
     spacing, truth = np.geomspace(0.5, 60, 20), CASE.soil
-    from earthreturn.analyses.fit_soil.calculation import apparent_resistivity
+    from earthreturn.sounding.forward import apparent_resistivity
 
     clean = apparent_resistivity(truth, er.Sounding(spacing, spacing))
     random = np.random.default_rng(5)

@@ -6,7 +6,7 @@ import pytest
 from support import DATA
 
 import earthreturn as er
-from earthreturn.analyses.fit_soil.calculation import apparent_resistivity
+from earthreturn.sounding.forward import apparent_resistivity
 
 SPACINGS = np.geomspace(0.5, 60, 12)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from earthreturn.analyses.impedance.calculation import solve_series, warn_if_unmet
 from earthreturn.cables.integral.admittance import FORMULAS
+from earthreturn.cables.series import solve_series, warn_if_unmet
 from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel, check_model, estimated_admittance
 from earthreturn.cables.shunt.capacitance import TOLERANCE
 from earthreturn.cables.shunt.earth import validity as doubts

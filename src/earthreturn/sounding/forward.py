@@ -10,6 +10,8 @@ import libdlf
 import numpy as np
 
 from earthreturn.core.arrays import RealArray
+from earthreturn.model.soil import Layer, Soil
+from earthreturn.model.sounding import Sounding
 
 # The potential is smooth in log r. With many readings it is computed at this many radii a decade,
 # and a spline of this degree gives the rest as well as the filter itself would.
@@ -77,3 +79,17 @@ class Forward:
         jacobian = self._readings(slopes).T
         jacobian[:, 0] += rho[0]
         return rho[0] + self._readings(transform - rho[0]), jacobian
+
+
+def soil_of(parameters: RealArray) -> Soil:
+    """The soil with these resistivities, then thicknesses."""
+    rho, thickness = np.split(parameters, [(len(parameters) + 1) // 2])
+    return Soil([Layer(*pair) for pair in zip(rho, [*thickness, None], strict=True)])
+
+
+def apparent_resistivity(soil: Soil, sounding: Sounding) -> RealArray:
+    """What the electrodes of a sounding would read over a soil at DC, in Ω·m."""
+    rho = [layer.resistivity for layer in soil.layers]
+    thickness = [layer.thickness for layer in soil.layers if layer.thickness is not None]
+    readings, _ = Forward(sounding.distances)(np.log(np.r_[rho, thickness]))
+    return readings

@@ -15,7 +15,7 @@ from earthreturn.model.network.wires import Wire
 from earthreturn.model.plausibility import warn_of_slips
 from earthreturn.networks.bem.ac.along import AcAlong, Peak, Pipe, at_frequency, pipes
 from earthreturn.networks.bem.ac.metal import metal_at
-from earthreturn.networks.bem.ac.potentials import site_at, soil_potential, with_route_ends
+from earthreturn.networks.bem.ac.potentials import soil_potential, with_route_ends
 from earthreturn.networks.bem.ac.refine import solve_frequencies
 from earthreturn.networks.bem.ac.routes import drive_of, warn_of_near_ends
 from earthreturn.networks.bem.ac.solve import AcSolution
@@ -31,6 +31,7 @@ from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.bem.dc.problem import Problem
 from earthreturn.networks.geometry.runs import wire_names
 from earthreturn.networks.geometry.tubes import Tubes
+from earthreturn.networks.safety.ac_site import site_at
 from earthreturn.networks.safety.result import SafetyResult
 from earthreturn.networks.safety.verdict import in_view_of, judge
 from earthreturn.networks.solved import Segments

@@ -10,7 +10,7 @@ from earthreturn.core.units import frequency_text
 from earthreturn.display.plots.canvas import MOST_CURVES, finish, literal, panels
 from earthreturn.display.site_maps import draw_maps, set_plan_axes
 from earthreturn.networks.bem.ac.along import at_frequency
-from earthreturn.networks.bem.ac.potentials import site_at
+from earthreturn.networks.safety.ac_site import site_at
 from earthreturn.networks.solved import middle_distances
 
 # Points along a wire, besides the middles of its segments.

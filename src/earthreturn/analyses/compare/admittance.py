@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.analyses.impedance.calculation import METHODS, check_options, warn_of_range
+from earthreturn.cables.series import METHODS, check_options, warn_of_range
 from earthreturn.cables.series_and_shunt import shunt_model, solve_shunt
 from earthreturn.cables.shunt.contact import leaders, touching_pairs
 from earthreturn.cables.shunt.earth.validity import film_notes

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from earthreturn.analyses.compare.plausibility import gaps, undone
-from earthreturn.analyses.impedance.calculation import METHODS
 from earthreturn.cables.integral import admittance, earth, formulas
+from earthreturn.cables.series import METHODS
 from earthreturn.cables.series_and_shunt import shunt_model, solve_shunt
 from earthreturn.cables.shunt.admittance import IDEAL
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray

@@ -17,15 +17,10 @@ from earthreturn.analyses.compare.difference import (
     matrix_of,
 )
 from earthreturn.analyses.compare.plausibility import gaps
-from earthreturn.analyses.impedance.calculation import (
-    IDLE_TOLERANCE,
-    METHODS,
-    ImpedanceResult,
-    check_geometry,
-    series_impedance,
-)
+from earthreturn.analyses.impedance.calculation import ImpedanceResult, series_impedance
 from earthreturn.cables.integral import admittance, formulas
 from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, check_geometry
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, in_file, unknown, warn

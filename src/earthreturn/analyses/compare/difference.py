@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.analyses.compare.admittance import AdmittanceResult
-from earthreturn.analyses.impedance.calculation import METHODS, ImpedanceResult
+from earthreturn.analyses.impedance.calculation import ImpedanceResult
+from earthreturn.cables.series import METHODS
 from earthreturn.cables.validity import omissions
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import matrix_error, matrix_scale

@@ -7,15 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.analyses.impedance.calculation import (
-    check_options,
-    impedance,
-    warn_if_unmet,
-    warn_of_range,
-)
+from earthreturn.analyses.impedance.calculation import impedance
 from earthreturn.cables.fem.field_convergence import POINT_ALLOWANCE, Watched, watch
 from earthreturn.cables.fem.fields import Field
 from earthreturn.cables.fem.solve import whole_mesh
+from earthreturn.cables.series import check_options, warn_if_unmet, warn_of_range
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import Progress, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn

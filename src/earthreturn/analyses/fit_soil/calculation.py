@@ -10,13 +10,17 @@ from earthreturn.core.machine import one_thread
 from earthreturn.core.result import Result
 from earthreturn.core.units import percent_text
 from earthreturn.model.case import Case
-from earthreturn.model.soil import Layer, Soil
+from earthreturn.model.soil import Soil
 from earthreturn.model.sounding import Sounding
-from earthreturn.sounding.forward import Forward
-from earthreturn.sounding.inversion import CONFIDENCE, Fit, Inversion, chance
+from earthreturn.sounding.forward import apparent_resistivity, soil_of
+from earthreturn.sounding.inversion import Fit, Inversion
+from earthreturn.sounding.layer_count import (
+    fewest_layers,
+    minima_by_count,
+    most_layers,
+    reason_for,
+)
 
-# The most layers that may be asked for, and that are tried unasked; few soundings fix more.
-MOST_LAYERS, _MOST_CHOSEN = 10, 5
 # A logarithm within this of the search's bound has run into it.
 _AT_BOUND = 1e-6
 # An interval wider than this ratio does not fix its parameter.
@@ -68,49 +72,6 @@ class SoilFit(Result):
     case: Case = field(repr=False)
 
 
-def soil_of(parameters: RealArray) -> Soil:
-    """The soil with these resistivities, then thicknesses."""
-    rho, thickness = np.split(parameters, [(len(parameters) + 1) // 2])
-    return Soil([Layer(*pair) for pair in zip(rho, [*thickness, None], strict=True)])
-
-
-def apparent_resistivity(soil: Soil, sounding: Sounding) -> RealArray:
-    """What the electrodes of a sounding would read over a soil at DC, in Ω·m."""
-    rho = [layer.resistivity for layer in soil.layers]
-    thickness = [layer.thickness for layer in soil.layers if layer.thickness is not None]
-    readings, _ = Forward(sounding.distances)(np.log(np.r_[rho, thickness]))
-    return readings
-
-
-def _fewest_layers(best: list[Fit], readings: int) -> int:
-    """The fewest layers that no larger count beats by more than chance, given each count's best."""
-    for count in range(1, len(best)):
-        odds = [chance(best[count - 1], fit, readings - len(fit.soil)) for fit in best[count:]]
-        # Bonferroni's correction, as each larger count is another try.
-        beaten = min(odds) * len(odds) < 1 - CONFIDENCE
-        if not beaten:
-            return count
-    return len(best)
-
-
-def _reason(count: int, best: list[Fit], readings: int) -> str:
-    """Why this many layers were chosen."""
-    if count < len(best):
-        why = "more fit no better than noise would explain"
-    elif count == _MOST_CHOSEN:
-        why = "no more are tried"
-    else:
-        why = "the readings are too few to test more"
-    if count == 1:
-        choice = f"1 layer: {why}"
-    else:
-        choice = f"{count} layers: fewer fit significantly worse, and {why}"
-    misfits = ", ".join(
-        f"{percent_text(np.sqrt(fit.squares / readings))} with {n}" for n, fit in enumerate(best, 1)
-    )
-    return f"Chose {choice} (F test at 95 %). The misfit is {misfits}."
-
-
 def _interval_end(logarithm: float, bound: float) -> float | None:
     """An interval's end in Ω·m or m; None if only the search's bound stopped it."""
     if abs(logarithm - bound) < _AT_BOUND:
@@ -131,35 +92,6 @@ def _intervals(inversion: Inversion, best: Fit, region: RealArray) -> tuple[Inte
         fixed = low is not None and high is not None and high < _UNFIXED_RATIO * low
         found.append(Interval(name, float(np.exp(best.soil[k])), low, high, fixed))
     return tuple(found)
-
-
-def _most_layers(sounding: Sounding, layers: int | None) -> int:
-    """The most layers to fit: those asked for, or else as many as the readings can test."""
-    distinct = len(set(sounding.spacing))
-    determined = (distinct + 1) // 2
-    if layers is None:
-        return max(1, min(_MOST_CHOSEN, determined, len(sounding.spacing) // 2))
-    if isinstance(layers, bool) or layers not in range(1, MOST_LAYERS + 1):
-        raise InputError(f"{layers!r} must be a whole number from 1 to {MOST_LAYERS}", ("layers",))
-    if layers > determined:
-        raise InputError(
-            f"{layers} layers have {2 * layers - 1} unknowns, but there are readings at only "
-            f"{distinct} spacings; use at most {determined}",
-            ("layers",),
-        )
-    return int(layers)
-
-
-def _search(inversions: list[Inversion]) -> list[list[Fit]]:
-    """The minima for each number of layers, best first. Each search also starts from the last."""
-    searches = []
-    fewer = None
-    with one_thread():
-        for inversion in inversions:
-            fits = inversion.search(fewer)
-            searches.append(fits)
-            fewer = fits[0]
-    return searches
 
 
 def _in_words(parameters: RealArray) -> str:
@@ -205,13 +137,13 @@ def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
             ("sounding",),
         )
     readings = len(sounding.spacing)
-    most = _most_layers(sounding, layers)
+    most = most_layers(sounding, layers)
     inversions = [Inversion(sounding, count) for count in range(1, most + 1)]
-    searches = _search(inversions)
+    searches = minima_by_count(inversions)
     if layers is None:
         best_of_each = [fits[0] for fits in searches]
-        count = _fewest_layers(best_of_each, readings)
-        reason = _reason(count, best_of_each, readings)
+        count = fewest_layers(best_of_each, readings)
+        reason = reason_for(count, best_of_each, readings)
     else:
         count = most
         reason = "The number of layers was given."

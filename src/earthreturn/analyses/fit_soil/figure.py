@@ -4,10 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from earthreturn.analyses.fit_soil.calculation import SoilFit, apparent_resistivity
+from earthreturn.analyses.fit_soil.calculation import SoilFit
 from earthreturn.core.arrays import RealArray
 from earthreturn.display.plots.canvas import finish, literal, panels
 from earthreturn.model.sounding import Sounding
+from earthreturn.sounding.forward import apparent_resistivity
 
 _MARKERS = "os^vDx"
 

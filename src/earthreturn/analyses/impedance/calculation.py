@@ -4,24 +4,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from earthreturn.cables.integral import earth, formulas
 from earthreturn.cables.integral.air import tell_of_the_air
 from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
-from earthreturn.cables.multipole import solve as multipole
+from earthreturn.cables.series import (
+    METHODS,
+    chosen_method,
+    solve_series,
+    warn_if_unmet,
+    warn_of_range,
+)
 from earthreturn.cables.validity import warn_of_filaments
 from earthreturn.core.arrays import ComplexArray, RealArray
-from earthreturn.core.conventions import Progress, check_tolerance, quiet
-from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.core.conventions import Progress, quiet
+from earthreturn.core.errors import gathered_warnings
 from earthreturn.core.result import Result
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_of_slips
-
-# Each method with its default tolerance. The integral always reaches its own.
-METHODS = {"integral": 1e-9, "fem": 1e-4, "multipole": 1e-8}
-# Hz. The methods are checked over this range; a rounded frequency may lie a little outside it.
-CHECKED_FREQUENCIES = (0.1, 1e7)
-_ROUNDING = 1e-3
-IDLE_TOLERANCE = "The tolerance changes nothing: only 'fem' and 'multipole' refine to one."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,76 +44,6 @@ class ImpedanceResult(Result):
     error_estimate: RealArray | None = field(repr=False)
     tolerance: float
     case: Case = field(repr=False)
-
-
-def check_options(method: str, formula: str, tolerance: float | None) -> float:
-    """Refuse options that do not go together, and return the tolerance that applies."""
-    if method not in METHODS:
-        raise InputError(unknown("method", method, METHODS))
-    if formula != "exact":
-        formulas.check_name(formula)
-        if method != "integral":
-            raise InputError(
-                f"the formula {formula!r} belongs to the integral method, not to {method}"
-            )
-    if tolerance is None:
-        tolerance = METHODS[method]
-    check_tolerance(tolerance)
-    return tolerance
-
-
-def default_method(obstacle: str | None) -> tuple[str, tuple[str, ...]]:
-    """The integral method; or the FEM, with a note on why, if the case has an obstacle to it."""
-    if obstacle is None:
-        return "integral", ()
-    return "fem", (f"The method is 'fem', because no other can treat {obstacle}.",)
-
-
-def check_geometry(case: Case, method: str, advice: str = "use the method 'fem'") -> None:
-    """Refuse geometry that a method would have to ignore."""
-    obstacle = case.beyond_formulas
-    if obstacle and method != "fem":
-        raise InputError(f"the {method} method cannot treat {obstacle}; {advice}")
-
-
-def chosen_method(
-    case: Case, method: str | None, tolerance: float | None, formula: str
-) -> tuple[str, float, tuple[str, ...]]:
-    """The method and the tolerance that apply, both checked, and the notes on the case and them."""
-    notes: tuple[str, ...] = ()
-    if method is None:
-        method, notes = default_method(case.beyond_formulas if formula == "exact" else None)
-    if method == "integral" and tolerance is not None:
-        notes = (IDLE_TOLERANCE,)
-    tolerance = check_options(method, formula, tolerance)
-    if formula == "exact":
-        check_geometry(case, method)
-    else:
-        check_geometry(case, method, "leave out the formula, and use the method 'fem'")
-    return method, tolerance, (*case.notes, *notes)
-
-
-def warn_of_range(frequencies: RealArray) -> None:
-    """Warn of frequencies outside the range over which the methods are checked."""
-    low, high = CHECKED_FREQUENCIES
-    outside = (frequencies < low * (1 - _ROUNDING)) | (frequencies > high * (1 + _ROUNDING))
-    if outside.any():
-        last = frequencies[outside][-1]
-        warn(f"{last:.4g} Hz is outside 0.1 Hz to 10 MHz, the range in which the model is checked")
-
-
-def warn_if_unmet(
-    error: RealArray, tolerance: float, frequencies: RealArray, method: str, quantity: str = ""
-) -> bool:
-    """Whether the tolerance is met; if not, say so."""
-    unmet = error > tolerance
-    if unmet.any():
-        warn(
-            f"the {method} method misses the tolerance of {tolerance:g}{quantity} at "
-            f"{unmet.sum()} of {len(error)} frequencies; its error may reach {error.max():.1e} at "
-            f"{frequencies[error.argmax()]:g} Hz"
-        )
-    return not unmet.any()
 
 
 def impedance(
@@ -145,25 +73,6 @@ def impedance(
         if result.method == "integral":
             warn_of_filaments(case, result.Z)
     return replace(result, warnings=tuple(notes))
-
-
-def solve_series(
-    case: Case, s: ComplexArray, method: str, tolerance: float, formula: str, progress: Progress
-) -> tuple[ComplexArray, RealArray | None]:
-    """Z[frequency, i, j] in Ω/m, and its relative error by frequency if the method estimates it."""
-    error = None
-    if method == "integral":
-        z = earth.series_impedance(case, s, formula, progress)
-    elif method == "multipole":
-        z, error = multipole.series_impedance(case, s, tolerance, progress)
-    else:
-        from earthreturn.cables.fem import solve as fem
-
-        solution = fem.series_impedance(case, s, tolerance, progress)
-        z, error = solution.z, solution.error
-    if not np.isfinite(z).all():
-        raise InputError(f"the {method} method overflows on this case; check its sizes and units")
-    return z, error
 
 
 def series_impedance(

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
-from earthreturn.analyses.fit_soil.calculation import SoilFit, soil_of
-from earthreturn.analyses.impedance.calculation import chosen_method, series_impedance
+from earthreturn.analyses.fit_soil.calculation import SoilFit
+from earthreturn.analyses.impedance.calculation import series_impedance
 from earthreturn.analyses.layering.networks import Earthing, InEachSoil, VoltageBand, in_each_soil
+from earthreturn.cables.equivalent_soil import (
+    best_resistivities,
+)
 from earthreturn.cables.integral.cables import filaments_of
 from earthreturn.cables.integral.earth import external_impedance
+from earthreturn.cables.series import chosen_method
 from earthreturn.cables.validity import warn_of_filaments
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import Progress, matrix_error, part_of, quiet
@@ -23,13 +26,8 @@ from earthreturn.model.soil import Soil
 from earthreturn.model.sounding import Sounding
 from earthreturn.networks.safety.result import SafetyResult, sentence
 from earthreturn.networks.safety.verdict import in_view_of
+from earthreturn.sounding.forward import soil_of
 
-# The equivalent resistivity is sought this far beyond the layers' own.
-_BEYOND = 30.0
-# The scan stays within these, in Ω·m, so that each soil that it tries is a valid one.
-_LEAST_RESISTIVITY, _MOST_RESISTIVITY = 1e-11, 1e11
-# The integral's own accuracy; a match this good cannot be improved.
-_EXACT = 1e-9
 # The ratio between the scan's steps, and how near to the best ln ρ the search ends. That gives ρ
 # to four digits, or to 1 % where each soil needs a solve of the whole field.
 _FINE = (1.3, 1e-4)
@@ -82,41 +80,6 @@ class LayeringResult(Result):
     def verdict(self) -> str:
         """The safety verdict in one sentence, with its reservations; empty if there is none."""
         return sentence(self.safety, self.case.safety)
-
-
-def _best_resistivities(
-    error: Callable[[float, slice], RealArray],
-    soil: Soil,
-    search: tuple[float, float],
-    progress: Progress,
-) -> tuple[RealArray, RealArray]:
-    """The ρ in Ω·m of least `error(ln ρ, frequencies)` at each frequency, and that error.
-
-    A scan finds the deepest valley, and Brent's method its floor.
-    """
-    ratio, precision = search
-    rho = [layer.resistivity for layer in soil.layers]
-    if len(rho) == 1:
-        left = error(np.log(rho[0]), slice(None))
-        return np.full(len(left), rho[0]), left
-    limits = [min(rho) / _BEYOND, max(rho) * _BEYOND]
-    lowest, highest = np.log(np.clip(limits, _LEAST_RESISTIVITY, _MOST_RESISTIVITY))
-    step = np.log(ratio)
-    scan = np.union1d(np.arange(lowest, highest, step), np.log(rho))
-    errors = np.array([error(value, slice(None)) for value in scan])
-    best = scan[errors.argmin(axis=0)]
-    left = errors.min(axis=0)
-    for row in np.flatnonzero(left > _EXACT):
-        found = minimize_scalar(
-            lambda value, row=row: error(value, slice(row, row + 1))[0],
-            bounds=(best[row] - step, best[row] + step),
-            options={"xatol": precision},
-        )
-        if found.fun < left[row]:
-            best[row] = found.x
-            left[row] = found.fun
-        progress((row + 1) / len(best))
-    return np.exp(best), left
 
 
 def _by_filaments(case: Case, z: ComplexArray) -> InSoil:
@@ -177,7 +140,7 @@ def _equivalent(
         return matrix_error(in_soil(homogeneous, rows), z[rows])
 
     search = _FINE if method == "integral" else _COARSE
-    resistivity, left = _best_resistivities(error, soil, search, part_of(progress, 0, 0.5))
+    resistivity, left = best_resistivities(error, soil, search, part_of(progress, 0, 0.5))
     low, high = _impedance_band(z, in_soil, others, part_of(progress, 0.5, 1))
     equivalent = Equivalent(
         conductors=case.conductors,

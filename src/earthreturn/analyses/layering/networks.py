@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from earthreturn.analyses.fit_soil.calculation import soil_of
 from earthreturn.analyses.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.conventions import Progress
@@ -14,6 +13,7 @@ from earthreturn.model.case import Case
 from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.safety.result import Exposure, SafetyResult, exposures_of
+from earthreturn.sounding.forward import soil_of
 
 # Keeps the logarithm of a voltage of zero finite.
 _TINY = 1e-300

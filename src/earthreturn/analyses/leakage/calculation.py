@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from earthreturn.analyses.leakage.result import LeakageResult, Network, Reading, soil_potential
+from earthreturn.analyses.leakage.result import LeakageResult, Network, Reading
 from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import gathered_warnings, warn
@@ -22,6 +22,7 @@ from earthreturn.networks.bem.checks import (
 )
 from earthreturn.networks.bem.dc.coupling import coupling
 from earthreturn.networks.bem.dc.grounds import rod_for
+from earthreturn.networks.bem.dc.points import soil_potential
 from earthreturn.networks.bem.dc.problem import Problem
 from earthreturn.networks.bem.dc.refine import solve_network
 from earthreturn.networks.bem.dc.solve import Solution

@@ -2,23 +2,15 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from earthreturn.core.arrays import RealArray
-from earthreturn.core.errors import InputError
 from earthreturn.core.result import ADDED, Result
-from earthreturn.core.units import finite_array
 from earthreturn.model.case import Case
 from earthreturn.networks.along import Along, values_along
-from earthreturn.networks.bem.dc.near_wire import Field
-from earthreturn.networks.bem.dc.potential import Potential
-from earthreturn.networks.geometry.tubes import norm
+from earthreturn.networks.bem.dc.points import soil_potential
 from earthreturn.networks.safety.result import SafetyResult, sentence
-from earthreturn.networks.solved import Segments, coating_resistance, tubes_of
-
-# A point within this distance of a source, in m, is on it.
-_ON_SOURCE = 1e-6
+from earthreturn.networks.solved import Segments
 
 
 @dataclass(frozen=True)
@@ -90,42 +82,3 @@ class LeakageResult(Result):
         first point. The values hold to the result's tolerance.
         """
         return values_along(self.case, self.segments, wire, distances)
-
-
-def checked_points(points: ArrayLike, sources: RealArray) -> RealArray:
-    """Points [..., xyz] that lie in the soil, and on none of the `sources` [source, xyz]."""
-    at = finite_array("points", points)
-    if at.shape[-1:] != (3,) or (at[..., 2] < 0).any():
-        raise InputError("must each be [x, y, depth], with a depth of 0 or more", ("points",))
-    for source in sources:
-        if (norm(at - source) < _ON_SOURCE).any():
-            raise InputError(
-                f"a probe lies on the source at {source.tolist()}, where the potential is "
-                "infinite; move it"
-            )
-    return at
-
-
-def soil_potential(
-    case: Case, segments: Segments, points: ArrayLike, tolerance: float
-) -> RealArray:
-    """The potential in V at points [..., (x, y, depth)] in m, from the segments and the sources."""
-    sources = np.reshape([source.at for source in case.sources], (-1, 3))
-    at = checked_points(points, sources)
-    if not at.size:
-        return np.zeros(at.shape[:-1])
-    # An origin on the surface above the network keeps the digits of map coordinates.
-    origin = np.array([*segments.start[0, :2], 0])
-    tubes = tubes_of(segments, origin)
-    soil, leaked = case.layered_soil, segments.leakage * segments.length
-    currents = np.array([source.current for source in case.sources])
-
-    def summed(places: RealArray) -> RealArray:
-        corners = np.array([places.min(axis=0), places.max(axis=0)])
-        return Potential(soil, tubes, leaked, sources - origin, currents, corners, tolerance).at(
-            places
-        )
-
-    metal = np.array([segments.start_potential, segments.potential, segments.end_potential])
-    solved = Field(soil, tubes, leaked, metal, coating_resistance(case, segments))
-    return solved.potential(summed, at.reshape(-1, 3) - origin).reshape(at.shape[:-1])

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from earthreturn.analyses.impedance.calculation import chosen_method, series_impedance
+from earthreturn.analyses.impedance.calculation import series_impedance
 from earthreturn.analyses.line.full_wave import FullWave, full_wave_modes
 from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
+from earthreturn.cables.series import chosen_method
 from earthreturn.cables.series_and_shunt import shunt_model, solve_shunt, warn_of_its_range
 from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel, admittance
-from earthreturn.cables.shunt.contact import contacts
 from earthreturn.cables.shunt.earth import validity as doubts
 from earthreturn.cables.shunt.validity import loose_core_notes
 from earthreturn.cables.validity import (
@@ -27,6 +27,7 @@ from earthreturn.core.result import ADDED, Result
 from earthreturn.core.units import checked_number, frequency_text, percent_text
 from earthreturn.lines.bonding import bonded_admittance, bonded_impedance, conductor_currents
 from earthreturn.lines.connections import Connections, connect, load_currents
+from earthreturn.lines.contacts import contacts
 from earthreturn.lines.route import Route
 from earthreturn.lines.sequences import (
     phase_admittance,

@@ -8,11 +8,11 @@ from earthreturn.cables.integral.cables import add_internal
 from earthreturn.cables.integral.earth import external_impedance
 from earthreturn.cables.shunt.admittance import ShuntModel, admittance
 from earthreturn.cables.shunt.contact import leaders, touching_pairs
-from earthreturn.cables.shunt.earth.modes import ModeSearch
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.errors import warn
 from earthreturn.core.machine import one_thread
 from earthreturn.core.units import frequency_text
+from earthreturn.lines.full_wave import ModeSearch
 from earthreturn.model.case import Case
 
 # No more frequencies than this are named in a warning.

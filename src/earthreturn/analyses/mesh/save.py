@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from earthreturn.analyses.impedance.calculation import check_options
+from earthreturn.cables.series import check_options
 from earthreturn.core.files import replacing
 from earthreturn.io.formats import MESH_FORMATS, PICTURES, check_file, format_of
 from earthreturn.model.case import Case, check_case

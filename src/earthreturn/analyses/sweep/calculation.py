@@ -10,17 +10,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from earthreturn.analyses.impedance.calculation import (
-    IDLE_TOLERANCE,
-    METHODS,
-    check_options,
-    default_method,
-)
 from earthreturn.analyses.leakage.calculation import DEFAULT_TOLERANCE
 from earthreturn.analyses.sweep.point import failure, solve_point
 from earthreturn.analyses.sweep.store import CaseData, Record, Store
 from earthreturn.analyses.sweep.variation import Point, points, value_lists
 from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, check_options, default_method
 from earthreturn.core.conventions import Progress, check_tolerance, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.result import Result

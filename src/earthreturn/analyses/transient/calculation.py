@@ -12,7 +12,6 @@ from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.cables.multipole.first_order import left_out
 from earthreturn.cables.series_and_shunt import shunt_model, solve_both, warn_of_its_range
 from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel
-from earthreturn.cables.shunt.contact import contacts
 from earthreturn.cables.shunt.earth import validity as doubts
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
@@ -23,6 +22,7 @@ from earthreturn.core.sampling import sampled
 from earthreturn.core.units import checked_number, percent_text
 from earthreturn.lines import waves
 from earthreturn.lines.connections import Connections, connect
+from earthreturn.lines.contacts import contacts
 from earthreturn.lines.route import Route
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_cables, check_case

@@ -2,17 +2,12 @@
 
 import numpy as np
 
-from earthreturn.analyses.impedance.calculation import (
-    CHECKED_FREQUENCIES,
-    chosen_method,
-    warn_of_range,
-)
 from earthreturn.analyses.line.calculation import warn_of_the_classical_model
 from earthreturn.analyses.wideband.result import WidebandModel, as_fitted
 from earthreturn.cables.integral.air import tell_of_the_air
 from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
+from earthreturn.cables.series import CHECKED_FREQUENCIES, chosen_method, warn_of_range
 from earthreturn.cables.series_and_shunt import shunt_model, solve_both, warn_of_its_range
-from earthreturn.cables.shunt.contact import contacts
 from earthreturn.cables.shunt.earth.validity import film_notes
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
 from earthreturn.cables.validity import NOTICEABLE
@@ -23,6 +18,7 @@ from earthreturn.core.machine import one_thread
 from earthreturn.core.units import FREQUENCY_BOUNDS, checked_number, frequency_text, percent_text
 from earthreturn.lines.bonding import bonded_admittance, bonded_impedance
 from earthreturn.lines.connections import Connections, connect
+from earthreturn.lines.contacts import contacts
 from earthreturn.lines.route import Route
 from earthreturn.lines.waves import scattering_matrix, terminal_admittance
 from earthreturn.lines.wideband.fitting import LineFit, fit_line

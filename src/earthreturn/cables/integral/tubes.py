@@ -3,43 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ive, kve
 
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.core.conventions import MU_0
+from earthreturn.core.skin_effect import rod_impedance, tube_impedances
 from earthreturn.model.section.section import Band
-
-
-def rod_impedance(s: ComplexArray, radius: float, sigma: float, mu_r: complex) -> ComplexArray:
-    """m·I₀(mr) / (2πrσ·I₁(mr)) with m² = sμσ, as [frequency] in Ω/m."""
-    m = np.sqrt(s * MU_0 * mu_r * sigma)
-    return m * ive(0, m * radius) / (2 * np.pi * radius * sigma * ive(1, m * radius))
-
-
-def tube_impedances(
-    s: ComplexArray, inner: float, outer: float, sigma: float, mu_r: complex
-) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-    """A tube's inner, transfer and outer impedance, each [frequency] in Ω/m:
-
-        Z_inner = m [I₀(a)K₁(b) + K₀(a)I₁(b)] / (2πσW·inner),
-        Z_transfer = 1 / (2πσW·inner·outer),
-        Z_outer = m [I₀(b)K₁(a) + K₀(b)I₁(a)] / (2πσW·outer),
-
-    where m² = sμσ, a = m·inner, b = m·outer and W = I₁(b)K₁(a) − I₁(a)K₁(b).
-    """
-    m = np.sqrt(s * MU_0 * mu_r * sigma)
-    a = m * inner
-    b = m * outer
-    # ive scales by e^(−Re z) and kve by e^z. Every product I(b)K(a) is left as scaled, and
-    # `back` puts each I(a)K(b) on that same scale.
-    back = np.exp((a - b) + (a - b).real)
-    wronskian = ive(1, b) * kve(1, a) - back * ive(1, a) * kve(1, b)
-    factor = 1 / (2 * np.pi * sigma * wronskian)
-    return (
-        factor * m / inner * (back * ive(0, a) * kve(1, b) + kve(0, a) * ive(1, b)),
-        factor / (inner * outer) * np.exp(a - b.real),
-        factor * m / outer * (ive(0, b) * kve(1, a) + back * kve(0, b) * ive(1, a)),
-    )
 
 
 def _wire_impedances(

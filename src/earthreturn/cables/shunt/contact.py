@@ -9,9 +9,7 @@ import numpy as np
 from earthreturn.cables.shunt.compartments import OUTSIDE, compartments_of
 from earthreturn.cables.shunt.magnetic_analogy import TOUCHING
 from earthreturn.core.arrays import IndexArray, Mask
-from earthreturn.core.errors import InputError, warn
 from earthreturn.core.graphs import groups
-from earthreturn.lines.connections import Connections
 from earthreturn.model.case import Case
 from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.section.section import Section
@@ -117,7 +115,7 @@ def _as_metal(
     return replace(section, bands=tuple(bands), cores=tuple(cores)), held
 
 
-def _conducting_pairs(case: Case) -> list[Pair]:
+def conducting_pairs(case: Case) -> list[Pair]:
     """The conductors that touch each other or the soil, directly or through semiconducting layers.
 
     Over the length of a route, such a layer joins them as well as metal would.
@@ -138,43 +136,3 @@ def leaders(pairs: list[Pair], size: int) -> IndexArray:
     group = groups(size + 1, np.array(pairs, int).reshape(-1, 2) % (size + 1))
     first = np.unique(group, return_index=True)[1]
     return np.where(group == group[OUTSIDE], OUTSIDE, first[group])[:size]
-
-
-def contacts(case: Case, connections: Connections, ideal_earth: bool = True) -> IndexArray:
-    """The conductors' `leaders`. One that keeps its row may touch only others of that row."""
-    labels, pairs = case.conductors, touching_pairs(case, ideal_earth)
-    no_row = -1
-    row = np.r_[connections.row_of, no_row]
-    for first, second in pairs:
-        if row[first] != row[second]:
-            if row[first] == no_row:
-                first, second = second, first
-            other = "the soil" if second == OUTSIDE else repr(labels[second])
-            advice = "insulate it, or earth it under [bonding]"
-            if second == OUTSIDE and ideal_earth:
-                advice += ", or include the earth's admittance with --earth-admittance exact"
-            raise InputError(
-                f"the shunt admittance of {labels[first]!r}, which touches {other}, is not "
-                f"computed; {advice}"
-            )
-    _warn_of_currents(labels, leaders(_conducting_pairs(case), len(labels)), connections)
-    return leaders(pairs, len(labels))
-
-
-def _warn_of_currents(labels: Sequence[str], contact: IndexArray, connections: Connections) -> None:
-    """Warn of metal that its bonding leaves open or crossed, though a contact closes its loop."""
-    not_earthed = connections.eliminated & ~connections.earthed
-    on_the_soil = not_earthed & (contact == OUTSIDE)
-    if on_the_soil.any():
-        warn(
-            f"{labels[on_the_soil.argmax()]!r} touches the soil, so it is earthed all along and "
-            "carries a current that its bonding leaves out; insulate it, or list it under `earthed`"
-        )
-    for row in np.flatnonzero(not_earthed & ~on_the_soil).tolist():
-        others = np.setdiff1d(np.flatnonzero(contact == contact[row]), [row])
-        if len(others):
-            warn(
-                f"{labels[row]!r} touches {labels[others[0]]!r}, so a current circulates between "
-                "them that their bonding leaves out; insulate them, or list them under `earthed`"
-            )
-            return

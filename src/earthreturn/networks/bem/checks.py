@@ -1,10 +1,12 @@
 """What a network's calculation refuses and warns of, at DC and at a frequency alike."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from earthreturn.core.arrays import Array
+from earthreturn.core.arrays import Array, RealArray
 from earthreturn.core.conventions import check_tolerance
 from earthreturn.core.errors import InputError, unknown, warn
+from earthreturn.core.units import finite_array
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_case
 from earthreturn.networks.bem.dc.solve import Solution
@@ -27,6 +29,8 @@ _AT_SURFACE = 1e-9
 _MOST_PROFILES = 12
 # Keeps a network that leaks nothing from dividing by zero.
 _TINY = 1e-300
+# A point within this distance of a source, in m, is on it.
+_ON_SOURCE = 1e-6
 
 
 def tolerances(given: float | None) -> tuple[float, float]:
@@ -96,3 +100,17 @@ def check_network(case: Case, with_routes: bool) -> None:
             if profile in names:
                 reason = f"several wires are named {profile!r}; give each its own name"
             raise InputError(reason, ("profiles", index))
+
+
+def checked_points(points: ArrayLike, sources: RealArray) -> RealArray:
+    """Points [..., xyz] that lie in the soil, and on none of the `sources` [source, xyz]."""
+    at = finite_array("points", points)
+    if at.shape[-1:] != (3,) or (at[..., 2] < 0).any():
+        raise InputError("must each be [x, y, depth], with a depth of 0 or more", ("points",))
+    for source in sources:
+        if (norm(at - source) < _ON_SOURCE).any():
+            raise InputError(
+                f"a probe lies on the source at {source.tolist()}, where the potential is "
+                "infinite; move it"
+            )
+    return at

@@ -11,7 +11,7 @@ from earthreturn.cables.shunt.admittance import ShuntModel, admittance, divided
 from earthreturn.cables.shunt.contact import leaders, touching_pairs
 from earthreturn.cables.shunt.earth import filaments, harmonics
 from earthreturn.cables.shunt.earth.exposed import FILM, Exposed
-from earthreturn.cables.shunt.earth.modes import Remainder
+from earthreturn.cables.shunt.earth.remainder import Remainder
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.conventions import MU_0
 from earthreturn.core.errors import gathered_warnings, warn

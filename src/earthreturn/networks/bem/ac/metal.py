@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from earthreturn.cables.integral.tubes import rod_impedance, tube_impedances
 from earthreturn.core.conventions import MU_0
+from earthreturn.core.skin_effect import rod_impedance, tube_impedances
 from earthreturn.model.network.wires import Link, Wire
 from earthreturn.networks.bem.ac.solve import Metal
 

@@ -7,9 +7,8 @@ leaves out.
 
 import numpy as np
 
-from earthreturn.cables.integral.admittance import earth_terms
-from earthreturn.cables.integral.earth import external_impedance
-from earthreturn.cables.integral.full_wave import FullWave, Unsettled
+from earthreturn.cables.integral.full_wave import Unsettled
+from earthreturn.cables.shunt.earth.remainder import Remainder
 from earthreturn.core.arrays import ComplexArray, IndexArray
 from earthreturn.lines.route import merge_contacts
 from earthreturn.lines.waves import modes
@@ -25,18 +24,6 @@ _LONGEST_STEP = 0.2
 _DEPENDENT = 1e-4
 # A mode that the full wave moves by less than this share needs no search.
 _UNMOVED = 1e-5
-
-
-class Remainder:
-    """ΔZ(Γ)[cable, cable] in Ω/m at one frequency s."""
-
-    def __init__(self, cables: Assembly, soil: Soil, s: complex) -> None:
-        self._full = FullWave(cables, soil, s)
-        self.impedance = external_impedance(cables, soil, np.array([s]))[0]
-        self.earth_terms = earth_terms(cables, soil, np.array([s]))[0]
-
-    def __call__(self, gamma: complex) -> ComplexArray:
-        return self._full.impedance(gamma) - self.impedance + gamma**2 * self.earth_terms
 
 
 class ModeSearch:
