@@ -33,7 +33,7 @@ def write_case(name: str, title: str, frequencies: list[float], regions: dict[st
 
 
 def from_example(name: str) -> None:
-    """Export the solver's own mesh. Its surfaces are named as docs/geometry.md lists."""
+    """Export the solver's own mesh. Its surfaces are named as docs/guides/geometry.md lists."""
     case = er.load_case(f"example:{name}").replace(frequencies=FREQUENCIES)
     er.save_mesh(case, FOLDER / f"{name}.msh")
     regions = {"air": {}}

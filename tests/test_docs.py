@@ -23,7 +23,7 @@ from earthreturn.io import matrices
 from earthreturn.io.matrices import spec
 from earthreturn.model.section import resolve
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[ms]*/README.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("[ms]*/README.md")])
 BLOCK = re.compile(r"^```([\w-]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 STUDIES = sorted({path.stem for path in ROOT.glob("studies/*.py")} - {"common", "run_all"})
 NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)( %)?")
@@ -155,7 +155,7 @@ def test_a_page_with_a_circuit_is_skipped_without_ngspice(tmp_path, monkeypatch,
     ],
 )
 def test_the_table_of_limits_has_the_codes_values(row, limits):
-    lines = (ROOT / "docs" / "case-file.md").read_text("utf-8").splitlines()
+    lines = (ROOT / "docs/reference/case-file.md").read_text("utf-8").splitlines()
     (line,) = (line for line in lines if line.startswith(f"| {row}"))
     stated = re.findall(r"\d[\d,]*", line.split("|")[2])
     assert stated == [f"{limit:,}" for limit in limits]

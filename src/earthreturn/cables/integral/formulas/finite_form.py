@@ -2,7 +2,7 @@
 
     Q = ∫₀^φ cos 2θ · e^(−z cos θ) dθ,   z = γD.
 
-The series, the closed form and the switch between them are derived in docs/formulas.md.
+docs/reference/formulas.md derives the series, the closed form and the switch between them.
 Every array is [pair], and has no unit.
 """
 
