@@ -50,10 +50,14 @@ def test_every_frequency_is_solved(printed):
 @pytest.mark.parametrize(
     ("line", "flag", "words"),
     [
-        ("impedance example:flat", "--tolerance 1e-3", "The tolerance changes nothing"),
-        ("line example:flat", "--tolerance 1e-3", "The tolerance changes nothing"),
-        ("compare example:flat --methods integral saad", "--tolerance 1e-3", "changes nothing"),
-        ("sweep example:flat --vary soil.resistivity=1 -o s", "--tolerance 1e-3", "changes noth"),
+        ("impedance example:flat", "--tolerance 1e-3", "changes no value"),
+        ("line example:flat", "--tolerance 1e-3", "changes no value"),
+        ("compare example:flat --methods integral saad", "--tolerance 1e-3", "changes no value"),
+        (
+            "sweep example:flat --vary soil.resistivity=1 -o s",
+            "--tolerance 1e-3",
+            "changes no value",
+        ),
         ("line example:flat", "--rating 100", "--rating changes nothing"),
         ("line example:flat", "--end-temperature 160", "--end-temperature changes nothing"),
         ("line example:flat", "--length 100", "it is for -o NAME.s6p"),

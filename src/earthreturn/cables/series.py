@@ -14,7 +14,7 @@ METHODS = {"integral": 1e-9, "fem": 1e-4, "multipole": 1e-8}
 # Hz. The methods are checked over this range; a rounded frequency may lie a little outside it.
 CHECKED_FREQUENCIES = (0.1, 1e7)
 _ROUNDING = 1e-3
-IDLE_TOLERANCE = "The tolerance changes nothing: only 'fem' and 'multipole' refine to one."
+IDLE_TOLERANCE = "The tolerance changes no value: only 'fem' and 'multipole' refine to one."
 
 
 def check_options(method: str, formula: str, tolerance: float | None) -> float:

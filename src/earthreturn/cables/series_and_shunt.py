@@ -43,24 +43,30 @@ def _are_screened(y: ComplexArray, conductors: Mask) -> bool:
 
 
 def solve_shunt(
-    case: Case, s: ComplexArray, model: ShuntModel, progress: Progress, live: Mask | None = None
+    case: Case,
+    s: ComplexArray,
+    model: ShuntModel,
+    progress: Progress,
+    live: Mask | None = None,
+    enough: float = 0.0,
 ) -> tuple[ComplexArray, RealArray, bool]:
     """Y[frequency, i, j] in S/m, its relative error by frequency, and whether that is allowed.
 
-    Only the conductors that are `live` are judged; by default all.
+    Only the conductors that are `live` are judged; by default all. An error within `enough` is
+    allowed even if the solver aimed for less.
     """
     y, error = estimated_admittance(case, s, model, progress)
     if not np.isfinite(y).all():
         raise InputError("the shunt admittance overflows on this case; check its sizes and units")
     if model.is_ideal:
         return y, error, bool(error.max() <= TOLERANCE)
-    judged = error
-    if live is not None and error.max() > model.tolerance and _are_screened(y, live):
+    judged, allowed = error, max(model.tolerance, enough)
+    if live is not None and error.max() > allowed and _are_screened(y, live):
         # Their rows are the same in any earth, so the error of the field in the soil misses them.
         with gathered_warnings(silent=True):
             judged = estimated_admittance(case, s, replace(model, earth=IDEAL))[1]
     frequencies = s.imag / (2 * np.pi)
-    return y, error, warn_if_unmet(judged, model.tolerance, frequencies, model.method, " for Y")
+    return y, error, warn_if_unmet(judged, allowed, frequencies, model.method, " for Y")
 
 
 def solve_both(
@@ -71,9 +77,10 @@ def solve_both(
     model: ShuntModel,
     live: Mask,
     progress: Progress,
+    enough: float = 0.0,
 ) -> tuple[ComplexArray, ComplexArray, bool]:
     """Z and Y [frequency, i, j] by the model's method, and whether both met their tolerance."""
-    y, _, met = solve_shunt(case, s, model, part_of(progress, 0, 0.5), live)
+    y, _, met = solve_shunt(case, s, model, part_of(progress, 0, 0.5), live, enough)
     z, error = solve_series(case, s, model.method, tolerance, formula, part_of(progress, 0.5, 1))
     if error is not None:
         met &= warn_if_unmet(error, tolerance, s.imag / (2 * np.pi), model.method)

@@ -162,5 +162,8 @@ def test_the_error_of_y_outside_earthed_screens_is_not_held_against_the_phases()
 
 
 @pytest.mark.slow
-def test_the_method_that_the_warning_advises_meets_its_tolerance():
-    assert er.wideband(er.load_case("example:wire-screen"), "1 km", "multipole").converged
+@pytest.mark.filterwarnings("ignore:.*departs from any line model")
+@pytest.mark.parametrize("bonding", [er.Bonding("both-ends"), None])
+def test_the_method_that_the_warning_advises_meets_its_tolerance(bonding):
+    case = er.load_case("example:wire-screen").replace(bonding=bonding)
+    assert er.wideband(case, "1 km", "multipole").converged

@@ -41,6 +41,8 @@ _GUIDE, _LEAST_GUIDE = 10.0, 1.5
 _MULTIPOLE_TOLERANCE = 1e-6
 # The conductance that keeps DC finite may take this share of the tolerance at the band's bottom.
 _LEAK_SHARE = 0.5
+# Y may be off by this share of the tolerance. Yc and γ go as its root, and so take half of that.
+_Y_SHARE = 0.5
 # The enforcement's work grows as the fourth power of this.
 _MOST_CONDUCTORS = 24
 # m. A shorter section is a lumped element, and its delays would be below a nanosecond.
@@ -173,8 +175,9 @@ def wideband(
         remarks += tell_of_the_air(case, np.array([top]))
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.eliminated
+        solving = part_of(progress, 0, 0.7)
         z, y, solved = solve_both(
-            case, s, formula, solver_tolerance, model, live, part_of(progress, 0, 0.7)
+            case, s, formula, solver_tolerance, model, live, solving, _Y_SHARE * tolerance
         )
         warn_of_its_range(case, s[in_band], y[in_band], model, live)
         if method == "integral":
