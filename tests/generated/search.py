@@ -99,6 +99,13 @@ def _print_counts(outcomes):
         print(f"{law:{width}}", *(f"{counts[name]:8}" for name in VERDICTS), f"{seconds:8.0f}")
 
 
+def _try_seed(given, seed):
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (given.keep or Path(scratch)).resolve() / str(seed)
+        folder.mkdir(parents=True, exist_ok=True)
+        return list(judge(given.kind, seed, folder, given.law))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("kind", help="a module in this folder, such as cables")
@@ -109,13 +116,15 @@ def main():
     given = parser.parse_args()
     outcomes = []
     for seed in range(given.first, given.end):
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = (given.keep or Path(scratch)).resolve() / str(seed)
-            folder.mkdir(parents=True, exist_ok=True)
-            for outcome in judge(given.kind, seed, folder, given.law):
-                outcomes.append(outcome)
-                if outcome.verdict != "held":
-                    print(outcome, flush=True)
+        try:
+            found = _try_seed(given, seed)
+        except KeyboardInterrupt:
+            print(f"Interrupted: the counts are of the seeds before {seed}.")
+            break
+        outcomes += found
+        for outcome in found:
+            if outcome.verdict != "held":
+                print(outcome, flush=True)
     _print_counts(outcomes)
     return int(any(outcome.verdict in ("broken", "crashed") for outcome in outcomes))
 

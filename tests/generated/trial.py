@@ -14,6 +14,9 @@ import tomli_w
 import earthreturn as er
 from earthreturn.cli import main
 
+# Exit statuses.
+REFUSED = 2
+INTERRUPTED = 130
 NOT_A_NUMBER = re.compile(r"\b(nan|NaN)\b")
 
 
@@ -88,7 +91,9 @@ class Trial:
             contextlib.redirect_stderr(err),
         ):
             status = main(words)
-        if status == 2:
+        if status == INTERRUPTED:
+            raise KeyboardInterrupt
+        if status == REFUSED:
             raise er.InputError(err.getvalue().rpartition(".toml: ")[2].strip())
         if NOT_A_NUMBER.search(out.getvalue() + err.getvalue()):
             raise FloatingPointError("it prints NaN")
