@@ -110,9 +110,10 @@ def compare_reads_our_own_files(trial):
 
 
 def the_line_model_is_near_the_full_wave_or_warns(trial):
-    applies_if(not trial.case.beyond_formulas)
+    """Without the bonding, since the full wave has the modes of earthed metal too."""
+    applies_if(not trial.case.beyond_formulas and not has_rows_in_contact(trial.case))
     flags = "--full-wave --earth-admittance exact --frequency 50"
-    found = trial.result(f"line {flags}", line_data(trial))
+    found = trial.result(f"line {flags}", changes.without_bonding(trial.data))
     applies_if(len(found.full_wave.frequencies))
     if not warns_of(found, "line model"):
         # The warning starts at 5 %, and the manual allows bare metal twice that.
