@@ -2,14 +2,12 @@
 
 from argparse import ArgumentTypeError
 from pathlib import Path
+from typing import get_args
 
 from earthreturn.analyses.command import Flag
+from earthreturn.core.choices import EarthAdmittance, FormulaName, Method
 
-# Written out, because the formulas' own table would load NumPy. A test keeps the two alike.
-_FORMULAS = (
-    "exact (default), uribe, papagiannis, trapezoid, gauss-kronrod, series, series-closed, "
-    "hybrid, wedepohl, saad, ametani"
-)
+_FORMULAS = ", ".join(get_args(FormulaName)).replace("exact", "exact (default)")
 
 
 def fraction(text: str) -> float:
@@ -22,10 +20,12 @@ def fraction(text: str) -> float:
 
 
 CASE = Flag[str]("source", "a TOML file, or example:NAME", "CASE", is_input=True)
-METHOD = Flag[str | None](
+METHOD = Flag[Method | None](
     "--method", "integral, fem or multipole (default: integral, if it can serve)"
 )
-FORMULA = Flag[str]("--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact")
+FORMULA = Flag[FormulaName](
+    "--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact"
+)
 TOLERANCE = Flag[float | None](
     "--tolerance",
     "relative error allowed (default: fem 1e-4, multipole 1e-8)",
@@ -35,7 +35,7 @@ TOLERANCE = Flag[float | None](
 FREQUENCY = Flag[list[str]](
     "--frequency", "in place of the case's frequencies, such as 50 or '2 kHz'", "F", repeated=True
 )
-EARTH_ADMITTANCE = Flag[str | None](
+EARTH_ADMITTANCE = Flag[EarthAdmittance | None](
     "--earth-admittance",
     "ideal (default), exact by the chosen method, or for the integral method xue, papadopoulos or "
     "de-conti",

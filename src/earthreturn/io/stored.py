@@ -88,6 +88,8 @@ def _likeliest(value: Any, kinds: tuple[Any, ...]) -> Any:
 
 def _decode(value: Any, kind: Any) -> Any:
     """A value from JSON, as the type annotation `kind` describes it."""
+    if isinstance(kind, TypeVar):
+        kind = kind.__bound__
     origin = typing.get_origin(kind)
     arguments = typing.get_args(kind)
     if origin is typing.Annotated and isinstance(arguments[-1], Holds):

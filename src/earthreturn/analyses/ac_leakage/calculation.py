@@ -1,5 +1,7 @@
 """Potentials and currents of a buried network at a frequency, with what nearby routes induce."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 
@@ -129,13 +131,38 @@ def _check(case: Case) -> None:
 def ac_leakage(
     case: Case, tolerance: float | None = None, progress: Progress = quiet
 ) -> AcLeakageResult:
-    """A buried network at the case's frequencies, with conduction and induction solved together.
+    """Solve conduction and induction together in a buried network, at the case's frequencies.
 
     Parameters
     ----------
-    case : needs `frequencies`; `wires` or `grids`; and `routes`, `sources` or `injections`.
-    tolerance : as for `leakage`, at each frequency.
-    progress : called with the fraction that is done.
+    case : Case
+        It needs `frequencies`; `wires` or `grids`; and `routes`, `sources` or `injections`.
+    tolerance : float, optional
+        As for `leakage`, at each frequency.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+
+    Returns
+    -------
+    AcLeakageResult
+        The solved segments, a summary of each network and pipe, and the safety verdict.
+
+    Raises
+    ------
+    InputError
+        If the case has no frequencies or no network, or nothing drives it.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the tolerance is missed, or the model may not hold for the case.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> result = er.ac_leakage(er.load_case("example:pipeline"))
+    >>> print(f"{result.networks[0].highest_potential[0] / 1e3:.1f} kV")
+    1.2 kV
     """
     _check(case)
     wanted, aim = tolerances(tolerance)

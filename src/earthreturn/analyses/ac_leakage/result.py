@@ -1,5 +1,7 @@
 """What `ac_leakage` returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
@@ -15,7 +17,15 @@ from earthreturn.networks.solved import Segments
 
 @dataclass(frozen=True, eq=False)
 class AcReading:
-    """The `potential` [frequency] in V against remote earth `at` a point (x, y, depth) in m."""
+    """The potential at a point, by frequency.
+
+    Attributes
+    ----------
+    at : tuple of float
+        The point (x, y, depth) in m.
+    potential : ndarray
+        Potential against remote earth in V, as phasors.
+    """
 
     at: tuple[float, ...]
     potential: ComplexArray
@@ -27,11 +37,15 @@ class AcNetwork:
 
     Attributes
     ----------
-    wires : their names.
-    injected : A, the magnitude of the net current that is fed into it.
-    impedance : Ω to remote earth where it is fed, with all other metal floating and nothing
+    wires : tuple of str
+        Their names.
+    injected : float
+        The magnitude of the net current fed into it, in A.
+    impedance : ndarray or None
+        Impedance to remote earth in Ω where it is fed, with all other metal floating and nothing
         induced. None if it is fed no net current.
-    highest_potential, largest_current : magnitudes, in V and A.
+    highest_potential, largest_current : ndarray
+        Magnitudes in V and A. For an earthing grid, the first is the ground potential rise.
     """
 
     wires: tuple[str, ...]
@@ -43,17 +57,32 @@ class AcNetwork:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AcLeakageResult(Result):
-    """A network solved at `frequencies` in Hz. Values are phasors, with frequency as first axis.
+    """A buried network at several frequencies. Values are phasors, with frequency as first axis.
 
     Attributes
     ----------
-    segments : `Segments`, whose potentials and currents are [frequency, segment].
-    networks, pipes : an `AcNetwork` for each network, and a `Pipe` for each coated wire.
-    injections, probes : an `AcReading` for each.
-    link_currents : A as [frequency, link], from each link's first point to its second.
-    error_estimate : by frequency, as for `LeakageResult`.
-    safety : the verdict at the frequency with the least margin, if the case has a `Safety`.
-    verdicts : that at each frequency; None where the frequency is too high to judge.
+    frequencies : ndarray
+        Frequencies in Hz.
+    segments : Segments
+        Its potentials and currents are [frequency, segment].
+    networks : tuple of AcNetwork
+        A summary of each set of joined wires.
+    pipes : tuple of Pipe
+        A summary of each coated wire.
+    injections, probes : tuple of AcReading
+        The potential at each of the case's injections and probes.
+    link_currents : ndarray
+        Currents in A as [frequency, link], from each link's first point to its second.
+    error_estimate : ndarray
+        By frequency, as for `LeakageResult`.
+    tolerance : float
+        The relative error that was allowed.
+    safety : SafetyResult or None
+        The verdict at the frequency with the least margin, if the case has a `Safety`.
+    verdicts : tuple of SafetyResult or None
+        That at each frequency; None where the frequency is too high to judge.
+    case : Case
+        The case that was solved.
     """
 
     frequencies: RealArray
@@ -75,9 +104,43 @@ class AcLeakageResult(Result):
         return sentence(self.safety, self.case.safety)
 
     def potential(self, points: ArrayLike) -> ComplexArray:
-        """The potential [frequency, ...] in V at points [..., (x, y, depth)] in m in the soil."""
+        """Compute the potential anywhere in the soil.
+
+        Parameters
+        ----------
+        points : array_like
+            Positions in m, as [..., (x, y, depth)].
+
+        Returns
+        -------
+        ndarray
+            Potential against remote earth in V, as [frequency, ...].
+
+        Raises
+        ------
+        InputError
+            If a point is not three finite numbers, or lies in the air.
+        """
         return soil_potential(self.case, self.segments, points, self.tolerance)
 
     def along(self, wire: str, distances: ArrayLike) -> AcAlong:
-        """The values [frequency, ...] at distances in m from a named wire's first point."""
+        """Compute the potential, coating voltage and current along a wire.
+
+        Parameters
+        ----------
+        wire : str
+            Its name, as for `LeakageResult.along`.
+        distances : array_like
+            Distances from its first point, in m.
+
+        Returns
+        -------
+        AcAlong
+            The values there, as [frequency, ...].
+
+        Raises
+        ------
+        InputError
+            If the wire is unknown, or a distance lies beyond it.
+        """
         return values_along(self.case, self.segments, wire, distances)

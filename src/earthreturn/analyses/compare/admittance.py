@@ -1,5 +1,7 @@
 """The shunt admittance by one method or formula, for a comparison."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,11 +23,18 @@ class AdmittanceResult(Result):
 
     Attributes
     ----------
-    Y : S/m, as [frequency, i, j].
-    frequencies : Hz.
-    conductors : the label of each row. Conductors that touch share the row of the first.
-    method, earth_admittance, tolerance : how it was computed.
-    error_estimate : the largest relative error of an entry, at each frequency.
+    Y : ndarray
+        Shunt admittance in S/m, as [frequency, i, j].
+    frequencies : ndarray
+        Frequencies in Hz.
+    conductors : tuple of str
+        The label of each row. Conductors that touch share the row of the first.
+    method, earth_admittance : str
+        How it was computed.
+    tolerance : float
+        The relative error that was allowed.
+    error_estimate : ndarray
+        The largest relative error of an entry, at each frequency.
     """
 
     method: str

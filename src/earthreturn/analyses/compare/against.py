@@ -1,5 +1,7 @@
 """A matrix from elsewhere beside ours: how far off it is, and which of our models it follows."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -37,15 +39,27 @@ class Against:
 
     Attributes
     ----------
-    file, read : its name, and a sentence on what was read from it.
-    stage, conductors : whether it is before or after bonding, and our label of each of its rows.
-    matrix, ours : its Z or Y in SI units, and the first method's, as [frequency, i, j].
-    given : whether the file has both parts of an entry. Where it lacks one, `matrix` has ours.
-    difference, entry : by frequency, as for a `Difference`.
-    distances : the largest difference from each method and formula, nearest first.
-    closest : the name of the nearest.
-    slips : what the difference looks like, such as a factor of 1000. None of them was applied.
-    verdict : all that in a few sentences.
+    file, read : str
+        Its name, and a sentence on what was read from it.
+    stage : str
+        Whether it is before or after bonding.
+    conductors : tuple of str
+        The case's label of each of its rows.
+    matrix, ours : ndarray
+        Its Z in Ω/m or Y in S/m, and the first method's, as [frequency, i, j].
+    given : ndarray of bool
+        Whether the file has both parts of an entry. Where it lacks one, `matrix` has ours.
+    difference, entry : ndarray
+        By frequency, as for a `Difference`.
+    distances : dict of str to float
+        The largest relative difference from each method and formula, nearest first.
+    closest : str
+        The name of the nearest.
+    slips : tuple of str
+        Likely mistakes that would explain the difference, such as a factor of 1000. None of them
+        was corrected.
+    verdict : str
+        All that in a few sentences.
     """
 
     file: str

@@ -1,9 +1,12 @@
 """The cross-check: a case solved by several methods, with each set against the first."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, Generic, Literal, TypeVar, overload
 
 import numpy as np
 
@@ -22,6 +25,7 @@ from earthreturn.cables.integral import admittance, formulas
 from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
 from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, check_geometry
 from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.choices import AdmittanceFormula, Method, Quantity
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.core.result import ADDED, Result
@@ -29,7 +33,10 @@ from earthreturn.io.matrices import load_matrices
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_of_slips
 
-_USUAL_METHODS = ("integral", "fem")
+MethodLike = Method | AdmittanceFormula | FormulaLike
+SolvedType = TypeVar("SolvedType", bound=Solved)
+
+_USUAL_METHODS: tuple[Method, ...] = ("integral", "fem")
 _FORMULAS = {"Z": tuple(formulas.FORMULAS), "Y": tuple(admittance.FORMULAS)}
 # The multipole solution is a by-product here, and is skipped past this many cables.
 _MOST_FOR_SPLIT = 60
@@ -41,18 +48,37 @@ _FEM_SHARE = 0.9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison(Result):
-    """The `results` of each method, and the `differences` of the others from the first.
+class Comparison(Result, Generic[SolvedType]):
+    """The results of several methods, and how far each is from the first.
 
-    `frequencies` are in Hz. `converged` is false too if `max_difference` is exceeded. The
-    `quantity` is "Z", with each result an `ImpedanceResult`, or "Y", with an `AdmittanceResult`.
-    `against` holds the comparison with a file, if one was given.
+    `converged` is false too if `max_difference` is exceeded.
+
+    Attributes
+    ----------
+    methods : tuple of str
+        The methods and formulas, of which the first is the reference.
+    quantity : {"Z", "Y"}
+        What was compared.
+    conductors : tuple of str
+        The label of each row.
+    frequencies : ndarray
+        Frequencies in Hz.
+    results : dict of str to ImpedanceResult or AdmittanceResult
+        Each method's Z, or its Y.
+    differences : dict of str to Difference
+        Each other method against the first.
+    max_difference : float or None
+        The relative difference that was allowed.
+    against : Against or None
+        The comparison with a file, if one was given.
+    case : Case
+        The case that was solved.
     """
 
     methods: tuple[str, ...]
     conductors: tuple[str, ...]
     frequencies: RealArray = field(repr=False)
-    results: dict[str, ImpedanceResult | AdmittanceResult] = field(repr=False)
+    results: dict[str, SolvedType] = field(repr=False)
     differences: dict[str, Difference] = field(repr=False)
     max_difference: float | None
     quantity: str = field(default="Z", metadata=ADDED)
@@ -85,17 +111,17 @@ def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
 
 
 def _chosen(
-    case: Case, methods: Sequence[FormulaLike], formula: FormulaLike, has_a_file: bool
+    case: Case, methods: Sequence[MethodLike], formula: FormulaLike, has_a_file: bool
 ) -> list[str]:
     """The methods' names, with the formula in the place of the integral's."""
     if isinstance(methods, str):
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
-    names, formula = [as_formula(method) for method in methods], as_formula(formula)
+    names, formula_name = [as_formula(method) for method in methods], as_formula(formula)
     if has_a_file and case.beyond_formulas and tuple(names) == _USUAL_METHODS:
         names = ["fem"]
-    if formula != "exact" and "integral" not in names:
+    if formula_name != "exact" and "integral" not in names:
         raise InputError("needs 'integral' among the methods; or list it there", ("formula",))
-    return [formula if name == "integral" else name for name in names]
+    return [formula_name if name == "integral" else name for name in names]
 
 
 def _checked_names(
@@ -163,31 +189,87 @@ def _add_referee(case: Case, quantity: str, results: dict[str, Solved], progress
         results["multipole"] = referee
 
 
+@overload
 def compare(
     case: Case,
-    methods: Sequence[FormulaLike] = _USUAL_METHODS,
+    methods: Sequence[MethodLike] = ...,
+    tolerance: float | None = ...,
+    max_difference: float | None = ...,
+    progress: Progress = ...,
+    quantity: Literal["Z"] = ...,
+    against: str | os.PathLike[str] | None = ...,
+    units: str | None = ...,
+    formula: FormulaLike = ...,
+) -> Comparison[ImpedanceResult]: ...
+@overload
+def compare(
+    case: Case,
+    methods: Sequence[MethodLike] = ...,
+    tolerance: float | None = ...,
+    max_difference: float | None = ...,
+    progress: Progress = ...,
+    quantity: Literal["Y"] = ...,
+    against: str | os.PathLike[str] | None = ...,
+    units: str | None = ...,
+    formula: FormulaLike = ...,
+) -> Comparison[AdmittanceResult]: ...
+def compare(
+    case: Case,
+    methods: Sequence[MethodLike] = _USUAL_METHODS,
     tolerance: float | None = None,
     max_difference: float | None = None,
     progress: Progress = quiet,
-    quantity: str = "Z",
+    quantity: Quantity = "Z",
     against: str | os.PathLike[str] | None = None,
     units: str | None = None,
     formula: FormulaLike = "exact",
-) -> Comparison:
+) -> Comparison[Any]:
     """Compute Z or Y by several methods, and set each against the first.
 
     Parameters
     ----------
-    case : needs `cables` and `frequencies`.
-    methods : two or more of "integral", "fem", "multipole" and formulas. With a file, one will do.
-    tolerance : the relative error allowed to "fem" and "multipole".
-    max_difference : a relative difference past which the result counts as not `converged`.
-        With a file, it holds for that file against the first method.
-    progress : called with the fraction that is done.
-    quantity : "Z", or "Y" for the shunt admittance with the earth's own, before bonding.
-    against : a file with that matrix from elsewhere. Its frequencies replace the case's.
-    units : those of the file's values, such as "ohm/km", where it states none; by default SI.
-    formula : a name or a function, as for `impedance`, in the place of "integral".
+    case : Case
+        It needs `cables` and `frequencies`.
+    methods : sequence of str or callable, default ("integral", "fem")
+        Two or more of "integral", "fem", "multipole" and formulas. With a file, one will do.
+    tolerance : float, optional
+        The relative error allowed to "fem" and "multipole".
+    max_difference : float, optional
+        A relative difference past which the result counts as not `converged`. With a file, it holds
+        for that file against the first method.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+    quantity : {"Z", "Y"}, default "Z"
+        The series impedance, or the shunt admittance with the earth's own; both before bonding.
+    against : path-like, optional
+        A file with that matrix from elsewhere. Its frequencies replace the case's.
+    units : str, optional
+        Those of the file's values, such as "ohm/km", where it states none; by default SI.
+    formula : str or callable, default "exact"
+        A name or a function, as for `impedance`, in the place of "integral".
+
+    Returns
+    -------
+    Comparison
+        Each method's result, the differences, and a verdict on their cause.
+
+    Raises
+    ------
+    InputError
+        If a method is unknown or cannot treat the case, or the file does not fit it.
+
+    Warns
+    -----
+    AccuracyWarning
+        If a tolerance or `max_difference` is exceeded, or methods disagree that should not.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat").replace(frequencies=[1e5])
+    >>> comparison = er.compare(case, ["integral", "wedepohl"])
+    >>> print(f"{comparison.differences['wedepohl'].difference[0]:.2%}")
+    0.72%
     """
     if quantity not in _FORMULAS:
         raise InputError(unknown("quantity", quantity, _FORMULAS), ("quantity",))

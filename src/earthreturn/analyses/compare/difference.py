@@ -1,5 +1,7 @@
 """How far two methods differ, and whether that is numerical error or physics."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -28,13 +30,19 @@ class Difference:
 
     Attributes
     ----------
-    difference : the largest |ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|), or the same for Y.
-    magnitude : the same for the magnitudes alone, as Papagiannis et al. (2005) measure it.
-    entry : [frequency, (i, j)], where it occurs.
-    error_estimate : the two methods' estimates of their numerical error, added.
-    numerical, physical : for the FEM against the integral, where the multipole method applies:
-        how far the FEM is from that solution, and how far that is from the integral.
-    verdict : one sentence on what the difference means.
+    difference : ndarray
+        The largest ``|ΔZ_ij| / max(|Z_ij|, 1e-3·√|Z_ii Z_jj|)``, or the same for Y.
+    magnitude : ndarray
+        The same for the magnitudes alone, as Papagiannis et al. (2005) measure it.
+    entry : ndarray
+        Where the difference is largest, as [frequency, (i, j)].
+    error_estimate : ndarray
+        The sum of the two methods' estimates of their relative numerical error.
+    numerical, physical : ndarray or None
+        For the FEM against the integral, where the multipole method applies: how far the FEM is
+        from that solution, and how far that is from the integral.
+    verdict : str
+        One sentence on what the difference means.
     """
 
     difference: RealArray

@@ -2,8 +2,9 @@
 
 from earthreturn.analyses.command import Flag
 from earthreturn.analyses.flags import fraction
+from earthreturn.core.choices import AdmittanceFormula, FormulaName, Method, Quantity
 
-METHODS = Flag[list[str]](
+METHODS = Flag[list[Method | FormulaName | AdmittanceFormula]](
     "--methods",
     "methods or formulas, each set against the first (default: integral fem)",
     "M",
@@ -13,7 +14,7 @@ METHODS = Flag[list[str]](
 MAX_DIFFERENCE = Flag[float | None](
     "--max-difference", "exit with 1 if a relative difference is above this", "D", convert=fraction
 )
-QUANTITY = Flag[str](
+QUANTITY = Flag[Quantity](
     "--quantity",
     "Z (default), or Y with the earth's admittance and the formulas xue, papadopoulos and de-conti",
     "Q",

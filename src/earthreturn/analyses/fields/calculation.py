@@ -1,5 +1,7 @@
 """Current density, flux density and losses for given conductor currents."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -30,15 +32,29 @@ class FieldResult(Result):
 
     Attributes
     ----------
-    frequency : Hz.
-    conductors, currents : the labels, and the current of each in A.
-    losses : W/m in each conductor, soil layer and polygon. Where the field is a wave,
+    frequency : float
+        Frequency in Hz.
+    conductors : tuple of str
+        The label of each conductor.
+    currents : ndarray
+        The current of each conductor in A.
+    losses : dict of str to float
+        Losses in W/m in each conductor, soil layer and polygon. Where the field is a wave,
         "radiated" is what leaves the neighbourhood of the cables.
-    points : m, as [..., (x, depth)].
-    current_density : A/m² at the points.
-    flux_density : T at the points, as [..., (x, depth)].
-    error_estimate : the relative error of the losses.
-    current_density_error, flux_density_error : the estimated error at each point, in A/m² and T.
+    points : ndarray
+        Positions in m, as [..., (x, depth)].
+    current_density : ndarray
+        Current density in A/m² at the points.
+    flux_density : ndarray
+        Flux density in T at the points, as [..., (x, depth)].
+    current_density_error, flux_density_error : ndarray or None
+        The estimated error at each point, in A/m² and T.
+    error_estimate, tolerance : float
+        The relative error of the losses, and what was allowed.
+    order : int
+        The polynomial order of the elements.
+    case : Case
+        The case that was solved.
     """
 
     frequency: float
@@ -146,18 +162,46 @@ def fields(
     tolerance: float | None = None,
     progress: Progress = quiet,
 ) -> FieldResult:
-    """Solve the field of given currents by finite elements. The soil carries their return.
+    """Solve the field of given currents by finite elements, with their return in the soil.
 
     Parameters
     ----------
-    case : needs `cables` or a `mesh`.
-    currents : A, as RMS phasors: by label (others carry none), or one for each conductor. By
-        default they follow from the bonding's load, or else the first conductor carries 1 A.
-    frequency : Hz. It may be left out if the case has just one.
-    points : m, as [..., (x, depth)]: where the current and flux densities are wanted.
-    tolerance : the relative error allowed in the losses; 1e-4 by default. Values at points are
-        allowed ten times as much.
-    progress : called with the fraction that is done.
+    case : Case
+        It needs `cables` or a `mesh`.
+    currents : mapping of str to complex, or array_like, optional
+        RMS phasors in A: by label (others carry none), or one for each conductor. By default they
+        follow from the bonding's load, or else the first conductor carries 1 A.
+    frequency : float or str, optional
+        Frequency in Hz. It may be left out if the case has just one.
+    points : array_like, optional
+        Where the current and flux densities are wanted, in m, as [..., (x, depth)].
+    tolerance : float, default 1e-4
+        The relative error allowed in the losses. Values at points are allowed ten times as much.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+
+    Returns
+    -------
+    FieldResult
+        The losses, and the densities at the points.
+
+    Raises
+    ------
+    InputError
+        If the currents do not fit the conductors, or the frequency is not a single one.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the tolerance is missed, or the model may not hold for the case.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat")
+    >>> field = er.fields(case, [100, 0, 0], frequency=50, points=[[-0.25, 0]])
+    >>> print(f"{1e6 * abs(field.flux_density[0, 0]):.1f} µT")
+    16.6 µT
     """
     check_case(case)
     if frequency is not None:

@@ -1,5 +1,7 @@
 """Layered soil from a resistivity sounding, with how well the readings fix it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,10 +35,18 @@ _POOR_FIT = 0.1
 
 @dataclass(frozen=True)
 class Interval:
-    """A parameter's best `value` and its 95 % interval, in Ω·m or m.
+    """A parameter of a fitted soil, with its 95 % confidence interval.
 
-    `low` or `high` is None where the readings set no bound. `fixed` is false then, and where the
-    interval spans more than a factor of 10.
+    Attributes
+    ----------
+    name : str
+        Such as "resistivity 1" or "thickness 1".
+    value : float
+        The best value, in Ω·m or m.
+    low, high : float or None
+        The interval's ends, in the same unit. None where the readings set no bound.
+    fixed : bool
+        Whether both ends exist, and lie within a factor of 10.
     """
 
     name: str
@@ -52,14 +62,23 @@ class SoilFit(Result):
 
     Attributes
     ----------
-    soil : the layers. `case` holds the same soil and nothing else.
-    rms_misfit : the RMS of (model − reading) / reading.
-    fitted : the model's apparent resistivity for each reading, in Ω·m.
-    intervals : for each resistivity, then each thickness.
-    reason : why the soil has this many layers.
-    alternatives : soils that fit within the 95 % region, as [soil, parameter] in Ω·m and m, in
-        the order of `intervals`.
-    sounding : the readings. Its `notes` say what was read from their file.
+    soil : Soil
+        The fitted layers.
+    case : Case
+        A case with that soil and nothing else.
+    rms_misfit : float
+        The RMS of (model − reading) / reading.
+    fitted : ndarray
+        The model's apparent resistivity for each reading, in Ω·m.
+    intervals : tuple of Interval
+        For each resistivity, then each thickness.
+    reason : str
+        Why the soil has this many layers.
+    alternatives : ndarray
+        Soils that fit within the 95 % region, as [soil, parameter] in Ω·m and m, in the order of
+        `intervals`.
+    sounding : Sounding
+        The readings. Its `notes` say what was read from their file.
     """
 
     soil: Soil
@@ -128,8 +147,32 @@ def fit_soil(sounding: Sounding, layers: int | None = None) -> SoilFit:
 
     Parameters
     ----------
-    sounding : from `load_sounding`, or ``Sounding(spacings in m, apparent resistivities in Ω·m)``.
-    layers : how many. With none, the fewest that more do not beat are chosen, up to five.
+    sounding : Sounding
+        The readings, as typed or from `load_sounding`.
+    layers : int, optional
+        How many layers to fit. By default the fewest that more do not beat, up to five.
+
+    Returns
+    -------
+    SoilFit
+        The soil, with a confidence interval for each parameter.
+
+    Raises
+    ------
+    InputError
+        If the readings are too few for the layers.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the fit is poor, or the readings leave a parameter open.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> fit = er.fit_soil(er.load_sounding("example:two-layer-readings"), layers=2)
+    >>> [round(layer.resistivity) for layer in fit.soil.layers]
+    [373, 145]
     """
     if not isinstance(sounding, Sounding):
         raise InputError(

@@ -1,5 +1,7 @@
 """The series impedance of a case's conductors, by any method."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,6 +17,7 @@ from earthreturn.cables.series import (
 )
 from earthreturn.cables.validity import warn_of_filaments
 from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.choices import Method
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import gathered_warnings
 from earthreturn.core.result import Result
@@ -28,12 +31,20 @@ class ImpedanceResult(Result):
 
     Attributes
     ----------
-    Z : Ω/m, as [frequency, i, j].
-    frequencies : Hz.
-    conductors : the label of each row.
-    method, formula, tolerance : how it was computed.
-    error_estimate : the largest relative error of an entry, at each frequency. None for the
-        integral method.
+    Z : ndarray
+        Series impedance in Ω/m, as [frequency, i, j].
+    frequencies : ndarray
+        Frequencies in Hz.
+    conductors : tuple of str
+        The label of each row.
+    method, formula : str
+        How it was computed.
+    tolerance : float
+        The relative error that was allowed.
+    error_estimate : ndarray or None
+        The largest relative error of an entry, at each frequency. None for the integral method.
+    case : Case
+        The case that was solved.
     """
 
     method: str
@@ -48,28 +59,64 @@ class ImpedanceResult(Result):
 
 def impedance(
     case: Case,
-    method: str | None = None,
+    method: Method | None = None,
     tolerance: float | None = None,
     formula: FormulaLike = "exact",
     progress: Progress = quiet,
 ) -> ImpedanceResult:
-    """The series impedance matrix in Ω/m at each of the case's frequencies.
+    """Compute the series impedance matrix at each of the case's frequencies.
 
     Parameters
     ----------
-    case : needs `cables` (or a `mesh`) and `frequencies`.
-    method : "integral" treats each cable as a filament in the soil (Pollaczek 1926), and warns
-        where that is over 2 % off. "fem" and "multipole" solve the whole field, with proximity
-        effect. The default is "integral", or "fem" if no other can treat the case.
-    tolerance : the relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole".
-        The integral is always within 1e-9.
-    formula : for the integral method, "exact", the name of a published formula, or your own
-        function of (frequency, x, depth1, depth2, soil) that returns Ω/m.
-    progress : called with the fraction that is done.
+    case : Case
+        It needs `cables` (or a `mesh`) and `frequencies`.
+    method : {"integral", "fem", "multipole"}, optional
+        "integral" treats each cable as a filament in the soil (Pollaczek 1926), and warns where
+        that is over 2 % off. "fem" (Papagiannis et al. 2005) and "multipole" solve the whole field,
+        with proximity effect. The default is "integral", or "fem" if no other can treat the case.
+    tolerance : float, optional
+        The relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole". The integral
+        is always within 1e-9.
+    formula : str or callable, default "exact"
+        For the integral method: "exact", the name of a published formula, or your own function of
+        (frequency, x, depth1, depth2, soil) that returns Ω/m.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+
+    Returns
+    -------
+    ImpedanceResult
+        Z in Ω/m, with its labels and its estimated error.
+
+    Raises
+    ------
+    InputError
+        If the case lacks cables or frequencies, or the method cannot treat it.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the tolerance is missed, or the model may not hold for the case.
+
+    References
+    ----------
+    Pollaczek (1926), Elektrische Nachrichten-Technik 3(9).
+
+    Papagiannis, Tsiamitros, Labridis and Dokopoulos (2005), IEE Proceedings: Generation,
+    Transmission and Distribution 152(3).
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> result = er.impedance(er.load_case("example:flat").replace(frequencies=[50]))
+    >>> result.Z.shape
+    (1, 3, 3)
+    >>> print(f"{1e3 * result.Z[0, 0, 1]:.4f} ohm/km")
+    0.0495+0.5166j ohm/km
     """
-    formula = as_formula(formula)
+    formula_name = as_formula(formula)
     with gathered_warnings() as notes:
-        result = series_impedance(case, method, tolerance, formula, progress)
+        result = series_impedance(case, method, tolerance, formula_name, progress)
         if result.method == "integral":
             warn_of_filaments(case, result.Z)
     return replace(result, warnings=tuple(notes))

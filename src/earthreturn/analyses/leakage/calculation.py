@@ -1,5 +1,7 @@
 """Potentials and currents of a buried network."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -135,15 +137,40 @@ def _readings(points: Sequence[tuple[float, ...]], potentials: RealArray) -> tup
 def leakage(
     case: Case, tolerance: float | None = None, progress: Progress = quiet
 ) -> LeakageResult:
-    """The potential, leakage and current along a buried network, for DC conduction.
+    """Compute the potential, leakage and current along a buried network, for DC conduction.
 
     Parameters
     ----------
-    case : needs `wires` or `grids`, and `sources` or `injections`. With `safety`, the worst touch
+    case : Case
+        It needs `wires` or `grids`, and `sources` or `injections`. With `safety`, the worst touch
         and step voltages are found to 1 % and judged.
-    tolerance : the relative error allowed in the metal's potentials, currents and coating
-        voltages. By default it is 1e-3, and wires with their own `segments` are not held to it.
-    progress : called with the fraction that is done.
+    tolerance : float, optional
+        The relative error allowed in the metal's potentials, currents and coating voltages. By
+        default it is 1e-3, and wires with their own `segments` are not held to it.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+
+    Returns
+    -------
+    LeakageResult
+        The solved segments, a summary of each network, and the safety verdict.
+
+    Raises
+    ------
+    InputError
+        If the case has no network, nothing drives it, or its wires overlap.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the tolerance is missed, or the model may not hold for the case.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> result = er.leakage(er.load_case("example:substation"))
+    >>> print(f"{result.networks[0].resistance:.2f} ohm")
+    0.97 ohm
     """
     check_network(case, with_routes=False)
     wanted, aim = tolerances(tolerance)

@@ -1,5 +1,7 @@
 """What `leakage` returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
@@ -15,7 +17,15 @@ from earthreturn.networks.solved import Segments
 
 @dataclass(frozen=True)
 class Reading:
-    """The `potential` in V against remote earth `at` a point (x, y, depth) in m."""
+    """The potential at a point.
+
+    Attributes
+    ----------
+    at : tuple of float
+        The point (x, y, depth) in m.
+    potential : float
+        Potential against remote earth in V.
+    """
 
     at: tuple[float, ...]
     potential: float
@@ -27,14 +37,23 @@ class Network:
 
     Attributes
     ----------
-    wires : their names.
-    injected : A fed into it; 0 if it floats.
-    resistance : Ω to remote earth at its injections, with all other metal floating and the
+    wires : tuple of str
+        Their names.
+    injected : float
+        The net current fed into it in A; 0 if it floats.
+    resistance : float or None
+        Resistance to remote earth in Ω at its injections, with all other metal floating and the
         sources off. None if it is fed no net current.
-    lowest_potential, highest_potential : V.
-    largest_current, largest_current_at : A along a wire, and where, in m.
-    largest_coating_voltage, largest_coating_voltage_at : V with its sign, and where, in m. None
-        if no wire is coated.
+    lowest_potential, highest_potential : float
+        In V. For an earthing grid, the highest is the ground potential rise.
+    largest_current : float
+        The largest current along a wire, in A.
+    largest_current_at : tuple of float
+        Where that flows, as (x, y, depth) in m.
+    largest_coating_voltage : float or None
+        In V, with its sign. None if no wire is coated.
+    largest_coating_voltage_at : tuple of float or None
+        Where that stands, as (x, y, depth) in m.
     """
 
     wires: tuple[str, ...]
@@ -50,11 +69,25 @@ class Network:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LeakageResult(Result):
-    """A solved network: its `segments`, `networks`, and readings at `injections` and `probes`.
+    """A buried network, solved for DC conduction.
 
-    `error_estimate` is the relative error of the metal's potentials, its currents and its coating
-    voltages, each against the largest of its network. Units are V, A, m and Ω. `safety` is the
-    verdict, if the case has a `Safety`.
+    Attributes
+    ----------
+    segments : Segments
+        The potentials and currents along every wire.
+    networks : tuple of Network
+        A summary of each set of joined wires.
+    injections, probes : tuple of Reading
+        The potential at each of the case's injections and probes.
+    error_estimate : float
+        The relative error of the metal's potentials, its currents and its coating voltages, each
+        against the largest of its network.
+    tolerance : float
+        The relative error that was allowed.
+    safety : SafetyResult or None
+        The verdict, if the case has a `Safety`.
+    case : Case
+        The case that was solved.
     """
 
     segments: Segments = field(repr=False)
@@ -72,13 +105,43 @@ class LeakageResult(Result):
         return sentence(self.safety, self.case.safety)
 
     def potential(self, points: ArrayLike) -> RealArray:
-        """The potential in V at points [..., (x, y, depth)] in m, anywhere in the soil."""
+        """Compute the potential anywhere in the soil.
+
+        Parameters
+        ----------
+        points : array_like
+            Positions in m, as [..., (x, y, depth)].
+
+        Returns
+        -------
+        ndarray
+            Potential against remote earth in V, as [...].
+
+        Raises
+        ------
+        InputError
+            If a point is not three finite numbers, or lies in the air.
+        """
         return soil_potential(self.case, self.segments, points, self.tolerance)
 
     def along(self, wire: str, distances: ArrayLike) -> Along:
-        """The potential, coating voltage and current at distances in m along a named wire.
+        """Compute the potential, coating voltage and current along a wire.
 
-        A wire with no name of its own is "wire 1", "wire 2" and so on. Distances count from its
-        first point. The values hold to the result's tolerance.
+        Parameters
+        ----------
+        wire : str
+            Its name. A wire with no name of its own is "wire 1", "wire 2" and so on.
+        distances : array_like
+            Distances from its first point, in m.
+
+        Returns
+        -------
+        Along
+            The values there, which hold to the result's tolerance.
+
+        Raises
+        ------
+        InputError
+            If the wire is unknown, or a distance lies beyond it.
         """
         return values_along(self.case, self.segments, wire, distances)

@@ -1,5 +1,7 @@
 """Line parameters: Z and Y after bonding, sequence values, modes and sheath loading."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -21,6 +23,7 @@ from earthreturn.cables.validity import (
     warn_of_filaments,
 )
 from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.choices import EarthAdmittance, Method
 from earthreturn.core.conventions import Progress, matrix_error, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.result import ADDED, Result
@@ -47,7 +50,17 @@ USUAL_END_TEMPERATURE = 80.0
 
 @dataclass(frozen=True, eq=False)
 class SequenceValues:
-    """Zero- and positive-sequence R and X in Ω/m and C in F/m of three `phases`, by frequency."""
+    """The zero- and positive-sequence parameters of three phases, by frequency.
+
+    Attributes
+    ----------
+    phases : tuple of str
+        The labels of the three.
+    R0, X0, R1, X1 : ndarray
+        Resistance and reactance in Ω/m.
+    C0, C1 : ndarray
+        Capacitance in F/m.
+    """
 
     phases: tuple[str, ...]
     R0: RealArray
@@ -60,10 +73,18 @@ class SequenceValues:
 
 @dataclass(frozen=True, eq=False)
 class Loading:
-    """Every conductor under the bonding's load currents, as [frequency, conductor].
+    """Every conductor under the bonding's load currents.
 
-    `current` is in A. `voltage` is the drop in V/m: on a sheath earthed at one point, or along a
-    minor section of a cross-bonded one, the standing voltage for each metre from its earth.
+    Attributes
+    ----------
+    conductors : tuple of str
+        The label of each conductor.
+    current : ndarray
+        Current in A, as [frequency, conductor].
+    voltage : ndarray
+        The drop in V/m, as [frequency, conductor]. On a sheath earthed at one point, or along a
+        minor section of a cross-bonded one, it is the standing voltage for each metre from its
+        earth.
     """
 
     conductors: tuple[str, ...]
@@ -73,7 +94,13 @@ class Loading:
 
 @dataclass(frozen=True, eq=False)
 class Unbonded:
-    """`Z` in Ω/m and `Y` in S/m of every conductor before bonding, as [frequency, i, j]."""
+    """The matrices of every conductor before bonding.
+
+    Attributes
+    ----------
+    Z, Y : ndarray
+        Series impedance in Ω/m and shunt admittance in S/m, as [frequency, i, j].
+    """
 
     Z: ComplexArray
     Y: ComplexArray
@@ -85,20 +112,38 @@ class LineResult(Result):
 
     Attributes
     ----------
-    conductors : the phases, neutrals and kept conductors; with no bonding, every conductor.
-    frequencies : Hz.
-    Z, Y : Ω/m and S/m, as [frequency, i, j].
-    earth_admittance : the model of the earth in Y; "ideal" leaves its own admittance out.
-    sequences : for each three phases in turn, with any neutral earthed at both ends.
-    attenuation, velocity : Np/m and m/s, as [frequency, mode].
-    loading : currents and voltages, if the bonding gives load currents.
-    length : m, of the section that `scattering` and Touchstone files describe.
-    unbonded : the matrices before bonding, which `scattering` needs; kept if there is a length.
-    error_estimate : of Z before bonding; None for the integral method.
-    admittance_error : the same for Y; None for an ideal earth.
-    full_wave : the modes by the full wave, if they were asked for.
-    rating : A, the current that a standard type for pandapower states as its limit.
-    end_temperature : °C after a short circuit, which that type states too.
+    conductors : tuple of str
+        The phases, neutrals and kept conductors; with no bonding, every conductor.
+    frequencies : ndarray
+        Frequencies in Hz.
+    Z, Y : ndarray
+        Series impedance in Ω/m and shunt admittance in S/m, as [frequency, i, j].
+    method, formula : str
+        How Z was computed.
+    earth_admittance : str
+        The model of the earth in Y; "ideal" leaves its own admittance out.
+    sequences : tuple of SequenceValues
+        For each three phases in turn, with any neutral earthed at both ends.
+    attenuation, velocity : ndarray
+        In Np/m and m/s, as [frequency, mode].
+    loading : Loading or None
+        Currents and voltages, if the bonding gives load currents.
+    length : float or None
+        The length in m of the section that `scattering` and Touchstone files describe.
+    unbonded : Unbonded or None
+        The matrices before bonding, which `scattering` needs; kept if there is a length.
+    error_estimate : ndarray or None
+        The relative error of Z before bonding, by frequency. None for the integral method.
+    admittance_error : ndarray or None
+        The same for Y. None for an ideal earth.
+    full_wave : FullWave or None
+        The modes by the full wave, if they were asked for.
+    rating : float or None
+        The current in A that a standard type for pandapower states as its limit.
+    end_temperature : float
+        The temperature in °C after a short circuit, which that type states too.
+    case : Case
+        The case that was solved.
     """
 
     method: str
@@ -122,11 +167,26 @@ class LineResult(Result):
     case: Case = field(repr=False)
 
     def scattering(self, reference: float = 50.0) -> ComplexArray:
-        """S[frequency, port, port] of the section, for a reference resistance in Ω.
+        """Compute the S parameters of the section.
 
-        The ports are each conductor against earth: the sending end's, then the receiving end's.
-        The sheaths are solved as they are wired, section by section. With Y the admittance matrix
+        The ports are each conductor against earth: the sending end's, then the receiving end's. The
+        sheaths are solved as they are wired, section by section. With Y the admittance matrix
         between the ports and R the reference, S = (1 + RY)⁻¹(1 − RY).
+
+        Parameters
+        ----------
+        reference : float, default 50
+            The reference resistance in Ω.
+
+        Returns
+        -------
+        ndarray
+            S, as [frequency, port, port].
+
+        Raises
+        ------
+        InputError
+            If `line` was given no length.
         """
         if self.length is None:
             raise InputError(
@@ -215,33 +275,69 @@ def _loading(case: Case, z: ComplexArray) -> Loading:
 
 def line(
     case: Case,
-    method: str | None = None,
+    method: Method | None = None,
     tolerance: float | None = None,
     formula: FormulaLike = "exact",
     length: float | str | None = None,
     progress: Progress = quiet,
-    earth_admittance: str | None = None,
+    earth_admittance: EarthAdmittance | None = None,
     full_wave: bool = False,
     rating: float | str | None = None,
     end_temperature: float | None = None,
 ) -> LineResult:
-    """Z in Ω/m and Y in S/m after the case's `bonding`, with sequence values and modes.
+    """Compute Z and Y after the case's bonding, with sequence values and modes.
 
     Parameters
     ----------
-    case, method, tolerance, formula, progress : as for `impedance`.
-    length : m, of a section, for S parameters.
-    earth_admittance : "exact" adds the earth's own admittance to Y, by the method. "xue",
-        "papadopoulos" and "de-conti" are published formulas for the integral method. By default
-        the earth is an ideal electrode.
-    full_wave : also find the modes by the full wave, which judges the line model itself.
-    rating : A, the current that the line may carry, for pandapower.
-    end_temperature : °C of the conductors after a short circuit, for pandapower; 80 by default.
+    case : Case
+        It needs `cables` (or a `mesh`) and `frequencies`.
+    method : {"integral", "fem", "multipole"}, optional
+        As for `impedance`.
+    tolerance : float, optional
+        As for `impedance`.
+    formula : str or callable, default "exact"
+        As for `impedance`.
+    length : float or str, optional
+        The length of a section in m, for S parameters.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+    earth_admittance : {"ideal", "exact", "xue", "papadopoulos", "de-conti"}, optional
+        "exact" adds the earth's own admittance to Y, by the method. The last three are the formulas
+        of Xue et al. (2018), Papadopoulos et al. (2010) and De Conti et al. (2023), for the
+        integral method. By default the earth is an ideal electrode.
+    full_wave : bool, default False
+        Also find the modes by the full wave, which judges the line model itself.
+    rating : float or str, optional
+        The current in A that the line may carry, for pandapower.
+    end_temperature : float, default 80
+        The conductors' temperature in °C after a short circuit, for pandapower.
+
+    Returns
+    -------
+    LineResult
+        Z in Ω/m and Y in S/m, and what follows from them.
+
+    Raises
+    ------
+    InputError
+        If the case lacks cables or frequencies, or the method cannot treat it.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the tolerance is missed, or the model may not hold for the case.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> result = er.line(er.load_case("example:trefoil"), method="multipole")
+    >>> print(f"R1 = {1e3 * result.sequences[0].R1[0]:.4f} ohm/km")
+    R1 = 0.0470 ohm/km
     """
-    formula = as_formula(formula)
+    formula_name = as_formula(formula)
     check_case(case, cables=True)
     model = shunt_model(
-        case, earth_admittance, *chosen_method(case, method, tolerance, formula)[:2]
+        case, earth_admittance, *chosen_method(case, method, tolerance, formula_name)[:2]
     )
     if full_wave and case.beyond_formulas:
         raise InputError(f"treats filaments, and not {case.beyond_formulas}", ("full_wave",))
@@ -264,7 +360,9 @@ def line(
             case, s, model, part_of(progress, 0, halfway), live=~at_zero
         )
         warn_of_its_range(case, s, shunt, model, live=~at_zero)
-        series = series_impedance(case, method, tolerance, formula, part_of(progress, halfway, 1))
+        series = series_impedance(
+            case, method, tolerance, formula_name, part_of(progress, halfway, 1)
+        )
         if series.method == "integral":
             warn_of_the_classical_model(case, connections, series.Z, shunt, model)
         z = bonded_impedance(connections, series.Z)
@@ -276,7 +374,7 @@ def line(
     keeps_unbonded = section is not None and not connections.changes_nothing
     return LineResult(
         method=series.method,
-        formula=formula,
+        formula=formula_name,
         conductors=connections.rows,
         frequencies=frequencies,
         Z=z,

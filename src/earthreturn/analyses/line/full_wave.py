@@ -1,5 +1,7 @@
 """The propagation constants of a line's filaments by the full wave, beside the line model's."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,9 +27,12 @@ class FullWave:
 
     Attributes
     ----------
-    frequencies : Hz; those at which every mode was found.
-    propagation : Γ in 1/m, as [frequency, mode], from the fastest mode down.
-    line_model : the same modes from Z and Y of the same filaments, with the `exact` admittance.
+    frequencies : ndarray
+        The frequencies in Hz at which every mode was found.
+    propagation : ndarray
+        The propagation constant Γ in 1/m, as [frequency, mode], from the fastest mode down.
+    line_model : ndarray
+        The same modes from Z and Y of the same filaments, with the "exact" admittance.
     """
 
     frequencies: RealArray

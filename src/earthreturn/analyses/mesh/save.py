@@ -1,5 +1,7 @@
 """Saving the finite-element mesh of a case."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
@@ -17,10 +19,33 @@ def check_mesh_file(path: Path) -> None:
 
 
 def save_mesh(case: Case, path: str | os.PathLike[str], tolerance: float | None = None) -> int:
-    """Write the finite-element mesh of a case, in m, as .msh, .vtu, .png, .svg or .pdf.
+    """Write the finite-element mesh for the case's frequencies, with every cable filled.
 
-    It is the mesh for the case's frequencies and the `tolerance`, with every cable filled.
-    Returns the number of triangles.
+    Parameters
+    ----------
+    case : Case
+        It needs `cables` (or a `mesh`) and `frequencies`.
+    path : path-like
+        A .msh or .vtu file, with coordinates in m; or a picture as .png, .svg or .pdf.
+    tolerance : float, default 1e-4
+        The relative error that the mesh is laid out for.
+
+    Returns
+    -------
+    int
+        The number of triangles.
+
+    Raises
+    ------
+    InputError
+        If the case lacks cables or frequencies, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat").replace(frequencies=[50])
+    >>> er.save_mesh(case, "flat.vtu") > 100
+    True
     """
     from earthreturn.cables.fem.solve import whole_mesh
 

@@ -14,7 +14,7 @@ from earthreturn.analyses.leakage.calculation import DEFAULT_TOLERANCE
 from earthreturn.analyses.sweep.point import failure, solve_point
 from earthreturn.analyses.sweep.store import CaseData, Record, Store
 from earthreturn.analyses.sweep.variation import Point, points, value_lists
-from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.cables.integral.formulas.own import Function, OwnFormula, as_formula
 from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, check_options, default_method
 from earthreturn.core.conventions import Progress, check_tolerance, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
@@ -193,7 +193,7 @@ def sweep(
     directory: str | os.PathLike[str] | None = None,
     *,
     method: str | None = None,
-    formula: FormulaLike = "exact",
+    formula: str | Function = "exact",
     tolerance: float | None = None,
     jobs: int = 1,
     executor: Executor | None = None,

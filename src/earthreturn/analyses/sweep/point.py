@@ -2,13 +2,14 @@
 
 import cmath
 import math
-from typing import Any
+from typing import Any, cast
 
 from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult, ac_leakage
 from earthreturn.analyses.impedance.calculation import ImpedanceResult, impedance
 from earthreturn.analyses.impedance.table import impedance_columns
 from earthreturn.analyses.leakage.calculation import LeakageResult, leakage
 from earthreturn.analyses.sweep.store import CaseData, Record
+from earthreturn.core.choices import FormulaName, Method
 from earthreturn.core.errors import InputError, gathered_warnings
 from earthreturn.core.machine import one_thread
 from earthreturn.io.tables import Columns
@@ -103,7 +104,9 @@ def solve_point(
                 result = ac_leakage(Case(**data), tolerance)
                 columns = _with_verdict(_ac_leakage_columns(result), result)
             else:
-                result = impedance(Case(**data), method, tolerance, formula)
+                result = impedance(
+                    Case(**data), cast(Method, method), tolerance, cast(FormulaName, formula)
+                )
                 columns = impedance_columns(result)
     except Exception as error:  # Whatever stops one point must not stop the rest.
         return failure(error)

@@ -1,5 +1,7 @@
 """The step response of a cable route, by numerical Laplace transform."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -15,6 +17,7 @@ from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel
 from earthreturn.cables.shunt.earth import validity as doubts
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
+from earthreturn.core.choices import EarthAdmittance, Method
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.result import ADDED, Result
@@ -38,9 +41,16 @@ _PER_DECADE = 12
 
 @dataclass(frozen=True, eq=False)
 class SheathVoltage:
-    """The `voltage` in V against time of a sheath that is not earthed at a joint or an end.
+    """The voltage of a sheath at a joint or an end where it is not earthed.
 
-    It is that of the `conductor` as it arrives from the sending end, at `distance` in m.
+    Attributes
+    ----------
+    conductor : str
+        The sheath, as it arrives from the sending end.
+    distance : float
+        Distance from the sending end in m.
+    voltage : ndarray
+        Voltage to earth in V, by time.
     """
 
     conductor: str
@@ -50,17 +60,28 @@ class SheathVoltage:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StepResponse(Result):
-    """Voltages to earth in V, as [time, conductor], for a step of 1 V at time 0.
+    """The voltages on a route after a step of 1 V at time 0.
 
     Attributes
     ----------
-    times : s.
-    sending, receiving : the voltages at the two ends.
-    sheaths : the voltages at each cross-bonding joint and each open end of a sheath.
-    length : m.
-    driven : the conductor that the step is applied to.
-    terminations : Ω to earth at each end, as [end][conductor]; None is open.
-    method, formula, earth_admittance : how Z and Y were computed.
+    times : ndarray
+        Times in s.
+    conductors : tuple of str
+        The label of each conductor.
+    sending, receiving : ndarray
+        The voltages to earth at the two ends in V, as [time, conductor].
+    sheaths : tuple of SheathVoltage
+        The voltages at each cross-bonding joint and each open end of a sheath.
+    length : float
+        The route's length in m.
+    driven : str
+        The conductor that the step is applied to.
+    terminations : tuple of tuple
+        Resistances to earth in Ω, as [end][conductor]; None is open.
+    method, formula, earth_admittance : str
+        How Z and Y were computed.
+    case : Case
+        The case that was solved.
     """
 
     formula: str
@@ -162,31 +183,68 @@ def step_response(
     formula: FormulaLike = "exact",
     samples: int = 1024,
     progress: Progress = quiet,
-    earth_admittance: str | None = None,
-    method: str | None = None,
+    earth_admittance: EarthAdmittance | None = None,
+    method: Method | None = None,
     tolerance: float | None = None,
 ) -> StepResponse:
-    """The voltages along a route after a step of 1 V.
+    """Compute the voltages along a route after a step of 1 V, by numerical Laplace transform.
 
     The sheaths are solved as they are wired, section by section.
 
     Parameters
     ----------
-    case : its cables and bonding; its frequencies are not used.
-    length, duration : m and s.
-    driven : the conductor that the step is applied to; by default the first.
-    sending, receiving : Ω to earth, or "open", by conductor. By default all are earthed at the
-        sending end and open at the receiving end. The step lies behind its conductor's resistance.
-    formula : as for `impedance`.
-    samples : how many times. A front is spread over about four.
-    progress : called with the fraction that is done.
-    earth_admittance, method, tolerance : as for `line`.
+    case : Case
+        It needs `cables`. Its bonding is used, and its frequencies are not.
+    length : float or str
+        The route's length in m.
+    duration : float or str
+        The time to simulate, in s.
+    driven : str, optional
+        The conductor that the step is applied to, behind its resistance; by default the first.
+    sending, receiving : mapping of str to float or str, optional
+        The resistance to earth in Ω, or "open", by conductor. By default all are earthed at the
+        sending end and open at the receiving end.
+    formula : str or callable, default "exact"
+        As for `impedance`.
+    samples : int, default 1024
+        The number of times. A front is spread over about four.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+    earth_admittance : str, optional
+        As for `line`.
+    method : {"integral", "fem", "multipole"}, optional
+        As for `impedance`.
+    tolerance : float, optional
+        As for `impedance`.
+
+    Returns
+    -------
+    StepResponse
+        The voltages at both ends, and on the sheaths.
+
+    Raises
+    ------
+    InputError
+        If a conductor is unknown, or the method cannot treat the case.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the samples are too few for the reflections, or the model may not hold for the case.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:trefoil")
+    >>> response = er.step_response(case, "1 km", "20 us", samples=128)
+    >>> print(f"{response.receiving[64, 0]:.1f} V")  # The open end doubles the step.
+    2.0 V
     """
-    formula = as_formula(formula)
+    formula_name = as_formula(formula)
     check_case(case)
     check_cables(case)
-    method, tolerance, remarks = impedance.chosen_method(case, method, tolerance, formula)
-    model = shunt_model(case, earth_admittance, method, tolerance, causal=True)
+    method_name, tolerance, remarks = impedance.chosen_method(case, method, tolerance, formula_name)
+    model = shunt_model(case, earth_admittance, method_name, tolerance, causal=True)
     metres = checked_number("length", length, "m")
     seconds = checked_number("duration", duration, "s", least=1e-9)
     connections = connect(case)
@@ -214,7 +272,7 @@ def step_response(
         remarks += tell_of_the_air(case, np.array([highest]))
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.earthed
-        z, y, converged = _matrices(case, s, formula, tolerance, model, live, progress)
+        z, y, converged = _matrices(case, s, formula_name, tolerance, model, live, progress)
         warn_of_its_range(case, s, y, model, live)
 
         def solve(z: ComplexArray, y: ComplexArray) -> tuple[Route, RealArray]:
@@ -226,17 +284,17 @@ def step_response(
 
         route, voltages = solve(z, y)
         _warn_if_blurred(route, s, seconds / samples)
-        if method == "integral":
+        if method_name == "integral":
             with_field = solve(z + left_out(case, s), y)[1]
             _warn_of_filaments(voltages, with_field, filaments.cause(case))
-        if method == "integral" and not model.is_ideal:
+        if method_name == "integral" and not model.is_ideal:
             with_field = solve(z, y + doubts.left_out(case, s, model))[1]
             _warn_of_filaments(voltages, with_field, doubts.cause(model))
 
     count = len(labels)
     sheaths = zip(route.sheath_places, voltages[:, 2 * count :].T, strict=True)
     return StepResponse(
-        formula=formula,
+        formula=formula_name,
         conductors=labels,
         driven=driven,
         length=metres,
@@ -249,7 +307,7 @@ def step_response(
             for (conductor, distance), voltage in sheaths
         ),
         warnings=tuple(notes),
-        method=method,
+        method=method_name,
         earth_admittance=model.earth,
         converged=converged,
         notes=(

@@ -1,5 +1,7 @@
 """A passive universal line model of a section, from any method's Z and Y."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from earthreturn.analyses.line.calculation import warn_of_the_classical_model
@@ -12,6 +14,7 @@ from earthreturn.cables.shunt.earth.validity import film_notes
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
 from earthreturn.cables.validity import NOTICEABLE
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.choices import EarthAdmittance, Method
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.machine import one_thread
@@ -128,28 +131,63 @@ def _warn_of_the_fit(fit: LineFit, earth: str, top: float, tolerance: float) -> 
 def wideband(
     case: Case,
     length: float | str,
-    method: str | None = None,
+    method: Method | None = None,
     tolerance: float | None = None,
     formula: FormulaLike = "exact",
-    earth_admittance: str | None = "exact",
+    earth_admittance: EarthAdmittance | None = "exact",
     highest: float | str | None = None,
     progress: Progress = quiet,
 ) -> WidebandModel:
-    """A passive universal line model of a section, for a transient program.
-
-    It is `converged` if it and its data are passive, and it meets the tolerance.
+    """Fit a passive universal line model of a section, for a transient program.
 
     Parameters
     ----------
-    case : its cables and bonding. It needs no frequencies.
-    length : m.
-    method, formula : as for `impedance`.
-    tolerance : the error allowed in Yc and H from 0.1 Hz to `highest`; 0.002 by default.
-    earth_admittance : as for `line`, but included by default. "ideal" or None leaves it out.
-    highest : Hz. By default 1 MHz, or the case's highest frequency if that is higher.
-    progress : called with the fraction that is done.
+    case : Case
+        It needs `cables`, and no frequencies. Its bonding is used.
+    length : float or str
+        The section's length in m.
+    method : {"integral", "fem", "multipole"}, optional
+        As for `impedance`.
+    tolerance : float, default 0.002
+        The error allowed in Yc and H from 0.1 Hz to `highest`.
+    formula : str or callable, default "exact"
+        As for `impedance`.
+    earth_admittance : str or None, default "exact"
+        As for `line`. "ideal" or None leaves it out.
+    highest : float or str, optional
+        The top of the band in Hz. By default 1 MHz, or the case's highest frequency if that is
+        higher.
+    progress : callable, optional
+        Called now and then with the fraction of the work that is done.
+
+    Returns
+    -------
+    WidebandModel
+        It is `converged` if it and its data are passive, and it meets the tolerance.
+
+    Raises
+    ------
+    InputError
+        If the case has too many conductors, or the method cannot treat it.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the model is not passive, misses the tolerance, or may not hold for the case.
+
+    References
+    ----------
+    Morched, Gustavsen and Tartibi (1999), IEEE Transactions on Power Delivery 14(3).
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat")
+    >>> model = er.wideband(case.replace(cables=case.cables[:1]), "1 km", highest="10 kHz")
+    >>> model.passive, model.error < 0.002
+    (True, True)
     """
-    formula = as_formula(formula)
+    formula_name = as_formula(formula)
     check_case(case)
     check_cables(case)
     metres = checked_number("length", length, "m", least=_LEAST_LENGTH)
@@ -160,8 +198,10 @@ def wideband(
             f"{tolerance:g} cannot be reached; give {_LEAST_TOLERANCE:g} or more", ("tolerance",)
         )
     solver_tolerance = _MULTIPOLE_TOLERANCE if method == "multipole" else None
-    method, solver_tolerance, remarks = chosen_method(case, method, solver_tolerance, formula)
-    model = shunt_model(case, earth_admittance, method, solver_tolerance, causal=True)
+    method_name, solver_tolerance, remarks = chosen_method(
+        case, method, solver_tolerance, formula_name
+    )
+    model = shunt_model(case, earth_admittance, method_name, solver_tolerance, causal=True)
     connections = connect(case)
     check_size(len(connections.rows), _MOST_CONDUCTORS, "conductors in a wideband model")
     low, top = _band(case, highest)
@@ -177,10 +217,10 @@ def wideband(
         live = ~connections.eliminated
         solving = part_of(progress, 0, 0.7)
         z, y, solved = solve_both(
-            case, s, formula, solver_tolerance, model, live, solving, _Y_SHARE * tolerance
+            case, s, formula_name, solver_tolerance, model, live, solving, _Y_SHARE * tolerance
         )
         warn_of_its_range(case, s[in_band], y[in_band], model, live)
-        if method == "integral":
+        if method_name == "integral":
             sampled = case.replace(frequencies=frequencies[in_band].tolist())
             warn_of_the_classical_model(sampled, connections, z[in_band], y[in_band], model)
         _warn_of_bonding(connections, contact, frequencies[in_band], z[in_band], y[in_band], metres)
@@ -204,8 +244,8 @@ def wideband(
         true_H=np.einsum("fii->fi", fit.true.h).copy(),
         error_before=max(fit.yc.error_before, fit.h.error_before),
         dc_error=fit.dc_error,
-        method=method,
-        formula=formula,
+        method=method_name,
+        formula=formula_name,
         earth_admittance=model.earth,
         tolerance=tolerance,
         converged=solved and fitted,

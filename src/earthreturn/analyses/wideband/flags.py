@@ -2,8 +2,9 @@
 
 from earthreturn.analyses.command import Flag
 from earthreturn.analyses.flags import fraction
+from earthreturn.core.choices import EarthAdmittance
 
-EARTH_ADMITTANCE = Flag[str](
+EARTH_ADMITTANCE = Flag[EarthAdmittance](
     "--earth-admittance", "exact (default), ideal, or as for `line`", "NAME", default="exact"
 )
 TOLERANCE = Flag[float | None](

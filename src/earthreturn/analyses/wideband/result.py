@@ -1,5 +1,7 @@
 """A fitted line model."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,14 +20,18 @@ _HIGHEST = 1e15
 
 @dataclass(frozen=True, eq=False)
 class FittedMatrix:
-    """The matrix `constant` + Σ e^(−s·delay)·residue/(s − pole).
+    """A rational matrix with delays: constant + Σ e^(−s·delay)·residue/(s − pole).
 
     Attributes
     ----------
-    poles : 1/s. A complex one stands for its conjugate too, with the conjugate residue.
-    delays : s, one for each pole.
-    residues : [pole, i, j].
-    constant : [i, j].
+    poles : ndarray
+        Poles in 1/s. A complex one stands for its conjugate too, with the conjugate residue.
+    delays : ndarray
+        Each pole's delay in s.
+    residues : ndarray
+        As [pole, i, j], in the matrix's unit per s.
+    constant : ndarray
+        As [i, j], in the matrix's unit.
     """
 
     poles: ComplexArray
@@ -44,7 +50,23 @@ class FittedMatrix:
         return float((np.abs(self.residues).max(axis=(1, 2)) / np.abs(self.poles)).max(initial=0))
 
     def at(self, frequencies: ArrayLike) -> ComplexArray:
-        """Its value at frequencies in Hz, as [frequency, i, j]."""
+        """Evaluate the matrix.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            Frequencies in Hz.
+
+        Returns
+        -------
+        ndarray
+            Its values, as [frequency, i, j].
+
+        Raises
+        ------
+        InputError
+            If a frequency is negative or not finite.
+        """
         checked = np.atleast_1d(finite_array("frequencies", frequencies, 0, _HIGHEST))
         if checked.ndim > 1:
             raise InputError("must be one number or a list of them", ("frequencies",))
@@ -72,16 +94,30 @@ class WidebandModel(Result):
 
     Attributes
     ----------
-    conductors : the rows of `line`.
-    length : m.
-    Yc, H : the characteristic admittance in S, and the propagation of currents.
-    passive : whether no conductance at its terminals is negative, from DC to far beyond the band.
-    frequencies : Hz, over the band, between those that were fitted.
-    Yc_error, H_error : at those frequencies: the worst mode's relative error, and the worst wave's.
-    true_Yc, true_H : the diagonals of what was fitted, as [frequency, conductor].
-    error_before : the largest of those errors before the model was made passive.
-    dc_error : the relative error of the DC resistance.
-    method, formula, earth_admittance, tolerance : how it was computed.
+    conductors : tuple of str
+        The rows of `line`.
+    length : float
+        The section's length in m.
+    Yc, H : FittedMatrix
+        The characteristic admittance in S, and the propagation matrix of the currents.
+    passive : bool
+        Whether no conductance at its terminals is negative, from DC to far beyond the band.
+    frequencies : ndarray
+        Frequencies in Hz over the band, between those that were fitted.
+    Yc_error, H_error : ndarray
+        At those frequencies: the worst mode's relative error, and the worst wave's.
+    true_Yc, true_H : ndarray
+        The diagonals of what was fitted, as [frequency, conductor].
+    error_before : float
+        The largest of those errors before the model was made passive.
+    dc_error : float
+        The relative error of the DC resistance.
+    method, formula, earth_admittance : str
+        How Z and Y were computed.
+    tolerance : float
+        The error that was allowed in Yc and H.
+    case : Case
+        The case that was solved.
     """
 
     conductors: tuple[str, ...]
@@ -108,8 +144,21 @@ class WidebandModel(Result):
         return float(max(self.Yc_error.max(), self.H_error.max()))
 
     def terminal_admittance(self, frequencies: ArrayLike) -> ComplexArray:
-        """The model's nodal matrix in S at frequencies in Hz, as [frequency, terminal, terminal].
+        """Compute the model's nodal admittance matrix.
 
-        The sending ends come first, and then the receiving ends.
+        Parameters
+        ----------
+        frequencies : array_like
+            Frequencies in Hz.
+
+        Returns
+        -------
+        ndarray
+            Admittance in S, as [frequency, terminal, terminal], with the sending ends first.
+
+        Raises
+        ------
+        InputError
+            If a frequency is negative or not finite.
         """
         return nodal_admittance(self.Yc.at(frequencies), self.H.at(frequencies))

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.choices import FormulaName
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.units import FREQUENCY_BOUNDS, percent_text
 from earthreturn.model.soil import Soil
@@ -13,7 +14,7 @@ from earthreturn.model.soil import Soil
 # Z in Ω/m, from the frequency in Hz, x and the two depths in m, and the soil.
 Function = Callable[[float, float, float, float, Soil], complex]
 # A formula's name, or such a function.
-FormulaLike = str | Function
+FormulaLike = FormulaName | Function
 
 # To continue a function, it is sampled this many times further than the frequencies that are
 # wanted, on both sides. Poles and samples are this many to a decade.
@@ -95,7 +96,7 @@ class OwnFormula(str):
         return z
 
 
-def as_formula(formula: FormulaLike) -> str:
+def as_formula(formula: str | Function) -> str:
     """A name as it is, or the name that stands for a function."""
     if isinstance(formula, str):
         return formula

@@ -1,0 +1,21 @@
+"""The names that a caller chooses from, so that a type checker catches a misspelt one."""
+
+from typing import Literal
+
+Method = Literal["integral", "fem", "multipole"]
+Quantity = Literal["Z", "Y"]
+FormulaName = Literal[
+    "exact",
+    "uribe",
+    "papagiannis",
+    "trapezoid",
+    "gauss-kronrod",
+    "series",
+    "series-closed",
+    "hybrid",
+    "wedepohl",
+    "saad",
+    "ametani",
+]
+AdmittanceFormula = Literal["xue", "papadopoulos", "de-conti"]
+EarthAdmittance = Literal["ideal", "exact"] | AdmittanceFormula
