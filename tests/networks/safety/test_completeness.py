@@ -188,3 +188,42 @@ def test_layering_gives_the_transferred_voltage():
 def test_a_verdict_from_before_the_complete_search_is_in_doubt():
     stored = er.load_result(DATA / "format-1-sites" / "leakage.json")
     assert "in doubt: it was stored by a release" in stored.verdict
+
+
+def test_a_verdict_at_dc_doubts_a_decoupler():
+    """The pipe is safe only while the capacitor is taken as open."""
+    case = er.Case(
+        [er.Layer(100)],
+        grids=[er.Grid(2, 0.5, 0.005, (6, 6))],
+        wires=[er.Wire([(40, 0, 1), (60, 0, 1)], 0.1, "pipe", coating=1e5)],
+        links=[er.Link([(0, 0, 0.5), (40, 0, 1)], capacitance=1e-2)],
+        injections=[er.Injection((0, 0, 0.5), 50)],
+        safety=SAFETY,
+    )
+    assert er.ac_leakage(case.replace(frequencies=50)).verdict.startswith("NOT SAFE")
+    with pytest.warns(er.AccuracyWarning, match="open at DC"):
+        verdict = er.leakage(case).verdict
+    assert verdict.startswith("SAFE")
+    assert "but in doubt: a link with a capacitance" in verdict
+
+
+@pytest.mark.parametrize("first_depth", [0, 0.5])
+def test_no_foot_is_above_the_metal_that_breaks_the_surface(first_depth):
+    """The worst step is from the wire's tip, straight on."""
+    wire = er.Wire([(0, 0, first_depth), (3, 0, 0)], 0.013)
+    feed = er.Injection((0, 0, first_depth), 10)
+    result = er.leakage(er.Case([er.Layer(300)], wires=[wire], injections=[feed], safety=SAFETY))
+    from_the_tip = result.injections[0].potential - result.potential([4.013, 0, 0])
+    assert result.safety.step.voltage == pytest.approx(from_the_tip, rel=0.01)
+
+
+def test_a_post_at_the_edge_of_the_outline_is_judged_beside_stouter_metal():
+    case = er.Case(
+        [er.Layer(100)],
+        rods=[er.Rods(3, 0.15, at=[(0, 0)]), er.Rods(1, 0.01, at=[(4.2, 0)], name="post")],
+        injections=[er.Injection((0, 0, 0), 10)],
+        safety=SAFETY.replace(outline=[(-4, -4), (4, -4), (4, 4), (-4, 4)]),
+    )
+    found = er.leakage(case).safety
+    assert len(found.transferred) == 1
+    assert found.left_out == ()

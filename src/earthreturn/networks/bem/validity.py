@@ -45,13 +45,20 @@ def warn_of_frequency(case: Case, solved: Case, solution: Solution) -> None:
     """Warn of what the case has and DC leaves out. `solved` is the case without that."""
     if case.routes:
         warn("`leakage` leaves out the case's routes and all that they induce; use `ac-leakage`")
+    has_capacitors = len(solved.links) < len(case.links)
     if not case.frequencies:
+        # The standards' limits are for a fault at power frequency, which a decoupler lets through.
+        if has_capacitors and case.safety is not None:
+            warn(
+                "a link with a capacitance is open at DC, but passes a fault's alternating "
+                "current; give the case its frequencies, and use `ac-leakage`"
+            )
         return
     frequency = max(case.frequencies)
     omega = 2 * np.pi * frequency
     shares = [_along_the_metal(solved, solution, omega), _in_the_soil(case, solution, frequency)]
     shares += [omega * wire.coating * wire.coating_capacitance for wire in case.all_wires]
-    if len(solved.links) < len(case.links):
+    if has_capacitors:
         shares.append(1)
     if max(shares) > _NOTICED:
         size = "by any amount" if max(shares) >= 1 else f"by about {percent_text(max(shares))}"

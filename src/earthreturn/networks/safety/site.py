@@ -23,6 +23,8 @@ _COARSEST = 1e-3
 # The surface's slope peaks within an electrode's depth of it. So the surface is known for that
 # depth and half the site's size beyond the site, and for this many metres more.
 _BEYOND = 20.0
+# In radii from a wire's axis. So near, its own leakage sets the slope of the soil's potential.
+_RIGHT_BESIDE = 3.0
 
 
 def on_the_surface(plan: RealArray) -> RealArray:
@@ -74,7 +76,38 @@ class Site:
 
     def surface(self, plan: RealArray, place: IndexArray | None = None) -> Values:
         """The `Surface` of the segments as they were solved, which is the same for every place."""
+        return self._meeting_the_metal(plan, self._summed(plan))
+
+    def _summed(self, plan: RealArray) -> Values:
         return self.potential.at(on_the_surface(plan.clip(*self.bounds)))
+
+    @cached_property
+    def _exposed(self) -> tuple[IndexArray, Plan]:
+        """The rows of the bare segments that a foot can be right beside, and their plan."""
+        depth = np.minimum(self.tubes.start, self.tubes.end)[:, 2]
+        is_bare = coating_resistance(self.case, self.segments) == 0
+        rows = np.flatnonzero(is_bare & (depth <= _RIGHT_BESIDE * self.tubes.radius))
+        return rows, Plan(self.tubes[rows])
+
+    def _meeting_the_metal(self, plan: RealArray, potential: Values) -> Values:
+        """A foot on bare metal has its potential, and one right beside it cannot pass that.
+
+        A tube meets the metal's potential only as a mean around it. So where it is close to its
+        image in the surface, the sum overshoots on the side between the two.
+        """
+        rows, exposed = self._exposed
+        if not len(rows):
+            return potential
+        segments, reach = self.segments, _RIGHT_BESIDE * self.tubes.radius[rows].max()
+        point, near = exposed.within(plan, np.full(len(plan), reach))
+        row = rows[near]
+        along, offset = self.tubes[row].nearest(on_the_surface(plan[point]))
+        start, end = segments.start_potential[row], segments.end_potential[row]
+        metal, radii = start + along * (end - start), norm(offset) / self.tubes.radius[row]
+        overshoots = ((potential[point] - metal) * segments.leakage[row].conj()).real > 0
+        meets = (radii <= 1) | (overshoots & (radii <= _RIGHT_BESIDE))
+        potential[point[meets]] = metal[meets]
+        return potential
 
     def at_corners(self, plan: RealArray) -> Values:
         """The same for points that are asked for again and again, as the corners of cells are."""
@@ -96,7 +129,12 @@ class Site:
             on_the_surface(places),
             share,
         )
-        return lambda plan, place: self.surface(plan) + added.at(on_the_surface(plan), place)
+
+        def surface(plan: RealArray, place: IndexArray) -> Values:
+            summed = self._summed(plan) + added.at(on_the_surface(plan), place)
+            return self._meeting_the_metal(plan, summed)
+
+        return surface
 
     def runs(self, rows: IndexArray) -> Tubes:
         """Some segments, with those that follow each other in a line as one tube."""

@@ -90,9 +90,10 @@ class Zoning:
         self._site = site
         rules = site.case.safety
         self._reach = rules.reach if rules else USUAL_REACH
-        self._outline = None
+        self._outline = self._outline_with_edge = None
         if rules and rules.outline:
             self._outline = shapely.Polygon(rules.outline - site.origin)
+            self._outline_with_edge = self._with_its_edge(self._outline, np.arange(len(site.tubes)))
         shallow = site.sources[site.sources[:, 2] < CLEAR_OF_SOURCES]
         radii = np.sqrt(CLEAR_OF_SOURCES**2 - shallow[:, 2] ** 2)
         self._beside_sources = _around(shapely.points(shallow[:, :2]), radii)
@@ -140,7 +141,7 @@ class Zoning:
         self._leave_out(np.flatnonzero(is_ground), STANDS_FOR_A_GROUND)
         if self._outline is None:
             return judged
-        outline = self._with_its_edge(self._outline, np.arange(len(wire)))
+        outline = self._outline_with_edge
         reaches_in = shapely.intersects(outline, self._site.plan.shapes)
         reaches_out = judged & ~shapely.covers(outline, self._site.plan.shapes)
         wire_reaches_in = np.isin(wire, wire[reaches_in])
@@ -152,7 +153,7 @@ class Zoning:
         """The ground within the reach or an arm's length of some metal, as along a fence."""
         lines = Plan(self._site.runs(rows)).shapes
         if self._outline is not None:
-            lines = shapely.intersection(lines, self._with_its_edge(self._outline, rows))
+            lines = shapely.intersection(lines, self._outline_with_edge)
         return _around(lines, max(self._reach, ARM))
 
     def _add_energised(self, rows: IndexArray) -> None:
