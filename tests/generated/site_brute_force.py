@@ -173,7 +173,7 @@ class BruteForce:
 
     def step(self, reported):
         """The highest voltage across 1 m. A stance is its middle and its heading."""
-        electrodes = [*self.lines, *shapely.points(self.sources[:, :2])]
+        electrodes = [*self.lines, *shapely.buffer(shapely.points(self.sources[:, :2]), CLEAR)]
         depth = np.r_[self.start[:, 2].min(), self.sources[:, 2]].max()
         area = self.outline or shapely.union_all(shapely.buffer(electrodes, 2 + depth, quad_segs=2))
         area = area - self.beside_sources if self.beside_sources.area else area

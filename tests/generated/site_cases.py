@@ -257,5 +257,7 @@ def generate(seed):
         site["frequencies"] = dice.choice([[50], [60], [16.7], [50, 5000]])
     if dice.chance(0.9):
         site["safety"] = _safety(dice)
+    if dice.chance(0.03):
+        site["scheme"] = "midpoint"
     origin = dice.choice([0, 0, 512_340 + 5_412_780j])
     return moved({key: value for key, value in site.items() if value}, lambda z: z + origin)

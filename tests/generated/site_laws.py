@@ -83,6 +83,8 @@ def _check_verdict(result):
     brute, names = BruteForce(result, rules), np.array(result.segments.wire)
     judged = {name for _, rows, _ in brute.zones() for name in names[rows]}
     assert set(names) - judged <= set(safety.left_out)
+    unsolved = set(range(len(result.case.all_wires))) - set(result.segments.wire_index)
+    assert not unsolved or "runs inside" in result.verdict
     if not rules.outline and not len(brute.sources):
         assert not set(safety.left_out) - set(names[~brute.is_touchable])
 

@@ -227,3 +227,13 @@ def test_a_post_at_the_edge_of_the_outline_is_judged_beside_stouter_metal():
     found = er.leakage(case).safety
     assert len(found.transferred) == 1
     assert found.left_out == ()
+
+
+@pytest.mark.parametrize(("touchable", "left_out"), [(True, ()), (False, ("sleeve", "bar"))])
+def test_a_wire_inside_another_is_judged_or_left_out_with_it(touchable, left_out):
+    sleeve = er.Wire([(0, 0, 0.5), (5, 0, 0.5)], 0.02, "sleeve", touchable=touchable)
+    bar = er.Wire([(1, 0, 0.5), (4, 0, 0.5)], 0.005, "bar")
+    feed = er.Injection((0, 0, 0.5), 10)
+    case = er.Case([er.Layer(100)], wires=[sleeve, bar], injections=[feed], safety=SAFETY)
+    with pytest.warns(er.AccuracyWarning, match="runs inside"):
+        assert er.leakage(case).safety.left_out == left_out

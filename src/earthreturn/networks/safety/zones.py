@@ -9,6 +9,7 @@ import shapely
 from earthreturn.core.arrays import IndexArray, Mask, RealArray
 from earthreturn.model.network.safety import USUAL_REACH
 from earthreturn.networks.geometry.plan import Plan
+from earthreturn.networks.geometry.runs import wire_names
 from earthreturn.networks.geometry.tubes import Tubes, norm
 from earthreturn.networks.safety.site import ARM, Site, TouchedMetal
 from earthreturn.networks.solved import stands_for_a_ground, wire_indices, wire_property
@@ -18,6 +19,7 @@ CLEAR_OF_SOURCES = 2.0
 # Why a wire is not judged.
 NOT_TOUCHABLE = "it is not touchable"
 STANDS_FOR_A_GROUND = "it only stands for a ground"
+_COVERED = "it runs inside metal that is left out"
 _OUTSIDE = "it lies outside the outline"
 _PARTLY_OUTSIDE = "a part of it lies outside the outline"
 _BESIDE_A_SOURCE = f"it can be touched only within {CLEAR_OF_SOURCES:g} m of a source"
@@ -105,6 +107,7 @@ class Zoning:
 
         case, segments = site.case, site.segments
         judged = self._judged_segments()
+        self._leave_out_covered_wires(judged)
         is_insulated = wire_property(case, segments, "is_insulated") > 0
         is_energised = np.isin(segments.network, self._fed_networks()) & ~is_insulated
         for rows in self._by_network(judged & is_energised):
@@ -112,11 +115,14 @@ class Zoning:
         for rows in self._by_network(judged & ~is_energised):
             self._add(self._within_reach(rows), rows, is_energised=False)
 
+    def _segments_at(self, points: object) -> IndexArray:
+        """The row of the segment that is nearest to each of the case's points [point, xyz]."""
+        tubes, places = self._site.tubes, self._site.local(points)
+        return np.array([(norm(tubes.nearest(x)[1]) - tubes.radius).argmin() for x in places], int)
+
     def _fed_networks(self) -> IndexArray:
-        tubes = self._site.tubes
-        fed_at = self._site.local([fed.at for fed in self._site.case.injections])
-        nearest = [(norm(tubes.nearest(point)[1]) - tubes.radius).argmin() for point in fed_at]
-        return self._site.segments.network[np.array(nearest, int)]
+        fed_at = [fed.at for fed in self._site.case.injections]
+        return self._site.segments.network[self._segments_at(fed_at)]
 
     def _by_network(self, chosen: Mask) -> list[IndexArray]:
         network = self._site.segments.network
@@ -148,6 +154,14 @@ class Zoning:
         self._leave_out(np.flatnonzero(reaches_out & ~wire_reaches_in), _OUTSIDE)
         self._leave_out(np.flatnonzero(reaches_out & wire_reaches_in), _PARTLY_OUTSIDE)
         return judged & reaches_in
+
+    def _leave_out_covered_wires(self, judged: Mask) -> None:
+        """A wire that runs all inside others has no segments, and is judged only if they are."""
+        site, wires = self._site, self._site.case.all_wires
+        names, solved = wire_names(wires), wire_indices(site.case, site.segments)
+        for index in np.setdiff1d(np.arange(len(wires)), solved).tolist():
+            if not judged[self._segments_at(wires[index].points)].all():
+                self.left_out[names[index], _COVERED] = None
 
     def _within_reach(self, rows: IndexArray) -> shapely.Geometry:
         """The ground within the reach or an arm's length of some metal, as along a fence."""
