@@ -13,13 +13,14 @@ from skfem.mapping import Mapping
 
 from earthreturn.cables.fem.element import (
     at_quadrature,
+    gradients_at,
     line_element,
     line_matrix,
     quadrature,
     side_values,
 )
 from earthreturn.cables.fem.mesh import SHAPE_ORDER, Mesh, Rim
-from earthreturn.core.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
+from earthreturn.core.arrays import Array, IndexArray, Mask, RealArray
 
 # Entries of curved triangles' matrices made at once, which takes about 100 MB.
 _CHUNK = 1_000_000
@@ -27,22 +28,37 @@ _CHUNK = 1_000_000
 _LEAST_EIGENVALUE = 1e-15
 
 
-class _Curved(Mapping):
-    """The map of some curved triangles, at the quadrature points of one order."""
+class CurvedMapping(Mapping):
+    """The map from the reference triangle to a mesh's curved ones, for scikit-fem's `Basis`.
 
-    def __init__(self, coefficients: ComplexArray, order: int) -> None:
-        _, by_xi, by_eta = at_quadrature(SHAPE_ORDER, order)
-        # The Jacobian's columns, each as x + j·depth.
-        a = coefficients @ by_xi
-        b = coefficients @ by_eta
-        self._determinant = (a.conj() * b).imag
-        self._inverse = np.array([[b.imag, -b.real], [-a.imag, a.real]]) / self._determinant
+    Each method takes points X [(ξ, η), point], and the numbers of some triangles or None for all.
+    """
 
-    def invDF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
-        return self._inverse
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh = mesh
+        self._last: tuple[object, object, RealArray] | None = None
+
+    def F(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
+        """The places [(x, depth), triangle, point]."""
+        places = self._mesh.positions(X[0], X[1])[slice(None) if tind is None else tind]
+        return np.array([places.real, places.imag])
+
+    def DF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
+        """The Jacobian [(x, depth), (ξ, η), triangle, point]."""
+        coefficients = self._mesh.coefficients[slice(None) if tind is None else tind]
+        columns = coefficients @ gradients_at(X, SHAPE_ORDER).transpose(1, 0, 2)
+        return np.array([columns.real, columns.imag])
 
     def detDF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
-        return self._determinant
+        (a, b), (c, d) = self.DF(X, tind)
+        return a * d - b * c
+
+    def invDF(self, X: RealArray, tind: IndexArray | None = None) -> RealArray:
+        # A basis asks once for each of its functions, with the same arrays.
+        if self._last is None or self._last[0] is not X or self._last[1] is not tind:
+            (a, b), (c, d) = self.DF(X, tind)
+            self._last = X, tind, np.array([[d, -b], [-c, a]]) / (a * d - b * c)
+        return self._last[2]
 
 
 def element_matrices(mesh: Mesh, dofs: Dofs) -> tuple[Array, Array]:
@@ -100,7 +116,7 @@ def _by_quadrature(
     basis = skfem.CellBasis(
         mesh.topology,
         dofs.element,
-        mapping=_Curved(mesh.coefficients[triangles], order),
+        mapping=CurvedMapping(mesh),
         elements=triangles,
         quadrature=quadrature(order),
         dofs=dofs,

@@ -1,6 +1,6 @@
 """Hierarchical shape functions of any order, on the line and on the triangle."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -114,8 +114,26 @@ def at_quadrature(order: int, rule: int) -> tuple[RealArray, RealArray, RealArra
     return shapes_and_slopes(xi, eta, order)
 
 
+@lru_cache(maxsize=32)
+def _at_points(points: bytes, shape: tuple[int, ...], order: int) -> tuple[RealArray, RealArray]:
+    """scikit-fem asks for one function at a time, and all are found together."""
+    xi, eta = np.frombuffer(points).reshape(shape)
+    values, by_xi, by_eta = shapes_and_slopes(xi, eta, order)
+    return values, np.stack([by_xi, by_eta], axis=1)
+
+
+def gradients_at(points: RealArray, order: int) -> RealArray:
+    """[function, (ξ, η), ...] at points [(ξ, η), ...] of the reference triangle."""
+    return _at_points(np.asarray(points, float).tobytes(), points.shape, order)[1]
+
+
 class Hierarchical(ElementH1):
-    """A continuous triangle of any order, for meshes whose corners are in ascending order."""
+    """A continuous triangle of any order (Szabó and Babuška 1991), for scikit-fem's `Basis`.
+
+    Each triangle's corners must be in ascending order, as they are in a `skfem.MeshTri`. Only the
+    corners' unknowns are values. The others are weights, and lie at the middle of their side or
+    triangle, so set a boundary's values by projection.
+    """
 
     nodal_dofs = 1
     refdom = RefTri
@@ -125,8 +143,11 @@ class Hierarchical(ElementH1):
         self.facet_dofs = order - 1
         self.interior_dofs = (order - 1) * (order - 2) // 2
         self.dofnames = ["u"] * (1 + self.facet_dofs + self.interior_dofs)
+        corners = RefTri.p.T
+        middles = np.repeat(corners[np.array(SIDES)].mean(axis=1), self.facet_dofs, axis=0)
+        self.doflocs = np.vstack([corners, middles, np.full((self.interior_dofs, 2), 1 / 3)])
 
     def lbasis(self, X: RealArray, i: int) -> tuple[RealArray, RealArray]:
-        """Function i and its gradient, at the points of the element's own quadrature."""
-        values, by_xi, by_eta = at_quadrature(self.maxdeg, self.maxdeg)
-        return values[i], np.array([by_xi[i], by_eta[i]])
+        """Function i and its gradient, at points [(ξ, η), ...] of the reference triangle."""
+        values, gradients = _at_points(np.asarray(X, float).tobytes(), X.shape, self.maxdeg)
+        return values[i], gradients[i]
