@@ -1,6 +1,7 @@
 """Saving, loading and plotting a result of any kind, through the handler of its command."""
 
 import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
@@ -12,6 +13,7 @@ from earthreturn.io import stored
 from earthreturn.model.case import Case
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Expected = TypeVar("Expected", bound=Result)
@@ -79,16 +81,97 @@ def load_result(path: str | os.PathLike[str], expected: type[Result] | None = No
         return stored.restore(document, result_type)
 
 
-def plot(result: Result | Case) -> "Figure":
-    """A Matplotlib figure of a result, with units on its axes. Save it with ``savefig``.
-
-    Given a `Case`, it is the labelled drawing of the cables in the ground and of each design.
-    """
-    if isinstance(result, Case):
-        from earthreturn.display.drawing.figure import draw
-
-        return draw(result)
-    handler = _handler_of_class(type(result))
+def _handler_of_all(results: Sequence[object]) -> Handler[Any]:
+    """The handler of results that are to share a figure."""
+    kinds = list(dict.fromkeys(type(result) for result in results))
+    if not kinds:
+        raise InputError("is empty; give at least one result", ("result",))
+    if len(kinds) > 1:
+        names = " and ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"mixes {names}; one figure takes results of one kind", ("result",))
+    if kinds == [Case]:
+        raise InputError("a case is drawn alone, without `ax` or `labels`", ("result",))
+    handler = _handler_of_class(kinds[0])
     if handler is None:
-        raise no_figure(result)
-    return handler.figure(result)
+        raise no_figure(results[0])
+    return handler
+
+
+def _labels(
+    handler: Handler[Any], results: Sequence[Any], given: Iterable[object] | None
+) -> list[str]:
+    """Those given, or else what differs between the results' options and cases."""
+    from earthreturn.display.plots.labels import telling_labels
+
+    if given is None:
+        cases: list[dict[str, Any]] = [
+            result.case.to_dict() if hasattr(result, "case") else {} for result in results
+        ]
+        options = [handler.flag_values(result) for result in results]
+        return telling_labels([own | case for own, case in zip(options, cases, strict=True)])
+    is_one = isinstance(given, str) or not isinstance(given, Iterable)
+    labels = [str(given)] if is_one else [str(label) for label in given]
+    if len(labels) != len(results):
+        raise InputError(
+            f"needs one for each result: {len(results)}, not {len(labels)}", ("labels",)
+        )
+    if len(set(labels)) < len(labels):
+        raise InputError("must differ from one another", ("labels",))
+    return labels
+
+
+def plot(
+    result: Result | Case | Sequence[Result],
+    ax: "Axes | Iterable[Axes] | None" = None,
+    labels: Iterable[str] | None = None,
+) -> "Figure":
+    """Draw a result, several results of one kind, or the cross-section of a case.
+
+    Several results share the panels that hold curves or bars. Their maps stand side by side.
+    Colours, fonts and sizes follow Matplotlib's ``rcParams``.
+
+    Parameters
+    ----------
+    result : Result, sequence of Result, or Case
+        What to draw. A case gives the labelled drawing of its cables and of each design.
+    ax : matplotlib.axes.Axes or array of them, optional
+        Where to draw results. One Axes gets the main panel, and as many as the figure has panels
+        get them all. By default there is a new figure, 7 inches wide, which needs no screen.
+    labels : sequence of str, optional
+        A name for each result. The default is what differs between them, in SI units, such as
+        ``fem`` or ``soil[0].resistivity = 10``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, to save with ``savefig``. A notebook shows it as the value of a cell.
+
+    Raises
+    ------
+    InputError
+        If the results are of different kinds, or the number of Axes or of labels does not fit.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat")
+    >>> results = [er.impedance(case, formula=name) for name in ("exact", "wedepohl")]
+    >>> figure = er.plot(results)
+    >>> figure.axes[1].get_ylabel()
+    'Inductance (mH/km)'
+    """
+    from earthreturn.display.drawing.figure import draw
+    from earthreturn.display.plots.figures import draw_into, new_figure
+
+    if isinstance(result, Case) and ax is None and labels is None:
+        return draw(result)
+    results = list(result) if isinstance(result, list | tuple) else [result]
+    handler = _handler_of_all(results)
+    if type(handler).panels is Handler.panels:
+        return handler.figure(results[0])
+    named = zip(_labels(handler, results, labels), results, strict=True)
+    panels = {label: handler.panels(one) for label, one in named}
+    if ax is not None:
+        return draw_into(ax, panels)
+    titles = {handler.figure_title(one) for one in results}
+    return new_figure(panels, titles.pop() if len(titles) == 1 else "")

@@ -11,6 +11,7 @@ from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
 from earthreturn.core.files import replacing
 from earthreturn.core.result import Result
+from earthreturn.display.plots.panels import Panel
 from earthreturn.display.terminal.progress import shown_progress
 from earthreturn.display.terminal.text import recorded, say
 from earthreturn.io import array_files, stored
@@ -51,9 +52,20 @@ class Handler(Runner, Generic[ResultType]):
     def table(self, result: ResultType) -> Columns:
         """One tidy table in SI units, for CSV."""
 
-    def figure(self, result: ResultType) -> "Figure":
-        """The figure, for a kind that has one."""
+    def panels(self, result: ResultType) -> list[Panel]:
+        """What its figure shows, for a kind that has one."""
         raise no_figure(result)
+
+    def figure_title(self, result: ResultType) -> str:
+        """The words above its figure."""
+        case = getattr(result, "case", None)
+        return case.title if case else ""
+
+    def figure(self, result: ResultType) -> "Figure":
+        """All its panels, at the width of a page."""
+        from earthreturn.display.plots.figures import new_figure
+
+        return new_figure({"": self.panels(result)}, self.figure_title(result))
 
     def page_figures(self, result: ResultType) -> list["Figure"]:
         """Those of an HTML report. A kind whose figure is too wide for a page overrides this."""

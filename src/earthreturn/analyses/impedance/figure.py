@@ -1,14 +1,10 @@
 """The figure of an impedance."""
 
-from matplotlib.figure import Figure
-
 from earthreturn.analyses.impedance.calculation import ImpedanceResult
-from earthreturn.display.plots.canvas import panels
-from earthreturn.display.plots.spectra import draw_row
+from earthreturn.display.plots.panels import Panel
+from earthreturn.display.plots.spectra import row_charts
 
 
-def draw(result: ImpedanceResult) -> Figure:
+def panels(result: ImpedanceResult) -> list[Panel]:
     """R and L of the first row."""
-    figure, (left, right) = panels(1, 2, result.case.title)
-    draw_row(left, right, result.frequencies, result.conductors, {result.method: result.Z})
-    return figure
+    return [*row_charts(result.frequencies, result.conductors, {result.method: result.Z})]

@@ -1,7 +1,5 @@
 """From the flags of `impedance` to its result, and from that to each output."""
 
-from typing import TYPE_CHECKING
-
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import FORMULA, METHOD, TOLERANCE
 from earthreturn.analyses.handler import Handler
@@ -9,12 +7,10 @@ from earthreturn.analyses.impedance.calculation import ImpedanceResult, impedanc
 from earthreturn.analyses.impedance.table import impedance_columns
 from earthreturn.analyses.inputs import read_case
 from earthreturn.core.conventions import Progress
+from earthreturn.display.plots.panels import Panel
 from earthreturn.display.terminal.matrices import print_matrices
 from earthreturn.display.terminal.values import shown_frequencies
 from earthreturn.io.tables import Columns
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class ImpedanceHandler(Handler[ImpedanceResult]):
@@ -36,7 +32,7 @@ class ImpedanceHandler(Handler[ImpedanceResult]):
     def table(self, result: ImpedanceResult) -> Columns:
         return impedance_columns(result)
 
-    def figure(self, result: ImpedanceResult) -> "Figure":
-        from earthreturn.analyses.impedance.figure import draw
+    def panels(self, result: ImpedanceResult) -> list[Panel]:
+        from earthreturn.analyses.impedance.figure import panels
 
-        return draw(result)
+        return panels(result)

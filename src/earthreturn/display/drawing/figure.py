@@ -16,6 +16,7 @@ from earthreturn.display.drawing import design, ground
 from earthreturn.display.drawing.parts import check_drawable, designs_of
 from earthreturn.display.drawing.soil import add_legend
 from earthreturn.display.plots.canvas import literal
+from earthreturn.display.plots.notebook import NotebookFigure
 from earthreturn.model.case import Case
 from earthreturn.model.section.resolve import Resolved
 
@@ -105,7 +106,7 @@ def draw(case: Case) -> Figure:
     top = _TITLE_LINE * len(title)
     width = _COLUMN * columns
     height = top + sum(heights)
-    figure = Figure(figsize=(width, height))
+    figure = NotebookFigure(figsize=(width, height))
     if title:
         figure.suptitle("\n".join(title), y=1 - 0.1 / height)
     for row, row_height in zip(rows, heights, strict=True):
