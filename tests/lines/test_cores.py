@@ -7,7 +7,7 @@ from support import as_complex, cables, load, wire
 import earthreturn as er
 from earthreturn.lines.bonding import bonded_admittance, bonded_impedance, conductor_currents
 from earthreturn.lines.connections import connect
-from earthreturn.lines.route import Route
+from earthreturn.lines.route import CascadedLine
 from earthreturn.lines.sequences import (
     phase_admittance,
     phase_impedance,
@@ -94,7 +94,7 @@ def test_cross_bonding_moves_the_sheaths_and_leaves_the_armour_earthed():
 def test_a_short_cross_bonded_route_has_the_averaged_impedance():
     case, z = reference("three-core-armoured", sheaths="cross-bonded")
     connections = connect(case)
-    route = Route(connections, z[:1], 1e-9j * np.eye(7)[None], np.arange(7), 3.0)
+    route = CascadedLine(connections, z[:1], 1e-9j * np.eye(7)[None], np.arange(7), 3.0)
     series = np.linalg.inv(-route.nodal[:, :3, 3:]) / 3
     np.testing.assert_allclose(series, bonded_impedance(connections, z[:1]), rtol=1e-6)
     # The armour runs through the two joints, and is earthed only at the ends of the route.

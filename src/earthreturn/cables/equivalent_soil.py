@@ -25,7 +25,7 @@ def best_resistivities(
 ) -> tuple[RealArray, RealArray]:
     """The ρ in Ω·m of least `error(ln ρ, frequencies)` at each frequency, and that error.
 
-    A scan finds the deepest valley, and Brent's method its floor.
+    A scan finds the deepest valley, and Brent's (1973) method its floor.
     """
     ratio, precision = search
     rho = [layer.resistivity for layer in soil.layers]

@@ -8,7 +8,7 @@ from earthreturn.cables.integral.admittance import FORMULAS
 from earthreturn.cables.series import solve_series, warn_if_unmet
 from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel, check_model, estimated_admittance
 from earthreturn.cables.shunt.capacitance import TOLERANCE
-from earthreturn.cables.shunt.earth import validity as doubts
+from earthreturn.cables.shunt.earth import validity as earth_validity
 from earthreturn.cables.shunt.validity import warn_of_the_earth
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.conventions import Progress, part_of
@@ -94,5 +94,5 @@ def warn_of_its_range(
     if model.is_ideal:
         warn_of_the_earth(case, s, y, live)
     else:
-        doubts.warn_of_the_line_model(case, float(s.imag.max() / (2 * np.pi)), live)
-        doubts.warn_of_bare_metal(case, np.abs(s) / (2 * np.pi), live)
+        earth_validity.warn_of_the_line_model(case, float(s.imag.max() / (2 * np.pi)), live)
+        earth_validity.warn_of_bare_metal(case, np.abs(s) / (2 * np.pi), live)

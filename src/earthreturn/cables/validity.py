@@ -63,7 +63,7 @@ class Shortfall:
 
 
 # What a user reads, from the filaments' matrix and the estimated field's [frequency, i, j].
-Reading = Callable[[ComplexArray, ComplexArray], Iterator[Shortfall]]
+ShortfallFinder = Callable[[ComplexArray, ComplexArray], Iterator[Shortfall]]
 
 
 def entry_shortfalls(
@@ -102,7 +102,7 @@ def _in_words(shortfall: Shortfall, frequencies: RealArray) -> str:
     )
 
 
-def warn_of_filaments(case: Case, z: ComplexArray, reading: Reading | None = None) -> None:
+def warn_of_filaments(case: Case, z: ComplexArray, reading: ShortfallFinder | None = None) -> None:
     """Warn if what the user reads of the case's Z is noticeably off; by default, its entries."""
     rows = _samples(np.array(case.frequencies))
     frequencies = np.array(case.frequencies)[rows]

@@ -18,9 +18,10 @@ def _averaged(connections: Connections, matrix: ComplexArray) -> ComplexArray:
 def current_sharing(connections: Connections, z: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """The rows' Z [frequency, row, row], and currents [frequency, circuit, row] for 1 A in each.
 
-    This is Kron's reduction. With M the `member` matrix, the circuits' voltage drops are M·V: that
-    of their row, or zero if they are earthed at both ends. Open circuits carry nothing, and the
-    others carry Z⁻¹·M·V. A row's current is the sum of its circuits', so its Z is (Mᵀ·Z⁻¹·M)⁻¹.
+    This is Kron's (1939) reduction. With M the `member` matrix, the circuits' voltage drops are
+    M·V: that of their row, or zero if they are earthed at both ends. Open circuits carry nothing,
+    and the others carry Z⁻¹·M·V. A row's current is the sum of its circuits', so its Z is
+    (Mᵀ·Z⁻¹·M)⁻¹.
     """
     member = connections.member
     closed = np.flatnonzero(~connections.open)

@@ -7,7 +7,7 @@ import numpy as np
 
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.errors import InputError, unknown
-from earthreturn.lines.parts import Part, Parts
+from earthreturn.lines.parts import CablePart, CableParts
 from earthreturn.lines.phases import assumed_neutrals, named_neutrals, phase_cores, split_cable
 from earthreturn.model.base import check_unique
 from earthreturn.model.cable.bonding import Bonding
@@ -90,7 +90,7 @@ class Connections:
 class _Roles:
     """What the bonding's names come to. `neutrals` gives the row's label by conductor."""
 
-    phases: dict[str, list[Part]]
+    phases: dict[str, list[CablePart]]
     neutrals: dict[int, str]
     assumed_neutrals: tuple[str, ...]
     kept: Mask
@@ -98,14 +98,14 @@ class _Roles:
     floating: Mask
 
     @property
-    def phase_cores(self) -> list[Part]:
+    def phase_cores(self) -> list[CablePart]:
         """The cores of every phase in turn."""
         return [core for cores in self.phases.values() for core in cores]
 
 
 def connect(case: Case) -> Connections:
     """The case's bonding. With none, every conductor keeps its row."""
-    parts = Parts.of(case)
+    parts = CableParts.of(case)
     bonding = case.bonding
     if bonding is None:
         return _unbonded(parts)
@@ -145,7 +145,7 @@ def connect(case: Case) -> Connections:
     )
 
 
-def _unbonded(parts: Parts) -> Connections:
+def _unbonded(parts: CableParts) -> Connections:
     """Every conductor in a row of its own. Neutrals are assumed only if all the rows are cores."""
     count = len(parts.labels)
     none = parts.mask([])
@@ -166,7 +166,7 @@ def _unbonded(parts: Parts) -> Connections:
     )
 
 
-def _roles(parts: Parts, bonding: Bonding) -> _Roles:
+def _roles(parts: CableParts, bonding: Bonding) -> _Roles:
     # A cable may have a dot in its name, and so the name of another cable's core.
     check_unique((part.name for part in parts.all), "cables")
     earthed = parts.named(bonding.earthed, "earthed")
@@ -190,12 +190,12 @@ def _roles(parts: Parts, bonding: Bonding) -> _Roles:
     return _Roles(phases, neutrals, tuple(core.name for core in assumed), kept, earthed, floating)
 
 
-def _refuse_both(parts: Parts, both: Mask, what: str) -> None:
+def _refuse_both(parts: CableParts, both: Mask, what: str) -> None:
     if both.any():
         raise InputError(f"{parts.labels[both.argmax()]!r} is both {what}", ("bonding",))
 
 
-def _rows(parts: Parts, roles: _Roles) -> tuple[tuple[str, ...], RealArray]:
+def _rows(parts: CableParts, roles: _Roles) -> tuple[tuple[str, ...], RealArray]:
     """The rows' labels, and the matrix [conductor, row] that has 1 for each row's conductors."""
     for label in roles.neutrals.values():
         if label in roles.phases:
@@ -209,14 +209,14 @@ def _rows(parts: Parts, roles: _Roles) -> tuple[tuple[str, ...], RealArray]:
     return tuple(label for label, _ in rows), member.astype(float)
 
 
-def _follows_sheaths(parts: Parts, roles: _Roles, has_row: Mask) -> Mask:
+def _follows_sheaths(parts: CableParts, roles: _Roles, has_row: Mask) -> Mask:
     """The metal that `sheaths` is about: common rings, pipes, and the sheaths of live cores."""
     idle = [core for core in parts.cores if not has_row[core.first] and not core.is_pipe]
     in_an_idle_core = parts.mask(_conductors_of(idle))
     return ~(has_row | roles.earthed | roles.floating | in_an_idle_core)
 
 
-def _in_threes(parts: Parts, roles: _Roles, sheath: Mask, split: str | None) -> IndexArray:
+def _in_threes(parts: CableParts, roles: _Roles, sheath: Mask, split: str | None) -> IndexArray:
     """The phases' conductors as [three-phase circuit, phase, conductor], if they are alike."""
     needs = "cross-bonding and transposition need phases in threes"
     names = list(roles.phases)
@@ -243,7 +243,7 @@ def _in_threes(parts: Parts, roles: _Roles, sheath: Mask, split: str | None) -> 
     return np.reshape(by_phase, (-1, 3, len(by_phase[0])))
 
 
-def _conductors_of(cores: list[Part]) -> list[int]:
+def _conductors_of(cores: list[CablePart]) -> list[int]:
     return [number for core in cores for number in core.conductors]
 
 

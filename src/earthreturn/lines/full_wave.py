@@ -1,8 +1,11 @@
 """The modes of filaments by the full wave, which judges the line model itself.
 
-They solve det[Z_own − Γ²·P_own + Z(Γ)] = 0, where P is the inverse of Y. The line model puts
-Z_earth − Γ²·P_earth for Z(Γ). So Γ² is an eigenvalue of (Z + ΔZ(Γ))·Y, where ΔZ is what that
-leaves out.
+They solve the modal equation (Wait 1972, for one wire)
+
+    det[Z_own − Γ²·P_own + Z(Γ)] = 0,
+
+where P is the inverse of Y. The line model puts Z_earth − Γ²·P_earth for Z(Γ). So Γ² is an
+eigenvalue of (Z + ΔZ(Γ))·Y, where ΔZ is what that leaves out.
 """
 
 import numpy as np

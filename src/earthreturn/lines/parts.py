@@ -12,7 +12,7 @@ from earthreturn.model.section.section import Section
 
 
 @dataclass(frozen=True)
-class Part:
+class CablePart:
     """A cable, or a core or sector of one at any depth.
 
     Attributes
@@ -39,21 +39,21 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Parts:
+class CableParts:
     """Every part of a case in the order of its conductors, whose labels are `labels`."""
 
-    all: tuple[Part, ...]
+    all: tuple[CablePart, ...]
     labels: tuple[str, ...]
 
     @classmethod
-    def of(cls, case: Case) -> "Parts":
+    def of(cls, case: Case) -> "CableParts":
         """The parts of the case's cables, or those that its own mesh's labels imply."""
         labels = case.conductors
         found = _cable_parts(case) if case.mesh is None else _mesh_parts(labels)
         return cls(tuple(found), labels)
 
     @property
-    def cores(self) -> list[Part]:
+    def cores(self) -> list[CablePart]:
         """The parts that can be phases: single-core cables and pipes, cores and sectors."""
         return [part for part in self.all if part.is_core]
 
@@ -62,11 +62,11 @@ class Parts:
         """Whether there is no sheath, armour or pipe."""
         return sum(not core.is_pipe for core in self.cores) == len(self.labels)
 
-    def find(self, name: str) -> Part | None:
+    def find(self, name: str) -> CablePart | None:
         """The part of that name, if there is one."""
         return next((part for part in self.all if part.name == name), None)
 
-    def cores_in(self, part: Part) -> list[Part]:
+    def cores_in(self, part: CablePart) -> list[CablePart]:
         """The cores within a part; a core is within itself."""
         return [core for core in self.cores if core.first in part.conductors]
 
@@ -89,7 +89,7 @@ class Parts:
         return np.isin(np.arange(len(self.labels)), numbers)
 
 
-def _cable_parts(case: Case) -> Iterator[Part]:
+def _cable_parts(case: Case) -> Iterator[CablePart]:
     layout = case.layout
     has_metal = np.array([section.paths > 0 for section in layout.sections])
     is_pipe = layout.inside[has_metal].any(axis=0)
@@ -101,15 +101,15 @@ def _cable_parts(case: Case) -> Iterator[Part]:
 
 def _section_parts(
     name: str, section: Section, first: int, holder: str, is_pipe: bool = False
-) -> Iterator[Part]:
+) -> Iterator[CablePart]:
     """A section whose conductors are numbered from `first`, and then the parts within it."""
     conductors = tuple(range(first, first + len(section.conductors)))
     is_core = section.paths > 0 and section.inner_paths == 0
     area = _first_conductor_area(section) if is_core else 0.0
-    yield Part(name, conductors, holder, is_core, is_pipe, area)
+    yield CablePart(name, conductors, holder, is_core, is_pipe, area)
     if section.sectors is not None:
         for index, sector in enumerate(section.labels[: section.inner_paths]):
-            yield Part(f"{name}.{sector}", (first + index,), name, is_core=True)
+            yield CablePart(f"{name}.{sector}", (first + index,), name, is_core=True)
     for core in section.cores:
         yield from _section_parts(f"{name}.{core.name}", core.section, first, name)
         first += len(core.section.conductors)
@@ -121,7 +121,7 @@ def _first_conductor_area(section: Section) -> float:
     return sum(band.area for band, label in paths if label == section.labels[0])
 
 
-def _mesh_parts(labels: tuple[str, ...]) -> Iterator[Part]:
+def _mesh_parts(labels: tuple[str, ...]) -> Iterator[CablePart]:
     """A mesh has only labels, which are read as those of cables are written.
 
     `A.core` makes A a core, with every other `A.RING` as a sheath. `A.RING` beside `A.a.core` is a
@@ -132,13 +132,13 @@ def _mesh_parts(labels: tuple[str, ...]) -> Iterator[Part]:
     for number, (label, holder) in enumerate(zip(labels, holders, strict=True)):
         if label.endswith(".core"):
             sheaths = [n for n, other in enumerate(holders) if other == holder and n != number]
-            yield Part(holder, (number, *sheaths), _holder(holder), is_core=True)
+            yield CablePart(holder, (number, *sheaths), _holder(holder), is_core=True)
         elif not any(f"{core}.".startswith(f"{holder}.") for core in with_core):
-            yield Part(label, (number,), holder, is_core=True)
+            yield CablePart(label, (number,), holder, is_core=True)
     for cable in dict.fromkeys([*holders, *map(_holder, with_core)]):
         if cable and cable not in with_core and cable not in labels:
             held = [n for n, label in enumerate(labels) if label.startswith(f"{cable}.")]
-            yield Part(cable, tuple(held), _holder(cable))
+            yield CablePart(cable, tuple(held), _holder(cable))
 
 
 def _holder(name: str) -> str:

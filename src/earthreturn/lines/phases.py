@@ -4,7 +4,7 @@ from collections import Counter
 
 from earthreturn.core.arrays import Mask
 from earthreturn.core.errors import InputError, unknown
-from earthreturn.lines.parts import Part, Parts
+from earthreturn.lines.parts import CablePart, CableParts
 from earthreturn.model.cable.bonding import Bonding
 
 # What a fourth core is called, in lower case, with the surest sign of a neutral first.
@@ -13,7 +13,7 @@ _NEUTRAL_NAMES = ("n", "neutral", "pen", "pe")
 _SAME_AREA = 0.01
 
 
-def named_neutrals(parts: Parts, names: tuple[str, ...]) -> dict[int, str]:
+def named_neutrals(parts: CableParts, names: tuple[str, ...]) -> dict[int, str]:
     """The row's label for each conductor under `neutral`. A cable or core gives no sheath."""
     rows: dict[int, str] = {}
     for name in names:
@@ -28,9 +28,9 @@ def named_neutrals(parts: Parts, names: tuple[str, ...]) -> dict[int, str]:
     return rows
 
 
-def assumed_neutrals(parts: Parts, spoken_for: Mask) -> list[Part]:
+def assumed_neutrals(parts: CableParts, spoken_for: Mask) -> list[CablePart]:
     """The neutral of each cable of four cores or sectors, unless one is `spoken_for`."""
-    by_holder: dict[str, list[Part]] = {}
+    by_holder: dict[str, list[CablePart]] = {}
     for core in parts.cores:
         if core.holder:
             by_holder.setdefault(core.holder, []).append(core)
@@ -41,7 +41,7 @@ def assumed_neutrals(parts: Parts, spoken_for: Mask) -> list[Part]:
     ]
 
 
-def _likeliest_neutral(cores: list[Part]) -> Part:
+def _likeliest_neutral(cores: list[CablePart]) -> CablePart:
     """The core with a neutral's name, or else the last of the smallest."""
     for name in _NEUTRAL_NAMES:
         for core in cores:
@@ -52,7 +52,7 @@ def _likeliest_neutral(cores: list[Part]) -> Part:
     return smallest[-1]
 
 
-def phase_cores(parts: Parts, bonding: Bonding, taken: Mask) -> dict[str, list[Part]]:
+def phase_cores(parts: CableParts, bonding: Bonding, taken: Mask) -> dict[str, list[CablePart]]:
     """The cores of each phase. Those that are `taken` are earthed, floating or neutral."""
     if bonding.phases:
         phases = {
@@ -67,7 +67,7 @@ def phase_cores(parts: Parts, bonding: Bonding, taken: Mask) -> dict[str, list[P
     return phases
 
 
-def _default_phases(parts: Parts, bonding: Bonding, taken: Mask) -> list[Part]:
+def _default_phases(parts: CableParts, bonding: Bonding, taken: Mask) -> list[CablePart]:
     # To keep a whole cable is to keep its sheaths, so only a conductor that is named alone counts.
     kept_alone = [parts.conductors(name, "kept") for name in bonding.kept]
     loaded = bonding.currents or {}
@@ -83,7 +83,7 @@ def _default_phases(parts: Parts, bonding: Bonding, taken: Mask) -> list[Part]:
     return phases
 
 
-def _one_core(parts: Parts, name: str) -> Part:
+def _one_core(parts: CableParts, name: str) -> CablePart:
     """The core that a name under `phases` stands for."""
     place = ("bonding", "phases")
     part = parts.find(name)
@@ -99,7 +99,9 @@ def _one_core(parts: Parts, name: str) -> Part:
     return cores[0]
 
 
-def _check_listed(parts: Parts, phases: dict[str, list[Part]], taken: Mask, kept: Mask) -> None:
+def _check_listed(
+    parts: CableParts, phases: dict[str, list[CablePart]], taken: Mask, kept: Mask
+) -> None:
     listings = Counter(core.name for cores in phases.values() for core in cores)
     for core in parts.cores:
         times = listings[core.name]
@@ -119,7 +121,7 @@ def _check_listed(parts: Parts, phases: dict[str, list[Part]], taken: Mask, kept
         )
 
 
-def split_cable(phases: list[Part]) -> str | None:
+def split_cable(phases: list[CablePart]) -> str | None:
     """A cable of several phases that shares a circuit with another, if they are taken in threes."""
     counts = Counter(core.holder for core in phases)
     holders = [core.holder if counts[core.holder] > 1 else "" for core in phases]

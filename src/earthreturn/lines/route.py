@@ -93,7 +93,7 @@ def merge_contacts(
     return np.linalg.inv(member.T @ np.linalg.solve(z, member)), member.T @ y @ member, leaders
 
 
-class Route:
+class CascadedLine:
     """The nodal equations of a route, reduced to the rows' terminals at its two ends.
 
     `z` and `y` are [frequency, conductor, conductor] in Ω/m and S/m, before bonding. `contact`

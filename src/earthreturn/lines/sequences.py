@@ -1,10 +1,10 @@
-"""Symmetrical components of the phases, and what a user must know about them."""
+"""Symmetrical components of the phases (Fortescue 1918), and what a user must know about them."""
 
 import numpy as np
 
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.lines.connections import Connections
-from earthreturn.lines.parts import Parts
+from earthreturn.lines.parts import CableParts
 from earthreturn.model.case import Case
 
 
@@ -39,7 +39,7 @@ def sequence_part(matrix: ComplexArray, first: int, sequence: int) -> ComplexArr
 def why_no_sequences(case: Case, connections: Connections) -> str | None:
     """The reason that the rows have no sequence values, and the way out; None if they have."""
     if case.bonding is None:
-        parts = Parts.of(case)
+        parts = CableParts.of(case)
         if not parts.only_cores:
             in_cores = sum(len(core.conductors) for core in parts.cores if not core.is_pipe)
             metal = "sheath" if in_cores == len(parts.labels) else "sheath, armour or pipe"

@@ -1,6 +1,7 @@
 """Waves on a uniform line: its modes, its terminal admittance, and its step response.
 
-z in Ω/m and y in S/m are the line's matrices, as [frequency, i, j].
+z in Ω/m and y in S/m are the line's matrices, as [frequency, i, j]. The modes are those of Wedepohl
+(1963).
 """
 
 from itertools import pairwise

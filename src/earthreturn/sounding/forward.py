@@ -51,7 +51,7 @@ class Forward:
         return transform @ self._weights @ self._to_readings
 
     def __call__(self, soil: RealArray) -> tuple[RealArray, RealArray]:
-        """The apparent resistivities in Ω·m, and their derivatives as [reading, parameter].
+        """The apparent resistivities in Ω·m, and their Jacobian as [reading, parameter].
 
         A current I gives 2π·V(r)/I = ∫ T(λ)·J₀(λr) dλ. T is ρ in the last layer, and above a layer
         of thickness h it becomes ρ·(T/ρ + t)/(1 + t·T/ρ), with t = tanh(λh) (Pekeris 1940).
@@ -59,24 +59,24 @@ class Forward:
         count = (len(soil) + 1) // 2
         rho, thickness = np.exp(soil[:count]), np.exp(soil[count:])
         transform = np.full(self._wavenumbers.shape, rho[-1])
-        slopes = np.zeros((len(soil), *transform.shape))
-        slopes[count - 1] = rho[-1]
+        derivatives = np.zeros((len(soil), *transform.shape))
+        derivatives[count - 1] = rho[-1]
         # Pekeris's recurrence, from the bottom up.
         for layer in range(count - 2, -1, -1):
             depth = self._wavenumbers * thickness[layer]
             t = np.tanh(depth)
             ratio = transform / rho[layer]
             inverse = 1 / (1 + ratio * t)
-            # ∂T(above)/∂T(below), which carries the deeper layers' slopes upward.
+            # ∂T(above)/∂T(below), which carries the deeper layers' derivatives upward.
             passed = (1 - t * t) * inverse**2
             above = rho[layer] * (ratio + t) * inverse
-            slopes *= passed
-            slopes[layer] = above - transform * passed
-            slopes[count + layer] = rho[layer] * (1 - ratio**2) * passed * depth
+            derivatives *= passed
+            derivatives[layer] = above - transform * passed
+            derivatives[count + layer] = rho[layer] * (1 - ratio**2) * passed * depth
             transform = above
         # The top layer alone needs no filter.
-        slopes[0] -= rho[0]
-        jacobian = self._readings(slopes).T
+        derivatives[0] -= rho[0]
+        jacobian = self._readings(derivatives).T
         jacobian[:, 0] += rho[0]
         return rho[0] + self._readings(transform - rho[0]), jacobian
 

@@ -45,7 +45,7 @@ _TINY = 1e-9
 
 
 @dataclass(frozen=True)
-class Fit:
+class Minimum:
     """A soil as `Forward` takes it, with its sum of squared relative misfits."""
 
     soil: RealArray
@@ -81,12 +81,12 @@ class Inversion:
 
         With `smoothing`, each step in ln ρ between layers follows as a misfit of that weight.
         """
-        model, slopes = self.forward(soil)
-        misfit, slopes = model / self.readings - 1, slopes / self.readings[:, None]
+        model, jacobian = self.forward(soil)
+        misfit, jacobian = model / self.readings - 1, jacobian / self.readings[:, None]
         if not smoothing:
-            return misfit, slopes
+            return misfit, jacobian
         steps = smoothing * np.diff(np.eye(self.layers, len(soil)), axis=0)
-        return np.r_[misfit, steps @ soil], np.vstack([slopes, steps])
+        return np.r_[misfit, steps @ soil], np.vstack([jacobian, steps])
 
     def descend(
         self,
@@ -94,7 +94,7 @@ class Inversion:
         held: int | None = None,
         precision: float = 1e-4,
         smoothing: float = 0.0,
-    ) -> Fit:
+    ) -> Minimum:
         """The nearest minimum within the bounds, with one parameter perhaps `held`.
 
         Each step δ solves (JᵀJ + μI)·δ = −Jᵀr (Levenberg 1944, Marquardt 1963), until one promises
@@ -105,15 +105,15 @@ class Inversion:
         """
         soil = soil.clip(self.low, self.high)
         damping = _FIRST_DAMPING
-        misfit, slopes = self._misfit(soil, smoothing)
+        misfit, jacobian = self._misfit(soil, smoothing)
         for _ in range(int(_STEPS_PER_DIGIT * -np.log10(precision))):
-            gradient = slopes.T @ misfit
+            gradient = jacobian.T @ misfit
             stopped_below = (soil <= self.low) & (gradient > 0)
             stopped_above = (soil >= self.high) & (gradient < 0)
             free = ~(stopped_below | stopped_above)
             if held is not None:
                 free[held] = False
-            part = slopes[:, free]
+            part = jacobian[:, free]
             damped = part.T @ part + damping * np.eye(free.sum())
             step = np.zeros(len(soil))
             step[free] = np.linalg.solve(damped, -gradient[free])
@@ -124,13 +124,13 @@ class Inversion:
                 break
             # No parameter changes by more than a factor of e at once.
             trial = (soil + step / max(1, np.abs(step).max())).clip(self.low, self.high)
-            trial_misfit, trial_slopes = self._misfit(trial, smoothing)
+            trial_misfit, trial_jacobian = self._misfit(trial, smoothing)
             if trial_misfit @ trial_misfit < squares:
-                soil, misfit, slopes = trial, trial_misfit, trial_slopes
+                soil, misfit, jacobian = trial, trial_misfit, trial_jacobian
                 damping = max(damping / _EASE, _LEAST_DAMPING)
             else:
                 damping *= _STIFFEN
-        return Fit(soil, float(misfit @ misfit))
+        return Minimum(soil, float(misfit @ misfit))
 
     def _random_starts(self) -> list[RealArray]:
         """Soils with seeded depths, each layer near the reading at e times the depth of its top."""
@@ -148,7 +148,7 @@ class Inversion:
             starts.append(np.r_[log_rho, np.log(thickness)])
         return starts
 
-    def _split_starts(self, fewer: Fit) -> list[RealArray]:
+    def _split_starts(self, fewer: Minimum) -> list[RealArray]:
         """A soil of one layer fewer, with each layer in turn cut into halves that differ by 1 %."""
         log_rho, log_thickness = np.split(fewer.soil, [self.layers - 1])
         starts = []
@@ -161,7 +161,7 @@ class Inversion:
             starts.append(np.r_[split_rho, split_sizes[:-1]])
         return starts
 
-    def search(self, fewer: Fit | None) -> list[Fit]:
+    def search(self, fewer: Minimum | None) -> list[Minimum]:
         """The minima from seeded starts, and from each split of the best fit with a layer fewer."""
         starts = self._random_starts()
         if fewer is not None:
@@ -169,17 +169,17 @@ class Inversion:
         fits = sorted(map(self.descend, starts), key=lambda fit: fit.squares)
         return [self.descend(fits[0].soil, precision=1e-12), *fits[1:]]
 
-    def _rise(self, best: Fit) -> float:
+    def _rise(self, best: Minimum) -> float:
         """How far the sum of squares may rise within the confidence region of one quantity.
 
         It is s²·F(1, ν), where s² = S/ν for ν degrees of freedom.
         """
         return float(self._variance(best) * fdtri(1, self.freedom, CONFIDENCE))
 
-    def _variance(self, best: Fit) -> float:
+    def _variance(self, best: Minimum) -> float:
         return max(best.squares / self.freedom, LEAST_SCATTER**2)
 
-    def least_extreme(self, best: Fit, starts: RealArray) -> Fit:
+    def least_extreme(self, best: Minimum, starts: RealArray) -> Minimum:
         """The soil of least contrast that fits about as well, sought from these [soil, parameter].
 
         It minimises S/s² + Σ (Δ ln ρ / usual step)², as in Occam's inversion (Constable, Parker and
@@ -192,14 +192,19 @@ class Inversion:
             soil = min(fits, key=lambda fit: fit.squares).soil
             squares = float(np.sum(self._misfit(soil)[0] ** 2))
             if squares < best.squares + self._rise(best):
-                return Fit(soil, squares)
+                return Minimum(soil, squares)
             smoothing /= 2
         return best
 
-    def _profile(self, start: Fit, best: Fit, index: int, sign: int, rise: float) -> Fit:
-        """Push one parameter, refitting the rest, to the region's edge or to its bound."""
-        slopes = self._misfit(start.soil)[1]
-        spread = np.linalg.inv(slopes.T @ slopes + rise * np.eye(len(start.soil)))[index]
+    def _profile(
+        self, start: Minimum, best: Minimum, index: int, sign: int, rise: float
+    ) -> Minimum:
+        """Push one parameter, refitting the rest, to the region's edge or to its bound.
+
+        This gives the profile interval of Bates and Watts (1988).
+        """
+        jacobian = self._misfit(start.soil)[1]
+        spread = np.linalg.inv(jacobian.T @ jacobian + rise * np.eye(len(start.soil)))[index]
         # In the linear model the others follow the pushed parameter along this direction.
         along = spread / spread[index]
         step = _FIRST_STEP * np.sqrt(rise * spread[index])
@@ -226,11 +231,11 @@ class Inversion:
             step *= min(secant, most_growth)
         return inside
 
-    def _on_edge(self, best: Fit, step: RealArray, rise: float) -> RealArray | None:
+    def _on_edge(self, best: Minimum, step: RealArray, rise: float) -> RealArray | None:
         """A soil on or just inside the region's edge, along a step from the best; None if none."""
         for _ in range(_EDGE_TRIES):
             soil = (best.soil + step).clip(self.low, self.high)
-            misfit, _slopes = self._misfit(soil)
+            misfit, _ = self._misfit(soil)
             level = _level(float(misfit @ misfit), best, rise)
             if 0.9 < level < 1 + _AT_EDGE:
                 return soil
@@ -238,11 +243,11 @@ class Inversion:
             step = step / np.clip(level, 0.5, 4) ** 0.8
         return None
 
-    def _edge_soils(self, best: Fit, rise: float) -> list[RealArray]:
+    def _edge_soils(self, best: Minimum, rise: float) -> list[RealArray]:
         """Soils on the edge in seeded directions, starting from the ellipsoid δᵀJᵀJδ = rise."""
         size = len(best.soil)
-        slopes = self._misfit(best.soil)[1]
-        curvature = slopes.T @ slopes / rise + np.eye(size) / _WIDEST**2
+        jacobian = self._misfit(best.soil)[1]
+        curvature = jacobian.T @ jacobian / rise + np.eye(size) / _WIDEST**2
         shape = np.linalg.cholesky(np.linalg.inv(curvature))
         soils = []
         for direction in np.random.default_rng(0).normal(size=(_DIRECTIONS, size)):
@@ -251,7 +256,7 @@ class Inversion:
                 soils.append(soil)
         return soils
 
-    def region(self, fits: list[Fit]) -> RealArray:
+    def region(self, fits: list[Minimum]) -> RealArray:
         """Soils [soil, parameter] that span the confidence region, the profiles' ends first."""
         best = fits[0]
         rise = self._rise(best)
@@ -267,12 +272,12 @@ class Inversion:
         return np.array(soils)
 
 
-def _level(squares: float, best: Fit, rise: float) -> float:
+def _level(squares: float, best: Minimum, rise: float) -> float:
     """√((S − S_best)/rise): 0 at the best fit, 1 at the region's edge, and near linear between."""
     return np.sqrt(max(squares - best.squares, 0) / rise)
 
 
-def chance(fewer: Fit, more: Fit, freedom: int) -> float:
+def chance(fewer: Minimum, more: Minimum, freedom: int) -> float:
     """How often noise alone would let the extra layers lower the misfit this much (an F test)."""
     extra = len(more.soil) - len(fewer.soil)
     variance = max(more.squares / freedom, LEAST_SCATTER**2)

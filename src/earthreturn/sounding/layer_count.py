@@ -6,13 +6,13 @@ from earthreturn.core.errors import InputError
 from earthreturn.core.machine import one_thread
 from earthreturn.core.units import percent_text
 from earthreturn.model.sounding import Sounding
-from earthreturn.sounding.inversion import CONFIDENCE, Fit, Inversion, chance
+from earthreturn.sounding.inversion import CONFIDENCE, Inversion, Minimum, chance
 
 # The most layers that may be asked for, and that are tried unasked; few soundings fix more.
 MOST_LAYERS, _MOST_CHOSEN = 10, 5
 
 
-def fewest_layers(best: list[Fit], readings: int) -> int:
+def fewest_layers(best: list[Minimum], readings: int) -> int:
     """The fewest layers that no larger count beats by more than chance, given each count's best."""
     for count in range(1, len(best)):
         odds = [chance(best[count - 1], fit, readings - len(fit.soil)) for fit in best[count:]]
@@ -23,7 +23,7 @@ def fewest_layers(best: list[Fit], readings: int) -> int:
     return len(best)
 
 
-def reason_for(count: int, best: list[Fit], readings: int) -> str:
+def reason_for(count: int, best: list[Minimum], readings: int) -> str:
     """Why this many layers were chosen."""
     if count < len(best):
         why = "more fit no better than noise would explain"
@@ -58,7 +58,7 @@ def most_layers(sounding: Sounding, layers: int | None) -> int:
     return int(layers)
 
 
-def minima_by_count(inversions: list[Inversion]) -> list[list[Fit]]:
+def minima_by_count(inversions: list[Inversion]) -> list[list[Minimum]]:
     """The minima for each number of layers, best first. Each search also starts from the last."""
     searches = []
     fewer = None

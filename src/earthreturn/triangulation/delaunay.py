@@ -1,4 +1,4 @@
-"""Triangulation with given edges, by SciPy alone."""
+"""Constrained Delaunay triangulation: SciPy's Qhull, and then edge flips."""
 
 import cmath
 from collections import deque

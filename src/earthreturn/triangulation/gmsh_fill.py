@@ -1,4 +1,4 @@
-"""Triangulation through pygmsh. This module alone touches gmsh, whose state is global."""
+"""Triangulation by gmsh (Geuzaine and Remacle 2009), whose global state only this touches."""
 
 import os
 import threading

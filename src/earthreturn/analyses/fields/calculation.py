@@ -10,8 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from earthreturn.analyses.impedance.calculation import impedance
-from earthreturn.cables.fem.field_convergence import POINT_ALLOWANCE, Watched, watch
-from earthreturn.cables.fem.fields import Field
+from earthreturn.cables.fem.field_convergence import (
+    POINT_ALLOWANCE,
+    ConvergedField,
+    converged_field,
+)
+from earthreturn.cables.fem.fields import FieldSolution
 from earthreturn.cables.fem.solve import whole_mesh
 from earthreturn.cables.series import check_options, warn_if_unmet, warn_of_range
 from earthreturn.core.arrays import ComplexArray, RealArray
@@ -72,11 +76,11 @@ class FieldResult(Result):
     case: Case = field(repr=False)
 
     @cached_property
-    def _field(self) -> Field:
+    def _field(self) -> FieldSolution:
         """The whole solution, for pictures. A stored result computes it again."""
         held = self.points.reshape(-1, 2) @ [1, 1j]
         mesh = whole_mesh(self.case, np.array([self.frequency]), self.tolerance, held)
-        return Field.solve(mesh, self.order, self.frequency, self.currents)
+        return FieldSolution.solve(mesh, self.order, self.frequency, self.currents)
 
 
 def _currents(case: Case, currents: Mapping[str, complex] | ArrayLike) -> ComplexArray:
@@ -120,7 +124,7 @@ def _points(points: ArrayLike) -> RealArray:
     return at
 
 
-def _warn_of_points(found: Watched, places: ComplexArray, tolerance: float) -> bool:
+def _warn_of_points(found: ConvergedField, places: ComplexArray, tolerance: float) -> bool:
     """Whether the values at the points meet their tolerance; if not, say so."""
     allowed = POINT_ALLOWANCE * tolerance
 
@@ -222,7 +226,7 @@ def fields(
         else:
             phasors = _currents(case, currents)
             currents_met = True
-        found = watch(case, phasors, places, tolerance, part_of(progress, 0.1, 1))
+        found = converged_field(case, phasors, places, tolerance, part_of(progress, 0.1, 1))
         losses_met = warn_if_unmet(np.array([found.loss_error]), tolerance, frequencies, "fem")
         points_met = _warn_of_points(found, places, tolerance)
     result = FieldResult(

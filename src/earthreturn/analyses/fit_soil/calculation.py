@@ -15,7 +15,7 @@ from earthreturn.model.case import Case
 from earthreturn.model.soil import Soil
 from earthreturn.model.sounding import Sounding
 from earthreturn.sounding.forward import apparent_resistivity, soil_of
-from earthreturn.sounding.inversion import Fit, Inversion
+from earthreturn.sounding.inversion import Inversion, Minimum
 from earthreturn.sounding.layer_count import (
     fewest_layers,
     minima_by_count,
@@ -98,7 +98,7 @@ def _interval_end(logarithm: float, bound: float) -> float | None:
     return float(np.exp(logarithm))
 
 
-def _intervals(inversion: Inversion, best: Fit, region: RealArray) -> tuple[Interval, ...]:
+def _intervals(inversion: Inversion, best: Minimum, region: RealArray) -> tuple[Interval, ...]:
     """Each parameter's range over the soils [soil, parameter] of the confidence region."""
     names = [f"resistivity {n + 1}" for n in range(inversion.layers)]
     names += [f"thickness {n + 1}" for n in range(inversion.layers - 1)]

@@ -14,7 +14,7 @@ from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.cables.series import chosen_method
 from earthreturn.cables.series_and_shunt import shunt_model, solve_shunt, warn_of_its_range
 from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel, admittance
-from earthreturn.cables.shunt.earth import validity as doubts
+from earthreturn.cables.shunt.earth import validity as earth_validity
 from earthreturn.cables.shunt.validity import loose_core_notes
 from earthreturn.cables.validity import (
     NOTICEABLE,
@@ -31,7 +31,7 @@ from earthreturn.core.units import checked_number, frequency_text, percent_text
 from earthreturn.lines.bonding import bonded_admittance, bonded_impedance, conductor_currents
 from earthreturn.lines.connections import Connections, connect, load_currents
 from earthreturn.lines.contacts import contacts
-from earthreturn.lines.route import Route
+from earthreturn.lines.route import CascadedLine
 from earthreturn.lines.sequences import (
     phase_admittance,
     phase_impedance,
@@ -206,7 +206,7 @@ class LineResult(Result):
             if unbonded is None:  # An older file did not keep them.
                 series = series_impedance(self.case, self.method, None, self.formula, quiet)
                 unbonded = Unbonded(series.Z, admittance(self.case, 2j * np.pi * self.frequencies))
-        return Route(connections, unbonded.Z, unbonded.Y, contact, length).nodal
+        return CascadedLine(connections, unbonded.Z, unbonded.Y, contact, length).nodal
 
 
 def _sequences(
@@ -258,12 +258,13 @@ def warn_of_the_classical_model(
     warn_of_filaments(case, z, partial(_shortfalls, case, connections))
     if model.is_ideal:
         return
-    field = y + doubts.left_out(case, 2j * np.pi * np.array(case.frequencies), model)
+    field = y + earth_validity.left_out(case, 2j * np.pi * np.array(case.frequencies), model)
     error = matrix_error(bonded_admittance(connections, y), bonded_admittance(connections, field))
     if error.max() > NOTICEABLE:
         warn(
             f"an entry of Y is about {percent_text(error.max())} off at "
-            f"{frequency_text(case.frequencies[error.argmax()])}, because {doubts.cause(model)}; "
+            f"{frequency_text(case.frequencies[error.argmax()])}, because "
+            f"{earth_validity.cause(model)}; "
             f"use the earth's admittance 'exact' with the method 'multipole' or 'fem'"
         )
 
@@ -368,7 +369,7 @@ def line(
         z = bonded_impedance(connections, series.Z)
         y = bonded_admittance(connections, shunt)
         if not model.is_ideal:
-            doubts.warn_if_active(y, shunt_error, frequencies)
+            earth_validity.warn_if_active(y, shunt_error, frequencies)
         modes = full_wave_modes(case) if full_wave else None
     gamma = propagation(frequencies, z, y)
     keeps_unbonded = section is not None and not connections.changes_nothing
@@ -394,7 +395,7 @@ def line(
         notes=(
             *sequence_notes(case, connections),
             *loose_core_notes(case),
-            *doubts.film_notes(case, model),
+            *earth_validity.film_notes(case, model),
             *series.notes,
         ),
         converged=series.converged and shunt_met,

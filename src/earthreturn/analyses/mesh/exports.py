@@ -5,14 +5,14 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.io.grids import upward
 
 # Gmsh gives each physical group its dimension.
 _SURFACE = 2
 
 
-def _region_names(mesh: Mesh) -> list[str]:
+def _region_names(mesh: CurvedMesh) -> list[str]:
     """A name for each part that Gmsh's format can hold, and that no other has."""
     names: list[str] = []
     for number, part in enumerate(mesh.parts, 1):
@@ -21,11 +21,11 @@ def _region_names(mesh: Mesh) -> list[str]:
     return names
 
 
-def write_mesh(mesh: Mesh, path: Path, suffix: str) -> None:
+def write_mesh(mesh: CurvedMesh, path: Path, suffix: str) -> None:
     """Second-order triangles, with a named physical surface for each part."""
     points, cells = mesh.second_order()
     tags = [(mesh.region + 1).astype(np.int32)]
-    grid = meshio.Mesh(upward(points + mesh.origin), [("triangle6", cells)])
+    grid = meshio.CurvedMesh(upward(points + mesh.origin), [("triangle6", cells)])
     if suffix == ".vtu":
         grid.cell_data = {"region": tags}
         meshio.vtu.write(path, grid)

@@ -7,7 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.display.plots.canvas import literal, panels
 from earthreturn.display.plots.section import frame, metal_parts
 from earthreturn.model.case import Case
@@ -17,7 +17,7 @@ _SOIL_COLOURS = ("wheat", "darkkhaki", "lightsteelblue", "rosybrown", "darkseagr
 _MOST_KINDS = 16
 
 
-def _kinds(mesh: Mesh) -> list[str]:
+def _kinds(mesh: CurvedMesh) -> list[str]:
     """What the legend calls each part."""
     kinds = []
     for part in mesh.parts:
@@ -30,7 +30,7 @@ def _kinds(mesh: Mesh) -> list[str]:
     return kinds
 
 
-def draw(mesh: Mesh, case: Case) -> Figure:
+def draw(mesh: CurvedMesh, case: Case) -> Figure:
     """The mesh at three scales: the first conductor's cable, all the cables, and their soil."""
     figure, axes = panels(1, 3, f"{case.title or 'Mesh'}: {len(mesh.triangles):,} triangles", 4.6)
     kinds = _kinds(mesh)

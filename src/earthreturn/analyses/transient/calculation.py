@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from earthreturn.analyses.impedance import calculation as impedance
-from earthreturn.cables import validity as filaments
+from earthreturn.cables import validity
 from earthreturn.cables.integral.air import tell_of_the_air
 from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.cables.multipole.first_order import left_out
 from earthreturn.cables.series_and_shunt import shunt_model, solve_both, warn_of_its_range
 from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel
-from earthreturn.cables.shunt.earth import validity as doubts
+from earthreturn.cables.shunt.earth import validity as earth_validity
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.choices import EarthAdmittance, Method
@@ -26,7 +26,7 @@ from earthreturn.core.units import checked_number, percent_text
 from earthreturn.lines import waves
 from earthreturn.lines.connections import Connections, connect
 from earthreturn.lines.contacts import contacts
-from earthreturn.lines.route import Route
+from earthreturn.lines.route import CascadedLine
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_cables, check_case
 from earthreturn.model.plausibility import warn_of_slips
@@ -129,7 +129,7 @@ def _check_samples(samples: int, connections: Connections) -> None:
     check_size(entries, MAX_ENTRIES, "matrix entries (samples × sections × conductors²)")
 
 
-def _warn_if_blurred(route: Route, s: ComplexArray, interval: float) -> None:
+def _warn_if_blurred(route: CascadedLine, s: ComplexArray, interval: float) -> None:
     """Warn if the fastest wave crosses a section within a few samples, `interval` s apart."""
     transit = route.shortest_transit(s)
     if transit < _FEWEST_PER_TRANSIT * interval:
@@ -142,7 +142,7 @@ def _warn_if_blurred(route: Route, s: ComplexArray, interval: float) -> None:
 def _warn_of_filaments(voltages: RealArray, with_field: RealArray, cause: str) -> None:
     """Warn if the voltages [time, place] would change noticeably with the whole field."""
     change = np.sqrt(np.mean((with_field - voltages) ** 2, axis=0)).max()
-    if change > filaments.NOTICEABLE:
+    if change > validity.NOTICEABLE:
         warn(
             f"the voltages are about {percent_text(change)} of the step off, rms, because "
             f"{cause}; for the whole field, use the method 'multipole' or 'fem'"
@@ -275,9 +275,9 @@ def step_response(
         z, y, converged = _matrices(case, s, formula_name, tolerance, model, live, progress)
         warn_of_its_range(case, s, y, model, live)
 
-        def solve(z: ComplexArray, y: ComplexArray) -> tuple[Route, RealArray]:
+        def solve(z: ComplexArray, y: ComplexArray) -> tuple[CascadedLine, RealArray]:
             """The route, and the voltages [time, place]: the terminals, then the sheaths."""
-            route = Route(connections, z, y, contact, metres)
+            route = CascadedLine(connections, z, y, contact, metres)
             terminals = waves.driven_voltages(route.nodal, np.ravel(ends), source)
             transfer = np.hstack([terminals, route.sheath_voltages(terminals)])
             return route, waves.to_time(transfer / s[:, None], seconds)
@@ -286,10 +286,10 @@ def step_response(
         _warn_if_blurred(route, s, seconds / samples)
         if method_name == "integral":
             with_field = solve(z + left_out(case, s), y)[1]
-            _warn_of_filaments(voltages, with_field, filaments.cause(case))
+            _warn_of_filaments(voltages, with_field, validity.cause(case))
         if method_name == "integral" and not model.is_ideal:
-            with_field = solve(z, y + doubts.left_out(case, s, model))[1]
-            _warn_of_filaments(voltages, with_field, doubts.cause(model))
+            with_field = solve(z, y + earth_validity.left_out(case, s, model))[1]
+            _warn_of_filaments(voltages, with_field, earth_validity.cause(model))
 
     count = len(labels)
     sheaths = zip(route.sheath_places, voltages[:, 2 * count :].T, strict=True)
@@ -313,7 +313,7 @@ def step_response(
         notes=(
             *remarks,
             *loose_core_notes(case),
-            *doubts.film_notes(case, model),
+            *earth_validity.film_notes(case, model),
             *causal_notes(case),
         ),
         case=case,

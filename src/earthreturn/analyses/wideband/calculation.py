@@ -22,10 +22,10 @@ from earthreturn.core.units import FREQUENCY_BOUNDS, checked_number, frequency_t
 from earthreturn.lines.bonding import bonded_admittance, bonded_impedance
 from earthreturn.lines.connections import Connections, connect
 from earthreturn.lines.contacts import contacts
-from earthreturn.lines.route import Route
+from earthreturn.lines.route import CascadedLine
 from earthreturn.lines.waves import scattering_matrix, terminal_admittance
 from earthreturn.lines.wideband.fitting import LineFit, fit_line
-from earthreturn.lines.wideband.section import Section
+from earthreturn.lines.wideband.section import LineSection
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_cables, check_case
 from earthreturn.model.plausibility import warn_of_slips
@@ -88,7 +88,7 @@ def _warn_of_bonding(
         return
     z_rows, y_rows = bonded_impedance(connections, z), bonded_admittance(connections, y)
     surge = np.sqrt(np.abs(np.trace(z_rows[-1]) / np.trace(y_rows[-1])))
-    wired = scattering_matrix(Route(connections, z, y, contact, length).nodal, surge)
+    wired = scattering_matrix(CascadedLine(connections, z, y, contact, length).nodal, surge)
     averaged = scattering_matrix(terminal_admittance(z_rows, y_rows, length), surge)
     difference = np.abs(wired - averaged).max(axis=(1, 2))
     if difference.max() > NOTICEABLE:
@@ -226,7 +226,7 @@ def wideband(
         _warn_of_bonding(connections, contact, frequencies[in_band], z[in_band], y[in_band], metres)
         rows = bonded_impedance(connections, z), bonded_admittance(connections, y)
         with one_thread():
-            section = Section(s.imag, *rows, metres, 2 * np.pi * leak)
+            section = LineSection(s.imag, *rows, metres, 2 * np.pi * leak)
             fit = fit_line(section, (2 * np.pi * low, 2 * np.pi * top), tolerance)
         fitted = _warn_of_the_fit(fit, model.earth, top, tolerance)
         progress(1.0)

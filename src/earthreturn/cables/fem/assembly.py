@@ -1,4 +1,4 @@
-"""The pieces of the equations: the unknowns, each triangle's integrals and each rim's modes."""
+"""Assembly: the unknowns, each triangle's integrals, and the modes of each cable's surface."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from earthreturn.cables.fem.element import (
     quadrature,
     side_values,
 )
-from earthreturn.cables.fem.mesh import SHAPE_ORDER, Mesh, Rim
+from earthreturn.cables.fem.mesh import SHAPE_ORDER, CableSurface, CurvedMesh
 from earthreturn.core.arrays import Array, IndexArray, Mask, RealArray
 
 # Entries of curved triangles' matrices made at once, which takes about 100 MB.
@@ -34,7 +34,7 @@ class CurvedMapping(Mapping):
     Each method takes points X [(ξ, η), point], and the numbers of some triangles or None for all.
     """
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: CurvedMesh) -> None:
         self._mesh = mesh
         self._last: tuple[object, object, RealArray] | None = None
 
@@ -61,7 +61,7 @@ class CurvedMapping(Mapping):
         return self._last[2]
 
 
-def element_matrices(mesh: Mesh, dofs: Dofs) -> tuple[Array, Array]:
+def element_matrices(mesh: CurvedMesh, dofs: Dofs) -> tuple[Array, Array]:
     """∫∇φ·∇φ/μr and ∫φφ over each triangle, as [triangle, i, j]; the second is in m².
 
     Stretching x by sx and depth by sy makes them complex: it weights the x-derivatives by sy/sx,
@@ -92,7 +92,7 @@ def _reference_integrals(order: int) -> tuple[RealArray, RealArray]:
 
 
 def _as_if_straight(
-    mesh: Mesh, order: int, anisotropy: Array, area_factor: Array
+    mesh: CurvedMesh, order: int, anisotropy: Array, area_factor: Array
 ) -> tuple[Array, Array]:
     """A straight triangle has one Jacobian, so its integrals combine those of the reference."""
     stiffness, mass = _reference_integrals(order)
@@ -108,7 +108,7 @@ def _as_if_straight(
 
 
 def _by_quadrature(
-    mesh: Mesh, dofs: Dofs, triangles: IndexArray, anisotropy: Array
+    mesh: CurvedMesh, dofs: Dofs, triangles: IndexArray, anisotropy: Array
 ) -> tuple[Array, RealArray]:
     """The stiffness and the mass of some curved triangles."""
     order = dofs.element.maxdeg
@@ -131,10 +131,10 @@ def _by_quadrature(
 
 
 @dataclass(frozen=True)
-class RimModes:
-    """A rim's unknowns, its angular orders ν ≥ 1, and each mode's amplitude [unknown, mode].
+class SurfaceModes:
+    """A surface's unknowns, its angular orders ν ≥ 1, and each mode's amplitude [unknown, mode].
 
-    `mean` weights the unknowns to give the average around the rim, which is the mode ν = 0.
+    `mean` weights the unknowns to give the average around the surface, which is the mode ν = 0.
     `harmonics[unknown, port]` does the same for √2·sin mθ and √2·cos mθ, by rising signed m as in
     `from_real_modes`, without the mean.
     """
@@ -145,11 +145,11 @@ class RimModes:
     mean: RealArray
     harmonics: RealArray
 
-    def renumbered(self, number: IndexArray) -> "RimModes":
+    def renumbered(self, number: IndexArray) -> "SurfaceModes":
         """With the unknowns' new numbers, and without those whose number is −1."""
         kept = number[self.unknowns] >= 0
         weights = (self.amplitudes[kept], self.mean[kept], self.harmonics[kept])
-        return RimModes(number[self.unknowns[kept]], self.orders, *weights)
+        return SurfaceModes(number[self.unknowns[kept]], self.orders, *weights)
 
 
 def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
@@ -159,21 +159,23 @@ def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
     return dofs.facet_dofs[:, sides].T.ravel()
 
 
-def rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: IndexArray, highest: int) -> RimModes:
-    """The eigenfunctions of −d²/dθ² on a rim's own functions: K·v = ν²·M·v, with vᵀMv = 1."""
+def surface_modes(
+    mesh: CurvedMesh, surface: CableSurface, dofs: Dofs, number: IndexArray, highest: int
+) -> SurfaceModes:
+    """The eigenfunctions of −d²/dθ² on a surface's own functions: K·v = ν²·M·v, with vᵀMv = 1."""
     order = dofs.element.maxdeg
-    count = len(rim.nodes)
+    count = len(surface.nodes)
     here = np.arange(count)
     following = np.roll(here, -1)
     # A side's functions run from its lower node to its higher one.
-    forward = rim.nodes < rim.nodes[following]
+    forward = surface.nodes < surface.nodes[following]
     ends = np.where(forward, [here, following], [following, here]).T
     cells = np.c_[ends, count + np.arange(count * (order - 1)).reshape(count, -1)]
-    sides = mesh.sides_between(rim.nodes, rim.nodes[following])
-    unknowns = number[np.r_[dofs.nodal_dofs[0, rim.nodes], _side_functions(dofs, sides)]]
+    sides = mesh.sides_between(surface.nodes, surface.nodes[following])
+    unknowns = number[np.r_[dofs.nodal_dofs[0, surface.nodes], _side_functions(dofs, sides)]]
 
     _, weights, values, slopes = line_element(order)
-    width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
+    width = np.diff(surface.angles, append=surface.angles[0] + 2 * np.pi)[:, None]
     mass = line_matrix(cells, values, weights * width)
     stiffness = line_matrix(cells, slopes, weights / width)
     # Solved for 1/(1 + ν²), so that the low modes stay accurate beside very short arcs.
@@ -182,12 +184,14 @@ def rim_modes(mesh: Mesh, rim: Rim, dofs: Dofs, number: IndexArray, highest: int
     inverse = np.maximum(inverse[:-1], _LEAST_EIGENVALUE)
     amplitudes = mass @ vectors[:, :-1] / np.sqrt(inverse)
     mean = mass[:, :count].sum(axis=1) / (2 * np.pi)
-    harmonics = _harmonic_weights(rim, cells, forward, highest)
-    return RimModes(unknowns, np.sqrt(1 / inverse - 1), amplitudes, mean, harmonics)
+    harmonics = _harmonic_weights(surface, cells, forward, highest)
+    return SurfaceModes(unknowns, np.sqrt(1 / inverse - 1), amplitudes, mean, harmonics)
 
 
-def _harmonic_weights(rim: Rim, cells: IndexArray, forward: Mask, highest: int) -> RealArray:
-    """`RimModes.harmonics`, given each arc's unknowns and whether it runs by rising angle."""
+def _harmonic_weights(
+    surface: CableSurface, cells: IndexArray, forward: Mask, highest: int
+) -> RealArray:
+    """`SurfaceModes.harmonics`, given each arc's unknowns and whether it runs by rising angle."""
     weights = np.zeros((cells.max() + 1, 2 * highest))
     if not highest:
         return weights
@@ -195,35 +199,37 @@ def _harmonic_weights(rim: Rim, cells: IndexArray, forward: Mask, highest: int) 
     t, gauss = np.polynomial.legendre.leggauss(order + highest)
     t = (t + 1) / 2
     values = side_values(t, order)
-    width = np.diff(rim.angles, append=rim.angles[0] + 2 * np.pi)[:, None]
-    angles = (rim.angles[:, None] + width * np.where(forward[:, None], t, 1 - t))[..., None]
+    width = np.diff(surface.angles, append=surface.angles[0] + 2 * np.pi)[:, None]
+    angles = (surface.angles[:, None] + width * np.where(forward[:, None], t, 1 - t))[..., None]
     m = np.arange(1, highest + 1)
     modes = np.sqrt(2) * np.concatenate([np.sin(angles * m[::-1]), np.cos(angles * m)], axis=-1)
     np.add.at(weights, cells, (values * gauss) @ modes * width[..., None] / (4 * np.pi))
     return weights
 
 
-def rim_matrix(rims: Sequence[RimModes], modes: Array, size: int) -> sparse.csr_array:
-    """Σ stiffness·a·aᵀ over the `modes` of all rims, where a is a mode's amplitudes."""
-    if not rims:
+def dirichlet_to_neumann_matrix(
+    surfaces: Sequence[SurfaceModes], modes: Array, size: int
+) -> sparse.csr_array:
+    """Σ λ·a·aᵀ over all surfaces' modes, with the map's eigenvalues λ and the amplitudes a."""
+    if not surfaces:
         return sparse.csr_array((size, size))
-    ends = np.cumsum([len(rim.orders) for rim in rims])
+    ends = np.cumsum([len(surface.orders) for surface in surfaces])
     values, rows, columns = [], [], []
-    for rim, stiffness in zip(rims, np.split(modes, ends[:-1]), strict=True):
-        values.append(((rim.amplitudes * stiffness) @ rim.amplitudes.T).ravel())
-        rows.append(np.repeat(rim.unknowns, len(rim.unknowns)))
-        columns.append(np.tile(rim.unknowns, len(rim.unknowns)))
+    for surface, stiffness in zip(surfaces, np.split(modes, ends[:-1]), strict=True):
+        values.append(((surface.amplitudes * stiffness) @ surface.amplitudes.T).ravel())
+        rows.append(np.repeat(surface.unknowns, len(surface.unknowns)))
+        columns.append(np.tile(surface.unknowns, len(surface.unknowns)))
     places = (np.concatenate(rows), np.concatenate(columns))
     return sparse.csr_array((np.concatenate(values), places), (size, size))
 
 
-def number_unknowns(mesh: Mesh, dofs: Dofs, open_boundary: bool) -> IndexArray:
+def number_unknowns(mesh: CurvedMesh, dofs: Dofs, open_boundary: bool) -> IndexArray:
     """The row of each function, or −1 where the outer boundary holds it at zero."""
     free = np.ones(dofs.N, bool)
     if not open_boundary:
         sides = mesh.topology.boundary_facets()
-        for rim in mesh.rims:
-            sides = sides[~np.isin(mesh.topology.facets[0, sides], rim.nodes)]
+        for surface in mesh.surfaces:
+            sides = sides[~np.isin(mesh.topology.facets[0, sides], surface.nodes)]
         free[dofs.nodal_dofs[0, mesh.topology.facets[:, sides]]] = False
         free[_side_functions(dofs, sides)] = False
     return np.where(free, np.cumsum(free) - 1, -1).astype(np.int32)

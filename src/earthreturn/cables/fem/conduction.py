@@ -13,27 +13,29 @@ from scipy.linalg import block_diag
 from skfem.assembly import Dofs
 
 from earthreturn.cables.fem.assembly import (
+    dirichlet_to_neumann_matrix,
     element_matrices,
     gather,
     number_unknowns,
-    rim_matrix,
-    rim_modes,
+    surface_modes,
 )
 from earthreturn.cables.fem.cable.stiffness import from_real_modes
 from earthreturn.cables.fem.element import Hierarchical
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.static_condensation import factorised
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import EPS_0
 
 
-class Media:
+class PotentialEquations:
     """The stiffness and the mass of each part, on the `size` unknowns that `number` gives.
 
     Only the triangles that are `filled` with a field count.
     """
 
-    def __init__(self, mesh: Mesh, dofs: Dofs, number: IndexArray, size: int, filled: Mask) -> None:
+    def __init__(
+        self, mesh: CurvedMesh, dofs: Dofs, number: IndexArray, size: int, filled: Mask
+    ) -> None:
         self._parts = mesh.parts
         plain = replace(mesh, parts=tuple(replace(part, mu_r=1.0) for part in mesh.parts))
         stiffness, mass = element_matrices(plain, dofs)
@@ -61,34 +63,36 @@ class Media:
 
 
 class Surroundings:
-    """A mesh with a rim for each cable, at one order, with ports up to each `highest` harmonic.
+    """A mesh with a hole for each cable, at one order, with ports up to each `highest` harmonic.
 
-    `orders` holds the angular orders ν of each rim's modes.
+    `orders` holds the angular orders ν of each surface's modes.
     """
 
-    def __init__(self, mesh: Mesh, order: int, highest: Sequence[int]) -> None:
+    def __init__(self, mesh: CurvedMesh, order: int, highest: Sequence[int]) -> None:
         dofs = Dofs(mesh.topology, Hierarchical(order))
         number = number_unknowns(mesh, dofs, open_boundary=False)
         self._size = int(number.max()) + 1
-        self._media = Media(mesh, dofs, number, self._size, np.ones(len(mesh.region), bool))
+        self._media = PotentialEquations(
+            mesh, dofs, number, self._size, np.ones(len(mesh.region), bool)
+        )
         self._air = np.ones(len(mesh.parts))
-        self._rims = [
-            rim_modes(mesh, rim, dofs, number, top)
-            for rim, top in zip(mesh.rims, highest, strict=True)
+        self._surfaces = [
+            surface_modes(mesh, surface, dofs, number, top)
+            for surface, top in zip(mesh.surfaces, highest, strict=True)
         ]
-        self.orders = [rim.orders for rim in self._rims]
+        self.orders = [surface.orders for surface in self._surfaces]
         ports = []
-        for rim, top in zip(self._rims, highest, strict=True):
+        for surface, top in zip(self._surfaces, highest, strict=True):
             ports.append(np.zeros((self._size, 2 * top + 1), complex))
-            ports[-1][rim.unknowns] = np.insert(rim.harmonics, top, rim.mean, axis=1)
+            ports[-1][surface.unknowns] = np.insert(surface.harmonics, top, surface.mean, axis=1)
         self._ports = np.hstack(ports)
         self._turn = block_diag(*map(from_real_modes, highest))
 
     def response(self, s: complex, stiffness: Sequence[ComplexArray]) -> ComplexArray:
         """[port, port]: the harmonics of V for a unit of each harmonic of the charge over 2πε₀.
 
-        `stiffness` is εr·r·(∂V/∂r)/V just inside each rim, for each of its modes.
+        `stiffness` is εr·r·(∂V/∂r)/V just inside each surface, for each of its modes.
         """
-        holes = rim_matrix(self._rims, np.concatenate(stiffness), self._size)
+        holes = dirichlet_to_neumann_matrix(self._surfaces, np.concatenate(stiffness), self._size)
         solve = factorised(sparse.csc_array(self._media.matrix(s, self._air) + holes))
         return 2 * np.pi * self._turn @ (self._ports.T @ solve(self._ports)) @ self._turn.conj().T

@@ -1,8 +1,11 @@
-"""The cables behind the rims of a mesh, and the impedance that they make with it.
+"""Each cable as a Dirichlet-to-Neumann map on its surface, and the impedance that follows.
 
-Concentric tubes answer each of a rim's modes on its own, and so enter the mesh's equations. Any
-other cable enters as a disc of free space, with a port for each harmonic of its rim. If G is the
-mesh's response at the ports, and K, C and `own` are the cables' (`RimResponse`), then
+The map takes A on the surface to r·(∂A/∂r)/μr, and closes the cable's hole in the mesh (Keller and
+Givoli 1989).
+
+For concentric tubes it is diagonal in the surface's modes, and enters the mesh's equations. Any
+other cable enters as a disc of free space, with a port for each harmonic of its surface. If G is
+the mesh's response at the ports, and K, C and `own` are the cables' (`SurfaceResponse`), then
 
     Z = sμ₀/2π · [own + Cᵀ·G·(1 + K·G)⁻¹·C].
 """
@@ -11,9 +14,9 @@ import math
 
 import numpy as np
 
-from earthreturn.cables.fem.cable.interior import RimResponse, rim_response
+from earthreturn.cables.fem.cable.interior import SurfaceResponse, surface_response
 from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER, negligible_ripple, ripple_harmonics
-from earthreturn.cables.fem.radial import Interior
+from earthreturn.cables.fem.radial import ConcentricInterior
 from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import MU_0
@@ -21,7 +24,7 @@ from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.section.ripple import ripples, to_neighbours
 from earthreturn.model.section.section import Section
 
-# A rim has from one to this many harmonics for each order.
+# A surface has from one to this many harmonics for each order.
 _MOST_PER_ORDER = 4.0
 # Measured on touching cables: the share of the harmonics that the bound of `_per_order` asks for
 # that is needed to gain a digit with each order.
@@ -31,12 +34,12 @@ _EXTRA_ORDERS = 2
 
 
 def _separates(section: Section) -> bool:
-    """Whether each of its rim's modes meets the same concentric materials."""
+    """Whether each of its surface's modes meets the same concentric materials."""
     return section.is_plain and section.bands[0].in_eddy_field == section.bands[0]
 
 
 def _per_order(cables: Assembly) -> RealArray:
-    """The harmonics that each cable's rim needs for each order; 0 if it separates.
+    """The harmonics that each cable's surface needs for each order; 0 if it separates.
 
     Harmonic m returns from a neighbour weaker by q^2m, where q is the radius of the cable's metal
     over the distance to the neighbour's.
@@ -49,19 +52,19 @@ def _per_order(cables: Assembly) -> RealArray:
 
 
 def _for_ripple(cables: Assembly, order: int) -> IndexArray:
-    """The highest harmonic that each rim needs to pass its wires' ripple on; 0 if none."""
+    """The highest harmonic that each surface needs to pass its wires' ripple on; 0 if none."""
     found = ripples(cables.sections, cables.centres, negligible_ripple(order))
     return ripple_harmonics(found, order)
 
 
 def fewest_arcs(cables: Assembly, order: int) -> RealArray:
-    """How many arcs each rim needs to follow its harmonics at about this order."""
+    """How many arcs each surface needs to follow its harmonics at about this order."""
     per_order = np.maximum(_per_order(cables), _for_ripple(cables, order) / order)
     return 2 * np.pi * per_order / TURN_PER_ORDER
 
 
 def highest_harmonics(cables: Assembly, order: int) -> IndexArray:
-    """The highest harmonic that has a port on each rim. Cables that are alike get the same."""
+    """The highest harmonic that has a port on each surface. Cables that are alike get the same."""
     needed = np.maximum(np.ceil(_per_order(cables) * order), _for_ripple(cables, order))
     by_section: dict[Section, int] = {}
     for section, highest in zip(cables.sections, needed, strict=True):
@@ -69,25 +72,26 @@ def highest_harmonics(cables: Assembly, order: int) -> IndexArray:
     return np.array([by_section[section] for section in cables.sections])
 
 
-class Rims:
+class DirichletToNeumann:
     """The cables at complex frequencies s, with each design solved once.
 
-    `stiffness` is that of each rim's modes as [frequency, mode], for the mesh's equations.
+    `stiffness` holds the eigenvalues of each surface's map as [frequency, mode], for the mesh's
+    equations.
     """
 
     def __init__(self, cables: Assembly, system: System, s: ComplexArray, order: int) -> None:
         self._cables, self._s = cables, s
-        self._ports = system.ports_of_rims
+        self._ports = system.ports_of_surfaces
         stiffness: dict[int, ComplexArray] = {}
         responses = {}
         for section in dict.fromkeys(cables.sections):
             alike = [index for index, other in enumerate(cables.sections) if other == section]
-            modes = [system.rims[index].orders for index in alike]
+            modes = [system.surfaces[index].orders for index in alike]
             if _separates(section):
                 responses[section], found = _concentric(section, s, order, modes)
             else:
                 highest = len(self._ports[alike[0]]) // 2
-                responses[section] = rim_response(section, s, order, highest)
+                responses[section] = surface_response(section, s, order, highest)
                 found = [np.tile(nu.astype(complex), (len(s), 1)) for nu in modes]
             stiffness.update(zip(alike, found, strict=True))
         self.stiffness = [stiffness[index] for index in range(len(cables.sections))]
@@ -134,11 +138,13 @@ def _on_diagonal(blocks: list[ComplexArray]) -> ComplexArray:
 
 def _concentric(
     section: Section, s: ComplexArray, order: int, modes: list[RealArray]
-) -> tuple[RimResponse, list[ComplexArray]]:
-    """Concentric tubes as their rim's mean sees them, and their stiffness for each list of ν."""
+) -> tuple[SurfaceResponse, list[ComplexArray]]:
+    """Concentric tubes' response to the mean of A, and their map's eigenvalues for each ν."""
     highest = max(float(nu.max()) for nu in modes)
-    interior = Interior(section.bands, abs(s[-1]) / (2 * np.pi), order + _EXTRA_ORDERS, highest)
+    interior = ConcentricInterior(
+        section.bands, abs(s[-1]) / (2 * np.pi), order + _EXTRA_ORDERS, highest
+    )
     own = interior.impedance(s) / (s[:, None, None] * MU_0 / (2 * np.pi))
     coupling = np.ones((len(s), 1, section.paths), complex)
-    response = RimResponse(np.zeros((len(s), 1, 1), complex), coupling, own)
+    response = SurfaceResponse(np.zeros((len(s), 1, 1), complex), coupling, own)
     return response, interior.stiffness(s, modes)

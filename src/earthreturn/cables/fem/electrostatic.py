@@ -7,9 +7,9 @@ from scipy import sparse
 from skfem.assembly import Dofs
 
 from earthreturn.cables.fem.assembly import number_unknowns
-from earthreturn.cables.fem.conduction import Media
+from earthreturn.cables.fem.conduction import PotentialEquations
 from earthreturn.cables.fem.element import Hierarchical
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.user import read_mesh
 from earthreturn.cables.fem.solve import affordable
 from earthreturn.cables.fem.static_condensation import factorised
@@ -22,7 +22,7 @@ _FIRST_ORDER = 2
 _EARTH, _MEDIUM = -1, -2
 
 
-def _electrodes(mesh: Mesh, ideal_earth: bool) -> IndexArray:
+def _electrodes(mesh: CurvedMesh, ideal_earth: bool) -> IndexArray:
     """What each triangle belongs to: a conductor, `_EARTH`, or a medium that holds a field."""
     labels = []
     for part in mesh.parts:
@@ -35,7 +35,7 @@ def _electrodes(mesh: Mesh, ideal_earth: bool) -> IndexArray:
     return np.array(labels)[mesh.region]
 
 
-def touching_in_mesh(mesh: Mesh, ideal_earth: bool) -> list[tuple[int, int]]:
+def touching_in_mesh(mesh: CurvedMesh, ideal_earth: bool) -> list[tuple[int, int]]:
     """Each two conductors that share a node. The second is −1 for ideal soil or the boundary."""
     electrode = _electrodes(mesh, ideal_earth)
     labels = range(electrode.max() + 1)
@@ -49,7 +49,9 @@ def touching_in_mesh(mesh: Mesh, ideal_earth: bool) -> list[tuple[int, int]]:
     ]
 
 
-def _media_at_order(mesh: Mesh, electrode: IndexArray, count: int, order: int) -> Media:
+def _media_at_order(
+    mesh: CurvedMesh, electrode: IndexArray, count: int, order: int
+) -> PotentialEquations:
     """The equations, with the potentials of the `count` conductors as the first unknowns."""
     dofs = Dofs(mesh.topology, Hierarchical(order))
     is_free = number_unknowns(mesh, dofs, open_boundary=False) >= 0
@@ -58,7 +60,7 @@ def _media_at_order(mesh: Mesh, electrode: IndexArray, count: int, order: int) -
     # On a conductor the corner functions, which sum to one, all take its potential.
     is_metal = electrode >= 0
     number[dofs.element_dofs[:3, is_metal]] = electrode[is_metal]
-    return Media(mesh, dofs, number, count + int(is_free.sum()), electrode == _MEDIUM)
+    return PotentialEquations(mesh, dofs, number, count + int(is_free.sum()), electrode == _MEDIUM)
 
 
 def mesh_admittance(

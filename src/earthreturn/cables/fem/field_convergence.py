@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.cables.fem.fields import Field, locate
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.fields import FieldSolution, locate
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.solve import (
     affordable,
     error_floor,
@@ -32,7 +32,7 @@ _METAL_FLOOR = 0.1
 
 
 @dataclass(frozen=True)
-class Reading:
+class FieldValues:
     """What is shown of a field: `losses` in W/m, J[point] in A/m² and B[point, (x, depth)] in T."""
 
     losses: dict[str, float]
@@ -41,15 +41,15 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Watched:
+class ConvergedField:
     """A field and its reading, with the estimated errors.
 
     `density_error` and `flux_error` are absolute. `point_errors` and `sought_errors` are relative,
     with the higher and the lower floor, and `faint_errors` with none. Each is by point.
     """
 
-    field: Field
-    reading: Reading
+    field: FieldSolution
+    reading: FieldValues
     loss_error: float
     density_error: RealArray
     flux_error: RealArray
@@ -62,7 +62,7 @@ class _Points:
     """Points in a mesh, with the sizes of B and J there that errors are measured against."""
 
     def __init__(
-        self, mesh: Mesh, places: ComplexArray, s: complex, currents: ComplexArray
+        self, mesh: CurvedMesh, places: ComplexArray, s: complex, currents: ComplexArray
     ) -> None:
         self.triangles, self.xi, self.eta = locate(mesh, places - mesh.origin)
         if (self.triangles < 0).any():
@@ -86,12 +86,14 @@ class _Points:
         # A field H at a conductor's surface drives J = γH. An insulator has no J to be wrong.
         self.free_density = np.array(gamma)[region] * strength
 
-    def read(self, field: Field) -> Reading:
+    def read(self, field: FieldSolution) -> FieldValues:
         """The field's losses, and its values here."""
-        return Reading(field.losses_by_part(), *field.values(self.triangles, self.xi, self.eta))
+        return FieldValues(field.losses_by_part(), *field.values(self.triangles, self.xi, self.eta))
 
 
-def _judge(field: Field, points: _Points, before: Reading, safety: float, least: float) -> Watched:
+def _judge(
+    field: FieldSolution, points: _Points, before: FieldValues, safety: float, least: float
+) -> ConvergedField:
     """Read a field, and estimate its errors from the reading one order lower."""
     now = points.read(field)
     losses = np.array(list(now.losses.values()))
@@ -110,7 +112,7 @@ def _judge(field: Field, points: _Points, before: Reading, safety: float, least:
             flux_error / np.maximum(flux, floor * points.free_flux),
         )
 
-    return Watched(
+    return ConvergedField(
         field=field,
         reading=now,
         loss_error=float(safety * (np.abs(losses - earlier) / loss_scale).max() + least),
@@ -122,9 +124,9 @@ def _judge(field: Field, points: _Points, before: Reading, safety: float, least:
     )
 
 
-def watch(
+def converged_field(
     case: Case, currents: ComplexArray, places: ComplexArray, tolerance: float, progress: Progress
-) -> Watched:
+) -> ConvergedField:
     """The field of RMS currents in A at the case's one frequency, with points as x + j·depth."""
     frequencies = np.array(case.frequencies)
     mesh = whole_mesh(case, frequencies, tolerance, places)
@@ -134,10 +136,10 @@ def watch(
     with one_thread():
         if case.mesh:
             warn_if_too_small(case, mesh, frequencies, tolerance)
-        before = points.read(Field.solve(mesh, order - 1, frequencies[0], currents))
+        before = points.read(FieldSolution.solve(mesh, order - 1, frequencies[0], currents))
         while True:
             progress(1 - 0.7 ** (order - first_order(tolerance) + 1))
-            field = Field.solve(mesh, order, frequencies[0], currents)
+            field = FieldSolution.solve(mesh, order, frequencies[0], currents)
             found = _judge(field, points, before, safety_factor(case, order), least)
             points_met = (found.sought_errors <= POINT_ALLOWANCE * tolerance).all()
             order += 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.cables.fem.element import lattice, shapes_and_slopes
-from earthreturn.cables.fem.mesh import SHAPE_ORDER, Mesh
+from earthreturn.cables.fem.mesh import SHAPE_ORDER, CurvedMesh
 from earthreturn.cables.fem.system import Equations, System
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import MU_0
@@ -27,13 +27,15 @@ def _evaluate(coefficients: ComplexArray, functions: RealArray) -> ComplexArray:
     return np.einsum("tk,kt->t", coefficients, functions)
 
 
-def _map(mesh: Mesh, triangles: IndexArray, xi: RealArray, eta: RealArray) -> list[ComplexArray]:
+def _map(
+    mesh: CurvedMesh, triangles: IndexArray, xi: RealArray, eta: RealArray
+) -> list[ComplexArray]:
     """The position from the first corner, and its two derivatives, at one point a triangle."""
     coefficients = mesh.coefficients[triangles]
     return [_evaluate(coefficients, part) for part in shapes_and_slopes(xi, eta, SHAPE_ORDER)]
 
 
-def _candidates(mesh: Mesh, points: ComplexArray) -> IndexArray:
+def _candidates(mesh: CurvedMesh, points: ComplexArray) -> IndexArray:
     """Each triangle with each point in its bounding box, as [(triangle, point), pair]."""
     outline = mesh.outlines()
     margin = _STRAY * np.abs(mesh.bends).sum(axis=1) + 1e-12
@@ -52,7 +54,9 @@ def _candidates(mesh: Mesh, points: ComplexArray) -> IndexArray:
     return np.hstack(pairs)
 
 
-def _invert_map(mesh: Mesh, triangles: IndexArray, points: ComplexArray) -> tuple[RealArray, Mask]:
+def _invert_map(
+    mesh: CurvedMesh, triangles: IndexArray, points: ComplexArray
+) -> tuple[RealArray, Mask]:
     """[(ξ, η), point] by Newton's method, and whether each point lies in its triangle."""
     target = points - mesh.points[mesh.triangles[triangles, 0]]
     guess: RealArray = np.full((2, len(points)), 1 / 3)
@@ -68,7 +72,7 @@ def _invert_map(mesh: Mesh, triangles: IndexArray, points: ComplexArray) -> tupl
     return guess, within & settled
 
 
-def locate(mesh: Mesh, points: ComplexArray) -> tuple[IndexArray, RealArray, RealArray]:
+def locate(mesh: CurvedMesh, points: ComplexArray) -> tuple[IndexArray, RealArray, RealArray]:
     """The triangle that holds each point, or −1, and the point's ξ and η in it."""
     candidates = _candidates(mesh, points)
     # A point on a boundary goes to the better conductor, whose claim is written last.
@@ -85,8 +89,8 @@ def locate(mesh: Mesh, points: ComplexArray) -> tuple[IndexArray, RealArray, Rea
     return found, place[0], place[1]
 
 
-def _stretched(mesh: Mesh) -> Mask:
-    """Which triangles have stretched coordinates."""
+def _in_pml(mesh: CurvedMesh) -> Mask:
+    """Which triangles lie in the perfectly matched layer (PML)."""
     if mesh.stretch is None:
         return np.zeros(len(mesh.region), bool)
     return np.any(mesh.stretch != 1, axis=1)
@@ -107,14 +111,14 @@ def _lattice_triangles(divisions: int) -> IndexArray:
 
 
 @dataclass(frozen=True)
-class Field:
+class FieldSolution:
     """A and A − U (zero U outside the conductors) in Wb/m, as coefficients [triangle, function].
 
     `admittivity` in S/m and `losses` in W/m are by triangle. `added_losses` are those of each
     conductor's added resistance.
     """
 
-    mesh: Mesh
+    mesh: CurvedMesh
     order: int
     s: complex
     potential: ComplexArray
@@ -124,7 +128,9 @@ class Field:
     added_losses: dict[str, float]
 
     @classmethod
-    def solve(cls, mesh: Mesh, order: int, frequency: float, currents: ComplexArray) -> "Field":
+    def solve(
+        cls, mesh: CurvedMesh, order: int, frequency: float, currents: ComplexArray
+    ) -> "FieldSolution":
         """The field of these RMS currents in A, on a mesh with no condensed cables.
 
         It solves A(s)·x = μ₀·B·I. A triangle loses ω·Im(s·y·∫|A − U|²), with y its admittivity.
@@ -151,7 +157,7 @@ class Field:
         # Each triangle's function 0 is its conductor's U, which `driving` has taken in.
         stiffness, mass = system.space.stiffness[:, 1:, 1:], system.space.mass[:, 1:, 1:]
         energy = s * admittivity * np.einsum("ti,tij,tj->t", driving.conj(), mass, driving)
-        # Stretched cells take up the power that waves carry away.
+        # The perfectly matched layer absorbs the power that waves carry away.
         energy += 1j * np.einsum("ti,tij,tj->t", potential.conj(), stiffness.imag, potential) / MU_0
         added = (in_series.real * np.abs(path_currents) ** 2) @ wiring.member
         added_losses = dict(zip(wiring.conductors, added.tolist(), strict=True))
@@ -159,16 +165,16 @@ class Field:
         return cls(mesh, order, s[0], potential, driving, admittivity, losses, added_losses)
 
     def losses_by_part(self) -> dict[str, float]:
-        """W/m in each conductor and then each soil; "radiated" is what stretched cells take up."""
+        """W/m in each conductor and then each soil; "radiated" is what the PML absorbs."""
         mesh = self.mesh
-        stretched = _stretched(mesh)
-        totals = np.bincount(mesh.region[~stretched], self.losses[~stretched], len(mesh.parts))
+        in_pml = _in_pml(mesh)
+        totals = np.bincount(mesh.region[~in_pml], self.losses[~in_pml], len(mesh.parts))
         losses = dict(self.added_losses)
         for part, loss in zip(mesh.parts, totals, strict=True):
             if part.material:
                 losses[part.name] = losses.get(part.name, 0.0) + float(loss)
-        if stretched.any():
-            losses["radiated"] = float(self.losses[stretched].sum())
+        if in_pml.any():
+            losses["radiated"] = float(self.losses[in_pml].sum())
         return losses
 
     def values(
@@ -182,11 +188,11 @@ class Field:
         flux = np.empty((len(xi), 2), complex)
         for rows in np.array_split(np.arange(len(xi)), 1 + len(xi) // _CHUNK):
             cells = triangles[rows]
-            values, xi_slopes, eta_slopes = shapes_and_slopes(xi[rows], eta[rows], self.order)
+            values, shapes_by_xi, shapes_by_eta = shapes_and_slopes(xi[rows], eta[rows], self.order)
             driving = _evaluate(self.driving[cells], values)
             density[rows] = -self.s * self.admittivity[cells] * driving
-            by_xi = _evaluate(self.potential[cells], xi_slopes)
-            by_eta = _evaluate(self.potential[cells], eta_slopes)
+            by_xi = _evaluate(self.potential[cells], shapes_by_xi)
+            by_eta = _evaluate(self.potential[cells], shapes_by_eta)
             _, a, b = _map(self.mesh, cells, xi[rows], eta[rows])
             curl = np.array([a.real * by_eta - b.real * by_xi, a.imag * by_eta - b.imag * by_xi])
             flux[rows] = (curl / (a.conj() * b).imag).T
@@ -197,11 +203,11 @@ class Field:
     ) -> tuple[ComplexArray, IndexArray, IndexArray, ComplexArray, ComplexArray]:
         """Points, small straight triangles with their regions, and J and B at the points.
 
-        Stretched cells are left out: their field is not the true one.
+        The perfectly matched layer is left out: its field is not the true one.
         """
         mesh = self.mesh
         xi, eta = lattice(divisions)
-        kept = np.flatnonzero(~_stretched(mesh))
+        kept = np.flatnonzero(~_in_pml(mesh))
         pattern = _lattice_triangles(divisions)
         cells = (len(xi) * np.arange(len(kept))[:, None, None] + pattern).reshape(-1, 3)
         density, flux = self.values(

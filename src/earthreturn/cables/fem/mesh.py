@@ -19,7 +19,7 @@ _REFERENCE_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 
 
 @dataclass(frozen=True)
-class Part:
+class Subdomain:
     """A region's filling: soil, metal if `conductor` numbers its strand, or else an insulator."""
 
     name: str
@@ -29,7 +29,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Rim:
+class CableSurface:
     """The nodes around a cable whose interior is condensed, at ascending angles."""
 
     nodes: IndexArray
@@ -37,21 +37,21 @@ class Rim:
 
 
 @dataclass(frozen=True)
-class Mesh:
+class CurvedMesh:
     """Triangles with their corners in ascending order, each filled by `parts[region]`.
 
     `bends[triangle]` holds the shape functions' coefficients of its departure from a straight
-    triangle. `stretch[triangle]` scales x and depth by complex factors, which damps waves.
-    It has either `rims`, one for each cable in turn, or metal with its `wiring`.
+    triangle. `stretch[triangle]` scales x and depth by complex factors in the perfectly matched
+    layer. It has either `surfaces`, one for each cable in turn, or metal with its `wiring`.
     """
 
     points: ComplexArray
     triangles: IndexArray
     bends: ComplexArray
     region: IndexArray
-    parts: tuple[Part, ...]
+    parts: tuple[Subdomain, ...]
     origin: complex = 0
-    rims: tuple[Rim, ...] = ()
+    surfaces: tuple[CableSurface, ...] = ()
     stretch: ComplexArray | None = None
     wiring: Wiring | None = None
 
@@ -148,7 +148,8 @@ def arc_bends(corners: ComplexArray, side: int, centres: ComplexArray) -> Comple
     """The bends of triangles with one side that is an arc about a centre.
 
     With λ the corners' weights, the arc's departure from its chord at t = (1 + λb − λa)/2 is
-    blended inward by λa·λb/(t·(1 − t)), which is 1 on that side and 0 on the others.
+    blended inward by λa·λb/(t·(1 − t)), which is 1 on that side and 0 on the others (the blending
+    functions of Gordon and Hall 1973).
     """
     a, b = SIDES[side]
     start = corners[:, [a]] - centres[:, None]
@@ -171,14 +172,14 @@ def parabola_bends(corners: ComplexArray, middles: ComplexArray) -> ComplexArray
 
 
 @cache
-def _lattice_slopes() -> tuple[RealArray, RealArray]:
+def _lattice_derivatives() -> tuple[RealArray, RealArray]:
     _, by_xi, by_eta = shapes_and_slopes(_XI, _ETA, SHAPE_ORDER)
     return by_xi, by_eta
 
 
 def least_jacobian(corners: ComplexArray, bends: ComplexArray) -> RealArray:
     """Each triangle's least Jacobian over its straight one's; negative where it folds."""
-    by_xi, by_eta = _lattice_slopes()
+    by_xi, by_eta = _lattice_derivatives()
     first = corners[:, [1]] - corners[:, :1]
     second = corners[:, [2]] - corners[:, :1]
     curved = ((first + bends @ by_xi).conj() * (second + bends @ by_eta)).imag

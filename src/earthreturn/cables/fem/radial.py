@@ -1,8 +1,9 @@
-"""The inside of a round cable, meshed in rings and sectors and condensed onto its rim.
+"""Concentric tubes by radial finite elements, condensed to a Dirichlet-to-Neumann map.
 
-On a polar mesh the equations separate. The rim's own angular eigenfunctions, with eigenvalues
+On a polar mesh the equations separate. The surface's own angular eigenfunctions, with eigenvalues
 ν² near 0, 1, 1, 4, 4, …, turn the interior into one radial finite-element problem for each ν.
-That problem is diagonalised once for a design, and then costs nothing at each frequency.
+That problem is diagonalised once for a design (modal superposition), and then costs nothing at each
+frequency.
 """
 
 from collections.abc import Sequence
@@ -25,8 +26,9 @@ _RADIUS_RATIO = 2.0
 # Every whole ν up to here is solved. Above, ν steps by a ratio and a spline fills in.
 _WHOLE_UP_TO = 6
 _STEP_RATIO = 1.35
-# A mode falls inward as r^ν, so by e over radius/ν. The cell at the rim spans this many of those.
-_RIM_CELL = 6
+# A mode falls inward as r^ν, so by e over radius/ν. The cell at the surface spans this many of
+# those.
+_SURFACE_CELL = 6
 # Where a mode has fallen by e⁻¹⁸, its energy is rounding error.
 _MODE_LIFE = 18
 
@@ -69,13 +71,13 @@ def band_radii(band: Band, frequency: float, at_inner: float, at_outer: float) -
 
 
 def ring_radii(
-    bands: Sequence[Band], frequency: float, rim_cell: float = np.inf
+    bands: Sequence[Band], frequency: float, surface_cell: float = np.inf
 ) -> tuple[RealArray, IndexArray]:
     """The radii in m that bound the cells, from the axis outward, and each cell's band."""
     radii: list[RealArray] = [np.zeros(1)]
     rings: list[int] = []
     for index, band in enumerate(bands):
-        at_outer = rim_cell if band is bands[-1] else np.inf
+        at_outer = surface_cell if band is bands[-1] else np.inf
         radii.append(band_radii(band, frequency, np.inf, at_outer)[1:])
         rings += [index] * len(radii[-1])
     return np.concatenate(radii), np.array(rings)
@@ -114,7 +116,7 @@ class _RadialMatrices:
         """For ν = 0: time constants τ[mode] in s, and each mode's mean c[mode, conductor].
 
         With each conductor's voltage eliminated, its current is uniform plus an eddy current that
-        sums to zero. A is held at zero on the rim, which is the last unknown.
+        sums to zero. A is held at zero on the surface, which is the last unknown.
         """
         means = self.loads / self.conductance
         eddy = self.mass - MU_0 * means @ self.loads.T
@@ -122,17 +124,17 @@ class _RadialMatrices:
         return times, vectors.T @ means[:-1]
 
     def angular_modes(self, nu: float, start: int) -> tuple[RealArray, RealArray]:
-        """For ν ≥ 1 and the unknowns from `start`: τ[mode] in s, and each mode² at the rim."""
+        """For ν ≥ 1 and the unknowns from `start`: τ[mode] in s, and each mode² at the surface."""
         static = (self.stiffness + nu**2 * self.turning)[start:, start:]
         times, vectors = eigh(self.mass[start:, start:], static, check_finite=False)
         return times, vectors[-1] ** 2
 
 
-class Interior:
+class ConcentricInterior:
     """One design's radial problem, for frequencies up to `frequency` and ν up to `highest`."""
 
     def __init__(self, bands: Sequence[Band], frequency: float, order: int, highest: float) -> None:
-        radii, rings = ring_radii(bands, frequency, _RIM_CELL * bands[-1].outer / highest)
+        radii, rings = ring_radii(bands, frequency, _SURFACE_CELL * bands[-1].outer / highest)
         matrices = _RadialMatrices(bands, radii, rings, order)
         self._times, self._coupling = matrices.current_modes()
         self._resistance = 1 / (2 * np.pi * matrices.conductance)
@@ -148,16 +150,18 @@ class Interior:
             self._modes.append(matrices.angular_modes(nu, start=order * first_cell + 1))
 
     def impedance(self, s: ComplexArray) -> ComplexArray:
-        """Z[frequency, i, j] in Ω/m, up to the rim: R + sμ₀/2π·Σ cᵢcⱼ/(1 + sτ)."""
+        """Z[frequency, i, j] in Ω/m, up to the surface: R + sμ₀/2π·Σ cᵢcⱼ/(1 + sτ)."""
         damped = self._coupling.T / (1 + np.multiply.outer(s, self._times))[:, None, :]
         inductance = MU_0 / (2 * np.pi) * damped @ self._coupling
         return np.diag(self._resistance) + s[:, None, None] * inductance
 
     def stiffness(self, s: ComplexArray, orders: Sequence[RealArray]) -> list[ComplexArray]:
-        """r·(∂A/∂r)/(μr·A) at the rim as [frequency, mode], for each list of ν.
+        """The map's eigenvalues r·(∂A/∂r)/(μr·A) as [frequency, mode], for each list of ν.
 
-        Its inverse is Σ mode(rim)²/(1 + sτ), whose logarithm is smooth in ln ν.
+        Its inverse is Σ mode(surface)²/(1 + sτ), whose logarithm is smooth in ln ν.
         """
-        yielding = [(1 / (1 + np.multiply.outer(s, times))) @ rim for times, rim in self._modes]
+        yielding = [
+            (1 / (1 + np.multiply.outer(s, times))) @ surface for times, surface in self._modes
+        ]
         spline = make_interp_spline(np.log(self._nu), -np.log(yielding), self._degree)
         return [np.exp(spline(np.log(nu))).T for nu in orders]

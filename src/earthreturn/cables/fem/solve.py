@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from earthreturn.cables.fem.dirichlet_to_neumann import Rims, highest_harmonics
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.dirichlet_to_neumann import DirichletToNeumann, highest_harmonics
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.build import build_mesh
 from earthreturn.cables.fem.meshing.sizing import HIGHEST_ORDER, first_order, truncation_error
 from earthreturn.cables.fem.meshing.user import read_mesh, warn_if_unresolved
 from earthreturn.cables.fem.meshing.waves import wave_frequencies
 from earthreturn.cables.fem.reduced_basis.correction import Correction
-from earthreturn.cables.fem.reduced_basis.reduction import Chain, chains, reduce
+from earthreturn.cables.fem.reduced_basis.reduction import WindowGroup, reduce, window_groups
 from earthreturn.cables.fem.system import Equations, System
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import MU_0, Progress, impedance_error, part_of, quiet
@@ -53,7 +53,7 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Solution:
+class ConvergedImpedance:
     """Z[frequency, i, j] in Ω/m, with the error estimate and the order at each frequency."""
 
     z: ComplexArray
@@ -82,27 +82,27 @@ def error_floor(case: Case, tolerance: float) -> float:
     return _ROUNDING + truncation_error(tolerance)
 
 
-def affordable(mesh: Mesh, order: int) -> bool:
+def affordable(mesh: CurvedMesh, order: int) -> bool:
     """Whether the order may be raised to this one."""
     return order <= HIGHEST_ORDER and len(mesh.triangles) * order**2 / 2 <= MOST_UNKNOWNS
 
 
 def _equations(
-    case: Case, mesh: Mesh, s: ComplexArray, order: int, open_boundary: bool
+    case: Case, mesh: CurvedMesh, s: ComplexArray, order: int, open_boundary: bool
 ) -> tuple[Equations, Callable[[IndexArray, ComplexArray], ComplexArray]]:
     """The equations, and what turns a window's responses into Z."""
-    if not mesh.rims:
+    if not mesh.surfaces:
         equations = Equations(System(mesh, order, open_boundary), s)
         return equations, lambda window, response: MU_0 * s[window, None, None] * response
     cables = case.assembly
     system = System(mesh, order, open_boundary, highest_harmonics(cables, order))
-    rims = Rims(cables, system, s, order)
-    return Equations(system, s, rims.stiffness, rims.closed), rims.impedance
+    surfaces = DirichletToNeumann(cables, system, s, order)
+    return Equations(system, s, surfaces.stiffness, surfaces.closed), surfaces.impedance
 
 
 def impedance_at_order(
     case: Case,
-    mesh: Mesh,
+    mesh: CurvedMesh,
     frequencies: RealArray,
     order: int,
     target: float = 1e-10,
@@ -129,29 +129,30 @@ def impedance_at_order(
     z = np.empty_like(solved)
     error = np.empty(len(s))
 
-    def solve(chain: Chain) -> None:
-        for piece in reduce(equations, chain, target, waves):
-            rows = piece.indices
-            error[rows] = piece.error
-            solved[rows] = z[rows] = impedance(rows, piece.response)
+    def solve(window_group: WindowGroup) -> None:
+        for reduced in reduce(equations, window_group, target, waves):
+            rows = reduced.indices
+            error[rows] = reduced.error
+            solved[rows] = z[rows] = impedance(rows, reduced.response)
             if correction is not None:
-                change = correction.change(rows, piece.basis, piece.coordinates)
-                z[rows] = impedance(rows, piece.response + change)
+                change = correction.change(rows, reduced.basis, reduced.coordinates)
+                z[rows] = impedance(rows, reduced.response + change)
 
     # The highest frequencies take longest, so they start first.
-    for_each(solve, chains(np.abs(s), waves)[::-1], threads, progress)
+    for_each(solve, window_groups(np.abs(s), waves)[::-1], threads, progress)
     return Attempt(z, error, solved)
 
 
-def _is_long_wave(mesh: Mesh) -> bool:
+def _is_long_wave(mesh: CurvedMesh) -> bool:
     return mesh.stretch is not None and len(mesh.triangles) > _LONG_WAVE
 
 
-def _may_correct(case: Case, mesh: Mesh) -> bool:
+def _may_correct(case: Case, mesh: CurvedMesh) -> bool:
     """Whether a correction can stand in for a solve: for tubes in level layers, on our own mesh.
 
     It sees only this mesh and a smooth field, not the meshes within a cable or a corner's field.
-    It is rough in stretched cells, whose error is the lesser one only beside that of a long wave.
+    It is rough in the perfectly matched layer, whose error is the lesser one only beside that of a
+    long wave.
     """
     if case.special_geometry or case.straddle:
         return False
@@ -174,12 +175,12 @@ def _change(found: Attempt, before: ComplexArray, by_correction: bool) -> RealAr
 
 def converge(
     case: Case,
-    mesh: Mesh,
+    mesh: CurvedMesh,
     frequencies: RealArray,
     tolerance: float,
     progress: Progress = quiet,
     damping: float = 0.0,
-) -> Solution:
+) -> ConvergedImpedance:
     """Raise the order at each of the ascending frequencies until it meets the tolerance.
 
     The estimate is safety·(change from the order before) + the reduction's error + the floor.
@@ -226,7 +227,7 @@ def converge(
                 break
         if case.mesh:
             warn_if_too_small(case, mesh, frequencies, tolerance)
-    return Solution(z, error, orders)
+    return ConvergedImpedance(z, error, orders)
 
 
 def check_memory(case: Case, frequencies: int, tolerance: float) -> None:
@@ -252,10 +253,12 @@ def check_memory(case: Case, frequencies: int, tolerance: float) -> None:
         )
 
 
-def whole_mesh(case: Case, frequencies: RealArray, tolerance: float, watched: Array) -> Mesh:
-    """The case's own mesh, or one with every cable filled that covers the watched points."""
+def whole_mesh(
+    case: Case, frequencies: RealArray, tolerance: float, field_points: Array
+) -> CurvedMesh:
+    """The case's own mesh, or one with every cable filled that covers the field points."""
     if case.mesh is None:
-        return build_mesh(case, frequencies, tolerance, watched)
+        return build_mesh(case, frequencies, tolerance, field_points)
     mesh = read_mesh(case.mesh)
     warn_if_unresolved(mesh, float(frequencies.max()))
     return mesh
@@ -271,7 +274,9 @@ def shared_meshes(case: Case, frequencies: RealArray) -> list[IndexArray]:
     return [np.flatnonzero(band == label) for label in np.unique(band)]
 
 
-def warn_if_too_small(case: Case, mesh: Mesh, frequencies: RealArray, tolerance: float) -> None:
+def warn_if_too_small(
+    case: Case, mesh: CurvedMesh, frequencies: RealArray, tolerance: float
+) -> None:
     """Warn of a user's mesh whose outer boundary changes the answer."""
     has_soil = any(part.material and part.conductor is None for part in mesh.parts)
     if not has_soil:
@@ -291,7 +296,7 @@ def warn_if_too_small(case: Case, mesh: Mesh, frequencies: RealArray, tolerance:
 
 def series_impedance(
     case: Case, s: ComplexArray, tolerance: float, progress: Progress = quiet
-) -> Solution:
+) -> ConvergedImpedance:
     """The conductors' matrix at complex frequencies s, which share one real part."""
     check_memory(case, len(s), tolerance)
     frequencies, index = np.unique(s.imag / (2 * np.pi), return_inverse=True)
@@ -305,7 +310,7 @@ def series_impedance(
     for band in shared_meshes(case, frequencies):
         report = part_of(progress, done / total, (done + len(band)) / total)
         if case.mesh:
-            mesh = whole_mesh(case, frequencies, tolerance, watched=np.empty(0, complex))
+            mesh = whole_mesh(case, frequencies, tolerance, field_points=np.empty(0, complex))
         else:
             mesh = build_mesh(case, frequencies[band], tolerance)
         found = converge(case, mesh, frequencies[band], tolerance, report, damping)
@@ -313,4 +318,4 @@ def series_impedance(
         error[band] = found.error
         order[band] = found.order
         done += len(band)
-    return Solution(z[index], error[index], order[index])
+    return ConvergedImpedance(z[index], error[index], order[index])

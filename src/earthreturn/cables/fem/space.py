@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from earthreturn.cables.fem.assembly import RimModes, gather, rim_matrix
+from earthreturn.cables.fem.assembly import SurfaceModes, dirichlet_to_neumann_matrix, gather
 from earthreturn.cables.fem.static_condensation import (
     Condensed,
     Numbering,
@@ -23,7 +23,8 @@ class Space:
     """Matrix 0 is the `stiffness`, and each other is the `mass` times a row of `weights`.
 
     Both are [triangle, i, j], and the last `bubbles` functions of a triangle are its own.
-    `ports` is B[unknown, port], and `amplitudes` holds all the `rims`' modes as [unknown, mode].
+    `ports` is B[unknown, port], and `amplitudes` holds all the `surfaces`' modes as [unknown,
+    mode].
     """
 
     stiffness: Array
@@ -31,7 +32,7 @@ class Space:
     weights: RealArray
     numbering: Numbering
     bubbles: int
-    rims: list[RimModes]
+    surfaces: list[SurfaceModes]
     ports: sparse.csc_array
     amplitudes: sparse.csc_array
 
@@ -55,7 +56,7 @@ class Space:
             mass=block(self.mass, functions, functions),
             numbering=Numbering(renumbered[unknowns], len(rows)),
             bubbles=int(np.count_nonzero(functions >= first_bubble)),
-            rims=[rim.renumbered(renumbered) for rim in self.rims],
+            surfaces=[surface.renumbered(renumbered) for surface in self.surfaces],
             ports=self.ports[rows],
             amplitudes=self.amplitudes[rows],
         )
@@ -100,10 +101,10 @@ class Space:
         return blocks
 
     def solver(self, coefficients: Array, modes: Array) -> Solver:
-        """A solver for A, from the matrices' coefficients and the stiffness of the rims' modes."""
-        # A rim's unknowns come before all bubbles, so the skeleton gives them the same numbers.
-        rims = rim_matrix(self.rims, modes, len(self._skeleton.rows))
-        return Condensed(self._skeleton, self._blocks(coefficients), rims)
+        """A solver for A, from the terms' coefficients and the Dirichlet-to-Neumann maps."""
+        # A cable's unknowns come before all bubbles, so the skeleton gives them the same numbers.
+        surfaces = dirichlet_to_neumann_matrix(self.surfaces, modes, len(self._skeleton.rows))
+        return Condensed(self._skeleton, self._blocks(coefficients), surfaces)
 
 
 def block(matrices: Array, rows: IndexArray, columns: IndexArray) -> Array:

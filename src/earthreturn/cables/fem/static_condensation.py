@@ -76,8 +76,9 @@ class Skeleton:
 class Condensed:
     """A solver for the sum of symmetric `blocks`[triangle, i, j] and a matrix on the skeleton.
 
-    With s for a triangle's shared functions and b for its bubbles, x_b = A_bb⁻¹·(r_b − A_bs·x_s).
-    That leaves the sum of A_ss − A_sb·A_bb⁻¹·A_bs to factorise, on half as many unknowns.
+    This is static condensation (Wilson 1974). With s for a triangle's shared functions and b for
+    its bubbles, x_b = A_bb⁻¹·(r_b − A_bs·x_s). That leaves the sum of A_ss − A_sb·A_bb⁻¹·A_bs to
+    factorise, on half as many unknowns.
     """
 
     def __init__(self, skeleton: Skeleton, blocks: Array, extra: sparse.csr_array) -> None:

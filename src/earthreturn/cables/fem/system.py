@@ -2,8 +2,8 @@
 
 With U = V/s for each meshed conductor, the equations of Papagiannis et al. (2005) become
 A(s)·x = B·I, where A(s) is a sum of fixed symmetric matrices with scalar coefficients, and
-Z = sμ₀·Bᵀx. A column of B is a port: a strand of metal, the rim of a condensed cable, or a
-harmonic on such a rim.
+Z = sμ₀·Bᵀx. A column of B is a port: a strand of metal, the surface of a condensed cable, or a
+harmonic on such a surface.
 """
 
 import copy
@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 from skfem.assembly import Dofs
 
-from earthreturn.cables.fem.assembly import element_matrices, number_unknowns, rim_modes
+from earthreturn.cables.fem.assembly import element_matrices, number_unknowns, surface_modes
 from earthreturn.cables.fem.element import Hierarchical
-from earthreturn.cables.fem.mesh import Mesh, Part
+from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
 from earthreturn.cables.fem.space import Space
 from earthreturn.cables.fem.static_condensation import Numbering, Solver
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
@@ -34,15 +34,19 @@ _DISPLACEMENT = 2
 
 
 class System:
-    """The matrices of one mesh at one order. The first ports are the rims' means and the
-    strands. The rims' harmonics follow, up to the `highest` of each.
+    """The matrices of one mesh at one order. The first ports are the surfaces' means and the
+    strands. The surfaces' harmonics follow, up to the `highest` of each.
 
     The unknowns are the coefficients of A that are free, then U for each meshed conductor.
     `space` has the stiffness, and a mass for each law of frequency. `ports` is B[unknown, port].
     """
 
     def __init__(
-        self, mesh: Mesh, order: int, open_boundary: bool = False, highest: IndexArray | None = None
+        self,
+        mesh: CurvedMesh,
+        order: int,
+        open_boundary: bool = False,
+        highest: IndexArray | None = None,
     ) -> None:
         self.dofs = Dofs(mesh.topology, Hierarchical(order))
         self.number = number_unknowns(mesh, self.dofs, open_boundary)
@@ -50,16 +54,16 @@ class System:
         self._first_voltage = self.number.max() + 1
         self.size = self._first_voltage + len(self.conductors)
         if highest is None:
-            highest = np.zeros(len(mesh.rims), int)
-        self.rims = [
-            rim_modes(mesh, rim, self.dofs, self.number, top)
-            for rim, top in zip(mesh.rims, highest, strict=True)
+            highest = np.zeros(len(mesh.surfaces), int)
+        self.surfaces = [
+            surface_modes(mesh, surface, self.dofs, self.number, top)
+            for surface, top in zip(mesh.surfaces, highest, strict=True)
         ]
 
         count = len(self.conductors)
         none = np.empty((count, 0))
-        means = self._spread([rim.mean[:, None] for rim in self.rims], np.eye(count))
-        harmonics = self._spread([rim.harmonics for rim in self.rims], none)
+        means = self._spread([surface.mean[:, None] for surface in self.surfaces], np.eye(count))
+        harmonics = self._spread([surface.harmonics for surface in self.surfaces], none)
         self.ports = sparse.csc_array(sparse.hstack([means, harmonics]))
 
         weights = _mass_weights(mesh.parts)
@@ -71,32 +75,32 @@ class System:
             weights=np.reshape(list(weights.values()), (-1, len(mesh.parts)))[:, mesh.region],
             numbering=Numbering(unknowns, self.size),
             bubbles=self.dofs.element.interior_dofs,
-            rims=self.rims,
+            surfaces=self.surfaces,
             ports=self.ports,
-            amplitudes=self._spread([rim.amplitudes for rim in self.rims], none),
+            amplitudes=self._spread([surface.amplitudes for surface in self.surfaces], none),
         )
 
     @property
-    def ports_of_rims(self) -> list[IndexArray]:
-        """Each rim's ports by rising signed harmonic, so with its mean in the middle."""
+    def ports_of_surfaces(self) -> list[IndexArray]:
+        """Each surface's ports by rising signed harmonic, so with its mean in the middle."""
         found: list[IndexArray] = []
-        first = len(self.rims) + len(self.conductors)
-        for index, rim in enumerate(self.rims):
-            count = rim.harmonics.shape[1]
+        first = len(self.surfaces) + len(self.conductors)
+        for index, surface in enumerate(self.surfaces):
+            count = surface.harmonics.shape[1]
             found.append(np.insert(first + np.arange(count), count // 2, index))
             first += count
         return found
 
-    def _spread(self, on_rims: list[RealArray], on_voltages: RealArray) -> sparse.csc_array:
-        """Blocks side by side, each in the rows of its rim's unknowns or of the voltages."""
+    def _spread(self, on_surfaces: list[RealArray], on_voltages: RealArray) -> sparse.csc_array:
+        """Blocks side by side, each in the rows of its surface's unknowns or of the voltages."""
         voltages = np.arange(self._first_voltage, self.size)
-        rows = np.concatenate([*(rim.unknowns for rim in self.rims), voltages])
+        rows = np.concatenate([*(surface.unknowns for surface in self.surfaces), voltages])
         entries = (np.ones(len(rows)), (rows, np.arange(len(rows))))
         place = sparse.csr_array(entries, (self.size, len(rows)))
-        blocks = [sparse.coo_array(block) for block in (*on_rims, on_voltages)]
+        blocks = [sparse.coo_array(block) for block in (*on_surfaces, on_voltages)]
         return sparse.csc_array(place @ sparse.block_diag(blocks))
 
-    def _voltage_unknowns(self, parts: Sequence[Part]) -> IndexArray:
+    def _voltage_unknowns(self, parts: Sequence[Subdomain]) -> IndexArray:
         """The row of U for each part, or −1 where it is no conductor."""
         rows = np.full(len(parts), -1)
         for index, part in enumerate(parts):
@@ -104,7 +108,7 @@ class System:
                 rows[index] = self._first_voltage + self.conductors.index(part.conductor)
         return rows
 
-    def _on_triangles(self, mesh: Mesh) -> tuple[Array, Array, IndexArray]:
+    def _on_triangles(self, mesh: CurvedMesh) -> tuple[Array, Array, IndexArray]:
         """The stiffness and the mass as [triangle, i, j], and the unknowns as [triangle, i]."""
         stiffness, mass = element_matrices(mesh, self.dofs)
         unknowns = self.number[self.dofs.element_dofs.T]
@@ -135,7 +139,7 @@ class System:
         return np.transpose(columns)
 
 
-def _mass_weights(parts: Sequence[Part]) -> dict[_Law, RealArray]:
+def _mass_weights(parts: Sequence[Subdomain]) -> dict[_Law, RealArray]:
     """Each part's factor on the mass matrix of each law: σ, ε, or 1 in a dispersive soil."""
     weights: dict[_Law, RealArray] = defaultdict(lambda: np.zeros(len(parts)))
     for index, part in enumerate(parts):
@@ -152,20 +156,20 @@ def _mass_weights(parts: Sequence[Part]) -> dict[_Law, RealArray]:
 
 
 class Equations:
-    """A(s) for ascending frequencies, given each rim's stiffness as [frequency, mode]."""
+    """A(s) for ascending frequencies, given each surface's stiffness as [frequency, mode]."""
 
     def __init__(
         self,
         system: System,
         s: ComplexArray,
-        rims: Sequence[ComplexArray] = (),
+        surfaces: Sequence[ComplexArray] = (),
         closure: Closure | None = None,
     ) -> None:
         self.closure = closure
         self.space = system.space
         self.s = s
         self.coefficients = system.coefficients(s)
-        self.modes: Array = np.hstack([np.empty((len(s), 0)), *rims])
+        self.modes: Array = np.hstack([np.empty((len(s), 0)), *surfaces])
 
     def on(self, space: Space) -> "Equations":
         """The same equations on a part of the space."""

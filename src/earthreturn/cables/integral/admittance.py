@@ -27,7 +27,7 @@ Fraction = Callable[[ComplexArray, ComplexArray, ComplexArray], ComplexArray]
 
 
 @dataclass(frozen=True)
-class _Pairs:
+class _FilamentPairs:
     """Filaments in uniform soil, with s in 1/s and the lengths in m, each as [pair]."""
 
     soil: Layer
@@ -65,19 +65,19 @@ class _Pairs:
         return total
 
 
-def _xue(pairs: _Pairs) -> ComplexArray:
+def _xue(pairs: _FilamentPairs) -> ComplexArray:
     """Xue et al. (2018): F = (u₀/u₁)/(u₀ + n·u₁), with u₀² = λ² − ω²μ₀ε₀."""
     return pairs.with_fraction(lambda u0, u1, n: u0 / u1 / (u0 + n * u1))
 
 
-def _papadopoulos(pairs: _Pairs) -> ComplexArray:
+def _papadopoulos(pairs: _FilamentPairs) -> ComplexArray:
     """Papadopoulos et al. (2010): F = 1/(u₀ + n·u₁), with ω²μ₀ε₁ added to γ² and to every u²."""
     omega = np.abs(pairs.s)
     permittivity = pairs.soil.admittivity(1j * omega).imag / omega
     return pairs.with_fraction(lambda u0, u1, n: 1 / (u0 + n * u1), omega**2 * MU_0 * permittivity)
 
 
-def _de_conti(pairs: _Pairs) -> ComplexArray:
+def _de_conti(pairs: _FilamentPairs) -> ComplexArray:
     """De Conti et al. (2023): 2πκ₁·P = K₀(γd) + K₀(γD)·(1 − n)/(1 + n)."""
     direct, image = pairs.direct_and_image(pairs.soil.gamma_squared(pairs.s))
     return direct + image * (1 - pairs.n) / (1 + pairs.n)
@@ -98,6 +98,6 @@ def earth_terms(
     else:
         check_uniform(formula, soil, float(shallow.min()))
         layer = soil.layers[0]
-        values = FORMULAS[formula](_Pairs(layer, flat, x, shallow + deep, deep - shallow))
+        values = FORMULAS[formula](_FilamentPairs(layer, flat, x, shallow + deep, deep - shallow))
         values /= layer.admittivity(flat)
     return values.reshape(len(s), -1)[:, index] / (2 * np.pi)

@@ -75,7 +75,7 @@ def k_ratios(z: ComplexArray, order: int) -> ComplexArray:
 
 
 def _i_ratios(z: ComplexArray, order: int) -> ComplexArray:
-    """I_(n+1)(z) / I_n(z) for n = 0 … order, as [..., n]. The recurrence is stable downward."""
+    """I_(n+1)(z) / I_n(z) for n = 0 … order, as [..., n]. Miller's backward recurrence."""
     top = order + _RUN_IN
     last, beyond = ive(top, z), ive(top + 1, z)
     # Far above |z| the functions underflow, and the ratio's limit for high orders stands in.
@@ -107,8 +107,8 @@ class Harmonics:
     k_ratio: ComplexArray
     log_i: ComplexArray
     log_k: ComplexArray
-    i_slope: ComplexArray
-    k_slope: ComplexArray
+    i_log_derivative: ComplexArray
+    k_log_derivative: ComplexArray
 
     @classmethod
     def at(cls, z: ComplexArray, order: int) -> Self:
@@ -121,8 +121,8 @@ class Harmonics:
             k_ratio=k_ratio,
             log_i=_logarithms(np.log(ive(0, z)) + z.real, i_ratio),
             log_k=log_k(z, k_ratio),
-            i_slope=n + z[..., None] * i_ratio,
-            k_slope=n - z[..., None] * k_ratio,
+            i_log_derivative=n + z[..., None] * i_ratio,
+            k_log_derivative=n - z[..., None] * k_ratio,
         )
 
     @property

@@ -2,7 +2,8 @@
 
 The integral is ∫₀^∞ f(λ) cos λx dλ, where f decays like e^(−λ·height). The singularities of f
 lie in the fourth quadrant, no nearer to the real axis than the branch points −jγ. Each
-exponential of the cosine is taken along a ray on which it decays instead of oscillating.
+exponential of the cosine is taken along a ray on which it decays instead of oscillating, by a
+double-exponential rule (Takahasi and Mori 1974).
 """
 
 from collections.abc import Iterator

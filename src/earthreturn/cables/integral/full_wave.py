@@ -1,7 +1,8 @@
 """The impedance between filaments whose current goes as e^(−Γl), by the full wave.
 
 In every medium, the air included, u² = λ² − Γ² + γ². V_h and V_e are the voltages for a unit shunt
-current on two ladders along the depth, with the admittances u/sμ and κ/u. Then
+current on the TE and the TM transmission line along the depth (Michalski and Mosig 1997), with the
+admittances u/sμ and κ/u. Then
 
     Z(Γ) = (1/π) ∫₀^∞ (λ²·V_h − Γ²·V_e)/(λ² − Γ²) · cos λx dλ.
 
@@ -16,7 +17,7 @@ from numpy.polynomial import legendre
 
 from earthreturn.cables.integral.bessel import bessel_k
 from earthreturn.cables.integral.earth import distinct_pairs
-from earthreturn.cables.integral.layered import Stack, Waves
+from earthreturn.cables.integral.layered import Stack, TransmissionLine
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import EPS_0, MU_0
 from earthreturn.model.section.assembly import Assembly
@@ -60,7 +61,7 @@ def _adaptive(integrand: Callable[[RealArray], ComplexArray], edges: RealArray) 
     raise Unsettled
 
 
-class FullWave:
+class FullWaveImpedance:
     """The cables' surfaces as filaments, at one frequency s in 1/s."""
 
     def __init__(self, cables: Assembly, soil: Soil, s: complex) -> None:
@@ -106,8 +107,8 @@ class FullWave:
         u = np.sqrt(nodes**2 + (self._gamma2 - square)[:, None])
         mu_r = self._stack.mu_r[:, None]
         # Both admittances are multiplied by sμ₀.
-        magnetic = Waves(self._stack, list(u), list(u / mu_r))
-        electric = Waves(self._stack, list(u), list(self._gamma2[:, None] / (mu_r * u)))
-        v_h = magnetic.green(upper, lower, shallow, deep)
-        v_e = electric.green(upper, lower, shallow, deep)
+        te_line = TransmissionLine(self._stack, list(u), list(u / mu_r))
+        tm_line = TransmissionLine(self._stack, list(u), list(self._gamma2[:, None] / (mu_r * u)))
+        v_h = te_line.green(upper, lower, shallow, deep)
+        v_e = tm_line.green(upper, lower, shallow, deep)
         return (nodes**2 * v_h - square * v_e) / (nodes**2 - square) * np.cos(nodes * x)

@@ -55,10 +55,10 @@ class Stack:
         contrast = np.abs(self.mu_r).max(axis=0) / np.abs(self.mu_r).min(axis=0)
         return np.minimum(by_skin_depth, by_deepest_image) / contrast
 
-    def waves(
+    def transmission_line(
         self, nodes: ComplexArray, gamma2: ComplexArray, in_air: Array | complex = 0
-    ) -> "Waves":
-        """The waves at nodes λ[row, node], for γ²[row, layer] in the soil and γ² `in_air`."""
+    ) -> "TransmissionLine":
+        """The TE line at nodes λ[row, node], for γ²[row, layer] in the soil and γ² `in_air`."""
         square = nodes * nodes
         u = [
             np.sqrt(square + in_air) if np.any(in_air) else nodes,
@@ -67,12 +67,13 @@ class Stack:
         admittance = []
         for own, mu_r in zip(u, self.mu_r, strict=True):
             admittance.append(own if np.all(mu_r == 1) else own / mu_r[..., None])
-        return Waves(self, u, admittance)
+        return TransmissionLine(self, u, admittance)
 
 
-class Waves:
-    """Plane waves e^(∓u·depth) in each medium, on a ladder with the `admittance` Y of each.
+class TransmissionLine:
+    """The layers as a transmission line along the depth, for TE or TM waves e^(∓u·depth).
 
+    Each medium is a section with its own characteristic `admittance` Y (Michalski and Mosig 1997).
     These and `crossing`, the fall e^(−u·thickness), hold an array [row, node] for each medium.
     Nothing comes back from an endless medium, and a plain 0.0 then stands for the array.
     """
@@ -87,7 +88,7 @@ class Waves:
         ]
 
     def reflections(self, medium: int, downward: bool) -> dict[int, ComplexArray | float]:
-        """The reflection at the far side of each medium from `medium` on, all beyond included:
+        """The generalised reflection coefficient at the far side of each medium from `medium` on:
 
             r = [Y(1 + e) − Y′(1 − e)] / [Y(1 + e) + Y′(1 − e)],   e = r′·e^(−2u′t′),
 
@@ -101,39 +102,41 @@ class Waves:
             own = self._admittance[here]
             other = self._admittance[beyond]
             if beyond != endless:
-                echo = found[beyond] * self.crossing[beyond] ** 2
-                own = own * (1 + echo)
-                other = other * (1 - echo)
+                reflected = found[beyond] * self.crossing[beyond] ** 2
+                own = own * (1 + reflected)
+                other = other * (1 - reflected)
             found[here] = (own - other) / (own + other)
         return found
 
     def green(
         self, upper: int, lower: int, depth1: RealArray, depth2: RealArray, direct: bool = False
     ) -> ComplexArray:
-        """The transform of 2A/μ₀ at depth2 in `lower`, for a unit current at depth1 in `upper`:
+        """The transmission-line Green's function.
+
+        It is the transform of 2A/μ₀ at depth2 in `lower`, for a unit current at depth1 in `upper`:
 
             (1 + e₁)(1 + e₂)·T / (Y·(1 − L)),   in m, as [row, node].
 
-        e₁ is the echo at depth1 from above, and e₂ that at depth2 from below. T carries a wave
-        from depth1 down to depth2, and L is a round trip in `upper`. The depths are [row, 1].
+        e₁ is the reflected wave at depth1 from above, and e₂ that at depth2 from below. T carries a
+        wave from depth1 down to depth2, and L is a round trip in `upper`. The depths are [row, 1].
         Within one medium the `direct` wave T/Y is left out unless asked for: its integral is K₀.
         """
         above = self.reflections(upper, downward=False)[upper]
         below = self.reflections(upper, downward=True)
         round_trip = above * below[upper] * self.crossing[upper] ** 2
-        echo1 = self._echo(upper, above, depth1 - self.stack.top[upper])
-        echo2 = self._echo(lower, below[lower], self.stack.bottom[lower] - depth2)
+        reflected1 = self._reflected_wave(upper, above, depth1 - self.stack.top[upper])
+        reflected2 = self._reflected_wave(lower, below[lower], self.stack.bottom[lower] - depth2)
         if upper == lower:
-            echoes = echo1 + echo2 + echo1 * echo2
+            reflected = reflected1 + reflected2 + reflected1 * reflected2
             # Leaving out the direct wave takes 1 − L from the numerator.
             rest = 1.0 if direct else round_trip
-            wave = np.exp(self.u[upper] * (depth1 - depth2)) * (echoes + rest)
+            wave = np.exp(self.u[upper] * (depth1 - depth2)) * (reflected + rest)
         else:
             transmission = self._transmission(upper, lower, depth1, depth2, below)
-            wave = (1 + echo1) * (1 + echo2) * transmission
+            wave = (1 + reflected1) * (1 + reflected2) * transmission
         return wave / (self._admittance[upper] * (1 - round_trip))
 
-    def _echo(
+    def _reflected_wave(
         self, medium: int, reflection: ComplexArray | float, distance: RealArray
     ) -> ComplexArray | float:
         """r·e^(−2u·distance): what returns from an interface at that distance."""
@@ -222,8 +225,10 @@ def _between(
     for path in paths(gamma2, x, height, smallest):
         own = gamma2[path.rows]
         in_air = own[:, :1] if first_medium == _AIR else 0
-        waves = stack.of_rows(path.rows).waves(path.nodes, own[:, 1 - first_medium :], in_air)
+        line = stack.of_rows(path.rows).transmission_line(
+            path.nodes, own[:, 1 - first_medium :], in_air
+        )
         depths = (shallow[path.rows, None], deep[path.rows, None])
-        green = waves.green(upper, lower, *depths, direct=not has_k0)
+        green = line.green(upper, lower, *depths, direct=not has_k0)
         total[path.rows] += np.einsum("rn,rn->r", green, path.plus + path.minus)
     return total

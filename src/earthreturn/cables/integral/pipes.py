@@ -27,7 +27,7 @@ def _wall_reflection(bands: Sequence[Band], s: ComplexArray, terms: int) -> Comp
     """eₙ as [frequency, n] for n = 1 … terms, of the bands around the first, in free space.
 
     The ratio −r·(∂A/∂r)/(μr·A) is continuous, and is followed inward from n outside the cable. In
-    each band A is a solution that falls outward, plus an echo of one that rises. Wires are no
+    each band A is a solution that falls outward, plus a reflected one that rises. Wires are no
     wall: they count as their filling.
     """
     n: Array = np.arange(1, terms + 1)
@@ -36,16 +36,16 @@ def _wall_reflection(bands: Sequence[Band], s: ComplexArray, terms: int) -> Comp
         if band.is_closed_metal:
             k = np.sqrt(s * MU_0 * band.mu_r * band.conductivity)
             bessel = Harmonics.at(np.outer([band.inner, band.outer], k), terms)
-            rising: Array = bessel.i_slope[..., 1:] / band.mu_r
-            falling: Array = -bessel.k_slope[..., 1:] / band.mu_r
+            rising: Array = bessel.i_log_derivative[..., 1:] / band.mu_r
+            falling: Array = -bessel.k_log_derivative[..., 1:] / band.mu_r
             log_contrast = bessel.log_i - bessel.log_k
             there_and_back = np.exp(log_contrast[0] - log_contrast[1])[:, 1:]
         else:
             mu_r = band.filling_mu_r if band.wires else band.mu_r
             rising = falling = np.array([n, n], complex) / complex(mu_r)
             there_and_back = (band.inner / band.outer) ** (2 * n)
-        echo = there_and_back * (falling[1] - ratio) / (rising[1] + ratio)
-        ratio = (falling[0] - echo * rising[0]) / (1 + echo)
+        reflected = there_and_back * (falling[1] - ratio) / (rising[1] + ratio)
+        ratio = (falling[0] - reflected * rising[0]) / (1 + reflected)
     ratio *= bands[0].mu_r
     return (n - ratio) / (n + ratio)
 

@@ -1,4 +1,4 @@
-"""Line contacts between circles, through which charge passes in an electric twin.
+"""Line contacts between circles, through which charge passes in the magnetic analogy.
 
 A semiconducting skin has the potential of what it touches. Harmonics alone cannot show that, since
 the gap closes only at one point. So each contact is a further path: opposite line charges on the

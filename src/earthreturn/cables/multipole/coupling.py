@@ -1,9 +1,9 @@
-"""How each cable's outgoing harmonics arrive at every cable, directly and by the interfaces.
+"""The translation matrix: how outgoing harmonics reach each cable, directly and by reflection.
 
 Around a cable, A = Σ [a_n I_n(γr)/I_n(γR) + b_n K_n(γr)/K_n(γR)] e^(jnθ), with θ measured from
 x toward depth. `direct` and `reflected` give a = G·b as G[receiver, m, source, n], for m and n
-from −N to N. G has no unit. Centres are x + j·depth in m, and `rim` holds the Bessel functions of
-γR as [cable, n].
+from −N to N. G has no unit. Centres are x + j·depth in m, and `bessel` holds the Bessel functions
+of γR as [cable, n].
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import numpy as np
 
 from earthreturn.cables.integral.bessel import Harmonics, k_ratios, log_k
 from earthreturn.cables.integral.contour import Path, paths
-from earthreturn.cables.integral.layered import Stack, Waves
+from earthreturn.cables.integral.layered import Stack, TransmissionLine
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
 
 # Reflected harmonics below e⁻²⁶ = 5e-12 are left out.
@@ -22,7 +22,7 @@ _LEAST_RATIO = 1.01
 
 
 def direct(
-    centres: ComplexArray, media: IndexArray, gamma: ComplexArray, rim: Harmonics
+    centres: ComplexArray, media: IndexArray, gamma: ComplexArray, bessel: Harmonics
 ) -> ComplexArray:
     """The coupling within each of the cables' `media`, with its γ, by Graf's addition theorem:
 
@@ -32,15 +32,15 @@ def direct(
     product does not, so their logarithms are added.
     """
     count = len(centres)
-    n = np.arange(-rim.order, rim.order + 1)
+    n = np.arange(-bessel.order, bessel.order + 1)
     m = n[:, None]
     receiver, source = np.nonzero((media[:, None] == media) & ~np.eye(count, dtype=bool))
     offset = centres[receiver] - centres[source]
     z = gamma[source] * np.abs(offset)
 
-    exponent = log_k(z, k_ratios(z, 2 * rim.order))[:, np.abs(n - m)]
+    exponent = log_k(z, k_ratios(z, 2 * bessel.order))[:, np.abs(n - m)]
     exponent += 1j * np.angle(offset)[:, None, None] * (n - m)
-    exponent += rim.log_i[receiver][:, np.abs(m)] - rim.log_k[source][:, None, np.abs(n)]
+    exponent += bessel.log_i[receiver][:, np.abs(m)] - bessel.log_k[source][:, None, np.abs(n)]
 
     coupling = np.zeros((count, len(n), count, len(n)), complex)
     coupling[receiver, :, source] = (-1.0) ** m * np.exp(exponent)
@@ -53,7 +53,7 @@ def reflected(
     stack: Stack,
     media: IndexArray,
     gamma2: ComplexArray,
-    rim: Harmonics,
+    bessel: Harmonics,
 ) -> ComplexArray:
     """The coupling by plane waves that return from above and below, or pass into another medium:
 
@@ -70,8 +70,8 @@ def reflected(
     above, below = centres.imag - stack.top[media], stack.bottom[media] - centres.imag
     in_other_media = np.where(media[:, None] != media, np.abs(centres[:, None] - centres), np.inf)
     nearest = np.minimum(2 * np.minimum(above, below), in_other_media.min(axis=1))
-    order = min(rim.order, _highest_reflected(nearest, radii, gamma))
-    cables = _Cables(media, gamma, above, below, rim, order)
+    order = min(bessel.order, _highest_reflected(nearest, radii, gamma))
+    cables = _Cables(media, gamma, above, below, bessel, order)
 
     # Each pair once, with its source in the upper medium.
     first, second = np.triu_indices(len(centres))
@@ -93,11 +93,11 @@ def reflected(
         lengths = (np.abs(x[alike]), shortest[alike], least[alike])
         for path in paths(in_soil[alike], *lengths, power=2 * order):
             rows = alike[path.rows]
-            waves = stack.waves(path.nodes, in_soil[rows], in_air=gamma2[0])
-            blocks[rows] += _along_path(path, waves, cables, receiver[rows], source[rows], x[rows])
+            line = stack.transmission_line(path.nodes, in_soil[rows], in_air=gamma2[0])
+            blocks[rows] += _along_path(path, line, cables, receiver[rows], source[rows], x[rows])
 
     coupling = _with_reciprocals(blocks, receiver, source, cables, stack.mu_r[media])
-    faded = (rim.order - order, rim.order - order)
+    faded = (bessel.order - order, bessel.order - order)
     return np.pad(coupling, [(0, 0), faded, (0, 0), faded])
 
 
@@ -109,7 +109,7 @@ class _Cables:
     gamma: ComplexArray
     above: RealArray
     below: RealArray
-    rim: Harmonics
+    bessel: Harmonics
     order: int
 
     @property
@@ -142,26 +142,26 @@ def _highest_reflected(distance: RealArray, radii: RealArray, gamma: ComplexArra
 
 def _along_path(
     path: Path,
-    waves: Waves,
+    line: TransmissionLine,
     cables: _Cables,
     receiver: IndexArray,
     source: IndexArray,
     x: RealArray,
 ) -> ComplexArray:
     """One piece of the integral of `reflected`, as [pair, m, n], for pairs in the same media."""
-    upper, lower, rim = cables.media[source[0]], cables.media[receiver[0]], cables.rim
-    u_source, u_receiver = waves.u[upper], waves.u[lower]
+    upper, lower, bessel = cables.media[source[0]], cables.media[receiver[0]], cables.bessel
+    u_source, u_receiver = line.u[upper], line.u[lower]
     q_source = 1j * (path.nodes + u_source) / cables.gamma[source[0]]
     q_receiver = 1j * (path.nodes + u_receiver) / cables.gamma[receiver[0]]
     # `i_ratio[n]` is Iₙ₊₁/Iₙ, and `k_ratio[n]` is Kₙ₊₁/Kₙ.
-    arriving = _powers(q_receiver, rim.i_ratio[receiver, : cables.order])
-    leaving = _powers(-q_source, 1 / rim.k_ratio[source, : cables.order]).transpose(0, 2, 1)
+    arriving = _powers(q_receiver, bessel.i_ratio[receiver, : cables.order])
+    leaving = _powers(-q_source, 1 / bessel.k_ratio[source, : cables.order]).transpose(0, 2, 1)
     # The powers hold I_m/I₀ and K₀/K_n. The rest, I₀/K₀, joins the exponent against overflow.
-    log_scale = (rim.log_i[receiver, 0] - rim.log_k[source, 0])[:, None]
+    log_scale = (bessel.log_i[receiver, 0] - bessel.log_k[source, 0])[:, None]
 
-    top = waves.reflections(upper, downward=False)[upper]
-    bottoms = waves.reflections(upper, downward=True)
-    common = 1 / (u_source * (1 - top * bottoms[upper] * waves.crossing[upper] ** 2))
+    top = line.reflections(upper, downward=False)[upper]
+    bottoms = line.reflections(upper, downward=True)
+    common = 1 / (u_source * (1 - top * bottoms[upper] * line.crossing[upper] ** 2))
 
     # The path was laid for |x|, so its two exponentials change places where x is negative.
     rightward = x[:, None] >= 0
@@ -171,7 +171,7 @@ def _along_path(
     parity = (-1.0) ** (n + n[:, None])
 
     total = np.zeros((len(x), len(n), len(n)), complex)
-    for route in _routes(waves, upper, lower, top, bottoms):
+    for route in _routes(line, upper, lower, top, bottoms):
         from_source = (cables.above if route.leaves_upward else cables.below)[source, None]
         to_receiver = (cables.above if route.arrives_from_above else cables.below)[receiver, None]
         # An endless medium has no face on that side.
@@ -190,7 +190,7 @@ def _along_path(
 
 
 def _routes(
-    waves: Waves,
+    line: TransmissionLine,
     upper: int,
     lower: int,
     top: ComplexArray | float,
@@ -201,15 +201,15 @@ def _routes(
     A factor holds each whole crossing of a medium, e^(−ut), so the lengths are the end legs alone.
     """
     if upper == lower:
-        both = top * bottoms[upper] * waves.crossing[upper]
+        both = top * bottoms[upper] * line.crossing[upper]
         return [
             _Route(top, leaves_upward=True, arrives_from_above=True),
             _Route(bottoms[upper], leaves_upward=False, arrives_from_above=False),
             _Route(both, leaves_upward=False, arrives_from_above=True),
             _Route(both, leaves_upward=True, arrives_from_above=False),
         ]
-    through = waves.passage(upper, lower, bottoms)
-    by_top, by_bottom = top * waves.crossing[upper], bottoms[lower] * waves.crossing[lower]
+    through = line.passage(upper, lower, bottoms)
+    by_top, by_bottom = top * line.crossing[upper], bottoms[lower] * line.crossing[lower]
     return [
         _Route(through, leaves_upward=False, arrives_from_above=True),
         _Route(through * by_top, leaves_upward=True, arrives_from_above=True),
@@ -239,7 +239,7 @@ def _with_reciprocals(
     """
     count = len(cables.above)
     n = cables.harmonics
-    product = mu_r[:, None] * np.exp(cables.rim.log_i + cables.rim.log_k)[:, np.abs(n)]
+    product = mu_r[:, None] * np.exp(cables.bessel.log_i + cables.bessel.log_k)[:, np.abs(n)]
     swapped = np.flip(blocks, axis=(1, 2)).transpose(0, 2, 1)
     coupling = np.empty((count, len(n), count, len(n)), complex)
     coupling[source, :, receiver] = swapped * product[source, :, None] / product[receiver, None, :]

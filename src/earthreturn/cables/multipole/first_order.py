@@ -14,7 +14,7 @@ from earthreturn.cables.integral.cables import add_internal, filaments_of
 from earthreturn.cables.integral.earth import external_impedance
 from earthreturn.cables.multipole.detail import Detail
 from earthreturn.cables.multipole.interior import cores_disc
-from earthreturn.cables.multipole.rings import rim_stiffness
+from earthreturn.cables.multipole.rings import dirichlet_to_neumann
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import MU_0
 from earthreturn.core.sampling import sampled
@@ -102,7 +102,9 @@ def _eddy_currents(
     cables damps u by γd·K₁(γd). In the air, each current has an image one skin depth down.
     """
     n = np.arange(1, _ORDER + 1)
-    by_kind = {kind: rim_stiffness(kind.bands, s, _ORDER)[:, 1:] for kind in set(cables.sections)}
+    by_kind = {
+        kind: dirichlet_to_neumann(kind.bands, s, _ORDER)[:, 1:] for kind in set(cables.sections)
+    }
     stiffness = mu_r[:, None] * np.stack([by_kind[kind] for kind in cables.sections], axis=1)
     reflection = (n - stiffness) / (n + stiffness)
 

@@ -1,4 +1,4 @@
-"""A whole cable as a disc, built up from its axis: cores, then tubes and rings of wires."""
+"""A whole cable's T-matrix, built up from its axis: cores, then tubes and rings of wires."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ from scipy.linalg import block_diag
 
 from earthreturn.cables.multipole.contacts import with_contacts, with_contacts_closed
 from earthreturn.cables.multipole.detail import Detail
-from earthreturn.cables.multipole.rings import concentric_disc, reflections_around, tube_layer
+from earthreturn.cables.multipole.rings import concentric_disc, reflections_around, tube_annulus
 from earthreturn.cables.multipole.scattering import Disc
 from earthreturn.cables.multipole.translations import across, inward, outward
-from earthreturn.cables.multipole.wires import wire_layer
+from earthreturn.cables.multipole.wires import wire_annulus
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.model.section.section import Section
 
@@ -35,11 +35,11 @@ def cable_disc(
     for index, band in enumerate(bands[done:], start=done):
         if band.wires:
             finest = detail.concentric(section, index)
-            mirrors = partial(reflections_around, bands, index, s, mu_r)
-            wires = wire_layer(band, s, m, detail.order, finest, mirrors)
+            reflections = partial(reflections_around, bands, index, s, mu_r)
+            wires = wire_annulus(band, s, m, detail.order, finest, reflections)
             disc = disc.in_medium(band.filling_mu_r).within(wires)
         elif band.conducts or band.mu_r != disc.mu_r:
-            disc = disc.within(tube_layer(band, s, m, disc.mu_r))
+            disc = disc.within(tube_annulus(band, s, m, disc.mu_r))
         else:
             disc = disc.grown(band.outer / band.inner)
     return disc.in_medium(mu_r).truncated(highest)
@@ -48,7 +48,7 @@ def cable_disc(
 def between_circles(
     centres: ComplexArray, radii: RealArray, order: int, disc: float
 ) -> ComplexArray:
-    """Each circle's u from every circle's v, as [receiver, m, source, n]."""
+    """The translation matrix: each circle's u from each one's v, as [receiver, m, source, n]."""
     n = np.arange(-order, order + 1)
     between = np.zeros((len(radii), len(n), len(radii), len(n)), complex)
     for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
@@ -61,9 +61,9 @@ def between_circles(
 
 @dataclass(frozen=True)
 class SideBySide:
-    """Discs of one class in a row: v = reflecting·u + radiating·i, and U = receiving·u + own·i."""
+    """Discs of one class in a row: v = t_matrix·u + radiating·i, and U = receiving·u + own·i."""
 
-    reflecting: ComplexArray
+    t_matrix: ComplexArray
     radiating: ComplexArray
     receiving: ComplexArray
     own: ComplexArray
@@ -73,16 +73,16 @@ class SideBySide:
         """The blocks of each disc's matrix, along the diagonals."""
         each = [(disc.matrix[0], disc.size) for disc in discs]
         return cls(
-            reflecting=block_diag(*(matrix[:size, :size] for matrix, size in each)),
+            t_matrix=block_diag(*(matrix[:size, :size] for matrix, size in each)),
             radiating=block_diag(*(matrix[:size, size:] for matrix, size in each)),
             receiving=block_diag(*(matrix[size:, :size] for matrix, size in each)),
             own=block_diag(*(matrix[size:, size:] for matrix, size in each)),
         )
 
     def outgoing(self, between: ComplexArray, first: ComplexArray) -> ComplexArray:
-        """Their v with all the echoes, from what they send `first`, when u = between·v."""
-        echoes: ComplexArray = np.eye(len(between)) - self.reflecting @ between
-        return np.linalg.solve(echoes, first)
+        """Their v after multiple scattering, from what they send `first`, when u = between·v."""
+        system: ComplexArray = np.eye(len(between)) - self.t_matrix @ between
+        return np.linalg.solve(system, first)
 
     def coupled(self, between: ComplexArray) -> ComplexArray:
         """Their paths' U/i: each one's own, and what arrives from all when u = between·v."""
@@ -117,7 +117,7 @@ def cores_disc(section: Section, s: complex, detail: Detail, highest: int) -> Di
 
     # The columns are the disc's inputs, [u, i].
     between, arriving, leaving = _core_geometry(section, order, highest)
-    outgoing = cores.outgoing(between, np.hstack([cores.reflecting @ arriving, cores.radiating]))
+    outgoing = cores.outgoing(between, np.hstack([cores.t_matrix @ arriving, cores.radiating]))
     voltages = np.hstack([cores.receiving @ arriving, cores.own])
     voltages += cores.receiving @ between @ outgoing
     matrix = np.vstack([leaving @ outgoing, voltages])

@@ -1,4 +1,4 @@
-"""How concentric rings answer each harmonic, by Bessel functions and powers of the radius."""
+"""The T-matrices of concentric rings, by Bessel functions and powers of the radius."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from earthreturn.cables.integral.bessel import Harmonics
 from earthreturn.cables.integral.tubes import concentric_impedance, surface_impedances
-from earthreturn.cables.multipole.scattering import Disc, Layer
+from earthreturn.cables.multipole.scattering import Annulus, Disc
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray
 from earthreturn.core.conventions import MU_0
 from earthreturn.model.section.section import Band
@@ -32,8 +32,8 @@ class _Solutions:
         band = band.in_eddy_field
         if not band.conducts:
             n = np.broadcast_to(np.arange(order + 1), (len(s), order + 1))
-            fading, slopes = (band.inner / band.outer) ** n, np.array([n, n]) / band.mu_r
-            return cls(slopes, -slopes, fading, fading)
+            fading, rising = (band.inner / band.outer) ** n, np.array([n, n]) / band.mu_r
+            return cls(rising, -rising, fading, fading)
         k = np.sqrt(s * MU_0 * band.mu_r * band.conductivity)
         # A solid core has no inner surface, and the outer one stands in for it.
         bessel = Harmonics.at(np.outer([band.inner or band.outer, band.outer], k), order)
@@ -41,22 +41,27 @@ class _Solutions:
         if band.inner == 0:
             inward[:] = 0
         outward = np.exp(bessel.log_k[1] - bessel.log_k[0])
-        return cls(bessel.i_slope / band.mu_r, bessel.k_slope / band.mu_r, inward, outward)
+        return cls(
+            bessel.i_log_derivative / band.mu_r,
+            bessel.k_log_derivative / band.mu_r,
+            inward,
+            outward,
+        )
 
 
-def rim_stiffness(bands: Sequence[Band], s: ComplexArray, order: int) -> ComplexArray:
+def dirichlet_to_neumann(bands: Sequence[Band], s: ComplexArray, order: int) -> ComplexArray:
     """r·(∂A/∂r)/(μr·A) outside bands that start at the axis, as [frequency, n]; 0 for n = 0.
 
-    In each band harmonic n is the rising solution plus an echo of the falling one. The stiffness
-    is continuous, so that of the bands within sets the echo.
+    In each band harmonic n is the rising solution plus a reflected, falling one. The stiffness
+    is continuous, so that of the bands within sets the reflection.
     """
     stiffness = np.zeros((len(s), order), complex)
     for band in bands:
         found = _Solutions.of(band, s, order)
         rising, falling = found.rising[..., 1:], found.falling[..., 1:]
         there_and_back = (found.inward * found.outward)[:, 1:]
-        echo = there_and_back * (rising[0] - stiffness) / (stiffness - falling[0])
-        stiffness = (rising[1] + echo * falling[1]) / (1 + echo)
+        reflected = there_and_back * (rising[0] - stiffness) / (stiffness - falling[0])
+        stiffness = (rising[1] + reflected * falling[1]) / (1 + reflected)
     return np.pad(stiffness, [(0, 0), (1, 0)])
 
 
@@ -66,18 +71,19 @@ def reflections_around(
     """How the rings within a band of wires, and those beyond it, reflect harmonics 0 … order.
 
     Other wires count as their filling, and `mu_r` lies outside the last band. Beyond the wires a
-    harmonic is the falling solution plus an echo of the rising one, which mirrors `rim_stiffness`.
+    harmonic is the falling solution plus a reflected, rising one, which mirrors
+    `dirichlet_to_neumann`.
     """
     rings = [Band(x.inner, x.outer, mu_r=x.filling_mu_r) if x.wires else x for x in bands]
     n, frequencies = np.arange(1, order + 1), np.array([s])
-    within = rim_stiffness(rings[:index], frequencies, order)[0, 1:]
+    within = dirichlet_to_neumann(rings[:index], frequencies, order)[0, 1:]
     beyond = -n / mu_r
     for band in reversed(rings[index + 1 :]):
         found = _Solutions.of(band, frequencies, order)
         rising, falling = found.rising[:, 0, 1:], found.falling[:, 0, 1:]
         there_and_back = (found.inward * found.outward)[0, 1:]
-        echo = there_and_back * (falling[1] - beyond) / (beyond - rising[1])
-        beyond = (falling[0] + echo * rising[0]) / (1 + echo)
+        reflected = there_and_back * (falling[1] - beyond) / (beyond - rising[1])
+        beyond = (falling[0] + reflected * rising[0]) / (1 + reflected)
     free = n / bands[index].filling_mu_r
     return np.r_[0, (free - within) / (free + within)], np.r_[0, (free + beyond) / (free - beyond)]
 
@@ -85,7 +91,7 @@ def reflections_around(
 def concentric_disc(bands: Sequence[Band], s: complex, m: IndexArray, mu_r: complex) -> Disc:
     """Bands that start at the axis, in a medium `mu_r`."""
     size, own = m.shape[1], concentric_impedance(bands, np.array([s]))[0]
-    stiffness = mu_r * rim_stiffness(bands, np.array([s]), np.abs(m).max())[0, np.abs(m)]
+    stiffness = mu_r * dirichlet_to_neumann(bands, np.array([s]), np.abs(m).max())[0, np.abs(m)]
     is_mean = m == 0
     matrix = np.zeros((len(m), size + len(own), size + len(own)), complex)
     n = np.arange(size)
@@ -96,10 +102,10 @@ def concentric_disc(bands: Sequence[Band], s: complex, m: IndexArray, mu_r: comp
     return Disc(m, matrix, mu_r)
 
 
-def tube_layer(band: Band, s: complex, m: IndexArray, mu_r: complex) -> Layer:
+def tube_annulus(band: Band, s: complex, m: IndexArray, mu_r: complex) -> Annulus:
     """A tube of metal or of other insulation, with a medium `mu_r` on both sides.
 
-    Inside it A = P·f/f(outer) + Q·g/g(inner). In the medium A = u + v, with the slope n(u − v)/μr.
+    Inside it A = P·f/f(outer) + Q·g/g(inner). In the medium A = u + v, and r·∂A/∂r = n(u − v).
     Matching both at the two surfaces gives two equations for P and Q.
     """
     n = np.maximum(np.abs(m), 1)
@@ -114,11 +120,11 @@ def tube_layer(band: Band, s: complex, m: IndexArray, mu_r: complex) -> Layer:
         [scale * (inward * d - c) - 1, scale * (a - inward * b)],
         [scale * (d - outward * c), scale * (outward * a - b) - 1],
     ]
-    layer = Layer.of_diagonals(parts, int(band.conducts), mu_r)
+    annulus = Annulus.of_diagonals(parts, int(band.conducts), mu_r)
     for group, place in np.argwhere(m == 0):
         channels = [place, m.shape[1] + place, 2 * m.shape[1]][: 2 + int(band.conducts)]
-        layer.matrix[group][np.ix_(channels, channels)] = _mean_harmonic(band, s, mu_r)
-    return layer
+        annulus.matrix[group][np.ix_(channels, channels)] = _mean_harmonic(band, s, mu_r)
+    return annulus
 
 
 def _mean_harmonic(band: Band, s: complex, mu_r: complex) -> ComplexArray:

@@ -1,4 +1,4 @@
-"""What a disc, or a ring around it, does to the harmonics that reach it.
+"""The T-matrix of a disc (Waterman 1965), and the scattering matrix of an annulus around it.
 
 At a circle in a medium that does not conduct, A = Σ (u_m · incoming + v_m · outgoing), as
 `translations.py` defines them. Each path has a current i = μ₀I/2π and a voltage U = V/s, so that
@@ -16,8 +16,8 @@ from earthreturn.core.arrays import ComplexArray, IndexArray
 
 
 @dataclass(frozen=True)
-class Layer:
-    """A ring. Its `matrix` gives [u inside, v outside, U] from [v inside, u outside, i].
+class Annulus:
+    """A ring. Its scattering `matrix` gives [u inside, v outside, U] from [v inside, u outside, i].
 
     U and i are those of its own path, if it has one. `mu_r` is that of the medium outside.
     """
@@ -26,7 +26,7 @@ class Layer:
     mu_r: complex
 
     @classmethod
-    def of_diagonals(cls, parts: list[list[ComplexArray]], paths: int, mu_r: complex) -> "Layer":
+    def of_diagonals(cls, parts: list[list[ComplexArray]], paths: int, mu_r: complex) -> "Annulus":
         """A ring that keeps harmonics apart, from four diagonals [class, n] as a 2 × 2 table."""
         classes, size = parts[0][0].shape
         matrix = np.zeros((classes, 2 * size + paths, 2 * size + paths), complex)
@@ -38,7 +38,10 @@ class Layer:
 
 @dataclass(frozen=True)
 class Disc:
-    """All that lies within a circle. Its `matrix` gives [v, U] from [u, i], in a medium `mu_r`."""
+    """All that lies within a circle. Its `matrix` gives [v, U] from [u, i], in a medium `mu_r`.
+
+    The block that gives v from u is its T-matrix.
+    """
 
     m: IndexArray
     matrix: ComplexArray
@@ -83,20 +86,21 @@ class Disc:
         entering = np.where(is_wave, 2 * self.mu_r / total, 1 + 0j)
         leaving = np.where(is_wave, 2 * mu_r / total, mu_r / self.mu_r + 0j)
         parts = [[-reflection, entering], [leaving, reflection]]
-        return self.within(Layer.of_diagonals(parts, 0, mu_r))
+        return self.within(Annulus.of_diagonals(parts, 0, mu_r))
 
-    def within(self, layer: Layer) -> "Disc":
-        """The disc with a ring around it, with all the echoes between the two.
+    def within(self, annulus: Annulus) -> "Disc":
+        """The disc with a ring around it, with all the reflections between the two.
 
-        This is Redheffer's star product. The new inputs are [u outside, the disc's i, the ring's].
+        This is the star product of Redheffer (1962). The new inputs are [u outside, the disc's i,
+        the ring's].
         """
-        size, paths, ring = self.size, self.paths, layer.matrix
-        reflecting, radiating = self.matrix[:, :size, :size], self.matrix[:, :size, size:]
+        size, paths, ring = self.size, self.paths, annulus.matrix
+        t_matrix, radiating = self.matrix[:, :size, :size], self.matrix[:, :size, size:]
         # What the ring passes on from the new inputs alone, before the disc answers.
         direct = np.insert(ring[:, :, size:], [size] * paths, 0, axis=2)
-        sent = reflecting @ direct[:, :size]
+        sent = t_matrix @ direct[:, :size]
         sent[:, :, size : size + paths] += radiating
-        v_inside = np.linalg.solve(np.eye(size) - reflecting @ ring[:, :size, :size], sent)
+        v_inside = np.linalg.solve(np.eye(size) - t_matrix @ ring[:, :size, :size], sent)
 
         u_inside, v_outside, ring_voltage = np.split(
             direct + ring[:, :, :size] @ v_inside, [size, 2 * size], axis=1
@@ -104,7 +108,7 @@ class Disc:
         disc_voltages = self.matrix[:, size:, :size] @ u_inside
         disc_voltages[:, :, size : size + paths] += self.matrix[:, size:, size:]
         matrix = np.concatenate([v_outside, disc_voltages, ring_voltage], axis=1)
-        return Disc(self.m, matrix, layer.mu_r)
+        return Disc(self.m, matrix, annulus.mu_r)
 
     def truncated(self, order: int) -> "Disc":
         """The same on the harmonics −order … order, as one class."""

@@ -1,4 +1,4 @@
-"""Harmonics about one centre, expanded about another, where nothing conducts.
+"""Addition theorems: harmonics about one centre, expanded about another, where nothing conducts.
 
 With w = x + j·depth from the centre of a circle of radius a, harmonic m varies as e^(jmθ):
 

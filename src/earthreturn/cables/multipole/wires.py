@@ -1,4 +1,4 @@
-"""A ring of N round wires, as a layer between the harmonics inside and outside it.
+"""A ring of N round wires, as an annulus between the harmonics inside and outside it.
 
 A turn of 2π/N changes nothing, so a field of harmonic m repeats on each wire with the phase of m
 (Bloch's theorem). One wire's multipoles are then the only unknowns, for each phase p = m mod N.
@@ -15,13 +15,13 @@ from functools import lru_cache
 import numpy as np
 
 from earthreturn.cables.multipole.rings import concentric_disc
-from earthreturn.cables.multipole.scattering import Layer
+from earthreturn.cables.multipole.scattering import Annulus
 from earthreturn.cables.multipole.translations import across, inward, outward
 from earthreturn.core.arrays import ComplexArray, IndexArray
 from earthreturn.model.section.section import Band, around
 
 # From the highest harmonic, the reflections [harmonic] of the rings within and of those beyond.
-Mirrors = Callable[[int], tuple[ComplexArray, ComplexArray]]
+Reflections = Callable[[int], tuple[ComplexArray, ComplexArray]]
 
 
 @dataclass(frozen=True)
@@ -60,32 +60,35 @@ def _geometry(band: Band, order: int, harmonics: tuple[tuple[int, ...], ...]) ->
     )
 
 
-def _mirrored(
-    band: Band, shared: IndexArray, order: int, finest: int, mirrors: Mirrors
+def _reflected(
+    band: Band, shared: IndexArray, order: int, finest: int, reflections: Reflections
 ) -> ComplexArray:
     """What the harmonics up to `finest` that are not `shared` add to `neighbours[phase, n, n]`.
 
-    Each echoes to and fro between the rings within and those beyond, passing between the wires.
+    Each is reflected to and fro between the rings within and those beyond, passing between the
+    wires.
     """
     steps = finest // band.wires + 1
     phases = np.unique(shared % band.wires)
     m = phases[:, None] + band.wires * np.arange(-steps, steps)
     geometry = _geometry(band, order, tuple(map(tuple, m.tolist())))
     is_left = ~np.isin(m, shared)
-    within, beyond = (is_left * r[np.abs(m)] for r in mirrors(int(np.abs(m).max())))
+    within, beyond = (is_left * r[np.abs(m)] for r in reflections(int(np.abs(m).max())))
     passing = (band.inner / band.outer) ** np.abs(m)
-    echoes = 1 / (1 - within * beyond * passing**2)
-    to_inside, to_outside = np.split(geometry.leaving * np.tile(echoes, 2)[..., None], 2, axis=1)
+    round_trips = 1 / (1 - within * beyond * passing**2)
+    to_inside, to_outside = np.split(
+        geometry.leaving * np.tile(round_trips, 2)[..., None], 2, axis=1
+    )
     from_inside = within[..., None] * (to_inside + (beyond * passing)[..., None] * to_outside)
     from_outside = beyond[..., None] * (to_outside + (within * passing)[..., None] * to_inside)
     returned = np.concatenate([from_inside, from_outside], axis=1)
     return geometry.arriving.transpose(0, 2, 1) @ returned
 
 
-def wire_layer(
-    band: Band, s: complex, m: IndexArray, order: int, finest: int, mirrors: Mirrors
-) -> Layer:
-    """The band's wires in their filling, as a layer on the harmonics m.
+def wire_annulus(
+    band: Band, s: complex, m: IndexArray, order: int, finest: int, reflections: Reflections
+) -> Annulus:
+    """The band's wires in their filling, as an annulus on the harmonics m.
 
     Each wire has its harmonics up to `order`. Those about the axis go on to `finest`.
     """
@@ -97,21 +100,21 @@ def wire_layer(
     which = which.reshape(len(m), 2 * size)
     neighbours = geometry.neighbours[phases]
     if finest > m.max():
-        neighbours = neighbours + _mirrored(band, m, order, finest, mirrors)
+        neighbours = neighbours + _reflected(band, m, order, finest, reflections)
 
-    # A wire sends out x, where weight·x = echo·(all that reaches it). Under a phase other than 0,
-    # twisted wires carry no current, while straight ones carry what keeps their voltage at zero.
+    # A wire sends out x, where weight·x = t_matrix·(all that reaches it). Under a phase other than
+    # 0, twisted wires carry no current, while straight ones carry what keeps their voltage at zero.
     # Their impedance is then the weight, so that no digit is lost however well they conduct.
-    echo = np.tile(np.diagonal(wire)[:-1], (len(phases), 1))
-    weight = np.ones_like(echo)
+    t_matrix = np.tile(np.diagonal(wire)[:-1], (len(phases), 1))
+    weight = np.ones_like(t_matrix)
     if not band.twisted:
         size_of_both = abs(own_impedance) + abs(mu_r)
-        echo[phases != 0, order] = -mu_r / size_of_both
+        t_matrix[phases != 0, order] = -mu_r / size_of_both
         weight[phases != 0, order] = own_impedance / size_of_both
-    system = weight[:, :, None] * np.eye(2 * order + 1) - echo[:, :, None] * neighbours
+    system = weight[:, :, None] * np.eye(2 * order + 1) - t_matrix[:, :, None] * neighbours
     answer = np.linalg.inv(system)
 
-    sent = (answer[which] @ (geometry.arriving * echo[which])[..., None])[..., 0]
+    sent = (answer[which] @ (geometry.arriving * t_matrix[which])[..., None])[..., 0]
     same_phase = which[:, :, None] == which[:, None]
     matrix = np.zeros((len(m), 2 * size + 1, 2 * size + 1), complex)
     matrix[:, :-1, :-1] = same_phase * (geometry.leaving @ sent.transpose(0, 2, 1))
@@ -130,4 +133,4 @@ def wire_layer(
     matrix[:, inside, outside] += passing
     matrix[:, outside, inside] += passing
     matrix[:, inside, inside] += np.where(m == 0, np.log(band.outer / band.inner), 0)
-    return Layer(matrix, mu_r)
+    return Annulus(matrix, mu_r)

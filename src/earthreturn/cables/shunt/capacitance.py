@@ -147,6 +147,6 @@ def _refined(
 
     matrix = over_frequency(lambda values: np.array(list(map(converged, values))), sections, s)
     if not any(x.loss_tangent or x.conductivity for y in sections for x in dielectrics_of(y)):
-        # The twin's metal is not quite ideal, and would show as a conductance.
+        # The magnetic analogue's metal is not quite ideal, and would show as a conductance.
         matrix.imag = 0
     return Capacitance(matrix, max(errors), reached)

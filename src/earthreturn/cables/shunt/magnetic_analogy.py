@@ -1,7 +1,7 @@
-"""An electrostatic field, solved as the magnetic field of a twin.
+"""An electrostatic field, solved by its analogy with a magnetic one.
 
 The potential obeys the equation of A, with the permittivity in place of 1/μ. Metal is an
-equipotential, so in the twin it has almost no permeability. A path's current i stands for its
+equipotential, so in the analogue it has almost no permeability. A path's current i stands for its
 charge over 2πε₀, and its U for its potential.
 """
 
@@ -26,7 +26,7 @@ TOUCHING = 1e-6
 STEPS = tuple(Detail(order, negligible=1e-7) for order in (2, 3, 4, 6, 9, 14, 21, 32, 48, 72))
 # Around sectors the order of the elements rises by one a step. The last is within 1e-5.
 _FIRST_ELEMENT_ORDER, _LAST_ELEMENT_ORDER = 1, 6
-# The twin's frequency. With it, and σ = 1/(μr·r²), a metal's skin depth is about its radius.
+# The analogue's frequency. With it, and σ = 1/(μr·r²), a metal's skin depth is about its radius.
 _S = 1 / MU_0
 # Metal's permittivity over the largest of the insulation, which is what it adds to the error.
 _METAL = 1e9
@@ -74,29 +74,31 @@ def _contacts_of_cores(section: Section) -> tuple[Contact, ...]:
     return tuple(found)
 
 
-def _twin(section: Section, mu_r_of: Callable[[Dielectric], complex], metal: float) -> Section:
+def _analogue(section: Section, mu_r_of: Callable[[Dielectric], complex], metal: float) -> Section:
     """The section with these permeabilities for its insulation and its metal."""
     bands = []
     for band in section.bands:
-        twin = Band(band.inner, band.outer, mu_r=mu_r_of(band.dielectric))
+        analogue = Band(band.inner, band.outer, mu_r=mu_r_of(band.dielectric))
         if band.conducts:
             radius = band.wire.outer if band.wires else band.outer
-            twin = replace(
-                twin,
+            analogue = replace(
+                analogue,
                 conductivity=1 / (metal * radius**2),
                 mu_r=metal,
                 wires=band.wires,
                 twisted=False,
-                filling_mu_r=twin.mu_r,
+                filling_mu_r=analogue.mu_r,
             )
-        bands.append(twin)
-    cores = [replace(core, section=_twin(core.section, mu_r_of, metal)) for core in section.cores]
+        bands.append(analogue)
+    cores = [
+        replace(core, section=_analogue(core.section, mu_r_of, metal)) for core in section.cores
+    ]
     contacts = _contacts_of_cores(section)
     return Section(tuple(bands), cores=tuple(cores), sectors=section.sectors, contacts=contacts)
 
 
 def electric_disc(section: Section, s: complex, step: int, highest: int, outside: complex) -> Disc:
-    """The twin at a step of refinement, with every permittivity relative to that `outside` it."""
+    """The analogue at a step of refinement, with permittivities relative to that `outside` it."""
     solve = _solved if section.is_plain else _remembered
     return solve(section, complex(s), step, highest, outside)
 
@@ -107,29 +109,29 @@ def _solved(section: Section, s: complex, step: int, highest: int, outside: comp
         for dielectric in (Dielectric(), *dielectrics_of(section))
     }
     metal = 1 / (_METAL * max(1, *map(abs, relative.values())))
-    twin = _twin(section, lambda x: 1 / relative.get(x, 1), metal)
+    analogue = _analogue(section, lambda x: 1 / relative.get(x, 1), metal)
     order = min(_FIRST_ELEMENT_ORDER + step, _LAST_ELEMENT_ORDER)
     detail = replace(STEPS[step], of_sectors=partial(_sectors_disc, order))
-    return cable_disc(twin, _S, detail, highest)
+    return cable_disc(analogue, _S, detail, highest)
 
 
 # Wires and cores take up to seconds, and one calculation asks for the same disc several times.
 _remembered = lru_cache(maxsize=64)(_solved)
 
 
-def _sectors_disc(order: int, twin: Section, highest: int) -> Disc:
+def _sectors_disc(order: int, analogue: Section, highest: int) -> Disc:
     """The first band with its sectors."""
-    assert twin.sectors is not None
-    bore = twin.bands[0]
-    matrix = _by_elements(twin.sectors.shape, bore.outer, order, highest)
+    assert analogue.sectors is not None
+    bore = analogue.bands[0]
+    matrix = _by_elements(analogue.sectors.shape, bore.outer, order, highest)
     return Disc(np.arange(-highest, highest + 1)[None], matrix[None]).scaled(bore.mu_r)
 
 
 @lru_cache(maxsize=16)
 def _by_elements(shape: SectorShape, radius: float, order: int, highest: int) -> ComplexArray:
-    """A disc's matrix for sectors in free space, from the finite elements' stiffness K.
+    """The T-matrix of sectors in free space, from the finite elements' stiffness K.
 
-    K gives [r·∂A/∂r, i] from [A, U]. At the rim A = u + v and r·∂A/∂r = |m|·(u − v); for m = 0
+    K gives [r·∂A/∂r, i] from [A, U]. At the surface A = u + v and r·∂A/∂r = |m|·(u − v); for m = 0
     they are u and −v.
     """
     from earthreturn.cables.fem.cable.bore import around_sectors

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.core.arrays import ComplexArray, Mask
 
 
-def metal_parts(mesh: Mesh) -> Mask:
+def metal_parts(mesh: CurvedMesh) -> Mask:
     """Which of the mesh's parts are conductors."""
     return np.array([part.conductor is not None for part in mesh.parts])
 

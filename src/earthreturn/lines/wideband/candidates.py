@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.lines.wideband.rational import CONSTANT, Terms
-from earthreturn.lines.wideband.section import Section
+from earthreturn.lines.wideband.section import LineSection
 
 _REAL_PER_DECADE = 5
 # The damping ratios of the pairs. Neighbours on one ray are about as far apart as they are wide.
@@ -28,7 +28,7 @@ _LIGHT = 299_792_458.0
 
 
 @dataclass(frozen=True)
-class Group:
+class DelayGroup:
     """Modes that share a `delay` in s, with the angular frequency in 1/s at which each `fades`."""
 
     delay: float
@@ -64,19 +64,19 @@ def _mode(omega: RealArray, across: ComplexArray, faint: float) -> _Mode:
     return _Mode(delay, fades, at < len(omega) - 1 and across.imag[at] < _DIFFUSING * loss)
 
 
-def groups_of(section: Section, faint: float) -> list[Group]:
+def groups_of(section: LineSection, faint: float) -> list[DelayGroup]:
     """The modes in groups, from the fastest down. A mode counts until it is as `faint` as this."""
     omega = section.spread(_PER_DECADE)
     across = section.propagation(omega)
     modes = [_mode(omega, mode, faint) for mode in across.T if mode.real[0] < -np.log(faint)]
-    groups: list[Group] = []
+    groups: list[DelayGroup] = []
     for mode in sorted(modes, key=lambda mode: mode.delay):
         if groups and (mode.diffuses or (mode.delay - groups[-1].delay) * mode.fades < _SHARED):
-            groups[-1] = Group(groups[-1].delay, (*groups[-1].fades, mode.fades))
+            groups[-1] = DelayGroup(groups[-1].delay, (*groups[-1].fades, mode.fades))
         else:
-            groups.append(Group(mode.delay, (mode.fades,)))
+            groups.append(DelayGroup(mode.delay, (mode.fades,)))
     # Along bare metal that is long enough, nothing arrives at all.
-    return groups or [Group(section.length / _LIGHT, (float(omega[0]),))]
+    return groups or [DelayGroup(section.length / _LIGHT, (float(omega[0]),))]
 
 
 def _real_poles(low: float, high: float) -> RealArray:
@@ -91,7 +91,7 @@ def _pairs(low: float, high: float, dampings: tuple[float, ...], spacing: float)
     return np.concatenate(rays)
 
 
-def for_admittance(section: Section) -> Terms:
+def for_admittance(section: LineSection) -> Terms:
     """Yc is smooth: it takes a constant, real poles and a few well damped pairs."""
     low, top = section.omega[[0, -1]]
     pairs = _pairs(2 * np.pi, 3 * top, _DAMPINGS[:3], _SPACING)
@@ -99,7 +99,7 @@ def for_admittance(section: Section) -> Terms:
     return Terms(poles, np.zeros(len(poles)))
 
 
-def for_propagation(section: Section, groups: list[Group]) -> Terms:
+def for_propagation(section: LineSection, groups: list[DelayGroup]) -> Terms:
     """Each group has pairs where its modes fade. Far below that, no delay can be told from another,
     so the slow real poles all go to the first group."""
     parts = []

@@ -8,9 +8,9 @@ import numpy as np
 
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.lines.wideband import candidates, passivity
-from earthreturn.lines.wideband.candidates import Group
+from earthreturn.lines.wideband.candidates import DelayGroup
 from earthreturn.lines.wideband.rational import Rational, odd_admittance
-from earthreturn.lines.wideband.section import Samples, Section
+from earthreturn.lines.wideband.section import LineSection, Samples
 from earthreturn.lines.wideband.selection import LeastSquares, Target, select
 
 # The fit aims at this share of the tolerance, which leaves room for the enforcement. If the result
@@ -59,7 +59,7 @@ def propagation_error(fitted: ComplexArray, true: Samples) -> RealArray:
 
 
 @dataclass(frozen=True)
-class Fit:
+class RationalFit:
     """A `model` of Yc or H, with its `error` at each checked frequency.
 
     `error_before` is the largest before it was made `passive`.
@@ -78,14 +78,14 @@ class LineFit:
     `active_from` is the angular frequency from which the data are not passive, or infinite.
     """
 
-    yc: Fit
-    h: Fit
+    yc: RationalFit
+    h: RationalFit
     true: Samples
     dc_error: float
     active_from: float
 
 
-def _frequencies(section: Section, groups: list[Group], offset: float) -> RealArray:
+def _frequencies(section: LineSection, groups: list[DelayGroup], offset: float) -> RealArray:
     """Angular frequencies over all the data, closer where the groups' phases turn apart.
 
     Where they turn too fast to follow, an even grid would let one group pass for another. So each
@@ -106,7 +106,7 @@ def _frequencies(section: Section, groups: list[Group], offset: float) -> RealAr
 
 
 def _target(
-    section: Section, omega: RealArray, values: ComplexArray, weights: RealArray, highest: float
+    section: LineSection, omega: RealArray, values: ComplexArray, weights: RealArray, highest: float
 ) -> Target:
     """Values to meet up to the `highest` angular frequency, and ever more loosely above."""
     return Target(
@@ -120,7 +120,9 @@ def _target(
     )
 
 
-def _scales(section: Section, highest: float, aim: float) -> tuple[Samples, passivity.Scales]:
+def _scales(
+    section: LineSection, highest: float, aim: float
+) -> tuple[Samples, passivity.PassivityScales]:
     """Evenly spaced samples, and the scales of passivity. Above the band, where a change costs
     little, the room is widened, so that one cut does the work of many."""
     even = section.at(section.spread(_FOR_ADMITTANCE))
@@ -128,14 +130,14 @@ def _scales(section: Section, highest: float, aim: float) -> tuple[Samples, pass
     least = even.least_admittance
     room = even.room * np.maximum(1, even.omega / highest)[:, None] * even.admittance / least
     far = np.full_like(room[-1], _FAR_LOSS / (_MARGIN * aim))
-    return even, passivity.Scales(
+    return even, passivity.PassivityScales(
         omega=np.r_[even.omega, 2 * even.omega[-1]],
         admittance=np.vstack([least, least[-1]]),
         room=np.minimum(np.vstack([room, far]), far),
     )
 
 
-def _admittance(section: Section, true: Samples, aim: float) -> Fit:
+def _admittance(section: LineSection, true: Samples, aim: float) -> RationalFit:
     """The fit of Yc."""
     samples, scales = _scales(section, true.omega[-1], aim)
     weights = samples.yc_weights
@@ -147,10 +149,10 @@ def _admittance(section: Section, true: Samples, aim: float) -> Fit:
     violations = partial(passivity.of_admittance, scales=scales, margin=_LEAST_CONDUCTANCE)
     model, passive = passivity.enforce(fit, violations, 2 * _LEAST_CONDUCTANCE)
     before, after = (admittance_error(x.at(1j * true.omega), true.yc) for x in (fit.best, model))
-    return Fit(model, passive, after, float(before.max()))
+    return RationalFit(model, passive, after, float(before.max()))
 
 
-def _at_dc(section: Section) -> ComplexArray:
+def _at_dc(section: LineSection) -> ComplexArray:
     """What the section draws at DC for opposite voltages at its ends, as [1, i, j] in S.
 
     That is twice the inverse of its resistance, if no metal leaks.
@@ -159,7 +161,7 @@ def _at_dc(section: Section) -> ComplexArray:
     return odd_admittance(lowest.yc, lowest.h).real + 0j
 
 
-def _rolled_off(target: Target, section: Section, delay: float) -> Target:
+def _rolled_off(target: Target, section: LineSection, delay: float) -> Target:
     """The target for H, continued above the data with a smooth fall to nothing.
 
     Left free there, a fit would overshoot at once, and be far from passive. The fall is a bell
@@ -175,7 +177,7 @@ def _rolled_off(target: Target, section: Section, delay: float) -> Target:
     return target.extended(above.omega, above.h * falling, weights)
 
 
-def _propagation(section: Section, yc: Fit, true: Samples, aim: float) -> Fit:
+def _propagation(section: LineSection, yc: RationalFit, true: Samples, aim: float) -> RationalFit:
     """The fit of H, which is made passive together with this Yc."""
     highest, groups = true.omega[-1], candidates.groups_of(section, faint=aim / 3)
     samples = section.at(_frequencies(section, groups, offset=0))
@@ -202,10 +204,10 @@ def _propagation(section: Section, yc: Fit, true: Samples, aim: float) -> Fit:
         violations = partial(passivity.of_line, yc.model, scales=scales, margin=_MARGIN * aim / 2)
         model, passive = passivity.enforce(fit, violations, _MARGIN * aim)
     before, after = (propagation_error(x.at(1j * true.omega), true) for x in (fit.best, model))
-    return Fit(model, passive, after, float(before.max()))
+    return RationalFit(model, passive, after, float(before.max()))
 
 
-def _best(attempt: Callable[[float], Fit], tolerance: float) -> Fit:
+def _best(attempt: Callable[[float], RationalFit], tolerance: float) -> RationalFit:
     """The first fit that is passive and within the tolerance, at ever finer aims; or the best."""
     fits = []
     for share in _AIMS:
@@ -216,7 +218,7 @@ def _best(attempt: Callable[[float], Fit], tolerance: float) -> Fit:
     return min(fits, key=lambda fit: (not fit.passive, fit.error.max()))
 
 
-def fit_line(section: Section, band: tuple[float, float], tolerance: float) -> LineFit:
+def fit_line(section: LineSection, band: tuple[float, float], tolerance: float) -> LineFit:
     """A passive model within the tolerance over a band of angular frequencies, if there is one.
 
     The section's data above the band guide the model there, as far as they are clearly passive.

@@ -20,7 +20,7 @@ from scipy.optimize import nnls
 
 from earthreturn.core.arrays import Array, ComplexArray, RealArray
 from earthreturn.lines.wideband.rational import CONSTANT, Rational
-from earthreturn.lines.wideband.section import Section
+from earthreturn.lines.wideband.section import LineSection
 from earthreturn.lines.wideband.selection import LeastSquares
 
 # The scan has this many frequencies a decade, from a hundredth of the slowest pole to a hundred
@@ -63,7 +63,7 @@ def scaled(matrices: Array, sizes: RealArray) -> Array:
 
 
 @dataclass(frozen=True)
-class Scales:
+class PassivityScales:
     """What G and M± are measured against, as [frequency, conductor] at angular frequencies.
 
     The `room` is the size of 1 − H, and so of the most that a wave can lose in one passage.
@@ -73,13 +73,13 @@ class Scales:
     admittance: RealArray
     room: RealArray
 
-    def at(self, omega: RealArray) -> "Scales":
+    def at(self, omega: RealArray) -> "PassivityScales":
         """The same at other frequencies. It is level beyond its ends."""
         admittance, room = (
             np.exp([np.interp(omega, self.omega, np.log(column)) for column in values.T]).T
             for values in (self.admittance, self.room)
         )
-        return Scales(omega, admittance, room)
+        return PassivityScales(omega, admittance, room)
 
 
 def _coarse_scan(*models: Rational) -> RealArray:
@@ -89,7 +89,7 @@ def _coarse_scan(*models: Rational) -> RealArray:
     return np.r_[0, np.geomspace(low, high, int(_PER_DECADE * np.log10(high / low)))]
 
 
-def _scan(yc: Rational, h: Rational, scales: Scales) -> tuple[RealArray, bool]:
+def _scan(yc: Rational, h: Rational, scales: PassivityScales) -> tuple[RealArray, bool]:
     """The angular frequencies at which to check passivity, from DC up, and whether they suffice.
 
     With G scaled to 1, M± ≥ 1 − |H|² − 2|H||B|, and |H| has a bound that no phase enters.
@@ -134,13 +134,13 @@ def _dips(omega: RealArray, least: RealArray, below: float) -> RealArray:
 class Violations:
     """Eigenvalues that are too small, with their angular frequencies.
 
-    A change δ of the model's matrix raises one by Re Σ slopes[i, j]·δ[i, j]. The search is not
+    A change δ of the model's matrix raises one by Re Σ gradients[i, j]·δ[i, j]. The search is not
     `complete` if it would have taken too many frequencies.
     """
 
     values: RealArray
     omega: RealArray
-    slopes: Array
+    gradients: Array
     complete: bool = True
 
     @property
@@ -160,7 +160,7 @@ def _smallest(matrices: Array, sizes: RealArray, margin: float) -> tuple[RealArr
     return values[sign, frequency, mode], np.array([sign, frequency]), x
 
 
-def of_admittance(yc: Rational, scales: Scales, margin: float) -> Violations:
+def of_admittance(yc: Rational, scales: PassivityScales, margin: float) -> Violations:
     """Where G is below the margin, as a share of Yc."""
     omega = _coarse_scan(yc)
     least = np.linalg.eigvalsh(scaled(yc.at(1j * omega).real, scales.at(omega).admittance))[:, 0]
@@ -171,7 +171,7 @@ def of_admittance(yc: Rational, scales: Scales, margin: float) -> Violations:
     return Violations(values - margin / 2, omega[frequency], x[:, :, None] * x[:, None])
 
 
-def of_line(yc: Rational, h: Rational, scales: Scales, margin: float) -> Violations:
+def of_line(yc: Rational, h: Rational, scales: PassivityScales, margin: float) -> Violations:
     """Where M± is below the margin, as a share of Yc times the room. G must be positive."""
 
     def matrices(omega: RealArray) -> tuple[ComplexArray, ComplexArray, RealArray]:
@@ -204,7 +204,7 @@ def of_line(yc: Rational, h: Rational, scales: Scales, margin: float) -> Violati
     return Violations(values, omega[frequency], 2 * x.conj()[:, :, None] * v[:, None], complete)
 
 
-def first_active(section: Section, rounding: float) -> float:
+def first_active(section: LineSection, rounding: float) -> float:
     """The lowest angular frequency at which the data are not passive; infinite if there is none.
 
     A negative conductance alone does no harm while the resistance outweighs it, so the section's
@@ -217,21 +217,24 @@ def first_active(section: Section, rounding: float) -> float:
 
 
 def _least_step(normals: RealArray, levels: RealArray) -> tuple[RealArray, RealArray]:
-    """The shortest y with normals·y ≥ levels, and each plane's share in it (Lagrange's dual)."""
+    """The shortest y with normals·y ≥ levels, and each plane's Lagrange multiplier.
+
+    The dual is a non-negative least-squares problem (Lawson and Hanson 1974).
+    """
     root = np.linalg.cholesky(normals @ normals.T + _JITTER * np.eye(len(levels)))
     shares, _ = nnls(root.T, solve_triangular(root, levels, lower=True), maxiter=30 * len(levels))
     return shares @ normals, shares
 
 
 def _planes(fit: LeastSquares, found: Violations) -> RealArray:
-    """[violation, unknown]: the slope of each negative eigenvalue by y = R·(the change)."""
+    """[violation, unknown]: the gradient of each negative eigenvalue by y = R·(the change)."""
     shape = fit.best.coefficients.shape
     count = shape[0] * shape[1]
     functions = fit.best.terms.functions(1j * found.omega).reshape(-1, count)
     planes = np.empty((len(functions), count, *shape[2:]))
     for entries, triangle in fit.factors:
         whitened = solve_triangular(triangle, functions.T, trans="T").T
-        planes[:, :, entries] = (whitened[:, :, None] * found.slopes[:, entries][:, None]).real
+        planes[:, :, entries] = (whitened[:, :, None] * found.gradients[:, entries][:, None]).real
     return planes.reshape(len(planes), -1)
 
 

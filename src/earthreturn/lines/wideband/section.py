@@ -50,7 +50,7 @@ class Samples:
         return self.h_weights / np.sqrt(self.room[:, :, None] * self.room[:, None])
 
 
-class Section:
+class LineSection:
     """A uniform section of `length` m, from z and y [frequency, i, j] at ascending `omega` in 1/s.
 
     With no conductance, Yc and 1 − H would vanish at DC, and the resistance would be 0/0. So each
@@ -74,7 +74,7 @@ class Section:
         low, top = float(self.omega[0]), float(self.omega[-1])
         return np.geomspace(low, top, int(per_decade * np.log10(top / low)))
 
-    def up_to(self, top: float) -> "Section":
+    def up_to(self, top: float) -> "LineSection":
         """The same without the data above an angular frequency."""
         shorter = copy(self)
         shorter.omega = np.r_[self.omega[self.omega < top], min(top, self.omega[-1])]

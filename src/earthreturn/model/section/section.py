@@ -59,7 +59,7 @@ class Band:
     Attributes
     ----------
     conductivity : S/m along the cable; 0 for insulation.
-    mu_r : of the metal or the insulation. It is complex only in an electric twin.
+    mu_r : of the metal or the insulation. It is complex only in a magnetic analogue.
     dielectric : the insulation, or the filling between wires.
     wires, twisted : the number of wires, or 0, and whether each carries the same current.
     filling_mu_r : between the wires.
@@ -150,7 +150,7 @@ class Section:
 
     `labels` names the conductor of each path, without the cable's name: "core", "a.sheath", "n".
     `notes` say where an equivalent stands in for the real thing, as (text, highest frequency in
-    Hz at which it holds). Only an electric twin has `contacts`, where skins conduct across.
+    Hz at which it holds). Only a magnetic analogue has `contacts`, where skins conduct across.
     """
 
     bands: tuple[Band, ...]

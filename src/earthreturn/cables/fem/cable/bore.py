@@ -12,12 +12,12 @@ from earthreturn.cables.fem.cable.cells import Cell, circle, mesh_of
 from earthreturn.cables.fem.cable.mortar import (
     CLOSED_UP_TO,
     TURN_PER_ORDER,
-    Trace,
+    MortarTrace,
     free_stiffness,
     opened,
 )
 from earthreturn.cables.fem.cable.stiffness import Stiffness, condensed, from_real_modes
-from earthreturn.cables.fem.mesh import Mesh, Part
+from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
 from earthreturn.cables.fem.static_condensation import factorised
 from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import Array, ComplexArray, RealArray
@@ -38,14 +38,14 @@ def _arcs_for(highest: int, order: int) -> int:
 
 
 def _closed(
-    mesh: Mesh, system: System, circles: Sequence[tuple[Loop, int]]
+    mesh: CurvedMesh, system: System, circles: Sequence[tuple[Loop, int]]
 ) -> tuple[sparse.csc_array, RealArray]:
     """The stiffness over 2π with each circle closed off, and the real modes [unknown, mode] that
     are kept of each, up to its own highest harmonic."""
     matrix, modes = system.matrices[0] / (2 * np.pi), []
     for arcs, highest in circles:
         finest = CLOSED_UP_TO * highest
-        trace = Trace.on(mesh, system, arcs, finest)
+        trace = MortarTrace.on(mesh, system, arcs, finest)
         rows, columns = np.meshgrid(trace.unknowns, trace.unknowns)
         closure = trace.closure(np.arange(-finest, finest + 1)).real.ravel()
         matrix = matrix + sparse.csr_array((closure, (rows.ravel(), columns.ravel())), matrix.shape)
@@ -81,7 +81,7 @@ def around_cores(
         for core, top in zip(section.cores, highests[1:], strict=True)
     ]
     cells, wall, islands = fill_bore(circle(0j, bore.outer, _arcs_for(highest, order)), islands, 0)
-    mesh = mesh_of(cells, (Part("filling"),))
+    mesh = mesh_of(cells, (Subdomain("filling"),))
     system = System(mesh, order, open_boundary=True)
     matrix, modes = _closed(mesh, system, list(zip([wall, *islands], highests, strict=True)))
     turn = block_diag(*map(from_real_modes, highests))
@@ -126,8 +126,8 @@ def around_sectors(section: Section, s: ComplexArray, order: int, highest: int) 
     cells, wall = sector_cells(sectors, wall, np.abs(s).max() / (2 * np.pi), order)
     # The equations are scaled to the filling's permeability, and to a conductivity of 1 S/m.
     count, mu_r = sectors.shape.count, abs(sectors.mu_r / bore.mu_r)
-    metal = [Part(f"sector {index}", mu_r, Layer(1.0), index) for index in range(count)]
-    mesh = mesh_of(cells, (Part("filling"), *metal))
+    metal = [Subdomain(f"sector {index}", mu_r, Layer(1.0), index) for index in range(count)]
+    mesh = mesh_of(cells, (Subdomain("filling"), *metal))
     system = System(mesh, order, open_boundary=True)
     stiffness, modes = _closed(mesh, system, [(wall, highest)])
     ports = np.hstack([modes, system.ports.toarray()])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from earthreturn.cables.fem.element import SIDES
-from earthreturn.cables.fem.mesh import CORNER_WEIGHTS, Mesh, Part, bends_through
+from earthreturn.cables.fem.mesh import CORNER_WEIGHTS, CurvedMesh, Subdomain, bends_through
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.graphs import groups
 from earthreturn.model.section.sectors import Curve
@@ -66,7 +66,7 @@ def with_sides(corners: ComplexArray, sides: Sequence[Curve | None], region: int
     return Cell(shape, region)
 
 
-def mesh_of(cells: Sequence[Cell], parts: tuple[Part, ...]) -> Mesh:
+def mesh_of(cells: Sequence[Cell], parts: tuple[Subdomain, ...]) -> CurvedMesh:
     """The cells joined at their common corners. The nodes are numbered outward from the origin."""
     corners = np.array([cell.shape(np.eye(3)) for cell in cells]).ravel()
     tree = KDTree(np.c_[corners.real, corners.imag])
@@ -79,10 +79,10 @@ def mesh_of(cells: Sequence[Cell], parts: tuple[Part, ...]) -> Mesh:
     exact = np.array([c.shape(CORNER_WEIGHTS[r]) for c, r in zip(cells, rank, strict=True)])
     triangles = np.sort(triangles, axis=1)
     regions = np.array([cell.region for cell in cells])
-    return Mesh(points, triangles, bends_through(points[triangles], exact), regions, parts)
+    return CurvedMesh(points, triangles, bends_through(points[triangles], exact), regions, parts)
 
 
-def nodes_of(mesh: Mesh, curves: Sequence[Curve]) -> IndexArray:
+def nodes_of(mesh: CurvedMesh, curves: Sequence[Curve]) -> IndexArray:
     """The nodes at the two ends of each curve, as [curve, end]."""
     ends = np.array([[curve.start, curve.end] for curve in curves])
     tree = KDTree(np.c_[mesh.points.real, mesh.points.imag])

@@ -1,4 +1,4 @@
-"""A whole cable's stiffness at its rim, built up from its axis."""
+"""A whole cable's Dirichlet-to-Neumann map on its surface, built up from its axis."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _MOST_ENTRIES = 20_000_000
 
 
 @dataclass(frozen=True)
-class RimResponse:
+class SurfaceResponse:
     """A cable as the mesh outside sees it, on the real modes of `from_real_modes`.
 
     With the modes' amplitudes a, and the paths' currents i as μ₀I/2π, the cable pushes on the mesh
@@ -37,8 +37,10 @@ class RimResponse:
     own: ComplexArray
 
 
-def rim_response(section: Section, s: ComplexArray, order: int, highest: int) -> RimResponse:
-    """The cable at complex frequencies s, by elements of this order, up to a rim harmonic."""
+def surface_response(
+    section: Section, s: ComplexArray, order: int, highest: int
+) -> SurfaceResponse:
+    """The cable at complex frequencies s, by elements of this order, up to a surface harmonic."""
     largest = max(len(m) for m in _classes(section, order, highest))
     chunks = np.array_split(s, math.ceil(len(s) * (3 * largest) ** 2 / _MOST_ENTRIES))
     chunks = [chunk for chunk in chunks if len(chunk)]
@@ -49,7 +51,7 @@ def rim_response(section: Section, s: ComplexArray, order: int, highest: int) ->
     stiffness = turn.conj().T @ matrix[:, :size, :size] + coupling @ matrix[:, size:, :size]
     stiffness = stiffness @ turn - np.diag(np.abs(np.arange(-highest, highest + 1)))
     added = np.diag(section.added_resistances) / (s[:, None, None] * MU_0 / (2 * np.pi))
-    return RimResponse(stiffness, coupling, own + added)
+    return SurfaceResponse(stiffness, coupling, own + added)
 
 
 def _per_order(section: Section, order: int, highest: int) -> float:

@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 
 from earthreturn.cables.fem.cable.cells import nodes_of
 from earthreturn.cables.fem.element import side_values
-from earthreturn.cables.fem.mesh import Mesh
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.section.sectors import Curve
@@ -32,7 +32,7 @@ def ripple_harmonics(ripple: IndexArray, order: int) -> IndexArray:
 
 
 def unknowns_along(
-    mesh: Mesh, system: System, curves: Sequence[Curve]
+    mesh: CurvedMesh, system: System, curves: Sequence[Curve]
 ) -> tuple[IndexArray, IndexArray]:
     """The unknowns [curve, function] on each curve, and the nodes [curve, end] that it joins.
 
@@ -45,7 +45,7 @@ def unknowns_along(
 
 
 @dataclass(frozen=True)
-class Trace:
+class MortarTrace:
     """Values on arcs of one circle: `weights[point, unknown]` for integrals by the `angles`."""
 
     unknowns: IndexArray
@@ -53,7 +53,9 @@ class Trace:
     weights: RealArray
 
     @classmethod
-    def on(cls, mesh: Mesh, system: System, arcs: Sequence[Curve], highest: int) -> "Trace":
+    def on(
+        cls, mesh: CurvedMesh, system: System, arcs: Sequence[Curve], highest: int
+    ) -> "MortarTrace":
         """With enough Gauss points for harmonics up to `highest`."""
         cells, nodes = unknowns_along(mesh, system, arcs)
         order, turns = cells.shape[1] - 1, np.array([arc.turn for arc in arcs])

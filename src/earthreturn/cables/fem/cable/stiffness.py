@@ -1,4 +1,6 @@
-"""What lies within a circle, as a stiffness between its harmonics and its paths' voltages.
+"""What lies within a circle, as a Dirichlet-to-Neumann map on its harmonics and paths' voltages.
+
+The map takes A on the circle to r·(∂A/∂r)/μr there. Its matrix is called the stiffness.
 
 With A = Σ a_m·e^(jmθ) on the circle and U = V/s on each path, the energy over 2π is the form
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from earthreturn.cables.fem.cable.cells import Cell, mesh_of, ruled
-from earthreturn.cables.fem.mesh import Mesh, Part
+from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
 from earthreturn.core.arrays import RealArray
 from earthreturn.model.section.section import Band
 from earthreturn.model.section.sectors import Curve
@@ -28,7 +28,7 @@ class WireCell:
     `before` and `after` are the cell's two sides, each from the inner circle to the outer.
     """
 
-    mesh: Mesh
+    mesh: CurvedMesh
     wire: list[Curve]
     inner: list[Curve]
     outer: list[Curve]
@@ -97,7 +97,7 @@ def wire_cell(band: Band, wire_turn: float, ring_turn: float) -> WireCell:
         cells += ruled(first_curve.mirrored(), second_curve.mirrored())
     wire = [facing(curve) for curve in box]
     return WireCell(
-        mesh=mesh_of(cells, (Part("filling"),)),
+        mesh=mesh_of(cells, (Subdomain("filling"),)),
         wire=wire + _mirrored(wire),
         inner=inner + _mirrored(inner),
         outer=outer + _mirrored(outer),

@@ -13,7 +13,7 @@ from earthreturn.cables.fem.cable.bands import Tube
 from earthreturn.cables.fem.cable.mortar import (
     CLOSED_UP_TO,
     TURN_PER_ORDER,
-    Trace,
+    MortarTrace,
     free_stiffness,
     opened,
     unknowns_along,
@@ -47,9 +47,10 @@ class WireRing:
         self._finest = int(CLOSED_UP_TO * order * max(per_order, band.middle / band.wire.outer))
         self._finest += band.wires
         closed_up_to = CLOSED_UP_TO * self._n[-1]
-        wire = Trace.on(cell.mesh, system, cell.wire, closed_up_to)
+        wire = MortarTrace.on(cell.mesh, system, cell.wire, closed_up_to)
         self._circles = [
-            Trace.on(cell.mesh, system, arcs, self._finest) for arcs in (cell.inner, cell.outer)
+            MortarTrace.on(cell.mesh, system, arcs, self._finest)
+            for arcs in (cell.inner, cell.outer)
         ]
         before, after = (
             unknowns_along(cell.mesh, system, side)[0].ravel() for side in (cell.before, cell.after)
@@ -73,7 +74,7 @@ class WireRing:
     def _place(self, unknowns: IndexArray) -> IndexArray:
         return np.searchsorted(self._border, unknowns)
 
-    def _spread(self, trace: Trace, rows: ComplexArray) -> ComplexArray:
+    def _spread(self, trace: MortarTrace, rows: ComplexArray) -> ComplexArray:
         """Rows on a trace's unknowns, as rows on all those of the border."""
         spread = np.zeros((len(rows), len(self._border)), complex)
         spread[:, self._place(trace.unknowns)] = rows

@@ -11,8 +11,8 @@ from itertools import groupby
 
 import numpy as np
 
-from earthreturn.cables.fem.mesh import Part
-from earthreturn.cables.fem.radial import Interior
+from earthreturn.cables.fem.mesh import Subdomain
+from earthreturn.cables.fem.radial import ConcentricInterior
 from earthreturn.cables.fem.wiring import Wiring
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.model.case import Case
@@ -35,7 +35,7 @@ class Body:
 
     centre: complex
     bands: tuple[Band, ...]
-    parts: tuple[Part, ...]
+    parts: tuple[Subdomain, ...]
     is_pipe: bool = False
     sectors: SectorCores | None = None
 
@@ -52,7 +52,7 @@ class Body:
         return Body(centre, tuple(bands), tuple(parts), self.is_pipe, sectors)
 
 
-def _with_resistivity_times(part: Part, factor: float) -> Part:
+def _with_resistivity_times(part: Subdomain, factor: float) -> Subdomain:
     if part.material is None:
         return part
     return replace(part, material=Layer(factor * part.material.resistivity))
@@ -81,7 +81,7 @@ def _in_series(metals: Sequence[Band | SectorCores], s: complex) -> ComplexArray
     """Each path's own impedance in Ω/m, less that of its metal as it is meshed."""
 
     def internal(core: Band) -> complex:
-        interior = Interior([core], abs(s) / (2 * np.pi), _ORDER_OF_A_CORE, highest=1)
+        interior = ConcentricInterior([core], abs(s) / (2 * np.pi), _ORDER_OF_A_CORE, highest=1)
         return interior.impedance(np.array([s])).item()
 
     added = np.zeros(len(metals), complex)
@@ -101,7 +101,7 @@ class _Parts:
         self.path_of_strands: list[int] = []
         self.metal_of_paths: list[Band | SectorCores] = []
 
-    def next_path(self, metal: Band | SectorCores, strands: int = 1) -> list[Part]:
+    def next_path(self, metal: Band | SectorCores, strands: int = 1) -> list[Subdomain]:
         """A part for each strand of the next path."""
         path, label = next(self._paths)
         first = len(self.path_of_strands)
@@ -109,11 +109,11 @@ class _Parts:
         material = Layer(1 / metal.conductivity)
         self.metal_of_paths.append(metal)
         mu_r = _as_meshed(metal).mu_r if isinstance(metal, Band) else metal.mu_r
-        return [Part(label, mu_r.real, material, first + n) for n in range(strands)]
+        return [Subdomain(label, mu_r.real, material, first + n) for n in range(strands)]
 
-    def of_band(self, band: Band, name: str) -> Part:
+    def of_band(self, band: Band, name: str) -> Subdomain:
         """The part of a tube, or of insulation with this name."""
-        return self.next_path(band)[0] if band.conducts else Part(name, band.mu_r.real)
+        return self.next_path(band)[0] if band.conducts else Subdomain(name, band.mu_r.real)
 
 
 def _joins_a_bore(section: Section) -> list[bool]:
@@ -148,7 +148,7 @@ def _taken_apart(name: str, section: Section, centre: complex, parts: _Parts) ->
         own = [parts.of_band(section.bands[n], f"{name} ring {n + 1}") for n in indices]
         if indices[0] > 0:
             bore = Band(0.0, bands[0].inner)
-            bodies.append(Body(centre, (bore, *bands), (Part(f"{name} filling"), *own), True))
+            bodies.append(Body(centre, (bore, *bands), (Subdomain(f"{name} filling"), *own), True))
         else:
             all_parts = (*own, *sector_parts)
             bodies.append(
@@ -158,7 +158,9 @@ def _taken_apart(name: str, section: Section, centre: complex, parts: _Parts) ->
     outermost = bodies[-1]
     if loose[-1] or (outermost.is_pipe and len(outermost.bands) == 1):
         held = bodies if loose[-1] else bodies[:-1]
-        return _walled(held, centre, section, Part(f"{name} filling", section.bands[-1].mu_r.real))
+        return _walled(
+            held, centre, section, Subdomain(f"{name} filling", section.bands[-1].mu_r.real)
+        )
     return bodies
 
 
@@ -174,7 +176,7 @@ def _wires(band: Band, centre: complex, parts: _Parts) -> list[Body]:
     return [Body(place, (band.wire,), (part,)) for place, part in zip(places, metal, strict=True)]
 
 
-def _walled(held: list[Body], centre: complex, section: Section, filling: Part) -> list[Body]:
+def _walled(held: list[Body], centre: complex, section: Section, filling: Subdomain) -> list[Body]:
     """The bodies within a pipe that is all filling, and ends where the section does."""
     radius = section.radius
     if section.bands[-1].wires:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from earthreturn.cables.fem import dirichlet_to_neumann as rims
-from earthreturn.cables.fem.mesh import Mesh, Rim
+from earthreturn.cables.fem import dirichlet_to_neumann
+from earthreturn.cables.fem.mesh import CableSurface, CurvedMesh
 from earthreturn.cables.fem.meshing.bodies import Body, bodies_of
 from earthreturn.cables.fem.meshing.circles import Circle
 from earthreturn.cables.fem.meshing.filling import fewest_arcs, filled
 from earthreturn.cables.fem.meshing.patches import bends_of, fill_patch
-from earthreturn.cables.fem.meshing.scene import Discs, Scene
+from earthreturn.cables.fem.meshing.scene import Holes, Scene
 from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
 from earthreturn.cables.fem.meshing.tiling import Tiling
 from earthreturn.core.arrays import ComplexArray, RealArray
@@ -23,50 +23,50 @@ def build_mesh(
     case: Case,
     frequencies: RealArray,
     tolerance: float,
-    watched: ComplexArray | None = None,
+    field_points: ComplexArray | None = None,
     density: float = 1,
     reach: float | None = None,
-) -> Mesh:
+) -> CurvedMesh:
     """One mesh for all the frequencies.
 
     For studies of convergence, `density` divides every size and `reach` sets the half-width.
-    The cables are left as rims, to be condensed, unless points are `watched`: then the field
+    The cables are left as holes, to be condensed, unless `field_points` are given: then the field
     itself is wanted, and they are filled.
     """
-    if watched is None:
+    if field_points is None:
         cables = case.assembly
-        arcs = rims.fewest_arcs(cables, first_order(tolerance))
-        scene = Scene.of(case, Discs.solid(cables.centres, cables.radii, arcs))
+        arcs = dirichlet_to_neumann.fewest_arcs(cables, first_order(tolerance))
+        scene = Scene.of(case, Holes.solid(cables.centres, cables.radii, arcs))
     else:
         bodies, wiring = bodies_of(case)
-        scene = Scene.of(case, _discs_of(bodies), watched)
+        scene = Scene.of(case, _discs_of(bodies), field_points)
     sizing = Sizing(case, scene, frequencies, tolerance, density)
     if reach:
         sizing.reach = reach
-    if watched is None:
-        return mesh_with_rims(sizing)
+    if field_points is None:
+        return mesh_with_holes(sizing)
     mesh, circles = _around_cables(sizing)
-    mesh = filled(mesh, bodies, circles, float(frequencies.max()), scene.watched)
-    return _stretched(replace(mesh, wiring=wiring), sizing)
+    mesh = filled(mesh, bodies, circles, float(frequencies.max()), scene.field_points)
+    return _with_pml(replace(mesh, wiring=wiring), sizing)
 
 
-def mesh_with_rims(sizing: Sizing) -> Mesh:
-    """The ground and the air, with a hole and its rim for each circle of the scene."""
+def mesh_with_holes(sizing: Sizing) -> CurvedMesh:
+    """The ground and the air, with a hole for each circle of the scene."""
     mesh, circles = _around_cables(sizing)
     in_turn = [circles[cable] for cable in range(len(circles))]
-    found = [Rim(np.searchsorted(mesh.points, c.outer), c.angles) for c in in_turn]
-    return _stretched(replace(mesh, rims=tuple(found)), sizing)
+    found = [CableSurface(np.searchsorted(mesh.points, c.outer), c.angles) for c in in_turn]
+    return _with_pml(replace(mesh, surfaces=tuple(found)), sizing)
 
 
-def _stretched(mesh: Mesh, sizing: Sizing) -> Mesh:
-    """The mesh with its coordinates stretched outside the box, if the field is a wave."""
+def _with_pml(mesh: CurvedMesh, sizing: Sizing) -> CurvedMesh:
+    """The mesh with a perfectly matched layer outside the box, if the field is a wave."""
     if sizing.box is None:
         return mesh
     return replace(mesh, stretch=sizing.box.stretch(mesh.points[mesh.triangles].mean(axis=1)))
 
 
-def _discs_of(bodies: list[Body]) -> Discs:
-    return Discs(
+def _discs_of(bodies: list[Body]) -> Holes:
+    return Holes(
         centres=np.array([body.centre for body in bodies]),
         radii=np.array([body.bands[-1].outer for body in bodies]),
         bores=np.array([body.bands[0].outer if body.is_pipe else 0.0 for body in bodies]),
@@ -74,7 +74,7 @@ def _discs_of(bodies: list[Body]) -> Discs:
     )
 
 
-def _around_cables(sizing: Sizing) -> tuple[Mesh, dict[int, Circle]]:
+def _around_cables(sizing: Sizing) -> tuple[CurvedMesh, dict[int, Circle]]:
     """The mesh with a hole for each cable, with its points sorted, and each cable's circle."""
     scene = sizing.scene
     tiling = Tiling(sizing)
@@ -94,7 +94,7 @@ def _around_cables(sizing: Sizing) -> tuple[Mesh, dict[int, Circle]]:
     if has_flat(corners):
         raise InputError(TOO_FINE)
     points, triangles = np.unique(corners, return_inverse=True)
-    mesh = Mesh(
+    mesh = CurvedMesh(
         points,
         triangles.reshape(-1, 3),
         bends_of(corners, np.concatenate(centre_blocks)),

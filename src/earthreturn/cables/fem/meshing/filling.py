@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.cables.fem.cable.bore import sector_cells
 from earthreturn.cables.fem.cable.cells import mesh_of, nodes_of
-from earthreturn.cables.fem.mesh import Mesh, Part
+from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
 from earthreturn.cables.fem.meshing.bodies import Body
 from earthreturn.cables.fem.meshing.circles import Circle, longest_side, polar_cells
 from earthreturn.cables.fem.radial import ring_radii
@@ -20,12 +20,12 @@ _SECTOR_ORDER = 6
 
 
 def filled(
-    mesh: Mesh,
+    mesh: CurvedMesh,
     bodies: list[Body],
     circles: dict[int, Circle],
     frequency: float,
-    watched: ComplexArray,
-) -> Mesh:
+    field_points: ComplexArray,
+) -> CurvedMesh:
     """The mesh, whose points are sorted, with the cells of every body in its hole."""
     sorted_points = mesh.points
     middles = sorted_points[mesh.triangles].mean(axis=1)
@@ -35,7 +35,7 @@ def filled(
         mesh, regions = _with_parts(mesh, body.parts)
         outer = np.searchsorted(sorted_points, circle.outer)
         inner: IndexArray = np.searchsorted(sorted_points, circle.inner)
-        radii, rings = _cell_radii(body, circle, frequency, watched)
+        radii, rings = _cell_radii(body, circle, frequency, field_points)
         if body.is_pipe:
             mesh.region[np.flatnonzero(circle.encloses(middles, circle.inner))] = regions[0]
         if body.sectors:
@@ -47,15 +47,19 @@ def filled(
     return mesh
 
 
-def _with_parts(mesh: Mesh, parts: tuple[Part, ...]) -> tuple[Mesh, IndexArray]:
+def _with_parts(mesh: CurvedMesh, parts: tuple[Subdomain, ...]) -> tuple[CurvedMesh, IndexArray]:
     """The mesh with those of the parts that it lacks, and the region of each."""
     every = tuple(dict.fromkeys((*mesh.parts, *parts)))
     return replace(mesh, parts=every), np.array([every.index(part) for part in parts])
 
 
 def _extended(
-    mesh: Mesh, points: ComplexArray, triangles: IndexArray, bends: ComplexArray, region: IndexArray
-) -> Mesh:
+    mesh: CurvedMesh,
+    points: ComplexArray,
+    triangles: IndexArray,
+    bends: ComplexArray,
+    region: IndexArray,
+) -> CurvedMesh:
     return replace(
         mesh,
         points=points,
@@ -83,7 +87,7 @@ def fewest_arcs(body: Body) -> float:
 
 
 def _cell_radii(
-    body: Body, circle: Circle, frequency: float, watched: ComplexArray
+    body: Body, circle: Circle, frequency: float, field_points: ComplexArray
 ) -> tuple[RealArray, IndexArray]:
     """The radii that bound a body's polar cells, and each cell's band. A bore has no cells."""
     if body.sectors and len(body.bands) == 1:
@@ -92,7 +96,7 @@ def _cell_radii(
     if body.is_pipe or body.sectors:
         first = np.searchsorted(rings, 1)
         return radii[first:], rings[first:]
-    if (np.abs(watched - circle.centre) < radii[1]).any():
+    if (np.abs(field_points - circle.centre) < radii[1]).any():
         # The triangles at the axis follow a round field less well than polar cells do.
         radii = np.r_[0, radii[1] * _HUB_SHARES, radii[1:]]
         rings = np.r_[np.zeros(len(_HUB_SHARES), int), rings]
@@ -100,8 +104,8 @@ def _cell_radii(
 
 
 def _with_sectors(
-    mesh: Mesh, body: Body, circle: Circle, frequency: float, regions: IndexArray
-) -> tuple[Mesh, IndexArray]:
+    mesh: CurvedMesh, body: Body, circle: Circle, frequency: float, regions: IndexArray
+) -> tuple[CurvedMesh, IndexArray]:
     """The mesh with the sectors and their filling, and the numbers of the nodes around them."""
     assert body.sectors is not None
     nodes = (circle.inner - circle.centre).tolist()

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from earthreturn.cables.fem.mesh import Part
+from earthreturn.cables.fem.mesh import Subdomain
 from earthreturn.cables.fem.meshing.crossings import crossings, is_cut
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.case import Case
@@ -35,7 +35,7 @@ def _inside(outline: ComplexArray, points: ComplexArray) -> Mask:
 
 
 @dataclass(frozen=True)
-class Discs:
+class Holes:
     """The round holes of a mesh. `bores` is nonzero for a pipe. Each has at least `arcs`."""
 
     centres: ComplexArray
@@ -44,7 +44,7 @@ class Discs:
     arcs: RealArray
 
     @classmethod
-    def solid(cls, centres: ComplexArray, radii: RealArray, arcs: RealArray) -> "Discs":
+    def solid(cls, centres: ComplexArray, radii: RealArray, arcs: RealArray) -> "Holes":
         """Holes of which none is a pipe."""
         return cls(centres, radii, np.zeros(len(radii)), arcs)
 
@@ -54,8 +54,8 @@ class Scene:
     """Circles, level lines and other straight boundaries, as x + j·depth less `origin`.
 
     `tops` are the depths of the layers under the first, and `levels` adds the surface's two ends.
-    The circles are given as by `Discs`. `segments[segment, end]` cross nowhere.
-    `watched` are points at which the field will be wanted.
+    The circles are given as by `Holes`. `segments[segment, end]` cross nowhere.
+    `field_points` are points at which the field will be wanted.
     """
 
     origin: float
@@ -68,11 +68,11 @@ class Scene:
     surface: ComplexArray
     outlines: tuple[ComplexArray, ...]
     segments: ComplexArray
-    parts: tuple[Part, ...]
-    watched: ComplexArray
+    parts: tuple[Subdomain, ...]
+    field_points: ComplexArray
 
     @classmethod
-    def of(cls, case: Case, discs: Discs, watched: ComplexArray | None = None) -> "Scene":
+    def of(cls, case: Case, discs: Holes, field_points: ComplexArray | None = None) -> "Scene":
         """Shift the case so that its middle cable is at x = 0."""
         layout = case.layout
         soil = case.layered_soil
@@ -82,10 +82,14 @@ class Scene:
             surface = _rounded(as_complex(case.surface) - origin)
         outlines = tuple(_rounded(polygon.corners - origin) for polygon in case.polygons)
         lines = [surface, *(np.r_[outline, outline[0]] for outline in outlines)]
-        parts = [Part("air")]
-        parts += [Part(f"layer {n + 1}", layer.mu_r, layer) for n, layer in enumerate(soil.layers)]
+        parts = [Subdomain("air")]
+        parts += [
+            Subdomain(f"layer {n + 1}", layer.mu_r, layer) for n, layer in enumerate(soil.layers)
+        ]
         for n, polygon in enumerate(case.polygons):
-            parts.append(Part(polygon.name or f"polygon {n + 1}", polygon.mu_r, polygon.material))
+            parts.append(
+                Subdomain(polygon.name or f"polygon {n + 1}", polygon.mu_r, polygon.material)
+            )
         return cls(
             origin=origin,
             centres=discs.centres - origin,
@@ -98,7 +102,7 @@ class Scene:
             outlines=outlines,
             segments=split_at_crossings(np.concatenate([np.c_[p[:-1], p[1:]] for p in lines])),
             parts=tuple(parts),
-            watched=np.empty(0, complex) if watched is None else watched - origin,
+            field_points=np.empty(0, complex) if field_points is None else field_points - origin,
         )
 
     def region(self, points: ComplexArray) -> IndexArray:

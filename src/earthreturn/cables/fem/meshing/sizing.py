@@ -23,13 +23,13 @@ _SKIN_SLACK = 1.05
 SKIN_CELL = 3.0
 # On the way to a point where the field is wanted, a cell may span this many skin depths, until
 # the field has fallen by e⁻¹⁶ = 1e-7.
-_WATCHED_CELL = 2.5
+_CELL_TOWARD_A_POINT = 2.5
 _FIELD_LIFE = 16.0
 # At such a point, a cell may span this share of its distance from the sources. The gradient is
 # read there, and the fields of several currents may nearly cancel.
-_AT_WATCHED = 0.35
-# Stretching turns the error of ending the domain into a resistance, which may be a hundredth of
-# the reactance. A domain for waves is therefore this many times as large.
+_CELL_AT_A_POINT = 0.35
+# The perfectly matched layer turns the error of ending the domain into a resistance, which may be a
+# hundredth of the reactance. A domain for waves is therefore this many times as large.
 _WAVE_REACH = 10.0
 # The sizes are set for this tolerance. A tighter one shrinks those that no order makes up for.
 _USUAL_TOLERANCE = 1e-4
@@ -92,7 +92,7 @@ class Sizing:
 
         # L of `truncation_error`, beyond which the field is a dipole's.
         deepest_skin = max(mu_r) * np.sqrt(2) / np.abs(gamma).min()
-        length = max(2 * self._extent, deepest_skin, np.abs(scene.watched).max(initial=0))
+        length = max(2 * self._extent, deepest_skin, np.abs(scene.field_points).max(initial=0))
         self._far = _FAR_FROM * length / self._fineness**1.5
         has_waves = wave_frequencies(case, frequencies).any()
         self.reach = max(
@@ -157,10 +157,10 @@ class Sizing:
         """Whether each cell [x0, x1, y0, y1] is too wide, and whether it is too tall."""
         distance, width, height = self._near_sources(cells)
         on_boundary = self._along_segments(cells, distance)
-        watched_width, watched_height = self._toward_watched(cells, distance)
-        either = np.minimum(on_boundary, self._at_watched(cells, distance))
-        widths = [width, either, watched_width]
-        heights = [height, either, watched_height, self._skin_layer(cells, distance)]
+        path_width, path_height = self._toward_field_points(cells, distance)
+        either = np.minimum(on_boundary, self._at_field_points(cells, distance))
+        widths = [width, either, path_width]
+        heights = [height, either, path_height, self._skin_layer(cells, distance)]
         if self.box is not None:
             sizes = self.box.cell_sizes(cells, self.density)
             wave_width, wave_height = np.where(distance < self.box.life, sizes, np.inf)
@@ -224,34 +224,36 @@ class Sizing:
         allowed[beyond & (distance > self._far)] = np.inf
         return np.where(index > 0, allowed, np.inf)
 
-    def _toward_watched(self, cells: RealArray, distance: RealArray) -> tuple[RealArray, RealArray]:
-        """The width and height that follow the field's decay from the cables to watched points.
+    def _toward_field_points(
+        self, cells: RealArray, distance: RealArray
+    ) -> tuple[RealArray, RealArray]:
+        """The width and height that follow the field's decay from the cables to field points.
 
         It reaches a point straight through the soil, or along the surface and then down.
         """
         scene = self.scene
         _, _, top, bottom = cells.T
-        if not len(scene.watched):
+        if not len(scene.field_points):
             unlimited = np.full(len(cells), np.inf)
             return unlimited, unlimited
         skin = self._layer_skins[np.searchsorted(scene.tops, (top + bottom) / 2)]
         life = _FIELD_LIFE * skin
         in_soil = bottom > scene.surface.imag.min()
-        farthest = self.distance(scene.watched).max()
+        farthest = self.distance(scene.field_points).max()
         nearer = distance < np.minimum(life, farthest + skin)
-        on_the_way = (top < scene.watched.imag.max() + skin) & (distance < 2 * farthest + skin)
+        on_the_way = (top < scene.field_points.imag.max() + skin) & (distance < 2 * farthest + skin)
         shallow = top < np.maximum(scene.centres.imag.max(), scene.levels.max()) + life
-        width = np.where(in_soil & nearer, _WATCHED_CELL * skin, np.inf)
-        height = np.where(in_soil & on_the_way & shallow, _WATCHED_CELL * skin, np.inf)
+        width = np.where(in_soil & nearer, _CELL_TOWARD_A_POINT * skin, np.inf)
+        height = np.where(in_soil & on_the_way & shallow, _CELL_TOWARD_A_POINT * skin, np.inf)
         return width, height
 
-    def _at_watched(self, cells: RealArray, distance: RealArray) -> RealArray:
-        """The size of a cell that holds a watched point, on its sides or within."""
-        x, y = self.scene.watched.real, self.scene.watched.imag
+    def _at_field_points(self, cells: RealArray, distance: RealArray) -> RealArray:
+        """The size of a cell that holds a field point, on its sides or within."""
+        x, y = self.scene.field_points.real, self.scene.field_points.imag
         if not len(x):
             return np.full(len(cells), np.inf)
         holds = [((x0 <= x) & (x <= x1) & (y0 <= y) & (y <= y1)).any() for x0, x1, y0, y1 in cells]
-        return np.where(holds, _AT_WATCHED * distance, np.inf)
+        return np.where(holds, _CELL_AT_A_POINT * distance, np.inf)
 
     def _along_segments(self, cells: RealArray, distance: RealArray) -> RealArray:
         """Small cells follow the skin effect along other boundaries, near the cables."""

@@ -102,7 +102,7 @@ class Tiling:
         return Patch(self.cells[cells], cables, outline, np.r_[inner[self._divides(inner)], cuts])
 
     def _divides(self, edges: ComplexArray) -> Mask:
-        """Whether the ground or the stretching differs between the two sides of each edge."""
+        """Whether the ground or the PML's stretch differs between the two sides of each edge."""
         scene = self.sizing.scene
         box = self.sizing.box
         normal = 1j * (edges[:, 1] - edges[:, 0])

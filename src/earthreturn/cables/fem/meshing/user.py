@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from earthreturn.cables.fem.element import SIDES
-from earthreturn.cables.fem.mesh import Mesh, Part, least_jacobian, parabola_bends
+from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain, least_jacobian, parabola_bends
 from earthreturn.cables.fem.meshing.msh import MshFile, parse
 from earthreturn.cables.fem.wiring import Wiring
 from earthreturn.core.arrays import ComplexArray, IndexArray
@@ -118,7 +118,7 @@ def _cells(spec: MeshFile, file: MshFile) -> tuple[IndexArray, ComplexArray, Ind
     return corners[rows], middles[rows], region[rows]
 
 
-def read_mesh(spec: MeshFile) -> Mesh:
+def read_mesh(spec: MeshFile) -> CurvedMesh:
     """The mesh of a file, checked to be one flat sheet with no holes."""
     file = _open(spec)
     _check_names(spec, file)
@@ -143,7 +143,7 @@ def read_mesh(spec: MeshFile) -> Mesh:
     if flat.any() or least_jacobian(shape, bends).min() <= 0:
         raise _refuse(spec, "has a flat or folded triangle; refine it along its curves")
     parts = tuple(
-        Part(
+        Subdomain(
             r.conductor or name,
             r.mu_r,
             r.material,
@@ -151,7 +151,7 @@ def read_mesh(spec: MeshFile) -> Mesh:
         )
         for name, r in spec.regions.items()
     )
-    mesh = Mesh(points, triangles, bends, region, parts, wiring=Wiring.plain(spec.conductors))
+    mesh = CurvedMesh(points, triangles, bends, region, parts, wiring=Wiring.plain(spec.conductors))
     sides = mesh.topology.facets
     links = sparse.csr_array((np.ones(sides.shape[1]), tuple(sides)), (len(points),) * 2)
     # Euler's count is 1 for a sheet with no holes and no overlaps.
@@ -166,7 +166,7 @@ def read_mesh(spec: MeshFile) -> Mesh:
     return mesh
 
 
-def warn_if_unresolved(mesh: Mesh, frequency: float) -> None:
+def warn_if_unresolved(mesh: CurvedMesh, frequency: float) -> None:
     """Warn of metal whose surface cells are far thicker than its skin depth."""
     shape = mesh.points[mesh.triangles]
     area = np.abs(cross(shape[:, 1] - shape[:, 0], shape[:, 2] - shape[:, 0]))

@@ -1,4 +1,7 @@
-"""Where the field is a wave: the box that resolves it, and the stretching that damps it outside."""
+"""Where the field is a wave: the box that resolves it, and the perfectly matched layer around it.
+
+The layer (PML; Bérenger 1994) is made by complex coordinate stretching (Chew and Weedon 1994).
+"""
 
 from dataclasses import dataclass
 
@@ -9,7 +12,7 @@ from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.model.case import Case
 
 # Stretching by this factor turns an outgoing wave into a field that diffuses.
-STRETCH = np.exp(-0.25j * np.pi)
+PML_STRETCH = np.exp(-0.25j * np.pi)
 # A cell may span this many radians of a wave.
 _WAVE_CELL = 3.0
 # A cell may be this many times as large as its distance from a wave that fades on the way.
@@ -31,7 +34,7 @@ def wave_frequencies(case: Case, frequencies: RealArray) -> Mask:
 
 @dataclass(frozen=True)
 class WaveBox:
-    """The rectangle outside which coordinates are stretched, and the wave inside it.
+    """The rectangle that the perfectly matched layer surrounds, and the wave inside it.
 
     `top` is the ground's highest point; the air is never stretched upward. `wavenumber` is the
     largest |γ| in 1/m, and `life` the distance in m over which the least damped wave dies.
@@ -50,7 +53,7 @@ class WaveBox:
         waves = gamma[np.angle(gamma) > _WAVE_PHASE]
         wavenumber = float(np.abs(waves).max())
         margin = 2 * scene.radii.max() + 1 / wavenumber
-        held = np.r_[scene.centres, scene.segments.ravel(), scene.watched]
+        held = np.r_[scene.centres, scene.segments.ravel(), scene.field_points]
         return cls(
             left=held.real.min() - margin,
             right=held.real.max() + margin,
@@ -64,7 +67,7 @@ class WaveBox:
         """The factors at each point, as [point, (x, depth)]."""
         beside = (points.real < self.left) | (points.real > self.right)
         below = points.imag > self.bottom
-        return np.where(np.transpose([beside, below]), STRETCH, 1)
+        return np.where(np.transpose([beside, below]), PML_STRETCH, 1)
 
     def cell_sizes(self, cells: RealArray, density: float) -> RealArray:
         """[(width, height), cell] that resolve the wave in the box, and its decay outside."""
@@ -74,7 +77,7 @@ class WaveBox:
         outside_y = np.maximum(self.top - y1, y0 - self.bottom).clip(0)
 
         def size(side: float, along: RealArray, across: RealArray) -> RealArray:
-            # A wave that grazes a side of length L reaches √(L/k) beyond it, stretched or not.
+            # A wave that grazes a side of length L reaches √(L/k) beyond it, in the PML too.
             band = 3 * np.sqrt(side / k) + 3 / k
             return _WAVE_CELL / (k * density) * (1 + (across / band) ** 2) + _FADING * along
 

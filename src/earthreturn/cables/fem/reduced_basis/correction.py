@@ -28,15 +28,17 @@ class Correction:
         self._top = equations.on(whole.part(top))
         self._stiffness = block(whole.stiffness, top, lower)
         self._mass = block(whole.mass, top, lower)
-        self._on_rims = np.concatenate([rim.unknowns for rim in self._top.space.rims])
+        self._on_surfaces = np.concatenate(
+            [surface.unknowns for surface in self._top.space.surfaces]
+        )
 
     def _patterns(self, basis: Array) -> Array:
-        """Q[top unknown, pattern]: each matrix times the basis, then a unit on each rim's side."""
+        """Q[top unknown, pattern]: each matrix times the basis, then a unit on each cable's arc."""
         top = self._top.space
         local = self.lower.space.numbering.on_triangles(basis)
         induced = product(self._mass, local)
-        units = np.zeros((top.size, len(self._on_rims)))
-        units[self._on_rims, np.arange(len(self._on_rims))] = 1
+        units = np.zeros((top.size, len(self._on_surfaces)))
+        units[self._on_surfaces, np.arange(len(self._on_surfaces))] = 1
         return np.hstack(
             [
                 summed(top.summing[0], product(self._stiffness, local)),
@@ -49,9 +51,9 @@ class Correction:
         """c[frequency, pattern, port], such that the residual is Q·c."""
         lower, top = self.lower, self._top.space
         modes = lower.modes[window, :, None] * ((lower.space.amplitudes.T @ basis) @ coordinates)
-        on_rims = top.amplitudes[self._on_rims].toarray() @ modes
+        on_surfaces = top.amplitudes[self._on_surfaces].toarray() @ modes
         terms = [factor[:, None, None] * coordinates for factor in lower.coefficients[window].T]
-        return np.hstack([*terms, on_rims - top.ports[self._on_rims].toarray()])
+        return np.hstack([*terms, on_surfaces - top.ports[self._on_surfaces].toarray()])
 
     def change(self, window: IndexArray, basis: Array, coordinates: ComplexArray) -> ComplexArray:
         """rᵀ·S⁻¹·r as [frequency, port, port], for x = basis[unknown, vector] @ coordinates.

@@ -42,7 +42,8 @@ class Projection:
         space = equations.space
         kind = float if real else complex
         self._store: Array = np.empty((_FIRST_ROOM, space.size), kind)
-        # VᵀMV for each of the system's matrices, VᵀB, and the amplitudes of the rims' modes in V.
+        # VᵀMV for each of the system's matrices, VᵀB, and the amplitudes of the surfaces' modes in
+        # V.
         self._matrices: Array = np.empty((equations.coefficients.shape[1], 0, 0), kind)
         self._ports: Array = np.empty((0, space.ports.shape[1]), kind)
         self._amplitudes: Array = np.empty((0, equations.modes.shape[1]), kind)

@@ -1,8 +1,8 @@
-"""Many frequencies from few factorisations.
+"""Many frequencies from few factorisations, by the reduced basis method.
 
 The frequencies are taken in windows. Each is factorised once, and a small basis grows from the
-residuals at its ends until they meet the target. Where the field diffuses, one real basis
-serves a whole chain of windows.
+residuals at its ends until they meet the target (a greedy basis; see Rozza, Huynh and Patera 2008).
+Where the field diffuses, one real basis serves a whole group of windows.
 """
 
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ _MOST_STEPS = 15
 _MOST_STEPS_ALONE = 2
 
 # Ascending windows, each of which holds the indices of some frequencies.
-Chain = list[IndexArray]
+WindowGroup = list[IndexArray]
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ def _windows(frequencies: RealArray, count: int) -> list[IndexArray]:
     return [group for group in groups if len(group)]
 
 
-def chains(frequencies: RealArray, waves: bool) -> list[Chain]:
-    """The indices of ascending frequencies, in chains that can be solved apart from each other."""
+def window_groups(frequencies: RealArray, waves: bool) -> list[WindowGroup]:
+    """The indices of ascending frequencies, in groups of windows that are solved apart."""
     ratio = _WAVE_WINDOW if waves else _DIFFUSION_WINDOW
     count = np.ceil(np.log(frequencies[-1] / frequencies[0]) / np.log(ratio))
     windows = _windows(frequencies, int(count))
@@ -131,9 +131,11 @@ def _solved(projection: Projection, errors: dict[int, float]) -> Reduced:
     )
 
 
-def reduce(equations: Equations, chain: Chain, target: float, waves: bool) -> Iterator[Reduced]:
-    """The solution over a chain, from the top down. A window that misses the target is halved."""
-    waiting = list(chain)
+def reduce(
+    equations: Equations, window_group: WindowGroup, target: float, waves: bool
+) -> Iterator[Reduced]:
+    """The solution over some windows, from the top down. One that misses the target is halved."""
+    waiting = list(window_group)
     shared = Projection(equations, real=True)
     on_shared: dict[int, float] = {}
     while waiting:

@@ -20,7 +20,7 @@ from earthreturn.model.soil import Soil
 
 
 @dataclass(frozen=True)
-class Formula:
+class Algorithm:
     """A formula, the words for where it stops holding, and whether it takes permeable soil."""
 
     evaluate: Callable[[Pairs], tuple[ComplexArray, Mask]]
@@ -30,16 +30,22 @@ class Formula:
 
 _UNSETTLED = "its quadrature does not settle"
 FORMULAS = {
-    "uribe": Formula(uribe, "its truncation at λ = 6 may cost more than 1 %", permeable=True),
-    "papagiannis": Formula(papagiannis, "its fixed intervals and tolerance may cost more than 1 %"),
-    "trapezoid": Formula(finite_form.trapezoid, _UNSETTLED),
-    "gauss-kronrod": Formula(finite_form.gauss_kronrod, _UNSETTLED),
-    "series": Formula(finite_form.series, "|γD| is too large for the series to keep its digits"),
-    "series-closed": Formula(finite_form.series_closed, "its closed form may be more than 1 % off"),
-    "hybrid": Formula(finite_form.hybrid, _UNSETTLED),
-    "wedepohl": Formula(closed_forms.wedepohl, "it needs |γd| < 0.25, and |γD| < 0.25 too"),
-    "saad": Formula(closed_forms.saad, "|γx| is too large, and it may be more than 1 % off"),
-    "ametani": Formula(closed_forms.ametani, "|γH| is too large, and it may be more than 1 % off"),
+    "uribe": Algorithm(uribe, "its truncation at λ = 6 may cost more than 1 %", permeable=True),
+    "papagiannis": Algorithm(
+        papagiannis, "its fixed intervals and tolerance may cost more than 1 %"
+    ),
+    "trapezoid": Algorithm(finite_form.trapezoid, _UNSETTLED),
+    "gauss-kronrod": Algorithm(finite_form.gauss_kronrod, _UNSETTLED),
+    "series": Algorithm(finite_form.series, "|γD| is too large for the series to keep its digits"),
+    "series-closed": Algorithm(
+        finite_form.series_closed, "its closed form may be more than 1 % off"
+    ),
+    "hybrid": Algorithm(finite_form.hybrid, _UNSETTLED),
+    "wedepohl": Algorithm(closed_forms.wedepohl, "it needs |γd| < 0.25, and |γD| < 0.25 too"),
+    "saad": Algorithm(closed_forms.saad, "|γx| is too large, and it may be more than 1 % off"),
+    "ametani": Algorithm(
+        closed_forms.ametani, "|γH| is too large, and it may be more than 1 % off"
+    ),
 }
 
 

@@ -1,6 +1,6 @@
-"""What each cable does to the harmonics of the potential at its surface, at every frequency.
+"""Each cable's T-matrix for the harmonics of the potential at its surface, at every frequency.
 
-These are the discs of the electric twin, in which a medium's μr is 1 over its permittivity.
+These are the discs of the magnetic analogy, in which a medium's μr is 1 over its permittivity.
 """
 
 from dataclasses import replace

@@ -1,8 +1,8 @@
 """The whole field of the potential by finite elements, in any ground.
 
-Each cable is a hole in the mesh. Concentric insulation answers each of the rim's modes on its own,
-and so enters the mesh's equations. Any other cable enters as a disc of its outermost insulation,
-and what it does beyond that passes through a port for each harmonic.
+Each cable is a hole in the mesh. The Dirichlet-to-Neumann map of concentric insulation is diagonal
+in the surface's modes, and enters the mesh's equations. Any other cable enters as a disc of its
+outermost insulation, and what it does beyond that passes through a port for each harmonic.
 """
 
 from functools import cache
@@ -11,10 +11,9 @@ import numpy as np
 
 from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER
 from earthreturn.cables.fem.conduction import Surroundings
-from earthreturn.cables.fem.mesh import Mesh
-from earthreturn.cables.fem.meshing.build import mesh_with_rims
-from earthreturn.cables.fem.meshing.scene import Discs as Holes
-from earthreturn.cables.fem.meshing.scene import Scene
+from earthreturn.cables.fem.mesh import CurvedMesh
+from earthreturn.cables.fem.meshing.build import mesh_with_holes
+from earthreturn.cables.fem.meshing.scene import Holes, Scene
 from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
 from earthreturn.cables.fem.solve import affordable, error_floor, safety_factor, shared_meshes
 from earthreturn.cables.multipole.interior import SideBySide
@@ -38,7 +37,7 @@ _DECADES = 2.0
 def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> ComplexArray:
     """εr·r·(∂V/∂r)/V at the surface of concentric insulation, for angular orders ν.
 
-    In each band the mode is rᵛ plus an echo of r⁻ᵛ, and metal reflects it with the opposite sign.
+    In each band the mode is rᵛ plus a reflected r⁻ᵛ, and metal reflects it with the opposite sign.
     The section is an outermost compartment, so its only metal is its first band.
     """
     stiffness: ComplexArray | None = None
@@ -47,8 +46,8 @@ def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> Comple
             continue
         free = nu * band.dielectric.permittivity(np.array(s))
         reflection = -1 if stiffness is None else (free - stiffness) / (free + stiffness)
-        echo = reflection * (band.inner / band.outer) ** (2 * nu)
-        stiffness = free * (1 - echo) / (1 + echo)
+        reflected = reflection * (band.inner / band.outer) ** (2 * nu)
+        stiffness = free * (1 - reflected) / (1 + reflected)
     assert stiffness is not None
     return stiffness
 
@@ -57,7 +56,7 @@ class _Problem:
     """The exposed cables in one mesh, at any order and at any of the frequencies s."""
 
     def __init__(
-        self, exposed: Exposed, discs: Discs, mesh: Mesh, scene: Scene, s: ComplexArray
+        self, exposed: Exposed, discs: Discs, mesh: CurvedMesh, scene: Scene, s: ComplexArray
     ) -> None:
         self._exposed, self._discs, self._s = exposed, discs, s
         # The soil around each cable; None in the air.
@@ -88,17 +87,17 @@ class _Problem:
             self._discs.at(frequency, cable, highest, holes[cable][0])
             for cable, highest in enumerate(self._highest(order))
         ]
-        # An outgoing harmonic v acts as the charge 2|m|·εr·v on the rim, or εr·v for m = 0. What
-        # arrives is the rim's potential less v.
+        # An outgoing harmonic v acts as the charge 2|m|·εr·v on the surface, or εr·v for m = 0.
+        # What arrives is the surface's potential less v.
         m = np.abs(np.concatenate([disc.m[0] for disc in discs]))
-        # In the electric twin, a medium's μr is 1 over its permittivity.
+        # In the magnetic analogy, a medium's μr is 1 over its permittivity.
         permittivity = np.concatenate([np.full(disc.size, 1 / disc.mu_r) for disc in discs])
         between = response * np.maximum(2 * m, 1) * permittivity - np.diag(m > 0)
         return self._exposed.capacitance(SideBySide.of(discs).coupled(between))
 
 
 def _highest_ports(exposed: Exposed, discs: Discs, order: int) -> IndexArray:
-    """The highest harmonic that has a port on each rim."""
+    """The highest harmonic that has a port on each surface."""
     is_plain = [section.is_plain for section in exposed.cables.sections]
     return np.where(is_plain, 0, min(_PORTS_PER_ORDER * order, HIGHEST_SOLVED) + discs.ripple)
 
@@ -118,14 +117,14 @@ def capacitance(
 ) -> tuple[ComplexArray, RealArray]:
     """Y/s in F/m between the exposed conductors, and its relative error at each frequency."""
     discs, usual = Discs(exposed, s), first_order(tolerance)
-    # Each rim needs enough arcs to follow its highest port.
+    # Each surface needs enough arcs to follow its highest port.
     arcs = 2 * np.pi * _highest_ports(exposed, discs, usual) / (usual * TURN_PER_ORDER)
     scene = Scene.of(case, Holes.solid(exposed.cables.centres, exposed.parted_radii, arcs))
     frequencies, floor = np.abs(s) / (2 * np.pi), error_floor(case, tolerance) + 1 / _METAL
     matrices = np.empty((len(s), len(exposed.rows), len(exposed.rows)), complex)
     errors = np.full(len(s), np.nan)
     for band in _bands(case, frequencies):
-        mesh = mesh_with_rims(Sizing(case, scene, frequencies[band], tolerance, electric=True))
+        mesh = mesh_with_holes(Sizing(case, scene, frequencies[band], tolerance, electric=True))
         problem = _Problem(exposed, discs, mesh, scene, s)
         # A higher frequency needs at least the order of the one before.
         order = _FIRST_ORDER

@@ -12,7 +12,7 @@ from earthreturn.model.soil import Soil
 
 # Each is checked against two thirds of itself. Only cables in contact need the last few.
 _ORDERS = (6, 9, 14, 21, 32, 48, 72, 108, 162)
-# What the plane-wave integrals and the twin's imperfect metal leave.
+# What the plane-wave integrals and the magnetic analogue's imperfect metal leave.
 _FLOOR = 4e-9
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from earthreturn.cables.integral.admittance import earth_terms
 from earthreturn.cables.integral.earth import external_impedance
-from earthreturn.cables.integral.full_wave import FullWave
+from earthreturn.cables.integral.full_wave import FullWaveImpedance
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.soil import Soil
@@ -14,7 +14,7 @@ class Remainder:
     """ΔZ(Γ)[cable, cable] in Ω/m at one frequency s."""
 
     def __init__(self, cables: Assembly, soil: Soil, s: complex) -> None:
-        self._full = FullWave(cables, soil, s)
+        self._full = FullWaveImpedance(cables, soil, s)
         self.impedance = external_impedance(cables, soil, np.array([s]))[0]
         self.earth_terms = earth_terms(cables, soil, np.array([s]))[0]
 
