@@ -31,7 +31,7 @@ def as_complex(parts):
 
 
 def error(z, reference):
-    """The error measure of docs/reference/conventions.md, written out independently of the package."""
+    """The error measure of docs/reference/conventions.md, independent of the package."""
     own = np.abs(np.einsum("fii->fi", reference))
     floor = 1e-3 * np.sqrt(own[:, :, None] * own[:, None, :])
     return (np.abs(z - reference) / np.maximum(np.abs(reference), floor)).max(axis=(1, 2))

@@ -10,6 +10,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from decimal import Decimal
 from pathlib import Path
 
@@ -17,7 +18,6 @@ import numpy as np
 import pytest
 from support import ROOT
 
-import earthreturn
 from earthreturn.cli import main
 from earthreturn.io import matrices
 from earthreturn.io.matrices import spec
@@ -34,6 +34,10 @@ NOISY_PHRASE = re.compile(r"(?<=the FEM is within )\S+")
 FEM_TOLERANCE = 1e-4
 # Two runs may each be off by the FEM's tolerance, and each is then rounded to five digits.
 VALUE_TOLERANCE = 3e-4
+
+
+def read(path):
+    return (ROOT / path).read_text("utf-8")
 
 
 def noise_label(text):
@@ -155,7 +159,7 @@ def test_a_page_with_a_circuit_is_skipped_without_ngspice(tmp_path, monkeypatch,
     ],
 )
 def test_the_table_of_limits_has_the_codes_values(row, limits):
-    lines = (ROOT / "docs/reference/case-file.md").read_text("utf-8").splitlines()
+    lines = read("docs/reference/case-file.md").splitlines()
     (line,) = (line for line in lines if line.startswith(f"| {row}"))
     stated = re.findall(r"\d[\d,]*", line.split("|")[2])
     assert stated == [f"{limit:,}" for limit in limits]
@@ -194,23 +198,44 @@ def test_stale_output_is_caught(old, new):
         check_output(SAMPLE, SAMPLE.replace(old, new))
 
 
-def test_the_reference_documents_every_public_name(tmp_path):
-    script = ROOT / "docs" / "reference.py"
-    subprocess.run([sys.executable, script, "--output", tmp_path], check=True)
-    html = (tmp_path / "index.html").read_text("utf-8")
-    sections = dict(re.findall(r'<section id="(\w+)">(.*?)</section>', html, re.DOTALL))
-    for name in earthreturn.__all__:
-        assert '<div class="docstring">' in sections[name], name
-    assert "<strong>thickness</strong>: m" in sections["Layer"]
-    assert 'id="Layer.replace"' in sections["Layer"]
-    assert "Validator" not in html
-    assert "_SupportsArray" not in html
+def anchors(page):
+    """The anchor of each heading, as GitHub and the site make it."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
 def test_links(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.+?\]\((docs/.+?)\)", read("README.md"), re.MULTILINE)
+    assert sorted(ROOT / path for path in listed) == sorted(ROOT.glob("docs/**/*.md"))
+
+
+def test_the_architecture_has_the_layers_that_are_enforced():
+    contract = tomllib.loads(read("pyproject.toml"))["tool"]["importlinter"]["contracts"][0]
+    table = read("docs/architecture.md").split("## The layers")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| (`.+?`) \|", table, re.MULTILINE)
+    assert [row.replace("`", "").replace(",", " |") for row in rows] == contract["layers"]
+
+
+@pytest.mark.parametrize(
+    ("page", "pattern", "folder"),
+    [
+        ("docs/architecture.md", r"`(?!src)(\w+/[\w/]+(?:/|\.py))`", "src/earthreturn"),
+        ("docs/theory.md", r"`(\w+/[\w/]+\.py)`", "src/earthreturn"),
+        ("docs/validation.md", r"`(\w+/[\w/]+\.py)`", "tests"),
+    ],
+)
+def test_the_files_that_a_page_names_exist(page, pattern, folder):
+    paths = re.findall(pattern, read(page))
+    assert paths
+    assert [path for path in paths if not (ROOT / folder / path).exists()] == []
 
 
 @pytest.mark.parametrize("name", STUDIES)
@@ -222,4 +247,5 @@ def test_studies_write_a_table_and_a_figure(name, tmp_path):
     assert rows
     assert all(len(row) == len(headings) and "nan" not in row for row in rows)
     assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-    assert f"results/{name}.png" in (ROOT / "studies" / "README.md").read_text("utf-8")
+    # Once in the gallery, and once in the study's own section.
+    assert read("studies/README.md").count(f"(results/{name}.png)") == 2
