@@ -1,7 +1,7 @@
 """Every code block of the manual runs as printed, and every study runs at reduced size.
 
-A block fenced `output` is what the block before it prints, and `output-start` is its first lines.
-Blocks fenced `text` or `powershell` are not run.
+A block fenced `output` is what the last block that printed anything printed, and `output-start` is
+its first lines. Blocks fenced `text` or `powershell` are not run.
 """
 
 import csv
@@ -136,7 +136,7 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
         elif language == "output-start":
             check_output(code, "\n".join(printed.splitlines()[: code.count("\n")]))
         else:
-            printed = run_block(language, code, capsys)
+            printed = run_block(language, code, capsys) or printed
     for figure in re.findall(r"\]\(figures/tutorial/(.+?)\)", text):
         assert (tmp_path / "results" / figure).read_bytes().startswith(b"\x89PNG")
     if lacks_ngspice:
