@@ -38,8 +38,8 @@ from .analyses.line.calculation import line as line
 from .analyses.line.full_wave import FullWave as FullWave
 from .analyses.mesh.save import save_mesh as save_mesh
 from .analyses.mesh.trial import fem_trial as fem_trial
-from .analyses.sweep.calculation import SweepResult as SweepResult
 from .analyses.sweep.calculation import sweep as sweep
+from .analyses.sweep.result import SweepResult as SweepResult
 from .analyses.transient.calculation import SheathVoltage as SheathVoltage
 from .analyses.transient.calculation import StepResponse as StepResponse
 from .analyses.transient.calculation import step_response as step_response
@@ -51,6 +51,7 @@ from .core.errors import AccuracyWarning as AccuracyWarning
 from .core.errors import InputError as InputError
 from .core.result import Result as Result
 from .io.cases import load_case as load_case
+from .io.cases import save_case as save_case
 from .io.drawings import Drawing as Drawing
 from .io.drawings import load_wires as load_wires
 from .io.soundings import load_sounding as load_sounding

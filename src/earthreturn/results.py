@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Expected = TypeVar("Expected", bound=Result)
 
 
-def _handler_of_class(result_type: type) -> Handler[Any] | None:
+def handler_of_class(result_type: type) -> Handler[Any] | None:
     """Only the command that names the class is loaded, since some load the FEM."""
     for command in COMMANDS:
         if command.result == result_type.__name__:
@@ -48,7 +48,7 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     to .dss (OpenDSS), .xml (ATPDraw), .pandapower.json and .s2p, .s4p, … (Touchstone), and a
     wideband model to .cir (SPICE) and .txt (ULM-ATP).
     """
-    handler = _handler_of_class(type(result))
+    handler = handler_of_class(type(result))
     if handler is None:
         raise InputError(f"a {type(result).__name__} is no result of this package", ("result",))
     handler.save(result, Path(path))
@@ -91,7 +91,7 @@ def _handler_of_all(results: Sequence[object]) -> Handler[Any]:
         raise InputError(f"mixes {names}; one figure takes results of one kind", ("result",))
     if kinds == [Case]:
         raise InputError("a case is drawn alone, without `ax` or `labels`", ("result",))
-    handler = _handler_of_class(kinds[0])
+    handler = handler_of_class(kinds[0])
     if handler is None:
         raise no_figure(results[0])
     return handler

@@ -24,7 +24,10 @@ METHOD = Flag[Method | None](
     "--method", "integral, fem or multipole (default: integral, if it can serve)"
 )
 FORMULA = Flag[FormulaName](
-    "--formula", f"for the integral method: {_FORMULAS}", "NAME", default="exact"
+    "--formula",
+    f"for the integral method: {_FORMULAS}, or your own as FILE.py:FUNCTION",
+    "NAME",
+    default="exact",
 )
 TOLERANCE = Flag[float | None](
     "--tolerance",

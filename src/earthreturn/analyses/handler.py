@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from earthreturn.analyses.command import Arguments, Runner
+from earthreturn.analyses.inputs import as_typed
 from earthreturn.analyses.outputs import check_not_an_input, write_each
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
@@ -16,7 +17,7 @@ from earthreturn.display.terminal.progress import shown_progress
 from earthreturn.display.terminal.text import recorded, say
 from earthreturn.io import array_files, stored
 from earthreturn.io.formats import PICTURES, check_file, format_of
-from earthreturn.io.tables import Columns, write_csv
+from earthreturn.io.tables import write_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +33,7 @@ def no_figure(result: object) -> InputError:
 class Handler(Runner, Generic[ResultType]):
     """Calculates, prints and writes one kind of result.
 
-    A subclass sets `result_type` and gives `calculate`, `report` and `table`. It imports its
+    A subclass sets `result_type` and gives `calculate` and `report`. It imports its
     figure, and any export that needs meshio, inside the method, so that other runs start sooner.
     """
 
@@ -47,10 +48,6 @@ class Handler(Runner, Generic[ResultType]):
     @abstractmethod
     def report(self, result: ResultType) -> None:
         """Print short tables for people, in the units that engineers read."""
-
-    @abstractmethod
-    def table(self, result: ResultType) -> Columns:
-        """One tidy table in SI units, for CSV."""
 
     def panels(self, result: ResultType) -> list[Panel]:
         """What its figure shows, for a kind that has one."""
@@ -78,7 +75,11 @@ class Handler(Runner, Generic[ResultType]):
     def flag_values(self, result: ResultType) -> dict[str, Any]:
         """The values that a result shows of the flags that would make it, by their keys."""
         values = {flag.key: getattr(result, flag.key, None) for flag in self.command.flags}
-        return {key: x for key, x in values.items() if isinstance(x, str | float | int | tuple)}
+        return {
+            key: as_typed(x)
+            for key, x in values.items()
+            if isinstance(x, str | float | int | tuple)
+        }
 
     def check_output(self, path: Path, given: Arguments) -> None:
         """Refuse a path given with -o before the work, and not after it."""
@@ -104,7 +105,7 @@ class Handler(Runner, Generic[ResultType]):
         try:
             write_each(given.outputs, partial(self.write_output, result))
         finally:
-            self._print(result)
+            self.print_all(result)
         return 0 if self.passes(result, given) else 1
 
     def save(self, result: ResultType, path: Path) -> None:
@@ -116,7 +117,7 @@ class Handler(Runner, Generic[ResultType]):
             if suffix == ".json":
                 stored.write_json(header | stored.encode(result), target)
             elif suffix == ".csv":
-                write_csv(self.table(result), target)
+                write_csv(result._table(), target)
             elif suffix == ".npz":
                 array_files.write_npz(header | array_files.arrays(result), target)
             elif suffix == ".mat":
@@ -143,7 +144,8 @@ class Handler(Runner, Generic[ResultType]):
         figures = self.page_figures(result)
         return report_page(self.command, result, printed, figures, repeat, self._given is not None)
 
-    def _print(self, result: ResultType) -> None:
+    def print_all(self, result: ResultType) -> None:
+        """The title, the report and the notes."""
         case = getattr(result, "case", None)
         if case is not None and case.title:
             say(" ".join(case.title.split()) + "\n")

@@ -17,6 +17,25 @@ def read_case(given: Arguments) -> Case:
     return case.replace(frequencies=list(dict.fromkeys(frequencies)))
 
 
+def read_formula(text: str) -> str:
+    """A formula's name; or for FILE.py:FUNCTION, the name that stands for that function."""
+    file, colon, name = text.rpartition(":")
+    if not colon and not text.endswith(".py"):
+        return text
+    from earthreturn.cables.integral.formulas.own import FunctionInFile, OwnFormula
+
+    if not file.endswith(".py"):
+        raise InputError(f"{text!r} must be FILE.py:FUNCTION, or a formula's name", ("formula",))
+    return OwnFormula(FunctionInFile(file, name))
+
+
+def as_typed(value: object) -> object:
+    """A result's value as a flag takes it. That of a user's function says where it is."""
+    if isinstance(value, tuple):
+        return tuple(map(as_typed, value))
+    return getattr(value, "place", value)
+
+
 def read_pairs(given: Arguments, flag: Flag[list[str]]) -> dict[str, str]:
     """The NAME=VALUE arguments of a repeated flag; a name may itself hold an equals sign."""
     pairs = {}

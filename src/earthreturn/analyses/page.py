@@ -10,7 +10,6 @@ from collections.abc import Mapping, Sequence
 from importlib import metadata
 from typing import Any
 
-import tomli_w
 from matplotlib.figure import Figure
 
 from earthreturn.analyses.command import Command
@@ -19,6 +18,7 @@ from earthreturn.display.drawing.figure import draw
 from earthreturn.display.page import Page
 from earthreturn.display.plots.canvas import save_figure
 from earthreturn.display.terminal.text import Block
+from earthreturn.io.cases import case_text
 from earthreturn.model.case import Case
 
 _LIBRARIES = ("numpy", "scipy", "scikit-fem", "gmsh", "matplotlib")
@@ -81,21 +81,12 @@ def _versions(result: Result) -> str:
     return f"Computed by earthreturn {result.version}. Written with {', '.join(found)}."
 
 
-def _without_none(value: Any) -> Any:
-    """TOML has no null, and a case means the same without those keys."""
-    if isinstance(value, dict):
-        return {key: _without_none(item) for key, item in value.items() if item is not None}
-    return [_without_none(item) for item in value] if isinstance(value, list) else value
-
-
 def _inputs(page: Page, case: Case) -> None:
     page.heading("Inputs")
     if case.all_cables:
         page.picture(_png(draw(case)), "The cables in the ground, and each design")
     page.paragraph("The case in SI units. It can be saved as a case file.")
-    text = tomli_w.dumps(_without_none(case.to_dict()), indent=0)
-    # Each list of numbers goes on one line.
-    text = text.replace("[\n", "[").replace(",\n]", "]").replace(",\n", ", ")
+    text = case_text(case)
     page.code(text[:_LONGEST_CASE])
     if len(text) > _LONGEST_CASE:
         page.paragraph("The case is cut short here; a JSON result holds all of it.", "warning")

@@ -1,12 +1,15 @@
 """The one error and the one warning that the package raises."""
 
 import difflib
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 Location = tuple[str | int, ...]
+# The packages whose frames may lie between a user's line and a warning.
+_NOT_THE_USER = ("earthreturn", "pydantic", "scipy", "contextlib", "functools")
 
 
 class InputError(ValueError):
@@ -76,6 +79,14 @@ def gathered_warnings(silent: bool = False) -> Iterator[list[str]]:
         _gathering.reset(token)
 
 
+def _depth_of_the_caller() -> int:
+    """How many frames up from `warn` the user's own line is."""
+    frame, depth = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _NOT_THE_USER:
+        frame, depth = frame.f_back, depth + 1
+    return depth
+
+
 def warn(message: str) -> None:
     """Issue an `AccuracyWarning`, once for each calculation."""
     lists, quiet = _gathering.get()
@@ -84,7 +95,7 @@ def warn(message: str) -> None:
         if message not in notes:
             notes.append(message)
     if not quiet and not repeated:
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warnings.warn(message, AccuracyWarning, stacklevel=_depth_of_the_caller())
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

@@ -9,6 +9,8 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future,
 from queue import SimpleQueue
 from typing import TypeVar
 
+from earthreturn.core.errors import InputError
+
 Value = TypeVar("Value")
 Task = Callable[[], Value]
 # Each task's number, with what it returned or raised.
@@ -66,6 +68,25 @@ def _on_pool(tasks: dict[int, Task[Value]], jobs: int) -> Outcomes[Value]:
             for worker in set(multiprocessing.active_children()) - before:
                 worker.terminate()
             raise
+
+
+def check_workers(jobs: int, executor: Executor | None) -> None:
+    """Refuse a number of processes that cannot be used."""
+    if not isinstance(jobs, int) or jobs < 1 or (executor is not None and jobs > 1):
+        raise InputError(
+            f"{jobs!r} must be a whole number from 1 up, and 1 beside an executor", ("jobs",)
+        )
+
+
+def run_tasks(
+    tasks: dict[int, Task[Value]], jobs: int, executor: Executor | None
+) -> Outcomes[Value]:
+    """The outcomes on an executor if there is one, on several processes, or else here in turn."""
+    if executor is not None:
+        return on_executor(tasks, executor)
+    if jobs > 1:
+        return on_processes(tasks, jobs)
+    return ((number, task()) for number, task in tasks.items())
 
 
 def on_processes(tasks: dict[int, Task[Value]], jobs: int) -> Outcomes[Value]:

@@ -74,6 +74,10 @@ class Page:
         source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
         self._parts.append(f'<p><img alt="{_text(description)}" src="{source}"></p>')
 
+    def body(self) -> str:
+        """All below the title, to stand within another page."""
+        return "\n".join(self._parts[2:])
+
     def html(self) -> str:
         """The whole file."""
         return "\n".join([*self._parts, "</body>\n</html>\n"])

@@ -7,9 +7,10 @@ from typing import Any
 
 from earthreturn import examples
 from earthreturn.core.errors import InputError, Location, in_file, within
+from earthreturn.core.files import replacing
 from earthreturn.io.text import decode, read_bytes
 from earthreturn.io.toml_hints import BACKSLASH, explain
-from earthreturn.model.case import Case, layer_tables
+from earthreturn.model.case import Case, check_case, layer_tables
 from earthreturn.model.soil import Soil
 
 _MOST_MEGABYTES = 20
@@ -82,3 +83,54 @@ def soil_block(soil: Soil) -> str:
         lines = [f"{key} = {value!r}\n" for key, value in table.items()]
         blocks.append("[[soil]]\n" + "".join(lines))
     return "\n".join(blocks)
+
+
+def _without_none(value: Any) -> Any:
+    """TOML has no null, and a case means the same without those keys."""
+    if isinstance(value, dict):
+        return {key: _without_none(item) for key, item in value.items() if item is not None}
+    return [_without_none(item) for item in value] if isinstance(value, list) else value
+
+
+def case_text(case: Case) -> str:
+    """The case as TOML in SI units, without the keys that are at their defaults."""
+    import tomli_w
+
+    text = tomli_w.dumps(_without_none(case.to_dict()), indent=0)
+    # Each list of numbers goes on one line. Text has its own line breaks escaped, so holds none.
+    return text.replace("[\n", "[").replace(",\n]", "]").replace(",\n", ", ")
+
+
+def save_case(case: Case, path: str | os.PathLike[str]) -> None:
+    """Write a case file that `load_case` reads back as an equal case.
+
+    Parameters
+    ----------
+    case : Case
+        Its values are written in SI units. Wires that came from a drawing are written out, and a
+        mesh file is named by its whole path.
+    path : path-like
+        A ``.toml`` file, which is written whole or not at all.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat").with_values({"soil[0].resistivity": 10})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     er.save_case(case, pathlib.Path(folder, "wet.toml"))
+    ...     er.load_case(pathlib.Path(folder, "wet.toml")) == case
+    True
+    """
+    check_case(case)
+    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() != ".toml":
+        raise InputError(f"{path!r} must be a file whose name ends in .toml", ("path",))
+    if case.mesh is not None:
+        case = case.replace(mesh=case.mesh.replace(file=str(Path(case.mesh.file).absolute())))
+    with replacing(Path(path)) as target:
+        target.write_text(case_text(case), "utf-8")

@@ -55,7 +55,7 @@ class Model(_Base):
 
     def replace(self, **changes: object) -> Self:
         """A copy with some fields changed, checked like a new one."""
-        return type(self)(**{**dict(self), **changes})
+        return type(self)(**{**vars(self), **changes})
 
 
 def _is_a_form(step: str | int) -> bool:

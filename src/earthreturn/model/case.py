@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
@@ -17,6 +17,7 @@ from earthreturn.model.cable.bonding import Bonding
 from earthreturn.model.cable.cables import Cable, Design
 from earthreturn.model.cable.groups import Group
 from earthreturn.model.cable.rings import NEEDS_METAL
+from earthreturn.model.keys import routes_by_key, with_routes
 from earthreturn.model.network.earthing import Grid, Loop, Rods, wires_of
 from earthreturn.model.network.safety import Safety
 from earthreturn.model.network.wires import Ground, Injection, Link, Point3, Route, Source, Wire
@@ -288,6 +289,38 @@ class Case(Model):
             return np.array([-_ENDLESS, _ENDLESS], complex)
         line = as_complex(self.surface)
         return np.r_[complex(-_ENDLESS, line[0].imag), line, complex(_ENDLESS, line[-1].imag)]
+
+    def with_values(self, values: Mapping[str, object]) -> Self:
+        """Make a copy with some values changed, each by its key.
+
+        Parameters
+        ----------
+        values : dict
+            New values in SI units, or as strings with a unit. A key is the path to a value, such as
+            ``soil[0].resistivity``. In a list it takes an index, a name or ``*`` for all:
+            ``cables.A.x``, ``wires.*.radius``. ``depth`` and ``x`` move all the cables together,
+            until the first cable or group has that value.
+
+        Returns
+        -------
+        Case
+            Checked like a new one.
+
+        Raises
+        ------
+        InputError
+            If a key is not in the case, or the values make no valid case.
+
+        Examples
+        --------
+        >>> import earthreturn as er
+        >>> wet = er.load_case("example:flat").with_values({"soil[0].resistivity": 10, "depth": 2})
+        >>> wet.soil[0].resistivity, wet.cables[2].depth
+        (10.0, 2.0)
+        """
+        if not isinstance(values, Mapping):
+            raise InputError('must be a table, as in {"soil[0].resistivity": 10}', ("values",))
+        return with_routes(self, routes_by_key(self, values), values)
 
     def to_dict(self) -> dict[str, Any]:
         """The case as plain data in SI units, with the keys of a case file."""

@@ -1,5 +1,6 @@
 """Horizontally layered soil, and the materials that it is made of."""
 
+from collections.abc import Iterator
 from typing import Literal, Self
 
 import numpy as np
@@ -107,6 +108,15 @@ class Soil(Model):
                 (len(self.layers) - 1, "thickness"),
             )
         return self
+
+    def __getitem__(self, index: int) -> Layer:
+        return self.layers[index]
+
+    def __len__(self) -> int:
+        return len(self.layers)
+
+    def __iter__(self) -> Iterator[Layer]:  # type: ignore[override]
+        return iter(self.layers)
 
     @property
     def tops(self) -> RealArray:

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult, ac_leakage
 from earthreturn.analyses.ac_leakage.report import print_report
 from earthreturn.analyses.command import Arguments
@@ -13,9 +11,6 @@ from earthreturn.analyses.inputs import read_case
 from earthreturn.analyses.leakage.flags import CHECK
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
-from earthreturn.io.tables import Columns
-from earthreturn.networks.bem.ac.along import defect_density
-from earthreturn.networks.solved import middle_distances
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,27 +33,6 @@ class AcLeakageHandler(Handler[AcLeakageResult]):
 
     def report(self, result: AcLeakageResult) -> None:
         print_report(result)
-
-    def table(self, result: AcLeakageResult) -> Columns:
-        segments, count = result.segments, len(result.frequencies)
-        table: Columns = {
-            "frequency": np.repeat(result.frequencies, len(segments.wire)).tolist(),
-            "wire": list(segments.wire) * count,
-        }
-        places = dict(zip(("x", "y", "depth"), segments.midpoint.T, strict=True))
-        places |= {"distance": middle_distances(segments), "length": segments.length}
-        for name, values in places.items():
-            table[name] = values.tolist() * count
-        table["network"] = segments.network.tolist() * count
-        keys = ("potential", "leakage", "current", "source_potential", "coating_voltage")
-        phasors = {key: getattr(segments, key) for key in keys}
-        phasors["defect_current_density"] = defect_density(
-            result.case, segments.midpoint[:, 2], segments.coating_voltage
-        )
-        for name, phasor in phasors.items():
-            table[f"{name}_re"] = phasor.real.ravel().tolist()
-            table[f"{name}_im"] = phasor.imag.ravel().tolist()
-        return table
 
     def figure(self, result: AcLeakageResult) -> "Figure":
         from earthreturn.analyses.ac_leakage.figure import draw

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from earthreturn.analyses.leakage.view import SEGMENT_UNITS, network_view, safety_values
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.result import Result
+from earthreturn.core.view import Columns, View, distinct, phasor_columns
 from earthreturn.model.case import Case
-from earthreturn.networks.bem.ac.along import AcAlong, Pipe, values_along
+from earthreturn.networks.bem.ac.along import AcAlong, Pipe, defect_density, values_along
 from earthreturn.networks.bem.ac.potentials import soil_potential
 from earthreturn.networks.safety.result import SafetyResult, sentence
 from earthreturn.networks.solved import Segments
+
+_PEAK_UNITS = {"coating_voltage": "V", "current": "A", "defect_current_density": "A/m2"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,3 +149,36 @@ class AcLeakageResult(Result):
             If the wire is unknown, or a distance lies beyond it.
         """
         return values_along(self.case, self.segments, wire, distances)
+
+    def _view(self) -> View:
+        segments, networks = self.segments, self.networks
+        view = network_view(segments, networks, self.injections, self.probes, "frequency")
+        view.label("frequency", self.frequencies, "Hz")
+        unfed = np.full(len(self.frequencies), np.nan + 0j)
+        impedances = [unfed if x.impedance is None else x.impedance for x in networks]
+        view.add("frequency network", "ohm", impedance=np.transpose(impedances))
+        rises = np.transpose([x.highest_potential for x in networks])
+        view.add("frequency network", "V", ground_potential_rise=rises)
+        density = defect_density(self.case, segments.midpoint[:, 2], segments.coating_voltage)
+        view.add("frequency segment", "A/m2", defect_current_density=density)
+        if self.pipes:
+            view.label("pipe", distinct(pipe.wire for pipe in self.pipes))
+            for name, units in _PEAK_UNITS.items():
+                peaks = np.transpose([getattr(pipe, name).magnitude for pipe in self.pipes])
+                view.add("frequency pipe", units, **{f"peak_{name}": peaks})
+        if self.link_currents.size:
+            view.label("link", 1 + np.arange(self.link_currents.shape[1]))
+            view.add("frequency link", "A", link_current=self.link_currents)
+        view.add("frequency", error_estimate=self.error_estimate)
+        if self.safety is not None:
+            judged = [safety_values(x) if x else {} for x in self.verdicts]
+            for name, (_, units) in safety_values(self.safety).items():
+                view.add("frequency", units, **{name: [x[name][0] if x else None for x in judged]})
+        return view
+
+    def _table(self) -> Columns:
+        places = ("frequency", "wire", "x", "y", "depth", "distance", "length")
+        phasors = phasor_columns(*SEGMENT_UNITS, "defect_current_density")
+        return self._view().table(
+            "frequency segment", *places, network="segment_network", **phasors
+        )

@@ -14,6 +14,7 @@ from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import gathered_warnings
 from earthreturn.core.result import Result
+from earthreturn.core.view import Columns, View, matrix_table
 from earthreturn.model.case import Case
 
 
@@ -44,6 +45,15 @@ class AdmittanceResult(Result):
     Y: ComplexArray = field(repr=False)
     error_estimate: RealArray = field(repr=False)
     tolerance: float
+
+    def _view(self) -> View:
+        view = View.of_matrices(self.frequencies, self.conductors)
+        view.add("frequency row column", "S/m", Y=self.Y)
+        view.add("frequency", error_estimate=self.error_estimate)
+        return view
+
+    def _table(self) -> Columns:
+        return matrix_table(self._view(), "Y", error_estimate="error_estimate")
 
 
 def admittance_by(

@@ -22,14 +22,21 @@ from earthreturn.analyses.compare.difference import (
 from earthreturn.analyses.compare.plausibility import gaps
 from earthreturn.analyses.impedance.calculation import ImpedanceResult, series_impedance
 from earthreturn.cables.integral import admittance, formulas
-from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.cables.integral.formulas.own import (
+    FormulaLike,
+    OwnFormula,
+    as_formula,
+    named_formulas,
+)
 from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, check_geometry
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.choices import AdmittanceFormula, Method, Quantity
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.core.result import ADDED, Result
-from earthreturn.io.matrices import load_matrices
+from earthreturn.core.view import Columns, View
+from earthreturn.io.matrices import Matrices, load_matrices
+from earthreturn.io.matrices.spec import SI_UNITS
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_of_slips
 
@@ -91,6 +98,28 @@ class Comparison(Result, Generic[SolvedType]):
         verdicts = [difference.verdict for difference in self.differences.values()]
         return "\n".join(verdicts if self.against is None else [self.against.verdict, *verdicts])
 
+    def _view(self) -> View:
+        every = every_difference(self)
+        view = View.of_matrices(self.frequencies, self.conductors)
+        view.label("method", list(map(str, every)))
+        view.add("", reference=str(self.methods[0]))
+        missing = np.full(len(self.frequencies), np.nan)
+        for name in ("difference", "magnitude", "error_estimate", "numerical", "physical"):
+            values = [getattr(found, name) for found, _ in every.values()]
+            view.add("method frequency", **{name: [missing if x is None else x for x in values]})
+        entries = np.array([np.array(labels, object)[x.entry] for x, labels in every.values()])
+        view.add("method frequency", worst_row=entries[..., 0], worst_column=entries[..., 1])
+        view.label("solution", list(map(str, self.results)))
+        matrices = {self.quantity: list(map(matrix_of, self.results.values()))}
+        view.add("solution frequency row column", SI_UNITS[self.quantity], **matrices)
+        return view
+
+    def _table(self) -> Columns:
+        view, dims = self._view(), "method frequency"
+        first = ("frequency", "reference", "method", "difference", "magnitude")
+        table = view.table(dims, *first, row="worst_row", column="worst_column")
+        return table | view.table(dims, "error_estimate", "numerical", "physical")
+
 
 def every_difference(result: Comparison) -> dict[str, tuple[Difference, tuple[str, ...]]]:
     """Each method's and then the file's, by name, with the labels of its rows."""
@@ -102,6 +131,28 @@ def every_difference(result: Comparison) -> dict[str, tuple[Difference, tuple[st
         own = Difference(file.difference, magnitude, file.entry, estimate, None, None, file.verdict)
         found[file.file] = own, file.conductors
     return found
+
+
+def _theirs(
+    against: str | os.PathLike[str] | Result | None, quantity: str, units: str | None
+) -> tuple[Matrices | None, str]:
+    """The matrices of a file or a result, if there is one, and its name."""
+    if against is None:
+        return None, ""
+    if not isinstance(against, Result):
+        return load_matrices(against, quantity, units), Path(against).name
+    if units is not None:
+        raise InputError("belong to a file; a result is in SI units", ("units",))
+    if isinstance(against, Comparison):
+        against = against.results[against.methods[0]]
+    view, kind = against._view(), type(against).__name__
+    if quantity not in view or view[quantity].dims != ("frequency", "row", "column"):
+        raise InputError(
+            f"a {kind} holds no one matrix {quantity} for each frequency", ("against",)
+        )
+    labels = tuple(view["row"].values)
+    found = Matrices(view["frequency"].values, view[quantity].values, labels, (f"a {kind}",))
+    return found, "the given result"
 
 
 def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
@@ -116,7 +167,7 @@ def _chosen(
     """The methods' names, with the formula in the place of the integral's."""
     if isinstance(methods, str):
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
-    names, formula_name = [as_formula(method) for method in methods], as_formula(formula)
+    names, formula_name = named_formulas(methods), as_formula(formula)
     if has_a_file and case.beyond_formulas and tuple(names) == _USUAL_METHODS:
         names = ["fem"]
     if formula_name != "exact" and "integral" not in names:
@@ -197,7 +248,7 @@ def compare(
     max_difference: float | None = ...,
     progress: Progress = ...,
     quantity: Literal["Z"] = ...,
-    against: str | os.PathLike[str] | None = ...,
+    against: str | os.PathLike[str] | Result | None = ...,
     units: str | None = ...,
     formula: FormulaLike = ...,
 ) -> Comparison[ImpedanceResult]: ...
@@ -209,7 +260,7 @@ def compare(
     max_difference: float | None = ...,
     progress: Progress = ...,
     quantity: Literal["Y"] = ...,
-    against: str | os.PathLike[str] | None = ...,
+    against: str | os.PathLike[str] | Result | None = ...,
     units: str | None = ...,
     formula: FormulaLike = ...,
 ) -> Comparison[AdmittanceResult]: ...
@@ -220,7 +271,7 @@ def compare(
     max_difference: float | None = None,
     progress: Progress = quiet,
     quantity: Quantity = "Z",
-    against: str | os.PathLike[str] | None = None,
+    against: str | os.PathLike[str] | Result | None = None,
     units: str | None = None,
     formula: FormulaLike = "exact",
 ) -> Comparison[Any]:
@@ -241,8 +292,8 @@ def compare(
         Called now and then with the fraction of the work that is done.
     quantity : {"Z", "Y"}, default "Z"
         The series impedance, or the shunt admittance with the earth's own; both before bonding.
-    against : path-like, optional
-        A file with that matrix from elsewhere. Its frequencies replace the case's.
+    against : path-like or Result, optional
+        A file with that matrix from elsewhere, or a result that holds it. Its frequencies replace the case's.
     units : str, optional
         Those of the file's values, such as "ohm/km", where it states none; by default SI.
     formula : str or callable, default "exact"
@@ -278,14 +329,14 @@ def compare(
     if against is None and units is not None:
         raise InputError("belong to a file; give `against` too", ("units",))
     check_case(case)
-    theirs = None if against is None else load_matrices(against, quantity, units)
+    theirs, their_name = _theirs(against, quantity, units)
     if theirs is not None:
         case = case.replace(frequencies=theirs.frequencies)
     check_case(case, cables=True)
     chosen = _chosen(case, methods, formula, has_a_file=theirs is not None)
     names = _checked_names(case, chosen, quantity, fewest=2 if theirs is None else 1)
     if theirs is not None:
-        with in_file(against):
+        with in_file(their_name if isinstance(against, Result) else against):
             stages_for(case, quantity, theirs)
     if max_difference is not None and not 0 <= max_difference < np.inf:
         raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
@@ -297,9 +348,9 @@ def compare(
             _add_referee(case, quantity, results, part_of(progress, _FEM_SHARE, 1))
         results = {name: results[name] for name in dict.fromkeys([*names, *results])}
         beside = None
-        if against is not None and theirs is not None:
+        if theirs is not None:
             solved = {name: _of_every_conductor(case, x) for name, x in results.items()}
-            beside = set_against(case, quantity, Path(against).name, theirs, solved)
+            beside = set_against(case, quantity, their_name, theirs, solved)
         before = len(notes)
         differences = {
             name: difference_of(case, (names[0], name), quantity, results) for name in names[1:]

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from earthreturn.analyses import impedance
-from earthreturn.analyses.compare.admittance import AdmittanceResult
 from earthreturn.analyses.compare.calculation import Comparison
 from earthreturn.analyses.compare.figure import differences_figure, methods_figure
 from earthreturn.analyses.handler import Handler
@@ -11,18 +10,10 @@ from earthreturn.analyses.impedance.calculation import ImpedanceResult
 from earthreturn.analyses.impedance.handler import ImpedanceHandler
 from earthreturn.core.files import make_directory, replacing
 from earthreturn.display.plots.canvas import save_figure
-from earthreturn.io.tables import Columns, entry_columns, write_csv
+from earthreturn.io.tables import write_csv
 
 _DATA_FORMATS = (".json", ".csv")
 _FIGURES = {"Z": "impedance.png", "Y": "admittance.png"}
-
-
-def _admittance_table(part: AdmittanceResult) -> Columns:
-    table = entry_columns(
-        part.frequencies, part.conductors, part.Y, error_estimate=part.error_estimate
-    )
-    names = {"resistance": "conductance", "reactance": "susceptance"}
-    return {names.get(heading, heading): cells for heading, cells in table.items()}
 
 
 def write_folder(handler: Handler[Comparison], result: Comparison, folder: Path) -> None:
@@ -36,7 +27,7 @@ def write_folder(handler: Handler[Comparison], result: Comparison, folder: Path)
                 ImpedanceHandler(impedance.COMMAND).save(part, folder / f"{name}{suffix}")
         else:
             with replacing(folder / f"{name}.csv") as target:
-                write_csv(_admittance_table(part), target)
+                write_csv(part._table(), target)
     with replacing(folder / _FIGURES[result.quantity]) as target:
         save_figure(methods_figure(result), target, ".png")
     with replacing(folder / "difference.png") as target:

@@ -4,44 +4,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from earthreturn.analyses.command import Arguments
-from earthreturn.analyses.compare.calculation import Comparison, compare, every_difference
-from earthreturn.analyses.compare.difference import Difference
+from earthreturn.analyses.compare.calculation import Comparison, compare
 from earthreturn.analyses.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
 from earthreturn.analyses.compare.report import print_report
 from earthreturn.analyses.flags import FORMULA, FREQUENCY, TOLERANCE
 from earthreturn.analyses.handler import Handler
-from earthreturn.analyses.inputs import read_case
-from earthreturn.core.arrays import RealArray
+from earthreturn.analyses.inputs import read_case, read_formula
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
 from earthreturn.io.formats import check_folder, format_of
-from earthreturn.io.tables import Columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def _cells(values: RealArray | None, count: int) -> list[float | None]:
-    return [None] * count if values is None else list(values.tolist())
-
-
-def _difference_columns(
-    result: Comparison, method: str, found: Difference, labels: tuple[str, ...]
-) -> Columns:
-    """One row for each frequency."""
-    count = len(result.frequencies)
-    return {
-        "frequency": result.frequencies.tolist(),
-        "reference": [result.methods[0]] * count,
-        "method": [method] * count,
-        "difference": found.difference.tolist(),
-        "magnitude": found.magnitude.tolist(),
-        "row": [labels[i] for i in found.entry[:, 0]],
-        "column": [labels[j] for j in found.entry[:, 1]],
-        "error_estimate": found.error_estimate.tolist(),
-        "numerical": _cells(found.numerical, count),
-        "physical": _cells(found.physical, count),
-    }
 
 
 class CompareHandler(Handler[Comparison]):
@@ -50,7 +24,7 @@ class CompareHandler(Handler[Comparison]):
     result_type = Comparison
 
     def calculate(self, given: Arguments, progress: Progress) -> Comparison:
-        formula = given[FORMULA]
+        formula = read_formula(given[FORMULA])
         if formula != "exact" and "integral" not in given[METHODS]:
             raise InputError(
                 "needs 'integral' among --methods; or list the formula there", (FORMULA.name,)
@@ -59,7 +33,7 @@ class CompareHandler(Handler[Comparison]):
             raise InputError("is set by the file of --against; leave it out", (FREQUENCY.name,))
         return compare(
             read_case(given),
-            given[METHODS],
+            [read_formula(name) for name in given[METHODS]],
             given[TOLERANCE],
             given[MAX_DIFFERENCE],
             progress,
@@ -71,13 +45,6 @@ class CompareHandler(Handler[Comparison]):
 
     def report(self, result: Comparison) -> None:
         print_report(result)
-
-    def table(self, result: Comparison) -> Columns:
-        table: Columns = {}
-        for method, (found, labels) in every_difference(result).items():
-            for heading, cells in _difference_columns(result, method, found, labels).items():
-                table.setdefault(heading, []).extend(cells)
-        return table
 
     def figure(self, result: Comparison) -> "Figure":
         from earthreturn.analyses.compare.figure import draw

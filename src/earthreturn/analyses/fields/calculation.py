@@ -23,6 +23,7 @@ from earthreturn.core.conventions import Progress, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.result import ADDED, Result
 from earthreturn.core.units import finite_array, percent_text
+from earthreturn.core.view import Columns, View, phasor_columns
 from earthreturn.lines.bonding import conductor_currents
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_of_slips
@@ -81,6 +82,26 @@ class FieldResult(Result):
         held = self.points.reshape(-1, 2) @ [1, 1j]
         mesh = whole_mesh(self.case, np.array([self.frequency]), self.tolerance, held)
         return FieldSolution.solve(mesh, self.order, self.frequency, self.currents)
+
+    def _view(self) -> View:
+        view = View()
+        view.label("part", list(self.losses))
+        view.add("part", "W/m", loss=list(self.losses.values()))
+        view.label("conductor", self.conductors)
+        view.add("conductor", "A", current=self.currents)
+        view.add("", error_estimate=self.error_estimate)
+        if self.points.size:
+            (x, depth), flux = self.points.reshape(-1, 2).T, self.flux_density.reshape(-1, 2).T
+            view.label("point", np.arange(len(x)))
+            view.add("point", "m", x=x, depth=depth)
+            view.add("point", "A/m2", J=self.current_density.ravel())
+            view.add("point", "T", B_x=flux[0], B_depth=flux[1])
+        return view
+
+    def _table(self) -> Columns:
+        if not self.points.size:
+            return self._view().table("part", "part", "loss")
+        return self._view().table("point", "x", "depth", **phasor_columns("J", "B_x", "B_depth"))
 
 
 def _currents(case: Case, currents: Mapping[str, complex] | ArrayLike) -> ComplexArray:

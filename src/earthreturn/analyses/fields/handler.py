@@ -15,7 +15,6 @@ from earthreturn.analyses.inputs import read_case, read_pairs
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import checked_number
-from earthreturn.io.tables import Columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,18 +58,6 @@ class FieldsHandler(Handler[FieldResult]):
 
     def report(self, result: FieldResult) -> None:
         print_report(result)
-
-    def table(self, result: FieldResult) -> Columns:
-        if not result.points.size:
-            return {"part": list(result.losses), "loss": list(result.losses.values())}
-        points = result.points.reshape(-1, 2)
-        flux = result.flux_density.reshape(-1, 2)
-        table: Columns = {"x": points[:, 0].tolist(), "depth": points[:, 1].tolist()}
-        phasors = {"J": result.current_density.ravel(), "B_x": flux[:, 0], "B_depth": flux[:, 1]}
-        for name, values in phasors.items():
-            table[f"{name}_re"] = values.real.tolist()
-            table[f"{name}_im"] = values.imag.tolist()
-        return table
 
     def figure(self, result: FieldResult) -> "Figure":
         from earthreturn.analyses.fields.figure import draw

@@ -11,6 +11,7 @@ from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.machine import one_thread
 from earthreturn.core.result import Result
 from earthreturn.core.units import percent_text
+from earthreturn.core.view import Columns, View
 from earthreturn.model.case import Case
 from earthreturn.model.soil import Soil
 from earthreturn.model.sounding import Sounding
@@ -89,6 +90,26 @@ class SoilFit(Result):
     alternatives: RealArray = field(repr=False)
     sounding: Sounding = field(repr=False)
     case: Case = field(repr=False)
+
+    def _view(self) -> View:
+        view = View()
+        view.label("name", [interval.name for interval in self.intervals])
+        for key in ("value", "low", "high"):
+            view.add("name", "ohm m or m", **{key: [getattr(x, key) for x in self.intervals]})
+        view.add("name", fixed=[interval.fixed for interval in self.intervals])
+        view.label("reading", 1 + np.arange(len(self.fitted)))
+        view.add("reading", "m", spacing=self.sounding.spacing)
+        view.add(
+            "reading",
+            "ohm m",
+            apparent_resistivity=self.sounding.apparent_resistivity,
+            fitted=self.fitted,
+        )
+        view.add("", rms_misfit=self.rms_misfit)
+        return view
+
+    def _table(self) -> Columns:
+        return self._view().table("name", "name", "value", "low", "high", "fixed")
 
 
 def _interval_end(logarithm: float, bound: float) -> float | None:

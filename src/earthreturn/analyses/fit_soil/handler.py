@@ -10,7 +10,6 @@ from earthreturn.analyses.fit_soil.report import print_report
 from earthreturn.analyses.handler import Handler
 from earthreturn.core.conventions import Progress
 from earthreturn.io.cases import soil_block
-from earthreturn.io.tables import Columns, record_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,9 +33,6 @@ class FitSoilHandler(Handler[SoilFit]):
 
     def report(self, result: SoilFit) -> None:
         print_report(result)
-
-    def table(self, result: SoilFit) -> Columns:
-        return record_columns(result.intervals)
 
     def figure(self, result: SoilFit) -> "Figure":
         from earthreturn.analyses.fit_soil.figure import draw

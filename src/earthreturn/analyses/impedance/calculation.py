@@ -21,6 +21,7 @@ from earthreturn.core.choices import Method
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import gathered_warnings
 from earthreturn.core.result import Result
+from earthreturn.core.view import Columns, View, matrix_table
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_of_slips
 
@@ -55,6 +56,15 @@ class ImpedanceResult(Result):
     error_estimate: RealArray | None = field(repr=False)
     tolerance: float
     case: Case = field(repr=False)
+
+    def _view(self) -> View:
+        view = View.of_matrices(self.frequencies, self.conductors)
+        view.add("frequency row column", "ohm/m", Z=self.Z)
+        view.add("frequency", error_estimate=self.error_estimate)
+        return view
+
+    def _table(self) -> Columns:
+        return matrix_table(self._view(), error_estimate="error_estimate")
 
 
 def impedance(

@@ -4,13 +4,11 @@ from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import FORMULA, METHOD, TOLERANCE
 from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.impedance.calculation import ImpedanceResult, impedance
-from earthreturn.analyses.impedance.table import impedance_columns
-from earthreturn.analyses.inputs import read_case
+from earthreturn.analyses.inputs import read_case, read_formula
 from earthreturn.core.conventions import Progress
 from earthreturn.display.plots.panels import Panel
 from earthreturn.display.terminal.matrices import print_matrices
 from earthreturn.display.terminal.values import shown_frequencies
-from earthreturn.io.tables import Columns
 
 
 class ImpedanceHandler(Handler[ImpedanceResult]):
@@ -20,7 +18,11 @@ class ImpedanceHandler(Handler[ImpedanceResult]):
 
     def calculate(self, given: Arguments, progress: Progress) -> ImpedanceResult:
         return impedance(
-            read_case(given), given[METHOD], given[TOLERANCE], given[FORMULA], progress
+            read_case(given),
+            given[METHOD],
+            given[TOLERANCE],
+            read_formula(given[FORMULA]),
+            progress,
         )
 
     def report(self, result: ImpedanceResult) -> None:
@@ -28,9 +30,6 @@ class ImpedanceHandler(Handler[ImpedanceResult]):
         print_matrices(
             result.frequencies, shown, result.conductors, result.Z, result.error_estimate
         )
-
-    def table(self, result: ImpedanceResult) -> Columns:
-        return impedance_columns(result)
 
     def panels(self, result: ImpedanceResult) -> list[Panel]:
         from earthreturn.analyses.impedance.figure import panels

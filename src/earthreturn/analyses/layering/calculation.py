@@ -19,6 +19,7 @@ from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import Progress, matrix_error, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.result import ADDED, Result
+from earthreturn.core.view import Columns, View, distinct, matrix_table
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.network.remarks import plain_remarks
 from earthreturn.model.plausibility import warn_of_slips
@@ -32,6 +33,9 @@ from earthreturn.sounding.forward import soil_of
 # to four digits, or to 1 % where each soil needs a solve of the whole field.
 _FINE = (1.3, 1e-4)
 _COARSE = (3.0, 1e-2)
+
+_OF_NETWORKS = ("resistance", "top_layer_resistance", "low", "high")
+_OF_VOLTAGES = ("voltage", "top_layer_voltage", "low", "high", "limit")
 
 # Z[frequency, i, j] in Ω/m in a soil, at some of the case's frequencies.
 InSoil = Callable[[Soil, slice], ComplexArray]
@@ -80,6 +84,37 @@ class LayeringResult(Result):
     def verdict(self) -> str:
         """The safety verdict in one sentence, with its reservations; empty if there is none."""
         return sentence(self.safety, self.case.safety)
+
+    def _view(self) -> View:
+        found, view = self.cables, View()
+        if found is not None:
+            view = View.of_matrices(found.frequencies, found.conductors)
+            view.add(
+                "frequency row column", "ohm/m", Z=found.Z, Z_low=found.Z_low, Z_high=found.Z_high
+            )
+            view.add("frequency", "ohm m", equivalent_resistivity=found.resistivity)
+            view.add("frequency", error=found.error, top_layer_error=found.top_layer_error)
+        view.label("network", distinct(network.wire for network in self.networks))
+        for name in _OF_NETWORKS:
+            view.add("network", "ohm", **{name: [getattr(x, name) for x in self.networks]})
+        for band in self.voltages:
+            for name in _OF_VOLTAGES:
+                view.add("", "V", **{f"{band.kind}_{name}": np.array(getattr(band, name), float)})
+        return view
+
+    def _table(self) -> Columns:
+        view = self._view()
+        if self.cables is None:
+            voltages = [f"{band.kind}_{name}" for band in self.voltages for name in _OF_VOLTAGES]
+            return view.table("network", wire="network") | view.table(
+                "network", *_OF_NETWORKS, *voltages
+            )
+        band = {}
+        if self.cables.Z_low is not None:
+            for heading, part in (("resistance", "real"), ("reactance", "imag")):
+                band |= {f"{heading}_{end}": f"Z_{end}.{part}" for end in ("low", "high")}
+        errors = ("equivalent_resistivity", "error", "top_layer_error")
+        return matrix_table(view, **band) | view.table("frequency row column", *errors)
 
 
 def _by_filaments(case: Case, z: ComplexArray) -> InSoil:

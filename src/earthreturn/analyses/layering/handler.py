@@ -11,24 +11,11 @@ from earthreturn.analyses.inputs import read_case
 from earthreturn.analyses.layering.calculation import LayeringResult, layering
 from earthreturn.analyses.layering.flags import SOUNDING
 from earthreturn.analyses.layering.report import print_report
-from earthreturn.core.arrays import RealArray
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
-from earthreturn.io.tables import Columns, entry_columns, record_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def _network_columns(result: LayeringResult) -> Columns:
-    """A row for each network. The site's worst voltages are the same in every row."""
-    if not result.networks:
-        return {"wire": []}
-    columns = record_columns(result.networks)
-    for band in result.voltages:
-        for name in ("voltage", "top_layer_voltage", "low", "high", "limit"):
-            columns[f"{band.kind}_{name}"] = [getattr(band, name)] * len(result.networks)
-    return columns
 
 
 class LayeringHandler(Handler[LayeringResult]):
@@ -49,28 +36,6 @@ class LayeringHandler(Handler[LayeringResult]):
 
     def report(self, result: LayeringResult) -> None:
         print_report(result)
-
-    def table(self, result: LayeringResult) -> Columns:
-        found = result.cables
-        if found is None:
-            return _network_columns(result)
-        band: dict[str, RealArray] = {}
-        if found.Z_low is not None and found.Z_high is not None:
-            band = {
-                "resistance_low": found.Z_low.real,
-                "resistance_high": found.Z_high.real,
-                "reactance_low": found.Z_low.imag,
-                "reactance_high": found.Z_high.imag,
-            }
-        return entry_columns(
-            found.frequencies,
-            found.conductors,
-            found.Z,
-            **band,
-            equivalent_resistivity=found.resistivity,
-            error=found.error,
-            top_layer_error=found.top_layer_error,
-        )
 
     def flag_values(self, result: LayeringResult) -> dict[str, Any]:
         return super().flag_values(result) | {METHOD.key: result.cables and result.cables.method}

@@ -12,7 +12,6 @@ from earthreturn.analyses.leakage.flags import CHECK
 from earthreturn.analyses.leakage.report import print_report
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
-from earthreturn.io.tables import Columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,25 +34,6 @@ class LeakageHandler(Handler[LeakageResult]):
 
     def report(self, result: LeakageResult) -> None:
         print_report(result)
-
-    def table(self, result: LeakageResult) -> Columns:
-        segments = result.segments
-        table: Columns = {
-            "wire": list(segments.wire),
-            "x": segments.midpoint[:, 0].tolist(),
-            "y": segments.midpoint[:, 1].tolist(),
-            "depth": segments.midpoint[:, 2].tolist(),
-            "network": segments.network.tolist(),
-            "length": segments.length.tolist(),
-            "potential": segments.potential.tolist(),
-            "leakage": segments.leakage.tolist(),
-            "current": segments.current.tolist(),
-            "source_potential": segments.source_potential.tolist(),
-            "coating_voltage": segments.coating_voltage.tolist(),
-        }
-        if segments.distance is not None:
-            table["distance"] = segments.distance.tolist()
-        return table
 
     def figure(self, result: LeakageResult) -> "Figure":
         from earthreturn.analyses.leakage.figure import draw

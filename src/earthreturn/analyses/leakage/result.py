@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
+from earthreturn.analyses.leakage.view import SEGMENT_UNITS, network_view, safety_values
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.result import ADDED, Result
+from earthreturn.core.view import Columns, View
 from earthreturn.model.case import Case
 from earthreturn.networks.along import Along, values_along
 from earthreturn.networks.bem.dc.points import soil_potential
@@ -145,3 +147,20 @@ class LeakageResult(Result):
             If the wire is unknown, or a distance lies beyond it.
         """
         return values_along(self.case, self.segments, wire, distances)
+
+    def _view(self) -> View:
+        networks = self.networks
+        view = network_view(self.segments, networks, self.injections, self.probes, "")
+        view.add("network", "ohm", resistance=[x.resistance for x in networks])
+        rises = [max(x.lowest_potential, x.highest_potential, key=abs) for x in networks]
+        view.add("network", "V", ground_potential_rise=rises)
+        view.add("", error_estimate=self.error_estimate)
+        if self.safety is not None:
+            for name, (value, units) in safety_values(self.safety).items():
+                view.add("", units, **{name: value})
+        return view
+
+    def _table(self) -> Columns:
+        view = self._view()
+        table = view.table("segment", "wire", "x", "y", "depth", network="segment_network")
+        return table | view.table("segment", "length", *SEGMENT_UNITS, "distance")

@@ -28,6 +28,7 @@ from earthreturn.core.conventions import Progress, matrix_error, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.result import ADDED, Result
 from earthreturn.core.units import checked_number, frequency_text, percent_text
+from earthreturn.core.view import Columns, View, matrix_table
 from earthreturn.lines.bonding import bonded_admittance, bonded_impedance, conductor_currents
 from earthreturn.lines.connections import Connections, connect, load_currents
 from earthreturn.lines.contacts import contacts
@@ -207,6 +208,32 @@ class LineResult(Result):
                 series = series_impedance(self.case, self.method, None, self.formula, quiet)
                 unbonded = Unbonded(series.Z, admittance(self.case, 2j * np.pi * self.frequencies))
         return CascadedLine(connections, unbonded.Z, unbonded.Y, contact, length).nodal
+
+    def _view(self) -> View:
+        view = View.of_matrices(self.frequencies, self.conductors)
+        view.add("frequency row column", "ohm/m", Z=self.Z)
+        view.add("frequency row column", "S/m", Y=self.Y)
+        if self.sequences:
+            view.label("circuit", [",".join(x.phases) for x in self.sequences])
+            r0, x0, c0, r1, x1, c1 = np.transpose(
+                [(x.R0, x.X0, x.C0, x.R1, x.X1, x.C1) for x in self.sequences], (1, 2, 0)
+            )
+            view.add("frequency circuit", "ohm/m", Z0=r0 + 1j * x0, Z1=r1 + 1j * x1)
+            view.add("frequency circuit", "ohm/m", R0=r0, X0=x0, R1=r1, X1=x1)
+            view.add("frequency circuit", "F/m", C0=c0, C1=c1)
+        view.label("mode", 1 + np.arange(self.velocity.shape[1]))
+        view.add("frequency mode", "Np/m", attenuation=self.attenuation)
+        view.add("frequency mode", "m/s", velocity=self.velocity)
+        if self.loading is not None:
+            view.label("conductor", self.loading.conductors)
+            view.add("frequency conductor", "A", current=self.loading.current)
+            view.add("frequency conductor", "V/m", voltage=self.loading.voltage)
+        view.add("frequency", error_estimate=self.error_estimate)
+        view.add("frequency", admittance_error=self.admittance_error)
+        return view
+
+    def _table(self) -> Columns:
+        return matrix_table(self._view(), conductance="Y.real", susceptance="Y.imag")
 
 
 def _sequences(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import EARTH_ADMITTANCE, FORMULA, LENGTH, METHOD, TOLERANCE
 from earthreturn.analyses.handler import Handler
-from earthreturn.analyses.inputs import read_case
+from earthreturn.analyses.inputs import read_case, read_formula
 from earthreturn.analyses.line.atpdraw import write_atpdraw
 from earthreturn.analyses.line.calculation import USUAL_END_TEMPERATURE, LineResult, line
 from earthreturn.analyses.line.exports import write_opendss, write_touchstone
@@ -18,7 +18,6 @@ from earthreturn.core.errors import InputError, in_file
 from earthreturn.core.units import checked_number
 from earthreturn.display.terminal.text import say
 from earthreturn.io.formats import PANDAPOWER, TOUCHSTONE, format_of
-from earthreturn.io.tables import Columns, entry_columns
 from earthreturn.lines.connections import connect
 from earthreturn.model.case import Case, check_case
 
@@ -71,7 +70,7 @@ class LineHandler(Handler[LineResult]):
             case,
             given[METHOD],
             given[TOLERANCE],
-            given[FORMULA],
+            read_formula(given[FORMULA]),
             given[LENGTH],
             progress,
             given[EARTH_ADMITTANCE],
@@ -90,15 +89,6 @@ class LineHandler(Handler[LineResult]):
         if result.end_temperature == USUAL_END_TEMPERATURE:
             del values[END_TEMPERATURE.key]
         return values
-
-    def table(self, result: LineResult) -> Columns:
-        return entry_columns(
-            result.frequencies,
-            result.conductors,
-            result.Z,
-            conductance=result.Y.real,
-            susceptance=result.Y.imag,
-        )
 
     def figure(self, result: LineResult) -> "Figure":
         from earthreturn.analyses.line.figure import draw

@@ -2,7 +2,10 @@
 
 from earthreturn.analyses.command import Command, Runner
 from earthreturn.analyses.flags import CASE, FORMULA, FREQUENCY, output, tolerance
-from earthreturn.analyses.sweep.flags import JOBS, METHOD, VARY
+from earthreturn.analyses.sweep.flags import CALCULATION, JOBS, METHOD, METHODS, OPTION, VARY
+from earthreturn.io.formats import PICTURES
+
+_FORMATS = (".json", ".csv", *PICTURES, ".html")
 
 
 def _load() -> Runner:
@@ -17,14 +20,22 @@ COMMAND = Command(
     flags=(
         CASE,
         VARY,
+        CALCULATION,
         METHOD,
+        METHODS,
+        OPTION,
         FORMULA,
         tolerance("fem 1e-4, multipole 1e-8, networks 1e-3"),
         FREQUENCY,
         JOBS,
-        output("a directory for sweep.csv and the stored points", metavar="DIR", required=True),
+        output(
+            "a directory for sweep.csv and the stored points",
+            *_FORMATS,
+            metavar="DIR|FILE",
+            required=True,
+        ),
     ),
-    formats=(".json", ".csv"),
+    formats=_FORMATS,
     load=_load,
     result="SweepResult",
 )

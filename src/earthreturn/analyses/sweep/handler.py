@@ -1,32 +1,68 @@
 """From the flags of `sweep` to its result, and from that to each output."""
 
+import re
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import FORMULA, FREQUENCY, TOLERANCE
 from earthreturn.analyses.handler import Handler
-from earthreturn.analyses.inputs import read_case, read_pairs
-from earthreturn.analyses.sweep.calculation import SweepResult, sweep
-from earthreturn.analyses.sweep.flags import JOBS, METHOD, VARY
+from earthreturn.analyses.inputs import read_case, read_formula, read_pairs
+from earthreturn.analyses.sweep.calculation import sweep
+from earthreturn.analyses.sweep.flags import CALCULATION, JOBS, METHOD, METHODS, OPTION, VARY
+from earthreturn.analyses.sweep.grid import MOST_POINTS
+from earthreturn.analyses.sweep.headlines import headlines
+from earthreturn.analyses.sweep.result import SweepResult, place_text
 from earthreturn.core.conventions import Progress
-from earthreturn.core.errors import InputError
+from earthreturn.core.errors import InputError, within
 from earthreturn.core.files import make_directory
-from earthreturn.display.terminal.text import say
-from earthreturn.io.formats import check_folder
-from earthreturn.io.tables import Columns
+from earthreturn.core.units import to_si
+from earthreturn.display.plots.panels import Panel
+from earthreturn.display.terminal.text import say, table
+from earthreturn.display.terminal.values import MOST_ROWS
+from earthreturn.io.formats import check_folder, format_of
+from earthreturn.model.case import Case
+from earthreturn.model.keys import routes_of, unit_at
 
 _TABLE = "sweep.csv"
 _WORDS = {"true": True, "false": False, "none": None}
+_RANGE = re.compile(r"(.+?)\.\.(?!/)(.+?)(?::\s*(\d+))?\s*")
+# The units of what is no key of a case.
+_UNITS = {"frequencies": "Hz", "length": "m", "duration": "s", "highest": "Hz", "tolerance": ""}
 
 
-def _value(text: str) -> object:
-    """A number, a truth value or None if the text spells one, or else the text."""
+def _value(name: str, text: str) -> object:
+    """A number, a truth value or None if the text spells one; else a formula, or the text."""
     for number_type in (int, float):
         try:
             return number_type(text)
         except ValueError:
             continue
-    return _WORDS.get(text.strip(), text.strip())
+    text = text.strip()
+    return read_formula(text) if name == "formula" else _WORDS.get(text, text)
+
+
+def _values(case: Case, key: str, text: str) -> list[object]:
+    """Those of a list with commas, in which FIRST..LAST:COUNT stands for values in equal ratios."""
+    values: list[object] = []
+    for item in text.split(","):
+        found = None if key == "formula" else _RANGE.fullmatch(item)
+        if found is None:
+            values.append(_value(key, item))
+            continue
+        unit = _UNITS[key] if key in _UNITS else unit_at(case, routes_of(case, key)[0])
+        with within(key):
+            first, last = (to_si(_value(key, end), unit) for end in found.group(1, 2))
+            if not found[3] or not 2 <= int(found[3]) <= MOST_POINTS or first * last <= 0:
+                raise InputError(
+                    f"{item!r} must be FIRST..LAST:COUNT, with ends of one sign and a count from 2 "
+                    f"to {MOST_POINTS:,}"
+                )
+        # Rounding makes whole decades exact.
+        values += [float(f"{x:.14g}") for x in np.geomspace(first, last, int(found[3]))]
+    return values
 
 
 class SweepHandler(Handler[SweepResult]):
@@ -35,37 +71,86 @@ class SweepHandler(Handler[SweepResult]):
     result_type = SweepResult
 
     def calculate(self, given: Arguments, progress: Progress) -> SweepResult:
-        vary = {
-            key: [_value(text) for text in values.split(",")]
-            for key, values in read_pairs(given, VARY).items()
-        }
+        case = read_case(given)
+        vary = {key: _values(case, key, text) for key, text in read_pairs(given, VARY).items()}
         if "frequencies" in vary and given.has(FREQUENCY):
             raise InputError("is replaced by --vary frequencies; leave one out", (FREQUENCY.name,))
+        pairs = read_pairs(given, OPTION).items()
+        options = {name.replace("-", "_"): _value(name, text) for name, text in pairs}
+        methods = given[METHODS]
+        if methods:
+            options["methods"] = [read_formula(name) for name in methods]
         return sweep(
-            read_case(given),
+            case,
             vary,
-            given.outputs[0],
+            next(filter(self._is_folder, given.outputs), None),
             method=given[METHOD],
-            formula=given[FORMULA],
+            formula=read_formula(given[FORMULA]),
             tolerance=given[TOLERANCE],
             jobs=given[JOBS],
             progress=progress,
+            calculation=given[CALCULATION] or ("compare" if methods else None),
+            options=options,
         )
 
     def report(self, result: SweepResult) -> None:
         if result.verdict:
             say(result.verdict)
+        self._print_headlines(result)
         noun = "point" if result.points == 1 else "points"
         say(
             f"{result.points} {noun}: {result.computed} computed now, {result.failed} failed, "
             f"{len(result.table['point'])} rows in {_TABLE}."
         )
 
-    def table(self, result: SweepResult) -> Columns:
-        return result.table
+    def _print_headlines(self, result: SweepResult) -> None:
+        """A row for each of some points: a comparison at its worst frequency, or else the first."""
+        view, found = result._view(), headlines(result)
+        if not found:
+            return
+        columns = {}
+        for headline in found:
+            values, when = headline.values, ""
+            if "frequency" in headline.dims and result.calculation == "compare":
+                values, when = np.fmax.reduce(values, axis=-1), ", worst"
+            elif "frequency" in headline.dims:
+                values, when = values[..., 0], f" at {place_text(view, 'frequency', 0)}"
+            columns[f"{headline.name}{when} ({headline.units})"] = values.ravel()
+        keys = [key for key in result.keys if key in view]
+        labels = view.table(keys, *keys)
+        shown = np.linspace(0, result.points - 1, min(result.points, MOST_ROWS)).round().astype(int)
+        rows = [
+            [number, *(cells[number] for cells in labels.values())]
+            + [None if np.isnan(x[number]) else x[number] for x in columns.values()]
+            for number in shown.tolist()
+        ]
+        table(["point", *keys, *columns], rows)
+
+    def panels(self, result: SweepResult) -> list[Panel]:
+        from earthreturn.analyses.sweep.figure import panels
+
+        return panels(result)
+
+    def flag_values(self, result: SweepResult) -> dict[str, Any]:
+        view = result._view()
+        lists = {key: view.get("frequency" if key == "frequencies" else key) for key in result.keys}
+        vary = [f"{key}={','.join(map(str, x.values.tolist()))}" for key, x in lists.items() if x]
+        method = None if result.method == result.calculation else result.method
+        return {
+            "vary": vary,
+            "calculation": result.calculation or None,
+            "method": method,
+            "output": ["sweep"],
+        }
 
     def check_output(self, path: Path, given: Arguments) -> None:
-        check_folder(path)
+        if self._is_folder(path):
+            check_folder(path)
+        else:
+            super().check_output(path, given)
 
     def write_output(self, result: SweepResult, path: Path) -> None:
-        self.save(result, make_directory(path) / _TABLE)
+        self.save(result, make_directory(path) / _TABLE if self._is_folder(path) else path)
+
+    def _is_folder(self, path: Path) -> bool:
+        return path.is_dir() or format_of(path) not in self.command.formats

@@ -1,18 +1,17 @@
-"""One point of a sweep. It may run in another process, so it takes and returns plain data."""
+"""One point of a sweep. It may run in another process, so it returns plain data."""
 
 import cmath
 import math
-from typing import Any, cast
+from typing import Any
 
-from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult, ac_leakage
-from earthreturn.analyses.impedance.calculation import ImpedanceResult, impedance
-from earthreturn.analyses.impedance.table import impedance_columns
-from earthreturn.analyses.leakage.calculation import LeakageResult, leakage
-from earthreturn.analyses.sweep.store import CaseData, Record
-from earthreturn.core.choices import FormulaName, Method
+from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult
+from earthreturn.analyses.leakage.calculation import LeakageResult
+from earthreturn.analyses.sweep.job import function_of
+from earthreturn.analyses.sweep.store import Record
 from earthreturn.core.errors import InputError, gathered_warnings
 from earthreturn.core.machine import one_thread
-from earthreturn.io.tables import Columns
+from earthreturn.core.result import Result
+from earthreturn.core.view import Columns
 from earthreturn.model.case import Case
 from earthreturn.networks.safety.result import SafetyResult, exposures_of
 
@@ -84,34 +83,31 @@ def _ac_leakage_columns(result: AcLeakageResult) -> Columns:
     return table
 
 
+def _columns(result: Result) -> Columns:
+    """A network's few readings, in place of all its segments; or any other result's own table."""
+    if isinstance(result, LeakageResult):
+        return _with_verdict(_leakage_columns(result), result)
+    if isinstance(result, AcLeakageResult):
+        return _with_verdict(_ac_leakage_columns(result), result)
+    return result._table()
+
+
 def failure(error: BaseException) -> Record:
     """The record of a point that this error stopped."""
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return {"status": "failed", "message": cause, "columns": {}}
+    return {"status": "failed", "message": cause, "columns": {}, "view": {}}
 
 
-def solve_point(
-    data: CaseData, method: str, formula: str, tolerance: float | None, shared: bool
-) -> Record:
+def solve_point(calculation: str, case: Case, options: dict[str, Any], shared: bool) -> Record:
     """The record of one case. It keeps to one thread if the machine is `shared` with others."""
-    result: LeakageResult | AcLeakageResult | ImpedanceResult
     try:
         with gathered_warnings(silent=True), one_thread(shared):
-            if method == "leakage":
-                result = leakage(Case(**data), tolerance)
-                columns = _with_verdict(_leakage_columns(result), result)
-            elif method == "ac-leakage":
-                result = ac_leakage(Case(**data), tolerance)
-                columns = _with_verdict(_ac_leakage_columns(result), result)
-            else:
-                result = impedance(
-                    Case(**data), cast(Method, method), tolerance, cast(FormulaName, formula)
-                )
-                columns = impedance_columns(result)
+            result = function_of(calculation)(case, **options)
+        return {
+            "status": "ok" if result.converged else "unconverged",
+            "message": "; ".join(result.warnings),
+            "columns": _columns(result),
+            "view": result._view().without("segment").to_plain(),
+        }
     except Exception as error:  # Whatever stops one point must not stop the rest.
         return failure(error)
-    return {
-        "status": "ok" if result.converged else "unconverged",
-        "message": "; ".join(result.warnings),
-        "columns": columns,
-    }

@@ -23,6 +23,7 @@ from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.result import ADDED, Result
 from earthreturn.core.sampling import sampled
 from earthreturn.core.units import checked_number, percent_text
+from earthreturn.core.view import Columns, View
 from earthreturn.lines import waves
 from earthreturn.lines.connections import Connections, connect
 from earthreturn.lines.contacts import contacts
@@ -96,6 +97,25 @@ class StepResponse(Result):
     method: str = field(default="integral", metadata=ADDED)
     earth_admittance: str = field(default=IDEAL, metadata=ADDED)
     case: Case = field(repr=False)
+
+    def _view(self) -> View:
+        view = View()
+        view.label("time", self.times, "s")
+        view.label("conductor", self.conductors)
+        view.add("time conductor", "V", sending=self.sending, receiving=self.receiving)
+        if self.sheaths:
+            view.label("sheath", [f"{x.conductor} at {x.distance:.6g} m" for x in self.sheaths])
+            view.add("sheath time", "V", sheath_voltage=[x.voltage for x in self.sheaths])
+        return view
+
+    def _table(self) -> Columns:
+        view = self._view()
+        table = view.table("time conductor", "time", "conductor", "sending", "receiving")
+        # Each sheath at each joint is a column, so that the rows stay one for each time and phase.
+        for number, sheath in enumerate(self.sheaths):
+            heading = view["sheath"].values[number]
+            table[heading] = np.repeat(sheath.voltage, len(self.conductors)).tolist()
+        return table
 
 
 def highest_first(sheaths: Iterable[SheathVoltage]) -> list[SheathVoltage]:

@@ -2,12 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import EARTH_ADMITTANCE, FORMULA, METHOD, SECTION_LENGTH, TOLERANCE
 from earthreturn.analyses.handler import Handler
-from earthreturn.analyses.inputs import read_case, read_pairs
+from earthreturn.analyses.inputs import read_case, read_formula, read_pairs
 from earthreturn.analyses.transient.calculation import StepResponse, step_response
 from earthreturn.analyses.transient.flags import (
     DRIVEN,
@@ -18,7 +16,6 @@ from earthreturn.analyses.transient.flags import (
 )
 from earthreturn.analyses.transient.report import print_report
 from earthreturn.core.conventions import Progress
-from earthreturn.io.tables import Columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +36,7 @@ class TransientHandler(Handler[StepResponse]):
             driven=given[DRIVEN],
             sending=sending,
             receiving=receiving,
-            formula=given[FORMULA],
+            formula=read_formula(given[FORMULA]),
             samples=given[SAMPLES],
             progress=progress,
             earth_admittance=given[EARTH_ADMITTANCE],
@@ -54,20 +51,6 @@ class TransientHandler(Handler[StepResponse]):
         samples = len(result.times)
         duration = float(samples * result.times[1])
         return super().flag_values(result) | {DURATION.key: duration, SAMPLES.key: samples}
-
-    def table(self, result: StepResponse) -> Columns:
-        count = len(result.conductors)
-        table: Columns = {
-            "time": np.repeat(result.times, count).tolist(),
-            "conductor": list(result.conductors) * len(result.times),
-            "sending": result.sending.ravel().tolist(),
-            "receiving": result.receiving.ravel().tolist(),
-        }
-        # Each sheath at each joint is a column, so that the rows stay one for each time and phase.
-        for sheath in result.sheaths:
-            heading = f"{sheath.conductor} at {sheath.distance:.6g} m"
-            table[heading] = np.repeat(sheath.voltage, count).tolist()
-        return table
 
     def figure(self, result: StepResponse) -> "Figure":
         from earthreturn.analyses.transient.figure import draw

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import FORMULA, METHOD, SECTION_LENGTH
 from earthreturn.analyses.handler import Handler
-from earthreturn.analyses.inputs import read_case
+from earthreturn.analyses.inputs import read_case, read_formula
 from earthreturn.analyses.wideband.calculation import wideband
 from earthreturn.analyses.wideband.flags import EARTH_ADMITTANCE, HIGHEST, SPICE, TOLERANCE
 from earthreturn.analyses.wideband.report import print_report
@@ -15,7 +15,6 @@ from earthreturn.analyses.wideband.spice import write_spice
 from earthreturn.analyses.wideband.ulm_atp import write_ulm_atp
 from earthreturn.core.conventions import Progress
 from earthreturn.io.formats import format_of
-from earthreturn.io.tables import Columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +31,7 @@ class WidebandHandler(Handler[WidebandModel]):
             given[SECTION_LENGTH],
             given[METHOD],
             given[TOLERANCE],
-            given[FORMULA],
+            read_formula(given[FORMULA]),
             given[EARTH_ADMITTANCE],
             given[HIGHEST],
             progress,
@@ -40,13 +39,6 @@ class WidebandHandler(Handler[WidebandModel]):
 
     def report(self, result: WidebandModel) -> None:
         print_report(result)
-
-    def table(self, result: WidebandModel) -> Columns:
-        return {
-            "frequency": result.frequencies.tolist(),
-            "Yc_error": result.Yc_error.tolist(),
-            "H_error": result.H_error.tolist(),
-        }
 
     def figure(self, result: WidebandModel) -> "Figure":
         from earthreturn.analyses.wideband.figure import draw

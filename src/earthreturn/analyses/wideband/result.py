@@ -11,6 +11,7 @@ from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.errors import InputError
 from earthreturn.core.result import Result
 from earthreturn.core.units import finite_array
+from earthreturn.core.view import Columns, View
 from earthreturn.lines.wideband.rational import CONSTANT, Rational, Terms, nodal_admittance
 from earthreturn.model.case import Case
 
@@ -162,3 +163,14 @@ class WidebandModel(Result):
             If a frequency is negative or not finite.
         """
         return nodal_admittance(self.Yc.at(frequencies), self.H.at(frequencies))
+
+    def _view(self) -> View:
+        view = View.of_matrices(self.frequencies, self.conductors)
+        view.add("frequency row column", "S", Yc=self.Yc.at(self.frequencies))
+        view.add("frequency row column", H=self.H.at(self.frequencies))
+        view.add("frequency", Yc_error=self.Yc_error, H_error=self.H_error)
+        view.add("", Yc_order=self.Yc.order, H_order=self.H.order, dc_error=self.dc_error)
+        return view
+
+    def _table(self) -> Columns:
+        return self._view().table("frequency", "frequency", "Yc_error", "H_error")

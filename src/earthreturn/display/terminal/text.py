@@ -22,13 +22,32 @@ def recorded() -> Iterator[list[Block]]:
         _recording.reset(token)
 
 
-def say(text: str) -> None:
-    """Print a line, with any control character in users' text made harmless."""
+def _show(block: Block) -> None:
     blocks = _recording.get()
-    if blocks is not None:
-        blocks.append(text)
-        return
-    print("".join(c if c.isprintable() or c == "\n" else " " for c in text))
+    if blocks is None:
+        print(*as_lines(block), sep="\n")
+    else:
+        blocks.append(block)
+
+
+def as_lines(block: Block) -> list[str]:
+    """Text, or a table with a blank line after it. Control characters are made harmless."""
+    if isinstance(block, str):
+        return ["".join(c if c.isprintable() or c == "\n" else " " for c in block)]
+    from rich.cells import cell_len
+
+    headings, body = block
+    widths = [max(map(cell_len, column)) for column in zip(headings, *body, strict=True)]
+    lines = []
+    for row in (headings, ["-" * width for width in widths], *body):
+        cells = zip(row, widths, strict=True)
+        lines += as_lines("  ".join(" " * (width - cell_len(x)) + x for x, width in cells))
+    return [*lines, ""]
+
+
+def say(text: str) -> None:
+    """Print a line."""
+    _show(text)
 
 
 def _cell(value: object) -> str:
@@ -41,18 +60,4 @@ def _cell(value: object) -> str:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Aligned columns that are never cut or wrapped. Numbers get five digits."""
-    from rich.cells import cell_len
-
-    body = [[_cell(value) for value in row] for row in rows]
-    blocks = _recording.get()
-    if blocks is not None:
-        blocks.append((headings, body))
-        return
-    widths = [max(map(cell_len, column)) for column in zip(headings, *body, strict=True)]
-    rule = ["-" * width for width in widths]
-    for row in (headings, rule, *body):
-        padded = [
-            " " * (width - cell_len(cell)) + cell for cell, width in zip(row, widths, strict=True)
-        ]
-        say("  ".join(padded))
-    print()
+    _show((headings, [[_cell(value) for value in row] for row in rows]))

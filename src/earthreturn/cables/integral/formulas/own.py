@@ -1,14 +1,19 @@
 """A user's own function in the place of a published formula."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
+from pathlib import Path
+from types import ModuleType
 from typing import Any, Self
 
 import numpy as np
 
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.choices import FormulaName
-from earthreturn.core.errors import InputError, gathered_warnings, warn
+from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.units import FREQUENCY_BOUNDS, percent_text
+from earthreturn.core.view import distinct
 from earthreturn.model.soil import Soil
 
 # Z in Ω/m, from the frequency in Hz, x and the two depths in m, and the soil.
@@ -23,18 +28,72 @@ _BEYOND, _POLES, _SAMPLES = 30.0, 5, 12
 _WORST_FIT = 1e-3
 
 
+@lru_cache(maxsize=8)
+def _module_of(file: str, _changed_at: int) -> ModuleType:
+    """A user's file, run once as a module. It may import the modules that lie beside it."""
+    module = ModuleType(f"earthreturn_formula_{Path(file).stem}")
+    module.__file__ = file
+    sys.modules[module.__name__] = module
+    sys.path.append(str(Path(file).parent))
+    exec(compile(Path(file).read_bytes(), file, "exec"), vars(module))
+    return module
+
+
+class FunctionInFile:
+    """A function that the command line names. Each process loads it from its file."""
+
+    def __init__(self, file: str, name: str) -> None:
+        self.__name__, self.file = name, str(Path(file).absolute())
+        try:
+            module = _module_of(self.file, Path(file).stat().st_mtime_ns)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}", file=file) from None
+        # It is the user's own code, and may fail in any way.
+        except (Exception, SystemExit) as error:
+            raise InputError(f"cannot be run: {type(error).__name__}: {error}", file=file) from None
+        functions = {key: value for key, value in vars(module).items() if callable(value)}
+        if name not in functions:
+            own = [
+                key
+                for key, x in functions.items()
+                if getattr(x, "__module__", "") == module.__name__
+            ]
+            raise InputError(unknown("function", name, own), file=file)
+        self._function = functions[name]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FunctionInFile, (self.file, self.__name__)
+
+    def __call__(self, *arguments: Any) -> complex:
+        return self._function(*arguments)
+
+
+def _name_of(function: Any) -> str:
+    """Such as "mine()"; and for a partial, "mine(terms=3)"."""
+    if isinstance(function, partial):
+        fixed = [f"{key}={value!r:.12}" for key, value in function.keywords.items()]
+        return f"{_name_of(function.func).partition('(')[0]}({', '.join(fixed)})"
+    return f"{getattr(function, '__name__', type(function).__name__).strip('<>')}()"
+
+
 class OwnFormula(str):
     """The name of a `function`, which goes wherever a formula's name does."""
 
     function: Function
 
-    def __new__(cls, function: Function) -> Self:
-        name = super().__new__(cls, f"{getattr(function, '__name__', 'function').strip('<>')}()")
-        name.function = function
-        return name
+    def __new__(cls, function: Function, name: str | None = None) -> Self:
+        named = super().__new__(cls, name or _name_of(function))
+        named.function = function
+        return named
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return OwnFormula, (self.function,)
+        return OwnFormula, (self.function, str(self))
+
+    @property
+    def place(self) -> str:
+        """FILE.py:FUNCTION, as the command line takes it."""
+        file = getattr(getattr(self.function, "__code__", None), "co_filename", "")
+        return f"{Path(file).name if Path(file).is_file() else 'FILE.py'}:{self.partition('(')[0]}"
 
     def _called(self, soil: Soil, arguments: RealArray) -> ComplexArray:
         """Its values for rows of (frequency, x, depth1, depth2), one at a time."""
@@ -48,7 +107,7 @@ class OwnFormula(str):
                     value = self.function(frequency, x, depth1, depth2, soil)
                     values[index] = complex(np.asarray(value).item())
                 # It is the user's own code, and may fail in any way.
-                except Exception as error:
+                except (Exception, SystemExit) as error:
                     cause = f"{type(error).__name__}: {error}"
                     raise InputError(f"the formula {self} fails {where}: {cause}") from error
                 if not np.isfinite(values[index]):
@@ -106,3 +165,12 @@ def as_formula(formula: str | Function) -> str:
             ("formula",),
         )
     return OwnFormula(formula)
+
+
+def named_formulas(given: Iterable[Any]) -> list[str]:
+    """Formulas as their names. Functions of one name, such as two lambdas, are numbered."""
+    found = [as_formula(formula) for formula in given]
+    return [
+        OwnFormula(x.function, name) if isinstance(x, OwnFormula) else x
+        for x, name in zip(found, distinct(found), strict=True)
+    ]

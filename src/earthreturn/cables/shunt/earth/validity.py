@@ -30,7 +30,8 @@ _LIKE_METAL = Soil([Layer(resistivity=1e-4)])
 # The user is warned where the full wave moves the earth mode by more than this share.
 _LINE_MODEL_HOLDS = 0.05
 # For bare metal it is 4 to 7 % off in any uniform soil, and the user is warned of more than this.
-_HOLDS_FOR_BARE_METAL = 0.1
+# It is a first step, which falls up to a fifth short of the whole change.
+_HOLDS_FOR_BARE_METAL = 0.08
 # The line model is judged at each half decade, from the top down to this frequency in Hz.
 _ALWAYS_HOLDS_BELOW = 3e3
 # A conductance counts as negative below this share of |Y|, unless Y's error is larger.

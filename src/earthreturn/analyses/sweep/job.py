@@ -1,0 +1,115 @@
+"""What a sweep runs at each point: a calculation with its options."""
+
+import inspect
+import pickle
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from earthreturn.cables.integral import admittance, formulas
+from earthreturn.cables.integral.formulas.own import OwnFormula, as_formula, named_formulas
+from earthreturn.cables.series import METHODS, check_options
+from earthreturn.core.conventions import check_tolerance
+from earthreturn.core.errors import InputError, unknown
+from earthreturn.core.result import Result
+from earthreturn.model.case import Case
+from earthreturn.model.keys import TOGETHER
+
+_CABLES = ("cables", "groups", "designs", "polygons", "surface", "mesh", *TOGETHER)
+_LINES = (*_CABLES, "bonding")
+_NETWORKS = (
+    *("wires", "grids", "rings", "rods", "grounds", "links"),
+    *("sources", "injections", "probes", "scheme", "safety"),
+)
+# Each calculation's public function, and the tables of a case that it reads besides the soil.
+CALCULATIONS = {
+    "impedance": ("impedance", _CABLES),
+    "compare": ("compare", _LINES),
+    "fields": ("fields", _LINES),
+    "line": ("line", _LINES),
+    "transient": ("step_response", _LINES),
+    "wideband": ("wideband", _LINES),
+    "leakage": ("leakage", _NETWORKS),
+    "ac-leakage": ("ac_leakage", (*_NETWORKS, "routes")),
+    "layering": ("layering", (*_LINES, *_NETWORKS)),
+}
+OF_NETWORKS = ("leakage", "ac-leakage")
+
+
+@cache
+def function_of(calculation: str) -> Callable[..., Result]:
+    """The public function. Only its own modules are loaded."""
+    return getattr(import_module("earthreturn"), CALCULATIONS[calculation][0])
+
+
+def default_calculation(case: Case) -> str:
+    """By the kind of case."""
+    if case.all_cables or not (case.all_wires or case.grounds):
+        return "impedance"
+    return "ac-leakage" if case.routes else "leakage"
+
+
+def own_formulas(options: Mapping[str, Any]) -> list[OwnFormula]:
+    """The user's own functions among some options."""
+    named = [options.get("formula"), *options.get("methods", ())]
+    return [formula for formula in named if isinstance(formula, OwnFormula)]
+
+
+def check_sendable(formula: OwnFormula) -> None:
+    """Refuse a function that cannot be sent to other processes."""
+    try:
+        pickle.dumps(formula)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        raise InputError(
+            "cannot be sent to other processes; define it at the top of a module", ("formula",)
+        ) from None
+
+
+class Job:
+    """A `calculation` by its command's name, with checked `options` among its `parameters`."""
+
+    def __init__(self, calculation: str, options: Mapping[str, Any], varied: Iterable[str]) -> None:
+        if calculation not in CALCULATIONS:
+            raise InputError(unknown("calculation", calculation, CALCULATIONS), ("calculation",))
+        self.calculation, self.options = calculation, dict(options)
+        signature = inspect.signature(function_of(calculation))
+        self.parameters = [x for x in signature.parameters if x not in ("case", "progress")]
+        for name, value in options.items():
+            if name not in self.parameters:
+                raise InputError(unknown(f"option of {calculation}", name, self.parameters))
+            if name == "formula":
+                self.options[name] = as_formula(value)
+            elif name == "methods" and not isinstance(value, str):
+                self.options[name] = named_formulas(value)
+        for name in self.parameters:
+            is_required = signature.parameters[name].default is inspect.Parameter.empty
+            if is_required and name not in (*options, *varied):
+                raise InputError(f"is missing, and {calculation} needs it", ("options", name))
+        self._check_choices(self.options)
+
+    def _check_choices(self, options: Mapping[str, Any]) -> None:
+        """Refuse a mistyped name at once, and not at every point."""
+        if "method" in options or "formula" in options:
+            method = options.get("method") or "integral"
+            check_options(method, options.get("formula", "exact"), None)
+        if options.get("tolerance") is not None:
+            check_tolerance(options["tolerance"])
+        known = ["exact", *METHODS, *formulas.FORMULAS, *admittance.FORMULAS]
+        for name in options.get("methods", ()):
+            if name not in known and not isinstance(name, OwnFormula):
+                raise InputError(unknown("method or formula", name, known), ("methods",))
+
+    def check_varied(self, name: str, values: Iterable[Any]) -> None:
+        """Refuse an option that is both given and varied, or one of its values."""
+        if name in self.options:
+            raise InputError("is both given and varied; leave one out", (name,))
+        for value in values:
+            self._check_choices(self.options | {name: value})
+
+    def check_key(self, key: str, table: str) -> None:
+        """Refuse a key in a table of the case that the calculation does not read."""
+        used = ("soil", *CALCULATIONS[self.calculation][1])
+        if table not in used:
+            choices = ", ".join([*used, *self.parameters])
+            raise InputError(f"has no effect on {self.calculation}; vary {choices}", (key,))
