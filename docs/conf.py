@@ -9,12 +9,15 @@ import re
 import shutil
 from pathlib import Path
 
+from numpydoc.xref import DEFAULT_LINKS
 from pydantic import BaseModel
 from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 import earthreturn
+
+HERE = Path(__file__).resolve().parent
 
 project = "earthreturn"
 release = earthreturn.__version__
@@ -24,21 +27,32 @@ root_doc = "README"
 include_patterns = ["*.md", "docs/**", "meshes/*.md", "studies/*.md", "tests/data/README.md"]
 exclude_patterns = [".*", "build", "docs/site"]
 myst_heading_anchors = 3
+smartquotes = False  # Readers copy quoted values into case files.
 
-templates_path = ["site/templates"]
+# Autosummary would count a relative path from the source folder, and the theme from this one.
+templates_path = [str(HERE / "site" / "templates")]
+autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # The docstrings give each type with its unit.
 default_role = "code"
 numpydoc_show_class_members = False
 numpydoc_class_members_toctree = False
+# A type that is a public name links to its page. Numpydoc's links to other manuals would need the
+# network, so those types stay plain.
+numpydoc_xref_param_type = True
+numpydoc_xref_aliases = {word: f":code:`{word}`" for word in DEFAULT_LINKS}
+numpydoc_xref_aliases |= {name: f"~earthreturn.{name}" for name in earthreturn.__all__}
+numpydoc_xref_ignore = "all"
 
 html_theme = "furo"
 html_title = project
+# Small enough for the 100 columns that the commands print.
+html_theme_options = {"light_css_variables": {"code-font-size": "72%"}}
 html_static_path = ["site/static"]
 html_css_files = ["manual.css"]
 html_show_copyright = False
 html_copy_source = False
 
-API_FOLDER = Path(__file__).parent / "reference" / "api"
+API_FOLDER = HERE / "reference" / "api"
 API_GROUPS = ("Functions", "Inputs", "Results", "Errors")
 # Kinds of code block that tests/test_docs.py knows and Pygments does not.
 PLAIN_BLOCKS = ("csv", "output", "output-start", "spice")
