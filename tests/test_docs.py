@@ -21,7 +21,8 @@ from support import ROOT
 from earthreturn.cli import main
 from earthreturn.io import matrices
 from earthreturn.io.matrices import spec
-from earthreturn.model.section import resolve
+from earthreturn.model.cable import cables
+from earthreturn.model.section import build
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("[ms]*/README.md")])
 BLOCK = re.compile(r"^```([\w-]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -154,7 +155,7 @@ def test_a_page_with_a_circuit_is_skipped_without_ngspice(tmp_path, monkeypatch,
 @pytest.mark.parametrize(
     ("row", "limits"),
     [
-        ("Levels of cores within cores", (resolve.MAX_NESTING, resolve.MAX_PARTS)),
+        ("Levels of cores within cores", (cables.MAX_NESTING, build.MAX_PARTS)),
         ("A file of matrices", (matrices._MOST_MEGABYTES, spec.MOST_ROWS)),
     ],
 )

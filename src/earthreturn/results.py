@@ -1,5 +1,7 @@
 """Saving, loading and plotting a result of any kind, through the handler of its command."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -41,12 +43,29 @@ def _handler_of_kind(kind: object) -> Handler[Any]:
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result in SI units, whole or not at all, in the format that the extension names.
+    """Write a result in SI units, whole or not at all.
 
-    Most results go to .json (which `load_result` reads), .csv, .npz, .mat, .png, .svg, .pdf
-    and a report in .html. Networks and fields also go to .vtu, and a soil fit to .toml. A line goes
-    to .dss (OpenDSS), .xml (ATPDraw), .pandapower.json and .s2p, .s4p, … (Touchstone), and a
-    wideband model to .cir (SPICE) and .txt (ULM-ATP).
+    Parameters
+    ----------
+    result : Result
+        What a calculation returned.
+    path : path-like
+        The file, whose extension names the format. Most results go to .json (which `load_result`
+        reads), .csv, .npz, .mat, .png, .svg, .pdf and a report in .html. Networks and fields also
+        go to .vtu, and a soil fit to .toml. A line goes to .dss (OpenDSS), .xml (ATPDraw),
+        .pandapower.json and .s2p, .s4p, … (Touchstone), and a wideband model to .cir (SPICE) and
+        .txt (ULM-ATP).
+
+    Raises
+    ------
+    InputError
+        If the format does not suit the result, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat").replace(frequencies=[50])
+    >>> er.save_result(er.impedance(case), "z.csv")
     """
     handler = handler_of_class(type(result))
     if handler is None:
@@ -59,13 +78,33 @@ def load_result(path: str | os.PathLike[str], expected: None = None) -> Result: 
 @overload
 def load_result(path: str | os.PathLike[str], expected: type[Expected]) -> Expected: ...
 def load_result(path: str | os.PathLike[str], expected: type[Result] | None = None) -> Result:
-    """Read a result that was saved as JSON, in the SI units in which it was computed.
+    """Read a result that was saved as JSON.
 
     Parameters
     ----------
-    path : the file.
-    expected : a class of result, such as `LineResult`. A file of another kind is then refused,
-        and a type checker knows the attributes of what is returned.
+    path : path-like
+        The file.
+    expected : type, optional
+        A class of result, such as `LineResult`. A file of another kind is then refused, and a type
+        checker knows the attributes of what is returned.
+
+    Returns
+    -------
+    Result
+        The result, in the SI units in which it was computed.
+
+    Raises
+    ------
+    InputError
+        If the file is no result, is damaged, or is not of the expected kind.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:flat").replace(frequencies=[50])
+    >>> er.save_result(er.impedance(case), "z.json")
+    >>> er.load_result("z.json", er.ImpedanceResult).Z.shape
+    (1, 3, 3)
     """
     if expected is None:
         expected = Result

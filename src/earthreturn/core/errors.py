@@ -13,7 +13,26 @@ _NOT_THE_USER = ("earthreturn", "pydantic", "scipy", "contextlib", "functools")
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the key, the value and what would do."""
+    """Input that cannot be used. The message names the key, the value and what would do.
+
+    Parameters
+    ----------
+    reason : str
+        What is wrong.
+    location : tuple of str or int, optional
+        The path to the key, such as ``("cables", 0, "depth")``.
+    file : path-like, optional
+        The file that holds it.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> try:
+    ...     er.Layer(resistivity=-100)
+    ... except er.InputError as error:
+    ...     print(error)
+    resistivity: -100 must be positive
+    """
 
     def __init__(self, reason: str, location: Location = (), file: object = None) -> None:
         super().__init__(reason, location, file)

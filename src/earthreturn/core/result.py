@@ -22,10 +22,14 @@ class Result:
 
     Attributes
     ----------
-    converged : whether the tolerance was met.
-    warnings : the text of each `AccuracyWarning` that the calculation gave.
-    notes : what the calculation chose or left out, which is no cause for a warning.
-    version : the release that computed it.
+    converged : bool
+        Whether the tolerance was met.
+    warnings : tuple of str
+        The text of each `AccuracyWarning` that the calculation gave.
+    notes : tuple of str
+        What the calculation chose or left out, which is no cause for a warning.
+    version : str
+        The release that computed it.
     """
 
     converged: bool = True

@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from functools import cache, partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +14,18 @@ from earthreturn.core.arrays import RealArray
 from earthreturn.core.errors import InputError
 from earthreturn.core.spellings import Factor, meanings
 
+_Held = TypeVar("_Held")
+
+# `Coerced[T]` is a key that holds a T, but may be given in other forms: a string with a unit for a
+# number, a list or an array for a tuple, a dictionary for a model. A type checker then takes any
+# value for the key, and still checks how it is used.
 if TYPE_CHECKING:
     from pint import UnitRegistry
     from pint.facets.plain import PlainQuantity
+
+    Coerced: TypeAlias = _Held | Any
+else:
+    Coerced = Annotated[_Held, "coerced"]
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 # The International Annealed Copper Standard: 100 % is 58 MS/m.
@@ -167,26 +176,26 @@ def _count(value: object) -> int:
     return int(float(value))
 
 
-# The bounds lie far outside practice: they catch slips and keep the arithmetic finite.
+# The bounds lie far outside practice: they catch typing errors and keep the arithmetic finite.
 FREQUENCY_BOUNDS = (1e-6, 1e10)
-Coordinate = Annotated[float, _quantity("m", -1e9, 1e9)]
-Length = Annotated[float, _quantity("m", 1e-6, 1e9)]
-Depth = Annotated[float, _quantity("m", 0, 1e9)]
-Duration = Annotated[float, _quantity("s", 1e-3, 1e9)]
-Mass = Annotated[float, _quantity("kg", 0, 1e9)]
-Frequency = Annotated[float, _quantity("Hz", *FREQUENCY_BOUNDS)]
-Resistivity = Annotated[float, _quantity("ohm*m", 1e-12, 1e12)]
-Conductivity = Annotated[float, _quantity("S/m", 1e-12, 1e12)]
-Resistance = Annotated[float, _quantity("ohm", 1e-6, 1e9)]
-ConductorResistance = Annotated[float, _quantity("ohm/m", 1e-12, 1e6)]
-WireResistance = Annotated[float, _quantity("ohm/m", 0, 1e6)]
-CoatingResistance = Annotated[float, _quantity("ohm*m^2", 0, 1e15)]
-CoatingCapacitance = Annotated[float, _quantity("F/m^2", 0, 1e3)]
-Capacitance = Annotated[float, _quantity("F", 1e-18, 1e6)]
-Inductance = Annotated[float, _quantity("H", 0, 1e6)]
-Current = Annotated[float, _quantity("A", -1e9, 1e9)]
-Permeability = Annotated[float, _quantity("", 1e-2, 1e6)]
-Permittivity = Annotated[float, _quantity("", 1, 1e8)]
-Fraction = Annotated[float, _quantity("", 0, 1)]
-Angle = Annotated[float, _quantity("", -360, 360)]
-Count = Annotated[int, BeforeValidator(_count)]
+Coordinate = Annotated[Coerced[float], _quantity("m", -1e9, 1e9)]
+Length = Annotated[Coerced[float], _quantity("m", 1e-6, 1e9)]
+Depth = Annotated[Coerced[float], _quantity("m", 0, 1e9)]
+Duration = Annotated[Coerced[float], _quantity("s", 1e-3, 1e9)]
+Mass = Annotated[Coerced[float], _quantity("kg", 0, 1e9)]
+Frequency = Annotated[Coerced[float], _quantity("Hz", *FREQUENCY_BOUNDS)]
+Resistivity = Annotated[Coerced[float], _quantity("ohm*m", 1e-12, 1e12)]
+Conductivity = Annotated[Coerced[float], _quantity("S/m", 1e-12, 1e12)]
+Resistance = Annotated[Coerced[float], _quantity("ohm", 1e-6, 1e9)]
+ConductorResistance = Annotated[Coerced[float], _quantity("ohm/m", 1e-12, 1e6)]
+WireResistance = Annotated[Coerced[float], _quantity("ohm/m", 0, 1e6)]
+CoatingResistance = Annotated[Coerced[float], _quantity("ohm*m^2", 0, 1e15)]
+CoatingCapacitance = Annotated[Coerced[float], _quantity("F/m^2", 0, 1e3)]
+Capacitance = Annotated[Coerced[float], _quantity("F", 1e-18, 1e6)]
+Inductance = Annotated[Coerced[float], _quantity("H", 0, 1e6)]
+Current = Annotated[Coerced[float], _quantity("A", -1e9, 1e9)]
+Permeability = Annotated[Coerced[float], _quantity("", 1e-2, 1e6)]
+Permittivity = Annotated[Coerced[float], _quantity("", 1, 1e8)]
+Fraction = Annotated[Coerced[float], _quantity("", 0, 1)]
+Angle = Annotated[Coerced[float], _quantity("", -360, 360)]
+Count = Annotated[Coerced[int], BeforeValidator(_count)]

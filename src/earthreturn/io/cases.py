@@ -1,5 +1,7 @@
 """Case files, and the packaged examples."""
 
+from __future__ import annotations
+
 import os
 import tomllib
 from pathlib import Path
@@ -27,9 +29,30 @@ def source_path(source: str | os.PathLike[str], suffix: str) -> Path:
 
 
 def load_case(source: str | os.PathLike[str]) -> Case:
-    """Read a TOML case file, or a packaged one named as ``"example:flat"``.
+    """Read a TOML case file.
 
     Bare numbers in it are in SI units, and strings carry their own.
+
+    Parameters
+    ----------
+    source : path-like
+        The file, or a packaged one named as ``"example:flat"``.
+
+    Returns
+    -------
+    Case
+        The checked case.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or holds no valid case. The message names the key.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> er.load_case("example:flat").conductors
+    ('A.core', 'B.core', 'C.core')
     """
     with in_file(source):
         path = source_path(source, ".toml")

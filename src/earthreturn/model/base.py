@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from inspect import Parameter, Signature
 from itertools import takewhile
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, dataclass_transform
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
@@ -23,9 +24,13 @@ _EXPECTED = {
 }
 
 
+# The default of a key that a type checker must not demand, though the model does.
+REQUIRED: Any = ...
+
+
 if TYPE_CHECKING:
-    # Type checkers would derive a constructor from the fields. The real one takes more: values
-    # by position, strings with units, and lists for tuples.
+    # Pydantic tells type checkers that every key is keyword-only. Here they also go by position.
+    @dataclass_transform(frozen_default=True)
     class _Base:
         model_fields: ClassVar[dict[str, Any]]
         model_dump: Callable[..., dict[str, Any]]
@@ -33,28 +38,78 @@ if TYPE_CHECKING:
         def __iter__(self) -> Iterator[tuple[str, Any]]: ...
 
 else:
-    _Base = BaseModel
+
+    class _Plain(type(BaseModel)):
+        """Shows `help` a class's own keys and methods, and none of pydantic's."""
+
+        def __dir__(cls) -> list[str]:
+            inherited = dir(BaseModel)
+            return [name for name in super().__dir__() if name[0] != "_" and name not in inherited]
+
+        @property
+        def __signature__(cls) -> Signature:
+            return Signature(cls._parameters())
+
+        @__signature__.setter
+        def __signature__(cls, _: object) -> None:
+            """Pydantic's own spells out every validator, and is dropped."""
+
+    class _Base(BaseModel, metaclass=_Plain):
+        model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
 class Model(_Base):
     """Checked, immutable data. Arguments may be given by position, in the order of the fields."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
     def __init__(self, /, *values: object, **keys: object) -> None:
         fields = type(self).model_fields
         if len(values) > len(fields):
             raise TypeError(f"{type(self).__name__} takes at most {len(fields)} arguments")
+        keys = self._prepared(dict(**dict(zip(fields, values, strict=False)), **keys))
         for key in keys:
             if key not in fields:
                 raise InputError(unknown("key", key, fields))
         try:
-            super().__init__(**dict(zip(fields, values, strict=False)), **keys)
+            super().__init__(**keys)
         except ValidationError as error:
             raise _first_cause(error) from None
 
+    @classmethod
+    def _prepared(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        """The arguments as they are to be checked against the fields."""
+        return keys
+
+    @classmethod
+    def _parameters(cls) -> list[Parameter]:
+        """Those of the signature. Their types are left to the docstring."""
+        parameters = []
+        # In a signature, a required key that follows an optional one needs a default too.
+        required: object = Parameter.empty
+        for key, field in cls.model_fields.items():
+            default = required if field.is_required() else field.default
+            parameters.append(Parameter(key, Parameter.POSITIONAL_OR_KEYWORD, default=default))
+            if not field.is_required():
+                required = REQUIRED
+        return parameters
+
     def replace(self, **changes: object) -> Self:
-        """A copy with some fields changed, checked like a new one."""
+        """Make a copy with some keys changed.
+
+        Parameters
+        ----------
+        **changes : dict
+            The new values, as the class itself takes them.
+
+        Returns
+        -------
+        Self
+            The copy, checked like a new one.
+
+        Raises
+        ------
+        InputError
+            If a key is unknown, or a value cannot be used.
+        """
         return type(self)(**{**vars(self), **changes})
 
 

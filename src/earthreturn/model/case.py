@@ -1,5 +1,7 @@
 """A case: everything that one calculation needs to know."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Mapping, Sized
@@ -11,7 +13,7 @@ from pydantic import BeforeValidator, PlainSerializer, model_validator
 
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.core.errors import InputError, unknown, within
-from earthreturn.core.units import FREQUENCY_BOUNDS, Frequency, to_si
+from earthreturn.core.units import FREQUENCY_BOUNDS, Coerced, Frequency, to_si
 from earthreturn.model.base import Model, Name, check_size, check_unique
 from earthreturn.model.cable.bonding import Bonding
 from earthreturn.model.cable.cables import Cable, Design
@@ -108,58 +110,111 @@ def layer_tables(soil: Soil) -> list[dict[str, Any]]:
 
 
 class Case(Model):
-    """A problem to solve, with the same keys as a case file. All values are in SI units.
+    """A problem to solve, with the same keys as a case file.
 
-    Attributes
+    Here and in every other input class, a number is in SI units, and a string such as "15 mm"
+    carries its own. A dictionary of its keys may stand for any class.
+
+    Parameters
     ----------
-    soil : a `Soil`, or its layers.
-    frequencies : Hz. One, several, or ``{"from": 1, "to": 1e7, "per_decade": 20}``.
-    cables, designs : the `Cable` list, and the `Design` for each name that they use.
-    groups : each `Group` is several cables in a formation. They follow `cables` in the rows.
-    polygons, surface, mesh : geometry that only the finite elements can treat. `surface` is a
-        polyline of (x, depth) in m, which goes on level beyond its ends.
-    bonding : how `line` connects the conductors.
-    wires, grounds, sources, injections : a buried network and what drives it.
-    grids, rings, rods : each `Grid`, `Loop` and `Rods` stands for wires, which follow `wires`.
-    links : impedances between points of the metal.
-    routes : conductors with known currents, for `ac_leakage`.
-    safety : the `Safety` by which `leakage` judges the touch and step voltages.
-    profiles : what its figure follows: wires by name, and lines on the surface as two (x, y).
-    remarks : notes that go with a network's results, such as what was read from a drawing.
-    probes : points (x, y, depth) in m where the soil's potential is wanted.
-    scheme : "midpoint" for the leakage scheme of Proskurowski and Linde (1982).
+    soil : Soil or sequence of Layer
+        The ground. Only a case with a `mesh` has none.
+    frequencies : float, str, array_like or dict, optional
+        In Hz: one, several, or ``{"from": 1, "to": 1e7, "per_decade": 20}``.
+    cables : sequence of Cable, optional
+        The cables, in the order of a matrix's rows.
+    designs : dict of str to Design, optional
+        The design for each name that the cables use.
+    polygons : sequence of Polygon, optional
+        Bodies of other soil, for the finite elements.
+    surface : array_like, optional
+        An uneven surface for the finite elements: a polyline of (x, depth) in m, which goes on
+        level beyond its ends.
+    mesh : MeshFile, optional
+        Your own mesh, in place of the soil and the cables.
+    bonding : Bonding, optional
+        How `line` connects the conductors.
+    wires : sequence of Wire, optional
+        A buried network.
+    grounds : sequence of Ground, optional
+        Electrodes that are known only by their resistance.
+    sources : sequence of Source, optional
+        Currents into the soil.
+    injections : sequence of Injection, optional
+        Currents into the metal.
+    probes : array_like, optional
+        Points (x, y, depth) in m where the soil's potential is wanted.
+    scheme : {"galerkin", "midpoint"}, default "galerkin"
+        How `leakage` matches the potential. "midpoint" is the scheme of Proskurowski and Linde
+        (1982).
+    title : str, optional
+        A heading for reports and figures.
+    format : int, default 1
+        The version of the case format.
+    groups : sequence of Group, optional
+        Cables in formations. They follow `cables` in the rows.
+    links : sequence of Link, optional
+        Impedances between points of the metal.
+    grids, rings, rods : sequence of Grid, of Loop and of Rods, optional
+        Each stands for wires, which follow `wires`.
+    safety : Safety, optional
+        The standard by which touch and step voltages are judged.
+    profiles : sequence, optional
+        What a network's figure follows: wires by name, and lines on the surface as two (x, y) in m.
+    remarks : sequence of str, optional
+        Notes that go with a network's results, such as what was read from a drawing.
+    routes : sequence of Route, optional
+        Conductors with known currents, for `ac_leakage`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, a value cannot be used, or cables overlap.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> design = er.Design([er.Ring("23.4 mm", material="copper"), er.Ring("48.4 mm")])
+    >>> case = er.Case([er.Layer(100)], 50, [er.Cable("A", design, x=0, depth=1.2)])
+    >>> case.conductors
+    ('A.core',)
+    >>> case.replace(frequencies=["1 kHz", "1 MHz"]).frequencies
+    (1000.0, 1000000.0)
     """
 
-    soil: Annotated[Soil, BeforeValidator(_soil), PlainSerializer(layer_tables)] | None = None
-    frequencies: Annotated[tuple[Frequency, ...], BeforeValidator(_frequencies)] = ()
-    cables: tuple[Cable, ...] = ()
-    designs: dict[str, Design] = {}  # noqa: RUF012 (pydantic copies it)
-    polygons: tuple[Polygon, ...] = ()
-    surface: tuple[Point2, ...] | None = None
-    mesh: MeshFile | None = None
-    bonding: Bonding | None = None
-    wires: tuple[Wire, ...] = ()
-    grounds: tuple[Ground, ...] = ()
-    sources: tuple[Source, ...] = ()
-    injections: tuple[Injection, ...] = ()
-    probes: tuple[Point3, ...] = ()
+    soil: Annotated[Coerced[Soil], BeforeValidator(_soil), PlainSerializer(layer_tables)] | None = (
+        None
+    )
+    frequencies: Annotated[Coerced[tuple[Frequency, ...]], BeforeValidator(_frequencies)] = ()
+    cables: Coerced[tuple[Cable, ...]] = ()
+    designs: Coerced[dict[str, Design]] = {}  # noqa: RUF012 (it is copied)
+    polygons: Coerced[tuple[Polygon, ...]] = ()
+    surface: Coerced[tuple[Point2, ...]] | None = None
+    mesh: Coerced[MeshFile] | None = None
+    bonding: Coerced[Bonding] | None = None
+    wires: Coerced[tuple[Wire, ...]] = ()
+    grounds: Coerced[tuple[Ground, ...]] = ()
+    sources: Coerced[tuple[Source, ...]] = ()
+    injections: Coerced[tuple[Injection, ...]] = ()
+    probes: Coerced[tuple[Point3, ...]] = ()
     scheme: Literal["galerkin", "midpoint"] = "galerkin"
     title: str = ""
     format: int = FORMAT
-    groups: tuple[Group, ...] = ()
-    links: tuple[Link, ...] = ()
-    grids: tuple[Grid, ...] = ()
-    rings: tuple[Loop, ...] = ()
-    rods: tuple[Rods, ...] = ()
-    safety: Safety | None = None
-    profiles: tuple[Name | tuple[Point2, Point2], ...] = ()
-    remarks: tuple[str, ...] = ()
-    routes: tuple[Route, ...] = ()
+    groups: Coerced[tuple[Group, ...]] = ()
+    links: Coerced[tuple[Link, ...]] = ()
+    grids: Coerced[tuple[Grid, ...]] = ()
+    rings: Coerced[tuple[Loop, ...]] = ()
+    rods: Coerced[tuple[Rods, ...]] = ()
+    safety: Coerced[Safety] | None = None
+    profiles: Coerced[tuple[Name | tuple[Point2, Point2], ...]] = ()
+    remarks: Coerced[tuple[str, ...]] = ()
+    routes: Coerced[tuple[Route, ...]] = ()
 
-    def __init__(self, /, *values: object, **keys: object) -> None:
+    @classmethod
+    def _prepared(cls, keys: dict[str, Any]) -> dict[str, Any]:
         # First, because a newer file's unknown keys are not the cause to report.
         check_format(keys.get("format", FORMAT))
-        super().__init__(*values, **keys)
+        return keys
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -271,7 +326,13 @@ class Case(Model):
         return tuple(layout.names[n] for n, name in layout.straddles if name == "the surface")
 
     def boundaries(self) -> dict[str, ComplexArray]:
-        """Every line on which the ground changes, by name, as a polyline of x + j·depth."""
+        """List every line on which the ground changes.
+
+        Returns
+        -------
+        dict of str to ndarray
+            Each by name, as a polyline of x + j·depth in m.
+        """
         lines = {"the surface": self._surface_line()}
         for index, depth in enumerate(self.layered_soil.tops[1:], start=1):
             name = f"the interface of layers {index} and {index + 1} at depth {depth:g} m"
@@ -323,7 +384,13 @@ class Case(Model):
         return with_routes(self, routes_by_key(self, values), values)
 
     def to_dict(self) -> dict[str, Any]:
-        """The case as plain data in SI units, with the keys of a case file."""
+        """Convert the case to plain data.
+
+        Returns
+        -------
+        dict
+            The keys of a case file, in SI units.
+        """
         return {"format": FORMAT, **self.model_dump(mode="json", exclude_defaults=True)}
 
 

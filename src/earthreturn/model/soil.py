@@ -1,5 +1,7 @@
 """Horizontally layered soil, and the materials that it is made of."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Literal, Self
 
@@ -9,7 +11,7 @@ from pydantic import model_validator
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import EPS_0, MU_0
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import Length, Permeability, Permittivity, Resistivity
+from earthreturn.core.units import Coerced, Length, Permeability, Permittivity, Resistivity
 from earthreturn.model.base import Model, check_size
 
 MAX_LAYERS = 200
@@ -42,14 +44,33 @@ def _longmire_smith(sigma: float, s: ComplexArray) -> ComplexArray:
 class Layer(Model):
     """One horizontal layer of soil.
 
-    Attributes
+    Parameters
     ----------
-    resistivity : Ω·m, at low frequency.
-    thickness : m. The last layer has none.
-    mu_r : relative permeability.
-    eps_r : relative permittivity. With none, the layer carries no displacement current.
-    dispersion : "cigre" (CIGRE TB 781) or "longmire-smith" makes resistivity and permittivity
-        depend on frequency, in place of `eps_r`.
+    resistivity : float or str
+        Resistivity at low frequency, in Ω·m.
+    thickness : float or str, optional
+        Thickness in m. The last layer has none.
+    mu_r : float, default 1
+        Relative permeability.
+    eps_r : float, optional
+        Relative permittivity. With none, the layer carries no displacement current.
+    dispersion : {"cigre", "longmire-smith"}, optional
+        A law that makes resistivity and permittivity depend on frequency, in place of `eps_r`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    References
+    ----------
+    CIGRE Technical Brochure 781 (2019); Longmire and Smith (1975).
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> er.Layer("16 kohm cm", thickness="6 ft").resistivity
+    160.0
     """
 
     resistivity: Resistivity
@@ -68,7 +89,18 @@ class Layer(Model):
         return self
 
     def admittivity(self, s: ComplexArray) -> ComplexArray:
-        """σ + sε in S/m, at the complex frequency s (jω in the steady state) in 1/s."""
+        """Compute the complex conductivity σ + sε.
+
+        Parameters
+        ----------
+        s : ndarray
+            Complex frequency in 1/s; jω in the steady state.
+
+        Returns
+        -------
+        ndarray
+            Admittivity in S/m.
+        """
         sigma = 1 / self.resistivity
         if self.dispersion == "cigre":
             return _cigre(sigma, s)
@@ -78,17 +110,42 @@ class Layer(Model):
         return sigma + displacement
 
     def gamma_squared(self, s: ComplexArray) -> ComplexArray:
-        """The square of the propagation constant, sμ(σ + sε), in 1/m²."""
+        """Compute the square of the propagation constant, sμ(σ + sε).
+
+        Parameters
+        ----------
+        s : ndarray
+            Complex frequency in 1/s.
+
+        Returns
+        -------
+        ndarray
+            γ² in 1/m².
+        """
         return s * MU_0 * self.mu_r * self.admittivity(s)
 
 
 class Soil(Model):
-    """Layers of soil under air, top first: ``Soil([Layer(160, thickness=1.8), Layer(34)])``.
+    """Horizontal layers of soil under air.
 
-    Resistivities are in Ω·m and thicknesses in m. The last layer reaches down without end.
+    Parameters
+    ----------
+    layers : sequence of Layer
+        The layers, top first. The last reaches down without end.
+
+    Raises
+    ------
+    InputError
+        If the last layer has a thickness, or another has none.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> er.Soil([er.Layer(160, thickness=1.8), er.Layer(34)]).tops.tolist()
+    [0.0, 1.8]
     """
 
-    layers: tuple[Layer, ...]
+    layers: Coerced[tuple[Layer, ...]]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -124,9 +181,31 @@ class Soil(Model):
         return np.cumsum([0.0] + [layer.thickness or 0.0 for layer in self.layers[:-1]])
 
     def layer_at(self, depth: RealArray | float) -> IndexArray:
-        """The index of the layer at each depth: −1 in the air, the lower one on an interface."""
+        """Find the layer at each depth.
+
+        Parameters
+        ----------
+        depth : float or ndarray
+            Depth in m.
+
+        Returns
+        -------
+        ndarray
+            The layer's index: −1 in the air, and the lower one on an interface.
+        """
         return np.asarray(np.searchsorted(self.tops, depth, side="right") - 1)
 
     def gamma_squared(self, s: ComplexArray) -> ComplexArray:
-        """γ² in 1/m², as [..., layer]."""
+        """Compute the square of each layer's propagation constant.
+
+        Parameters
+        ----------
+        s : ndarray
+            Complex frequency in 1/s.
+
+        Returns
+        -------
+        ndarray
+            γ² in 1/m², as [..., layer].
+        """
         return np.stack([layer.gamma_squared(s) for layer in self.layers], axis=-1)

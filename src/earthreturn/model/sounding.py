@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import Length, Resistivity
+from earthreturn.core.units import Coerced, Length, Resistivity
 from earthreturn.model.base import Model, check_size
 
 MAX_READINGS = 5000
@@ -19,27 +19,45 @@ _IDEAL_MN = 1e-3
 class Sounding(Model):
     """Apparent resistivities measured at the surface.
 
-    Attributes
-    ----------
-    spacing : m. The electrode spacing a of a Wenner array, or AB/2 of a Schlumberger array.
-    apparent_resistivity : Ω·m, one for each spacing.
-    array : "wenner" or "schlumberger".
-    mn : m, the whole distance between the potential electrodes of a Schlumberger array. With
-        none, it is taken as vanishingly small.
-    traverses : the name of each reading's traverse, if several were pooled.
-    notes : lines that say what `load_sounding` read, in which units, and what it left out.
-    warnings : the text of each warning that it gave.
-
     Two soundings are equal if their readings are, whatever files they came from.
+
+    Parameters
+    ----------
+    spacing : array_like
+        In m: the electrode spacing a of a Wenner array, or AB/2 of a Schlumberger array.
+    apparent_resistivity : array_like
+        In Ω·m, one for each spacing.
+    array : {"wenner", "schlumberger"}, default "wenner"
+        The electrode array.
+    mn : array_like, optional
+        The whole distance in m between the potential electrodes of a Schlumberger array. With none,
+        it is taken as vanishingly small.
+    traverses : sequence of str, optional
+        The name of each reading's traverse, if several were pooled.
+    notes : sequence of str, optional
+        Lines that say what `load_sounding` read, in which units, and what it left out.
+    warnings : sequence of str, optional
+        The text of each warning that it gave.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> er.Sounding([1, 2, "400 cm"], [310, 280, 240]).spacing
+    (1.0, 2.0, 4.0)
     """
 
-    spacing: tuple[Length, ...]
-    apparent_resistivity: tuple[Resistivity, ...]
+    spacing: Coerced[tuple[Length, ...]]
+    apparent_resistivity: Coerced[tuple[Resistivity, ...]]
     array: ArrayName = "wenner"
-    mn: tuple[Length, ...] | None = None
-    traverses: tuple[str, ...] | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    mn: Coerced[tuple[Length, ...]] | None = None
+    traverses: Coerced[tuple[str, ...]] | None = None
+    notes: Coerced[tuple[str, ...]] = ()
+    warnings: Coerced[tuple[str, ...]] = ()
 
     def _readings(self) -> tuple[object, ...]:
         return self.spacing, self.apparent_resistivity, self.array, self.mn
@@ -51,7 +69,18 @@ class Sounding(Model):
         return hash(self._readings())
 
     def replace(self, **changes: object) -> Self:
-        """A copy with some fields changed. What was said of the old readings is dropped."""
+        """Make a copy with some keys changed. What was said of old readings is dropped.
+
+        Parameters
+        ----------
+        **changes : dict
+            The new values, as the class itself takes them.
+
+        Returns
+        -------
+        Sounding
+            The copy, checked like a new one.
+        """
         stale: dict[str, object] = {}
         if changes.keys() & {"spacing", "apparent_resistivity", "array", "mn"}:
             stale = {"notes": (), "warnings": ()}

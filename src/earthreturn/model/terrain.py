@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import Coordinate, Permeability, Permittivity, Resistivity
+from earthreturn.core.units import Coerced, Coordinate, Permeability, Permittivity, Resistivity
 from earthreturn.model.base import Model, Name, check_size
 from earthreturn.model.soil import Dispersion, Layer
 
@@ -44,15 +44,26 @@ def _crossing_sides(start: ComplexArray, side: ComplexArray) -> IndexArray:
 class Polygon(Model):
     """A body of other soil along the route: a trench, a duct bank, rock.
 
-    Attributes
+    Parameters
     ----------
-    points : the corners, each (x, depth) in m. A later polygon covers an earlier one.
-    resistivity : Ω·m.
-    name : labels its loss.
-    mu_r, eps_r, dispersion : as for a `Layer`.
+    points : array_like
+        The corners, each (x, depth) in m. A later polygon covers an earlier one.
+    resistivity : float or str
+        Resistivity in Ω·m.
+    name : str, optional
+        The label of its loss.
+    mu_r, eps_r : float, optional
+        As for a `Layer`.
+    dispersion : str, optional
+        As for a `Layer`.
+
+    Raises
+    ------
+    InputError
+        If its sides cross, or a value cannot be used.
     """
 
-    points: tuple[Point2, ...]
+    points: Coerced[tuple[Point2, ...]]
     resistivity: Resistivity
     name: Name | None = None
     mu_r: Permeability = 1.0
@@ -105,12 +116,22 @@ def check_surface(points: tuple[Point2, ...]) -> None:
 class Region(Model):
     """The material of one named surface of a `MeshFile`. With no keys it insulates, like air.
 
-    Attributes
+    Parameters
     ----------
-    resistivity : Ω·m. The region is soil, and so part of the return path, unless it has a
+    resistivity : float or str, optional
+        Resistivity in Ω·m. The region is soil, and so part of the return path, unless it has a
         `conductor`.
-    conductor : the label of the conductor that the region belongs to.
-    mu_r, eps_r, dispersion : as for a `Layer`.
+    conductor : str, optional
+        The label of the conductor that the region belongs to.
+    mu_r, eps_r : float, optional
+        As for a `Layer`.
+    dispersion : str, optional
+        As for a `Layer`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
     resistivity: Resistivity | None = None
@@ -138,14 +159,21 @@ class Region(Model):
 class MeshFile(Model):
     """A Gmsh mesh of the whole cross-section, in place of `soil` and `cables`.
 
-    Attributes
+    Parameters
     ----------
-    file : path of the ``.msh`` file. Its coordinates are in m, with y upward.
-    regions : a `Region` for each named physical surface.
+    file : str
+        The path of the ``.msh`` file. Its coordinates are in m, with y upward.
+    regions : dict of str to Region
+        The material of each named physical surface.
+
+    Raises
+    ------
+    InputError
+        If no region is a conductor.
     """
 
     file: str
-    regions: dict[str, Region]
+    regions: Coerced[dict[str, Region]]
 
     @model_validator(mode="after")
     def _check(self) -> Self:

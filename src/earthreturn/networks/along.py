@@ -1,5 +1,7 @@
 """Values at any distance along a wire, between the ends of its segments."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,13 +28,18 @@ _PEAK_SAMPLES = 9
 
 @dataclass(frozen=True, eq=False)
 class Along:
-    """Values at places along a wire, in the shape of the `distances` in m that were asked for.
+    """Values at places along a wire, in the shape of the distances that were asked for.
 
     Attributes
     ----------
-    potential : V, of the metal.
-    coating_voltage : V, the metal less the soil beside it; 0 on a bare wire.
-    current : A, toward the wire's last point. At a junction it is the current that arrives.
+    distances : ndarray
+        Distances from the wire's first point, in m.
+    potential : ndarray
+        The metal's potential in V.
+    coating_voltage : ndarray
+        The metal's potential less that of the soil beside it, in V; 0 on a bare wire.
+    current : ndarray
+        Current in A toward the wire's last point. At a junction it is the current that arrives.
     """
 
     distances: RealArray

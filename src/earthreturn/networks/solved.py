@@ -1,5 +1,7 @@
 """The values on each segment of a solved network, and what the case says of its wire."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,22 +15,34 @@ from earthreturn.networks.geometry.tubes import Tubes
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """One value for each segment, in the order of the wires.
+    """One value for each segment of a solved network, in the order of the wires.
 
     At a frequency, the potentials and currents are phasors, as [frequency, segment].
 
     Attributes
     ----------
-    wire, network : the wire's name, and the index of its network.
-    midpoint, start, end : m, as [segment, (x, y, depth)].
-    length, radius : m.
-    potential, start_potential, end_potential : V, of the metal; `potential` at the midpoint.
-    leakage : A/m, out of the wire.
-    current : A, along the polyline, at the midpoint.
-    source_potential : V that the sources alone would give at the midpoint.
-    coating_voltage : V from the metal to the soil beside it, as a mean over the segment.
-    distance : m, of the midpoint from the wire's first point, along the wire.
-    wire_index : the wire's place in `case.all_wires`; the rods of `grounds` follow those.
+    wire : tuple of str
+        The wire's name.
+    network : ndarray
+        The index of its network.
+    midpoint, start, end : ndarray
+        Positions in m, as [segment, (x, y, depth)].
+    length, radius : ndarray
+        In m.
+    potential, start_potential, end_potential : ndarray
+        The metal's potential in V, at the midpoint and at the two ends.
+    leakage : ndarray
+        The current out of the wire, in A/m.
+    current : ndarray
+        The current along the polyline at the midpoint, in A.
+    source_potential : ndarray
+        The potential in V that the sources alone would give at the midpoint.
+    coating_voltage : ndarray
+        The voltage in V from the metal to the soil beside it, as a mean over the segment.
+    distance : ndarray or None
+        The midpoint's distance in m from the wire's first point, along the wire.
+    wire_index : ndarray or None
+        The wire's place in `Case.all_wires`; the rods of `grounds` follow those.
     """
 
     wire: tuple[str, ...]

@@ -1,5 +1,7 @@
 """The flags of `fit-soil`."""
 
+from typing import Literal
+
 from earthreturn.analyses.command import Flag
 
 READINGS = Flag[str](
@@ -8,7 +10,7 @@ READINGS = Flag[str](
 LAYERS = Flag[int | None](
     "--layers", "how many layers to fit (default: chosen from the readings)", "N", convert=int
 )
-ARRAY = Flag[str | None]("--array", "wenner or schlumberger (default: from the headings)")
+ARRAY = Flag[Literal["wenner", "schlumberger"] | None]("--array", "wenner or schlumberger (default: from the headings)")
 COLUMNS = Flag[str | None](
     "--columns",
     "the readings' columns by heading or number, such as spacing=1,resistance=3",

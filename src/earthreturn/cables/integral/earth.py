@@ -1,5 +1,7 @@
 """Earth-return impedance of filament pairs, and of the cables of a case."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -30,18 +32,49 @@ def earth_impedance(
     soil: Soil,
     formula: FormulaLike = "exact",
 ) -> Any:
-    """The mutual earth-return impedance of two parallel filaments, in Ω/m.
+    """Compute the mutual earth-return impedance of two parallel filaments.
 
-    This is Pollaczek's (1926) integral, generalised to any number of layers and to filaments in
-    the air. The time factor is e^(+jωt). The first four arguments broadcast against each other.
+    This is Pollaczek's integral, generalised to any number of layers and to filaments in the air.
+    The time factor is e^(+jωt). The first four arguments broadcast against each other.
 
     Parameters
     ----------
-    frequency : Hz.
-    x : m, the horizontal distance. For a self impedance, give the cable's outer radius.
-    depth1, depth2 : m, positive downward and negative in the air.
-    soil : the layers.
-    formula : "exact", or the name of a published algorithm or approximation.
+    frequency : array_like
+        Frequency in Hz.
+    x : array_like
+        Horizontal distance in m. For a self impedance, give the cable's outer radius.
+    depth1, depth2 : array_like
+        Depths in m, positive downward and negative in the air.
+    soil : Soil
+        The layers.
+    formula : str or callable, default "exact"
+        As for `impedance`.
+
+    Returns
+    -------
+    complex or ndarray
+        Impedance in Ω/m.
+
+    Raises
+    ------
+    InputError
+        If the filaments coincide, or the formula cannot treat the soil.
+
+    Warns
+    -----
+    AccuracyWarning
+        If a formula is used outside its range.
+
+    References
+    ----------
+    Pollaczek (1926), Elektrische Nachrichten-Technik 3(9).
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> z = er.earth_impedance(50, 0.25, 1.2, 1.2, er.Soil([er.Layer(100)]))
+    >>> print(f"{1e3 * z:.4f} ohm/km")
+    0.0495+0.5166j ohm/km
     """
     if not isinstance(soil, Soil):
         raise InputError(f"{soil!r} is no Soil; give Soil([Layer(resistivity=100)])", ("soil",))

@@ -1,5 +1,7 @@
 """Wires from drawings and tables."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,7 @@ from earthreturn.core.errors import InputError, in_file
 from earthreturn.io.drawings.spec import Account, Drawing, Trace, Unit, check_finite
 from earthreturn.io.drawings.table import read_table
 from earthreturn.io.drawings.tidying import tidied
+from earthreturn.model.network.conductor import material_of
 from earthreturn.model.network.wires import Wire
 
 __all__ = ["Drawing", "load_wires"]
@@ -84,10 +87,35 @@ def _read(drawing: Drawing) -> tuple[list[Trace], list[str]]:
 
 
 def load_wires(*drawings: Drawing) -> tuple[list[Wire], list[str]]:
-    """The wires of drawings and tables, and what was read, joined, left apart and ignored.
+    """Read the wires of drawings and tables. Gaps are joined across all the files.
 
-    Give them to a `Case` as its `wires` and its `remarks`. The remarks also carry what is in
-    doubt, which `leakage` then warns of. Gaps are joined across all the files.
+    Parameters
+    ----------
+    *drawings : Drawing
+        Each file, with what to take from it.
+
+    Returns
+    -------
+    wires : list of Wire
+        For the `wires` of a `Case`.
+    remarks : list of str
+        For its `remarks`: what was read, joined, left apart and ignored. They also carry the
+        reservations about the files, which `leakage` then warns of.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or leaves the layers, depths or radii open.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> with open("wires.csv", "w") as file:
+    ...     print("x1,y1,x2,y2", file=file)
+    ...     print("0,0,20,0", file=file)
+    >>> wires, remarks = er.load_wires(er.Drawing("wires.csv", radius="5 mm", depth=0.5))
+    >>> wires[0].points[0]
+    (0.0, 0.0, 0.5)
     """
     traces, remarks = [], []
     for drawing in drawings:
@@ -103,8 +131,7 @@ def load_wires(*drawings: Drawing) -> tuple[list[Wire], list[str]]:
             x.points.tolist(),
             x.radius,
             " ".join(filter(str.isprintable, x.name.split())) or None,
-            touchable=x.source.touchable,
-            **x.source.material(),
+            **material_of(x.source),
         )
         for x in traces
     ]

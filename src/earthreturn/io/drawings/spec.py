@@ -11,17 +11,13 @@ from pydantic import BeforeValidator
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import (
-    CoatingCapacitance,
-    CoatingResistance,
+    Coerced,
     Depth,
     Length,
-    Permeability,
-    Resistivity,
-    WireResistance,
 )
 from earthreturn.model.base import Name
+from earthreturn.model.network.conductor import Conductor
 from earthreturn.model.network.remarks import doubt
-from earthreturn.model.network.wires import Conductor
 
 # In m, as for any coordinate of a case.
 _FARTHEST = 1e9
@@ -44,38 +40,54 @@ def _as_text(value: Any) -> Any:
 class Drawing(Conductor):
     """Wires to read from a DXF drawing, or from a table in CSV or xlsx.
 
-    Attributes
+    Parameters
     ----------
-    file : its path.
-    radius, touchable and the keys of its material : as for a `Wire`. A table may give radii.
-    depth : m, of all the wires and of the rods' tops. Without it, they come from the file.
-    layers : the names of the layers to read. They may be left out if there is only one.
-    rod_length : m, of the rod that each symbol stands for.
-    rod_radius : m, of those rods and of upright lines.
-    blocks : the names of the blocks that are rods; by default all that are symbols.
-    circles : whether the circles that are symbols are "rods" or "rings", or are "ignored".
-    symbol_size : m. Blocks and circles that are no wider than this are symbols.
-    units : of the coordinates, such as "ft", in place of those that the file states.
-    join : m. Wires that come this near are joined, and those that run this near are one.
+    file : path-like
+        The file.
+    radius : float or str, optional
+        The wires' radius in m. A table may give radii instead.
+    depth : float or str, optional
+        The depth in m of all the wires and of the rods' tops. Without it, they come from the file.
+    layers : str or sequence of str, optional
+        The names of the layers to read. They may be left out if there is only one.
+    rod_length : float or str, optional
+        The length in m of the rod that each symbol stands for.
+    rod_radius : float or str, optional
+        The radius in m of those rods and of upright lines.
+    blocks : str or sequence of str, optional
+        The names of the blocks that are rods; by default all that are symbols.
+    units : str, optional
+        The unit of the coordinates, such as "ft", in place of the one that the file states.
+    join : float or str, default 0.05
+        Wires that come this near in m are joined, and those that run this near are one.
+    resistance, coating, wall, resistivity, mu_r, coating_capacitance, metal_radius : float or str
+        Optional, and as for a `Wire`.
+    touchable : bool, default True
+        As for a `Wire`.
+    circles : {"rods", "rings", "ignored"}, optional
+        What the circles that are symbols stand for.
+    symbol_size : float or str, default 3
+        Blocks and circles that are no wider than this in m are symbols.
+    strip, concrete : dict, optional
+        As for a `Wire`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
-    file: Annotated[str, BeforeValidator(_as_text)]
+    _LEADING = "file radius depth layers rod_length rod_radius blocks units join"
+
+    file: Annotated[Coerced[str], BeforeValidator(_as_text)]
     radius: Length | None = None
     depth: Depth | None = None
-    layers: Annotated[tuple[str, ...], BeforeValidator(_as_list)] | None = None
+    layers: Annotated[Coerced[tuple[str, ...]], BeforeValidator(_as_list)] | None = None
     rod_length: Length | None = None
     rod_radius: Length | None = None
-    blocks: Annotated[tuple[str, ...], BeforeValidator(_as_list)] | None = None
+    blocks: Annotated[Coerced[tuple[str, ...]], BeforeValidator(_as_list)] | None = None
     units: Name | None = None
     join: Depth = 0.05
-    resistance: WireResistance = 0.0
-    coating: CoatingResistance = 0.0
-    wall: Length | None = None
-    resistivity: Resistivity | None = None
-    mu_r: Permeability = 1.0
-    coating_capacitance: CoatingCapacitance = 0.0
-    metal_radius: Length | None = None
-    touchable: bool = True
     circles: Literal["rods", "rings", "ignored"] | None = None
     symbol_size: Depth = 3.0
 

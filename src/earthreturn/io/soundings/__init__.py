@@ -5,6 +5,8 @@ leave out what is `unused`, read their `values`, work out the `geometry` and the
 and do the `pooling`. Each writes what it did into the `account`.
 """
 
+from __future__ import annotations
+
 import os
 
 from earthreturn.core.errors import InputError, in_file, warn
@@ -27,7 +29,7 @@ from earthreturn.io.soundings.values import (
 )
 from earthreturn.io.text import read_bytes
 from earthreturn.model.base import check_size
-from earthreturn.model.sounding import MAX_READINGS, Sounding
+from earthreturn.model.sounding import MAX_READINGS, ArrayName, Sounding
 
 _MOST_MEGABYTES = 20
 
@@ -99,25 +101,52 @@ def _read(data: bytes, choices: Choices, account: Account) -> Sounding:
 
 def load_sounding(
     source: str | os.PathLike[str],
-    array: str | None = None,
+    array: ArrayName | None = None,
     columns: Pairs = None,
     units: Pairs = None,
     traverse: str | int | None = None,
 ) -> Sounding:
-    """Read a sounding from a CSV, TSV, text or xlsx file, or ``"example:two-layer-readings"``.
+    """Read a resistivity sounding from a CSV, TSV, text or xlsx file.
 
-    The result's `notes` say what was read and what was left out. The other arguments settle what
-    the file leaves in doubt; each also takes the text of the flag of its name.
+    The optional arguments settle what the file leaves open; each also takes the text of the flag of
+    its name.
 
     Parameters
     ----------
-    array : "wenner" or "schlumberger". By default the headings or a title decide.
-    columns : roles with their headings or numbers from 1, as in ``{"spacing": 1, "resistance":
+    source : path-like
+        The file, or ``"example:two-layer-readings"``.
+    array : {"wenner", "schlumberger"}, optional
+        By default the headings or a title decide.
+    columns : mapping, sequence or str, optional
+        Roles with their headings or numbers from 1, as in ``{"spacing": 1, "resistance":
         "Meter"}``, or the roles in the file's order, as in ``["spacing", "resistivity"]``.
-    units : by role, as in ``{"spacing": "ft"}``, which overrules the file; or a list such as
-        ``["ft", "ohm-cm"]``, for the columns that state none. Otherwise those are in m, Ω·m and Ω.
-    traverse : the name or number of the one traverse, site or sheet to read, or "all". By default
-        the traverses of one site are pooled, and several sites are refused.
+    units : mapping, sequence or str, optional
+        By role, as in ``{"spacing": "ft"}``, which overrules the file; or a list such as ``["ft",
+        "ohm-cm"]``, for the columns that state none. Otherwise those are in m, Ω·m and Ω.
+    traverse : str or int, optional
+        The name or number of the one traverse, site or sheet to read, or "all". By default the
+        traverses of one site are pooled, and several sites are refused.
+
+    Returns
+    -------
+    Sounding
+        The readings in m and Ω·m. Its `notes` say what was read and what was left out.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or can be read in more than one way.
+
+    Warns
+    -----
+    AccuracyWarning
+        If readings were left out, or look implausible.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> er.load_sounding("example:two-layer-readings").array
+    'wenner'
     """
     choices = checked_choices(array, columns, units, traverse)
     account = Account()

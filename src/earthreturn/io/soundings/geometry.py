@@ -15,6 +15,7 @@ from earthreturn.io.soundings.choices import ARRAYS, Choices
 from earthreturn.io.soundings.layout.headings import POSITIONS, heading
 from earthreturn.io.soundings.layout.tables import Table
 from earthreturn.io.soundings.stated import stated_arrays
+from earthreturn.model.sounding import ArrayName
 from earthreturn.io.soundings.traverses import Traverse
 from earthreturn.io.soundings.values import Values
 
@@ -34,7 +35,7 @@ _ONLY = "only Wenner and Schlumberger soundings are read"
 class Geometry:
     """The array, spacing and MN of a `Sounding`, and the `reason` for taking that array."""
 
-    array: str
+    array: ArrayName
     spacing: RealArray
     mn: RealArray | None
     reason: str

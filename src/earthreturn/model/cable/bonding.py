@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import Angle, Count, Current
+from earthreturn.core.units import Angle, Coerced, Count, Current
 from earthreturn.model.base import Model, Name, check_size
 
 MAX_MAJOR_SECTIONS = 1000
@@ -37,33 +37,56 @@ class Bonding(Model):
 
     A core or sector is named ``CABLE.CORE``, which serves wherever a cable's name does.
 
-    Attributes
+    Parameters
     ----------
-    sheaths : "both-ends", "single-point" or "cross-bonded". It applies to all the metal around
-        each phase's core. Common rings and pipes are never crossed, but earthed at both ends.
-    phases : the cables or cores of each phase, in phase order; several are in parallel. With none,
-        each core that is not `earthed`, `floating` or a neutral is a phase, and a pipe is none.
-    earthed : cables, cores or single conductors, earthed at both ends whatever `sheaths` says.
-    floating : cables, cores or single conductors that carry no current along the route.
-    transposed : whether the phases take each other's places for a third of the route each.
-    currents : the load of each phase as (A, degrees), for the sheath currents and voltages.
-    major_sections : the number of equal lengths between the sheaths' earths. Each is three minor
-        sections if it is cross-bonded or transposed.
-    kept : sheaths and other conductors that keep a row of their own, after the phases.
-    neutral : cables, cores or single conductors that keep a row straight after the phases, and that
-        the sequence values take as earthed at both ends. With no `phases`, a cable of four cores
-        has one by default.
+    sheaths : {"both-ends", "single-point", "cross-bonded"}, default "both-ends"
+        It applies to all the metal around each phase's core. Common rings and pipes are never
+        crossed, but earthed at both ends.
+    phases : dict of str to sequence of str, optional
+        The cables or cores of each phase, in phase order; several are in parallel. With none, each
+        core that is not `earthed`, `floating` or a neutral is a phase, and a pipe is none.
+    earthed : sequence of str, optional
+        Cables, cores or single conductors, earthed at both ends whatever `sheaths` says.
+    floating : sequence of str, optional
+        Cables, cores or single conductors that carry no current along the route.
+    transposed : bool, default False
+        Whether the phases take each other's places for a third of the route each.
+    currents : dict of str to pair of float, optional
+        The load of each phase as (A, degrees), for the sheath currents and voltages.
+    major_sections : int, default 1
+        The number of equal lengths between the sheaths' earths. Each is three minor sections if it
+        is cross-bonded or transposed.
+    kept : sequence of str, optional
+        Sheaths and other conductors that keep a row of their own, after the phases.
+    neutral : str or sequence of str, optional
+        Cables, cores or single conductors that keep a row straight after the phases, and that the
+        sequence values take as earthed at both ends. With no `phases`, a cable of four cores has
+        one by default.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> case = er.load_case("example:trefoil").replace(bonding=er.Bonding("single-point"))
+    >>> er.line(case, method="multipole").conductors
+    ('A', 'B', 'C')
     """
 
     sheaths: Literal["both-ends", "single-point", "cross-bonded"] = "both-ends"
-    phases: dict[Name, tuple[Name, ...]] | None = None
-    earthed: tuple[Name, ...] = ()
-    floating: tuple[Name, ...] = ()
+    phases: Coerced[dict[Name, tuple[Name, ...]]] | None = None
+    earthed: Coerced[tuple[Name, ...]] = ()
+    floating: Coerced[tuple[Name, ...]] = ()
     transposed: bool = False
-    currents: Annotated[dict[Name, tuple[Current, Angle]] | None, BeforeValidator(_dotted)] = None
+    currents: Annotated[
+        Coerced[dict[Name, tuple[Current, Angle]] | None], BeforeValidator(_dotted)
+    ] = None
     major_sections: Count = 1
-    kept: tuple[Name, ...] = ()
-    neutral: Annotated[tuple[Name, ...], BeforeValidator(_one_or_several)] = ()
+    kept: Coerced[tuple[Name, ...]] = ()
+    neutral: Annotated[Coerced[tuple[Name, ...]], BeforeValidator(_one_or_several)] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:

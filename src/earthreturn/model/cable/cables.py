@@ -1,17 +1,22 @@
 """Cables as they are typed: designs of rings, cores and sectors, and where they lie."""
 
+from functools import lru_cache, partial
 from typing import Annotated, Self, Union
 
 from pydantic import WrapValidator, model_validator
 
-from earthreturn.core.errors import InputError, within
-from earthreturn.core.units import Coordinate
+from earthreturn.core.errors import InputError, Location, unknown, within
+from earthreturn.core.units import Coerced, Coordinate
 from earthreturn.model.base import Model, Name, check_size, check_unique
 from earthreturn.model.cable.rings import Ring, Sectors, given
 from earthreturn.model.cable.sheet_units import LengthOrZero
-from earthreturn.model.section.resolve import section_of
+from earthreturn.model.section import fitting
+from earthreturn.model.section.bands import Note
+from earthreturn.model.section.build import build_section
+from earthreturn.model.section.section import Core, Section
 
-# Both are far past any power cable that is made.
+# All are far past any power cable that is made.
+MAX_NESTING = 6
 MAX_RINGS = 50
 MAX_CORES = 100
 
@@ -30,33 +35,56 @@ DesignOrName = Annotated[Union[str, "Design"], WrapValidator(_design_or_name)]
 class Cores(Model):
     """Cores of one design on a circle: the first above the axis, and the rest clockwise.
 
-    Attributes
+    Parameters
     ----------
-    design : a `Design`, or the name of one in the case's `designs`.
-    names : one for each core.
-    radius : m, of the circle through their axes. Without it they touch.
+    design : Design or str
+        The design, or the name of one in the case's `designs`.
+    names : sequence of str
+        One for each core.
+    radius : float or str, optional
+        The radius in m of the circle through their axes. Without it they touch.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
-    design: DesignOrName
-    names: tuple[Name, ...]
+    design: Coerced[DesignOrName]
+    names: Coerced[tuple[Name, ...]]
     radius: LengthOrZero | None = None
 
 
 class Cable(Model):
     """A cable along the z axis, or a core in a design's list of `cores`.
 
-    Attributes
-    ----------
-    name : its conductors are labelled ``name.ring``.
-    design : a `Design`, or the name of one in the case's `designs`.
-    x : m, across the route. Map coordinates are fine.
-    depth : m, to the axis, positive downward; negative in the air.
-
     A core's `x` and `depth` count from the axis of the design that holds it.
+
+    Parameters
+    ----------
+    name : str
+        Its conductors are labelled ``name.ring``.
+    design : Design or str
+        The design, or the name of one in the case's `designs`.
+    x : float or str
+        Position across the route, in m. Map coordinates are fine.
+    depth : float or str
+        Depth of the axis in m, positive downward; negative in the air.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> er.Cable("A", "xlpe", x=0, depth="120 cm").depth
+    1.2
     """
 
     name: Name
-    design: DesignOrName
+    design: Coerced[DesignOrName]
     x: Coordinate
     depth: Coordinate
 
@@ -86,19 +114,41 @@ def _cores(value: object, _: object) -> Cores | tuple[Cable, ...] | None:
 class Design(Model):
     """The cross-section of a cable. With no metal at all, it is a duct.
 
-    Attributes
-    ----------
-    rings : from the axis outward.
-    cores : other designs inside the first ring: `Cores` on a circle, or a list of `Cable`.
-    sectors : `Sectors` inside the first ring.
-
     Around cores or sectors the first ring insulates, and its `thickness` counts from the circle
     around them. The properties need every core's design itself, and not only its name.
+
+    Parameters
+    ----------
+    rings : sequence of Ring
+        The rings, from the axis outward.
+    cores : Cores or sequence of Cable, optional
+        Other designs inside the first ring: on a circle, or each in its place.
+    sectors : Sectors, optional
+        Sector cores inside the first ring.
+
+    Raises
+    ------
+    InputError
+        If the rings do not grow outward, or the cores do not fit.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> design = er.Design(
+    ...     [
+    ...         er.Ring(area="630 mm2", material="copper"),
+    ...         er.Ring(thickness="16 mm", material="xlpe"),
+    ...         er.Ring(thickness="2 mm", material="lead"),
+    ...         er.Ring(thickness="4 mm", material="pe"),
+    ...     ]
+    ... )
+    >>> design.conductors, round(design.radius, 4)
+    (('core', 'sheath'), 0.0362)
     """
 
-    rings: tuple[Ring, ...]
-    cores: Annotated[Cores | tuple[Cable, ...] | None, WrapValidator(_cores)] = None
-    sectors: Sectors | None = None
+    rings: Coerced[tuple[Ring, ...]]
+    cores: Annotated[Coerced[Cores | tuple[Cable, ...] | None], WrapValidator(_cores)] = None
+    sectors: Coerced[Sectors] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -109,6 +159,7 @@ class Design(Model):
             self._check_cores(self.cores)
         self._check_places_of_rings()
         if not self._needs_the_case():
+            check_nesting(self._nesting())
             section_of(self)
         return self
 
@@ -147,8 +198,11 @@ class Design(Model):
 
     def _needs_the_case(self) -> bool:
         """Whether a core's design is only named, at any depth."""
-        cores = [self.cores] if isinstance(self.cores, Cores) else self.cores or ()
-        return any(isinstance(c.design, str) or c.design._needs_the_case() for c in cores)
+        return any(isinstance(x, str) or x._needs_the_case() for _, x in core_designs(self))
+
+    def _nesting(self) -> int:
+        cores = [core for _, core in core_designs(self) if isinstance(core, Design)]
+        return max((core._nesting() + 1 for core in cores), default=0)
 
     @property
     def radius(self) -> float:
@@ -178,3 +232,42 @@ class Design(Model):
     def conductors(self) -> tuple[str, ...]:
         """The names of the conductors: those of the cores in turn, then its own, inside out."""
         return section_of(self).conductors
+
+
+def check_nesting(levels: int) -> None:
+    """Refuse cores that lie too deep within others."""
+    check_size(levels, MAX_NESTING, "levels of cores within cores")
+
+
+def core_designs(design: Design) -> list[tuple[Location, str | Design]]:
+    """The designs of its cores, each with its key. Cores on a circle share one."""
+    if isinstance(design.cores, Cores):
+        return [(("cores", "design"), design.cores.design)]
+    return [(("cores", n, "design"), core.design) for n, core in enumerate(design.cores or ())]
+
+
+def _placed(
+    cores: Cores | tuple[Cable, ...], inner: list[Section], wall: float | None
+) -> list[Core]:
+    if isinstance(cores, Cores):
+        return fitting.on_circle(cores.names, inner[0], cores.radius, wall)
+    pairs = zip(cores, inner, strict=True)
+    typed = [Core(core.name, section, complex(core.x, core.depth)) for core, section in pairs]
+    return fitting.settled(typed, wall)
+
+
+def section_around(design: Design, inner: list[Section]) -> tuple[Section, tuple[Note, ...]]:
+    """The design's section, given those of its `core_designs`, and the notes on its own rings."""
+    place_cores = None if design.cores is None else partial(_placed, design.cores, inner)
+    return build_section(design.rings, design.sectors, place_cores)
+
+
+@lru_cache(maxsize=256)
+def section_of(design: Design, place: Location = ()) -> Section:
+    """The section of a design that names no other."""
+    inner = []
+    for key, core in core_designs(design):
+        if isinstance(core, str):
+            raise InputError(unknown("design", core, ()), (*place, *key))
+        inner.append(section_of(core, (*place, *key)))
+    return section_around(design, inner)[0]

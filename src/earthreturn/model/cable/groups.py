@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import Coordinate, Length
+from earthreturn.core.units import Coerced, Coordinate, Length
 from earthreturn.model.base import Model, Name, check_unique
 from earthreturn.model.cable.cables import Cable, Design, DesignOrName  # noqa: F401 (pydantic needs it)
 from earthreturn.model.section.section import around
@@ -15,18 +15,36 @@ from earthreturn.model.section.section import around
 class Group(Model):
     """Cables of one design in a formation.
 
-    Attributes
+    Parameters
     ----------
-    names : one for each cable.
-    design : a `Design`, or the name of one in the case's `designs`.
-    formation : "trefoil" (the first on top, then clockwise), "flat" (from the left) or "vertical"
-        (from the top).
-    x, depth : m, of the group's centre.
-    spacing : m, between neighbouring axes. Without it the cables touch.
+    names : sequence of str
+        One for each cable.
+    design : Design or str
+        The design, or the name of one in the case's `designs`.
+    formation : {"trefoil", "flat", "vertical"}
+        A trefoil has the first on top, then goes clockwise. The others go from the left and from
+        the top.
+    x, depth : float or str
+        The group's centre, in m.
+    spacing : float or str, optional
+        The distance in m between neighbouring axes. Without it the cables touch.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> design = er.Design([er.Ring("15 mm", material="copper"), er.Ring("40 mm")])
+    >>> group = er.Group(["A", "B", "C"], design, "flat", x=0, depth=1, spacing=0.25)
+    >>> [cable.x for cable in er.Case([er.Layer(100)], groups=[group]).all_cables]
+    [-0.25, 0.0, 0.25]
     """
 
-    names: tuple[Name, ...]
-    design: DesignOrName
+    names: Coerced[tuple[Name, ...]]
+    design: Coerced[DesignOrName]
     formation: Literal["trefoil", "flat", "vertical"]
     x: Coordinate
     depth: Coordinate

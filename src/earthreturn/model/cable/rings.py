@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import (
+    Coerced,
     Conductivity,
     ConductorResistance,
     Count,
@@ -17,7 +18,7 @@ from earthreturn.core.units import (
     Permittivity,
     Resistivity,
 )
-from earthreturn.model.base import Model, Name, check_size, check_unique
+from earthreturn.model.base import REQUIRED, Model, Name, check_size, check_unique
 from earthreturn.model.cable.materials import INSULATIONS, METALS, Material
 from earthreturn.model.cable.sheet_units import (
     Area,
@@ -74,24 +75,65 @@ def _check_metal(part: "Ring | Sectors") -> None:
 class Ring(Model):
     """One ring of a cable. It conducts if it has a resistance, a resistivity or a named metal.
 
-    Attributes
+    Give one of `radius`, `diameter` and `thickness`; and at most one of `resistivity`,
+    `conductivity`, `dc_resistance` and `ac_resistance`.
+
+    Parameters
     ----------
-    radius, diameter, thickness : m; one of them. The first two are outer ones.
-    name : labels a conducting ring. Adjacent rings of one name are one conductor.
-    resistivity, conductivity, dc_resistance, ac_resistance : Ω·m, S/m or Ω/m; at most one of them.
-    mu_r, eps_r : relative permeability and permittivity. With wires, `eps_r` is the filling's.
-    loss_tangent : tan δ of insulation.
-    screen_resistivity : Ω·m. Makes insulation a semiconducting screen, which carries radial
-        current and none along the cable.
-    area : m² of metal. It gives the size if nothing else does.
-    material : a named metal or insulation. A value that is given beside it wins.
-    temperature, temperature_coefficient : °C and 1/K. The resistance is then given at 20 °C.
-    wires, twisted, lay_length : that many round wires as thick as the ring; whether each carries
-        the same current; and the length in m of one turn.
-    overlap : of a tape, as a share of its width.
-    gmr : m, the geometric mean radius of a core.
-    ks, kp : the skin and proximity factors of IEC 60287, for a Milliken core.
-    power_frequency : Hz; by default 60 for `gmr` and `ac_resistance`, and 50 for `ks` and `kp`.
+    radius : float or str, optional
+        Outer radius in m.
+    name : str, optional
+        The label of a conducting ring. Adjacent rings of one name are one conductor.
+    resistivity, conductivity, dc_resistance : float or str, optional
+        In Ω·m, S/m and Ω/m.
+    mu_r : float, default 1
+        Relative permeability.
+    eps_r : float, optional
+        Relative permittivity. With wires, it is the filling's.
+    loss_tangent : float, optional
+        The tan δ of insulation.
+    screen_resistivity : float or str, optional
+        In Ω·m. It makes insulation a semiconducting screen, which carries radial current and none
+        along the cable.
+    diameter, thickness : float or str, optional
+        Outer diameter and thickness, in m or as a gauge such as "14 AWG".
+    area : float or str, optional
+        The metal's cross-section in m². It gives the size if nothing else does.
+    material : str, optional
+        A named metal or insulation. A value that is given beside it wins.
+    temperature, temperature_coefficient : float or str, optional
+        In °C and 1/K. The resistance is then given at 20 °C.
+    wires : int, optional
+        The ring is this many round wires, as thick as itself.
+    twisted : bool, default True
+        Whether each wire carries the same current.
+    lay_length : float or str, optional
+        The length in m of one turn of the wires.
+    overlap : float or str, optional
+        The overlap of a tape, as a share of its width.
+    gmr : float or str, optional
+        The geometric mean radius of a core, in m.
+    ac_resistance : float or str, optional
+        Resistance in Ω/m at the `power_frequency`.
+    ks, kp : float, optional
+        The skin and proximity factors of IEC 60287, for a Milliken core.
+    power_frequency : float or str, optional
+        In Hz; by default 60 for `gmr` and `ac_resistance`, and 50 for `ks` and `kp`.
+
+    Raises
+    ------
+    InputError
+        If it has no size, keys that exclude each other, or a value that cannot be used.
+
+    References
+    ----------
+    IEC 60287-1-1, for the named materials and the Milliken factors.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> er.Ring(thickness="1 mm", wires=60, material="copper").conducts
+    True
     """
 
     radius: Length | None = None
@@ -165,17 +207,32 @@ class Sectors(Model):
     Each is the part of its wedge that lies within `radius` and at least half a `gap` from the
     wedge's sides, with its three corners rounded.
 
-    Attributes
+    Parameters
     ----------
-    names : one for each sector.
-    radius, gap, corner_radius : m. Without a radius, `area` gives it.
-    resistivity, conductivity, dc_resistance, area, material, temperature, mu_r,
-    temperature_coefficient : as in a `Ring`, for one sector.
+    names : sequence of str
+        One for each sector.
+    radius : float or str, optional
+        The radius in m of the circle around them. Without it, `area` gives it.
+    gap : float or str
+        The distance between neighbours, in m. It is required.
+    corner_radius : float or str, default 0
+        In m.
+    resistivity, conductivity, dc_resistance, area : float or str, optional
+        As for a `Ring`, for one sector.
+    material : str, optional
+        As for a `Ring`.
+    temperature, mu_r, temperature_coefficient : float or str, optional
+        As for a `Ring`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
-    names: tuple[Name, ...]
+    names: Coerced[tuple[Name, ...]]
     radius: Length | None = None
-    gap: Length
+    gap: Length = REQUIRED
     corner_radius: LengthOrZero = 0.0
     resistivity: Resistivity | None = None
     conductivity: Conductivity | None = None

@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import to_si
+from earthreturn.core.units import Coerced, to_si
 
 _GAUGE = re.compile(r"(?:#|no\.?)?\s*([1-4]/0|0{1,4}|[1-4]?\d)", re.IGNORECASE)
 _AWG = re.compile("awg", re.IGNORECASE)
@@ -76,10 +76,16 @@ def _temperature(value: object) -> float:
     return to_si(in_celsius[1] if in_celsius else value, "", -200, 1000)
 
 
-Area = Annotated[float, BeforeValidator(_area)]
-LengthOrGauge = Annotated[float, BeforeValidator(_length_or_gauge)]
-LengthOrZero = Annotated[float, BeforeValidator(partial(to_si, unit="m", least=0, most=1e9))]
-Overlap = Annotated[float, BeforeValidator(_overlap)]
-Temperature = Annotated[float, BeforeValidator(_temperature)]
-PerKelvin = Annotated[float, BeforeValidator(partial(to_si, unit="1/K", least=-0.01, most=0.02))]
-MillikenFactor = Annotated[float, BeforeValidator(partial(to_si, unit="", least=0.01, most=1))]
+Area = Annotated[Coerced[float], BeforeValidator(_area)]
+LengthOrGauge = Annotated[Coerced[float], BeforeValidator(_length_or_gauge)]
+LengthOrZero = Annotated[
+    Coerced[float], BeforeValidator(partial(to_si, unit="m", least=0, most=1e9))
+]
+Overlap = Annotated[Coerced[float], BeforeValidator(_overlap)]
+Temperature = Annotated[Coerced[float], BeforeValidator(_temperature)]
+PerKelvin = Annotated[
+    Coerced[float], BeforeValidator(partial(to_si, unit="1/K", least=-0.01, most=0.02))
+]
+MillikenFactor = Annotated[
+    Coerced[float], BeforeValidator(partial(to_si, unit="", least=0.01, most=1))
+]

@@ -11,17 +11,14 @@ from pydantic import model_validator
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.errors import InputError, unknown, within
 from earthreturn.core.units import (
-    CoatingCapacitance,
-    CoatingResistance,
+    Coerced,
     Count,
     Depth,
     Length,
-    Permeability,
-    Resistivity,
-    WireResistance,
 )
-from earthreturn.model.base import Name, check_size
-from earthreturn.model.network.wires import Conductor, Wire
+from earthreturn.model.base import REQUIRED, Name, check_size
+from earthreturn.model.network.conductor import Conductor, material_of
+from earthreturn.model.network.wires import Wire
 from earthreturn.model.outlines import check_outline
 from earthreturn.model.terrain import Point2
 
@@ -35,16 +32,9 @@ _ROUNDING = 1e-9
 _ALONG_THE_OUTLINE = 0.02
 
 
-class _Part(Conductor):
-    """What every entry gives to all its wires.
-
-    Each entry lists the keys of its material itself. Inherited fields would come first, and
-    arguments are taken in the fields' order.
-    """
-
-    def _wire(self, points: RealArray, name: str) -> Wire:
-        shared = {key: value for key, value in self if key in ("radius", "touchable", "bond")}
-        return Wire(points.tolist(), name=name, **shared, **self.material())
+def _wire(part: "Grid | Loop | Rods", points: RealArray, name: str) -> Wire:
+    bond = part.bond if isinstance(part, Rods) else None
+    return Wire(points.tolist(), part.radius, name, bond=bond, **material_of(part))
 
 
 def _at_depth(plan: RealArray, depth: float) -> RealArray:
@@ -56,33 +46,52 @@ def _steps(length: float, spacing: float) -> int:
     return max(1, math.ceil(length / spacing - _ROUNDING))
 
 
-class Grid(_Part):
+class Grid(Conductor):
     """A level grid of wires along x and y, with one around its edge.
 
-    Attributes
+    Parameters
     ----------
-    size, corner : m, the sides (x, y) of a rectangle, and its corner of least x and y.
-    outline : m, the corners (x, y) of any other shape, in place of those two.
-    spacing : m, the widest mesh: one value, or (x, y). The lines divide the extent evenly.
-    depth : m.
-    radius, name, touchable and the keys of its material : as for a `Wire`.
+    spacing : float, str or pair
+        The widest mesh in m: one value, or (x, y). The lines divide the extent evenly.
+    depth, radius : float or str
+        The wires' depth and radius, in m.
+    size, corner : pair of float, optional
+        The sides (x, y) of a rectangle, and its corner of least x and y, in m.
+    outline : array_like, optional
+        The corners (x, y) in m of any other shape, in place of those two.
+    resistance, coating : float or str, default 0
+        As for a `Wire`.
+    name : str, optional
+        The start of its wires' names.
+    wall, resistivity, mu_r, coating_capacitance, metal_radius : float or str, optional
+        As for a `Wire`.
+    touchable : bool, default True
+        As for a `Wire`.
+    strip, concrete : dict, optional
+        As for a `Wire`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> grid = er.Grid(spacing=10, depth=0.5, radius="5 mm", size=(20, 10))
+    >>> [wire.name for wire in er.Case([er.Layer(100)], grids=[grid]).all_wires]
+    ['grid edge', 'grid x1']
     """
 
-    spacing: Length | tuple[Length, Length]
+    _LEADING = "spacing depth radius size corner outline resistance coating name"
+
+    spacing: Coerced[Length | tuple[Length, Length]]
     depth: Depth
-    radius: Length
-    size: tuple[Length, Length] | None = None
-    corner: Point2 = (0.0, 0.0)
-    outline: tuple[Point2, ...] | None = None
-    resistance: WireResistance = 0.0
-    coating: CoatingResistance = 0.0
+    radius: Length = REQUIRED
+    size: Coerced[tuple[Length, Length]] | None = None
+    corner: Coerced[Point2] = (0.0, 0.0)
+    outline: Coerced[tuple[Point2, ...]] | None = None
     name: Name | None = None
-    wall: Length | None = None
-    resistivity: Resistivity | None = None
-    mu_r: Permeability = 1.0
-    coating_capacitance: CoatingCapacitance = 0.0
-    metal_radius: Length | None = None
-    touchable: bool = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -104,11 +113,23 @@ class Grid(_Part):
         return self.corner + np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * self.size
 
     def wires(self, name: str) -> Iterator[Wire]:
-        """The edge, and then the lines at each x and at each y."""
+        """Generate the wires that the grid stands for.
+
+        Parameters
+        ----------
+        name : str
+            The start of their names.
+
+        Yields
+        ------
+        Wire
+            The edge, and then the lines at each x and at each y.
+        """
         import shapely
 
         shape = shapely.Polygon(self.corners)
-        yield self._wire(
+        yield _wire(
+            self,
             _at_depth(shapely.get_coordinates(shapely.remove_repeated_points(shape)), self.depth),
             f"{name} edge",
         )
@@ -122,34 +143,48 @@ class Grid(_Part):
                 ends[:, axis] = place
                 for part in shapely.get_parts(shape.intersection(shapely.LineString(ends))):
                     if part.length and part.intersects(within):
-                        yield self._wire(
+                        yield _wire(
+                            self,
                             _at_depth(shapely.get_coordinates(part), self.depth),
                             f"{name} {label}{number}",
                         )
 
 
-class Loop(_Part):
+class Loop(Conductor):
     """A level ring of wire.
 
-    Attributes
+    Parameters
     ----------
-    centre, diameter, depth : m; the centre is (x, y). The `radius` is the wire's own.
-    radius, name, touchable and the keys of its material : as for a `Wire`.
+    diameter, depth : float or str
+        The ring's diameter and depth, in m.
+    radius : float or str
+        The wire's own radius, in m.
+    centre : pair of float, default (0, 0)
+        Its centre (x, y) in m.
+    resistance, coating : float or str, default 0
+        As for a `Wire`.
+    name : str, optional
+        The start of its wires' names.
+    wall, resistivity, mu_r, coating_capacitance, metal_radius : float or str, optional
+        As for a `Wire`.
+    touchable : bool, default True
+        As for a `Wire`.
+    strip, concrete : dict, optional
+        As for a `Wire`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
+
+    _LEADING = "diameter depth radius centre resistance coating name"
 
     diameter: Length
     depth: Depth
-    radius: Length
-    centre: Point2 = (0.0, 0.0)
-    resistance: WireResistance = 0.0
-    coating: CoatingResistance = 0.0
+    radius: Length = REQUIRED
+    centre: Coerced[Point2] = (0.0, 0.0)
     name: Name | None = None
-    wall: Length | None = None
-    resistivity: Resistivity | None = None
-    mu_r: Permeability = 1.0
-    coating_capacitance: CoatingCapacitance = 0.0
-    metal_radius: Length | None = None
-    touchable: bool = True
 
     @property
     def corners(self) -> RealArray:
@@ -158,40 +193,68 @@ class Loop(_Part):
         return self.centre + self.diameter / 2 * np.c_[np.cos(angles), np.sin(angles)]
 
     def wires(self, name: str) -> Iterator[Wire]:
-        """Its one wire."""
-        yield self._wire(_at_depth(np.vstack([self.corners, self.corners[0]]), self.depth), name)
+        """Generate the wire that the ring stands for.
+
+        Parameters
+        ----------
+        name : str
+            Its name.
+
+        Yields
+        ------
+        Wire
+            One closed polygon.
+        """
+        yield _wire(self, _at_depth(np.vstack([self.corners, self.corners[0]]), self.depth), name)
 
 
-class Rods(_Part):
+class Rods(Conductor):
     """Vertical rods of one kind.
 
-    Attributes
+    Parameters
     ----------
-    length, depth : m; the depth is that of their tops.
-    at : m, their places (x, y).
-    around : in place of `at`, the name of a grid or a ring, or the corners of a closed outline.
-    spacing, count : along that edge: at most so far apart in m, with one at each corner; or so
-        many, evenly from its first corner. With neither, there is one at each corner.
-    bond : a label that links their tops, as a fence links its posts, and any wire with that label.
-    radius, name, touchable and the keys of its material : as for a `Wire`.
+    length, radius : float or str
+        Each rod's length and radius, in m.
+    depth : float or str, optional
+        The depth of their tops in m; by default that of the grid or ring, or else 0.
+    at : array_like, optional
+        Their places (x, y) in m.
+    around : str or array_like, optional
+        In place of `at`: the name of a grid or a ring, or the corners of a closed outline.
+    spacing : float or str, optional
+        Along that edge they are at most so far apart in m, with one at each corner.
+    count : int, optional
+        Or they are so many, evenly from its first corner. With neither, there is one at each
+        corner.
+    resistance, coating : float or str, default 0
+        As for a `Wire`.
+    name : str, optional
+        The start of its wires' names.
+    wall, resistivity, mu_r, coating_capacitance, metal_radius : float or str, optional
+        As for a `Wire`.
+    touchable : bool, default True
+        As for a `Wire`.
+    bond : str, optional
+        A label that links their tops, as a fence links its posts, and any wire with that label.
+    strip, concrete : dict, optional
+        As for a `Wire`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
+    _LEADING = "length radius depth at around spacing count resistance coating name"
+
     length: Length
-    radius: Length
+    radius: Length = REQUIRED
     depth: Depth | None = None
-    at: tuple[Point2, ...] | None = None
-    around: Name | tuple[Point2, ...] | None = None
+    at: Coerced[tuple[Point2, ...]] | None = None
+    around: Coerced[Name | tuple[Point2, ...]] | None = None
     spacing: Length | None = None
     count: Count | None = None
-    resistance: WireResistance = 0.0
-    coating: CoatingResistance = 0.0
     name: Name | None = None
-    wall: Length | None = None
-    resistivity: Resistivity | None = None
-    mu_r: Permeability = 1.0
-    coating_capacitance: CoatingCapacitance = 0.0
-    metal_radius: Length | None = None
-    touchable: bool = True
     bond: Name | None = None
 
     @model_validator(mode="after")
@@ -225,7 +288,20 @@ class Rods(_Part):
         return np.transpose([np.interp(distances, reached, axis) for axis in closed.T])
 
     def wires(self, name: str, edge: Grid | Loop | None) -> Iterator[Wire]:
-        """Each rod. Around a named `edge`, their tops are by default at its depth."""
+        """Generate the wires that the rods stand for.
+
+        Parameters
+        ----------
+        name : str
+            The start of their names.
+        edge : Grid, Loop or None
+            What `around` names.
+
+        Yields
+        ------
+        Wire
+            Each rod.
+        """
         if edge is not None:
             places = self._along(edge.corners, isinstance(edge, Loop))
         elif self.at is None:
@@ -236,7 +312,7 @@ class Rods(_Part):
         if top is None:
             top = 0.0 if edge is None else edge.depth
         for number, place in enumerate(places, start=1):
-            yield self._wire(np.c_[[place, place], [top, top + self.length]], f"{name} {number}")
+            yield _wire(self, np.c_[[place, place], [top, top + self.length]], f"{name} {number}")
 
 
 def _named(kind: str, parts: tuple[Grid | Loop | Rods, ...]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import Depth, Duration, Length, Mass, Resistivity
+from earthreturn.core.units import Coerced, Depth, Duration, Length, Mass, Resistivity
 from earthreturn.model.base import Model
 from earthreturn.model.outlines import check_outline
 from earthreturn.model.terrain import Point2
@@ -35,7 +35,18 @@ _FOOT_TO_FOOT, _LEAST_BODY_IMPEDANCE = 0.04, 775.0
 
 
 class SurfaceLayer(Model):
-    """Gravel or asphalt under the feet, with its `resistivity` in Ω·m and its `thickness` in m."""
+    """Gravel or asphalt under the feet.
+
+    Parameters
+    ----------
+    resistivity, thickness : float or str
+        In Ω·m and m.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+    """
 
     resistivity: Resistivity
     thickness: Length
@@ -44,22 +55,45 @@ class SurfaceLayer(Model):
 class Safety(Model):
     """How the touch and step voltages of a network are judged.
 
-    Attributes
+    Parameters
     ----------
-    standard : "ieee80" or "en50522".
-    duration : s, of the shock.
-    body : kg, 50 or 70. EN 50522 does not use it.
-    reach : m beyond the area that the energised metal encloses, within which it can be touched.
-    surface : a `SurfaceLayer`. It raises the limits, and does not enter the soil's potential.
-    outline : m, the corners (x, y) of the area that counts, in place of that area and its reach.
+    standard : {"ieee80", "en50522"}
+        The standard that sets the limits.
+    duration : float or str
+        The shock's duration in s.
+    body : float or str, default 50
+        Body mass in kg, 50 or 70. EN 50522 does not use it.
+    reach : float or str, default 1
+        The distance in m beyond the area that the energised metal encloses, within which it can be
+        touched.
+    surface : SurfaceLayer, optional
+        It raises the limits, and does not enter the soil's potential.
+    outline : array_like, optional
+        The corners (x, y) in m of the area that counts, in place of that area and its reach.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    References
+    ----------
+    IEEE Std 80; EN 50522 (2010 and 2022); IEC 60479-1.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> safety = er.Safety("ieee80", duration=0.5, body=70, surface=er.SurfaceLayer(2500, 0.102))
+    >>> [round(volts) for volts in safety.limits(soil=400)]
+    [841, 2696]
     """
 
     standard: Literal["ieee80", "en50522"]
     duration: Duration
     body: Mass = 50.0
     reach: Depth = USUAL_REACH
-    surface: SurfaceLayer | None = None
-    outline: tuple[Point2, ...] | None = None
+    surface: Coerced[SurfaceLayer] | None = None
+    outline: Coerced[tuple[Point2, ...]] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -90,11 +124,33 @@ class Safety(Model):
         )
 
     def limits(self, soil: float) -> tuple[float, float]:
-        """The touch and the step voltage in V that are allowed, on soil of this resistivity."""
+        """Compute the tolerable voltages on a soil, with any surface layer on it.
+
+        Parameters
+        ----------
+        soil : float
+            The resistivity of the top layer, in Ω·m.
+
+        Returns
+        -------
+        touch, step : float
+            The limits in V.
+        """
         return self.limits_on(self._underfoot(soil))
 
     def limits_on(self, underfoot: float) -> tuple[float, float]:
-        """The same for the resistivity in Ω·m that the feet meet, with any surface layer in it."""
+        """Compute the tolerable voltages for the resistivity that the feet meet.
+
+        Parameters
+        ----------
+        underfoot : float
+            That resistivity in Ω·m, with any surface layer in it.
+
+        Returns
+        -------
+        touch, step : float
+            The limits in V.
+        """
         if self.standard == "ieee80":
             current = _DALZIEL[int(self.body)] / math.sqrt(self.duration)
             touch = current * (_BODY_RESISTANCE + _FEET_IN_TOUCH * underfoot)

@@ -2,50 +2,32 @@
 
 import cmath
 import math
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from earthreturn.core.errors import InputError, within
+from earthreturn.core.errors import InputError
 from earthreturn.core.units import (
     Angle,
     Capacitance,
-    CoatingCapacitance,
-    CoatingResistance,
+    Coerced,
     Coordinate,
     Count,
     Current,
     Inductance,
     Length,
-    Permeability,
     Resistance,
-    Resistivity,
-    WireResistance,
     to_si,
 )
-from earthreturn.model.base import Model, Name
+from earthreturn.model.base import REQUIRED, Model, Name
+from earthreturn.model.network.conductor import Conductor
 
 # In m. Points closer than the least length that a case may give are one point.
 _SAME_POINT = 1e-6
-# A rectangle acts as a round wire of radius w·(0.25 + 0.34·(t/w)^0.83). That is exact for a thin
-# strip and a square, and within 2 % of the conformal map between them.
-_OF_WIDTH, _OF_THICKNESS, _THICKNESS_POWER = 0.25, 0.3402, 0.83
 # In Ω·m, the highest resistivity of any ground.
 _INSULATOR = 1e5
 # A coating with no `metal_radius` is taken to be this share of the radius thick.
 _THIN_COATING = 0.01
-
-_MATERIAL = (
-    "resistance",
-    "coating",
-    "wall",
-    "resistivity",
-    "mu_r",
-    "coating_capacitance",
-    "metal_radius",
-)
-
-Table = TypeVar("Table", bound=Model)
 
 
 def _buried(point: Any) -> Any:
@@ -59,63 +41,6 @@ def _buried(point: Any) -> Any:
 
 
 Point3 = Annotated[tuple[Coordinate, Coordinate, Coordinate], BeforeValidator(_buried)]
-
-
-class _Concrete(Model):
-    radius: Length
-    resistivity: Resistivity
-
-
-class _Strip(Model):
-    width: Length
-    thickness: Length
-
-
-class Conductor(Model):
-    """Round metal with a `radius` and a `coating`. It also takes the keys `strip` and `concrete`,
-    and turns each into those two."""
-
-    def __init__(self, /, *values: object, **keys: Any) -> None:
-        keys = dict(**dict(zip(type(self).model_fields, values, strict=False)), **keys)
-        if len(values) > len(type(self).model_fields):
-            raise TypeError(f"{type(self).__name__} was given too many arguments")
-        if "strip" in keys:
-            if "radius" in keys:
-                raise InputError("a strip has no radius; leave it out", ("radius",))
-            if keys.get("resistivity"):
-                raise InputError(
-                    "holds for round metal; give a strip's resistance", ("resistivity",)
-                )
-            strip = _table(_Strip, "strip", keys.pop("strip"))
-            thin, wide = sorted([strip.width, strip.thickness])
-            keys["radius"] = (
-                _OF_WIDTH * wide + _OF_THICKNESS * wide * (thin / wide) ** _THICKNESS_POWER
-            )
-        if "concrete" in keys:
-            if "radius" not in keys:
-                raise InputError("is missing; `concrete` needs that of the metal", ("radius",))
-            concrete = _table(_Concrete, "concrete", keys.pop("concrete"))
-            with within("radius"):
-                metal = to_si(keys["radius"], "m", 1e-6, 1e9)
-            if concrete.radius <= metal or keys.get("coating"):
-                raise InputError("must be larger than the metal, which must be bare", ("concrete",))
-            # The concrete is a coating, with the resistance of a cylinder around the metal.
-            keys["coating"] = (
-                concrete.resistivity * concrete.radius * math.log(concrete.radius / metal)
-            )
-            keys["radius"], keys["metal_radius"] = concrete.radius, metal
-        super().__init__(**keys)
-
-    def material(self) -> dict[str, Any]:
-        """The keys of a `Wire` that say what it is made of, but for its radius."""
-        return {key: getattr(self, key) for key in _MATERIAL}
-
-
-def _table(kind: type[Table], key: str, value: object) -> Table:
-    with within(key):
-        if not isinstance(value, dict):
-            raise InputError(f"{value!r} must be a table of {' and '.join(kind.model_fields)}")
-        return kind(**value)
 
 
 def _check_polyline(points: tuple[tuple[float, ...], ...]) -> None:
@@ -134,39 +59,62 @@ def _check_polyline(points: tuple[tuple[float, ...], ...]) -> None:
 class Wire(Conductor):
     """A thin conductor along a polyline in the soil. Wires that touch or cross are joined.
 
-    Attributes
+    Parameters
     ----------
-    points : the corners, each (x, y, depth) in m.
-    radius : m.
-    name : labels it in results.
-    resistance : Ω/m along the wire.
-    coating : Ω·m² of its coating; 0 is bare.
-    segments : the number for each straight run; with none they are chosen to meet the tolerance.
-    bond : wires with one label are linked, ideally, at their first points.
-    strip : in place of the radius, ``{"width": ..., "thickness": ...}`` in m. It becomes the radius
-        of the round wire that has the same resistance to earth.
-    concrete : ``{"radius": ..., "resistivity": ...}`` of concrete around the metal. It becomes the
-        wire's radius, coating and `metal_radius`.
-    resistivity, mu_r, wall : Ω·m and the relative permeability of the metal, in place of
-        `resistance`. They give the skin effect. A pipe has a `wall` in m.
-    coating_capacitance : F/m², beside the coating's resistance.
-    metal_radius : m, if the metal is thinner than the wire, as within thick insulation.
-    touchable : false if nobody can touch it, which leaves it out of the safety verdict.
+    points : array_like
+        The corners, each (x, y, depth) in m.
+    radius : float or str
+        Outer radius in m.
+    name : str, optional
+        Its label in results.
+    resistance : float or str, default 0
+        Resistance along the wire, in Ω/m.
+    coating : float or str, default 0
+        The resistance of its coating in Ω·m²; 0 is bare.
+    segments : int, optional
+        The number for each straight run. By default they are chosen to meet the tolerance.
+    bond : str, optional
+        Wires with one label are linked, ideally, at their first points.
+    wall : float or str, optional
+        The wall thickness of a pipe, in m.
+    resistivity : float or str, optional
+        The metal's resistivity in Ω·m, in place of `resistance`. It gives the skin effect.
+    mu_r : float, default 1
+        The metal's relative permeability.
+    coating_capacitance : float or str, default 0
+        In F/m², beside the coating's resistance.
+    metal_radius : float or str, optional
+        In m, if the metal is thinner than the wire, as within thick insulation.
+    touchable : bool, default True
+        False if nobody can touch it, which leaves it out of the safety verdict.
+    strip : dict, optional
+        In place of the radius, ``{"width": ..., "thickness": ...}`` in m. It becomes the radius of
+        the round wire that has the same resistance to earth.
+    concrete : dict, optional
+        The ``{"radius": ..., "resistivity": ...}`` of concrete around the metal, in m and Ω·m. It
+        becomes the wire's radius, coating and `metal_radius`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+
+    Examples
+    --------
+    >>> import earthreturn as er
+    >>> rod = er.Wire([(0, 0, 0), (0, 0, 3)], radius="8 mm")
+    >>> case = er.Case([er.Layer(100)], wires=[rod], injections=[er.Injection((0, 0, 0), 1)])
+    >>> print(f"{er.leakage(case).networks[0].resistance:.0f} ohm")
+    33 ohm
     """
 
-    points: tuple[Point3, ...]
-    radius: Length
+    _LEADING = "points radius name resistance coating segments bond"
+
+    points: Coerced[tuple[Point3, ...]]
+    radius: Length = REQUIRED
     name: Name | None = None
-    resistance: WireResistance = 0.0
-    coating: CoatingResistance = 0.0
     segments: Count | None = None
     bond: Name | None = None
-    wall: Length | None = None
-    resistivity: Resistivity | None = None
-    mu_r: Permeability = 1.0
-    coating_capacitance: CoatingCapacitance = 0.0
-    metal_radius: Length | None = None
-    touchable: bool = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -209,15 +157,23 @@ class Route(Model):
     The current enters the ground at the last point, and comes back at the first. An end in the air
     drops straight to the surface, and an end on a wire feeds that wire.
 
-    Attributes
+    Parameters
     ----------
-    points : the corners, each (x, y, depth) in m. A negative depth is in the air.
-    current : its magnitude in A and its angle in degrees, from the first point to the last.
-    name : for your own use.
+    points : array_like
+        The corners, each (x, y, depth) in m. A negative depth is in the air.
+    current : float, str or pair
+        Its magnitude in A and its angle in degrees, from the first point to the last.
+    name : str, optional
+        A label for your own use.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
-    points: tuple[tuple[Coordinate, Coordinate, Coordinate], ...]
-    current: Annotated[tuple[Current, Angle], BeforeValidator(_with_angle)]
+    points: Coerced[tuple[tuple[Coordinate, Coordinate, Coordinate], ...]]
+    current: Annotated[Coerced[tuple[Current, Angle]], BeforeValidator(_with_angle)]
     name: Name | None = None
 
     @model_validator(mode="after")
@@ -237,29 +193,62 @@ class Route(Model):
 
 
 class Source(Model):
-    """A `current` in A that enters the soil `at` (x, y, depth) in m; negative if it leaves."""
+    """A current that enters the soil at a point.
 
-    at: Point3
+    Parameters
+    ----------
+    at : array_like
+        The point (x, y, depth) in m.
+    current : float or str
+        Current in A; negative if it leaves.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+    """
+
+    at: Coerced[Point3]
     current: Current
 
 
 class Injection(Model):
-    """A `current` in A that is fed into the metal `at` a point (x, y, depth) of a wire, in m."""
+    """A current that is fed into the metal.
 
-    at: Point3
+    Parameters
+    ----------
+    at : array_like
+        A point (x, y, depth) of a wire, in m.
+    current : float or str
+        Current in A; negative if it is drawn.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
+    """
+
+    at: Coerced[Point3]
     current: Current
 
 
 class Link(Model):
     """A lumped impedance between two points of the metal. It leaks nothing, and induces nothing.
 
-    Attributes
+    Parameters
     ----------
-    between : the points, each (x, y, depth) in m.
-    resistance, inductance, capacitance : Ω, H and F, in series. A capacitance is open at DC.
+    between : array_like
+        The two points, each (x, y, depth) in m.
+    resistance, inductance, capacitance : float or str, optional
+        In Ω, H and F, in series; by default 1 µΩ alone. A capacitance is open at DC.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
-    between: tuple[Point3, Point3]
+    between: Coerced[tuple[Point3, Point3]]
     resistance: Resistance = 1e-6
     inductance: Inductance = 0.0
     capacitance: Capacitance | None = None
@@ -268,15 +257,24 @@ class Link(Model):
 class Ground(Model):
     """An electrode known only by its resistance. A vertical rod of that resistance stands for it.
 
-    Attributes
+    Parameters
     ----------
-    at : the top of the rod, (x, y, depth) in m, on a wire or at an injection.
-    resistance : Ω, of the electrode alone to remote earth.
-    name : labels it in results.
-    radius : m, of the rod.
+    at : array_like
+        The top of the rod, (x, y, depth) in m, on a wire or at an injection.
+    resistance : float or str
+        The resistance in Ω of the electrode alone to remote earth.
+    name : str, optional
+        Its label in results.
+    radius : float or str, default 0.01
+        The rod's radius in m.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or missing, or a value cannot be used.
     """
 
-    at: Point3
+    at: Coerced[Point3]
     resistance: Resistance
     name: Name | None = None
     radius: Length = 0.01

@@ -18,10 +18,12 @@ class Exposure:
 
     Attributes
     ----------
-    voltage, limit : V.
-    at : m, where the person stands as (x, y, 0); for a step, its middle.
-    wire : the metal that is touched; None for a step.
-    error_estimate : V.
+    voltage, limit, error_estimate : float
+        The voltage, what the standard tolerates, and the voltage's estimated error, all in V.
+    at : tuple of float
+        Where the person stands, as (x, y, 0) in m; for a step, its middle.
+    wire : str or None
+        The metal that is touched; None for a step.
     """
 
     voltage: float
@@ -42,14 +44,24 @@ class SafetyResult:
 
     Attributes
     ----------
-    touch, step : each an `Exposure`. There is no touch voltage if no bare metal is energised.
-    transferred : the touch voltage of each other network, such as a fence, and of coated pipes.
-    safe : whether all are within their limits.
-    margin : the least of their margins.
-    area : m², within which the energised metal was taken as touched.
-    left_out, why_left_out : the names of the wires that were not judged, and the reason for each.
-    reservations : whatever the verdict rests on and is in doubt, such as a missed tolerance.
-    notes : what it chose, such as a limit below the standard's.
+    touch : Exposure or None
+        The worst touch voltage. None if no bare metal is energised.
+    step : Exposure
+        The worst step voltage.
+    transferred : tuple of Exposure
+        The touch voltage of each other network, such as a fence, and of coated pipes.
+    safe : bool
+        Whether all are within their limits.
+    margin : float
+        The least of their margins.
+    area : float
+        The area in m² within which the energised metal was taken as touched.
+    left_out, why_left_out : tuple of str
+        The names of the wires that were not judged, and the reason for each.
+    reservations : tuple of str
+        Whatever limits the verdict's validity, such as a missed tolerance.
+    notes : tuple of str
+        What it chose, such as a limit below the standard's.
     """
 
     touch: Exposure | None

@@ -1,5 +1,7 @@
 """Phasors at any distance along a wire, and their peaks on each coated one."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,16 +32,31 @@ _VALUES = (
 
 @dataclass(frozen=True, eq=False)
 class AcAlong(Along):
-    """An `Along` in phasors, as [frequency, ...]. `defect_current_density` in A/m² is what the
-    coating voltage would drive through a round defect of 1 cm²."""
+    """An `Along` in phasors, as [frequency, ...].
+
+    Attributes
+    ----------
+    defect_current_density : ndarray
+        The current density in A/m² that the coating voltage would drive through a round defect of 1
+        cm².
+    """
 
     defect_current_density: ComplexArray
 
 
 @dataclass(frozen=True, eq=False)
 class Peak:
-    """A `magnitude` [frequency], its `distance` in m along the wire, and where that is, `at`
-    [frequency, (x, y, depth)]."""
+    """The largest value of a quantity along a wire, by frequency.
+
+    Attributes
+    ----------
+    magnitude : ndarray
+        The value, in the quantity's unit.
+    distance : ndarray
+        Its distance along the wire, in m.
+    at : ndarray
+        Its position in m, as [frequency, (x, y, depth)].
+    """
 
     magnitude: RealArray
     distance: RealArray
@@ -48,8 +65,15 @@ class Peak:
 
 @dataclass(frozen=True, eq=False)
 class Pipe:
-    """A coated `wire`, with the `Peak` of its coating voltage in V, its current in A, and its
-    current density at a defect in A/m²."""
+    """The peaks on a coated wire.
+
+    Attributes
+    ----------
+    wire : str
+        Its name.
+    coating_voltage, current, defect_current_density : Peak
+        In V, in A, and in A/m² at a defect of the coating.
+    """
 
     wire: str
     coating_voltage: Peak
