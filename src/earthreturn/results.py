@@ -161,9 +161,9 @@ def _labels(
 
 def plot(
     result: Result | Case | Sequence[Result],
-    ax: "Axes | Iterable[Axes] | None" = None,
+    ax: Axes | Iterable[Axes] | None = None,
     labels: Iterable[str] | None = None,
-) -> "Figure":
+) -> Figure:
     """Draw a result, several results of one kind, or the cross-section of a case.
 
     Several results share the panels that hold curves or bars. Their maps stand side by side.

@@ -120,7 +120,7 @@ class Layer(Model):
         Returns
         -------
         ndarray
-            γ² in 1/m².
+            The value of γ² in 1/m².
         """
         return s * MU_0 * self.mu_r * self.admittivity(s)
 
@@ -206,6 +206,6 @@ class Soil(Model):
         Returns
         -------
         ndarray
-            γ² in 1/m², as [..., layer].
+            The value of γ² in 1/m², as [..., layer].
         """
         return np.stack([layer.gamma_squared(s) for layer in self.layers], axis=-1)

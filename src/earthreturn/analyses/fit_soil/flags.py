@@ -10,7 +10,9 @@ READINGS = Flag[str](
 LAYERS = Flag[int | None](
     "--layers", "how many layers to fit (default: chosen from the readings)", "N", convert=int
 )
-ARRAY = Flag[Literal["wenner", "schlumberger"] | None]("--array", "wenner or schlumberger (default: from the headings)")
+ARRAY = Flag[Literal["wenner", "schlumberger"] | None](
+    "--array", "wenner or schlumberger (default: from the headings)"
+)
 COLUMNS = Flag[str | None](
     "--columns",
     "the readings' columns by heading or number, such as spacing=1,resistance=3",

@@ -15,9 +15,9 @@ from earthreturn.io.soundings.choices import ARRAYS, Choices
 from earthreturn.io.soundings.layout.headings import POSITIONS, heading
 from earthreturn.io.soundings.layout.tables import Table
 from earthreturn.io.soundings.stated import stated_arrays
-from earthreturn.model.sounding import ArrayName
 from earthreturn.io.soundings.traverses import Traverse
 from earthreturn.io.soundings.values import Values
+from earthreturn.model.sounding import ArrayName
 
 # Lengths that should be equal may differ by this share, as written down.
 _ROUNDING = 0.02

@@ -133,8 +133,10 @@ class Safety(Model):
 
         Returns
         -------
-        touch, step : float
-            The limits in V.
+        touch : float
+            The touch voltage's limit in V.
+        step : float
+            The step voltage's limit in V.
         """
         return self.limits_on(self._underfoot(soil))
 
@@ -148,8 +150,10 @@ class Safety(Model):
 
         Returns
         -------
-        touch, step : float
-            The limits in V.
+        touch : float
+            The touch voltage's limit in V.
+        step : float
+            The step voltage's limit in V.
         """
         if self.standard == "ieee80":
             current = _DALZIEL[int(self.body)] / math.sqrt(self.duration)
