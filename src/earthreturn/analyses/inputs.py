@@ -1,5 +1,7 @@
 """From the text of flags to what a calculation takes."""
 
+from typing import Any
+
 from earthreturn.analyses.command import Arguments, Flag
 from earthreturn.analyses.flags import CASE, FREQUENCY
 from earthreturn.core.errors import InputError
@@ -17,7 +19,7 @@ def read_case(given: Arguments) -> Case:
     return case.replace(frequencies=list(dict.fromkeys(frequencies)))
 
 
-def read_formula(text: str) -> str:
+def read_formula(text: str) -> Any:
     """A formula's name; or for FILE.py:FUNCTION, the name that stands for that function."""
     file, colon, name = text.rpartition(":")
     if not colon and not text.endswith(".py"):

@@ -61,14 +61,14 @@ def distinct(labels: Iterable[str]) -> list[str]:
 
 
 class View(dict[str, Variable]):
-    """Variables by name. One that lies along the dimension of its own name labels that dimension."""
+    """Variables by name. One that lies along the dimension of its own name gives its labels."""
 
     def label(self, dim: str, labels: ArrayLike | Iterable[object], units: str = NUMBER) -> None:
         """Name the places along a dimension."""
         self[dim] = Variable((dim,), _array(labels), units)
 
-    def add(self, dims: str, units: str = NUMBER, **variables: Any) -> None:
-        """Add variables along dimensions that are parted by spaces. One that is None is left out."""
+    def add(self, dims: str, units: str = NUMBER, /, **variables: Any) -> None:
+        """Add variables along dimensions, parted by spaces. One that is None is left out."""
         for name, values in variables.items():
             if values is not None:
                 self[name] = Variable(tuple(dims.split()), _array(values), units)
@@ -116,8 +116,8 @@ class View(dict[str, Variable]):
     def table(self, dims: str | Sequence[str], *names: str, **renamed: str) -> Columns:
         """A row for each place along some dimensions, of which the last changes fastest.
 
-        The columns are the variables of these `names`, and then those that are `renamed`. A name may
-        end in ".real" or ".imag". A variable that the view lacks gives an empty column.
+        The columns are the variables of these `names`, and then those that are `renamed`. A name
+        may end in ".real" or ".imag". A variable that the view lacks gives an empty column.
         """
         order = dims.split() if isinstance(dims, str) else list(dims)
         sizes = {d: n for x in self.values() for d, n in zip(x.dims, x.values.shape, strict=True)}

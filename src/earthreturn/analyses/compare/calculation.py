@@ -293,7 +293,8 @@ def compare(
     quantity : {"Z", "Y"}, default "Z"
         The series impedance, or the shunt admittance with the earth's own; both before bonding.
     against : path-like or Result, optional
-        A file with that matrix from elsewhere, or a result that holds it. Its frequencies replace the case's.
+        A file with that matrix from elsewhere, or a result that holds it.
+        Its frequencies replace the case's.
     units : str, optional
         Those of the file's values, such as "ohm/km", where it states none; by default SI.
     formula : str or callable, default "exact"

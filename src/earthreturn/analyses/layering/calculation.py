@@ -109,7 +109,7 @@ class LayeringResult(Result):
             return view.table("network", wire="network") | view.table(
                 "network", *_OF_NETWORKS, *voltages
             )
-        band = {}
+        band: dict[str, str] = {}
         if self.cables.Z_low is not None:
             for heading, part in (("resistance", "real"), ("reactance", "imag")):
                 band |= {f"{heading}_{end}": f"Z_{end}.{part}" for end in ("low", "high")}

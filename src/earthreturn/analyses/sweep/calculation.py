@@ -91,7 +91,7 @@ def _job(
     varied: Iterable[str],
     **given: Any,
 ) -> Job:
-    """`method`, `formula` and `tolerance` are options too, and a network's method is its command."""
+    """`method`, `formula` and `tolerance` are options too. A network's method is its command."""
     if not isinstance(options, Mapping | None):
         raise InputError('must be a table, as in {"length": 800}', ("options",))
     method = given["method"]
@@ -198,7 +198,8 @@ def sweep(
         Called with the fraction that is done.
     calculation : str, optional
         "impedance", "compare", "fields", "line", "transient", "wideband", "leakage", "ac-leakage"
-        or "layering". By default "impedance"; with no cables "leakage", or "ac-leakage" with routes.
+        or "layering". By default "impedance"; with no cables "leakage", or with routes
+        "ac-leakage".
     options : dict, optional
         Further arguments of the calculation's function, by name.
 

@@ -9,7 +9,7 @@ from earthreturn.core.arrays import RealArray
 from earthreturn.core.view import View
 
 # By calculation: groups of variables, of which the first that a sweep has is shown.
-_SHOWN = {
+_SHOWN: dict[str, list[tuple[str, ...]]] = {
     "impedance": [("Z.real", "Z.imag")],
     "compare": [("difference",)],
     "fields": [("loss",)],

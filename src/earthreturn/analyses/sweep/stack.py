@@ -45,7 +45,8 @@ def stacked(keys: View, views: Sequence[View]) -> View:
                 missing: Any = "" if values.dtype == object else np.nan
                 kind = np.result_type(values.dtype, float)
                 found[name] = Variable(dims, np.full(shape, missing, kind), units)
-            found[name].values[(number, *np.ix_(*(own[dim] for dim in dims)))] = values
+            place: Any = (number, *np.ix_(*(own[dim] for dim in dims)))
+            found[name].values[place] = values
     grid = [len(x.values) for x in keys.values()]
     whole = View(keys | labels)
     for name, (dims, values, units) in found.items():
