@@ -34,22 +34,34 @@ def _dot(first: RealArray, second: RealArray) -> RealArray:
     return np.einsum("uc,uc->c", first, second)
 
 
-def _judged(energy: ComplexArray, response: ComplexArray) -> tuple[float, RealArray]:
+def _error_bound(gram: ComplexArray, response: ComplexArray) -> tuple[float, RealArray]:
     """The relative error of response[path, path], and currents [path, mode] that matter alike.
 
-    `energy` bounds rᴴ·|A⁻¹|·r, and the error of an entry is |rᵢᵀA⁻¹rⱼ| ≤ ‖rᵢ‖·‖rⱼ‖.
+    `gram` bounds rᴴ·|A⁻¹|·r between the paths' residuals, and the error of an entry is
+    |rᵢᵀA⁻¹rⱼ| ≤ ‖rᵢ‖·‖rⱼ‖.
     """
     # Z is s times the response, so its resistance is the imaginary part here.
     z = 1j * response
-    norms = np.sqrt(np.abs(np.diagonal(energy)))
+    norms = np.sqrt(np.abs(np.diagonal(gram)))
     scale = np.maximum(impedance_scale(z), _LEAST_RESISTANCE * matrix_scale(z))
     of_entries = (np.outer(norms, norms) / scale).max()
     currents = unit_loss_currents(z)
-    of_losses = LOSS_WEIGHT * np.linalg.norm(currents.T @ energy.real @ currents, 2)
+    of_losses = LOSS_WEIGHT * np.linalg.norm(currents.T @ gram.real @ currents, 2)
     # The currents of largest loss make up the entries, which are held more tightly.
     lengths = np.linalg.norm(currents, axis=0)
     weights = np.maximum(np.sqrt(LOSS_WEIGHT), lengths.min() / lengths)
     return float(max(of_entries, of_losses)), currents * weights
+
+
+def _worst_directions(gram: Array, mixtures: Array, overshoot: float) -> tuple[Array, RealArray]:
+    """The principal directions of the error among `mixtures` of the residuals, as columns.
+
+    The worst misses the aim by the factor `overshoot`. Those that miss it are returned, each with
+    its own such factor.
+    """
+    _, errors, axes = np.linalg.svd(mixtures.conj().T @ gram @ mixtures, hermitian=True)
+    excess = errors / errors[0] * overshoot
+    return mixtures @ axes[excess > 1].conj().T, excess[excess > 1]
 
 
 class Enrichment:
@@ -81,34 +93,42 @@ class Enrichment:
         return loads, loads.conj().T @ of_paths, between_paths
 
     def improve(self, index: int, target: float) -> float:
-        """Bound the relative error at one frequency, and enrich the basis if it is too large."""
-        projection, s = self.projection, self._equations.s
-        coordinates, response = projection.solve(index)
-        loads, shares, response = self._loads(index, response)
-        residual = self._columns(projection.residual(index, coordinates @ loads, loads))
-        correction = self._solve(residual)
-        # Below the anchor, A is smaller than P by up to the frequencies' ratio.
-        bound = _SAFETY * max(1, abs(s[self._anchor] / s[index]))
-        energy = bound * (residual.conj().T @ correction)
-        if projection.real:
+        """One greedy step: bound the relative error at a frequency, and enrich the basis if needed.
+
+        The steps are the usual ones (Rozza, Huynh and Patera 2008), but the basis gains the
+        preconditioned residuals P⁻¹r, in place of full solutions.
+        """
+        # Solve on the basis, by Galerkin projection.
+        coordinates, port_response = self.projection.solve(index)
+        loads, shares, response = self._loads(index, port_response)
+
+        # Bound the error by the residual's dual norm, √(rᴴ·P⁻¹·r).
+        residual = self._columns(self.projection.residual(index, coordinates @ loads, loads))
+        preconditioned = self._solve(residual)
+        gram = self._stability_factor(index) * (residual.conj().T @ preconditioned)
+        if self.projection.real:
+            # Each load now has a real and an imaginary column.
             shares = np.kron(shares, [[1], [1j]])
-        error, currents = _judged(shares.conj().T @ energy @ shares, response)
+        error, currents = _error_bound(shares.conj().T @ gram @ shares, response)
         if error <= target:
             return error
 
+        # Enrich the basis along the directions that hold too much of the error.
         mixtures = self._columns(shares @ currents)
-        _, sizes, turns = np.linalg.svd(mixtures.conj().T @ energy @ mixtures, hermitian=True)
-        # How far each direction is from the aim.
-        excess = sizes / sizes[0] * error / (_AIM * target)
-        directions = mixtures @ turns[excess > 1].conj().T
-        vectors = correction @ directions
-        if projection.real:
-            vectors = self._run_ahead(vectors, residual @ directions, excess[excess > 1], index)
-        projection.extend(vectors)
-        projection.fitted_at.append(index)
+        directions, excess = _worst_directions(gram, mixtures, error / (_AIM * target))
+        vectors = preconditioned @ directions
+        if self.projection.real:
+            vectors = self._lanczos(vectors, residual @ directions, excess, index)
+        self.projection.extend(vectors)
+        self.projection.fitted_at.append(index)
         return error
 
-    def _run_ahead(self, v: RealArray, pv: RealArray, excess: RealArray, index: int) -> RealArray:
+    def _stability_factor(self, index: int) -> float:
+        """The c of |A⁻¹| ≤ c·P⁻¹. Below the anchor, A is smaller by up to the frequency ratio."""
+        s = self._equations.s
+        return _SAFETY * max(1, float(abs(s[self._anchor] / s[index])))
+
+    def _lanczos(self, v: RealArray, pv: RealArray, excess: RealArray, index: int) -> RealArray:
         """Add the Krylov vectors that further residuals would give, at a fifth of their cost.
 
         With M the mass terms of P, A is about P + shift·M. Each column of v, whose product with P
