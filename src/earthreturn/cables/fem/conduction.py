@@ -72,7 +72,7 @@ class Surroundings:
         dofs = Dofs(mesh.topology, Hierarchical(order))
         number = number_unknowns(mesh, dofs, open_boundary=False)
         self._size = int(number.max()) + 1
-        self._media = PotentialEquations(
+        self._equations = PotentialEquations(
             mesh, dofs, number, self._size, np.ones(len(mesh.region), bool)
         )
         self._air = np.ones(len(mesh.parts))
@@ -94,5 +94,5 @@ class Surroundings:
         `stiffness` is εr·r·(∂V/∂r)/V just inside each surface, for each of its modes.
         """
         holes = dirichlet_to_neumann_matrix(self._surfaces, np.concatenate(stiffness), self._size)
-        solve = factorised(sparse.csc_array(self._media.matrix(s, self._air) + holes))
+        solve = factorised(sparse.csc_array(self._equations.matrix(s, self._air) + holes))
         return 2 * np.pi * self._turn @ (self._ports.T @ solve(self._ports)) @ self._turn.conj().T

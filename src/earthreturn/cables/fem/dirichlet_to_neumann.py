@@ -16,7 +16,7 @@ import numpy as np
 
 from earthreturn.cables.fem.cable.interior import SurfaceResponse, surface_response
 from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER, negligible_ripple, ripple_harmonics
-from earthreturn.cables.fem.radial import ConcentricInterior
+from earthreturn.cables.fem.radial import EXTRA_ORDERS, ConcentricInterior
 from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import MU_0
@@ -29,8 +29,6 @@ _MOST_PER_ORDER = 4.0
 # Measured on touching cables: the share of the harmonics that the bound of `_per_order` asks for
 # that is needed to gain a digit with each order.
 _NEEDED_SHARE = 0.6
-# Radial cells cost next to nothing, so they get this many orders more.
-_EXTRA_ORDERS = 2
 
 
 def _separates(section: Section) -> bool:
@@ -142,7 +140,7 @@ def _concentric(
     """Concentric tubes' response to the mean of A, and their map's eigenvalues for each ν."""
     highest = max(float(nu.max()) for nu in modes)
     interior = ConcentricInterior(
-        section.bands, abs(s[-1]) / (2 * np.pi), order + _EXTRA_ORDERS, highest
+        section.bands, abs(s[-1]) / (2 * np.pi), order + EXTRA_ORDERS, highest
     )
     own = interior.impedance(s) / (s[:, None, None] * MU_0 / (2 * np.pi))
     coupling = np.ones((len(s), 1, section.paths), complex)

@@ -3,7 +3,6 @@
 from functools import cache, partial
 
 import numpy as np
-from scipy import sparse
 from skfem.assembly import Dofs
 
 from earthreturn.cables.fem.assembly import number_unknowns
@@ -12,7 +11,7 @@ from earthreturn.cables.fem.element import Hierarchical
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.user import read_mesh
 from earthreturn.cables.fem.solve import affordable
-from earthreturn.cables.fem.static_condensation import factorised
+from earthreturn.cables.fem.static_condensation import schur_complement
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import EPS_0, matrix_error
 from earthreturn.model.terrain import MeshFile
@@ -49,7 +48,7 @@ def touching_in_mesh(mesh: CurvedMesh, ideal_earth: bool) -> list[tuple[int, int
     ]
 
 
-def _media_at_order(
+def _equations_at_order(
     mesh: CurvedMesh, electrode: IndexArray, count: int, order: int
 ) -> PotentialEquations:
     """The equations, with the potentials of the `count` conductors as the first unknowns."""
@@ -75,14 +74,13 @@ def mesh_admittance(
     electrode[electrode >= 0] = leader[electrode[electrode >= 0]]
     eps_r = np.array([region.eps_r or 1 for region in spec.regions.values()])
     live = np.ix_(*[np.unique(leader[leader >= 0])] * 2)
-    media = cache(partial(_media_at_order, mesh, electrode, count))
+    equations = cache(partial(_equations_at_order, mesh, electrode, count))
 
     def at_order(value: complex, order: int) -> ComplexArray:
         """Y/s: the matrix with all but the conductors' potentials eliminated."""
-        matrix = media(order).matrix(value, eps_r)
-        coupling = matrix[count:, :count].toarray()
-        within = factorised(sparse.csc_array(matrix[count:, count:]))
-        return EPS_0 * (matrix[:count, :count].toarray() - coupling.T @ within(coupling))
+        matrix = equations(order).matrix(value, eps_r)
+        relative: ComplexArray = schur_complement(matrix, np.arange(count))
+        return EPS_0 * relative
 
     def converged(value: complex) -> tuple[ComplexArray, float]:
         order, before = _FIRST_ORDER, at_order(value, _FIRST_ORDER - 1)

@@ -13,6 +13,8 @@ from earthreturn.model.soil import Layer
 
 # A polynomial of this order follows an arc of 45° to 1e-11 of its radius.
 SHAPE_ORDER = 8
+# An arc is halved while it squeezes a corner of its triangle to less than this.
+LEAST_JACOBIAN = 0.2
 _XI, _ETA = lattice(SHAPE_ORDER)
 CORNER_WEIGHTS = np.array([1 - _XI - _ETA, _XI, _ETA])
 _REFERENCE_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])

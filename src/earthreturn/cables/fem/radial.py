@@ -14,10 +14,12 @@ from scipy.interpolate import make_interp_spline
 from scipy.linalg import eigh
 
 from earthreturn.cables.fem.element import line_element, line_matrix
-from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import MU_0
 from earthreturn.model.section.section import Band
 
+# Radial cells cost next to nothing, so they get this many orders more than the triangles.
+EXTRA_ORDERS = 2
 # Cells grow by this factor from each metal surface, and the first is this many skin depths thick.
 _GROWTH = 3.0
 _FIRST_CELL = 1.5
@@ -83,51 +85,29 @@ def ring_radii(
     return np.concatenate(radii), np.array(rings)
 
 
-class _RadialMatrices:
-    """The weak form of −(r·A′/μr)′ + ν²·A/(μr·r) + sμ₀σ·r·A = μ₀σ·r·V, numbered outward.
+class RadialForm:
+    """The weak form of −(r·A′/μr)′ + ν²·A/(μr·r) + sμ₀σ·r·A = μ₀σ·r·V, on cells between `radii`.
 
-    `stiffness` is ∫φ′φ′·r/μr, `turning` is ∫φφ/(μr·r) and `mass` is ∫μ₀σ·φφ·r, each as [i, j].
-    Over each conductor, `loads`[i, conductor] is ∫σφ·r and `conductance` is ∫σ·r.
+    Its matrix is radial + ν²·angular + s·mass, with the unknowns numbered outward. `radial` is
+    ∫φ′φ′·r/μr, `angular` is ∫φφ/(μr·r) and `mass` is ∫μ₀σ·φφ·r. μr and σ are given as [cell, 1].
     """
 
-    def __init__(
-        self, bands: Sequence[Band], radii: RealArray, rings: IndexArray, order: int
-    ) -> None:
-        nodes, weights, values, slopes = line_element(order)
+    def __init__(self, radii: RealArray, order: int, mu_r: RealArray, sigma: RealArray) -> None:
+        nodes, weights, self._values, derivatives = line_element(order)
         width = np.diff(radii)[:, None]
         r = radii[:-1, None] + width * nodes
-        dofs = order * np.arange(len(rings))[:, None] + np.r_[0, order, 1:order]
-        inverse_mu = 1 / np.array([band.mu_r.real for band in bands])[rings, None]
-        conductivities = np.array([band.conductivity for band in bands])
-        sigma = conductivities[rings, None]
-        self.stiffness = line_matrix(dofs, slopes, weights * inverse_mu * r / width)
-        self.turning = line_matrix(dofs, values, weights * inverse_mu * width / r)
-        self.mass = line_matrix(dofs, values, weights * MU_0 * sigma * r * width)
+        self._dofs = order * np.arange(len(width))[:, None] + np.r_[0, order, 1:order]
+        self._conductances = weights * sigma * r * width
+        self.radial = line_matrix(self._dofs, derivatives, weights / mu_r * r / width)
+        self.angular = line_matrix(self._dofs, self._values, weights / mu_r * width / r)
+        self.mass = MU_0 * line_matrix(self._dofs, self._values, self._conductances)
 
-        metal = np.flatnonzero(conductivities)
-        self.loads = np.zeros((len(self.mass), len(metal)))
-        self.conductance = np.zeros(len(metal))
-        for column, ring in enumerate(metal):
-            share = (weights * sigma * r * width)[rings == ring]
-            np.add.at(self.loads[:, column], dofs[rings == ring], share @ values.T)
-            self.conductance[column] = share.sum()
-
-    def current_modes(self) -> tuple[RealArray, RealArray]:
-        """For ν = 0: time constants τ[mode] in s, and each mode's mean c[mode, conductor].
-
-        With each conductor's voltage eliminated, its current is uniform plus an eddy current that
-        sums to zero. A is held at zero on the surface, which is the last unknown.
-        """
-        means = self.loads / self.conductance
-        eddy = self.mass - MU_0 * means @ self.loads.T
-        times, vectors = eigh(eddy[:-1, :-1], self.stiffness[:-1, :-1], check_finite=False)
-        return times, vectors.T @ means[:-1]
-
-    def angular_modes(self, nu: float, start: int) -> tuple[RealArray, RealArray]:
-        """For ν ≥ 1 and the unknowns from `start`: τ[mode] in s, and each mode² at the surface."""
-        static = (self.stiffness + nu**2 * self.turning)[start:, start:]
-        times, vectors = eigh(self.mass[start:, start:], static, check_finite=False)
-        return times, vectors[-1] ** 2
+    def conductor(self, cells: Mask) -> tuple[RealArray, float]:
+        """∫σφ·r as [unknown], and ∫σ·r, over the cells of one conductor."""
+        integrals = self._conductances[cells] @ self._values.T
+        load = np.zeros(len(self.mass))
+        np.add.at(load, self._dofs[cells], integrals)
+        return load, self._conductances[cells].sum()
 
 
 class ConcentricInterior:
@@ -135,9 +115,19 @@ class ConcentricInterior:
 
     def __init__(self, bands: Sequence[Band], frequency: float, order: int, highest: float) -> None:
         radii, rings = ring_radii(bands, frequency, _SURFACE_CELL * bands[-1].outer / highest)
-        matrices = _RadialMatrices(bands, radii, rings, order)
-        self._times, self._coupling = matrices.current_modes()
-        self._resistance = 1 / (2 * np.pi * matrices.conductance)
+        mu_r, sigma = np.array([(band.mu_r.real, band.conductivity) for band in bands]).T
+        form = RadialForm(radii, order, mu_r[rings, None], sigma[rings, None])
+
+        # For ν = 0, with each conductor's voltage eliminated, its current is uniform plus an eddy
+        # current that sums to zero. A is held at zero on the surface, which is the last unknown.
+        conductors = [form.conductor(rings == ring) for ring in np.flatnonzero(sigma)]
+        conductances = np.array([conductance for _, conductance in conductors])
+        loads = np.reshape([load for load, _ in conductors], (-1, len(form.mass))).T
+        means = loads / conductances
+        eddy = form.mass - MU_0 * means @ loads.T
+        self._times, vectors = eigh(eddy[:-1, :-1], form.radial[:-1, :-1], check_finite=False)
+        self._coupling = vectors.T @ means[:-1]
+        self._resistance = 1 / (2 * np.pi * conductances)
 
         steps = max(1, int(np.ceil(np.log(highest / _WHOLE_UP_TO) / np.log(_STEP_RATIO))))
         self._nu = np.r_[1:_WHOLE_UP_TO, _WHOLE_UP_TO * _STEP_RATIO ** np.arange(steps + 1)]
@@ -147,10 +137,16 @@ class ConcentricInterior:
         for nu in self._nu:
             dead_radius = bands[-1].outer * np.exp(-_MODE_LIFE / nu)
             first_cell = int(np.searchsorted(radii, dead_radius)) - 1
-            self._modes.append(matrices.angular_modes(nu, start=order * first_cell + 1))
+            live = np.s_[order * first_cell + 1 :, order * first_cell + 1 :]
+            static = form.radial[live] + nu**2 * form.angular[live]
+            times, vectors = eigh(form.mass[live], static, check_finite=False)
+            self._modes.append((times, vectors[-1] ** 2))
 
     def impedance(self, s: ComplexArray) -> ComplexArray:
-        """Z[frequency, i, j] in Ω/m, up to the surface: R + sμ₀/2π·Σ cᵢcⱼ/(1 + sτ)."""
+        """Z[frequency, i, j] in Ω/m, up to the surface: R + sμ₀/2π·Σ cᵢcⱼ/(1 + sτ).
+
+        Each mode of the eddy currents has a time constant τ, and a mean c over each conductor.
+        """
         damped = self._coupling.T / (1 + np.multiply.outer(s, self._times))[:, None, :]
         inductance = MU_0 / (2 * np.pi) * damped @ self._coupling
         return np.diag(self._resistance) + s[:, None, None] * inductance
@@ -160,8 +156,8 @@ class ConcentricInterior:
 
         Its inverse is Σ mode(surface)²/(1 + sτ), whose logarithm is smooth in ln ν.
         """
-        yielding = [
-            (1 / (1 + np.multiply.outer(s, times))) @ surface for times, surface in self._modes
+        inverse = [
+            (1 / (1 + np.multiply.outer(s, times))) @ squares for times, squares in self._modes
         ]
-        spline = make_interp_spline(np.log(self._nu), -np.log(yielding), self._degree)
+        spline = make_interp_spline(np.log(self._nu), -np.log(inverse), self._degree)
         return [np.exp(spline(np.log(nu))).T for nu in orders]

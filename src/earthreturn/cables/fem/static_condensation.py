@@ -29,6 +29,14 @@ def factorised(matrix: sparse.csc_array) -> Solver:
     return splu(matrix, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=2, options=options).solve
 
 
+def schur_complement(matrix: sparse.csr_array, kept: IndexArray) -> Array:
+    """A symmetric matrix with all but the `kept` unknowns eliminated."""
+    rest = np.setdiff1d(np.arange(matrix.shape[0]), kept)
+    coupling = matrix[rest][:, kept].toarray()
+    solve = factorised(sparse.csc_array(matrix[rest][:, rest]))
+    return matrix[kept][:, kept].toarray() - coupling.T @ solve(coupling)
+
+
 class Numbering:
     """Which of `size` unknowns belongs to each [triangle, function]; −1 if it is held at zero."""
 

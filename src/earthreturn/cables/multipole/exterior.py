@@ -1,20 +1,18 @@
-"""Round cables in the soil or the air, by multiple scattering (Twersky 1952).
+"""Round cables in the soil or the air, by multiple scattering.
 
 Around each cable, A is a sum of harmonics that arrive, a, and that leave, b (`coupling`). The soil
-gives a = G·b, and each cable gives b = T·a + drive·i, where T is its T-matrix (Waterman 1965) and i
-= μ₀I/2π are its currents.
+gives a = G·b, and each cable's T-matrix gives b from a and from its currents.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from earthreturn.cables.integral.bessel import Harmonics
 from earthreturn.cables.integral.layered import Stack
 from earthreturn.cables.multipole.coupling import direct, reflected
-from earthreturn.cables.multipole.scattering import Disc
+from earthreturn.cables.multipole.scattering import Disc, Scatterers
 from earthreturn.core.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.soil import Soil
 
@@ -25,47 +23,25 @@ MOST_UNKNOWNS = 6_500
 _FAINT = 1e-13
 
 
-@dataclass(frozen=True)
-class _Scatterer:
-    """A cable in the soil: b = T·a + drive·i, and its voltages U = pickup·a + own·i."""
+def _in_soil(disc: Disc, of_i: ComplexArray, of_k: ComplexArray) -> Disc:
+    """The disc on the soil's harmonics a and b, whose r·f′/f [n] are given, in place of u and v.
 
-    t_matrix: ComplexArray
-    drive: ComplexArray
-    pickup: ComplexArray
-    own: ComplexArray
+    At the surface A = a + b = u + v, and r·∂A/∂r = |m|·(u − v). For m = 0 they are u and −v.
+    """
+    m, cable = np.abs(disc.m[0]), disc.matrix[0]
+    derivatives = np.array([of_i[m], of_k[m]])
+    relative = derivatives / np.maximum(m, 1)
+    u_of_a, u_of_b = np.where(m == 0, 1, (1 + relative) / 2)
+    v_of_a, v_of_b = np.where(m == 0, -derivatives, (1 - relative) / 2)
 
-    @classmethod
-    def of(cls, disc: Disc, of_i: ComplexArray, of_k: ComplexArray) -> "_Scatterer":
-        """Match the soil's harmonics, with their r·f′/f [n], to the disc's u and v.
-
-        At the surface A = a + b = u + v, and r·∂A/∂r = |m|·(u − v). For m = 0 they are u and −v.
-        """
-        m, size = np.abs(disc.m[0]), disc.size
-        derivatives = np.array([of_i[m], of_k[m]])
-        relative = derivatives / np.maximum(m, 1)
-        u_of_a, u_of_b = np.where(m == 0, 1, (1 + relative) / 2)
-        v_of_a, v_of_b = np.where(m == 0, -derivatives, (1 - relative) / 2)
-        matrix = disc.matrix[0]
-        t_of_disc, radiating = matrix[:size, :size], matrix[:size, size:]
-        receiving, own = matrix[size:, :size], matrix[size:, size:]
-
-        sources = np.hstack([t_of_disc * u_of_a - np.diag(v_of_a), radiating])
-        leaving = np.linalg.solve(np.diag(v_of_b) - t_of_disc * u_of_b, sources)
-        t_matrix, drive = leaving[:, :size], leaving[:, size:]
-        pickup = receiving * u_of_a + (receiving * u_of_b) @ t_matrix
-        return cls(t_matrix, drive, pickup, own + (receiving * u_of_b) @ drive)
-
-
-def _scattered(coupling: ComplexArray, cables: list[_Scatterer]) -> ComplexArray:
-    """U/i as [path, path], from G[receiver, m, source, n]: b = (1 − T·G)⁻¹·drive·i."""
-    count, size = coupling.shape[:2]
-    t_matrices = np.array([cable.t_matrix for cable in cables])
-    returned = (t_matrices @ coupling.reshape(count, size, -1)).reshape(count * size, -1)
-    drive = block_diag(*(cable.drive for cable in cables))
-    leaving = np.linalg.solve(np.eye(count * size) - returned, drive)
-    arriving = coupling.reshape(count * size, -1) @ leaving
-    pickup = block_diag(*(cable.pickup for cable in cables))
-    return pickup @ arriving + block_diag(*(cable.own for cable in cables))
+    # The disc's outputs [v, U], from the new inputs [a, i] and from b.
+    from_inputs = cable * np.r_[u_of_a, np.ones(disc.paths)]
+    from_b = cable[:, : disc.size] * u_of_b
+    # Its v must also be v_of_a·a + v_of_b·b, which gives b.
+    v, voltages = slice(disc.size), slice(disc.size, None)
+    sources = from_inputs[v] - v_of_a[:, None] * np.eye(disc.size, len(cable))
+    b = np.linalg.solve(np.diag(v_of_b) - from_b[v], sources)
+    return replace(disc, matrix=np.vstack([b, from_inputs[voltages] + from_b[voltages] @ b])[None])
 
 
 class Exterior:
@@ -99,14 +75,14 @@ class Exterior:
     def around(self, discs: Sequence[Disc]) -> ComplexArray:
         """U/i as [path, path], with these discs in the circles. They may have fewer harmonics."""
         bessel, highest = self._bessel, discs[0].size // 2
-        by_kind: dict[tuple[int, complex], _Scatterer] = {}
+        by_kind: dict[tuple[int, complex], Disc] = {}
         cables = []
-        for disc, of_i, of_k in zip(
-            discs, bessel.i_log_derivative, bessel.k_log_derivative, strict=True
-        ):
+        for index, disc in enumerate(discs):
+            of_i, of_k = bessel.i_log_derivative[index], bessel.k_log_derivative[index]
             kind = (id(disc), of_k[0])
             if kind not in by_kind:
-                by_kind[kind] = _Scatterer.of(disc, of_i, of_k)
+                by_kind[kind] = _in_soil(disc, of_i, of_k)
             cables.append(by_kind[kind])
         kept = slice(bessel.order - highest, bessel.order + highest + 1)
-        return _scattered(self._coupling[:, kept, :, kept], cables)
+        translation = self._coupling[:, kept, :, kept].reshape(len(discs) * discs[0].size, -1)
+        return Scatterers(cables).coupled(translation)

@@ -1,16 +1,13 @@
 """A whole cable's T-matrix, built up from its axis: cores, then tubes and rings of wires."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from earthreturn.cables.multipole.contacts import with_contacts, with_contacts_closed
 from earthreturn.cables.multipole.detail import Detail
 from earthreturn.cables.multipole.rings import concentric_disc, reflections_around, tube_annulus
-from earthreturn.cables.multipole.scattering import Disc
+from earthreturn.cables.multipole.scattering import Disc, Scatterers
 from earthreturn.cables.multipole.translations import across, inward, outward
 from earthreturn.cables.multipole.wires import wire_annulus
 from earthreturn.core.arrays import ComplexArray, RealArray
@@ -50,43 +47,13 @@ def between_circles(
 ) -> ComplexArray:
     """The translation matrix: each circle's u from each one's v, as [receiver, m, source, n]."""
     n = np.arange(-order, order + 1)
-    between = np.zeros((len(radii), len(n), len(radii), len(n)), complex)
+    translation = np.zeros((len(radii), len(n), len(radii), len(n)), complex)
     for index, (centre, radius) in enumerate(zip(centres, radii, strict=True)):
         others = np.arange(len(radii)) != index
         apart, sizes = centre - centres[others, None], (radius, radii[others, None])
-        between[index][:, others] = across(n[:, None, None], n, apart, sizes, disc)
-        between[index, order, index, order] = np.log(disc / radius)
-    return between
-
-
-@dataclass(frozen=True)
-class SideBySide:
-    """Discs of one class in a row: v = t_matrix·u + radiating·i, and U = receiving·u + own·i."""
-
-    t_matrix: ComplexArray
-    radiating: ComplexArray
-    receiving: ComplexArray
-    own: ComplexArray
-
-    @classmethod
-    def of(cls, discs: Sequence[Disc]) -> "SideBySide":
-        """The blocks of each disc's matrix, along the diagonals."""
-        each = [(disc.matrix[0], disc.size) for disc in discs]
-        return cls(
-            t_matrix=block_diag(*(matrix[:size, :size] for matrix, size in each)),
-            radiating=block_diag(*(matrix[:size, size:] for matrix, size in each)),
-            receiving=block_diag(*(matrix[size:, :size] for matrix, size in each)),
-            own=block_diag(*(matrix[size:, size:] for matrix, size in each)),
-        )
-
-    def outgoing(self, between: ComplexArray, first: ComplexArray) -> ComplexArray:
-        """Their v after multiple scattering, from what they send `first`, when u = between·v."""
-        system: ComplexArray = np.eye(len(between)) - self.t_matrix @ between
-        return np.linalg.solve(system, first)
-
-    def coupled(self, between: ComplexArray) -> ComplexArray:
-        """Their paths' U/i: each one's own, and what arrives from all when u = between·v."""
-        return self.own + self.receiving @ between @ self.outgoing(between, self.radiating)
+        translation[index][:, others] = across(n[:, None, None], n, apart, sizes, disc)
+        translation[index, order, index, order] = np.log(disc / radius)
+    return translation
 
 
 @lru_cache(maxsize=8)
@@ -101,8 +68,8 @@ def _core_geometry(
     circles = list(zip(offsets, radii, strict=True))
     arriving = [inward(n[:, None], m, offset, radius, disc) for offset, radius in circles]
     leaving = [outward(m[:, None], n, offset, radius, disc) for offset, radius in circles]
-    between = between_circles(offsets, radii, order, disc).reshape(len(radii) * len(n), -1)
-    return between, np.vstack(arriving), np.hstack(leaving)
+    translation = between_circles(offsets, radii, order, disc).reshape(len(radii) * len(n), -1)
+    return translation, np.vstack(arriving), np.hstack(leaving)
 
 
 def cores_disc(section: Section, s: complex, detail: Detail, highest: int) -> Disc:
@@ -113,13 +80,13 @@ def cores_disc(section: Section, s: complex, detail: Detail, highest: int) -> Di
     by_kind = {kind: cable_disc(kind, s, detail, order, mu_r) for kind in set(sections)}
     offsets = np.array([core.offset for core in section.cores], complex)
     discs, contact_of = with_contacts([by_kind[x] for x in sections], offsets, section.contacts)
-    cores = SideBySide.of(discs)
+    cores = Scatterers(discs)
 
     # The columns are the disc's inputs, [u, i].
-    between, arriving, leaving = _core_geometry(section, order, highest)
-    outgoing = cores.outgoing(between, np.hstack([cores.t_matrix @ arriving, cores.radiating]))
+    translation, arriving, leaving = _core_geometry(section, order, highest)
+    outgoing = cores.outgoing(translation, np.hstack([cores.scattered(arriving), cores.radiating]))
     voltages = np.hstack([cores.receiving @ arriving, cores.own])
-    voltages += cores.receiving @ between @ outgoing
+    voltages += cores.receiving @ translation @ outgoing
     matrix = np.vstack([leaving @ outgoing, voltages])
     whole = Disc(np.arange(-highest, highest + 1)[None], matrix[None], mu_r)
     return with_contacts_closed(whole, offsets, section.contacts, contact_of)

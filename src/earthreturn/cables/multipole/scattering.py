@@ -8,9 +8,11 @@ Harmonics are given as m[class, n]. Where a turn of 2π/N changes nothing, harmo
 m + kN, and each such class is a small problem of its own. Every matrix is [class, out, in].
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from earthreturn.core.arrays import ComplexArray, IndexArray
 
@@ -125,3 +127,28 @@ class Disc:
                 )
             matrix[np.ix_(target, target)] = block[np.ix_(source, source)]
         return Disc(np.arange(-order, order + 1)[None], matrix[None], self.mu_r)
+
+
+class Scatterers:
+    """Discs of one class in a row: v = T·u + radiating·i, and U = receiving·u + own·i."""
+
+    def __init__(self, discs: Sequence[Disc]) -> None:
+        each = [(disc.matrix[0], disc.size) for disc in discs]
+        self._t_matrices = [matrix[:size, :size] for matrix, size in each]
+        self.radiating = block_diag(*(matrix[:size, size:] for matrix, size in each))
+        self.receiving = block_diag(*(matrix[size:, :size] for matrix, size in each))
+        self.own = block_diag(*(matrix[size:, size:] for matrix, size in each))
+
+    def scattered(self, incoming: ComplexArray) -> ComplexArray:
+        """T·u, for columns u."""
+        ends = np.cumsum([len(t_matrix) for t_matrix in self._t_matrices])
+        pairs = zip(self._t_matrices, np.split(incoming, ends[:-1]), strict=True)
+        return np.vstack([t_matrix @ u for t_matrix, u in pairs])
+
+    def outgoing(self, translation: ComplexArray, first: ComplexArray) -> ComplexArray:
+        """v = (1 − T·G)⁻¹·first, where u = G·v: the multiple scattering of Twersky (1952)."""
+        return np.linalg.solve(np.eye(len(translation)) - self.scattered(translation), first)
+
+    def coupled(self, translation: ComplexArray) -> ComplexArray:
+        """Their paths' U/i: each one's own, and what arrives from all."""
+        return self.own + self.receiving @ translation @ self.outgoing(translation, self.radiating)

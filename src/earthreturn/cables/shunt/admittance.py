@@ -143,7 +143,7 @@ def _of_cables(
             _add(total, solved[kind].matrix, rows, leader[found.wall])
             error = np.maximum(error, solved[kind].error)
 
-    exposed = Exposed.of(case, outermost, around, leader)
+    exposed = Exposed.of(case, outermost, leader).only(around)
     if len(exposed.rows):
         matrix, outside_error = _around(case, exposed, s, model, progress)
         _add(total, matrix, exposed.rows, OUTSIDE)

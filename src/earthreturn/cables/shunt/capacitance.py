@@ -11,7 +11,8 @@ import numpy as np
 
 from earthreturn.cables.multipole.contacts import closed, with_contacts
 from earthreturn.cables.multipole.exterior import MOST_UNKNOWNS
-from earthreturn.cables.multipole.interior import SideBySide, between_circles
+from earthreturn.cables.multipole.interior import between_circles
+from earthreturn.cables.multipole.scattering import Scatterers
 from earthreturn.cables.multipole.translations import across
 from earthreturn.cables.shunt.magnetic_analogy import (
     STEPS,
@@ -91,8 +92,8 @@ def overhead(
             coupling[index] -= across(n[:, None, None], -n, from_images, sizes, disc=1.0)
         by_kind = {kind: electric_disc(kind, value, step, order, 1.0) for kind in set(sections)}
         discs, contact_of = with_contacts([by_kind[x] for x in sections], centres, contacts)
-        between = coupling.reshape(len(radii) * len(n), -1)
-        return inverted(closed(SideBySide.of(discs).coupled(between), contact_of), terminals)
+        translation = coupling.reshape(len(radii) * len(n), -1)
+        return inverted(closed(Scatterers(discs).coupled(translation), contact_of), terminals)
 
     fitting = sum(len(radii) * (2 * order + 1) <= MOST_UNKNOWNS for order in highest)
     if fitting < 2:

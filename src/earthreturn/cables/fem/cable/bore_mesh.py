@@ -8,7 +8,12 @@ import numpy as np
 
 from earthreturn.cables.fem.cable.cells import Cell, ruled, with_sides
 from earthreturn.cables.fem.element import SIDES
-from earthreturn.cables.fem.mesh import CORNER_WEIGHTS, bends_through, least_jacobian
+from earthreturn.cables.fem.mesh import (
+    CORNER_WEIGHTS,
+    LEAST_JACOBIAN,
+    bends_through,
+    least_jacobian,
+)
 from earthreturn.cables.fem.meshing.circles import longest_side
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.errors import InputError
@@ -19,8 +24,6 @@ from earthreturn.triangulation.delaunay import TOO_FINE, loop_edges, triangulate
 Loop = list[Curve]
 # Sides grow by this share of the distance from a shorter one.
 _GRADING = 0.9
-# A side is halved while it squeezes a corner of its triangle to less than this.
-_LEAST_JACOBIAN = 0.2
 _ATTEMPTS = 10
 # In a sector the cells grow inward by this factor, up to the given share of its size.
 _GROWTH, _DEEPEST = 3.0, 0.45
@@ -128,7 +131,7 @@ def _triangulated(wall: Loop, islands: Sequence[Loop]) -> tuple[list[Cell], Mask
     ]
     exact = np.array([cell.shape(CORNER_WEIGHTS) for cell in cells])
     jacobian = least_jacobian(points[triangles], bends_through(points[triangles], exact))
-    return cells, np.isin(np.arange(len(curves)), on_sides[jacobian < _LEAST_JACOBIAN])
+    return cells, np.isin(np.arange(len(curves)), on_sides[jacobian < LEAST_JACOBIAN])
 
 
 def fill_bore(

@@ -7,7 +7,6 @@ m + kN. The cell is condensed once for each such phase; the wire itself is a `Tu
 import math
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from earthreturn.cables.fem.cable.bands import Tube
 from earthreturn.cables.fem.cable.mortar import (
@@ -20,8 +19,9 @@ from earthreturn.cables.fem.cable.mortar import (
 )
 from earthreturn.cables.fem.cable.stiffness import condensed
 from earthreturn.cables.fem.cable.wire_mesh import wire_cell, wire_gap
+from earthreturn.cables.fem.static_condensation import schur_complement
 from earthreturn.cables.fem.system import System
-from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, IndexArray
 from earthreturn.model.section.section import Band
 
 # Harmonics around a wire for each order: at least, where it touches other metal, and at most.
@@ -62,7 +62,9 @@ class WireRing:
         # A node between two curves of a side is listed twice, and must be tied once.
         once = np.unique(before, return_index=True)[1]
         self._before, self._after = self._place(before[once]), self._place(after[once])
-        self._cell = _on_border(system, self._border).astype(complex) / (2 * np.pi)
+        self._cell = schur_complement(system.matrices[0], self._border).astype(complex) / (
+            2 * np.pi
+        )
         self._contrast = float(
             np.clip(abs(band.filling_mu_r / band.mu_r), 1 / _CONTRAST, _CONTRAST)
         )
@@ -131,12 +133,3 @@ class WireRing:
             joined[:, wire_rows[:, None], wire_rows] += wires
             matrix[:, rows[:, None], rows] = condensed(joined, own + np.arange(len(rows)))
         return matrix
-
-
-def _on_border(system: System, border: IndexArray) -> RealArray:
-    """The cell's stiffness with every unknown that is not on its border eliminated."""
-    matrix = system.matrices[0]
-    rest = np.setdiff1d(np.arange(system.size), border)
-    coupling = matrix[rest][:, border].toarray()
-    relieved = coupling.T @ splu(matrix[rest][:, rest].tocsc()).solve(coupling)
-    return matrix[border][:, border].toarray() - relieved

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from earthreturn.cables.fem.element import SIDES
-from earthreturn.cables.fem.mesh import arc_bends, least_jacobian, straight
+from earthreturn.cables.fem.mesh import LEAST_JACOBIAN, arc_bends, least_jacobian, straight
 from earthreturn.cables.fem.meshing.circles import (
     Circle,
     angles_of,
@@ -24,8 +24,6 @@ from earthreturn.core.errors import InputError
 from earthreturn.triangulation import gmsh_fill
 from earthreturn.triangulation.delaunay import TOO_FINE, has_flat, loop_edges, triangulate
 
-# An arc is halved while it squeezes a corner of its triangle to less than this.
-_LEAST_JACOBIAN = 0.2
 # Each attempt halves the arcs that are squeezed; past this many the gap is too fine to mesh.
 _ATTEMPTS = 12
 # gmsh's own points may keep crowding an arc, so it gets only these; SciPy's keep clear.
@@ -87,7 +85,7 @@ def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
         # The arc on each side of each triangle, or −1.
         arc = np.where(edge < len(arcs.ends), edge, -1)
         centres = np.where(arc >= 0, sizing.scene.centres[arcs.cable[arc]], np.nan)
-        squeezed = least_jacobian(corners, bends_of(corners, centres)) < _LEAST_JACOBIAN
+        squeezed = least_jacobian(corners, bends_of(corners, centres)) < LEAST_JACOBIAN
         every_arc_used = np.count_nonzero(arc >= 0) == len(arcs.ends)
         if every_arc_used and not squeezed.any():
             return Filling(corners, centres, circles)

@@ -3,8 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from earthreturn.cables.fem.element import SIDES
 from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain, least_jacobian, parabola_bends
@@ -12,6 +10,7 @@ from earthreturn.cables.fem.meshing.msh import MshFile, parse
 from earthreturn.cables.fem.wiring import Wiring
 from earthreturn.core.arrays import ComplexArray, IndexArray
 from earthreturn.core.errors import InputError, unknown, warn
+from earthreturn.core.graphs import groups
 from earthreturn.model.terrain import MeshFile, cross
 
 MOST_TRIANGLES = 500_000
@@ -21,39 +20,30 @@ _MOST_MEGABYTES = 500
 _THICKEST_CELL = 15.0
 
 
-def _refuse(spec: MeshFile, reason: str) -> InputError:
-    return InputError(f"{spec.file}: {reason}", ("mesh", "file"))
-
-
 def _open(spec: MeshFile) -> MshFile:
     try:
         with Path(spec.file).open("rb") as file:
             data = file.read(_MOST_MEGABYTES * 10**6 + 1)
     except (OSError, ValueError) as error:
-        raise _refuse(spec, getattr(error, "strerror", None) or "cannot be read") from None
+        raise InputError(getattr(error, "strerror", None) or "cannot be read") from None
     if len(data) > _MOST_MEGABYTES * 10**6:
-        raise _refuse(spec, f"is past the limit of {_MOST_MEGABYTES} MB")
-    try:
-        return parse(data)
-    except InputError as error:
-        raise _refuse(spec, error.reason) from None
+        raise InputError(f"is past the limit of {_MOST_MEGABYTES} MB")
+    return parse(data)
 
 
 def _check_names(spec: MeshFile, file: MshFile) -> None:
     """Refuse a file with no named triangles, and names that only it or only the case has."""
     if not file.triangles:
-        raise _refuse(
-            spec,
+        raise InputError(
             "holds no triangles; mesh it in two dimensions, with every surface in a physical one",
         )
     if not any(physical in file.names for physical, _ in file.triangles):
         if file.version == 2 and file.names:
-            raise _refuse(
-                spec,
+            raise InputError(
                 "has no triangle in a named physical surface, as when Gmsh saves version 2.2 with "
                 "SaveAll; save it with Mesh.SaveAll = 0, or as version 4.1",
             )
-        raise _refuse(spec, 'has no named surfaces; name each, as in Physical Surface("soil")')
+        raise InputError('has no named surfaces; name each, as in Physical Surface("soil")')
     for name in spec.regions:
         if name not in file.names.values():
             reason = unknown("physical surface", name, file.names.values())
@@ -89,14 +79,13 @@ def _with_one_material(spec: MeshFile, corners: IndexArray, region: IndexArray) 
     material = np.full(triangle.max() + 1, -1)
     np.maximum.at(material, triangle, region)
     if (material < 0).any():
-        raise _refuse(spec, "has triangles outside every named physical surface")
+        raise InputError("has triangles outside every named physical surface")
     named = np.flatnonzero(region >= 0)
     clashes = named[region[named] != material[triangle[named]]]
     if len(clashes):
         names = list(spec.regions)
         first, second = names[region[clashes[0]]], names[material[triangle[clashes[0]]]]
-        raise _refuse(
-            spec,
+        raise InputError(
             f"has a surface in both {first!r} and {second!r}, and so with two materials; "
             "put each surface in exactly one named physical surface",
         )
@@ -108,10 +97,7 @@ def _cells(spec: MeshFile, file: MshFile) -> tuple[IndexArray, ComplexArray, Ind
     index = {tag: list(spec.regions).index(name) for tag, name in file.names.items()}
     found = []
     for (physical, _), tags in file.triangles.items():
-        try:
-            corners, middles = _shapes(file, np.array(tags))
-        except InputError as error:
-            raise _refuse(spec, error.reason) from None
+        corners, middles = _shapes(file, np.array(tags))
         found.append((corners, middles, np.full(len(tags), index.get(physical, -1))))
     corners, middles, region = (np.concatenate(column) for column in zip(*found, strict=True))
     rows = _with_one_material(spec, corners, region)
@@ -120,20 +106,28 @@ def _cells(spec: MeshFile, file: MshFile) -> tuple[IndexArray, ComplexArray, Ind
 
 def read_mesh(spec: MeshFile) -> CurvedMesh:
     """The mesh of a file, checked to be one flat sheet with no holes."""
-    file = _open(spec)
+    try:
+        return _mesh_of(spec, _open(spec))
+    except InputError as error:
+        if error.location:
+            raise
+        raise InputError(f"{spec.file}: {error.reason}", ("mesh", "file")) from None
+
+
+def _mesh_of(spec: MeshFile, file: MshFile) -> CurvedMesh:
     _check_names(spec, file)
     if not np.isfinite(file.points).all():
-        raise _refuse(spec, "is damaged: a node's position is not a finite number")
+        raise InputError("is damaged: a node's position is not a finite number")
     corners, middles, region = _cells(spec, file)
     if len(corners) > MOST_TRIANGLES:
-        raise _refuse(spec, f"{len(corners):,} triangles are past the limit of {MOST_TRIANGLES:,}")
+        raise InputError(f"{len(corners):,} triangles are past the limit of {MOST_TRIANGLES:,}")
     # SaveAll also keeps points that no triangle uses, and those may lie anywhere.
     meshed = file.points[corners.ravel()]
     if np.ptp(meshed[:, 2]) > 1e-9 * np.ptp(meshed):
-        raise _refuse(spec, "does not lie in the plane of x and y")
+        raise InputError("does not lie in the plane of x and y")
     for index, name in enumerate(spec.regions):
         if index not in region:
-            raise _refuse(spec, f"the surface {name!r} has no triangles of its own")
+            raise InputError(f"the surface {name!r} has no triangles of its own")
     used, triangles = np.unique(corners, return_inverse=True)
     points = file.points[used, 0] - 1j * file.points[used, 1]
     triangles = triangles.reshape(-1, 3)
@@ -141,7 +135,7 @@ def read_mesh(spec: MeshFile) -> CurvedMesh:
     bends = parabola_bends(shape, middles)
     flat = cross(shape[:, 1] - shape[:, 0], shape[:, 2] - shape[:, 0]) == 0
     if flat.any() or least_jacobian(shape, bends).min() <= 0:
-        raise _refuse(spec, "has a flat or folded triangle; refine it along its curves")
+        raise InputError("has a flat or folded triangle; refine it along its curves")
     parts = tuple(
         Subdomain(
             r.conductor or name,
@@ -153,13 +147,11 @@ def read_mesh(spec: MeshFile) -> CurvedMesh:
     )
     mesh = CurvedMesh(points, triangles, bends, region, parts, wiring=Wiring.plain(spec.conductors))
     sides = mesh.topology.facets
-    links = sparse.csr_array((np.ones(sides.shape[1]), tuple(sides)), (len(points),) * 2)
     # Euler's count is 1 for a sheet with no holes and no overlaps.
     whole = len(points) - sides.shape[1] + len(triangles) == 1
     whole &= np.bincount(mesh.topology.t2f.ravel()).max() <= 2
-    if not whole or connected_components(links, directed=False)[0] > 1:
-        raise _refuse(
-            spec,
+    if not whole or groups(len(points), sides.T).any():
+        raise InputError(
             "has holes, overlaps or surfaces that share no nodes; fragment the surfaces, "
             "and put each in exactly one physical surface",
         )

@@ -16,7 +16,7 @@ from earthreturn.cables.fem.meshing.build import mesh_with_holes
 from earthreturn.cables.fem.meshing.scene import Holes, Scene
 from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
 from earthreturn.cables.fem.solve import affordable, error_floor, safety_factor, shared_meshes
-from earthreturn.cables.multipole.interior import SideBySide
+from earthreturn.cables.multipole.scattering import Scatterers
 from earthreturn.cables.shunt.earth.discs import HIGHEST_SOLVED, Discs
 from earthreturn.cables.shunt.earth.exposed import Exposed
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
@@ -92,8 +92,8 @@ class _Problem:
         m = np.abs(np.concatenate([disc.m[0] for disc in discs]))
         # In the magnetic analogy, a medium's μr is 1 over its permittivity.
         permittivity = np.concatenate([np.full(disc.size, 1 / disc.mu_r) for disc in discs])
-        between = response * np.maximum(2 * m, 1) * permittivity - np.diag(m > 0)
-        return self._exposed.capacitance(SideBySide.of(discs).coupled(between))
+        translation = response * np.maximum(2 * m, 1) * permittivity - np.diag(m > 0)
+        return self._exposed.capacitance(Scatterers(discs).coupled(translation))
 
 
 def _highest_ports(exposed: Exposed, discs: Discs, order: int) -> IndexArray:

@@ -24,18 +24,14 @@ class Exposed:
     buried: Mask
 
     @classmethod
-    def of(
-        cls, case: Case, outermost: list[Compartment], chosen: Mask, leader: IndexArray
-    ) -> "Exposed":
-        """The chosen cables of a case."""
-        cables, indices = case.assembly, np.flatnonzero(chosen).tolist()
-        exposed = Assembly(
-            names=tuple(cables.names[index] for index in indices),
-            sections=tuple(outermost[index].section for index in indices),
-            centres=cables.centres[chosen],
-            conductor=leader[[row for index in indices for row in outermost[index].rows]],
+    def of(cls, case: Case, outermost: list[Compartment], leader: IndexArray) -> "Exposed":
+        """All the cables of a case."""
+        cables = replace(
+            case.assembly,
+            sections=tuple(found.section for found in outermost),
+            conductor=leader[[row for found in outermost for row in found.rows]],
         )
-        return cls(exposed, ~in_the_air(case)[chosen])
+        return cls(cables, ~in_the_air(case))
 
     @property
     def rows(self) -> tuple[int, ...]:

@@ -41,7 +41,7 @@ _ROUNDING = 1e-6
 def _exposed(case: Case, model: ShuntModel) -> Exposed:
     _, outermost = divided(case, model)
     leader = leaders(touching_pairs(case, ideal_earth=False), len(case.conductors))
-    return Exposed.of(case, outermost, np.ones(len(outermost), bool), leader)
+    return Exposed.of(case, outermost, leader)
 
 
 def _neighbourhoods(exposed: Exposed, soil: Soil) -> Iterator[Exposed]:
