@@ -1,8 +1,10 @@
 """Layered soil that fits readings by relative least squares, and the soils that fit as well."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from scipy.optimize import least_squares
 from scipy.special import fdtrc, fdtri
 
 from earthreturn.core.arrays import RealArray
@@ -22,12 +24,10 @@ _RESISTIVITY_RANGE, _THINNEST, _THICKEST = 1000.0, 0.02, 10.0
 _DIRECTIONS = 120
 # No bound lies outside these, in Ω·m or m, so that every fitted soil is a valid one.
 _SMALLEST, _LARGEST = 2e-6, 5e8
-# Marquardt's damping: at first, at least, and where it is too small to shorten a step much.
-_FIRST_DAMPING, _LEAST_DAMPING, _SLIGHT_DAMPING = 1e-3, 1e-12, 1e-4
-# It falls after a good step, and rises faster after a bad one, so that it cannot cycle.
-_EASE, _STIFFEN = 5, 8
 # Steps allowed for each digit of precision; a narrow valley is followed slowly.
 _STEPS_PER_DIGIT = 15
+# A step or a gradient this small is rounding error, as in readings that a soil fits exactly.
+_ROUNDING = 1e-13
 # A profile ends within this share of the region's edge, or else after so many steps.
 _AT_EDGE, _PROFILE_STEPS = 0.01, 40
 # Its first step is this share of the linear estimate, so that it is likely to stay inside.
@@ -88,7 +88,7 @@ class Inversion:
         steps = smoothing * np.diff(np.eye(self.layers, len(soil)), axis=0)
         return np.r_[misfit, steps @ soil], np.vstack([jacobian, steps])
 
-    def descend(
+    def minimise(
         self,
         soil: RealArray,
         held: int | None = None,
@@ -97,39 +97,31 @@ class Inversion:
     ) -> Minimum:
         """The nearest minimum within the bounds, with one parameter perhaps `held`.
 
-        Each step δ solves (JᵀJ + μI)·δ = −Jᵀr (Levenberg 1944, Marquardt 1963), until one promises
-        less than the share `precision` of S.
-
-        SciPy's bounded solver spends ten times the model's cost on each step, and an interval
-        takes thousands of them.
+        It is found by the trust-region reflective method (Branch, Coleman and Li 1999), until a
+        step lowers S by less than the share `precision`.
         """
         soil = soil.clip(self.low, self.high)
-        damping = _FIRST_DAMPING
-        misfit, jacobian = self._misfit(soil, smoothing)
-        for _ in range(int(_STEPS_PER_DIGIT * -np.log10(precision))):
-            gradient = jacobian.T @ misfit
-            stopped_below = (soil <= self.low) & (gradient > 0)
-            stopped_above = (soil >= self.high) & (gradient < 0)
-            free = ~(stopped_below | stopped_above)
-            if held is not None:
-                free[held] = False
-            part = jacobian[:, free]
-            damped = part.T @ part + damping * np.eye(free.sum())
-            step = np.zeros(len(soil))
-            step[free] = np.linalg.solve(damped, -gradient[free])
+        free = (self.low < self.high) & (np.arange(len(soil)) != held)
 
-            # A heavily damped step promises little even far from the minimum.
-            squares = misfit @ misfit
-            if -gradient @ step <= precision * squares * min(1, _SLIGHT_DAMPING / damping):
-                break
-            # No parameter changes by more than a factor of e at once.
-            trial = (soil + step / max(1, np.abs(step).max())).clip(self.low, self.high)
-            trial_misfit, trial_jacobian = self._misfit(trial, smoothing)
-            if trial_misfit @ trial_misfit < squares:
-                soil, misfit, jacobian = trial, trial_misfit, trial_jacobian
-                damping = max(damping / _EASE, _LEAST_DAMPING)
-            else:
-                damping *= _STIFFEN
+        # The model gives its Jacobian with its value, and SciPy asks for them in turn.
+        @lru_cache(maxsize=1)
+        def misfit_at(*values: float) -> tuple[RealArray, RealArray]:
+            trial = soil.copy()
+            trial[free] = values
+            return self._misfit(trial, smoothing)
+
+        if free.any():
+            soil[free] = least_squares(
+                lambda values: misfit_at(*values)[0],
+                soil[free],
+                jac=lambda values: misfit_at(*values)[1][:, free],
+                bounds=(self.low[free], self.high[free]),
+                ftol=precision,
+                xtol=_ROUNDING,
+                gtol=_ROUNDING,
+                max_nfev=int(_STEPS_PER_DIGIT * -np.log10(precision)),
+            ).x
+        misfit, _ = misfit_at(*soil[free])
         return Minimum(soil, float(misfit @ misfit))
 
     def _random_starts(self) -> list[RealArray]:
@@ -166,8 +158,8 @@ class Inversion:
         starts = self._random_starts()
         if fewer is not None:
             starts += self._split_starts(fewer)
-        fits = sorted(map(self.descend, starts), key=lambda fit: fit.squares)
-        return [self.descend(fits[0].soil, precision=1e-12), *fits[1:]]
+        fits = sorted(map(self.minimise, starts), key=lambda fit: fit.squares)
+        return [self.minimise(fits[0].soil, precision=1e-12), *fits[1:]]
 
     def _rise(self, best: Minimum) -> float:
         """How far the sum of squares may rise within the confidence region of one quantity.
@@ -188,7 +180,7 @@ class Inversion:
         """
         smoothing = np.sqrt(self._variance(best)) / _USUAL_STEP
         for _ in range(_EDGE_TRIES):
-            fits = [self.descend(soil, precision=1e-8, smoothing=smoothing) for soil in starts]
+            fits = [self.minimise(soil, precision=1e-8, smoothing=smoothing) for soil in starts]
             soil = min(fits, key=lambda fit: fit.squares).soil
             squares = float(np.sum(self._misfit(soil)[0] ** 2))
             if squares < best.squares + self._rise(best):
@@ -211,7 +203,7 @@ class Inversion:
         inside = start
         bracketed = False
         for _ in range(_PROFILE_STEPS):
-            trial = self.descend(inside.soil + sign * step * along, held=index, precision=1e-3)
+            trial = self.minimise(inside.soil + sign * step * along, held=index, precision=1e-3)
             before = _level(inside.squares, best, rise)
             level = _level(trial.squares, best, rise)
             if abs(level - 1) < _AT_EDGE:
@@ -277,7 +269,7 @@ def _level(squares: float, best: Minimum, rise: float) -> float:
     return np.sqrt(max(squares - best.squares, 0) / rise)
 
 
-def chance(fewer: Minimum, more: Minimum, freedom: int) -> float:
+def p_value(fewer: Minimum, more: Minimum, freedom: int) -> float:
     """How often noise alone would let the extra layers lower the misfit this much (an F test)."""
     extra = len(more.soil) - len(fewer.soil)
     variance = max(more.squares / freedom, LEAST_SCATTER**2)

@@ -6,7 +6,7 @@ from earthreturn.core.errors import InputError
 from earthreturn.core.machine import one_thread
 from earthreturn.core.units import percent_text
 from earthreturn.model.sounding import Sounding
-from earthreturn.sounding.inversion import CONFIDENCE, Inversion, Minimum, chance
+from earthreturn.sounding.inversion import CONFIDENCE, Inversion, Minimum, p_value
 
 # The most layers that may be asked for, and that are tried unasked; few soundings fix more.
 MOST_LAYERS, _MOST_CHOSEN = 10, 5
@@ -15,9 +15,9 @@ MOST_LAYERS, _MOST_CHOSEN = 10, 5
 def fewest_layers(best: list[Minimum], readings: int) -> int:
     """The fewest layers that no larger count beats by more than chance, given each count's best."""
     for count in range(1, len(best)):
-        odds = [chance(best[count - 1], fit, readings - len(fit.soil)) for fit in best[count:]]
+        p_values = [p_value(best[count - 1], fit, readings - len(fit.soil)) for fit in best[count:]]
         # Bonferroni's correction, as each larger count is another try.
-        beaten = min(odds) * len(odds) < 1 - CONFIDENCE
+        beaten = min(p_values) * len(p_values) < 1 - CONFIDENCE
         if not beaten:
             return count
     return len(best)
