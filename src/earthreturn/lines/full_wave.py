@@ -10,8 +10,8 @@ eigenvalue of (Z + ΔZ(Γ))·Y, where ΔZ is what that leaves out.
 
 import numpy as np
 
-from earthreturn.cables.integral.full_wave import Unsettled
-from earthreturn.cables.shunt.earth.remainder import Remainder
+from earthreturn.cables.integral.full_wave import NotConverged
+from earthreturn.cables.shunt.earth.remainder import FullWaveRemainder
 from earthreturn.core.arrays import ComplexArray, IndexArray
 from earthreturn.lines.route import merge_contacts
 from earthreturn.lines.waves import modes
@@ -41,7 +41,7 @@ class ModeSearch:
         y: ComplexArray,
         contact: IndexArray,
     ) -> None:
-        self._remainder = Remainder(cables, soil, s)
+        self._remainder = FullWaveRemainder(cables, soil, s)
         self._owners = np.ix_(*[cables.cable_of_conductors] * 2)
         self._z, self._y, self._contact = z, y, contact
 
@@ -70,14 +70,14 @@ class ModeSearch:
             gamma, before = gamma + step, mismatch
             mismatch, shape = self._mismatch(gamma, shape)
             step *= mismatch / (before - mismatch)
-        raise Unsettled
+        raise NotConverged
 
     def roots(self) -> tuple[ComplexArray, ComplexArray] | None:
         """Γ[mode] in 1/m by the full wave and by the line model; None unless every one is found."""
         start, shapes = self._modes(0.0)
         try:
             found = [self._root(*mode) for mode in zip(start.tolist(), shapes.T, strict=True)]
-        except (Unsettled, ZeroDivisionError):
+        except (NotConverged, ZeroDivisionError):
             return None
         gamma = np.array([root for root, _ in found])
         # Coaxial modes are alike, and their shapes uncertain, but the earth does not move them.

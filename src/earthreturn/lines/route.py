@@ -1,7 +1,7 @@
 """A route as it is wired: uniform sections, joined node by node at their joints.
 
 Joint 0 is the sending end, and section k runs from joint k to joint k + 1. Each section is an
-exact two-ended admittance matrix, so the result holds however short the wavelength is.
+exact nodal admittance matrix, so the result holds however short the wavelength is.
 
 A circuit is one conductor followed through the joints. A row is a phase or a kept conductor, and
 has a terminal at each end of the route.

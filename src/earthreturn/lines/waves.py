@@ -67,7 +67,7 @@ def laplace_frequencies(duration: float, samples: int) -> ComplexArray:
 
 
 def to_time(transform: ComplexArray, duration: float) -> RealArray:
-    """Values [time, ...] at even times from 0, by the damped Fourier series of Wilcox (1978):
+    """Values [time, ...] at even times from 0, by the numerical Laplace transform of Wilcox (1978):
 
         f(t) = Re Σ w_k F(s_k) e^(s_k·t) / duration,
 

@@ -64,8 +64,8 @@ class CurvedMapping(Mapping):
 def element_matrices(mesh: CurvedMesh, dofs: Dofs) -> tuple[Array, Array]:
     """∫∇φ·∇φ/μr and ∫φφ over each triangle, as [triangle, i, j]; the second is in m².
 
-    Stretching x by sx and depth by sy makes them complex: it weights the x-derivatives by sy/sx,
-    the others by sx/sy, and the area by sx·sy.
+    The perfectly matched layer stretches x by sx and depth by sy. That weights the x-derivatives by
+    sy/sx, the others by sx/sy, and the area by sx·sy.
     """
     inverse_mu = 1 / np.array([part.mu_r for part in mesh.parts])[mesh.region]
     stretch = np.ones((len(mesh.triangles), 2)) if mesh.stretch is None else mesh.stretch
@@ -86,8 +86,8 @@ def _reference_integrals(order: int) -> tuple[RealArray, RealArray]:
     """Over the reference triangle: ∫∂φ·∂φ as [(ξξ, ξη, ηξ, ηη), i, j], and ∫φφ as [i, j]."""
     values, by_xi, by_eta = at_quadrature(order, order)
     weights = quadrature(order)[1]
-    slopes = (by_xi, by_eta)
-    stiffness = [(first * weights) @ second.T for first in slopes for second in slopes]
+    derivatives = (by_xi, by_eta)
+    stiffness = [(first * weights) @ second.T for first in derivatives for second in derivatives]
     return np.array(stiffness), (values * weights) @ values.T
 
 
@@ -123,10 +123,10 @@ def _by_quadrature(
         disable_doflocs=True,
     )
     # One batched product in place of a form, which would loop over i and j in Python.
-    slopes = np.array([function[0].grad for function in basis.basis]).transpose(2, 0, 1, 3)
-    slopes = slopes.reshape(len(triangles), len(values), -1)
+    derivatives = np.array([function[0].grad for function in basis.basis]).transpose(2, 0, 1, 3)
+    derivatives = derivatives.reshape(len(triangles), len(values), -1)
     weights = (anisotropy[:, :, None] * basis.dx[:, None]).reshape(len(triangles), 1, -1)
-    stiffness = (slopes * weights) @ slopes.transpose(0, 2, 1)
+    stiffness = (derivatives * weights) @ derivatives.transpose(0, 2, 1)
     return stiffness, (values * basis.dx[:, None]) @ values.T
 
 
@@ -174,10 +174,10 @@ def surface_modes(
     sides = mesh.sides_between(surface.nodes, surface.nodes[following])
     unknowns = number[np.r_[dofs.nodal_dofs[0, surface.nodes], _side_functions(dofs, sides)]]
 
-    _, weights, values, slopes = line_element(order)
+    _, weights, values, derivatives = line_element(order)
     width = np.diff(surface.angles, append=surface.angles[0] + 2 * np.pi)[:, None]
     mass = line_matrix(cells, values, weights * width)
-    stiffness = line_matrix(cells, slopes, weights / width)
+    stiffness = line_matrix(cells, derivatives, weights / width)
     # Solved for 1/(1 + ν²), so that the low modes stay accurate beside very short arcs.
     # The last is the constant, which is left out.
     inverse, vectors = eigh(mass, mass + stiffness)

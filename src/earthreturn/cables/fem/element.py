@@ -17,20 +17,21 @@ _STEP = 1e-30
 
 
 @cache
-def _legendre_slopes(count: int) -> RealArray:
+def _legendre_derivatives(count: int) -> RealArray:
     """Qₖ = P′ₖ₊₁ / P′ₖ₊₁(1) for k below `count`, as series [degree, k] of Legendre's P."""
-    slopes = legendre.legder(np.eye(count + 1)[:, 1:])
-    return slopes / slopes.sum(axis=0)
+    derivatives = legendre.legder(np.eye(count + 1)[:, 1:])
+    return derivatives / derivatives.sum(axis=0)
 
 
 def _side_shapes(first: Array, second: Array, order: int) -> list[Array]:
     """λa·λb·Qₖ(λb − λa) for k up to order − 2, from the weights λ of a side's two corners.
 
-    Along the side these are integrals of Legendre's polynomials, so their slopes are orthogonal.
+    Along the side these are integrals of Legendre's polynomials, so their derivatives are
+    orthogonal.
     """
     if order < 2:
         return []
-    polynomials = legendre.legvander(second - first, order - 2) @ _legendre_slopes(order - 1)
+    polynomials = legendre.legvander(second - first, order - 2) @ _legendre_derivatives(order - 1)
     return [first * second * polynomials[..., k] for k in range(order - 1)]
 
 
@@ -58,7 +59,7 @@ def by_degree(order: int) -> tuple[IndexArray, IndexArray]:
     return np.flatnonzero(degree < order), np.flatnonzero((degree == order) | is_bubble)
 
 
-def shapes_and_slopes(
+def shapes_and_derivatives(
     xi: RealArray, eta: RealArray, order: int
 ) -> tuple[RealArray, RealArray, RealArray]:
     """The triangle's functions, and their derivatives by ξ and by η."""
@@ -74,7 +75,7 @@ def side_values(t: Array, order: int) -> Array:
 
 @cache
 def line_element(order: int) -> tuple[RealArray, RealArray, RealArray, RealArray]:
-    """Gauss nodes and weights on [0, 1], with the values and slopes of a side's functions."""
+    """Gauss nodes and weights on [0, 1], with the values and derivatives of a side's functions."""
     nodes, weights = legendre.leggauss(order + 4)
     t = (nodes + 1) / 2 + 1j * _STEP
     values = side_values(t, order)
@@ -109,16 +110,16 @@ def quadrature(order: int) -> tuple[RealArray, RealArray]:
 
 @cache
 def at_quadrature(order: int, rule: int) -> tuple[RealArray, RealArray, RealArray]:
-    """`shapes_and_slopes` at the points of `quadrature(rule)`."""
+    """`shapes_and_derivatives` at the points of `quadrature(rule)`."""
     xi, eta = quadrature(rule)[0]
-    return shapes_and_slopes(xi, eta, order)
+    return shapes_and_derivatives(xi, eta, order)
 
 
 @lru_cache(maxsize=32)
 def _at_points(points: bytes, shape: tuple[int, ...], order: int) -> tuple[RealArray, RealArray]:
     """scikit-fem asks for one function at a time, and all are found together."""
     xi, eta = np.frombuffer(points).reshape(shape)
-    values, by_xi, by_eta = shapes_and_slopes(xi, eta, order)
+    values, by_xi, by_eta = shapes_and_derivatives(xi, eta, order)
     return values, np.stack([by_xi, by_eta], axis=1)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.cables.fem.element import lattice, shapes_and_slopes
+from earthreturn.cables.fem.element import lattice, shapes_and_derivatives
 from earthreturn.cables.fem.mesh import SHAPE_ORDER, CurvedMesh
 from earthreturn.cables.fem.system import Equations, System
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
@@ -32,7 +32,7 @@ def _map(
 ) -> list[ComplexArray]:
     """The position from the first corner, and its two derivatives, at one point a triangle."""
     coefficients = mesh.coefficients[triangles]
-    return [_evaluate(coefficients, part) for part in shapes_and_slopes(xi, eta, SHAPE_ORDER)]
+    return [_evaluate(coefficients, part) for part in shapes_and_derivatives(xi, eta, SHAPE_ORDER)]
 
 
 def _candidates(mesh: CurvedMesh, points: ComplexArray) -> IndexArray:
@@ -188,7 +188,9 @@ class FieldSolution:
         flux = np.empty((len(xi), 2), complex)
         for rows in np.array_split(np.arange(len(xi)), 1 + len(xi) // _CHUNK):
             cells = triangles[rows]
-            values, shapes_by_xi, shapes_by_eta = shapes_and_slopes(xi[rows], eta[rows], self.order)
+            values, shapes_by_xi, shapes_by_eta = shapes_and_derivatives(
+                xi[rows], eta[rows], self.order
+            )
             driving = _evaluate(self.driving[cells], values)
             density[rows] = -self.s * self.admittivity[cells] * driving
             by_xi = _evaluate(self.potential[cells], shapes_by_xi)

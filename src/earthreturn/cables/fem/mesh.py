@@ -6,7 +6,13 @@ from functools import cache, cached_property
 import numpy as np
 import skfem
 
-from earthreturn.cables.fem.element import SIDES, lattice, line_element, shapes, shapes_and_slopes
+from earthreturn.cables.fem.element import (
+    SIDES,
+    lattice,
+    line_element,
+    shapes,
+    shapes_and_derivatives,
+)
 from earthreturn.cables.fem.wiring import Wiring
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.model.soil import Layer
@@ -100,7 +106,7 @@ class CurvedMesh:
         along[a] = np.r_[1 - t, 0.5]
         along[b] = np.r_[t, 0.5]
         _, xi, eta = along
-        _, by_xi, by_eta = shapes_and_slopes(xi, eta, SHAPE_ORDER)
+        _, by_xi, by_eta = shapes_and_derivatives(xi, eta, SHAPE_ORDER)
         direction = _REFERENCE_CORNERS[b] - _REFERENCE_CORNERS[a]
         start, end = self.points[self.triangles[:, [a, b]]].T
         chord = end - start
@@ -175,7 +181,7 @@ def parabola_bends(corners: ComplexArray, middles: ComplexArray) -> ComplexArray
 
 @cache
 def _lattice_derivatives() -> tuple[RealArray, RealArray]:
-    _, by_xi, by_eta = shapes_and_slopes(_XI, _ETA, SHAPE_ORDER)
+    _, by_xi, by_eta = shapes_and_derivatives(_XI, _ETA, SHAPE_ORDER)
     return by_xi, by_eta
 
 

@@ -1,4 +1,4 @@
-"""The classical impedance within a cable, in which no core or wire has eddy currents."""
+"""The classical impedance within a cable (Ametani 1980): no core or wire has eddy currents."""
 
 from dataclasses import replace
 

@@ -32,7 +32,7 @@ _FADED = 25.0
 _MOST_HALVINGS, _MOST_VALUES = 40, 2_000_000
 
 
-class Unsettled(ArithmeticError):
+class NotConverged(ArithmeticError):
     """The integral did not converge at this Γ."""
 
 
@@ -58,7 +58,7 @@ def _adaptive(integrand: Callable[[RealArray], ComplexArray], edges: RealArray) 
         if is_settled.all():
             return total
         start, width, whole = start[~is_settled], width[~is_settled], halves[:, ~is_settled]
-    raise Unsettled
+    raise NotConverged
 
 
 class FullWaveImpedance:
@@ -92,7 +92,7 @@ class FullWaveImpedance:
             by_top = shallow + deep - 2 * stack.top[upper]
             height = np.minimum(by_top, 2 * stack.bottom[upper] - shallow - deep)
         if not height.min() > 0:
-            raise Unsettled
+            raise NotConverged
         waves = np.abs(transverse.imag[transverse.real < np.abs(transverse.imag) / 2])
         last = _FADED / height.min() + waves.max(initial=0)
         first = min(np.abs(transverse).min(), abs(square) ** 0.5, last) / 10

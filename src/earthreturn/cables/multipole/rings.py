@@ -32,8 +32,8 @@ class _Solutions:
         band = band.in_eddy_field
         if not band.conducts:
             n = np.broadcast_to(np.arange(order + 1), (len(s), order + 1))
-            fading, rising = (band.inner / band.outer) ** n, np.array([n, n]) / band.mu_r
-            return cls(rising, -rising, fading, fading)
+            fading, of_power = (band.inner / band.outer) ** n, np.array([n, n]) / band.mu_r
+            return cls(of_power, -of_power, fading, fading)
         k = np.sqrt(s * MU_0 * band.mu_r * band.conductivity)
         # A solid core has no inner surface, and the outer one stands in for it.
         bessel = Harmonics.at(np.outer([band.inner or band.outer, band.outer], k), order)
@@ -41,27 +41,30 @@ class _Solutions:
         if band.inner == 0:
             inward[:] = 0
         outward = np.exp(bessel.log_k[1] - bessel.log_k[0])
-        return cls(
-            bessel.i_log_derivative / band.mu_r,
-            bessel.k_log_derivative / band.mu_r,
-            inward,
-            outward,
-        )
+        rising, falling = bessel.i_log_derivative, bessel.k_log_derivative
+        return cls(rising / band.mu_r, falling / band.mu_r, inward, outward)
+
+
+def _carried(stiffness: Array, band: Band, s: ComplexArray, outward: bool) -> ComplexArray:
+    """r·(∂A/∂r)/(μr·A) as [frequency, n] for n ≥ 1, carried from one face of a band to the other.
+
+    A is the solution that grows on the way, plus a reflected one. The ratio is continuous, so its
+    value at the first face sets the reflection.
+    """
+    found = _Solutions.of(band, s, stiffness.shape[1])
+    growing, other = found.rising[..., 1:], found.falling[..., 1:]
+    if not outward:
+        growing, other = other[::-1], growing[::-1]
+    round_trip = (found.inward * found.outward)[:, 1:]
+    reflected = round_trip * (growing[0] - stiffness) / (stiffness - other[0])
+    return (growing[1] + reflected * other[1]) / (1 + reflected)
 
 
 def dirichlet_to_neumann(bands: Sequence[Band], s: ComplexArray, order: int) -> ComplexArray:
-    """r·(∂A/∂r)/(μr·A) outside bands that start at the axis, as [frequency, n]; 0 for n = 0.
-
-    In each band harmonic n is the rising solution plus a reflected, falling one. The stiffness
-    is continuous, so that of the bands within sets the reflection.
-    """
-    stiffness = np.zeros((len(s), order), complex)
+    """r·(∂A/∂r)/(μr·A) outside bands that start at the axis, as [frequency, n]; 0 for n = 0."""
+    stiffness: ComplexArray = np.zeros((len(s), order), complex)
     for band in bands:
-        found = _Solutions.of(band, s, order)
-        rising, falling = found.rising[..., 1:], found.falling[..., 1:]
-        there_and_back = (found.inward * found.outward)[:, 1:]
-        reflected = there_and_back * (rising[0] - stiffness) / (stiffness - falling[0])
-        stiffness = (rising[1] + reflected * falling[1]) / (1 + reflected)
+        stiffness = _carried(stiffness, band, s, outward=True)
     return np.pad(stiffness, [(0, 0), (1, 0)])
 
 
@@ -70,20 +73,14 @@ def reflections_around(
 ) -> tuple[ComplexArray, ComplexArray]:
     """How the rings within a band of wires, and those beyond it, reflect harmonics 0 … order.
 
-    Other wires count as their filling, and `mu_r` lies outside the last band. Beyond the wires a
-    harmonic is the falling solution plus a reflected, rising one, which mirrors
-    `dirichlet_to_neumann`.
+    Other wires count as their filling, and `mu_r` lies outside the last band.
     """
     rings = [Band(x.inner, x.outer, mu_r=x.filling_mu_r) if x.wires else x for x in bands]
     n, frequencies = np.arange(1, order + 1), np.array([s])
     within = dirichlet_to_neumann(rings[:index], frequencies, order)[0, 1:]
-    beyond = -n / mu_r
+    beyond: Array = -n / mu_r
     for band in reversed(rings[index + 1 :]):
-        found = _Solutions.of(band, frequencies, order)
-        rising, falling = found.rising[:, 0, 1:], found.falling[:, 0, 1:]
-        there_and_back = (found.inward * found.outward)[0, 1:]
-        reflected = there_and_back * (falling[1] - beyond) / (beyond - rising[1])
-        beyond = (falling[0] + reflected * rising[0]) / (1 + reflected)
+        beyond = _carried(beyond[None], band, frequencies, outward=False)[0]
     free = n / bands[index].filling_mu_r
     return np.r_[0, (free - within) / (free + within)], np.r_[0, (free + beyond) / (free - beyond)]
 

@@ -1,4 +1,7 @@
-"""The impedance of round cables in level layers or above them, with proximity effect."""
+"""The impedance of round cables in level layers or above them, with proximity effect.
+
+This is the multipole method of Rayleigh (1892), with a T-matrix for each cable.
+"""
 
 from dataclasses import replace
 

@@ -47,28 +47,28 @@ class _Mode:
     diffuses: bool
 
 
-def _mode(omega: RealArray, across: ComplexArray, faint: float) -> _Mode:
+def _mode(omega: RealArray, gamma_l: ComplexArray, faint: float) -> _Mode:
     """One mode, from its γ·l [frequency], which is not yet `faint` at the first frequency.
 
     Next to nothing of it arrives before its delay. Let its loss be A·(ω/ω₁)ᵖ where it fades, at ω₁.
     A bound by the Laplace transform then puts the front E·A/ω₁ ahead of the group delay there. E is
     0 for the skin effect's p = ½ and 2 for a Gaussian's p = 2, and (p − ½)^1.7 follows it between.
     """
-    at = int(np.flatnonzero(across.real < -np.log(faint))[-1])
-    fades, loss = float(omega[at]), max(across.real[at], faint)
+    at = int(np.flatnonzero(gamma_l.real < -np.log(faint))[-1])
+    fades, loss = float(omega[at]), max(gamma_l.real[at], faint)
     # This is ω·d(γl)/dω. The plain delay, which may be thousands of radians, is taken out first.
-    slope = across[at] + fades * np.gradient(across / omega, np.log(omega), edge_order=2)[at]
+    slope = gamma_l[at] + fades * np.gradient(gamma_l / omega, np.log(omega), edge_order=2)[at]
     power = np.clip(slope.real / loss, 0.5, 2)
     ahead = loss * (power - 0.5) ** 1.7 + _ROLL_OFF
     delay = max(slope.imag - ahead, abs(slope.imag) / 4) / fades
-    return _Mode(delay, fades, at < len(omega) - 1 and across.imag[at] < _DIFFUSING * loss)
+    return _Mode(delay, fades, at < len(omega) - 1 and gamma_l.imag[at] < _DIFFUSING * loss)
 
 
 def groups_of(section: LineSection, faint: float) -> list[DelayGroup]:
     """The modes in groups, from the fastest down. A mode counts until it is as `faint` as this."""
     omega = section.spread(_PER_DECADE)
-    across = section.propagation(omega)
-    modes = [_mode(omega, mode, faint) for mode in across.T if mode.real[0] < -np.log(faint)]
+    gamma_l = section.propagation(omega)
+    modes = [_mode(omega, mode, faint) for mode in gamma_l.T if mode.real[0] < -np.log(faint)]
     groups: list[DelayGroup] = []
     for mode in sorted(modes, key=lambda mode: mode.delay):
         if groups and (mode.diffuses or (mode.delay - groups[-1].delay) * mode.fades < _SHARED):

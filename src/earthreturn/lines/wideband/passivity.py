@@ -226,7 +226,7 @@ def _least_step(normals: RealArray, levels: RealArray) -> tuple[RealArray, RealA
     return shares @ normals, shares
 
 
-def _planes(fit: LeastSquares, found: Violations) -> RealArray:
+def _cutting_planes(fit: LeastSquares, found: Violations) -> RealArray:
     """[violation, unknown]: the gradient of each negative eigenvalue by y = R·(the change)."""
     shape = fit.best.coefficients.shape
     count = shape[0] * shape[1]
@@ -263,7 +263,7 @@ def enforce(
             return model, True
         if not found.complete and (round_ >= _MOST_INCOMPLETE or not len(found.values)):
             break
-        planes = _planes(fit, found)
+        planes = _cutting_planes(fit, found)
         lengths = np.linalg.norm(planes, axis=1)
         normals = np.vstack([normals, planes / lengths[:, None]])
         levels = np.r_[levels, (margin - found.values + planes @ step) / lengths]

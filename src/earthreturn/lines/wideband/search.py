@@ -1,4 +1,4 @@
-"""The state of a search for terms: what is left to fit, and what each candidate could remove."""
+"""Orthogonal forward regression (Chen, Billings and Luo 1989), with a ridge penalty."""
 
 import numpy as np
 
@@ -10,18 +10,18 @@ _NEGLIGIBLE = 0.02
 _FALLEN = 1e-8
 
 
-class Search:
+class ForwardRegression:
     """Functions [row, term, 2] and values [row, entry], less their parts along the terms taken.
 
     The rows are already divided by the error allowed, and at `most` so many terms are taken. The
-    `price` is the error that a coefficient of 1 counts as.
+    `penalty` is the error that a coefficient of 1 counts as.
 
-    A coefficient's price is a row of its own, which is added when its term is taken. To remove a
+    A coefficient's penalty is a row of its own, which is added when its term is taken. To remove a
     term from every candidate is slow, so that waits, and only the sums that `gains` needs follow.
     """
 
-    def __init__(self, functions: RealArray, values: RealArray, price: float, most: int) -> None:
-        self._price, self._rows = price, len(values)
+    def __init__(self, functions: RealArray, values: RealArray, penalty: float, most: int) -> None:
+        self._penalty, self._rows = penalty, len(values)
         # [2·term + function, row], so that each function's rows lie together in memory.
         self._functions = np.zeros((2 * functions.shape[1], self._rows + 2 * most))
         self._functions[:, : self._rows] = functions.reshape(self._rows, -1).T
@@ -37,7 +37,7 @@ class Search:
         functions, waiting = self._functions, self._waiting
         functions -= (functions @ waiting) @ waiting.T
         self._waiting = waiting[:, :0]
-        self._squares = np.einsum("fr,fr->f", functions, functions) + self._price**2
+        self._squares = np.einsum("fr,fr->f", functions, functions) + self._penalty**2
         self._overlaps = np.einsum("tr,tr->t", functions[0::2], functions[1::2])
         self._along = functions @ self.residual
         self._reliable = _FALLEN * self._squares
@@ -46,7 +46,7 @@ class Search:
         """Fit these terms too."""
         taken = (2 * np.array(terms, int)[:, None] + [0, 1]).ravel()
         own = self._functions[taken].T
-        own[self._rows : self._rows + len(taken)] = self._price * np.eye(len(taken))
+        own[self._rows : self._rows + len(taken)] = self._penalty * np.eye(len(taken))
         self._rows += len(taken)
         # Twice, since once leaves rounding errors along the directions that were removed.
         for _ in range(2):

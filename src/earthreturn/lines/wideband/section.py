@@ -106,13 +106,13 @@ class LineSection:
         inverse = np.linalg.inv(currents)
         yc = currents / gamma[:, None] @ inverse @ y
         yc = (yc + yc.transpose(0, 2, 1)) / 2
-        across = gamma * self.length
-        across.real = np.maximum(across.real, -_MOST_GAIN)
-        lost = currents * -np.expm1(-across)[:, None] @ inverse
+        gamma_l = gamma * self.length
+        gamma_l.real = np.maximum(gamma_l.real, -_MOST_GAIN)
+        lost = currents * -np.expm1(-gamma_l)[:, None] @ inverse
 
         # At a resonance the terminals feel an error in H over the loss of one passage. To ask for
         # all of that would take many poles, so its square root is the compromise.
-        by_mode = np.minimum(np.abs(across), np.sqrt(2 * np.abs(across.real)))
+        by_mode = np.minimum(np.abs(gamma_l), np.sqrt(2 * np.abs(gamma_l.real)))
         largest, least, room = np.empty((3, *gamma.shape))
         room[:, ~self.is_leaky] = by_mode.min(axis=1, keepdims=True)
         for alike in (self.is_leaky, ~self.is_leaky):

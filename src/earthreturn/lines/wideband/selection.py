@@ -2,7 +2,8 @@
 
 Each step takes the candidate that removes most of what is left, with all the earlier ones fitted
 anew (Chen, Billings and Luo 1989). Every problem is linear, so no iteration can fail to settle, and
-no pole can be unstable. A small price on each coefficient keeps the residues small.
+no pole can be unstable. A small ridge penalty on each coefficient (Hoerl and Kennard 1970) keeps
+the residues small.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from scipy.linalg import solve_triangular
 
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.lines.wideband.rational import Rational, Terms
-from earthreturn.lines.wideband.search import Search
+from earthreturn.lines.wideband.search import ForwardRegression
 
 _MOST_TERMS = 220
 # The search ends when this many more terms have not removed a tenth of the squared error.
@@ -54,8 +55,7 @@ class Target:
         )
 
     def by_kind(self, terms: Terms) -> Iterator[tuple[Mask, RealArray, RealArray, float]]:
-        """For each kind: its entries [i, j], φ [row, term, 2], the values [row, entry], and the
-        price of a coefficient. The rows are the weighted real parts, and then the imaginary
+        """For each kind: its entries [i, j], φ [row, term, 2], the values [row, entry], and the penalty on a coefficient. The rows are the weighted real parts, and then the imaginary
         ones."""
         concerned = np.isnan(self.alone)[:, None] | (self.alone[:, None] == terms.delays)
         functions = terms.functions(self.s) * concerned[..., None]
@@ -63,12 +63,12 @@ class Target:
             entries = self.kinds == kind
             weights = self.weights[:, entries][:, :1]
             left, right = weights[..., None] * functions, weights * self.values[:, entries]
-            price = 1 / float(self.sizes[entries][0])
+            penalty = 1 / float(self.sizes[entries][0])
             yield (
                 entries,
                 np.vstack([left.real, left.imag]),
                 np.vstack([right.real, right.imag]),
-                price,
+                penalty,
             )
 
 
@@ -77,11 +77,11 @@ def _triangle(matrix: RealArray) -> RealArray:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
-def _triangular(functions: RealArray, values: RealArray, price: float) -> RealArray:
-    """[R | Qᵀ·values] of the least-squares problem, with a row for each coefficient's price."""
+def _triangular(functions: RealArray, values: RealArray, penalty: float) -> RealArray:
+    """[R | Qᵀ·values] of the least-squares problem, with a row for each coefficient's penalty."""
     count = 2 * functions.shape[1]
-    prices = np.pad(price * np.eye(count), [(0, 0), (0, values.shape[1])])
-    rows = np.vstack([np.hstack([functions.reshape(len(values), count), values]), prices])
+    penalties = np.pad(penalty * np.eye(count), [(0, 0), (0, values.shape[1])])
+    rows = np.vstack([np.hstack([functions.reshape(len(values), count), values]), penalties])
     return _triangle(rows)[:count]
 
 
@@ -101,8 +101,8 @@ class LeastSquares:
     def __init__(self, target: Target, terms: Terms) -> None:
         coefficients = np.zeros((2 * len(terms.poles), *target.kinds.shape))
         self.factors: list[tuple[Mask, RealArray]] = []
-        for entries, functions, values, price in target.by_kind(terms):
-            triangular = _triangular(functions, values, price)
+        for entries, functions, values, penalty in target.by_kind(terms):
+            triangular = _triangular(functions, values, penalty)
             self.factors.append((entries, triangular[:, : len(triangular)]))
             coefficients[:, entries] = _solved(triangular)
         self.best = Rational(terms, coefficients.reshape(-1, 2, *target.kinds.shape))
@@ -119,11 +119,11 @@ def _costs(terms: Terms) -> RealArray:
     return np.where(terms.poles.imag == 0, 1.0, 1.5)
 
 
-def _grown(target: Target, candidates: Terms, chosen: list[int]) -> list[int]:
+def _forward_selection(target: Target, candidates: Terms, chosen: list[int]) -> list[int]:
     """The chosen candidates, and as many more as each kind of entry needs."""
     chosen = list(chosen)
-    for _, functions, values, price in target.by_kind(candidates):
-        search = Search(functions, values, price, _MOST_TERMS)
+    for _, functions, values, penalty in target.by_kind(candidates):
+        search = ForwardRegression(functions, values, penalty, _MOST_TERMS)
         search.take(chosen)
         left = []
         while _misfit(search.residual, target.judged) > _OVERSHOOT and len(chosen) < _MOST_TERMS:
@@ -137,7 +137,7 @@ def _grown(target: Target, candidates: Terms, chosen: list[int]) -> list[int]:
     return chosen
 
 
-def _worth(triangular: RealArray) -> RealArray:
+def _loss_if_dropped(triangular: RealArray) -> RealArray:
     """The squared error that dropping each term adds: cᵀ·P⁻¹·c, with P its block of (RᵀR)⁻¹."""
     count = len(triangular)
     inverse = solve_triangular(triangular[:, :count], np.eye(count)).reshape(-1, 2, count)
@@ -154,13 +154,13 @@ def _without(triangular: RealArray, term: int) -> RealArray:
     return fewer[:-2]
 
 
-def _pruned(target: Target, terms: Terms) -> Terms:
+def _backward_elimination(target: Target, terms: Terms) -> Terms:
     """The terms less those that later ones made idle, for as long as the target is still met."""
     problems = [problem[1:] for problem in target.by_kind(terms)]
     triangulars = [_triangular(*problem) for problem in problems]
     kept = np.arange(len(terms.poles))
     while len(kept) > 1:
-        worth = np.sum([_worth(x) for x in triangulars], axis=0) / _costs(terms)[kept]
+        worth = np.sum([_loss_if_dropped(x) for x in triangulars], axis=0) / _costs(terms)[kept]
         idle = int(worth.argmin())
         fewer, triangulars = np.delete(kept, idle), [_without(x, idle) for x in triangulars]
         for (functions, values, _), triangular in zip(problems, triangulars, strict=True):
@@ -173,4 +173,6 @@ def _pruned(target: Target, terms: Terms) -> Terms:
 
 def select(target: Target, candidates: Terms, first: list[int]) -> Terms:
     """Few terms that meet the target if any can, beginning with the `first` candidates."""
-    return _pruned(target, candidates.only(np.sort(_grown(target, candidates, first))))
+    return _backward_elimination(
+        target, candidates.only(np.sort(_forward_selection(target, candidates, first)))
+    )

@@ -149,7 +149,7 @@ def _compliance(
 ) -> ComplexArray:
     """Bᵀ(K + γ²M)⁻¹B for each γ² of `eddy`, as [frequency, port, port].
 
-    A long sweep is solved on the span of the solutions at a few real γ² (Galerkin's method). They
+    A long sweep is solved on the span of the solutions at a few real γ² (a reduced basis). They
     lie closer as the order rises, so the estimate from two orders covers this error too.
     """
     size = np.abs(eddy)

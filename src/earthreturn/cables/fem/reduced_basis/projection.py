@@ -1,4 +1,4 @@
-"""The equations A(s)·x = B on a small basis V, which grows from their residuals.
+"""Galerkin projection of A(s)·x = B on a small basis V, which grows from their residuals.
 
 With x = V·y they become VᵀAV·y = VᵀB. A is symmetric, so the error of the response Bᵀx is
 rᵀA⁻¹r, where r = B − A·x: it falls with the square of the residual.

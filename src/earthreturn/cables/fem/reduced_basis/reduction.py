@@ -71,7 +71,7 @@ def window_groups(frequencies: RealArray, waves: bool) -> list[WindowGroup]:
     return [windows[:half], windows[half:]]
 
 
-def _meet_at(enrichment: Enrichment, probe: int, target: float, most_steps: int) -> float:
+def _enrich_at(enrichment: Enrichment, probe: int, target: float, most_steps: int) -> float:
     """Enrich the basis at one frequency until it meets the target, and return the error there."""
     for _ in range(most_steps + 1):
         error = enrichment.improve(probe, target)
@@ -80,7 +80,7 @@ def _meet_at(enrichment: Enrichment, probe: int, target: float, most_steps: int)
     return error
 
 
-def _walk(enrichment: Enrichment, probes: IndexArray, target: float) -> float:
+def _greedy_inward(enrichment: Enrichment, probes: IndexArray, target: float) -> float:
     """The error from one end of a window inward, until the basis passes where it was not fitted.
 
     A diffusing field is hardest at the ends. But a basis that was enriched at a frequency is better
@@ -94,7 +94,7 @@ def _walk(enrichment: Enrichment, probes: IndexArray, target: float) -> float:
         if probe != probes[0] and ratios.min(initial=np.inf) < _APART:
             continue
         size = projection.size
-        worst = max(worst, _meet_at(enrichment, probe, target, _MOST_STEPS))
+        worst = max(worst, _enrich_at(enrichment, probe, target, _MOST_STEPS))
         is_fresh = projection.size == size and ratios.min(initial=np.inf) >= _APART
         if is_fresh or worst > target:
             break
@@ -107,12 +107,12 @@ def _converge(projection: Projection, window: IndexArray, target: float) -> floa
     place = _LATER_ANCHOR if projection.size else _FIRST_ANCHOR
     enrichment = Enrichment(projection, anchor=window[int(place * len(window))])
     if projection.real:
-        return max(_walk(enrichment, probes, target) for probes in (window, window[::-1]))
+        return max(_greedy_inward(enrichment, probes, target) for probes in (window, window[::-1]))
     # A wave can resonate anywhere in its window.
     most_steps = _MOST_STEPS_ALONE if len(window) == 1 else _MOST_STEPS
     worst = 0.0
     for probe in window.tolist():
-        worst = max(worst, _meet_at(enrichment, probe, target, most_steps))
+        worst = max(worst, _enrich_at(enrichment, probe, target, most_steps))
         if worst > target:
             break
     return worst

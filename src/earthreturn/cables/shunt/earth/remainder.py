@@ -10,7 +10,7 @@ from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.soil import Soil
 
 
-class Remainder:
+class FullWaveRemainder:
     """ΔZ(Γ)[cable, cable] in Ω/m at one frequency s."""
 
     def __init__(self, cables: Assembly, soil: Soil, s: complex) -> None:

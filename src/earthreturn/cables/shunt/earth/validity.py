@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from earthreturn.cables.integral.full_wave import Unsettled
+from earthreturn.cables.integral.full_wave import NotConverged
 from earthreturn.cables.shunt import capacitance
 from earthreturn.cables.shunt.admittance import ShuntModel, admittance, divided
 from earthreturn.cables.shunt.contact import leaders, touching_pairs
 from earthreturn.cables.shunt.earth import filaments, harmonics
 from earthreturn.cables.shunt.earth.exposed import FILM, Exposed
-from earthreturn.cables.shunt.earth.remainder import Remainder
+from earthreturn.cables.shunt.earth.remainder import FullWaveRemainder
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.conventions import MU_0
 from earthreturn.core.errors import gathered_warnings, warn
@@ -119,7 +119,7 @@ def warn_if_active(y: ComplexArray, error: RealArray, frequencies: RealArray) ->
 
 def _earth_mode_shift(group: Exposed, soil: Soil, s: complex) -> float:
     """The share by which a first step toward the full wave moves Γ, with equal currents in all."""
-    cables, remainder = group.cables, Remainder(group.cables, soil, s)
+    cables, remainder = group.cables, FullWaveRemainder(group.cables, soil, s)
     metal = np.array([section.felt_radius for section in cables.sections])
     jackets = s * MU_0 / (2 * np.pi) * np.log(cables.radii / metal)
     own = [1 / (s * x.matrix.sum()) if x else 0 for _, x in group.within_walls(np.array([s]))]
@@ -127,7 +127,7 @@ def _earth_mode_shift(group: Exposed, soil: Soil, s: complex) -> float:
     gamma = np.sqrt(-1j * z / (remainder.earth_terms.sum() + np.sum(own))) * np.sqrt(1j)
     try:
         return float(abs(np.sqrt(1 + remainder(gamma).sum() / z) - 1))
-    except Unsettled:
+    except NotConverged:
         return 0.0
 
 
