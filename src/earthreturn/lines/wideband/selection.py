@@ -55,8 +55,8 @@ class Target:
         )
 
     def by_kind(self, terms: Terms) -> Iterator[tuple[Mask, RealArray, RealArray, float]]:
-        """For each kind: its entries [i, j], φ [row, term, 2], the values [row, entry], and the penalty on a coefficient. The rows are the weighted real parts, and then the imaginary
-        ones."""
+        """For each kind: its entries [i, j], φ [row, term, 2], the values [row, entry], and the
+        penalty on a coefficient. The rows are the weighted real parts, then the imaginary ones."""
         concerned = np.isnan(self.alone)[:, None] | (self.alone[:, None] == terms.delays)
         functions = terms.functions(self.s) * concerned[..., None]
         for kind in np.unique(self.kinds):
