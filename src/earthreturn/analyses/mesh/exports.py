@@ -25,7 +25,7 @@ def write_mesh(mesh: CurvedMesh, path: Path, suffix: str) -> None:
     """Second-order triangles, with a named physical surface for each part."""
     points, cells = mesh.second_order()
     tags = [(mesh.region + 1).astype(np.int32)]
-    grid = meshio.CurvedMesh(upward(points + mesh.origin), [("triangle6", cells)])
+    grid = meshio.Mesh(upward(points + mesh.origin), [("triangle6", cells)])
     if suffix == ".vtu":
         grid.cell_data = {"region": tags}
         meshio.vtu.write(path, grid)
