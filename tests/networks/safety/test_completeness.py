@@ -237,3 +237,18 @@ def test_a_wire_inside_another_is_judged_or_left_out_with_it(touchable, left_out
     case = er.Case([er.Layer(100)], wires=[sleeve, bar], injections=[feed], safety=SAFETY)
     with pytest.warns(er.AccuracyWarning, match="runs inside"):
         assert er.leakage(case).safety.left_out == left_out
+
+
+def test_a_step_over_the_end_of_a_stout_rod_is_in_doubt():
+    rod = er.Rods(6, 0.07, 0.14, at=[(0, 0)])
+    case = er.Case([er.Layer(600)], rods=[rod], injections=[er.Injection((0, 0, 0.14), 10)])
+    with pytest.warns(er.AccuracyWarning, match="over the end of 'rod 1', less than 5 radii deep"):
+        assert "in doubt" in er.leakage(case.replace(safety=SAFETY)).verdict
+
+
+def test_a_foot_on_a_post_in_concrete_has_the_post_s_potential():
+    post = er.Rods(1, 0.03, at=[(0, 0)], concrete={"radius": 0.15, "resistivity": 200})
+    case = er.Case([er.Layer(50)], rods=[post], injections=[er.Injection((0, 0, 0), 10)])
+    result = er.leakage(case.replace(safety=SAFETY))
+    furthest = result.injections[0].potential - result.potential([1.15, 0, 0])
+    assert result.safety.step.voltage == pytest.approx(furthest, rel=0.01)

@@ -11,7 +11,13 @@ from earthreturn.networks.bem.dc.local_leakage import LocalLeakage
 from earthreturn.networks.bem.dc.potential import Potential
 from earthreturn.networks.geometry.plan import Plan
 from earthreturn.networks.geometry.tubes import Tubes, norm
-from earthreturn.networks.solved import Segments, coating_resistance, middle_distances, tubes_of
+from earthreturn.networks.solved import (
+    Segments,
+    coating_resistance,
+    middle_distances,
+    tubes_of,
+    wire_property,
+)
 
 # The surface's potential in V at points [point, (x, y)], each of which belongs to a numbered place.
 Surface = Callable[[RealArray, IndexArray], Values]
@@ -83,14 +89,14 @@ class Site:
 
     @cached_property
     def _exposed(self) -> tuple[IndexArray, Plan]:
-        """The rows of the bare segments that a foot can be right beside, and their plan."""
+        """The rows of the uninsulated segments that a foot can be right beside, and their plan."""
         depth = np.minimum(self.tubes.start, self.tubes.end)[:, 2]
-        is_bare = coating_resistance(self.case, self.segments) == 0
+        is_bare = wire_property(self.case, self.segments, "is_insulated") == 0
         rows = np.flatnonzero(is_bare & (depth <= _RIGHT_BESIDE * self.tubes.radius))
         return rows, Plan(self.tubes[rows])
 
     def _meeting_the_metal(self, plan: RealArray, potential: Values) -> Values:
-        """A foot on bare metal has its potential, and one right beside it cannot pass that.
+        """A foot on metal or on its concrete has the metal's potential, and one beside it no more.
 
         A tube meets the metal's potential only as a mean around it. So where it is close to its
         image in the surface, the sum overshoots on the side between the two.

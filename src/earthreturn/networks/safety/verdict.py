@@ -26,6 +26,8 @@ _FLOOR = 0.05
 _LOCAL_ERROR = 2.0
 # In m. A voltage this near to the top of a ground's rod comes from that rod's shape.
 _BESIDE_A_GROUND = 3.0
+# In radii, and in m. The face of an end shows from this near, unless it lies in the surface.
+_STOUT, _AT_THE_SURFACE = 5.0, 1e-6
 # In m. A surface layer is taken to reach this far past the yard, as the step off a corner does.
 _PAST_THE_YARD = STEP
 
@@ -80,6 +82,23 @@ def _warn_of_the_setting(site: Site, rules: Safety, found: Survey) -> None:
         warn(
             f"the touch and step voltages leave out the ground within {CLEAR_OF_SOURCES:g} m of a "
             "source, which is a point; to judge it, draw that electrode with wires"
+        )
+    _warn_of_stout_ends(site, found.step)
+
+
+def _warn_of_stout_ends(site: Site, step: Exposure) -> None:
+    """A wire is an open tube, so its field is rough right over the face of an end."""
+    tubes = site.tubes
+    tops = np.where(tubes.span[:, 2:] > 0, tubes.start, tubes.end)
+    is_upright = np.abs(tubes.span[:, 2]) > tubes.length / 2
+    is_near = is_upright & (norm((tops - site.local(step.at))[:, :2]) < STEP)
+    if not is_near.any():
+        return
+    highest = np.flatnonzero(is_near)[tubes.top[is_near].argmin()]
+    if _AT_THE_SURFACE < tubes.top[highest] < _STOUT * tubes.radius[highest]:
+        warn(
+            f"the worst step is over the end of {site.segments.wire[highest]!r}, less than "
+            f"{_STOUT:g} radii deep, where it may be 15 % too low; to be safe, start it at the surface"
         )
 
 
