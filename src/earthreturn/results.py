@@ -193,7 +193,7 @@ def plot(
     Examples
     --------
     >>> import earthreturn as er
-    >>> case = er.load_case("example:flat")
+    >>> case = er.load_case("example:flat").replace(frequencies=[50, 500, 5000])
     >>> results = [er.impedance(case, formula=name) for name in ("exact", "wedepohl")]
     >>> figure = er.plot(results)
     >>> figure.axes[1].get_ylabel()

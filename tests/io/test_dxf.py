@@ -6,7 +6,7 @@ import pytest
 from ezdxf.xclip import XClip
 
 import earthreturn as er
-from earthreturn.model.network.remarks import doubts_in
+from earthreturn.model.network.remarks import reservations_in
 
 CORNERS = [(0, 0), (20, 0), (20, 20), (0, 20)]
 CROSS = [((10, 0), (10, 20)), ((0, 10), (20, 10))]
@@ -128,7 +128,7 @@ def test_rods_however_they_are_drawn_are_the_typed_ones(document, read, draw, ke
     )
     assert rods(case) == [(*corner, 0.5, 6.5) for corner in sorted(CORNERS)]
     assert length(case) == pytest.approx(144)
-    assert doubts(case) == ()
+    assert reservations(case) == ()
     ours, theirs = (er.leakage(x).networks[0].resistance for x in (case, typed))
     assert ours == pytest.approx(theirs, rel=1e-3)
 
@@ -234,10 +234,10 @@ def test_what_is_no_metal_is_listed_and_raises_no_doubt(document, read):
     case = read(emptied)
     assert length(case) == pytest.approx(110)
     assert "ignored 1 invisible, 1 empty SPLINE, 1 DIMENSION" in case.remarks[0]
-    assert doubts(case) == ()
+    assert reservations(case) == ()
     case = read(unknown_entity("Pipes"), layers="E")
     assert "1 on other layers (Pipes)" in case.remarks[0]
-    assert doubts(case) == ()
+    assert reservations(case) == ()
 
 
 def welds_and_rods(document):
@@ -290,10 +290,10 @@ def plate(document):
 )
 def test_what_may_be_metal_is_a_doubt(document, read, draw, keys, clause, settled):
     draw(document)
-    (found,) = doubts(read(**keys))
+    (found,) = reservations(read(**keys))
     assert clause in found
     if settled:
-        assert doubts(read(**keys | settled)) == ()
+        assert reservations(read(**keys | settled)) == ()
 
 
 def test_an_unknown_entity_among_the_wires_is_a_doubt(read):
@@ -308,9 +308,9 @@ def test_doubtful_units_are_warned_of_until_confirmed(document, read, stated, sc
     document.units = stated
     document.modelspace()[0].scale_uniform(scale)
     case = read()
-    assert doubts(case) == ("the units of site.dxf are not confirmed",)
+    assert reservations(case) == ("the units of site.dxf are not confirmed",)
     assert f'20 m by 20 m in "{meant}"' in case.remarks[1]
-    assert doubts(read(units=meant)) == ()
+    assert reservations(read(units=meant)) == ()
     assert length(read(units=meant)) == pytest.approx(80)
 
 
@@ -351,8 +351,8 @@ def test_keys_for_drawings_are_not_passed_over_in_a_table(tmp_path):
     (tmp_path / "a.csv").write_text("x1,y1,x2,y2\n0,0,10,0\n")
     wires, remarks = er.load_wires(er.Drawing(tmp_path / "a.csv", 0.005, 0.5, rod_length=3))
     case = er.Case(wires=wires, remarks=remarks, **SITE)
-    assert doubts(case) == ("`rod_length` had no effect on a.csv",)
+    assert reservations(case) == ("`rod_length` had no effect on a.csv",)
 
 
-def doubts(case):
-    return tuple(text.split("; ")[0] for text in doubts_in(case.remarks))
+def reservations(case):
+    return tuple(text.split("; ")[0] for text in reservations_in(case.remarks))

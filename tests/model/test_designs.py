@@ -9,9 +9,8 @@ import pytest
 from support import DATA, MU_0
 
 import earthreturn as er
-from earthreturn.analyses.sweep.variation import points
 from earthreturn.core.errors import gathered_warnings
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 FILES = sorted([*DATA.glob("cables/*.toml"), *DATA.glob("published/*.toml")])
 CORE = {"radius": 0.01, "material": "copper"}
@@ -36,7 +35,7 @@ def resistance(band):
 
 def slips(case):
     with gathered_warnings(silent=True) as found:
-        warn_of_slips(case, "cables")
+        warn_if_implausible(case, "cables")
     return found
 
 
@@ -220,9 +219,9 @@ def test_sweep_keys_reach_groups_and_cores():
     designs = {"three": {"rings": [FILLING], "cores": listed((0, 0), (0.05, 0))}}
     group = er.Group(["A", "B"], "three", "flat", 0, 1)
     case = er.Case([er.Layer(100)], 50, designs=designs, groups=[group])
-    vary = {"groups.spacing": ["50 cm"], "designs.three.cores.b.x": ["60 mm"]}
-    [point] = points(case, vary, "fem")
-    layout = er.Case(**point.case).layout
+    layout = case.with_values(
+        {"groups.spacing": "50 cm", "designs.three.cores.b.x": "60 mm"}
+    ).layout
     np.testing.assert_allclose(layout.centres.real, [-0.25, 0.25])
     assert layout.sections[0].cores[1].offset == pytest.approx(0.06)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator
 
 from earthreturn.core.arrays import RealArray
-from earthreturn.core.errors import InputError
+from earthreturn.core.errors import InputError, within
 from earthreturn.core.spellings import Factor, meanings
 
 _Held = TypeVar("_Held")
@@ -126,10 +126,8 @@ def to_si(value: object, unit: str, least: float = -math.inf, most: float = math
 
 def checked_number(key: str, value: object, unit: str, least: float = 1e-6) -> float:
     """An argument in SI, with its name in any error."""
-    try:
+    with within(key):
         return to_si(value, unit, least, 1e12)
-    except InputError as error:
-        raise InputError(error.reason, (key,)) from None
 
 
 def finite_array(key: str, value: ArrayLike, least: float = -1e9, most: float = 1e9) -> RealArray:
@@ -140,9 +138,9 @@ def finite_array(key: str, value: ArrayLike, least: float = -1e9, most: float = 
         raise InputError("must be an array whose rows have one length", (key,)) from None
     if array.dtype.kind not in "iuf":
         raise InputError("must be real numbers, in SI units", (key,))
-    within = (array >= least) & (array <= most)
-    if not within.all():
-        bad = array[~within][0]
+    in_range = (array >= least) & (array <= most)
+    if not in_range.all():
+        bad = array[~in_range][0]
         raise InputError(f"{bad} is out of range; give {least:g} to {most:g}", (key,))
     return array.astype(float, copy=False)
 

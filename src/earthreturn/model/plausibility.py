@@ -8,7 +8,7 @@ from earthreturn.core.errors import key_text, warn
 from earthreturn.core.units import frequency_text
 from earthreturn.model.cable.rings import SIZE_KEYS, Ring, Sectors, given
 from earthreturn.model.case import Case
-from earthreturn.model.network.remarks import doubts_in
+from earthreturn.model.network.remarks import reservations_in
 from earthreturn.model.network.wires import Wire
 from earthreturn.model.section.entries import designs_in, entries_of, notes_of
 from earthreturn.model.section.layout import LARGEST_RADIUS, Layout
@@ -46,39 +46,41 @@ _UNITS = {
 }
 
 
-def warn_of_slips(
+def warn_if_implausible(
     case: Case, part: Literal["cables", "network"], highest: float | None = None
 ) -> None:
-    """Warn of likely slips, and of cables that were moved, in the part that is being solved.
+    """Warn of implausible input, and of cables that were moved, in the part that is being solved.
 
     `highest` is the highest frequency in Hz, of a calculation that does not use the case's own.
     """
-    slips = _cable_slips(case, highest) if part == "cables" else _network_slips(case)
-    for slip in slips:
-        warn(slip)
+    found = _cable_warnings(case, highest) if part == "cables" else _network_warnings(case)
+    for text in found:
+        warn(text)
 
 
-def warn_of_hidden_slips(case: Case, messages: Sequence[str], notes: Sequence[str]) -> None:
-    """For a sweep: warn of the slips in its points' `messages` that its `notes` do not yet quote.
+def warn_of_implausible_points(case: Case, messages: Sequence[str], notes: Sequence[str]) -> None:
+    """Warn of implausible input that a sweep's `messages` hold and its `notes` do not yet quote.
 
     A value that the sweep replaces is in no message, and so draws no warning.
     """
-    for slip in (*_cable_slips(case), *_network_slips(case)):
-        used = any(slip in message for message in messages)
-        quoted = any(slip in note for note in notes)
+    for text in (*_cable_warnings(case), *_network_warnings(case)):
+        used = any(text in message for message in messages)
+        quoted = any(text in note for note in notes)
         if used and not quoted:
-            warn(slip)
+            warn(text)
 
 
-def _cable_slips(case: Case, highest: float | None = None) -> Iterator[str]:
+def _cable_warnings(case: Case, highest: float | None = None) -> Iterator[str]:
     if case.mesh is not None:
         for name, region in case.mesh.regions.items():
             if region.conductor and region.resistivity:
                 place = f"mesh.regions.{name}"
-                yield from _metal_slip(place, "resistivity", region.resistivity, region.resistivity)
+                yield from _metal_warning(
+                    place, "resistivity", region.resistivity, region.resistivity
+                )
     entries = entries_of(case.cables, case.groups, case.designs)
     for resolved in designs_in(entries):
-        yield from _design_slips(resolved)
+        yield from _design_warnings(resolved)
     layout = case.layout
     yield from _moved_cables(layout)
     yield from _empty_ducts(layout)
@@ -89,18 +91,18 @@ def _cable_slips(case: Case, highest: float | None = None) -> Iterator[str]:
             yield f"{text} This case goes up to {frequency_text(highest)}."
 
 
-def _design_slips(resolved: Resolved) -> Iterator[str]:
+def _design_warnings(resolved: Resolved) -> Iterator[str]:
     place, design, section = key_text(resolved.place), resolved.design, resolved.section
     oversized = _oversized_ring(resolved)
     if oversized is not None:
         ring = design.rings[oversized]
         key = given(ring, (*SIZE_KEYS, "area"))[0]
-        yield _radius_slip(f"{place}.rings[{oversized}]", getattr(ring, key), "cable", key)
+        yield _radius_warning(f"{place}.rings[{oversized}]", getattr(ring, key), "cable", key)
         return  # With wrong radii, a resistance says nothing of the metal.
     if design.sectors is not None and section.sectors is not None:
-        yield from _part_slips(f"{place}.sectors", design.sectors, section.sectors.shape.area)
+        yield from _part_warnings(f"{place}.sectors", design.sectors, section.sectors.shape.area)
     for index, (ring, band) in enumerate(zip(design.rings, section.bands, strict=True)):
-        yield from _part_slips(f"{place}.rings[{index}]", ring, band.area)
+        yield from _part_warnings(f"{place}.rings[{index}]", ring, band.area)
         lay = ring.lay_length
         if lay and not 2 * math.pi * band.middle / _STEEPEST_LAY <= lay <= _LONGEST_LAY:
             yield (
@@ -121,8 +123,8 @@ def _oversized_ring(resolved: Resolved) -> int | None:
     return None
 
 
-def _part_slips(place: str, part: Ring | Sectors, outline: float) -> Iterator[str]:
-    """Slips in the metal as it was typed, before any equivalent; `outline` is its area in m²."""
+def _part_warnings(place: str, part: Ring | Sectors, outline: float) -> Iterator[str]:
+    """Implausible metal as it was typed, before any equivalent; `outline` is its area in m²."""
     for key in given(part, _UNITS):
         value = getattr(part, key)
         if key == "resistivity":
@@ -131,7 +133,7 @@ def _part_slips(place: str, part: Ring | Sectors, outline: float) -> Iterator[st
             resistivity = 1 / value
         else:
             resistivity = value * (part.area or outline)
-        yield from _metal_slip(place, key, value, resistivity)
+        yield from _metal_warning(place, key, value, resistivity)
 
 
 def _empty_ducts(layout: Layout) -> Iterator[str]:
@@ -144,7 +146,7 @@ def _empty_ducts(layout: Layout) -> Iterator[str]:
             )
 
 
-def _radius_slip(place: str, size: float, what: str, key: str = "radius") -> str:
+def _radius_warning(place: str, size: float, what: str, key: str = "radius") -> str:
     return (
         f"{place}.{key} is taken as {size:g} m, but no {what} is so thick; a bare number is "
         f'in m, so write "{size:g} mm" if you mean that'
@@ -161,7 +163,7 @@ def _likely_units(key: str, resistivity: float) -> list[str]:
     return likely
 
 
-def _metal_slip(place: str, key: str, value: float, resistivity: float) -> Iterator[str]:
+def _metal_warning(place: str, key: str, value: float, resistivity: float) -> Iterator[str]:
     """The warning, if any, for the `value` of a key that gives a metal this `resistivity`."""
     taken = f"{place}.{key} is taken as {value:g} {_UNITS[key][0]}"
     if key != "resistivity":
@@ -200,8 +202,8 @@ def _is_too_resistive(wire: Wire) -> bool:
     return as_solid > _POOREST_METAL and as_tube > _POOREST_WALL
 
 
-def _network_slips(case: Case) -> Iterator[str]:
-    yield from doubts_in(case.remarks)
+def _network_warnings(case: Case) -> Iterator[str]:
+    yield from reservations_in(case.remarks)
     # A grid repeats one wire many times, and one warning serves for all.
     seen = set()
     kinds = ("wires", "grids", "rings", "rods")
@@ -211,9 +213,9 @@ def _network_slips(case: Case) -> Iterator[str]:
             continue
         seen.add((wire.radius, wire.resistance, wire.resistivity))
         if wire.resistivity is not None:
-            yield from _metal_slip(place, "resistivity", wire.resistivity, wire.resistivity)
+            yield from _metal_warning(place, "resistivity", wire.resistivity, wire.resistivity)
         if wire.radius > LARGEST_RADIUS:
-            yield _radius_slip(place, wire.radius, "wire")
+            yield _radius_warning(place, wire.radius, "wire")
         elif _is_too_resistive(wire):
             yield (
                 f"{place}.resistance is taken as {wire.resistance:g} ohm/m, but at a radius "
@@ -222,4 +224,4 @@ def _network_slips(case: Case) -> Iterator[str]:
             )
     for index, ground in enumerate(case.grounds):
         if ground.radius > LARGEST_RADIUS:
-            yield _radius_slip(f"grounds[{index}]", ground.radius, "rod")
+            yield _radius_warning(f"grounds[{index}]", ground.radius, "rod")

@@ -14,7 +14,7 @@ from earthreturn.core.units import frequency_text
 from earthreturn.model.case import Case
 from earthreturn.model.network.remarks import plain_remarks
 from earthreturn.model.network.wires import Wire
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 from earthreturn.networks.bem.ac.along import AcAlong, Peak, Pipe, at_frequency, pipes
 from earthreturn.networks.bem.ac.metal import metal_at
 from earthreturn.networks.bem.ac.potentials import soil_potential, with_route_ends
@@ -167,7 +167,7 @@ def ac_leakage(
     _check(case)
     wanted, aim = tolerances(tolerance)
     with gathered_warnings() as warned:
-        warn_of_slips(case, "network")
+        warn_if_implausible(case, "network")
         wires = [*case.all_wires, *(rod_for(case, n, aim) for n in range(len(case.grounds)))]
         warn_of_range(case, wires)
         runs = _typed_runs(wires)

@@ -38,7 +38,7 @@ from earthreturn.core.view import Columns, View
 from earthreturn.io.matrices import Matrices, load_matrices
 from earthreturn.io.matrices.spec import SI_UNITS
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 MethodLike = Method | AdmittanceFormula | FormulaLike
 SolvedType = TypeVar("SolvedType", bound=Solved)
@@ -343,7 +343,7 @@ def compare(
         raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
 
     with gathered_warnings() as notes:
-        warn_of_slips(case, "cables")
+        warn_if_implausible(case, "cables")
         results = _solve_each(case, names, quantity, tolerance, progress)
         if _wants_referee(case, names):
             _add_referee(case, quantity, results, part_of(progress, _FEM_SHARE, 1))

@@ -12,7 +12,7 @@ from earthreturn.display.drawing.parts import check_drawable
 from earthreturn.display.terminal.text import say
 from earthreturn.io.formats import check_file, format_of
 from earthreturn.model.case import Case
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 
 def _save(case: Case, path: Path) -> None:
@@ -32,7 +32,7 @@ class DrawRunner(Runner):
             check_file(path, self.command.name, self.command.formats)
         case = read_case(given)
         check_drawable(case)
-        warn_of_slips(case, "cables")
+        warn_if_implausible(case, "cables")
         try:
             write_each(given.outputs, partial(_save, case))
         finally:

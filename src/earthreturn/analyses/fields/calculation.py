@@ -26,7 +26,7 @@ from earthreturn.core.units import finite_array, percent_text
 from earthreturn.core.view import Columns, View, phasor_columns
 from earthreturn.lines.bonding import conductor_currents
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -239,7 +239,7 @@ def fields(
     at = _points(points)
     places = (at[..., 0] + 1j * at[..., 1]).ravel()
     with gathered_warnings() as notes:
-        warn_of_slips(case, "cables")
+        warn_if_implausible(case, "cables")
         warn_of_range(frequencies)
         _warn_of_milliken(case)
         if currents is None:

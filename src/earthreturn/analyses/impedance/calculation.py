@@ -23,7 +23,7 @@ from earthreturn.core.errors import gathered_warnings
 from earthreturn.core.result import Result
 from earthreturn.core.view import Columns, View, matrix_table
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -140,7 +140,7 @@ def series_impedance(
     method, tolerance, remarks = chosen_method(case, method, tolerance, formula)
     frequencies = np.array(case.frequencies)
     with gathered_warnings() as notes:
-        warn_of_slips(case, "cables")
+        warn_if_implausible(case, "cables")
         warn_of_range(frequencies)
         remarks += tell_of_the_air(case, frequencies)
         z, error = solve_series(

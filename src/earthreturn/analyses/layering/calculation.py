@@ -22,7 +22,7 @@ from earthreturn.core.result import ADDED, Result
 from earthreturn.core.view import Columns, View, distinct, matrix_table
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.network.remarks import plain_remarks
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 from earthreturn.model.soil import Soil
 from earthreturn.model.sounding import Sounding
 from earthreturn.networks.safety.result import SafetyResult, sentence
@@ -233,7 +233,7 @@ def layering(
             _warn_of_fit(case, fit)
             case = case.replace(soil=fit.soil)
         of_the_fit = list(notes)
-        warn_of_slips(case, "cables")
+        warn_if_implausible(case, "cables")
         middle = _cables_share(case)
         cables, cables_converged, remarks = None, True, case.notes
         if case.all_cables:

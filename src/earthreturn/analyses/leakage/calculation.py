@@ -12,7 +12,7 @@ from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import gathered_warnings, warn
 from earthreturn.model.case import Case
 from earthreturn.model.network.remarks import plain_remarks
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 from earthreturn.networks.along import Along, coating_peaks
 from earthreturn.networks.bem.checks import (
     DEFAULT_TOLERANCE,
@@ -176,7 +176,7 @@ def leakage(
     wanted, aim = tolerances(tolerance)
     midpoint = case.scheme == "midpoint"
     with gathered_warnings() as notes:
-        warn_of_slips(case, "network")
+        warn_if_implausible(case, "network")
         wires = [
             *case.all_wires,
             *(rod_for(case, index, aim) for index in range(len(case.grounds))),

@@ -43,7 +43,7 @@ from earthreturn.lines.sequences import (
 from earthreturn.lines.waves import propagation, scattering_matrix, terminal_admittance
 from earthreturn.model.cable.materials import REFERENCE_TEMPERATURE
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 # °C, as in pandapower's own examples of a least short circuit.
 USUAL_END_TEMPERATURE = 80.0
@@ -379,7 +379,7 @@ def line(
     load = load_currents(case, connections.rows)
     s = 2j * np.pi * frequencies
     with gathered_warnings() as notes:
-        warn_of_slips(case, "cables")
+        warn_if_implausible(case, "cables")
         contacts(case, connections, model.is_ideal)
         halfway = 0.0 if model.is_ideal else 0.5
         # A wave raises a sheath that is open or crossed, while the average keeps it at zero.

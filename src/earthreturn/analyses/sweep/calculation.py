@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from earthreturn.analyses.sweep.grid import Grid, Point, value_lists
+from earthreturn.analyses.sweep.grid import ParameterGrid, Point, value_lists
 from earthreturn.analyses.sweep.job import (
     OF_NETWORKS,
     Job,
@@ -26,7 +26,7 @@ from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.view import Columns, View
 from earthreturn.core.workers import Task, check_workers, run_tasks
 from earthreturn.model.case import Case, check_case
-from earthreturn.model.plausibility import warn_of_hidden_slips
+from earthreturn.model.plausibility import warn_of_implausible_points
 
 
 def _table(points: list[Point], records: list[Record]) -> Columns:
@@ -47,7 +47,7 @@ def _table(points: list[Point], records: list[Record]) -> Columns:
     return table
 
 
-def _view(grid: Grid, records: list[Record]) -> View:
+def _view(grid: ParameterGrid, records: list[Record]) -> View:
     views = [View.from_plain(record["view"]) for record in records]
     for view, record in zip(views, records, strict=True):
         view.add("", status=record["status"], message=record["message"])
@@ -237,7 +237,7 @@ def sweep(
         case = case.replace(frequencies=values.pop("frequencies"))
     if job.calculation in ("impedance", "line"):
         check_case(case, cables=True)
-    grid = Grid(case, values, job)
+    grid = ParameterGrid(case, values, job)
     method, remarks = _common_method(job, grid.points)
     if jobs > 1:
         for own in {x for point in grid.points for x in own_formulas(point.options)}:
@@ -246,7 +246,7 @@ def sweep(
         store = Store(directory, job.calculation)
         records, computed = _solve(grid.points, job, store, jobs, executor, progress)
         _warn_of_trouble(records)
-        warn_of_hidden_slips(case, list({record["message"] for record in records}), notes)
+        warn_of_implausible_points(case, list({record["message"] for record in records}), notes)
     return SweepResult(
         calculation=job.calculation,
         method=method,

@@ -61,7 +61,7 @@ def value_lists(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     return grid
 
 
-class Grid:
+class ParameterGrid:
     """Each combination of the values, as `points`, with the last key changing fastest.
 
     A key is one of the case's, or else an option of the job's calculation.

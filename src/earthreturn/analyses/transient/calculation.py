@@ -30,7 +30,7 @@ from earthreturn.lines.contacts import contacts
 from earthreturn.lines.route import CascadedLine
 from earthreturn.model.base import check_size
 from earthreturn.model.case import MAX_ENTRIES, Case, check_cables, check_case
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 # A wave must take this many samples to cross a section, or its reflections blur together.
 _FEWEST_PER_TRANSIT = 8
@@ -287,7 +287,7 @@ def step_response(
     s = waves.laplace_frequencies(seconds, samples)
     with gathered_warnings() as notes:
         highest = s[-1].imag / (2 * np.pi)
-        warn_of_slips(case, "cables", highest)
+        warn_if_implausible(case, "cables", highest)
         impedance.warn_of_range(np.array([highest]))
         remarks += tell_of_the_air(case, np.array([highest]))
         contact = contacts(case, connections, model.is_ideal)

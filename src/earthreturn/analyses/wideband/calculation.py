@@ -28,7 +28,7 @@ from earthreturn.lines.wideband.fitting import LineFit, fit_line
 from earthreturn.lines.wideband.section import LineSection
 from earthreturn.model.base import check_size
 from earthreturn.model.case import Case, check_cables, check_case
-from earthreturn.model.plausibility import warn_of_slips
+from earthreturn.model.plausibility import warn_if_implausible
 
 TOLERANCE = 2e-3
 # The spline through the solved frequencies, and rounding at DC, allow no less.
@@ -210,7 +210,7 @@ def wideband(
     s, in_band = 2j * np.pi * frequencies, (frequencies >= low) & (frequencies <= top)
 
     with gathered_warnings() as notes:
-        warn_of_slips(case, "cables", top)
+        warn_if_implausible(case, "cables", top)
         warn_of_range(np.array([top]))
         remarks += tell_of_the_air(case, np.array([top]))
         contact = contacts(case, connections, model.is_ideal)

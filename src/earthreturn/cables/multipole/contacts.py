@@ -11,7 +11,7 @@ import numpy as np
 
 from earthreturn.cables.multipole.scattering import Disc
 from earthreturn.core.arrays import ComplexArray, IndexArray
-from earthreturn.model.section.section import WALL, Contact
+from earthreturn.model.section.section import WALL, CorePair
 
 # Marks a path that is metal, and no side of a contact.
 _METAL = -1
@@ -36,7 +36,7 @@ def _with_line_charges(disc: Disc, directions: ComplexArray, signs: IndexArray) 
 
 
 def with_contacts(
-    discs: Sequence[Disc], centres: ComplexArray, contacts: Sequence[Contact]
+    discs: Sequence[Disc], centres: ComplexArray, contacts: Sequence[CorePair]
 ) -> tuple[list[Disc], IndexArray]:
     """The discs with a path for each of their contacts, and the number of each path's contact."""
     first, second = np.reshape(np.array(contacts, int), (-1, 2)).T
@@ -52,7 +52,7 @@ def with_contacts(
 
 
 def with_contacts_closed(
-    whole: Disc, centres: ComplexArray, contacts: Sequence[Contact], contact_of: IndexArray
+    whole: Disc, centres: ComplexArray, contacts: Sequence[CorePair], contact_of: IndexArray
 ) -> Disc:
     """The disc that holds those of `with_contacts`, and whose circle is the wall, without them."""
     if not contacts:

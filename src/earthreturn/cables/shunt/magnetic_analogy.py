@@ -17,7 +17,7 @@ from earthreturn.cables.multipole.interior import cable_disc
 from earthreturn.cables.multipole.scattering import Disc
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.core.conventions import MU_0
-from earthreturn.model.section.section import WALL, Band, Contact, Dielectric, Section, SectorCores
+from earthreturn.model.section.section import WALL, Band, CorePair, Dielectric, Section, SectorCores
 from earthreturn.model.section.sectors import SectorShape
 
 # Surfaces that are nearer than this share of their radius touch.
@@ -48,7 +48,7 @@ def _conducts_across(band: Band) -> bool:
     return band.is_closed_metal or band.is_semiconducting
 
 
-def skin_contacts(sections: Sequence[Section], centres: Sequence[complex]) -> list[Contact]:
+def skin_contacts(sections: Sequence[Section], centres: Sequence[complex]) -> list[CorePair]:
     """Where a floating skin touches another or metal. Metal that touches metal is one conductor."""
     found = []
     for first, second in combinations(range(len(sections)), 2):
@@ -61,7 +61,7 @@ def skin_contacts(sections: Sequence[Section], centres: Sequence[complex]) -> li
     return found
 
 
-def _contacts_of_cores(section: Section) -> tuple[Contact, ...]:
+def _contacts_of_cores(section: Section) -> tuple[CorePair, ...]:
     """Those between its cores, and with the band around them."""
     cores, bands = section.cores, section.bands
     found = skin_contacts([core.section for core in cores], [core.offset for core in cores])

@@ -98,8 +98,8 @@ def _core_labels(resolved: Resolved) -> list[Label]:
             size += f"; rows {listed(rows)}"
         if rows and len(cores) > 1:
             size += ", …"
-        rim = first.section.bands[-1].middle * around(_PLACES)
-        labels.append(Label(what, size, np.concatenate([core.offset + rim for core in cores])))
+        edge = first.section.bands[-1].middle * around(_PLACES)
+        labels.append(Label(what, size, np.concatenate([core.offset + edge for core in cores])))
     return labels
 
 

@@ -11,7 +11,7 @@ from earthreturn.display.drawing.lettering import LINE_HEIGHT, draw_leader, text
 from earthreturn.display.drawing.parts import listed
 from earthreturn.display.drawing.shapes import METAL, paint
 from earthreturn.display.drawing.soil import draw_soil, surface_between
-from earthreturn.display.drawing.view import Room, View
+from earthreturn.display.drawing.view import Room, Viewport
 from earthreturn.display.plots.canvas import literal
 from earthreturn.model.case import Case
 from earthreturn.model.section.layout import Layout
@@ -35,7 +35,7 @@ def _corners(layout: Layout, cables: IndexArray) -> ComplexArray:
     return np.r_[layout.centres[cables] - half, layout.centres[cables] + half]
 
 
-def whole_view(case: Case, size: complex) -> View:
+def whole_view(case: Case, size: complex) -> Viewport:
     """All the cables, the surface, and the interfaces and polygons that are near."""
     layout = case.layout
     points = _corners(layout, np.arange(len(layout.names)))
@@ -49,15 +49,15 @@ def whole_view(case: Case, size: complex) -> View:
         others.append(as_complex(case.surface))
     offsets = np.concatenate(others) - middle
     is_near = (np.abs(offsets.real) < _NEARBY * width) & (np.abs(offsets.imag) < _NEARBY * height)
-    return View.around(np.r_[points, middle + offsets[is_near]], size, may_stretch=True)
+    return Viewport.around(np.r_[points, middle + offsets[is_near]], size, may_stretch=True)
 
 
-def close_view(layout: Layout, cables: IndexArray, size: complex) -> View:
+def close_view(layout: Layout, cables: IndexArray, size: complex) -> Viewport:
     """Only these cables."""
-    return View.around(_corners(layout, cables), size)
+    return Viewport.around(_corners(layout, cables), size)
 
 
-def crowds(layout: Layout, view: View) -> list[IndexArray]:
+def crowds(layout: Layout, view: Viewport) -> list[IndexArray]:
     """The sets of cables that run together in a view, and that a close view would separate."""
     centres = view.on_paper(layout.centres)
     radii = layout.radii * view.scale
@@ -77,7 +77,7 @@ def names_of(layout: Layout, cables: IndexArray) -> str:
     return literal(listed([layout.names[cable] for cable in cables]))
 
 
-def _draw_cables(axes: Axes, layout: Layout, view: View) -> None:
+def _draw_cables(axes: Axes, layout: Layout, view: Viewport) -> None:
     is_dot = (layout.radii * view.scale < _DOT) | view.is_stretched
     reach = abs(view.high - view.low) / 2 + layout.radii
     is_in_view = np.abs(layout.centres - (view.low + view.high) / 2) < reach
@@ -87,7 +87,7 @@ def _draw_cables(axes: Axes, layout: Layout, view: View) -> None:
     axes.plot(dots.real, dots.imag, "o", markersize=144 * _DOT, mfc=METAL, mec="0.2", mew=0.5)
 
 
-def _write_names(axes: Axes, layout: Layout, view: View, named: Sequence[IndexArray]) -> int:
+def _write_names(axes: Axes, layout: Layout, view: Viewport, named: Sequence[IndexArray]) -> int:
     """Give each set of cables one label, and return how many labels found no room."""
     centres = view.on_paper(layout.centres)
     radii = np.maximum(layout.radii * view.scale, _DOT)
@@ -114,14 +114,14 @@ def _write_names(axes: Axes, layout: Layout, view: View, named: Sequence[IndexAr
             continue
         nearest = cables[np.argmin(np.abs(centres[cables] - spot.middle) - radii[cables])]
         toward = spot.middle - centres[nearest]
-        rim = centres[nearest] + radii[nearest] * toward / abs(toward)
-        draw_leader(axes, view.in_ground(rim), view.in_ground(spot.middle), dot=False)
+        edge = centres[nearest] + radii[nearest] * toward / abs(toward)
+        draw_leader(axes, view.in_ground(edge), view.in_ground(spot.middle), dot=False)
         write_name(axes, text, view.in_ground(spot.middle), spot.upright)
     return left_out
 
 
 def draw_ground(
-    axes: Axes, case: Case, view: View, named: Sequence[IndexArray], title: str
+    axes: Axes, case: Case, view: Viewport, named: Sequence[IndexArray], title: str
 ) -> None:
     """Draw a view of the ground, with one label for each set of cables in `named`."""
     layout = case.layout

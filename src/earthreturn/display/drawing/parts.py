@@ -24,15 +24,17 @@ class RingPart:
 
 
 @dataclass(frozen=True)
-class Metal:
+class MetalContent:
     """A conductor's area of metal in m², and its DC resistance in Ω/m."""
 
     area: float
     resistance: float
 
-    def beside(self, other: "Metal") -> "Metal":
+    def beside(self, other: "MetalContent") -> "MetalContent":
         """The two in parallel."""
-        return Metal(self.area + other.area, 1 / (1 / self.resistance + 1 / other.resistance))
+        return MetalContent(
+            self.area + other.area, 1 / (1 / self.resistance + 1 / other.resistance)
+        )
 
 
 def check_drawable(case: Case) -> None:
@@ -122,12 +124,12 @@ def material_text(part: RingPart) -> str:
     return ", ".join(words)
 
 
-def _sector_metal(typed: Sectors, sectors: SectorCores) -> Metal:
+def _sector_metal(typed: Sectors, sectors: SectorCores) -> MetalContent:
     outline = sectors.shape.area
-    return Metal(typed.area or outline, 1 / (sectors.conductivity * outline))
+    return MetalContent(typed.area or outline, 1 / (sectors.conductivity * outline))
 
 
-def metals_of(resolved: Resolved) -> dict[str, Metal]:
+def metals_of(resolved: Resolved) -> dict[str, MetalContent]:
     """Every conductor of a design by name, its cores' included, in the order of the rows."""
     metals = {}
     for core, inner in cores_of(resolved):
@@ -141,7 +143,7 @@ def metals_of(resolved: Resolved) -> dict[str, Metal]:
             continue
         band = part.band
         resistance = 1 / (band.conductivity * band.area) + band.added_resistance
-        metal = Metal(part.typed.area or band.area, resistance)
+        metal = MetalContent(part.typed.area or band.area, resistance)
         if part.conductor in metals:
             metal = metal.beside(metals[part.conductor])
         metals[part.conductor] = metal

@@ -6,7 +6,7 @@ from matplotlib.patches import Patch
 
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.display.drawing.lettering import FONT_SIZE
-from earthreturn.display.drawing.view import View
+from earthreturn.display.drawing.view import Viewport
 from earthreturn.display.plots.canvas import literal
 from earthreturn.model.case import Case
 from earthreturn.model.terrain import as_complex
@@ -35,7 +35,7 @@ def _polygon_colour(index: int) -> str:
     return _POLYGON_COLOURS[index % len(_POLYGON_COLOURS)]
 
 
-def draw_soil(axes: Axes, case: Case, view: View) -> None:
+def draw_soil(axes: Axes, case: Case, view: Viewport) -> None:
     """Paint all that is not a cable."""
     axes.set_facecolor(_layer_colour(0))
     for index, top in enumerate(case.layered_soil.tops[1:], start=1):
@@ -53,7 +53,7 @@ def draw_soil(axes: Axes, case: Case, view: View) -> None:
     axes.plot(surface.real, surface.imag, color="darkgreen", linewidth=1.2, zorder=0.5)
 
 
-def add_legend(axes: Axes, case: Case, view: View) -> None:
+def add_legend(axes: Axes, case: Case, view: Viewport) -> None:
     """Name the layers and polygons under the panel, whether they are in view or not."""
     soil = case.layered_soil
     entries = []

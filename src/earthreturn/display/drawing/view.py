@@ -11,7 +11,7 @@ from earthreturn.core.arrays import ComplexArray, RealArray
 _MARGIN = 0.15
 # A scene that would fill less than this share of the panel's height has its depth stretched.
 _FLATTEST = 0.1
-# In inches: a name lies at one of these distances from the rim of its cable.
+# In inches: a name lies at one of these distances from the surface of its cable.
 _GAPS = 0.08 + 0.08 * np.arange(16)
 # In inches: a name keeps so far from every cable, or it could be read as a neighbour's.
 _CLEARANCE = 0.07
@@ -20,7 +20,7 @@ _DIRECTIONS = np.exp(0.25j * np.pi * np.array([6, 0, 4, 2, 7, 5, 1, 3]))
 
 
 @dataclass(frozen=True)
-class View:
+class Viewport:
     """A rectangle of the ground from `low` to `high`, as x + j·depth in m, on a panel whose `size`
     is width + j·height in inches."""
 
@@ -29,7 +29,7 @@ class View:
     size: complex
 
     @classmethod
-    def around(cls, points: ComplexArray, size: complex, may_stretch: bool = False) -> "View":
+    def around(cls, points: ComplexArray, size: complex, may_stretch: bool = False) -> "Viewport":
         """The view of these points, with one scale for both axes unless it is stretched."""
         least = complex(points.real.min(), points.imag.min())
         most = complex(points.real.max(), points.imag.max())

@@ -8,7 +8,7 @@ import numpy as np
 
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.errors import InputError, in_file
-from earthreturn.io.drawings.spec import Account, Drawing, Trace, Unit, check_finite
+from earthreturn.io.drawings.spec import Drawing, DrawingAccount, Trace, Unit, check_finite
 from earthreturn.io.drawings.table import read_table
 from earthreturn.io.drawings.tidying import tidied
 from earthreturn.model.network.conductor import material_of
@@ -25,15 +25,15 @@ _LIKELY_UNITS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 _KEYS_OF_DXF = ("rod_length", "rod_radius", "blocks", "circles", "symbol_size")
 
 
-def _check_unit(unit: Unit, size: RealArray, account: Account) -> None:
-    """Doubt a drawing's own unit, if it is an unlikely one or gives an unlikely `size` in plan."""
+def _check_unit(unit: Unit, size: RealArray, account: DrawingAccount) -> None:
+    """Question a drawing's own unit, if it is unlikely or gives an unlikely `size` in plan."""
     is_usual = _BELIEVED[0] <= size.max() < _BELIEVED[1]
     if unit.standing == "given" or not size.any() or (unit.standing == "stated" and is_usual):
         return
     x, y = size / unit.metres
     sizes = [f'{x * m:.6g} m by {y * m:.6g} m in "{name}"' for name, m in _LIKELY_UNITS.items()]
     why = ", as CAD programs do when nobody chose" if unit.name == "inches" else ""
-    account.doubt(
+    account.add_reservation(
         "the units of {} are not confirmed",
         f"it states {unit.name}{why}, and so spans {size[0]:.6g} m by {size[1]:.6g} m. It would "
         f"span {', '.join(sizes)}. Give the right one as `units`",
@@ -47,7 +47,7 @@ def _size(traces: list[Trace]) -> RealArray:
     return np.asarray(np.ptp(points, axis=0))
 
 
-def _from_dxf(account: Account) -> list[Trace]:
+def _from_dxf(account: DrawingAccount) -> list[Trace]:
     from earthreturn.io.drawings.dxf import read_dxf
 
     traces, unit = read_dxf(account)
@@ -55,7 +55,7 @@ def _from_dxf(account: Account) -> list[Trace]:
     return traces
 
 
-def _from_table(account: Account) -> list[Trace]:
+def _from_table(account: DrawingAccount) -> list[Trace]:
     spec = account.spec
     traces, account.clauses = read_table(spec)
     for key in _KEYS_OF_DXF:
@@ -63,7 +63,7 @@ def _from_table(account: Account) -> list[Trace]:
             account.unused(key, "it is for DXF drawings. In a table, give each rod a row")
     size = _size(traces).max()
     if spec.units is None and not _SMALLEST < size < _LARGEST:
-        account.doubt(
+        account.add_reservation(
             "the units of {} are not confirmed",
             f"it spans {size:.6g} m, which is an unusual size. Give `units`",
         )
@@ -71,8 +71,8 @@ def _from_table(account: Account) -> list[Trace]:
 
 
 def _read(drawing: Drawing) -> tuple[list[Trace], list[str]]:
-    """The paths of one file; a sentence on what was read, and one on each doubt."""
-    account, path = Account(drawing), Path(drawing.file)
+    """The paths of one file; a sentence on what was read, and one on each reservation."""
+    account, path = DrawingAccount(drawing), Path(drawing.file)
     traces = (_from_dxf if path.suffix.lower() in (".dxf", ".dwg") else _from_table)(account)
     if drawing.metal_radius and drawing.radius and any(x.radius != drawing.radius for x in traces):
         raise InputError(
@@ -83,7 +83,7 @@ def _read(drawing: Drawing) -> tuple[list[Trace], list[str]]:
     account.clauses.insert(1, f"they span {size[0]:.6g} m by {size[1]:.6g} m")
     if not _SMALLEST < size.max() < _LARGEST:
         account.clauses.append("CHECK THE UNITS, since that is an unusual size")
-    return traces, [f"{path.name}: {'; '.join(account.clauses)}.", *account.doubts]
+    return traces, [f"{path.name}: {'; '.join(account.clauses)}.", *account.reservations]
 
 
 def load_wires(*drawings: Drawing) -> tuple[list[Wire], list[str]]:

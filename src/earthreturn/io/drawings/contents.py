@@ -106,7 +106,7 @@ def _is_external(insert: Any) -> bool:
     return block is not None and not len(block) and block.block_record.is_xref
 
 
-class Survey:
+class EntityWalk:
     """A walk through the model space, and into each block that is no symbol."""
 
     def __init__(self, document: Any, spec: Drawing) -> None:

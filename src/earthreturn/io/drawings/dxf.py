@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from earthreturn.core.errors import InputError, unknown
-from earthreturn.io.drawings.contents import Contents, Line, Survey
+from earthreturn.io.drawings.contents import Contents, EntityWalk, Line
 from earthreturn.io.drawings.document import open_dxf, refusing_damage
 from earthreturn.io.drawings.heights import parted, upright_runs, with_depths
-from earthreturn.io.drawings.spec import Account, Drawing, Trace, Unit, check_finite
+from earthreturn.io.drawings.spec import Drawing, DrawingAccount, Trace, Unit, check_finite
 from earthreturn.io.drawings.symbols import leads, take_rods
 
 # A remark lists no more names than this.
@@ -24,7 +24,7 @@ def _check_names(kind: str, wanted: tuple[str, ...] | None, present: list[str]) 
 
 def _contents(spec: Drawing) -> tuple[Contents, Unit]:
     document, unit = open_dxf(spec)
-    survey = Survey(document, spec)
+    survey = EntityWalk(document, spec)
     with refusing_damage():
         layers, blocks = survey.names()
         _check_names("layer", spec.layers, layers)
@@ -52,20 +52,20 @@ def _left_out(found: Contents) -> Counter[str]:
     return found.ignored + found.unread + elsewhere
 
 
-def _note_the_rest(found: Contents, account: Account) -> None:
+def _note_the_rest(found: Contents, account: DrawingAccount) -> None:
     if found.opened:
         account.clauses.append(f"read within the blocks {_listed(found.opened)}")
     if _left_out(found):
         account.clauses.append(f"ignored {_counted(_left_out(found))}")
     if found.unread:
-        account.doubt(
+        account.add_reservation(
             "metal of {} may have been left out",
             f"{_counted(found.unread)} could not be taken as wires. Redraw or explode what is "
             "metal, and move the rest to a layer that is not read",
         )
 
 
-def read_dxf(account: Account) -> tuple[list[Trace], Unit]:
+def read_dxf(account: DrawingAccount) -> tuple[list[Trace], Unit]:
     """The paths on the chosen layers, and the unit in which they were drawn."""
     spec = account.spec
     if spec.radius is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.core.arrays import Mask, RealArray
 from earthreturn.core.errors import InputError
-from earthreturn.io.drawings.spec import Account
+from earthreturn.io.drawings.spec import DrawingAccount
 
 # In m. Heights within this of zero are zero.
 _FLAT = 1e-6
@@ -55,7 +55,9 @@ def _at(points: RealArray, depths: RealArray | float) -> RealArray:
     return np.c_[points[:, :2], np.broadcast_to(depths, len(points))]
 
 
-def _as_drawn(paths: list[RealArray], level: list[RealArray], account: Account) -> list[RealArray]:
+def _as_drawn(
+    paths: list[RealArray], level: list[RealArray], account: DrawingAccount
+) -> list[RealArray]:
     heights = np.concatenate([points[:, 2] for points in paths])
     if heights.max() > _FLAT:
         raise InputError(f"has points above z = 0, up to {heights.max():g} m; give a depth")
@@ -63,7 +65,7 @@ def _as_drawn(paths: list[RealArray], level: list[RealArray], account: Account) 
         raise InputError("is flat, at z = 0; give the wires' depth")
     level_runs = runs_of(level)
     if len(level_runs) and level_runs[..., 2].min() > -_FLAT:
-        account.doubt(
+        account.add_reservation(
             "the wires of {} lie on the surface",
             "only its upright lines go below z = 0. Give `depth`, even if it is 0",
         )
@@ -78,7 +80,7 @@ def _hung(points: RealArray, level_runs: RealArray, depth: float) -> RealArray:
     return np.asarray(depth + level - points[:, 2])
 
 
-def _note_flattening(level: list[RealArray], account: Account) -> None:
+def _note_flattening(level: list[RealArray], account: DrawingAccount) -> None:
     heights = np.concatenate([points[:, 2] for points in level])
     if np.ptp(heights) > _FLAT:
         account.clauses.append(
@@ -87,14 +89,14 @@ def _note_flattening(level: list[RealArray], account: Account) -> None:
     spans = [_spans(points) for points in level]
     steep = sum((rise > np.maximum(across, _LEAST_RISE)).any() for across, rise in spans)
     if steep:
-        account.doubt(
+        account.add_reservation(
             "steep lines of {} were laid flat",
             f"`depth` holds for {steep} lines that rise more than they run. If they are slanting "
             "rods, leave out `depth` and draw the surface at z = 0",
         )
 
 
-def with_depths(paths: list[RealArray], account: Account) -> list[RealArray]:
+def with_depths(paths: list[RealArray], account: DrawingAccount) -> list[RealArray]:
     """The `parted` paths, with (x, y, depth) in place of (x, y, z)."""
     depth = account.spec.depth
     is_upright = [upright_runs(points).any() for points in paths]
@@ -112,7 +114,7 @@ def with_depths(paths: list[RealArray], account: Account) -> list[RealArray]:
     if risers:
         account.clauses.append(f"cut {risers} upright lines at the surface")
     if risers and max(x.max() for x in depths) < depth + _LEAST_RISE:
-        account.doubt(
+        account.add_reservation(
             "rods of {} may have been left out",
             "all its upright lines rise from the wires, and z counts upward. Draw rods downward",
         )

@@ -17,7 +17,7 @@ from earthreturn.core.units import (
 )
 from earthreturn.model.base import Name
 from earthreturn.model.network.conductor import Conductor
-from earthreturn.model.network.remarks import doubt
+from earthreturn.model.network.remarks import reservation
 
 # In m, as for any coordinate of a case.
 _FARTHEST = 1e9
@@ -112,17 +112,17 @@ class Unit:
 
 
 @dataclass
-class Account:
-    """What is to be said of one file: clauses on what was read, and remarks on what is in doubt."""
+class DrawingAccount:
+    """What is to be said of one file: clauses on what was read, and reservations about it."""
 
     spec: Drawing
     clauses: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    reservations: list[str] = field(default_factory=list)
 
-    def doubt(self, clause: str, detail: str) -> None:
-        """Note a doubt. In its `clause`, {} stands for the file's name."""
-        self.doubts.append(doubt(clause.format(Path(self.spec.file).name), detail))
+    def add_reservation(self, clause: str, detail: str) -> None:
+        """Note a reservation. In its `clause`, {} stands for the file's name."""
+        self.reservations.append(reservation(clause.format(Path(self.spec.file).name), detail))
 
     def unused(self, key: str, reason: str) -> None:
         """Note a key that had no effect."""
-        self.doubt(f"`{key}` had no effect on {{}}", reason)
+        self.add_reservation(f"`{key}` had no effect on {{}}", reason)

@@ -7,7 +7,7 @@ import numpy as np
 from earthreturn.core.arrays import RealArray
 from earthreturn.io.drawings.contents import Contents, Line, Symbol
 from earthreturn.io.drawings.heights import nearest_on, runs_of
-from earthreturn.io.drawings.spec import Account
+from earthreturn.io.drawings.spec import DrawingAccount
 
 # A closed curve is a circle if it has this many corners, and its radius varies by this share at
 # most. That takes in doughnuts, and the polygons that other programs write for circles.
@@ -40,7 +40,7 @@ def _gap(symbol: Symbol, runs: RealArray) -> float:
     return float(np.hypot(*(nearest_on(runs, symbol.place) - symbol.place)[:2]))
 
 
-def _block_rods(found: Contents, account: Account) -> list[Symbol]:
+def _block_rods(found: Contents, account: DrawingAccount) -> list[Symbol]:
     spec = account.spec
     named = {name.lower() for name in spec.blocks or ()}
     rods = []
@@ -51,10 +51,12 @@ def _block_rods(found: Contents, account: Account) -> list[Symbol]:
             found.ignored[f"of the block {block.kind!r}"] += 1
     for name in spec.blocks or ():
         if name.lower() not in {rod.kind.lower() for rod in rods}:
-            account.doubt(_MAY_LACK_RODS, f"the block {name!r} is on none of the `layers`")
+            account.add_reservation(
+                _MAY_LACK_RODS, f"the block {name!r} is on none of the `layers`"
+            )
     if found.blocks and spec.blocks is None and not spec.rod_length:
         kinds = ", ".join(sorted({repr(block.kind) for block in found.blocks}))
-        account.doubt(
+        account.add_reservation(
             _MAY_LACK_RODS,
             f"its blocks {kinds} are symbols. Give `rod_length` if they are rods, or "
             "blocks = [] if they are not",
@@ -62,7 +64,7 @@ def _block_rods(found: Contents, account: Account) -> list[Symbol]:
     return rods
 
 
-def _circle_rods(found: Contents, has_rods: bool, account: Account) -> list[Symbol]:
+def _circle_rods(found: Contents, has_rods: bool, account: DrawingAccount) -> list[Symbol]:
     """Those that are rods. All that are no rings are taken out of the lines."""
     spec = account.spec
     shapes = [(line, _as_circle(line, spec.symbol_size)) for line in found.lines]
@@ -75,7 +77,7 @@ def _circle_rods(found: Contents, has_rods: bool, account: Account) -> list[Symb
         runs = runs_of([line.points for line in others])
         on_wires = sum(_gap(x, runs) <= x.width / 2 + spec.join for x in circles)
         if on_wires:
-            account.doubt(
+            account.add_reservation(
                 "small circles of {} are taken as rings of wire",
                 f'{on_wires} lie on its wires. Give circles = "rings" if they are, or else '
                 '"ignored", or "rods" with a `rod_length`',
@@ -100,8 +102,8 @@ def _by_kind(rods: list[Symbol]) -> str:
     return ", ".join(f"{count} from {kind}" for kind, count in kinds.items())
 
 
-def _doubt_guesses(blocks: list[Symbol], circles: list[Symbol], account: Account) -> None:
-    """Doubt rods that no key chose. Welds and labels are symbols too, and would flatter a grid."""
+def _question_guesses(blocks: list[Symbol], circles: list[Symbol], account: DrawingAccount) -> None:
+    """Question rods that no key chose. Welds and labels, also symbols, would flatter a grid."""
     if len({rod.kind.lower() for rod in blocks + circles}) > 1:
         reason = "they are of several kinds"
     elif any(not block.has_lines for block in blocks):
@@ -110,14 +112,14 @@ def _doubt_guesses(blocks: list[Symbol], circles: list[Symbol], account: Account
         reason = "they are wide enough to be rings"
     else:
         return
-    account.doubt(
+    account.add_reservation(
         "symbols of {} are taken as rods, and may be none",
         f"{_by_kind(blocks + circles)}, but {reason}. Choose with `blocks`, or with `circles` and "
         "`symbol_size`",
     )
 
 
-def take_rods(found: Contents, account: Account) -> list[Symbol]:
+def take_rods(found: Contents, account: DrawingAccount) -> list[Symbol]:
     """The symbols that are rods: the blocks, or else the small circles, or else the points."""
     spec = account.spec
     blocks = _one_at_each_place(_block_rods(found, account))
@@ -139,7 +141,9 @@ def take_rods(found: Contents, account: Account) -> list[Symbol]:
         apart = sum(_gap(rod, runs) > rod.width / 2 + spec.join for rod in rods)
         alone = f", and {apart} lie on none of its lines" if apart and found.lines else ""
         account.clauses.append(f"of the rods, {_by_kind(rods)}{alone}")
-    _doubt_guesses(blocks if spec.blocks is None else [], [] if spec.circles else circles, account)
+    _question_guesses(
+        blocks if spec.blocks is None else [], [] if spec.circles else circles, account
+    )
     return rods
 
 

@@ -29,7 +29,7 @@ _CELLS_IN_REACH = 10
 
 
 @dataclass(frozen=True)
-class _Runs:
+class _PathRuns:
     """The straight runs of all paths, with the path of each and its joining distance in m."""
 
     tubes: Tubes
@@ -37,7 +37,7 @@ class _Runs:
     join: RealArray
 
     @classmethod
-    def of(cls, traces: list[Trace]) -> "_Runs":
+    def of(cls, traces: list[Trace]) -> "_PathRuns":
         path = np.repeat(np.arange(len(traces)), [len(x.points) - 1 for x in traces])
         start = np.vstack([x.points[:-1] for x in traces])
         end = np.vstack([x.points[1:] for x in traces])
@@ -55,7 +55,7 @@ def _distinct(trace: Trace) -> Trace:
     return replace(trace, points=trace.points[np.r_[True, moved][: len(trace.points)]])
 
 
-def _doubled(runs: _Runs) -> dict[int, list[tuple[float, float]]]:
+def _doubled(runs: _PathRuns) -> dict[int, list[tuple[float, float]]]:
     """The stretches (0 to 1) of each run that lie along a longer one."""
     tubes = runs.tubes
     first, second = nearby_pairs(tubes, runs.join.max()).T
@@ -71,7 +71,7 @@ def _doubled(runs: _Runs) -> dict[int, list[tuple[float, float]]]:
 
 
 def _without_doubles(traces: list[Trace]) -> tuple[list[Trace], str | None]:
-    runs = _Runs.of(traces)
+    runs = _PathRuns.of(traces)
     doubled, tubes = _doubled(runs), runs.tubes
     if not doubled:
         return traces, None
@@ -112,7 +112,7 @@ def _knots(places: RealArray, reach: float) -> IndexArray:
 
 def _joints(traces: list[Trace]) -> tuple[list[Trace], list[str]]:
     """A short wire across each small gap, and what was joined and left apart."""
-    runs = _Runs.of(traces)
+    runs = _PathRuns.of(traces)
     tubes = runs.tubes
     i, j = nearby_pairs(tubes, _REPORTED * runs.join.max()).T
     s, t, offset = closest(tubes[i], tubes[j])

@@ -1,12 +1,10 @@
 """Matrices from MATLAB's and NumPy's files, with the frequency axis first or last."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from earthreturn.core.arrays import Array, RealArray
 from earthreturn.core.errors import InputError
-from earthreturn.io.matrices.spec import LETTERS, Matrices, factor_of, joined
+from earthreturn.io.matrices.spec import LETTERS, Matrices, factor_of, fits, joined
 from earthreturn.io.matrices.variables import Scope, scopes_of
 
 _IN_HERTZ = ("frequencies", "frequency", "freqs", "freq", "f", "f_hz", "freq_hz", "frequency_hz")
@@ -118,11 +116,7 @@ def _texts(values: Array) -> tuple[str, ...]:
 
 def _own_units(values: Array, quantity: str) -> str | None:
     """The one text that is a unit of this quantity. A file may also give those of its geometry."""
-    fitting = []
-    for text in _texts(values):
-        with suppress(InputError):
-            factor_of("complex", text, quantity)
-            fitting.append(text)
+    fitting = [text for text in _texts(values) if fits("complex", text, quantity)]
     return fitting[0] if len(set(fitting)) == 1 else None
 
 

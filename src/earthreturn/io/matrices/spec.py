@@ -44,6 +44,15 @@ def factor_of(part: str, written: str, quantity: str) -> float:
     return unit_factor(re.sub(r"(?i)mhos?\b", "S", written), wanted)
 
 
+def fits(part: str, written: str, quantity: str) -> bool:
+    """Whether a text is a unit of that part."""
+    try:
+        factor_of(part, written, quantity)
+    except InputError:
+        return False
+    return True
+
+
 def joined(parts: Mapping[str, RealArray], frequencies: RealArray) -> ComplexArray:
     """One array from parts [frequency, i, j] in SI, which are NaN where they are not given.
 

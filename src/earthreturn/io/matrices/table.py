@@ -10,7 +10,7 @@ from earthreturn.core.arrays import Array, RealArray
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import unit_factor
 from earthreturn.io.matrices.headings import Part, meaning
-from earthreturn.io.matrices.spec import MOST_ROWS, Matrices, factor_of, joined
+from earthreturn.io.matrices.spec import MOST_ROWS, Matrices, factor_of, fits, joined
 from earthreturn.io.sheets.files import sheets
 from earthreturn.io.sheets.headings import is_data
 from earthreturn.io.sheets.rows import Row, label_key, text_of
@@ -64,14 +64,6 @@ def _frequencies(table: Table[Part]) -> RealArray:
     return table.values(index, lambda written: _hertz(role, written or "".join(stated)))
 
 
-def _fits(role: str, unit: str, quantity: str) -> bool:
-    try:
-        factor_of(role, unit, quantity)
-    except InputError:
-        return False
-    return True
-
-
 def _missing_unit(table: Table[Part], index: int, quantity: str, given: str | None) -> str:
     """For a column that states none: that of its like, the `given` one, a title's, or ""."""
     role, name = table.columns[index].role, table.headings[index]
@@ -89,7 +81,7 @@ def _missing_unit(table: Table[Part], index: int, quantity: str, given: str | No
     if given and role != "storage":
         return given
     texts = _texts(table)
-    stated = sorted(unit for unit in _UNIT_IN_TITLE.findall(texts) if _fits(role, unit, quantity))
+    stated = sorted(unit for unit in _UNIT_IN_TITLE.findall(texts) if fits(role, unit, quantity))
     factors = {factor_of(role, unit, quantity) for unit in stated}
     if len(factors) > 1 or (not factors and _PER_LENGTH_IN_TITLE.search(texts)):
         raise InputError(f"{name!r} has no unit, and the file's text leaves it in doubt; add it")

@@ -52,7 +52,7 @@ ColumnsOf = Callable[[Row], dict[int, Meaning]]
 
 
 @dataclass(frozen=True)
-class _Header(Generic[Meaning]):
+class _HeadingRows(Generic[Meaning]):
     """The `headings` that `sheet.rows[start:stop]` make together."""
 
     sheet: Sheet
@@ -62,7 +62,9 @@ class _Header(Generic[Meaning]):
     columns: dict[int, Meaning]
 
 
-def _headers_at(sheet: Sheet, start: int, rule: ColumnsOf[Meaning]) -> Iterator[_Header[Meaning]]:
+def _headers_at(
+    sheet: Sheet, start: int, rule: ColumnsOf[Meaning]
+) -> Iterator[_HeadingRows[Meaning]]:
     """Those that a row makes, alone and with the rows of units or further names under it."""
     headings: Row = []
     for stop, (_, row) in enumerate(sheet.rows[start : start + 1 + MOST_SUBHEADINGS], start + 1):
@@ -77,10 +79,10 @@ def _headers_at(sheet: Sheet, start: int, rule: ColumnsOf[Meaning]) -> Iterator[
         headings = joined_headings(headings, row) if headings else row
         columns = rule(headings)
         if columns:
-            yield _Header(sheet, start, stop, headings, columns)
+            yield _HeadingRows(sheet, start, stop, headings, columns)
 
 
-def _first_header(sheet: Sheet, rule: ColumnsOf[Meaning]) -> _Header[Meaning] | None:
+def _first_header(sheet: Sheet, rule: ColumnsOf[Meaning]) -> _HeadingRows[Meaning] | None:
     """Of the first rows that make one, those that give the most columns a meaning."""
     for start in range(min(len(sheet.rows), MOST_TITLES)):
         found = list(_headers_at(sheet, start, rule))
@@ -100,7 +102,7 @@ class Table(Generic[Meaning]):
     and the columns that it does not use out of the table, and `remarks` then names them all.
     """
 
-    def __init__(self, header: _Header[Meaning], rule: ColumnsOf[Meaning]) -> None:
+    def __init__(self, header: _HeadingRows[Meaning], rule: ColumnsOf[Meaning]) -> None:
         self.sheet, self.headings, self.columns = header.sheet, header.headings, header.columns
         self.rows: NumberedRows = []
         self.texts = [(number, row) for number, row in self.sheet.rows[: header.start] if row]

@@ -68,7 +68,7 @@ def spelled(written: object) -> tuple[str, str] | None:
     if electric:
         base = electric[2][0].upper()
         return _PREFIXES[electric[1]] + base, base
-    # "ohm/m" is a common slip for ohm·m, and can mean nothing else in a sounding.
+    # "ohm/m" is a common mistake for ohm·m, and can mean nothing else in a sounding.
     ohms = re.fullmatch(rf"({_PREFIX})[ -]?{_OHM}[\s.·⋅•∙*×x_/–-]*({_ANY_LENGTH})?", text)
     if ohms is None:
         return None

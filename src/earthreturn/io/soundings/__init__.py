@@ -12,7 +12,7 @@ import os
 from earthreturn.core.errors import InputError, in_file, warn
 from earthreturn.io.cases import source_path
 from earthreturn.io.sheets.rows import counted, rows_text
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.io.soundings.choices import Choices, Pairs, checked_choices
 from earthreturn.io.soundings.geometry import find_geometry
 from earthreturn.io.soundings.layout.across import SWAPPED
@@ -35,7 +35,7 @@ _MOST_MEGABYTES = 20
 
 
 def _sounding(
-    traverse: Traverse, values: dict[str, Values], choices: Choices, account: Account
+    traverse: Traverse, values: dict[str, Values], choices: Choices, account: SoundingAccount
 ) -> Sounding:
     """One traverse as a sounding. A value that the model refuses is named by its row."""
     geometry = find_geometry(traverse, values, choices, account)
@@ -66,7 +66,7 @@ def _extent(traverses: list[Traverse]) -> str:
     return text + "."
 
 
-def _chosen(data: bytes, choices: Choices, account: Account) -> list[Traverse]:
+def _chosen(data: bytes, choices: Choices, account: SoundingAccount) -> list[Traverse]:
     """The traverses to read, with only the rows and the columns that are of use."""
     found = find_traverses(find_tables(data, choices, account))
     if choices.traverse is None and len(found) > 1:
@@ -81,7 +81,7 @@ def _chosen(data: bytes, choices: Choices, account: Account) -> list[Traverse]:
     return [traverse for traverse in chosen if traverse.rows]
 
 
-def _read(data: bytes, choices: Choices, account: Account) -> Sounding:
+def _read(data: bytes, choices: Choices, account: SoundingAccount) -> Sounding:
     traverses = _chosen(data, choices, account)
     check_size(sum(len(traverse.rows) for traverse in traverses), MAX_READINGS, "readings")
 
@@ -95,7 +95,7 @@ def _read(data: bytes, choices: Choices, account: Account) -> Sounding:
     sounding = pooled(parts, names)
     report_spread(parts, names, sounding, account)
     return sounding.replace(
-        notes=[_extent(traverses), *account.lines()], warnings=list(dict.fromkeys(account.doubts))
+        notes=[_extent(traverses), *account.lines()], warnings=list(dict.fromkeys(account.warnings))
     )
 
 
@@ -149,7 +149,7 @@ def load_sounding(
     'wenner'
     """
     choices = checked_choices(array, columns, units, traverse)
-    account = Account()
+    account = SoundingAccount()
     with in_file(source):
         data = read_bytes(source_path(source, ".csv"), _MOST_MEGABYTES)
         try:

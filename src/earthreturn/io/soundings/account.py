@@ -4,19 +4,19 @@ from dataclasses import dataclass, field
 
 
 @dataclass
-class Account:
-    """What each step of the reader has to say. The `doubts` become warnings."""
+class SoundingAccount:
+    """What each step of the reader has to say."""
 
     columns: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     runs_across: bool = False
 
     def leave_out(self, what: str) -> None:
         """Name something that is left out, and warn of it."""
         self.left_out.append(what)
-        self.doubts.append(f"left out {what}")
+        self.warnings.append(f"left out {what}")
 
     def lines(self) -> list[str]:
         """The columns, the notes and what was left out, each said once."""

@@ -10,10 +10,10 @@ from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.numbers import decimal_mark, is_number, to_number
 from earthreturn.io.sheets.rows import cell_at
 from earthreturn.io.sheets.units import factor, spelled
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.io.soundings.choices import ARRAYS, Choices
 from earthreturn.io.soundings.layout.headings import POSITIONS, heading
-from earthreturn.io.soundings.layout.tables import Table
+from earthreturn.io.soundings.layout.tables import ReadingTable
 from earthreturn.io.soundings.stated import stated_arrays
 from earthreturn.io.soundings.traverses import Traverse
 from earthreturn.io.soundings.values import Values
@@ -32,7 +32,7 @@ _ONLY = "only Wenner and Schlumberger soundings are read"
 
 
 @dataclass(frozen=True)
-class Geometry:
+class ElectrodeArray:
     """The array, spacing and MN of a `Sounding`, and the `reason` for taking that array."""
 
     array: ArrayName
@@ -54,7 +54,7 @@ def _check_one_midpoint(midpoints: RealArray, widest: float, advice: str = "") -
         )
 
 
-def _listed_electrodes(table: Table, default_unit: str) -> RealArray | None:
+def _listed_electrodes(table: ReadingTable, default_unit: str) -> RealArray | None:
     """The distance in m along the line of each electrode listed above the readings, under "x"."""
     for start, (_, names) in enumerate(table.titles):
         columns = [heading(0, name) for name in names if name != "#"]
@@ -82,14 +82,16 @@ def _listed_electrodes(table: Table, default_unit: str) -> RealArray | None:
     return None
 
 
-def _positions(traverse: Traverse, values: dict[str, Values], account: Account) -> RealArray:
+def _positions(
+    traverse: Traverse, values: dict[str, Values], account: SoundingAccount
+) -> RealArray:
     """The positions in m along the line, as [A B M N, reading]."""
     given = np.array([values[role].si for role in POSITIONS])
     unit = values["A"].unit.split()[0]
     electrodes = _listed_electrodes(traverse.table, unit)
     if electrodes is None:
         if values["A"].assumed and given.min() >= 1 and not (given % 1).any():
-            account.doubts.append(
+            account.warnings.append(
                 "A, B, M and N are taken as positions in m, but may be the electrodes' numbers; "
                 "if they are positions, give --units m"
             )
@@ -105,7 +107,7 @@ def _positions(traverse: Traverse, values: dict[str, Values], account: Account) 
     return electrodes[numbers.round().astype(int) - 1]
 
 
-def _from_positions(traverse: Traverse, positions: RealArray) -> Geometry:
+def _from_positions(traverse: Traverse, positions: RealArray) -> ElectrodeArray:
     left, right = np.sort(positions[:2], axis=0)
     near, far = np.sort(positions[2:], axis=0)
     ab, mn = right - left, far - near
@@ -119,8 +121,8 @@ def _from_positions(traverse: Traverse, positions: RealArray) -> Geometry:
             raise InputError(f"row {traverse.rows[wrong.argmax()][0]}: {cause}; {_ONLY}")
     _check_one_midpoint(centre, ab.max())
     if _equal(mn, ab / 3, _EXACT):
-        return Geometry("wenner", ab / 3, None, "from the electrodes' positions")
-    return Geometry("schlumberger", ab / 2, mn, "from the electrodes' positions")
+        return ElectrodeArray("wenner", ab / 3, None, "from the electrodes' positions")
+    return ElectrodeArray("schlumberger", ab / 2, mn, "from the electrodes' positions")
 
 
 def _whole(values: dict[str, Values], name: str) -> RealArray | None:
@@ -158,7 +160,7 @@ def _has_levels(values: dict[str, Values]) -> bool:
     return values["level"].column.chosen or not (counts_rows or (levels == 1).all())
 
 
-def _from_spacing(values: dict[str, Values], named: set[str], reason: str) -> Geometry:
+def _from_spacing(values: dict[str, Values], named: set[str], reason: str) -> ElectrodeArray:
     spacing, mn = values["spacing"].si, _whole(values, "MN")
     if _has_levels(values):
         if "schlumberger" not in named:
@@ -167,28 +169,28 @@ def _from_spacing(values: dict[str, Values], named: set[str], reason: str) -> Ge
                 "Give --array schlumberger if MN = a and AM = n·a, or else --columns "
                 f"ignore={values['level'].column.index + 1}"
             )
-        return Geometry("schlumberger", (values["level"].si + 0.5) * spacing, spacing, reason)
+        return ElectrodeArray("schlumberger", (values["level"].si + 0.5) * spacing, spacing, reason)
     if len(named) > 1:
         raise InputError("names two arrays; give --array wenner or --array schlumberger")
     if named == {"schlumberger"}:
-        return Geometry("schlumberger", spacing, mn, f"{reason}, with the spacing as AB/2")
+        return ElectrodeArray("schlumberger", spacing, mn, f"{reason}, with the spacing as AB/2")
     if mn is not None and not _equal(mn, spacing):
         raise InputError(
             "has MN, so its spacing may be AB/2; head it 'AB/2', or give --array schlumberger"
         )
-    return Geometry("wenner", spacing, None, reason if named else "assumed from the spacing")
+    return ElectrodeArray("wenner", spacing, None, reason if named else "assumed from the spacing")
 
 
 def _from_ab(
     values: dict[str, Values], ab: RealArray, named: set[str], reason: str, choices: Choices
-) -> Geometry:
+) -> ElectrodeArray:
     mn = _whole(values, "MN")
     if "spacing" in values:
         spacing = values["spacing"]
         if _equal(spacing.si, ab / 3):
             if mn is not None and not _equal(mn, spacing.si):
-                return Geometry("schlumberger", ab / 2, mn, "from AB and MN")
-            return Geometry("wenner", spacing.si, None, "as the spacing is a third of AB")
+                return ElectrodeArray("schlumberger", ab / 2, mn, "from AB and MN")
+            return ElectrodeArray("wenner", spacing.si, None, "as the spacing is a third of AB")
         other = values.get("AB/2") or values["AB"]
         raise InputError(
             f"{spacing.column} and {other.column} could both be the spacing; choose with --columns "
@@ -196,7 +198,7 @@ def _from_ab(
             f"{other.column.role}={other.column.index + 1}"
         )
     if named != {"wenner"}:
-        return Geometry("schlumberger", ab / 2, mn, reason if named else "from the headings")
+        return ElectrodeArray("schlumberger", ab / 2, mn, reason if named else "from the headings")
     if mn is None and not choices.array:
         raise InputError(
             "says Wenner, but gives AB as a Schlumberger sounding does; give --array wenner or "
@@ -207,12 +209,12 @@ def _from_ab(
             "has an MN that is not a third of AB, so it is no Wenner sounding; give --array "
             "schlumberger"
         )
-    return Geometry("wenner", ab / 3, None, f"{reason}, with the spacing as AB/3")
+    return ElectrodeArray("wenner", ab / 3, None, f"{reason}, with the spacing as AB/3")
 
 
 def find_geometry(
-    traverse: Traverse, values: dict[str, Values], choices: Choices, account: Account
-) -> Geometry:
+    traverse: Traverse, values: dict[str, Values], choices: Choices, account: SoundingAccount
+) -> ElectrodeArray:
     """The array and its spacings. A profile, or another array, is refused by name."""
     if all(role in values for role in POSITIONS):
         geometry = _from_positions(traverse, _positions(traverse, values, account))
@@ -227,7 +229,7 @@ def find_geometry(
         geometry = _from_spacing(values, named, reason)
         column = values["spacing"].column
         if not named and not column.chosen and _BARE_DISTANCE.fullmatch(column.text):
-            account.doubts.append(
+            account.warnings.append(
                 f"the column {column} is taken as a Wenner spacing, and not as the distance along "
                 "a profile; confirm it with --array wenner"
             )

@@ -5,7 +5,7 @@ import numpy as np
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import percent_text
 from earthreturn.io.sheets.rows import counted, listed
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.model.sounding import Sounding
 
 # Readings that are repeated at one place agree to about this share.
@@ -44,7 +44,7 @@ def _spreads(sounding: Sounding) -> dict[tuple[float, float], float]:
 
 
 def report_spread(
-    parts: list[Sounding], names: list[str], whole: Sounding, account: Account
+    parts: list[Sounding], names: list[str], whole: Sounding, account: SoundingAccount
 ) -> None:
     """Say what was pooled and how far it differs, and warn of what may be two unnamed sites."""
     if len(parts) > 1:
@@ -60,7 +60,7 @@ def report_spread(
             f"median, and {percent_text(spreads[widest])} at most, at {widest[0]:.4g} m."
         )
         if len(parts) > 1 and np.median(list(spreads.values())) > _UNLIKE:
-            account.doubts.append(
+            account.warnings.append(
                 "the traverses differ too much for one soil in level layers, and may be different "
                 f"sites; choose one, as in --traverse {names[0]!r}"
             )
@@ -70,7 +70,7 @@ def report_spread(
         own = list(_spreads(part).values())
         is_second_pass = len(own) >= _SECOND_PASS or 2 * len(own) == len(part.spacing)
         if is_second_pass and np.median(own) > _REPEATABLE:
-            account.doubts.append(
+            account.warnings.append(
                 f"{len(own)} spacings are repeated with readings "
                 f"{percent_text(float(np.median(own)))} apart, and are pooled as one site; if a "
                 "column tells sites apart, name it with --columns site=NUMBER"

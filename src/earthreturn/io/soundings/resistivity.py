@@ -9,7 +9,7 @@ from earthreturn.core.arrays import Mask, RealArray
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import percent_text
 from earthreturn.io.sheets.rows import folded, listed, rows_text
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.io.soundings.layout import words
 from earthreturn.io.soundings.stated import stated_depth
 from earthreturn.io.soundings.traverses import Traverse
@@ -35,7 +35,7 @@ def geometric_factor(distances: RealArray, depth: RealArray | float = 0.0) -> Re
 
 
 def _probe_depth(
-    traverse: Traverse, values: dict[str, Values], account: Account
+    traverse: Traverse, values: dict[str, Values], account: SoundingAccount
 ) -> RealArray | float:
     """The depth of the probes in m, from a column or a title; 0 if there is none."""
     if "depth" in values:
@@ -49,7 +49,7 @@ def _probe_depth(
         if is_named:
             return depth
         if depth.max() <= _DEEPEST_PROBE:
-            account.doubts.append(
+            account.warnings.append(
                 f"the column {column} is taken as the probes' depth; confirm it with --columns "
                 f"depth={column.index + 1}, or give it another role, such as MN or ignore"
             )
@@ -63,7 +63,7 @@ def _probe_depth(
         return 0.0
     metres, row = stated
     if metres is None:
-        account.doubts.append(f"row {row}: the probes' depth has no clear unit, and is not used")
+        account.warnings.append(f"row {row}: the probes' depth has no clear unit, and is not used")
         return 0.0
     account.notes.append(f"The probes are {metres:.3g} m deep, from row {row}.")
     return metres
@@ -76,7 +76,7 @@ def _disagreeing(values: dict[str, Values], factor: RealArray) -> Mask:
 
 
 def _reconciled(
-    rows: list[int], values: dict[str, Values], factor: RealArray, account: Account
+    rows: list[int], values: dict[str, Values], factor: RealArray, account: SoundingAccount
 ) -> RealArray:
     """The written resistivities, but the meter's own reading in the odd row that disagrees."""
     written, measured = values["resistivity"].si, factor * values["resistance"].si
@@ -95,7 +95,7 @@ def _reconciled(
             f"{written[first]:.4g}; check --units and --array, or choose with {flags}"
         )
     pairs = listed(f"{measured[n]:.4g} Ω·m, not {written[n]:.4g}" for n in wrong)
-    account.doubts.append(
+    account.warnings.append(
         f"{rows_text(rows[n] for n in wrong)}: the resistance gives {pairs}, and is used there; "
         f"to use one column throughout, give {flags}"
     )
@@ -104,13 +104,13 @@ def _reconciled(
     return result
 
 
-def _check_factor(values: dict[str, Values], factor: RealArray, account: Account) -> None:
+def _check_factor(values: dict[str, Values], factor: RealArray, account: SoundingAccount) -> None:
     """A file's own K shows a spacing that is in another unit, or is AB/2 headed as AB."""
     if "factor" not in values:
         return
     ratio = float(np.median(values["factor"].si / factor))
     if abs(ratio - 1) > _AGREEMENT:
-        account.doubts.append(
+        account.warnings.append(
             f"the column {values['factor'].column} is {ratio:.3g} times the geometric factor of "
             "the spacings, which is used; check --units, --array and --columns"
         )
@@ -137,7 +137,7 @@ def _with_multiplier(values: dict[str, Values]) -> dict[str, Values]:
 
 
 def apparent_resistivities(
-    traverse: Traverse, values: dict[str, Values], layout: Sounding, account: Account
+    traverse: Traverse, values: dict[str, Values], layout: Sounding, account: SoundingAccount
 ) -> RealArray:
     """The traverse's readings in Ω·m, for the electrodes of `layout`."""
     values = _with_multiplier(values)
@@ -145,7 +145,7 @@ def apparent_resistivities(
     if lacks_mn:
         if "resistivity" not in values:
             raise InputError("a Schlumberger resistance needs a column 'MN' or 'MN/2'")
-        account.doubts.append(
+        account.warnings.append(
             "there is no column MN or MN/2, so MN is taken as very short against AB"
         )
         for role in ("resistance", "depth"):
@@ -165,7 +165,7 @@ def apparent_resistivities(
         return buried * values["voltage"].si / values["current"].si
     if "resistance" not in values:
         if change > _NEGLIGIBLE:
-            account.doubts.append(
+            account.warnings.append(
                 "the resistivities are taken as already corrected for the probes' depth, which "
                 f"changes them by up to {percent_text(change)}"
             )

@@ -10,7 +10,7 @@ from earthreturn.io.sheets.rows import cell_at, folded, text_of
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.layout import words
 from earthreturn.io.soundings.layout.headings import SI_UNITS, Column
-from earthreturn.io.soundings.layout.tables import Table
+from earthreturn.io.soundings.layout.tables import ReadingTable
 from earthreturn.io.soundings.traverses import Traverse
 
 _PROBE_DEPTH = re.compile(
@@ -19,7 +19,7 @@ _PROBE_DEPTH = re.compile(
 )
 
 
-def _stated(table: Table, find: Callable[[str], set[str]]) -> dict[str, int]:
+def _stated(table: ReadingTable, find: Callable[[str], set[str]]) -> dict[str, int]:
     """What the table's own titles say, or else the sheet's, with the row that says it."""
     for rows in (table.titles, table.shared):
         found = {item: number for number, row in rows for item in sorted(find(text_of(row)))}
@@ -156,7 +156,7 @@ def _depths_in(text: str) -> set[str]:
     return {f"{number.replace(',', '.')} {before or after}" for before, number, after in found}
 
 
-def stated_depth(table: Table) -> tuple[float | None, int] | None:
+def stated_depth(table: ReadingTable) -> tuple[float | None, int] | None:
     """The probes' depth in m that a title gives (None if it is unclear), and that title's row."""
     stated = _stated(table, _depths_in)
     if not stated:

@@ -6,10 +6,10 @@ from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.headings import names_summary
 from earthreturn.io.sheets.numbers import is_number
 from earthreturn.io.sheets.rows import NumberedRows, cell_at, folded, label_key, listed, text_of
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.io.soundings.layout import words
 from earthreturn.io.soundings.layout.headings import READINGS, SI_UNITS, Column
-from earthreturn.io.soundings.layout.tables import Table
+from earthreturn.io.soundings.layout.tables import ReadingTable
 
 # A title is cut to this length when it names a traverse.
 _LONGEST_NAME = 60
@@ -24,7 +24,7 @@ class Traverse:
     `site` and `direction` hold the labels, from sheet, title, cells and heading, that place it.
     """
 
-    table: Table
+    table: ReadingTable
     rows: NumberedRows
     columns: list[Column]
     site: tuple[str, ...]
@@ -40,7 +40,7 @@ class Traverse:
         return [column for column in self.columns if column.role in roles]
 
 
-def _title_labels(table: Table, earlier_site: str, count: int) -> tuple[str, str]:
+def _title_labels(table: ReadingTable, earlier_site: str, count: int) -> tuple[str, str]:
     """The site and the direction that a table's titles give. A traverse keeps the site above."""
     texts = [text_of(row).lstrip("# ") for _, row in table.titles]
     texts = [text for text in texts if not names_summary(text)]
@@ -57,7 +57,7 @@ def _title_labels(table: Table, earlier_site: str, count: int) -> tuple[str, str
     return texts[-1] if texts else f"table {count}", ""
 
 
-def _table_labels(tables: list[Table]) -> list[tuple[list[str], list[str]]]:
+def _table_labels(tables: list[ReadingTable]) -> list[tuple[list[str], list[str]]]:
     """The site and the direction of each table, from its sheet's name and its titles."""
     labels: list[tuple[list[str], list[str]]] = []
     site = ""
@@ -74,7 +74,7 @@ def _table_labels(tables: list[Table]) -> list[tuple[list[str], list[str]]]:
     return labels
 
 
-def _is_serial(table: Table, column: Column) -> bool:
+def _is_serial(table: ReadingTable, column: Column) -> bool:
     """Whether a column such as "Point" only numbers the readings, each at its own spacing."""
     first = table.having("spacing", "AB/2", "AB", "A")[0]
     pairs = {(cell_at(row, column.index), cell_at(row, first.index)) for _, row in table.rows}
@@ -86,7 +86,7 @@ def _is_serial(table: Table, column: Column) -> bool:
     return len(labels) <= 2 * len(spacings)
 
 
-def _rows_by_label(table: Table) -> dict[tuple[str, str, str], NumberedRows]:
+def _rows_by_label(table: ReadingTable) -> dict[tuple[str, str, str], NumberedRows]:
     """The rows of each site, array and direction. An empty label repeats the one above."""
     columns = [c for c in table.having("site", "array", "traverse") if not _is_serial(table, c)]
     current = dict.fromkeys(columns, "")
@@ -104,7 +104,7 @@ def _rows_by_label(table: Table) -> dict[tuple[str, str, str], NumberedRows]:
     return groups
 
 
-def _columns_by_label(table: Table) -> dict[str, list[Column]]:
+def _columns_by_label(table: ReadingTable) -> dict[str, list[Column]]:
     """The columns of each reading that stands side by side with others."""
     numeric = table.having(*SI_UNITS)
     groups = {}
@@ -133,7 +133,7 @@ def _distinctive(labels: list[list[str]]) -> list[tuple[str, ...]]:
     ]
 
 
-def find_traverses(tables: list[Table]) -> list[Traverse]:
+def find_traverses(tables: list[ReadingTable]) -> list[Traverse]:
     """Every traverse of every site in the tables."""
     parts, sites, directions = [], [], []
     for table, (table_site, table_direction) in zip(tables, _table_labels(tables), strict=True):
@@ -172,7 +172,9 @@ def _matching(traverses: list[Traverse], wanted: str) -> list[Traverse]:
     return whole or by_label or by_ending or by_number
 
 
-def choose(traverses: list[Traverse], wanted: str | None, account: Account) -> list[Traverse]:
+def choose(
+    traverses: list[Traverse], wanted: str | None, account: SoundingAccount
+) -> list[Traverse]:
     """The traverses to pool: those of one site, unless the user asks for all."""
     if wanted == "all":
         if len(traverses) == 1:

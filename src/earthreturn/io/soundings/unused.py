@@ -7,7 +7,7 @@ from earthreturn.core.errors import InputError
 from earthreturn.io.sheets.numbers import is_error, is_number
 from earthreturn.io.sheets.rows import Row, cell_at, rows_text
 from earthreturn.io.sheets.units import si_unit
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.io.soundings.choices import IGNORE, Choices
 from earthreturn.io.soundings.layout.headings import (
     LABELS,
@@ -19,7 +19,7 @@ from earthreturn.io.soundings.layout.headings import (
     is_value,
     may_be_reading,
 )
-from earthreturn.io.soundings.layout.tables import Table
+from earthreturn.io.soundings.layout.tables import ReadingTable
 from earthreturn.io.soundings.traverses import Traverse
 
 # These only check or refine the readings. Without a number in every row they are left out.
@@ -28,7 +28,7 @@ _OPTIONAL = ("factor", "level", "midpoint", "multiplier")
 _NOT_TAKEN = re.compile(r"(?i)|[-–—]+|n/?a|0(?:[.,]0*)?")
 
 
-def _check_width(number: int, row: Row, table: Table, choices: Choices) -> None:
+def _check_width(number: int, row: Row, table: ReadingTable, choices: Choices) -> None:
     """A cell too many or too few would shift the others under the wrong headings."""
     width = table.header.width
     has_extra = any(map(is_number, row[width:]))
@@ -53,7 +53,7 @@ def _is_not_taken(cell: object) -> bool:
     return is_error(cell) or bool(_NOT_TAKEN.fullmatch(str(cell)))
 
 
-def _without_gaps(traverse: Traverse, account: Account) -> Traverse:
+def _without_gaps(traverse: Traverse, account: SoundingAccount) -> Traverse:
     """Leave out the rows that this traverse lacks, but that one beside it has."""
     own = [column for column in traverse.having(*READINGS) if column.label]
     beside = [column for column in traverse.table.having(*READINGS) if column not in own]
@@ -72,7 +72,7 @@ def _without_gaps(traverse: Traverse, account: Account) -> Traverse:
 def unfilled_rows(traverse: Traverse) -> list[int]:
     """The rows of a form in which nothing was measured.
 
-    One empty cell may be a slip. So a row must lack several readings, or else end the table with
+    One empty cell may be a typo. So a row must lack several readings, or else end the table with
     other such rows or with what a form's formulas left in it.
     """
     meters = [
@@ -90,7 +90,7 @@ def unfilled_rows(traverse: Traverse) -> list[int]:
     return [number for number, _ in empty] if is_form else []
 
 
-def _without_unfilled(traverse: Traverse, account: Account) -> Traverse:
+def _without_unfilled(traverse: Traverse, account: SoundingAccount) -> Traverse:
     empty = set(unfilled_rows(traverse))
     if empty:
         account.leave_out(f"{rows_text(empty)}{traverse.table.where}: no reading was entered")
@@ -109,7 +109,7 @@ def _needless_roles(traverse: Traverse) -> set[str]:
     return needless
 
 
-def _report_column(traverse: Traverse, column: Column, account: Account) -> None:
+def _report_column(traverse: Traverse, column: Column, account: SoundingAccount) -> None:
     """Name a column that is not read, with a warning if it may hold readings."""
     cells = {str(cell_at(row, column.index)) for _, row in traverse.rows} - {""}
     if cells and all(map(si_unit, cells)) and not column.chosen:
@@ -117,7 +117,9 @@ def _report_column(traverse: Traverse, column: Column, account: Account) -> None
     elif cells or column.text:
         account.left_out.append(f"the column {column}")
     if column.chosen and (column.role or not (cells or column.text)):
-        account.doubts.append(f"--columns {column.role or IGNORE}={column.index + 1} has no effect")
+        account.warnings.append(
+            f"--columns {column.role or IGNORE}={column.index + 1} has no effect"
+        )
     readings = traverse.table.having(*READINGS)
     if (
         column.role
@@ -130,7 +132,7 @@ def _report_column(traverse: Traverse, column: Column, account: Account) -> None
     is_spanned = not column.text and column.index - 1 in [c.index for c in readings]
     if is_spanned or may_be_reading(column.text):
         flags = ",".join(f"{readings[0].role}={c.index + 1}" for c in (readings[0], column))
-        account.doubts.append(
+        account.warnings.append(
             f"the column {column} is left out, but may hold readings; take it as in --columns "
             f"{flags}, or give --columns ignore={column.index + 1}"
         )
@@ -152,7 +154,7 @@ def _is_of_use(traverse: Traverse, column: Column) -> bool:
     return column.role != "depth" or any(cell != "" for cell in cells)
 
 
-def usable(traverse: Traverse, choices: Choices, account: Account) -> Traverse:
+def usable(traverse: Traverse, choices: Choices, account: SoundingAccount) -> Traverse:
     """The traverse without the rows and columns that hold nothing for it."""
     for number, row in traverse.rows:
         _check_width(number, row, traverse.table, choices)

@@ -15,7 +15,7 @@ from earthreturn.io.sheets.numbers import (
 )
 from earthreturn.io.sheets.rows import cell_at
 from earthreturn.io.sheets.units import factor
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.layout.headings import (
     POSITIONS,
@@ -23,7 +23,7 @@ from earthreturn.io.soundings.layout.headings import (
     Column,
     is_value,
 )
-from earthreturn.io.soundings.layout.tables import Table
+from earthreturn.io.soundings.layout.tables import ReadingTable
 from earthreturn.io.soundings.stated import column_units
 from earthreturn.io.soundings.traverses import Traverse
 
@@ -50,7 +50,7 @@ class Values:
     assumed: bool
 
 
-def _cells(traverse: Traverse, column: Column, account: Account) -> list[object]:
+def _cells(traverse: Traverse, column: Column, account: SoundingAccount) -> list[object]:
     cells: list[object] = []
     for number, row in traverse.rows:
         cell = cell_at(row, column.index)
@@ -63,7 +63,7 @@ def _cells(traverse: Traverse, column: Column, account: Account) -> list[object]
     return cells
 
 
-def table_mark(table: Table) -> str:
+def table_mark(table: ReadingTable) -> str:
     """The decimal mark of a table's numbers."""
     columns = table.having(*SI_UNITS)
     cells = [(n, cell_at(row, column.index)) for n, row in table.rows for column in columns]
@@ -84,7 +84,7 @@ def _check_range(value: float, cell: object, column: Column, number: int) -> Non
 
 
 def _read_column(
-    traverse: Traverse, column: Column, mark: str, choices: Choices, account: Account
+    traverse: Traverse, column: Column, mark: str, choices: Choices, account: SoundingAccount
 ) -> tuple[Values, str]:
     """A column's values, and the line that says how they were read."""
     cells = _cells(traverse, column, account)
@@ -106,7 +106,7 @@ def _read_column(
     return values, f"{line}: {column.role} in {unit} ({source or 'assumed'})."
 
 
-def _check_same(first: Values, second: Values, table: Table) -> None:
+def _check_same(first: Values, second: Values, table: ReadingTable) -> None:
     allowed = _SAME * np.abs(first.si) + np.maximum(first.rounding, second.rounding)
     if (np.abs(first.si - second.si) > allowed).any():
         role = first.column.role
@@ -117,8 +117,8 @@ def _check_same(first: Values, second: Values, table: Table) -> None:
         )
 
 
-def _check_assumed_units(values: dict[str, Values], account: Account) -> None:
-    """A column with no unit is in doubt beside one of its kind that is not in SI."""
+def _check_assumed_units(values: dict[str, Values], account: SoundingAccount) -> None:
+    """A column with no unit is ambiguous beside one of its kind that is not in SI."""
     lengths = [found for role, found in values.items() if SI_UNITS[role] == "m"]
     meters = [values[role] for role in ("voltage", "current") if role in values]
     for group in (lengths, meters):
@@ -138,14 +138,14 @@ def _check_assumed_units(values: dict[str, Values], account: Account) -> None:
                 f"give --units {bare[0].role}=UNIT"
             )
     if meters and all(found.assumed for found in meters):
-        account.doubts.append(
+        account.warnings.append(
             "the voltage and the current have no units, and are taken as V and A, or as mV and "
             "mA; if they are not, give them as in --units mV,A"
         )
 
 
 def read_values(
-    traverse: Traverse, mark: str, choices: Choices, account: Account
+    traverse: Traverse, mark: str, choices: Choices, account: SoundingAccount
 ) -> dict[str, Values]:
     """The traverse's columns by role. Of two that say the same, the first is kept."""
     values: dict[str, Values] = {}

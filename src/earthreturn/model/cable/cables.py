@@ -89,14 +89,6 @@ class Cable(Model):
     depth: Coordinate
 
 
-def _listed_core(value: object) -> Cable:
-    if isinstance(value, dict):
-        return Cable(**value)
-    if isinstance(value, Cable):
-        return value
-    raise InputError(f"{value!r} must be a table of name, design, x and depth")
-
-
 def _cores(value: object, _: object) -> Cores | tuple[Cable, ...] | None:
     if value is None or isinstance(value, Cores):
         return value
@@ -107,7 +99,9 @@ def _cores(value: object, _: object) -> Cores | tuple[Cable, ...] | None:
     listed = []
     for index, core in enumerate(value):
         with within(index):
-            listed.append(_listed_core(core))
+            if not isinstance(core, dict | Cable):
+                raise InputError(f"{core!r} must be a table of name, design, x and depth")
+            listed.append(Cable(**core) if isinstance(core, dict) else core)
     return tuple(listed)
 
 

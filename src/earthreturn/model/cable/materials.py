@@ -13,7 +13,7 @@ REFERENCE_TEMPERATURE = 20.0
 
 
 @dataclass(frozen=True)
-class Metal:
+class MetalProperties:
     """A resistivity in Ω·m and its temperature coefficient in 1/K, both at 20 °C."""
 
     resistivity: float
@@ -22,12 +22,12 @@ class Metal:
 
 
 METALS = {
-    "copper": Metal(1.7241e-8, 3.93e-3),
-    "aluminium": Metal(2.8264e-8, 4.03e-3),
-    "lead": Metal(21.4e-8, 4.0e-3),
-    "steel": Metal(13.8e-8, 4.5e-3, mu_r=300.0),
-    "bronze": Metal(3.5e-8, 3.0e-3),
-    "stainless steel": Metal(70e-8, 0.0),
+    "copper": MetalProperties(1.7241e-8, 3.93e-3),
+    "aluminium": MetalProperties(2.8264e-8, 4.03e-3),
+    "lead": MetalProperties(21.4e-8, 4.0e-3),
+    "steel": MetalProperties(13.8e-8, 4.5e-3, mu_r=300.0),
+    "bronze": MetalProperties(3.5e-8, 3.0e-3),
+    "stainless steel": MetalProperties(70e-8, 0.0),
 }
 # Where the standard gives values by rated voltage, these are for cables above 36 kV.
 INSULATIONS = {

@@ -193,15 +193,15 @@ def _least_shifts(
         directions[row, contact.cable] = contact.away
         if contact.kind != "boundary":
             directions[row, contact.other] = -contact.away
-    slopes = directions.view(float)
+    jacobian = directions.view(float)
     gaps = np.array([contact.gap for contact in contacts])
-    needed = slopes @ shifts.view(float) - gaps
+    needed = jacobian @ shifts.view(float) - gaps
 
     # A tight bundle has more contacts than freedoms, which agree only to the linearisation's error.
     held = np.array([contact.key in closed for contact in contacts])
     radius = min(contact.radius for contact in contacts)
     slack = 10 * np.max(gaps[held] ** 2, initial=0) / radius + _NOISE
-    g = np.vstack([slopes, -slopes[held]])
+    g = np.vstack([jacobian, -jacobian[held]])
     h = np.concatenate([needed, -needed[held] - slack])
     solution = _least_distance(g, h / _NEAR)  # In units that make it of order 1.
     return None if solution is None else (solution * _NEAR).view(complex)

@@ -63,8 +63,10 @@ def _ac_resistance(band: Band, frequency: float) -> float:
     outer = cmath.sqrt(1j * u)
     inner = outer * band.inner / band.outer
     wall = outer - inner
-    echo = cmath.exp(-wall - wall.real) * ive(1, inner) / kve(1, inner)
-    ratio = (ive(0, outer) + echo * kve(0, outer)) / (ive(1, outer) - echo * kve(1, outer))
+    reflected = cmath.exp(-wall - wall.real) * ive(1, inner) / kve(1, inner)
+    ratio = (ive(0, outer) + reflected * kve(0, outer)) / (
+        ive(1, outer) - reflected * kve(1, outer)
+    )
     return float((outer * ratio).real) / (2 * math.pi * band.outer**2 * band.conductivity)
 
 

@@ -93,7 +93,7 @@ def on_circle(
             ("radius",),
         )
     if wall is not None:
-        _check_inside(typed, wall)
+        _checked_room(typed, wall)
         radius = min(radius, wall - section.radius)
     return _checked_room(at(max(radius, touching)), wall)
 
@@ -107,8 +107,7 @@ def settled(cores: list[Core], wall: float | None) -> list[Core]:
                 f"overlap: their axes are {_mm(contact.distance)} apart, and must be at least "
                 f"{_mm(contact.limit, math.ceil)}"
             )
-    if wall is not None:
-        _check_inside(cores, wall)
+    _checked_room(cores, wall)
     moved = _moved_apart(cores, wall) or _moved_apart(cores, None) or cores
     return _checked_room(_spread(moved), wall)
 
@@ -145,13 +144,9 @@ def _spread(cores: list[Core]) -> list[Core]:
 
 
 def _checked_room(cores: list[Core], wall: float | None) -> list[Core]:
-    """The cores, unless parting them has pushed one too far into the first ring."""
-    if wall is not None:
-        _check_inside(cores, wall)
-    return cores
-
-
-def _check_inside(cores: Sequence[Core], wall: float) -> None:
+    """The cores, unless one reaches further into the first ring than rounding explains."""
+    if wall is None:
+        return cores
     for core in cores:
         radius = core.section.radius
         contact = Contact("wall", 0, 0, abs(core.offset), wall - radius, 0j, radius)
@@ -160,3 +155,4 @@ def _check_inside(cores: Sequence[Core], wall: float) -> None:
                 f"the core {core.name!r} reaches outside the first ring: that has a radius of "
                 f"{_mm(wall)}, and needs at least {_mm(reach(cores), math.ceil)}"
             )
+    return cores

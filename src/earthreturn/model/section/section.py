@@ -20,7 +20,7 @@ from earthreturn.model.section.sectors import SectorShape
 # Hz. Data sheets give an insulation's permittivity and loss at the power frequency.
 STATED_AT = 50.0
 # Two cores that touch, by their numbers. The second may be the `WALL` around them all.
-Contact = tuple[int, int]
+CorePair = tuple[int, int]
 WALL = -1
 
 
@@ -158,7 +158,7 @@ class Section:
     cores: tuple[Core, ...] = ()
     sectors: SectorCores | None = None
     notes: tuple[tuple[str, float], ...] = field(default=(), compare=False)
-    contacts: tuple[Contact, ...] = ()
+    contacts: tuple[CorePair, ...] = ()
 
     @property
     def radius(self) -> float:

@@ -10,7 +10,7 @@ from earthreturn.core.arrays import ComplexArray, RealArray
 
 
 @dataclass(frozen=True)
-class Curve:
+class Edge:
     """A straight line from `start` to `end`, or the shorter arc about a `centre`."""
 
     start: complex
@@ -40,24 +40,24 @@ class Curve:
             return self.start + (self.end - self.start) * share.astype(complex)
         return self.centre + (self.start - self.centre) * np.exp(1j * self.turn * share)
 
-    def halves(self) -> tuple["Curve", "Curve"]:
+    def halves(self) -> tuple["Edge", "Edge"]:
         """The two curves that meet at its middle."""
         middle = complex(self.at(np.array(0.5)))
-        return Curve(self.start, middle, self.centre), Curve(middle, self.end, self.centre)
+        return Edge(self.start, middle, self.centre), Edge(middle, self.end, self.centre)
 
     def direction(self, share: float) -> complex:
         """Which way it runs at a share of its length, as a vector of any size."""
         return (self.end - self.start) * cmath.exp(1j * self.turn * (share - 0.5))
 
-    def mirrored(self) -> "Curve":
+    def mirrored(self) -> "Edge":
         """Its image in the real axis."""
         centre = None if self.centre is None else self.centre.conjugate()
-        return Curve(self.start.conjugate(), self.end.conjugate(), centre)
+        return Edge(self.start.conjugate(), self.end.conjugate(), centre)
 
-    def moved(self, turn: complex, shift: complex = 0) -> "Curve":
+    def moved(self, turn: complex, shift: complex = 0) -> "Edge":
         """The curve turned and scaled about the origin by a complex factor, and then shifted."""
         centre = None if self.centre is None else self.centre * turn + shift
-        return Curve(self.start * turn + shift, self.end * turn + shift, centre)
+        return Edge(self.start * turn + shift, self.end * turn + shift, centre)
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class SectorShape:
         sine = math.sin(math.pi / self.count)
         return (self.radius * sine - self.gap / 2) / (1 + sine)
 
-    def outline(self) -> list[Curve]:
+    def outline(self) -> list[Edge]:
         """The sector whose middle lies along the real axis, by rising angle about its inside.
 
         The corners' centres are the corners of the sector that is smaller by the corner radius.
@@ -89,13 +89,13 @@ class SectorShape:
         shoulder = math.sqrt(reach**2 - inset**2) * along + inset * inward
         on_rim = shoulder * self.radius / reach
         upper_half = [
-            Curve(complex(self.radius), on_rim, 0j),
-            Curve(on_rim, shoulder - corner * inward, shoulder),
-            Curve(shoulder - corner * inward, apex - corner * inward),
-            Curve(apex - corner * inward, apex - corner, apex),
+            Edge(complex(self.radius), on_rim, 0j),
+            Edge(on_rim, shoulder - corner * inward, shoulder),
+            Edge(shoulder - corner * inward, apex - corner * inward),
+            Edge(apex - corner * inward, apex - corner, apex),
         ]
         upper_half = [c for c in upper_half if abs(c.end - c.start) > 1e-9 * self.radius]
-        lower_half = [Curve(c.end, c.start, c.centre).mirrored() for c in reversed(upper_half)]
+        lower_half = [Edge(c.end, c.start, c.centre).mirrored() for c in reversed(upper_half)]
         return upper_half + lower_half
 
     @property

@@ -17,11 +17,11 @@ from earthreturn.cables.fem.mesh import (
 from earthreturn.cables.fem.meshing.circles import longest_side
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.errors import InputError
-from earthreturn.model.section.sectors import Curve
+from earthreturn.model.section.sectors import Edge
 from earthreturn.model.terrain import cross, nearest_on_segment
 from earthreturn.triangulation.delaunay import TOO_FINE, loop_edges, triangulate
 
-Loop = list[Curve]
+Loop = list[Edge]
 # Sides grow by this share of the distance from a shorter one.
 _GRADING = 0.9
 _ATTEMPTS = 10

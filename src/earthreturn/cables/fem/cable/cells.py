@@ -10,7 +10,7 @@ from earthreturn.cables.fem.element import SIDES
 from earthreturn.cables.fem.mesh import CORNER_WEIGHTS, CurvedMesh, Subdomain, bends_through
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.graphs import groups
-from earthreturn.model.section.sectors import Curve
+from earthreturn.model.section.sectors import Edge
 
 # Corners nearer than this share of the mesh's size are one node.
 _SAME = 1e-11
@@ -24,7 +24,7 @@ class Cell:
     region: int = 0
 
 
-def ruled(first: Curve, second: Curve, region: int = 0) -> list[Cell]:
+def ruled(first: Edge, second: Edge, region: int = 0) -> list[Cell]:
     """The cells between two curves that straight lines join, share for share.
 
     Curves that start or end together enclose a cusp, which is a single cell.
@@ -46,7 +46,7 @@ def ruled(first: Curve, second: Curve, region: int = 0) -> list[Cell]:
     ]
 
 
-def with_sides(corners: ComplexArray, sides: Sequence[Curve | None], region: int = 0) -> Cell:
+def with_sides(corners: ComplexArray, sides: Sequence[Edge | None], region: int = 0) -> Cell:
     """A triangle whose sides 01, 12 and 02 are these curves, either way round, or else straight."""
 
     def shape(weights: RealArray) -> ComplexArray:
@@ -82,14 +82,14 @@ def mesh_of(cells: Sequence[Cell], parts: tuple[Subdomain, ...]) -> CurvedMesh:
     return CurvedMesh(points, triangles, bends_through(points[triangles], exact), regions, parts)
 
 
-def nodes_of(mesh: CurvedMesh, curves: Sequence[Curve]) -> IndexArray:
+def nodes_of(mesh: CurvedMesh, curves: Sequence[Edge]) -> IndexArray:
     """The nodes at the two ends of each curve, as [curve, end]."""
     ends = np.array([[curve.start, curve.end] for curve in curves])
     tree = KDTree(np.c_[mesh.points.real, mesh.points.imag])
     return tree.query(np.stack([ends.real, ends.imag], axis=-1))[1]
 
 
-def circle(centre: complex, radius: float, count: int) -> list[Curve]:
+def circle(centre: complex, radius: float, count: int) -> list[Edge]:
     """Equal arcs all the way round, by rising angle."""
     points = centre + radius * np.exp(2j * np.pi * np.arange(count) / count)
-    return [Curve(a, b, centre) for a, b in zip(points, np.roll(points, -1), strict=True)]
+    return [Edge(a, b, centre) for a, b in zip(points, np.roll(points, -1), strict=True)]

@@ -11,7 +11,7 @@ from earthreturn.cables.fem.element import side_values
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
-from earthreturn.model.section.sectors import Curve
+from earthreturn.model.section.sectors import Edge
 
 # An arc of order p follows a harmonic that turns by this many times p radians along it.
 TURN_PER_ORDER = 1.3
@@ -32,7 +32,7 @@ def ripple_harmonics(ripple: IndexArray, order: int) -> IndexArray:
 
 
 def unknowns_along(
-    mesh: CurvedMesh, system: System, curves: Sequence[Curve]
+    mesh: CurvedMesh, system: System, curves: Sequence[Edge]
 ) -> tuple[IndexArray, IndexArray]:
     """The unknowns [curve, function] on each curve, and the nodes [curve, end] that it joins.
 
@@ -54,7 +54,7 @@ class MortarTrace:
 
     @classmethod
     def on(
-        cls, mesh: CurvedMesh, system: System, arcs: Sequence[Curve], highest: int
+        cls, mesh: CurvedMesh, system: System, arcs: Sequence[Edge], highest: int
     ) -> "MortarTrace":
         """With enough Gauss points for harmonics up to `highest`."""
         cells, nodes = unknowns_along(mesh, system, arcs)

@@ -11,7 +11,7 @@ from earthreturn.cables.fem.cable.cells import Cell, mesh_of, ruled
 from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
 from earthreturn.core.arrays import RealArray
 from earthreturn.model.section.section import Band
-from earthreturn.model.section.sectors import Curve
+from earthreturn.model.section.sectors import Edge
 
 # The box is this many times as wide as the wire, unless the whole cell is less than the second.
 _BOX, _WIDEST_BOX = 1.3, 1.8
@@ -29,11 +29,11 @@ class WireCell:
     """
 
     mesh: CurvedMesh
-    wire: list[Curve]
-    inner: list[Curve]
-    outer: list[Curve]
-    before: list[Curve]
-    after: list[Curve]
+    wire: list[Edge]
+    inner: list[Edge]
+    outer: list[Edge]
+    before: list[Edge]
+    after: list[Edge]
 
 
 def wire_gap(band: Band) -> float:
@@ -51,7 +51,7 @@ def _steps(length: float, first: float, longest: float) -> RealArray:
     return np.array(places) * length / places[-1]
 
 
-def _mirrored(curves: list[Curve]) -> list[Curve]:
+def _mirrored(curves: list[Edge]) -> list[Edge]:
     return [curve.mirrored() for curve in curves]
 
 
@@ -77,10 +77,10 @@ def wire_cell(band: Band, wire_turn: float, ring_turn: float) -> WireCell:
     outer, inner = (_arcs(r, angles) for r in (band.outer, band.inner))
     side = _line(radii, half_box)
 
-    def facing(curve: Curve) -> Curve:
+    def facing(curve: Edge) -> Edge:
         """The arc of the wire that lies between its axis and a piece of the box."""
         start, end = curve.start - middle, curve.end - middle
-        return Curve(middle + radius * start / abs(start), middle + radius * end / abs(end), middle)
+        return Edge(middle + radius * start / abs(start), middle + radius * end / abs(end), middle)
 
     box = [*outer, *side, *inner]
     pairs = [(facing(curve), curve) for curve in box]
@@ -106,9 +106,9 @@ def wire_cell(band: Band, wire_turn: float, ring_turn: float) -> WireCell:
     )
 
 
-def _arcs(radius: float, angles: RealArray) -> list[Curve]:
-    return [Curve(cmath.rect(radius, a), cmath.rect(radius, b), 0j) for a, b in pairwise(angles)]
+def _arcs(radius: float, angles: RealArray) -> list[Edge]:
+    return [Edge(cmath.rect(radius, a), cmath.rect(radius, b), 0j) for a, b in pairwise(angles)]
 
 
-def _line(radii: RealArray, angle: float) -> list[Curve]:
-    return [Curve(cmath.rect(a, angle), cmath.rect(b, angle)) for a, b in pairwise(radii)]
+def _line(radii: RealArray, angle: float) -> list[Edge]:
+    return [Edge(cmath.rect(a, angle), cmath.rect(b, angle)) for a, b in pairwise(radii)]

@@ -11,7 +11,7 @@ from earthreturn.cables.fem.meshing.bodies import Body
 from earthreturn.cables.fem.meshing.circles import Circle, longest_side, polar_cells
 from earthreturn.cables.fem.radial import ring_radii
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
-from earthreturn.model.section.sectors import Curve
+from earthreturn.model.section.sectors import Edge
 
 # Further radii within the innermost cell, as shares of it, if the field is wanted there.
 _HUB_SHARES = 3.0 ** np.arange(-5, 0)
@@ -109,7 +109,7 @@ def _with_sectors(
     """The mesh with the sectors and their filling, and the numbers of the nodes around them."""
     assert body.sectors is not None
     nodes = (circle.inner - circle.centre).tolist()
-    wall = [Curve(start, end, 0j) for start, end in zip(nodes, nodes[1:] + nodes[:1], strict=True)]
+    wall = [Edge(start, end, 0j) for start, end in zip(nodes, nodes[1:] + nodes[:1], strict=True)]
     cells, _ = sector_cells(body.sectors, wall, frequency, _SECTOR_ORDER, fixed_wall=True)
     bore = mesh_of(cells, ())
     first = len(mesh.points)

@@ -37,7 +37,7 @@ _OPTIONS = {
     "object": "o",
     "element": "e",
 }
-# A word that is this like one that matters is a slip, and not another word of the language.
+# A word that is this like one that matters is a misspelling, and not another word of the language.
 _ALIKE = 0.85
 _BASE_FREQUENCY = 60.0
 _MOST_MEGABYTES = 200
@@ -54,7 +54,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, re.sub(r"\s/\*.*?\*/", " ", line)
 
 
-def _refuse_a_slip(kind: str, word: str, names: list[str]) -> None:
+def _refuse_misspelling(kind: str, word: str, names: list[str]) -> None:
     if difflib.get_close_matches(word, names, cutoff=_ALIKE):
         raise InputError(unknown(kind, word, names))
 
@@ -147,7 +147,7 @@ class Script:
             kind, name = self._active[0], kind
         if kind != "linecode":
             if kind not in self.other_classes:
-                _refuse_a_slip("class", kind, ["linecode"])
+                _refuse_misspelling("class", kind, ["linecode"])
             self.other_classes.add(kind)
         elif is_new:
             self.codes.setdefault(name, LineCode(self._frequency))
@@ -166,7 +166,7 @@ class Script:
         kind, _, pattern = target.partition(".")
         self._active = None
         if kind.lower() != "linecode":
-            _refuse_a_slip("class", kind.lower(), ["linecode"])
+            _refuse_misspelling("class", kind.lower(), ["linecode"])
             return
         try:
             chosen = [name for name in self.codes if re.search(pattern, name, re.IGNORECASE)]
@@ -180,7 +180,7 @@ class Script:
             abbreviated = (x for x in _OPTIONS if x.startswith(key))
             option = next((x for x in abbreviated if key.startswith(_OPTIONS[x])), None)
             if option is None:
-                _refuse_a_slip("option", key, ["basefrequency", "defaultbasefrequency"])
+                _refuse_misspelling("option", key, ["basefrequency", "defaultbasefrequency"])
             elif option == "datapath":
                 self._folder = _found_in(self._folder, value)
             elif option in ("object", "element"):

@@ -22,7 +22,7 @@ def _letter(column: Column) -> str:
     return name.strip("#%! ").split("_")[0].strip()
 
 
-def _doubt_as_electrode(column: Column) -> tuple[bool, ...]:
+def _rank_as_electrode(column: Column) -> tuple[bool, ...]:
     """Meters also head the chargeability "M", in mV/V. And "xM" or "A" beats "M" or "a"."""
     is_no_length = bool(column.unit) and si_unit(column.unit) != "m"
     is_bare = re.fullmatch(r"\W*[abmn] *(?:[(\[].*)?", column.text, re.IGNORECASE) is not None
@@ -32,7 +32,7 @@ def _doubt_as_electrode(column: Column) -> tuple[bool, ...]:
 def _with_positions(columns: list[Column]) -> list[Column]:
     """A, B, M and N are electrodes if all four are there, and otherwise none of them is."""
     electrodes: dict[str, Column] = {}
-    for column in sorted(columns, key=_doubt_as_electrode):
+    for column in sorted(columns, key=_rank_as_electrode):
         role = _AS_ELECTRODES.get(_letter(column), column.role)
         if role in POSITIONS:
             electrodes.setdefault(role, replace(column, role=role))

@@ -18,7 +18,7 @@ from earthreturn.io.sheets.rows import (
     rows_text,
     text_of,
 )
-from earthreturn.io.soundings.account import Account
+from earthreturn.io.soundings.account import SoundingAccount
 from earthreturn.io.soundings.choices import Choices
 from earthreturn.io.soundings.layout import words
 from earthreturn.io.soundings.layout.across import SWAPPED, turned
@@ -43,7 +43,7 @@ _MOST_TEXT_ROWS = 5000
 
 
 @dataclass
-class Table:
+class ReadingTable:
     """Rows of readings under one header, with the `titles` above them.
 
     `shared` holds the text that speaks for the whole sheet: its first titles, and its footnotes.
@@ -102,7 +102,9 @@ def _headed_across(sheet: Sheet, choices: Choices) -> tuple[Sheet, Header] | Non
     return (across[0], replace(header, around=across[1])) if across and header else None
 
 
-def _headed_sheets(data: bytes, choices: Choices, account: Account) -> list[tuple[Sheet, Header]]:
+def _headed_sheets(
+    data: bytes, choices: Choices, account: SoundingAccount
+) -> list[tuple[Sheet, Header]]:
     """Each worksheet that has a header, or the text as split at the delimiter that suits it."""
     candidates = sheets(data)
     headers = [first_header(sheet, choices) for sheet in candidates]
@@ -128,7 +130,7 @@ def _headed_sheets(data: bytes, choices: Choices, account: Account) -> list[tupl
     return kept
 
 
-def _is_reading(row: Row, table: Table) -> bool:
+def _is_reading(row: Row, table: ReadingTable) -> bool:
     """Whether a row is meant as a reading, even if a faulty one."""
     numeric = [column.index for column in table.having(*SI_UNITS)]
     cells = [cell_at(row, index) for index in numeric]
@@ -146,14 +148,14 @@ def _is_reading(row: Row, table: Table) -> bool:
     return any(map(is_value, cells)) or all(str(cell)[:1].isdigit() for cell in cells)
 
 
-def _is_summary(row: Row, table: Table) -> bool:
+def _is_summary(row: Row, table: ReadingTable) -> bool:
     """Whether a row sums up others, as "Mean" does at its start or in place of a traverse."""
     directions = [cell_at(row, column.index) for column in table.having("traverse")]
     sites = [column.index for column in table.having("site")]
     return is_summary(row, sites) or is_summary(directions, range(len(directions)))
 
 
-def _continues(table: Table, earlier: Table) -> bool:
+def _continues(table: ReadingTable, earlier: ReadingTable) -> bool:
     """Whether a table is only the rest of an earlier one, after a page break or a remark."""
     texts = [text_of(row) for _, row in table.titles]
     if any(words.names_place(text) or words.arrays_named(text) for text in texts):
@@ -167,7 +169,7 @@ def _continues(table: Table, earlier: Table) -> bool:
     return 2 * len(places & before) < min(len(places), len(before))
 
 
-def _check_nothing_above(table: Table) -> None:
+def _check_nothing_above(table: ReadingTable) -> None:
     if table.having(*POSITIONS):
         return  # The numbers above may list the electrodes.
     for number, row in table.titles:
@@ -178,10 +180,12 @@ def _check_nothing_above(table: Table) -> None:
             )
 
 
-def _split(sheet: Sheet, header: Header, choices: Choices) -> tuple[list[Table], NumberedRows]:
+def _split(
+    sheet: Sheet, header: Header, choices: Choices
+) -> tuple[list[ReadingTable], NumberedRows]:
     """A table for each run of readings, and the rows that hold none after the last."""
     titles = [(number, row) for number, row in sheet.rows[: header.start] if row]
-    tables = [Table(sheet, header, titles)]
+    tables = [ReadingTable(sheet, header, titles)]
     _check_nothing_above(tables[0])
     pending: NumberedRows = []
     text_rows = 0
@@ -191,7 +195,7 @@ def _split(sheet: Sheet, header: Header, choices: Choices) -> tuple[list[Table],
             continue
         if _is_reading(row, tables[-1]) and not _is_summary(row, tables[-1]):
             if pending:
-                tables.append(Table(sheet, header, pending))
+                tables.append(ReadingTable(sheet, header, pending))
                 pending = []
             tables[-1].rows.append((number, row))
             continue
@@ -203,12 +207,14 @@ def _split(sheet: Sheet, header: Header, choices: Choices) -> tuple[list[Table],
             pending.append((number, row))
             continue
         header = later
-        tables.append(Table(sheet, header, pending))
+        tables.append(ReadingTable(sheet, header, pending))
         pending = []
     return tables, pending
 
 
-def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, account: Account) -> None:
+def _report_rows(
+    sheet: Sheet, tables: list[ReadingTable], others: NumberedRows, account: SoundingAccount
+) -> None:
     """Name every row that is not read, and warn of those that lie among or after the readings."""
     where = tables[0].where
     titles = [entry for table in tables for entry in table.titles]
@@ -223,7 +229,7 @@ def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, accoun
     plain = {number for number, _ in titles} - summaries - skipped
     hidden = sheet.hidden_rows & {number for table in tables for number, _ in table.rows}
     if hidden:
-        account.doubts.append(f"read the hidden {rows_text(hidden)}{where}; delete what is void")
+        account.warnings.append(f"read the hidden {rows_text(hidden)}{where}; delete what is void")
     if plain:
         account.left_out.append(f"{rows_text(plain)}{where}: titles")
     for numbers, reason in (
@@ -234,9 +240,11 @@ def _report_rows(sheet: Sheet, tables: list[Table], others: NumberedRows, accoun
             account.leave_out(f"{rows_text(numbers)}{where}: {reason}")
 
 
-def _sheet_tables(sheet: Sheet, header: Header, choices: Choices, account: Account) -> list[Table]:
+def _sheet_tables(
+    sheet: Sheet, header: Header, choices: Choices, account: SoundingAccount
+) -> list[ReadingTable]:
     parts, footnotes = _split(sheet, header, choices)
-    tables: list[Table] = []
+    tables: list[ReadingTable] = []
     remarks: NumberedRows = []
     carried: NumberedRows = []
     for part, following in zip(parts, [*parts[1:], None], strict=True):
@@ -268,7 +276,7 @@ def _sheet_tables(sheet: Sheet, header: Header, choices: Choices, account: Accou
     return tables
 
 
-def find_tables(data: bytes, choices: Choices, account: Account) -> list[Table]:
+def find_tables(data: bytes, choices: Choices, account: SoundingAccount) -> list[ReadingTable]:
     """Every table of readings in a file."""
     headed = _headed_sheets(data, choices, account)
     tables = []

@@ -1,7 +1,7 @@
 import pytest
 
 import earthreturn as er
-from earthreturn.model.network.remarks import doubt
+from earthreturn.model.network.remarks import reservation
 
 
 @pytest.mark.parametrize("solve", [er.leakage, er.ac_leakage])
@@ -10,7 +10,10 @@ def test_a_doubt_is_warned_of_and_stays_with_the_case(tmp_path, solve):
         [er.Layer(100)],
         wires=[er.Wire([(0, 0, 0.5), (10, 0, 0.5)], 0.005)],
         injections=[er.Injection((0, 0, 0.5), 1)],
-        remarks=["a.dxf: read 1 line.", doubt("the units of a.dxf are not confirmed", "in m: 10")],
+        remarks=[
+            "a.dxf: read 1 line.",
+            reservation("the units of a.dxf are not confirmed", "in m: 10"),
+        ],
         safety=er.Safety("ieee80", 0.5),
     ).replace(frequencies=[50])
     with pytest.warns(er.AccuracyWarning, match="not confirmed; in m: 10"):
