@@ -133,3 +133,10 @@ def test_of_soils_that_fit_alike_the_least_extreme_is_given(tmp_path):
     text = (tmp_path / "soil.toml").read_text()
     assert "# Warning: the readings cannot fix" in text and "0.04 m of" in text
     assert len(er.load_case(tmp_path / "soil.toml").soil.layers) == 3
+
+
+def test_readings_that_no_soil_fits_get_a_warning():
+    readings = 10 ** np.random.default_rng(0).uniform(-2, 6, 12)
+    with pytest.warns(er.AccuracyWarning):
+        fit = er.fit_soil(er.Sounding(np.geomspace(0.5, 100, 12), readings), layers=3)
+    assert any("the misfit is" in text for text in fit.warnings)

@@ -99,7 +99,7 @@ def test_lossy_insulation_is_made_causal_and_keeps_its_values_at_50_hz():
 def test_the_scan_finds_a_narrow_violation_far_beyond_the_band():
     yc = Rational(Terms(np.array([CONSTANT + 0j]), np.zeros(1)), np.array([[[[0.02]], [[0.0]]]]))
     poles = np.array([-1e6, 1e9 * (-0.15 + 0.99j)])
-    scales = passivity.Scales(np.array([1.0, 1e6]), np.full((2, 1), 0.02), np.ones((2, 1)))
+    scales = passivity.PassivityScales(np.array([1.0, 1e6]), np.full((2, 1), 0.02), np.ones((2, 1)))
     for gain, is_passive in ((0.29, True), (0.31, False)):
         h = Rational(
             Terms(poles, np.full(2, 1e-5)), np.array([[0.9, 0], [gain, 0]])[..., None, None]
