@@ -9,6 +9,7 @@ import re
 import subprocess
 import sys
 import typing
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,7 @@ METHODS_OF_CLASSES = [
     for member, _ in inspect.getmembers(kind, inspect.isfunction)
     if not member.startswith("_")
 ]
+DOCSTRINGS = {name: attrgetter(name)(er).__doc__ or "" for name in [*OBJECTS, *METHODS_OF_CLASSES]}
 MAIN_CLASSES = ["Case", "Soil", "Layer", "Design", "Ring", "Cable", "Bonding", "Wire", "Sounding"]
 
 
@@ -70,10 +72,10 @@ def test_a_function_or_main_class_has_an_example_and_says_what_it_raises(name):
     assert sections(name)["Raises"]
 
 
-@pytest.mark.parametrize("name", [name for name, x in OBJECTS.items() if ">>>" in x.__doc__])
+@pytest.mark.parametrize("name", [name for name, text in DOCSTRINGS.items() if ">>>" in text])
 def test_an_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    example = doctest.DocTestParser().get_doctest(OBJECTS[name].__doc__, {}, name, None, 0)
+    example = doctest.DocTestParser().get_doctest(DOCSTRINGS[name], {}, name, None, 0)
     assert doctest.DocTestRunner().run(example).failed == 0
 
 
@@ -121,7 +123,7 @@ soil = er.Soil([er.Layer("16 kohm cm", "6 ft"), er.Layer(34, dispersion="cigre")
 design = er.Design([er.Ring("15 mm", "core", material="copper"), er.Ring(thickness=0.02)])
 case = er.Case(soil.layers, np.geomspace(1, 1e3, 4), [er.Cable("A", design, 0, "1 m")])
 er.Case(soil=[{"resistivity": 100}], frequencies={"from": 1, "to": 10, "per_decade": 2})
-er.Wire(np.array([[0, 0, 1], [5, 0, 1]]), "5 mm", "wire", "1 ohm/km", coating=1e3)
+er.Wire(np.array([[0, 0, 1], [5, 0, 1]]), "5 mm", "wire", "1 ohm/km", 1e3, mu_r=1)
 er.Wire([(0, 0, 1), (5, 0, 1)], strip={"width": "30 mm", "thickness": "3 mm"})
 er.Grid([5, 10], 0.5, "5 mm", size=[20, 20], touchable=False)
 er.Sectors(["a", "b"], gap="2 mm", area="95 mm2", material="al")

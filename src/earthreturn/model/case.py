@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import numbers
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
@@ -12,13 +10,14 @@ import numpy as np
 from pydantic import BeforeValidator, PlainSerializer, model_validator
 
 from earthreturn.core.arrays import ComplexArray
-from earthreturn.core.errors import InputError, unknown, within
-from earthreturn.core.units import FREQUENCY_BOUNDS, Coerced, Frequency, to_si
+from earthreturn.core.errors import InputError
+from earthreturn.core.units import Coerced
 from earthreturn.model.base import Model, Name, check_size, check_unique
 from earthreturn.model.cable.bonding import Bonding
 from earthreturn.model.cable.cables import Cable, Design
 from earthreturn.model.cable.groups import Group
 from earthreturn.model.cable.rings import NEEDS_METAL
+from earthreturn.model.frequencies import Frequencies
 from earthreturn.model.keys import routes_by_key, with_routes
 from earthreturn.model.network.earthing import Grid, Loop, Rods, wires_of
 from earthreturn.model.network.safety import Safety
@@ -30,14 +29,10 @@ from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.terrain import MeshFile, Point2, Polygon, as_complex, check_surface
 
 FORMAT = 1
-MAX_FREQUENCIES = 100_000
 MAX_CABLES = 500
 MAX_ENTRIES = 50_000_000
 # Further out than any coordinate, so that a level boundary can be written as a segment.
 _ENDLESS = 4e9
-_RANGE_KEYS = ("from", "to", "per_decade")
-# A number of steps that is whole but for rounding gets no further step.
-_STEP_ROUNDING = 1e-9
 # A large site takes a second to turn into wires, and its results ask for them again and again.
 _wires_of = lru_cache(maxsize=4)(wires_of)
 
@@ -54,41 +49,6 @@ def check_format(version: object) -> None:
             "upgrade earthreturn",
             ("format",),
         )
-
-
-def _range_value(table: dict[str, object], key: str, unit: str, least: float, most: float) -> float:
-    if key not in table:
-        raise InputError("is missing; a range needs from, to and per_decade", (key,))
-    with within(key):
-        return to_si(table[key], unit, least, most)
-
-
-def _frequency_range(table: dict[str, object]) -> list[float]:
-    """Frequencies in Hz, evenly spaced in their logarithm, with both ends included."""
-    for key in table:
-        if key not in _RANGE_KEYS:
-            raise InputError(unknown("key", key, _RANGE_KEYS))
-    first = _range_value(table, "from", "Hz", *FREQUENCY_BOUNDS)
-    last = _range_value(table, "to", "Hz", *FREQUENCY_BOUNDS)
-    per_decade = _range_value(table, "per_decade", "", 1e-2, math.inf)
-    if last < first:
-        raise InputError(f"to = {last:g} must not be below from = {first:g}")
-    count = 1 + math.ceil(math.log10(last / first) * per_decade - _STEP_ROUNDING)
-    check_size(count, MAX_FREQUENCIES, "frequencies")
-    # Rounding makes whole decades exact.
-    return [float(f"{value:.14g}") for value in np.geomspace(first, last, count)]
-
-
-def _frequencies(value: object) -> object:
-    if isinstance(value, dict):
-        return _frequency_range(value)
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    if isinstance(value, str | numbers.Real):
-        return [value]
-    if isinstance(value, Sized):
-        check_size(len(value), MAX_FREQUENCIES, "frequencies")
-    return value
 
 
 def _soil(value: object) -> object:
@@ -185,7 +145,7 @@ class Case(Model):
     soil: Annotated[Coerced[Soil], BeforeValidator(_soil), PlainSerializer(layer_tables)] | None = (
         None
     )
-    frequencies: Annotated[Coerced[tuple[Frequency, ...]], BeforeValidator(_frequencies)] = ()
+    frequencies: Frequencies = ()
     cables: Coerced[tuple[Cable, ...]] = ()
     designs: Coerced[dict[str, Design]] = {}  # noqa: RUF012 (it is copied)
     polygons: Coerced[tuple[Polygon, ...]] = ()

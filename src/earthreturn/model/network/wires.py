@@ -114,7 +114,8 @@ class Wire(Conductor):
     radius: Length = REQUIRED
     name: Name | None = None
     segments: Count | None = None
-    bond: Name | None = None
+    # A type checker takes the inherited keys by name only, and so puts a fifth argument here.
+    bond: Coerced[Name] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
