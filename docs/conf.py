@@ -40,7 +40,7 @@ numpydoc_class_members_toctree = False
 # network, so those types stay plain.
 numpydoc_xref_param_type = True
 numpydoc_xref_aliases = {word: f":code:`{word}`" for word in DEFAULT_LINKS}
-numpydoc_xref_aliases |= {name: f"~earthreturn.{name}" for name in earthreturn.__all__}
+numpydoc_xref_aliases |= {name: f"earthreturn.{name}" for name in earthreturn.__all__}
 numpydoc_xref_ignore = "all"
 
 html_theme = "furo"
