@@ -206,8 +206,6 @@ def plot(
         return draw(result)
     results = list(result) if isinstance(result, list | tuple) else [result]
     handler = _handler_of_all(results)
-    if type(handler).panels is Handler.panels:
-        return handler.figure(results[0])
     named = zip(_labels(handler, results, labels), results, strict=True)
     panels = {label: handler.panels(one) for label, one in named}
     if ax is not None:

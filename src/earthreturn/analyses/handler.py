@@ -64,10 +64,6 @@ class Handler(Runner, Generic[ResultType]):
 
         return new_figure({"": self.panels(result)}, self.figure_title(result))
 
-    def page_figures(self, result: ResultType) -> list["Figure"]:
-        """Those of an HTML report. A kind whose figure is too wide for a page overrides this."""
-        return [self.figure(result)]
-
     def export(self, result: ResultType, path: Path, target: Path) -> None:
         """Write one of this kind's own formats to `target`, which will then become `path`."""
         raise NotImplementedError(f"{self.command.name} lists {path.suffix} but cannot write it")
@@ -141,8 +137,8 @@ class Handler(Runner, Generic[ResultType]):
         else:
             source = "case.toml" if hasattr(result, "case") else "FILE"
             repeat = command_line(self.command, self.flag_values(result) | {"source": source})
-        figures = self.page_figures(result)
-        return report_page(self.command, result, printed, figures, repeat, self._given is not None)
+        panels = self.panels(result)
+        return report_page(self.command, result, printed, panels, repeat, self._given is not None)
 
     def print_all(self, result: ResultType) -> None:
         """The title, the report and the notes."""

@@ -14,9 +14,11 @@ from matplotlib.figure import Figure
 
 from earthreturn.analyses.command import Command
 from earthreturn.core.result import Result
-from earthreturn.display.drawing.figure import draw
+from earthreturn.display.drawing.figure import draw_apart
 from earthreturn.display.page import Page
 from earthreturn.display.plots.canvas import save_figure
+from earthreturn.display.plots.figures import captioned_figures
+from earthreturn.display.plots.panels import Panel
 from earthreturn.display.terminal.text import Block
 from earthreturn.io.cases import case_text
 from earthreturn.model.case import Case
@@ -65,10 +67,10 @@ def command_line(command: Command, values: Mapping[str, Any]) -> str:
     return " ".join(map(_quoted, words))
 
 
-def _png(figure: Figure) -> bytes:
+def _add_figure(page: Page, figure: Figure, caption: str) -> None:
     picture = io.BytesIO()
     save_figure(figure, picture, ".png")
-    return picture.getvalue()
+    page.picture(picture.getvalue(), figure.get_figwidth(), caption)
 
 
 def _versions(result: Result) -> str:
@@ -84,7 +86,8 @@ def _versions(result: Result) -> str:
 def _inputs(page: Page, case: Case) -> None:
     page.heading("Inputs")
     if case.all_cables:
-        page.picture(_png(draw(case)), "The cables in the ground, and each design")
+        for figure, caption in draw_apart(case):
+            _add_figure(page, figure, caption)
     page.paragraph("The case in SI units. It can be saved as a case file.")
     text = case_text(case)
     page.code(text[:_LONGEST_CASE])
@@ -96,7 +99,7 @@ def report_page(
     command: Command,
     result: Result,
     printed: Sequence[Block],
-    figures: Sequence[Figure],
+    panels: Sequence[Panel],
     repeat: str,
     was_typed: bool,
 ) -> str:
@@ -128,8 +131,8 @@ def report_page(
             page.paragraph(block)
     for note in result.notes:
         page.paragraph(note)
-    for figure in figures:
-        page.picture(_png(figure), f"A figure of {command.name}")
+    for figure, caption in captioned_figures(panels):
+        _add_figure(page, figure, caption)
     if case is not None:
         _inputs(page, case)
     page.heading("To repeat it")

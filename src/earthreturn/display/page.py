@@ -1,6 +1,7 @@
 """A report as one HTML file that needs no network. All text is escaped as it is added."""
 
 import base64
+import re
 from collections.abc import Sequence
 from html import escape
 
@@ -24,21 +25,30 @@ th, td { padding: 0.15em 0.6em; text-align: right; border-bottom: 1px solid #ddd
   overflow-wrap: normal; }
 th { border-bottom: 1px solid #555; vertical-align: bottom; }
 pre { font-size: 0.85em; white-space: pre-wrap; background: #f5f5f5; padding: 0.6em 0.8em; }
-img { max-width: 100%; max-height: 40em; }
-tr, img, .verdict, .warning { break-inside: avoid; }
+figure { margin: 1.2em 0; }
+figcaption { margin-top: 0.3em; }
+tr, figure, .verdict, .warning { break-inside: avoid; }
 @page { margin: 16mm; }
 @media print {
   body { font-size: 9pt; margin: 0; max-width: none; }
   .scroll { overflow: visible; }
   th, td { font-size: 8pt; padding: 0.1em 0.4em; }
-  img { max-height: 28em; }
+  img { max-width: 100%; }
 }
 </style>
 """  # noqa: E501
+# A picture is shown at so many pixels to the inch, where type of 8 points is 13 pixels high.
+# One that is wider than the window scrolls, since it could not be read if it shrank.
+_PIXELS_PER_INCH = 120
 
 
 def _text(text: str) -> str:
     return escape("".join(c if c.isprintable() or c == "\n" else " " for c in text))
+
+
+def _prose(text: str) -> str:
+    """Messages put keys and commands between backticks, which a page shows as code."""
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", _text(text))
 
 
 class Page:
@@ -46,6 +56,7 @@ class Page:
 
     def __init__(self, title: str) -> None:
         self._parts = [f"{_HEAD}<title>{_text(title)}</title>\n</head>\n<body>"]
+        self._figures = 0
         self._parts.append(f"<h1>{_text(title)}</h1>")
 
     def heading(self, text: str) -> None:
@@ -55,7 +66,7 @@ class Page:
     def paragraph(self, text: str, kind: str = "plain") -> None:
         """Add text, which stands out if its kind is "verdict" or "warning"."""
         if text.strip():
-            self._parts.append(f'<p class="{kind}">{_text(text)}</p>')
+            self._parts.append(f'<p class="{kind}">{_prose(text)}</p>')
 
     def code(self, text: str) -> None:
         """Add text that keeps its lines."""
@@ -69,10 +80,16 @@ class Page:
         table = f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>"
         self._parts.append(f'<div class="scroll">{table}</div>')
 
-    def picture(self, png: bytes, description: str) -> None:
-        """Add a picture, held within the page."""
+    def picture(self, png: bytes, inches: float, caption: str) -> None:
+        """Add a picture that is so many inches wide, held within the page, and its caption."""
+        self._figures += 1
         source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-        self._parts.append(f'<p><img alt="{_text(description)}" src="{source}"></p>')
+        width = round(inches * _PIXELS_PER_INCH)
+        self._parts.append(
+            f'<figure><div class="scroll"><img alt="{_text(caption)}" width="{width}" '
+            f'src="{source}"></div>\n'
+            f"<figcaption><b>Figure {self._figures}.</b> {_text(caption)}</figcaption></figure>"
+        )
 
     def body(self) -> str:
         """All below the title, to stand within another page."""

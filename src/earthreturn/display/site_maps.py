@@ -6,6 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from earthreturn.core.arrays import RealArray
+from earthreturn.display.plots.canvas import legend_below
+from earthreturn.display.plots.panels import Picture
+from earthreturn.display.plots.plans import add_scale, frame_around, set_plan_axes, shape_of
 from earthreturn.networks.safety.result import Exposure, SafetyResult
 from earthreturn.networks.safety.site import Site, TouchedMetal
 from earthreturn.networks.safety.verdict import survey
@@ -22,14 +25,6 @@ _UNEVEN = 1.0123
 _MOST_DRAWN = 400
 
 
-def set_plan_axes(panel: Axes, width: float, height: float) -> None:
-    """Label a plan, and keep its scales equal unless it is long and thin."""
-    aspect = "equal" if height / 5 < width < 5 * height else "auto"
-    panel.set(xlabel="x (m)", ylabel="y (m)", aspect=aspect)
-    panel.ticklabel_format(useOffset=False)
-    panel.locator_params(axis="x", nbins=5)
-
-
 class _Map:
     """The cells over a site or over its area, with the potential at their middles."""
 
@@ -37,7 +32,9 @@ class _Map:
         self.site = site
         size = np.ptp(held, axis=0)
         margin = max(_AROUND * size.max(), _LEAST_AROUND)
-        low, high = held.min(axis=0) - margin, held.max(axis=0) + _UNEVEN * margin
+        low, high = frame_around(held, margin)
+        high += (_UNEVEN - 1) * margin
+        self.frame = np.array([low, high]) + site.origin
         counts = np.maximum(_CELLS * (high - low) / (high - low).max(), _FEWEST_CELLS).astype(int)
         self.x, self.y = (np.linspace(*axis) for axis in zip(low, high, counts, strict=True))
         self.plan = np.stack(np.meshgrid(self.x, self.y), axis=-1).reshape(-1, 2)
@@ -92,7 +89,7 @@ class _Map:
         return voltages
 
     def draw(
-        self, panel: Axes, values: RealArray, label: str, highest: float | None = None
+        self, panel: Axes, values: RealArray, title: str, label: str, highest: float | None = None
     ) -> None:
         """Colour the cells, from zero to the `highest` value if that is given."""
         site = self.site
@@ -106,7 +103,7 @@ class _Map:
         if highest is not None:
             low, high = 0, highest
         image = panel.pcolormesh(x, y, grid, vmin=low, vmax=high, rasterized=True)
-        panel.figure.colorbar(image, label=label)
+        add_scale(panel, image, values, title, label)
         runs = site.runs(np.arange(len(site.tubes)))
         if len(runs) <= _MOST_DRAWN:
             ends = np.stack([runs.middle - runs.span / 2, runs.middle + runs.span / 2], axis=1)
@@ -115,18 +112,17 @@ class _Map:
                     (ends[..., :2] + site.origin).tolist(), colors="0.75", linewidths=0.4
                 )
             )
-        panel.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
-        set_plan_axes(panel, np.ptp(x), np.ptp(y))
+        set_plan_axes(panel, self.frame)
 
-    def draw_voltage(self, panel: Axes, values: RealArray, label: str, worst: Exposure) -> None:
+    def draw_voltage(self, panel: Axes, values: RealArray, title: str, worst: Exposure) -> None:
         """The same with the worst place marked, and hatching where it is above the limit."""
         place = np.array(worst.at[:2])
         values = self.with_highest(
             values, (place - self.site.origin)[None], np.array([worst.voltage])
         )
-        self.draw(panel, values, label, worst.voltage)
+        self.draw(panel, values, title, "Voltage (V)", worst.voltage)
         volts = f"{worst.voltage:.3g}" if worst.voltage < 100 else f"{worst.voltage:,.0f}"
-        panel.plot(*place, "X", color="red", mec="white", ms=11, label=f"worst, {volts} V")
+        panel.plot(*place, "X", color="red", mec="white", ms=8, label=f"worst, {volts} V")
         if worst.limit < worst.voltage:
             x, y = self.x + self.site.origin[0], self.y + self.site.origin[1]
             grid = np.nan_to_num(values).reshape(len(y), -1)
@@ -139,17 +135,10 @@ class _Map:
             panel.fill([], [], facecolor="none", edgecolor="red", hatch="////", label=above)
         elif np.isfinite(worst.limit):
             panel.plot([], [], " ", label=f"limit, {worst.limit:,.0f} V, is not reached")
-        panel.legend(
-            fontsize="small",
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            frameon=False,
-            ncols=2,
-            columnspacing=0.5,
-        )
+        legend_below(panel, panel.get_legend_handles_labels()[0])
 
 
-def draw_maps(axes: list[Axes], verdict: SafetyResult | None, site: Site) -> None:
+def site_maps(verdict: SafetyResult | None, site: Site) -> list[Picture]:
     """The surface potential, and the touch and the step voltage over the ground that counts."""
     if verdict is None:
         found = survey(site)
@@ -159,12 +148,8 @@ def draw_maps(axes: list[Axes], verdict: SafetyResult | None, site: Site) -> Non
         touches = [*filter(None, [verdict.touch]), *verdict.transferred]
     held = np.vstack([site.tubes.start, site.tubes.end, site.sources])[:, :2]
     whole = near = _Map(site, held)
-    is_real = np.isrealobj(whole.potential)
-    whole.draw(
-        axes[0], whole.potential if is_real else np.abs(whole.potential), "Surface potential (V)"
-    )
-
-    if touches and zoning.zones:
+    is_touched = bool(touches and zoning.zones)
+    if is_touched:
         touch = max(touches, key=lambda exposure: exposure.voltage)
         # A long pipe would shrink the site to a dot, so the maps hold only its worst place.
         energised = [zone.shape for zone in zoning.zones if zone.is_energised]
@@ -174,13 +159,30 @@ def draw_maps(axes: list[Axes], verdict: SafetyResult | None, site: Site) -> Non
             size = np.ptp(counted, axis=0)
             if np.abs(size - np.ptp(held, axis=0)).max() > _AROUND * size.max():
                 near = _Map(site, counted)
-        voltages = near.touches(zoning.zones)
-        near.draw_voltage(axes[1], voltages, "Highest touch voltage in each cell (V)", touch)
+
+    def draw_potential(axes: Axes) -> None:
+        values = whole.potential if np.isrealobj(whole.potential) else np.abs(whole.potential)
+        whole.draw(axes, values, "Surface potential", "Potential (V)")
+
+    def draw_touch(axes: Axes) -> None:
+        near.draw_voltage(axes, near.touches(zoning.zones), "Touch voltage", touch)
         edges = shapely.get_parts(shapely.boundary([zone.shape for zone in zoning.zones]))
         for edge in edges[:_MOST_DRAWN]:
-            axes[1].plot(*(shapely.get_coordinates(edge) + site.origin).T, "k", lw=0.4)
-    else:
+            axes.plot(*(shapely.get_coordinates(edge) + site.origin).T, "k", lw=0.4)
+
+    def draw_to_metal(axes: Axes) -> None:
         metal = TouchedMetal(site, np.arange(len(site.tubes)))
         voltages = np.abs(metal.nearest_potential(whole.plan) - whole.potential)
-        whole.draw(axes[1], voltages, "Voltage to the nearest metal (V)")
-    near.draw_voltage(axes[2], near.steps(), "Highest step voltage in each cell (V)", step)
+        whole.draw(axes, voltages, "Voltage to the nearest metal", "Voltage (V)")
+
+    def draw_step(axes: Axes) -> None:
+        near.draw_voltage(axes, near.steps(), "Step voltage", step)
+
+    wide, close = shape_of(whole.frame), shape_of(near.frame)
+    return [
+        Picture("The potential of the surface", draw_potential, wide),
+        Picture("The highest touch voltage in each cell that counts", draw_touch, close)
+        if is_touched
+        else Picture("The voltage from the surface to the nearest metal", draw_to_metal, wide),
+        Picture("The highest step voltage in each cell", draw_step, close),
+    ]

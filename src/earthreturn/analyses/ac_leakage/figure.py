@@ -1,14 +1,18 @@
 """A network at some frequencies: values along its pipes, its impedance, and its plan."""
 
+from collections.abc import Callable
+
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult
-from earthreturn.analyses.leakage.figure import draw_in_plan
+from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.units import frequency_text
-from earthreturn.display.plots.canvas import MOST_CURVES, finish, literal, panels
-from earthreturn.display.site_maps import draw_maps, set_plan_axes
+from earthreturn.display.plots.canvas import MOST_CURVES
+from earthreturn.display.plots.charts import FREQUENCY
+from earthreturn.display.plots.panels import Chart, Curve, Panel, Picture
+from earthreturn.display.plots.spectra import spectrum
+from earthreturn.display.site_maps import site_maps
+from earthreturn.display.wire_plans import wire_plans
 from earthreturn.networks.bem.ac.along import at_frequency
 from earthreturn.networks.safety.ac_site import site_at
 from earthreturn.networks.solved import middle_distances
@@ -28,9 +32,10 @@ def _followed(result: AcLeakageResult) -> list[str]:
     return (named or coated)[:MOST_CURVES]
 
 
-def _along(axes: list[Axes], result: AcLeakageResult, wires: list[str]) -> None:
+def _along(result: AcLeakageResult, wires: list[str]) -> list[Chart]:
     segments, count = result.segments, len(result.frequencies)
     most = max(1, min(_MOST_FREQUENCIES, MOST_CURVES // len(wires), count))
+    voltages, currents, densities = [], [], []
     for wire in wires:
         rows = np.flatnonzero(np.array(segments.wire, object) == wire)
         middles, length = middle_distances(segments)[rows], segments.length[rows]
@@ -38,64 +43,62 @@ def _along(axes: list[Axes], result: AcLeakageResult, wires: list[str]) -> None:
         found = result.along(wire, (middles[:, None] + np.outer(length, shares)).ravel())
         is_coated = found.coating_voltage.any()
         voltage = found.coating_voltage if is_coated else found.potential
+        name = wire if is_coated else f"{wire} (bare: its potential)"
         for k in np.linspace(0, count - 1, most).round().astype(int).tolist():
-            label = f"{literal(wire, 16)}, {frequency_text(result.frequencies[k])}"
-            label += "" if is_coated else " (bare: its potential)"
-            curves = (voltage, found.current, found.defect_current_density)
-            for panel, values in zip(axes, curves, strict=True):
-                panel.plot(found.distances, np.abs(values[k]), label=label)
-    names = ("Coating voltage (V)", "Current (A)", "Current density at a 1 cm² defect (A/m²)")
-    for panel, name in zip(axes, names, strict=True):
-        finish(panel, "Distance along the wire (m)", name, legend=panel is axes[0])
+            at = frequency_text(result.frequencies[k])
+            x = found.distances
+            voltages.append(Curve(x, np.abs(voltage[k]), name, at))
+            currents.append(Curve(x, np.abs(found.current[k]), name, at))
+            densities.append(Curve(x, np.abs(found.defect_current_density[k]), name, at))
+    distance = "Distance along the wire (m)"
+    return [
+        Chart("The voltage across the coating", distance, "Coating voltage (V)", voltages),
+        Chart("The current along the wire", distance, "Current (A)", currents),
+        Chart(
+            "The current density at a defect of 1 cm² in the coating",
+            distance,
+            "Density at a defect (A/m²)",
+            densities,
+        ),
+    ]
 
 
-def _impedances(axes: list[Axes], result: AcLeakageResult) -> None:
-    order = np.argsort(result.frequencies)
+def _impedances(result: AcLeakageResult) -> list[Chart]:
     fed = [(x.wires[0], x.impedance) for x in result.networks if x.impedance is not None]
-    for name, z in fed[:MOST_CURVES]:
-        curves = (np.abs(z), np.degrees(np.angle(z)), z.real)
-        for panel, values in zip(axes, curves, strict=True):
-            panel.plot(result.frequencies[order], values[order], ".-", label=literal(name, 24))
-    names = ("Impedance to earth (Ω)", "Its angle (degrees)", "Its real part (Ω)")
-    for panel, name in zip(axes, names, strict=True):
-        finish(panel, "Frequency (Hz)", name, "x", legend=panel is axes[0])
+    if not fed:
+        return []
+
+    def chart(caption: str, label: str, part: Callable[[ComplexArray], RealArray]) -> Chart:
+        curves = [spectrum(result.frequencies, part(z), name) for name, z in fed]
+        return Chart(caption, FREQUENCY, label, curves, "x")
+
+    return [
+        chart("Each fed network's impedance", "Impedance to earth (Ω)", np.abs),
+        chart("Its angle", "Angle (degrees)", lambda z: np.degrees(np.angle(z))),
+        chart("Its real part", "Real part (Ω)", np.real),
+    ]
 
 
-def _plans(axes: list[Axes], result: AcLeakageResult) -> None:
+def _plans(result: AcLeakageResult) -> list[Picture]:
     """At the highest frequency, with the routes."""
     index = int(result.frequencies.argmax())
-    one, at = at_frequency(result.segments, index), frequency_text(result.frequencies[index])
+    one = at_frequency(result.segments, index)
     shown = {
-        "Potential of the metal (V)": one.potential,
-        "Leakage (A/m)": one.leakage,
-        "Current along the wire (A)": one.current,
+        "Potential of the metal": ("Potential (V)", np.abs(one.potential)),
+        "Leakage into the soil": ("Leakage (A/m)", np.abs(one.leakage)),
+        "Current along the wire": ("Current (A)", np.abs(one.current)),
     }
-    for panel, (name, values) in zip(axes, shown.items(), strict=True):
-        draw_in_plan(panel, one, np.abs(values), f"{name} at {at}")
-        for number, route in enumerate(result.case.routes):
-            x, y, _ = np.transpose(route.points)
-            panel.plot(x, y, "--", color="0.5", lw=0.8, zorder=0, label="" if number else "routes")
-        if result.case.routes:
-            panel.legend(fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), frameon=False)
-            set_plan_axes(panel, *np.ptp([panel.get_xlim(), panel.get_ylim()], axis=1))
+    routes = [np.array(route.points) for route in result.case.routes]
+    return wire_plans(one, shown, routes, f" at {frequency_text(result.frequencies[index])}")
 
 
-def draw(result: AcLeakageResult) -> Figure:
-    """A row of panels for each of: pipes, impedances, the plan, and the safety maps."""
+def panels(result: AcLeakageResult) -> list[Panel]:
+    """The pipes, the impedances, the plan, and the safety maps, as far as the case has them."""
     wires = _followed(result)
-    is_fed = any(network.impedance is not None for network in result.networks)
-    has_curves = is_fed and len(result.frequencies) > 1
-    count = sum([bool(wires), has_curves, True, result.safety is not None])
-    figure, axes = panels(count, 3, result.case.title, 4.0)
-    figure.set_layout_engine("constrained", w_pad=0.2)
-    rows = iter([axes[start : start + 3] for start in range(0, len(axes), 3)])
-    if wires:
-        _along(next(rows), result, wires)
-    if has_curves:
-        _impedances(next(rows), result)
-    _plans(next(rows), result)
+    found: list[Panel] = [*(_along(result, wires) if wires else []), *_impedances(result)]
+    found += _plans(result)
     if result.safety is not None:
         index = result.verdicts.index(result.safety)
         site = site_at(result.case, result.segments, index, result.tolerance)
-        draw_maps(next(rows), result.safety, site)
-    return figure
+        found += site_maps(result.safety, site)
+    return found

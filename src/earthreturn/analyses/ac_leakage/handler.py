@@ -1,7 +1,5 @@
 """From the flags of `ac-leakage` to its result, and from that to each output."""
 
-from typing import TYPE_CHECKING
-
 from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult, ac_leakage
 from earthreturn.analyses.ac_leakage.report import print_report
 from earthreturn.analyses.command import Arguments
@@ -11,9 +9,7 @@ from earthreturn.analyses.inputs import read_case
 from earthreturn.analyses.leakage.flags import CHECK
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from earthreturn.display.plots.panels import Panel
 
 
 class AcLeakageHandler(Handler[AcLeakageResult]):
@@ -34,7 +30,7 @@ class AcLeakageHandler(Handler[AcLeakageResult]):
     def report(self, result: AcLeakageResult) -> None:
         print_report(result)
 
-    def figure(self, result: AcLeakageResult) -> "Figure":
-        from earthreturn.analyses.ac_leakage.figure import draw
+    def panels(self, result: AcLeakageResult) -> list[Panel]:
+        from earthreturn.analyses.ac_leakage.figure import panels
 
-        return draw(result)
+        return panels(result)

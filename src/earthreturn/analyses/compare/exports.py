@@ -4,12 +4,13 @@ from pathlib import Path
 
 from earthreturn.analyses import impedance
 from earthreturn.analyses.compare.calculation import Comparison
-from earthreturn.analyses.compare.figure import differences_figure, methods_figure
+from earthreturn.analyses.compare.figure import difference_chart, method_charts
 from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.impedance.calculation import ImpedanceResult
 from earthreturn.analyses.impedance.handler import ImpedanceHandler
 from earthreturn.core.files import make_directory, replacing
 from earthreturn.display.plots.canvas import save_figure
+from earthreturn.display.plots.figures import new_figure
 from earthreturn.io.tables import write_csv
 
 _DATA_FORMATS = (".json", ".csv")
@@ -29,6 +30,6 @@ def write_folder(handler: Handler[Comparison], result: Comparison, folder: Path)
             with replacing(folder / f"{name}.csv") as target:
                 write_csv(part._table(), target)
     with replacing(folder / _FIGURES[result.quantity]) as target:
-        save_figure(methods_figure(result), target, ".png")
+        save_figure(new_figure({"": method_charts(result)}, result.case.title), target, ".png")
     with replacing(folder / "difference.png") as target:
-        save_figure(differences_figure(result), target, ".png")
+        save_figure(new_figure({"": [difference_chart(result)]}, result.case.title), target, ".png")

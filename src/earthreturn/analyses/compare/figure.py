@@ -1,12 +1,12 @@
 """The figures of a comparison."""
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from dataclasses import replace
 
 from earthreturn.analyses.compare.calculation import Comparison, every_difference
 from earthreturn.analyses.compare.difference import matrix_of
-from earthreturn.display.plots.canvas import finish, literal, panels
-from earthreturn.display.plots.spectra import FREQUENCY, curve, draw_row
+from earthreturn.display.plots.charts import FREQUENCY
+from earthreturn.display.plots.panels import Chart, Panel
+from earthreturn.display.plots.spectra import row_charts, spectrum
 
 # A logarithmic axis cannot show zero, so a difference is drawn no lower than rounding error.
 _LEAST_DIFFERENCE = 1e-16
@@ -14,54 +14,40 @@ _LEAST_DIFFERENCE = 1e-16
 _LEAST_ESTIMATE = 1e-8
 
 
-def _draw_methods(loss: Axes, storage: Axes, result: Comparison) -> None:
+def method_charts(result: Comparison) -> list[Chart]:
+    """R and L, or G and C, of one row, by each method."""
     by_method = {name: matrix_of(result.results[name]) for name in result.methods}
     row = 0
     differences, labels = list(result.differences.values()), result.conductors
     if result.against is not None:
         file = result.against
-        by_method = {result.methods[0]: file.ours, literal(file.file, 24): file.matrix}
+        by_method = {result.methods[0]: file.ours, file.file: file.matrix}
         row, labels = int(file.entry[file.difference.argmax(), 0]), file.conductors
     elif result.quantity == "Y":
         # The earth does not reach a screened core, so the row is the one that differs most.
         found = differences[0]
         row = int(found.entry[found.difference.argmax(), 0])
-    draw_row(loss, storage, result.frequencies, labels, by_method, result.quantity, row)
+    return row_charts(result.frequencies, labels, by_method, result.quantity, row)
 
 
-def _draw_differences(axes: Axes, result: Comparison) -> None:
-    f = result.frequencies
-    for index, (name, (found, _)) in enumerate(every_difference(result).items()):
-        colour = f"C{index}"
-        percent = 100 * found.difference.clip(_LEAST_DIFFERENCE)
-        curve(axes, f, percent, "-", colour, f"{literal(name, 24)} against {result.methods[0]}")
-        if found.error_estimate.max() > _LEAST_ESTIMATE:
-            percent = 100 * found.error_estimate
-            curve(axes, f, percent, "--", colour, "its numerical error, estimated")
-        if found.numerical is not None:
-            curve(axes, f, 100 * found.numerical, ":", colour, "fem against multipole")
-    finish(axes, FREQUENCY, "Largest difference (%)", "xy", legend=False)
-    # The curves may lie anywhere, so the legend goes above them.
-    axes.legend(fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), frameon=False)
-
-
-def methods_figure(result: Comparison) -> Figure:
-    """R and L, or G and C, of one row, by each method."""
-    figure, (left, right) = panels(1, 2, result.case.title)
-    _draw_methods(left, right, result)
-    return figure
-
-
-def differences_figure(result: Comparison) -> Figure:
+def difference_chart(result: Comparison) -> Chart:
     """The largest difference at each frequency, beside the numerical error."""
-    figure, (axes,) = panels(1, 1, result.case.title)
-    _draw_differences(axes, result)
-    return figure
+    f, curves = result.frequencies, []
+    for method, (found, _) in every_difference(result).items():
+        shown = {"difference": found.difference}
+        if found.error_estimate.max() > _LEAST_ESTIMATE:
+            shown["numerical error, estimated"] = found.error_estimate
+        if found.numerical is not None:
+            shown["fem against multipole"] = found.numerical
+        name = f"{method} against {result.methods[0]}"
+        for variant, values in shown.items():
+            curves.append(spectrum(f, 100 * values.clip(_LEAST_DIFFERENCE), name, variant))
+    if len({curve.variant for curve in curves}) == 1:
+        curves = [replace(curve, variant="") for curve in curves]
+    caption = f"The largest difference in any entry of {result.quantity}"
+    return Chart(caption, FREQUENCY, "Largest difference (%)", curves, "xy", is_main=True)
 
 
-def draw(result: Comparison) -> Figure:
+def panels(result: Comparison) -> list[Panel]:
     """One row by each method, and their difference."""
-    figure, (left, middle, right) = panels(1, 3, result.case.title, 4)
-    _draw_methods(left, middle, result)
-    _draw_differences(right, result)
-    return figure
+    return [*method_charts(result), difference_chart(result)]

@@ -1,7 +1,7 @@
 """From the flags of `compare` to its result, and from that to each output."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.compare.calculation import Comparison, compare
@@ -12,10 +12,8 @@ from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.inputs import read_case, read_formula
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
+from earthreturn.display.plots.panels import Panel
 from earthreturn.io.formats import check_folder, format_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class CompareHandler(Handler[Comparison]):
@@ -46,15 +44,10 @@ class CompareHandler(Handler[Comparison]):
     def report(self, result: Comparison) -> None:
         print_report(result)
 
-    def figure(self, result: Comparison) -> "Figure":
-        from earthreturn.analyses.compare.figure import draw
+    def panels(self, result: Comparison) -> list[Panel]:
+        from earthreturn.analyses.compare.figure import panels
 
-        return draw(result)
-
-    def page_figures(self, result: Comparison) -> list["Figure"]:
-        from earthreturn.analyses.compare.figure import differences_figure, methods_figure
-
-        return [methods_figure(result), differences_figure(result)]
+        return panels(result)
 
     def flag_values(self, result: Comparison) -> dict[str, Any]:
         return super().flag_values(result) | {"against": result.against and result.against.file}

@@ -3,13 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.figure import Figure
 
 from earthreturn.analyses.fields.calculation import FieldResult
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.units import frequency_text
-from earthreturn.display.plots.canvas import literal, panels
-from earthreturn.display.plots.section import frame, metal_parts
+from earthreturn.display.plots.panels import Panel, Picture
+from earthreturn.display.plots.plans import add_scale
+from earthreturn.display.plots.section import frame, metal_parts, shape_around
 
 # Each edge of an element is cut this many times, so that curved outlines look smooth.
 _DIVISIONS = 8
@@ -27,7 +27,7 @@ def _in_frame(corners: ComplexArray, low: complex, high: complex) -> Mask:
 
 
 def _paint(
-    axes: Axes, points: ComplexArray, cells: IndexArray, values: RealArray, label: str, colours: str
+    axes: Axes, points: ComplexArray, cells: IndexArray, values: RealArray, title: str, label: str
 ) -> None:
     """Colour the triangles by the values at their points."""
     most = float(values[cells].max())
@@ -39,29 +39,31 @@ def _paint(
         values.clip(least),
         triangles=cells,
         shading="gouraud",
-        cmap=colours,
         norm=scale,
         rasterized=True,
     )
-    axes.figure.colorbar(image, label=label, shrink=0.85)
+    add_scale(axes, image, values[cells], title, label)
 
 
-def draw(result: FieldResult) -> Figure:
+def panels(result: FieldResult) -> list[Panel]:
     """The current density in the metal, and the flux density around it."""
     solved = result._field
     points, cells, region, density, flux = solved.sampled(_DIVISIONS)
-    title = f"{literal(result.case.title, 100) or 'Field'} at {frequency_text(result.frequency)}"
-    # `panels` escapes the dollar signs itself.
-    figure, (left, right) = panels(1, 2, title.replace(r"\$", "$"), 4.2)
     corners = points[cells]
     in_metal = metal_parts(solved.mesh)[region]
     metal = corners[in_metal].ravel()
+    at = f"at {frequency_text(result.frequency)}"
 
-    seen = _in_frame(corners, *frame(left, metal, margin=0.08))
-    current = np.abs(density) / 1e6
-    _paint(left, points, cells[in_metal & seen], current, "Current density (A/mm²)", "inferno")
+    def draw_current(axes: Axes) -> None:
+        seen = cells[in_metal & _in_frame(corners, *frame(axes, metal, margin=0.08))]
+        _paint(axes, points, seen, np.abs(density) / 1e6, f"Current density {at}", "|J| (A/mm²)")
 
-    seen = _in_frame(corners, *frame(right, metal, margin=0.4))
-    induction = np.linalg.norm(flux, axis=1) * 1e3
-    _paint(right, points, cells[seen], induction, "Flux density (mT)", "viridis")
-    return figure
+    def draw_flux(axes: Axes) -> None:
+        seen = cells[_in_frame(corners, *frame(axes, metal, margin=0.4))]
+        induction = np.linalg.norm(flux, axis=1) * 1e3
+        _paint(axes, points, seen, induction, f"Flux density {at}", "|B| (mT)")
+
+    return [
+        Picture("The current density in the metal", draw_current, shape_around(metal)),
+        Picture("The magnetic flux density", draw_flux, shape_around(metal)),
+    ]

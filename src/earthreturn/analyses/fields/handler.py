@@ -3,7 +3,6 @@
 import cmath
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.fields.calculation import FieldResult, fields
@@ -15,10 +14,7 @@ from earthreturn.analyses.inputs import read_case, read_pairs
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import checked_number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+from earthreturn.display.plots.panels import Panel
 
 # Currents and coordinates may be negative, so their lower bound is only a nominal one.
 _LEAST = -1e9
@@ -59,10 +55,10 @@ class FieldsHandler(Handler[FieldResult]):
     def report(self, result: FieldResult) -> None:
         print_report(result)
 
-    def figure(self, result: FieldResult) -> "Figure":
-        from earthreturn.analyses.fields.figure import draw
+    def panels(self, result: FieldResult) -> list[Panel]:
+        from earthreturn.analyses.fields.figure import panels
 
-        return draw(result)
+        return panels(result)
 
     def export(self, result: FieldResult, path: Path, target: Path) -> None:
         from earthreturn.analyses.fields.exports import write_vtu

@@ -1,7 +1,6 @@
 """From the flags of `fit-soil` to its result, and from that to each output."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.fit_soil.calculation import SoilFit, fit_soil
@@ -9,10 +8,8 @@ from earthreturn.analyses.fit_soil.flags import ARRAY, COLUMNS, LAYERS, READINGS
 from earthreturn.analyses.fit_soil.report import print_report
 from earthreturn.analyses.handler import Handler
 from earthreturn.core.conventions import Progress
+from earthreturn.display.plots.panels import Panel
 from earthreturn.io.cases import soil_block
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def fit_readings(source: str, given: Arguments) -> SoilFit:
@@ -34,10 +31,13 @@ class FitSoilHandler(Handler[SoilFit]):
     def report(self, result: SoilFit) -> None:
         print_report(result)
 
-    def figure(self, result: SoilFit) -> "Figure":
-        from earthreturn.analyses.fit_soil.figure import draw
+    def figure_title(self, result: SoilFit) -> str:
+        return f"RMS misfit {100 * result.rms_misfit:.2g} %"
 
-        return draw(result)
+    def panels(self, result: SoilFit) -> list[Panel]:
+        from earthreturn.analyses.fit_soil.figure import panels
+
+        return panels(result)
 
     def export(self, result: SoilFit, path: Path, target: Path) -> None:
         """The soil as TOML that a case file takes, under comments on what is in doubt."""

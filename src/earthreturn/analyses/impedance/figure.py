@@ -7,4 +7,4 @@ from earthreturn.display.plots.spectra import row_charts
 
 def panels(result: ImpedanceResult) -> list[Panel]:
     """R and L of the first row."""
-    return [*row_charts(result.frequencies, result.conductors, {result.method: result.Z})]
+    return [*row_charts(result.frequencies, result.conductors, {"": result.Z})]

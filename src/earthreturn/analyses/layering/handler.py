@@ -1,6 +1,6 @@
 """From the flags of `layering` to its result, and from that to each output."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.fit_soil.flags import FIT_FLAGS
@@ -13,9 +13,7 @@ from earthreturn.analyses.layering.flags import SOUNDING
 from earthreturn.analyses.layering.report import print_report
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from earthreturn.display.plots.panels import Panel
 
 
 class LayeringHandler(Handler[LayeringResult]):
@@ -40,7 +38,7 @@ class LayeringHandler(Handler[LayeringResult]):
     def flag_values(self, result: LayeringResult) -> dict[str, Any]:
         return super().flag_values(result) | {METHOD.key: result.cables and result.cables.method}
 
-    def figure(self, result: LayeringResult) -> "Figure":
-        from earthreturn.analyses.layering.figure import draw
+    def panels(self, result: LayeringResult) -> list[Panel]:
+        from earthreturn.analyses.layering.figure import panels
 
-        return draw(result)
+        return panels(result)

@@ -1,99 +1,60 @@
 """A buried network: values along or over its wires, maps of the surface, and profiles."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
 
 from earthreturn.analyses.leakage.calculation import LeakageResult, Segments
 from earthreturn.core.arrays import RealArray
-from earthreturn.display.plots.canvas import MOST_CURVES, finish, literal, panels
-from earthreturn.display.site_maps import draw_maps, set_plan_axes
+from earthreturn.display.plots.canvas import MOST_CURVES
+from earthreturn.display.plots.panels import Chart, Curve, Panel, Picture
+from earthreturn.display.site_maps import site_maps
+from earthreturn.display.wire_plans import wire_plans
 from earthreturn.networks.safety.site import Site, TouchedMetal
 from earthreturn.networks.solved import middle_distances
 
 # Points along a profile.
 _PROFILE_POINTS = 400
-# The leakage at a free end has no bound, so this share of the metal may lie off the colour scale.
-_OFF_THE_SCALE = 0.01
-# A rod's dot has this area in points², and less where there are many.
-_ROD_AREA, _FEW_RODS = 28.0, 200
+# The profile across a site runs on beyond each corner by this share of the diagonal, and these m.
+_BEYOND, _LEAST_BEYOND = 0.2, 3.0
 
 
-def _along_wires(axes: list[Axes], segments: Segments) -> None:
-    names = list(dict.fromkeys(segments.wire))
+def _along_wires(segments: Segments) -> list[Chart]:
     ends = np.r_[0, np.cumsum(segments.length)]
     places = np.c_[ends[:-1], ends[1:]]
     half = segments.leakage * segments.length / 2
-    curves = {
+    shown = {
         "Potential of the metal (V)": np.c_[segments.start_potential, segments.end_potential],
         "Leakage (A/m)": np.c_[segments.leakage, segments.leakage],
         "Current along the wire (A)": np.c_[segments.current + half, segments.current - half],
     }
     if segments.coating_voltage.any():
-        curves["Coating voltage (V)"] = np.c_[segments.coating_voltage, segments.coating_voltage]
+        shown["Coating voltage (V)"] = np.c_[segments.coating_voltage, segments.coating_voltage]
     wires = np.array(segments.wire, object)
-    for panel, (title, values) in zip(axes, curves.items(), strict=True):
-        for name in names:
-            own = wires == name
-            panel.plot(places[own].ravel(), values[own].ravel(), label=literal(name, 16))
-        panel.ticklabel_format(useOffset=False)
-        finish(
-            panel, "Distance along the wires, one after another (m)", title, legend=panel is axes[0]
+    rows = {name: wires == name for name in dict.fromkeys(segments.wire)}
+    return [
+        Chart(
+            f"{label.rpartition(' (')[0]}, with the wires one after another",
+            "Distance along the wires (m)",
+            label,
+            [Curve(places[own].ravel(), values[own].ravel(), name) for name, own in rows.items()],
         )
+        for label, values in shown.items()
+    ]
 
 
-def draw_in_plan(panel: Axes, segments: Segments, values: RealArray, label: str) -> None:
-    """Wires coloured by a value. A rod is a dot, with the mean along it."""
-    order = np.argsort(values)
-    reached = np.cumsum(segments.length[order]) / segments.length.sum()
-    low, high = np.interp([_OFF_THE_SCALE, 1 - _OFF_THE_SCALE], reached, values[order])
-    scale = Normalize(low, high)
-    ends = np.stack([segments.start, segments.end], axis=1)[..., :2]
-    # The last segment of a level wire may be shorter than its radius, too.
-    in_plan = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
-    is_rod = in_plan < np.minimum(segments.radius, segments.length / 2)
-    lines = LineCollection(
-        ends[~is_rod].tolist(), array=values[~is_rod], norm=scale, rasterized=True
-    )
-    panel.add_collection(lines)
-    if is_rod.any():
-        places, rod = np.unique(ends[is_rod, 0].round(3), axis=0, return_inverse=True)
-        length = segments.length[is_rod]
-        means = np.bincount(rod, length * values[is_rod]) / np.bincount(rod, length)
-        size = _ROD_AREA * min(1, _FEW_RODS / len(places))
-        panel.scatter(
-            places[:, 0],
-            places[:, 1],
-            s=size,
-            c=means,
-            norm=scale,
-            edgecolors="black",
-            linewidths=size / 50,
-            zorder=3,
-            rasterized=True,
-        )
-    panel.autoscale()
-    panel.figure.colorbar(lines, ax=panel, label=label, extend="both")
-    set_plan_axes(panel, *np.ptp(ends.reshape(-1, 2), axis=0))
-
-
-def _plans(axes: list[Axes], segments: Segments) -> None:
+def _plans(segments: Segments) -> list[Picture]:
     shown = {
-        "Potential of the metal (V)": segments.potential,
-        "Leakage (A/m)": segments.leakage,
-        "Current along the wire (A)": np.abs(segments.current),
+        "Potential of the metal": ("Potential (V)", segments.potential),
+        "Leakage into the soil": ("Leakage (A/m)", segments.leakage),
+        "Current along the wire": ("Current (A)", np.abs(segments.current)),
     }
     if segments.coating_voltage.any():
-        shown["Coating voltage (V)"] = segments.coating_voltage
-    for panel, (label, values) in zip(axes, shown.items(), strict=True):
-        draw_in_plan(panel, segments, values, label)
+        shown["Coating voltage"] = ("Voltage (V)", segments.coating_voltage)
+    return wire_plans(segments, shown)
 
 
-def _along_a_wire(panel: Axes, result: LeakageResult, site: Site, wire: str) -> None:
+def _along_a_wire(result: LeakageResult, site: Site, wire: str) -> Chart:
     segments = result.segments
     rows = np.flatnonzero(np.array(segments.wire, object) == wire)
     middles = middle_distances(segments)[rows]
@@ -104,43 +65,63 @@ def _along_a_wire(panel: Axes, result: LeakageResult, site: Site, wire: str) -> 
     distances = np.union1d(middles, even[on_a_segment])
     found = result.along(wire, distances)
     plan = np.transpose([np.interp(distances, middles, x) for x in site.tubes.middle[rows, :2].T])
-    panel.plot(distances, found.potential, label="the metal")
-    panel.plot(distances, site.surface(plan), label="the surface above it")
+    curves = [
+        Curve(distances, found.potential, "the metal"),
+        Curve(distances, site.surface(plan), "the surface above it"),
+    ]
     if found.coating_voltage.any():
-        panel.plot(distances, found.coating_voltage, label="across the coating")
-    finish(panel, f"Distance along {literal(wire, 24)} (m)", "Voltage (V)")
+        curves.append(Curve(distances, found.coating_voltage, "across the coating"))
+    return Chart(f"The profile of {wire}", f"Distance along {wire} (m)", "Voltage (V)", curves)
 
 
-def _along_a_line(panel: Axes, site: Site, ends: RealArray) -> None:
-    plan = np.linspace(ends[0], ends[1], _PROFILE_POINTS) - site.origin
+def _potentials_along(site: Site, ends: RealArray) -> list[Curve]:
+    """Along a line between two points of the plan, which are taken from the site's origin."""
+    plan = np.linspace(ends[0], ends[1], _PROFILE_POINTS)
     distances = np.linalg.norm(plan - plan[0], axis=1)
     metal = TouchedMetal(site, np.arange(len(site.tubes)))
-    panel.plot(distances, metal.nearest_potential(plan), label="the nearest metal")
-    panel.plot(distances, site.surface(plan), label="the surface")
+    return [
+        Curve(distances, metal.nearest_potential(plan), "the nearest metal"),
+        Curve(distances, site.surface(plan), "the surface"),
+    ]
+
+
+def _along_a_line(site: Site, ends: RealArray) -> Chart:
     first, last = (f"[{x:.10g}, {y:.10g}]" for x, y in ends)
-    finish(panel, f"Distance from {first} to {last} (m)", "Potential (V)")
+    curves = _potentials_along(site, ends - site.origin)
+    line = f"from {first} to {last}"
+    return Chart(f"The profile {line}", f"Distance {line} (m)", "Potential (V)", curves)
 
 
-def draw(result: LeakageResult) -> Figure:
-    """The metal's values; the surface's potential, touch and step voltage; and any profiles."""
-    segments, profiles = result.segments, result.case.profiles
-    columns = 4 if segments.coating_voltage.any() else 3
-    rows = 1 + math.ceil((3 + len(profiles)) / columns)
-    figure, axes = panels(rows, columns, result.case.title, 4.2)
-    # Maps of equal aspect need more room beside them than the layout allows by itself.
-    figure.set_layout_engine("constrained", w_pad=0.2)
-    if len(set(segments.wire)) <= MOST_CURVES and not result.case.grids:
-        _along_wires(axes[:columns], segments)
-    else:
-        _plans(axes[:columns], segments)
+def _across_the_site(site: Site) -> Chart:
+    """A profile that any two sites have, so that they can share an Axes."""
+    held = np.vstack([site.tubes.start, site.tubes.end])[:, :2]
+    low, high = held.min(axis=0), held.max(axis=0)
+    diagonal = float(np.linalg.norm(high - low))
+    direction = (high - low) / diagonal if diagonal else np.array([1.0, 0.0])
+    beyond = _BEYOND * diagonal + _LEAST_BEYOND
+    curves = _potentials_along(
+        site, np.array([low - beyond * direction, high + beyond * direction])
+    )
+    return Chart(
+        "The profile along the diagonal of the plan, from its lower left corner",
+        "Distance along the diagonal (m)",
+        "Potential (V)",
+        [replace(curve, x=curve.x - beyond) for curve in curves],
+        is_main=True,
+    )
 
+
+def panels(result: LeakageResult) -> list[Panel]:
+    """The metal's values; the surface's potential, touch and step voltage; and the profiles."""
+    segments = result.segments
     site = Site(result.case, segments, result.tolerance)
-    draw_maps(axes[columns : columns + 3], result.safety, site)
-    for panel, profile in zip(axes[columns + 3 :], profiles, strict=False):
-        if isinstance(profile, str):
-            _along_a_wire(panel, result, site, profile)
-        else:
-            _along_a_line(panel, site, np.array(profile))
-    for unused in axes[columns + 3 + len(profiles) :]:
-        unused.remove()
-    return figure
+    maps = site_maps(result.safety, site)
+    profiles = [
+        _along_a_wire(result, site, profile)
+        if isinstance(profile, str)
+        else _along_a_line(site, np.array(profile))
+        for profile in result.case.profiles
+    ]
+    if len(set(segments.wire)) <= MOST_CURVES and not result.case.grids:
+        return [*_along_wires(segments), *maps, *profiles]
+    return [*_plans(segments), *maps, *profiles, _across_the_site(site)]

@@ -1,7 +1,6 @@
 """From the flags of `leakage` to its result, and from that to each output."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import TOLERANCE
@@ -12,9 +11,7 @@ from earthreturn.analyses.leakage.flags import CHECK
 from earthreturn.analyses.leakage.report import print_report
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from earthreturn.display.plots.panels import Panel
 
 
 class LeakageHandler(Handler[LeakageResult]):
@@ -35,10 +32,10 @@ class LeakageHandler(Handler[LeakageResult]):
     def report(self, result: LeakageResult) -> None:
         print_report(result)
 
-    def figure(self, result: LeakageResult) -> "Figure":
-        from earthreturn.analyses.leakage.figure import draw
+    def panels(self, result: LeakageResult) -> list[Panel]:
+        from earthreturn.analyses.leakage.figure import panels
 
-        return draw(result)
+        return panels(result)
 
     def export(self, result: LeakageResult, path: Path, target: Path) -> None:
         from earthreturn.analyses.leakage.exports import write_vtu

@@ -1,21 +1,53 @@
 """The figure of a line's parameters."""
 
-from matplotlib.figure import Figure
+import numpy as np
 
 from earthreturn.analyses.line.calculation import LineResult
-from earthreturn.display.plots.canvas import MOST_CURVES, finish, panels
-from earthreturn.display.plots.spectra import FREQUENCY, curve, draw_row
+from earthreturn.display.plots.charts import FREQUENCY
+from earthreturn.display.plots.panels import Chart, Panel
+from earthreturn.display.plots.spectra import row_charts, spectrum
 
 
-def draw(result: LineResult) -> Figure:
-    """R and L after bonding, and each mode's attenuation and velocity."""
-    figure, (resistance, inductance, attenuation, velocity) = panels(2, 2, result.case.title)
+def _sequence_charts(result: LineResult) -> list[Chart]:
+    """R, X and C of each circuit. Over several frequencies L says more than X."""
     f = result.frequencies
-    draw_row(resistance, inductance, f, result.conductors, {result.method: result.Z})
-    for mode in range(result.velocity.shape[1]):
-        label = f"mode {mode + 1}" if mode < MOST_CURVES else None
-        curve(attenuation, f, result.attenuation[:, mode] * 1e3, label=label)
-        curve(velocity, f, result.velocity[:, mode] / 1e6)
-    finish(attenuation, FREQUENCY, "Attenuation (Np/km)", "xy")
-    finish(velocity, FREQUENCY, "Velocity (m/µs)", "x")
-    return figure
+
+    def chart(symbol: str, quantity: str, unit: str, scales: str = "x") -> Chart:
+        curves = []
+        for circuit, values in enumerate(result.sequences, 1):
+            zero, positive = {
+                "R": 1e3 * np.array([values.R0, values.R1]),
+                "X": 1e3 * np.array([values.X0, values.X1]),
+                "L": 1e6 * np.array([values.X0, values.X1]) / (2 * np.pi * f),
+                "C": 1e12 * np.array([values.C0, values.C1]),
+            }[symbol]
+            which = f", circuit {circuit}" if len(result.sequences) > 1 else ""
+            curves.append(spectrum(f, zero, f"{symbol}0{which}"))
+            curves.append(spectrum(f, positive, f"{symbol}1{which}"))
+        caption = f"The zero- and positive-sequence {quantity}"
+        label = f"Sequence {quantity} ({unit})"
+        return Chart(caption, FREQUENCY, label, curves, scales, is_main=symbol == "R")
+
+    return [
+        chart("R", "resistance", "Ω/km", "xy"),
+        chart("X", "reactance", "Ω/km") if len(f) == 1 else chart("L", "inductance", "mH/km"),
+        chart("C", "capacitance", "nF/km"),
+    ]
+
+
+def _mode_charts(result: LineResult) -> list[Chart]:
+    f = result.frequencies
+    attenuation, velocity = (
+        [spectrum(f, values, f"mode {mode}") for mode, values in enumerate(by_mode.T, 1)]
+        for by_mode in (result.attenuation * 1e3, result.velocity / 1e6)
+    )
+    return [
+        Chart("Each mode's attenuation", FREQUENCY, "Attenuation (Np/km)", attenuation, "xy"),
+        Chart("Each mode's velocity", FREQUENCY, "Velocity (m/µs)", velocity, "x"),
+    ]
+
+
+def panels(result: LineResult) -> list[Panel]:
+    """R and L after bonding, each mode's attenuation and velocity, and any sequence values."""
+    rows = row_charts(result.frequencies, result.conductors, {"": result.Z})
+    return [*rows, *_mode_charts(result), *(_sequence_charts(result) if result.sequences else [])]

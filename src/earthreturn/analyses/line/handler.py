@@ -1,7 +1,7 @@
 """From the flags of `line` to its result, and from that to each output."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import EARTH_ADMITTANCE, FORMULA, LENGTH, METHOD, TOLERANCE
@@ -16,13 +16,11 @@ from earthreturn.analyses.line.report import print_report
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError, in_file
 from earthreturn.core.units import checked_number
+from earthreturn.display.plots.panels import Panel
 from earthreturn.display.terminal.text import say
 from earthreturn.io.formats import PANDAPOWER, TOUCHSTONE, format_of
 from earthreturn.lines.connections import connect
 from earthreturn.model.case import Case, check_case
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def _check_it_can_hold(path: Path, case: Case, rating: float | None) -> None:
@@ -90,10 +88,10 @@ class LineHandler(Handler[LineResult]):
             del values[END_TEMPERATURE.key]
         return values
 
-    def figure(self, result: LineResult) -> "Figure":
-        from earthreturn.analyses.line.figure import draw
+    def panels(self, result: LineResult) -> list[Panel]:
+        from earthreturn.analyses.line.figure import panels
 
-        return draw(result)
+        return panels(result)
 
     def check_output(self, path: Path, given: Arguments) -> None:
         super().check_output(path, given)

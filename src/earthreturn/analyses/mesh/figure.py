@@ -1,19 +1,24 @@
 """The figure of a mesh."""
 
+from functools import partial
 from itertools import cycle
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from earthreturn.cables.fem.mesh import CurvedMesh
-from earthreturn.display.plots.canvas import literal, panels
-from earthreturn.display.plots.section import frame, metal_parts
+from earthreturn.core.arrays import ComplexArray
+from earthreturn.display.plots.canvas import legend_columns, literal
+from earthreturn.display.plots.figures import new_figure
+from earthreturn.display.plots.panels import Picture
+from earthreturn.display.plots.section import frame, metal_parts, shape_around
 from earthreturn.model.case import Case
 
 _SOIL_COLOURS = ("wheat", "darkkhaki", "lightsteelblue", "rosybrown", "darkseagreen", "thistle")
-# Two rows of the legend.
+# More would crowd the legend.
 _MOST_KINDS = 16
 
 
@@ -32,26 +37,38 @@ def _kinds(mesh: CurvedMesh) -> list[str]:
 
 def draw(mesh: CurvedMesh, case: Case) -> Figure:
     """The mesh at three scales: the first conductor's cable, all the cables, and their soil."""
-    figure, axes = panels(1, 3, f"{case.title or 'Mesh'}: {len(mesh.triangles):,} triangles", 4.6)
     kinds = _kinds(mesh)
     colours = dict(zip(dict.fromkeys(kinds), cycle(_SOIL_COLOURS)))
     colours |= {"metal": "chocolate", "air or insulation": "white"}
     faces = [colours[kinds[region]] for region in mesh.region]
     outlines = mesh.outlines() + mesh.origin
     shapes = np.stack([outlines.real, outlines.imag], axis=-1).tolist()
-    for panel in axes:
-        panel.add_collection(
-            PolyCollection(shapes, facecolors=faces, edgecolors="0.25", linewidths=0.3)
+
+    def draw_view(title: str, points: ComplexArray, margin: float, axes: Axes) -> None:
+        axes.add_collection(
+            PolyCollection(shapes, facecolors=faces, edgecolors="0.25", linewidths=0.2)
         )
+        frame(axes, points, margin)
+        axes.set_title(title)
 
     is_first = np.array([part.conductor == 0 for part in mesh.parts])
     metal = outlines[metal_parts(mesh)[mesh.region]].ravel()
     surface_above = metal.real
-    frame(axes[0], outlines[is_first[mesh.region]].ravel(), margin=0.8)
-    frame(axes[1], metal, margin=0.3)
-    frame(axes[2], np.r_[metal, surface_above], margin=2)
+    views = [
+        ("The first conductor", outlines[is_first[mesh.region]].ravel(), 0.8),
+        ("All the cables", metal, 0.3),
+        ("The soil around them", np.r_[metal, surface_above], 2),
+    ]
+    pictures = [
+        Picture(title, partial(draw_view, title, points, margin), shape_around(points))
+        for title, points, margin in views
+    ]
+    figure = new_figure(
+        {"": pictures}, f"{case.title or 'Mesh'}: {len(mesh.triangles):,} triangles"
+    )
 
     shown = list(colours.items())[:_MOST_KINDS]
     handles = [Patch(facecolor=fill, edgecolor="0.25", label=literal(kind)) for kind, fill in shown]
-    figure.legend(handles=handles, loc="outside lower center", ncols=8)
+    columns = legend_columns([kind for kind, _ in shown], figure.get_figwidth())
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False)
     return figure

@@ -1,6 +1,6 @@
 """From the flags of `transient` to its result, and from that to each output."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import EARTH_ADMITTANCE, FORMULA, METHOD, SECTION_LENGTH, TOLERANCE
@@ -16,9 +16,7 @@ from earthreturn.analyses.transient.flags import (
 )
 from earthreturn.analyses.transient.report import print_report
 from earthreturn.core.conventions import Progress
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from earthreturn.display.plots.panels import Panel
 
 
 class TransientHandler(Handler[StepResponse]):
@@ -52,7 +50,7 @@ class TransientHandler(Handler[StepResponse]):
         duration = float(samples * result.times[1])
         return super().flag_values(result) | {DURATION.key: duration, SAMPLES.key: samples}
 
-    def figure(self, result: StepResponse) -> "Figure":
-        from earthreturn.analyses.transient.figure import draw
+    def panels(self, result: StepResponse) -> list[Panel]:
+        from earthreturn.analyses.transient.figure import panels
 
-        return draw(result)
+        return panels(result)

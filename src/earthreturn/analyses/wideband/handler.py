@@ -1,7 +1,6 @@
 """From the flags of `wideband` to its result, and from that to each output."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.flags import FORMULA, METHOD, SECTION_LENGTH
@@ -14,10 +13,8 @@ from earthreturn.analyses.wideband.result import WidebandModel
 from earthreturn.analyses.wideband.spice import write_spice
 from earthreturn.analyses.wideband.ulm_atp import write_ulm_atp
 from earthreturn.core.conventions import Progress
+from earthreturn.display.plots.panels import Panel
 from earthreturn.io.formats import format_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class WidebandHandler(Handler[WidebandModel]):
@@ -40,10 +37,10 @@ class WidebandHandler(Handler[WidebandModel]):
     def report(self, result: WidebandModel) -> None:
         print_report(result)
 
-    def figure(self, result: WidebandModel) -> "Figure":
-        from earthreturn.analyses.wideband.figure import draw
+    def panels(self, result: WidebandModel) -> list[Panel]:
+        from earthreturn.analyses.wideband.figure import panels
 
-        return draw(result)
+        return panels(result)
 
     def export(self, result: WidebandModel, path: Path, target: Path) -> None:
         if format_of(path) == SPICE:

@@ -12,6 +12,7 @@ from earthreturn.display.drawing.lettering import (
     FONT_SIZE,
     LINE_HEIGHT,
     draw_leader,
+    enlargement,
     text_size,
     write_name,
 )
@@ -30,7 +31,7 @@ from earthreturn.model.section.resolve import Resolved
 from earthreturn.model.section.section import Core, Section, around
 
 # The side of the square drawing, and the height of a label of two lines with a gap, in inches.
-SIDE = 3.6
+SIDE = 2.85
 _LABEL_HEIGHT = 2.5 * LINE_HEIGHT
 # The room for a label's text, in inches.
 LABEL_WIDTH = 3.1
@@ -177,4 +178,4 @@ def draw_design(axes: Axes, resolved: Resolved) -> None:
         tip = tips[np.abs(tips - bend).argmin()]
         draw_leader(axes, tip, bend, complex((_TEXT - 0.02) * radius, depth))
         text = f"{_fitted(label.what)}\n{_fitted(label.size)}"
-        axes.text(_TEXT * radius, depth, text, fontsize=FONT_SIZE, va="center")
+        axes.text(_TEXT * radius, depth, text, fontsize=FONT_SIZE * enlargement(), va="center")

@@ -4,7 +4,7 @@ Panels are placed in inches, and not by a layout engine, since the room for name
 """
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,21 +13,24 @@ from matplotlib.figure import Figure
 
 from earthreturn.core.arrays import IndexArray
 from earthreturn.display.drawing import design, ground
-from earthreturn.display.drawing.parts import check_drawable, designs_of
+from earthreturn.display.drawing.lettering import enlargement
+from earthreturn.display.drawing.parts import check_drawable, designs_of, listed
 from earthreturn.display.drawing.soil import add_legend
-from earthreturn.display.plots.canvas import literal
+from earthreturn.display.plots.canvas import letter, literal
 from earthreturn.display.plots.notebook import NotebookFigure
 from earthreturn.model.case import Case
 from earthreturn.model.section.resolve import Resolved
 
 # In inches: a column's width, and the room beside a panel for its title, ticks and legend.
-_COLUMN = 8.0
-_LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND = 0.9, 0.3, 0.45, 0.55, 0.5
+_COLUMN = 7.0
+_LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND = 0.8, 0.2, 0.4, 0.55, 0.5
 _TITLE_LINE = 0.25
-_GROUND_SIZE = complex(_COLUMN - _LEFT - _RIGHT, 3.2)
+# A panel's letter stands so far to the left of its corner, and above it.
+_LETTER = complex(0.35, 0.083)
+_GROUND_SIZE = complex(_COLUMN - _LEFT - _RIGHT, 2.8)
 # With more cables than this, the views of the ground are two columns wide and twice as high.
 _MANY_CABLES = 20
-_LARGE_GROUND_SIZE = _GROUND_SIZE + complex(_COLUMN, _GROUND_SIZE.imag)
+_LARGE_GROUND_SIZE = complex(2 * _COLUMN - _LEFT - _RIGHT, 6.4)
 # More panels would make a picture too large to open.
 _MOST_CLOSE_VIEWS = 12
 _MOST_DESIGNS = 24
@@ -37,6 +40,7 @@ _MOST_DESIGNS = 24
 class _Panel:
     """Axes of a `size`, as width + j·height in inches, with the room that they need `below`."""
 
+    caption: str
     size: complex
     fill: Callable[[Axes], None]
     below: float = _BELOW
@@ -55,7 +59,10 @@ def _close_panel(case: Case, cables: IndexArray) -> _Panel:
     view = ground.close_view(layout, cables, _ground_size(len(cables)))
     title = f"Close view of {ground.names_of(layout, cables)}"
     named = list(cables[:, None])
-    return _Panel(view.size, lambda axes: ground.draw_ground(axes, case, view, named, title))
+    caption = f"Close view of {listed([layout.names[cable] for cable in cables])}."
+    return _Panel(
+        caption, view.size, lambda axes: ground.draw_ground(axes, case, view, named, title)
+    )
 
 
 def _ground_panels(case: Case) -> list[_Panel]:
@@ -70,15 +77,17 @@ def _ground_panels(case: Case) -> list[_Panel]:
         add_legend(axes, case, view)
 
     close = [_close_panel(case, crowd) for crowd in crowds[:_MOST_CLOSE_VIEWS]]
-    return [_Panel(view.size, fill, _BELOW + _LEGEND), *close]
+    return [_Panel("The cables in the ground.", view.size, fill, _BELOW + _LEGEND), *close]
 
 
 def _design_panel(heading: str, resolved: Resolved) -> _Panel:
     def fill(axes: Axes) -> None:
         design.draw_design(axes, resolved)
-        axes.set_title(literal(heading, 75), fontsize="medium", loc="left")
+        axes.set_title(literal(heading, 70), fontsize="medium", loc="left")
 
-    return _Panel(complex(design.SIDE, design.height_for(resolved)), fill)
+    return _Panel(
+        f"Cross-section of {heading}.", complex(design.SIDE, design.height_for(resolved)), fill
+    )
 
 
 def _rows(panels: list[_Panel], columns: int) -> list[list[_Panel]]:
@@ -90,23 +99,25 @@ def _rows(panels: list[_Panel], columns: int) -> list[list[_Panel]]:
     return rows
 
 
-def draw(case: Case) -> Figure:
-    """The labelled drawing of a case's cross-section."""
+def _panels(case: Case) -> tuple[list[_Panel], list[str]]:
+    """The panels, and a remark if some designs are left out."""
     check_drawable(case)
     designs = designs_of(case)
     panels = _ground_panels(case) + [_design_panel(*entry) for entry in designs[:_MOST_DESIGNS]]
-    is_large = len(panels) > 3 or any(panel.columns > 1 for panel in panels)
-    columns = 2 if is_large else 1
-    title = textwrap.wrap(literal(case.title, 150), 70 * columns)
-    if len(designs) > _MOST_DESIGNS:
-        title.append(f"The first {_MOST_DESIGNS} of {len(designs)} designs are drawn.")
+    remark = f"The first {_MOST_DESIGNS} of {len(designs)} designs are drawn."
+    return panels, [remark] if len(designs) > _MOST_DESIGNS else []
 
+
+def _figure(panels: list[_Panel], title: list[str]) -> Figure:
+    columns = max(panel.columns for panel in panels)
     rows = _rows(panels, columns)
     heights = [max(_ABOVE + panel.size.imag + panel.below for panel in row) for row in rows]
     top = _TITLE_LINE * len(title)
     width = _COLUMN * columns
     height = top + sum(heights)
-    figure = NotebookFigure(figsize=(width, height))
+    figure = NotebookFigure(figsize=(width * enlargement(), height * enlargement()))
+    # The caller's style may ask for a layout engine, which would find nothing to move.
+    figure.set_layout_engine("none")
     if title:
         figure.suptitle("\n".join(title), y=1 - 0.1 / height)
     for row, row_height in zip(rows, heights, strict=True):
@@ -114,6 +125,22 @@ def draw(case: Case) -> Figure:
             left = column * _COLUMN + _LEFT
             bottom = height - top - _ABOVE - panel.size.imag
             box = (left / width, bottom / height, panel.size.real / width, panel.size.imag / height)
+            if len(panels) > 1:
+                corner = (left - _LETTER.real) / width, 1 - (top + _ABOVE - _LETTER.imag) / height
+                figure.text(*corner, letter(len(figure.axes)))
             panel.fill(figure.add_axes(box))
         top += row_height
     return figure
+
+
+def draw(case: Case) -> Figure:
+    """The labelled drawing of a case's cross-section."""
+    panels, remarks = _panels(case)
+    return _figure(panels, [*textwrap.wrap(literal(case.title, 150), 70), *remarks])
+
+
+def draw_apart(case: Case) -> Iterator[tuple[Figure, str]]:
+    """Each panel of the drawing as a figure of its own, with its caption."""
+    panels, remarks = _panels(case)
+    for panel in panels:
+        yield _figure([panel], []), " ".join([panel.caption, *remarks])

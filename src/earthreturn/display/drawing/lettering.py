@@ -2,6 +2,7 @@
 
 import warnings
 
+from matplotlib import rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -12,6 +13,11 @@ _POINTS_PER_INCH = 72
 LINE_HEIGHT = 1.3 * FONT_SIZE / _POINTS_PER_INCH
 # Of a name's white backing, both sides together.
 _PADDING = 0.04
+
+
+def enlargement() -> float:
+    """How much larger the caller's style wants text. The paper grows too, so names still fit."""
+    return float(rcParams["font.size"] / rcParamsDefault["font.size"])
 
 
 def text_size(text: str) -> complex:
@@ -29,7 +35,8 @@ def write_name(axes: Axes, text: str, at: complex, upright: bool = False) -> Non
         at.real,
         at.imag,
         text,
-        fontsize=FONT_SIZE,
+        color="black",
+        fontsize=FONT_SIZE * enlargement(),
         ha="center",
         va="center",
         rotation=90 if upright else 0,

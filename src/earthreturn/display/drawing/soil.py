@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from earthreturn.core.arrays import ComplexArray
-from earthreturn.display.drawing.lettering import FONT_SIZE
+from earthreturn.display.drawing.lettering import FONT_SIZE, enlargement
 from earthreturn.display.drawing.view import Viewport
 from earthreturn.display.plots.canvas import literal
 from earthreturn.model.case import Case
@@ -76,6 +76,6 @@ def add_legend(axes: Axes, case: Case, view: Viewport) -> None:
         loc="upper center",
         bbox_to_anchor=(0.5, below),
         ncols=2,
-        fontsize=FONT_SIZE,
+        fontsize=FONT_SIZE * enlargement(),
         frameon=False,
     )

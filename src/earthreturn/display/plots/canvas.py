@@ -1,10 +1,10 @@
 """What all the figures share."""
 
-import textwrap
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import BinaryIO
+from string import ascii_lowercase
+from typing import Any, BinaryIO
 
 from matplotlib import rcParams, rcParamsDefault
 from matplotlib.artist import Artist
@@ -12,18 +12,20 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 from matplotlib.transforms import offset_copy
 
 # More curves than this cannot be told apart.
 MOST_CURVES = 8
 # The ratio of a logarithmic axis's ends below which it is short.
 _SHORT_RANGE = 100
+# Values that differ by less than this share are a constant.
+_ROUNDING = 1e-6
 # Inches across the text of a journal's page.
 _PAGE_WIDTH = 7.0
 _POINTS_PER_INCH = 72
 # In heights of the text: an average character's width, and that of a legend's key with its gaps.
-_CHARACTER, _KEY = 0.56, 4.8
+_CHARACTER, _KEY = 0.54, 4.0
 # Dots per inch of a file, unless the caller's style gives them.
 _RESOLUTION = 200
 
@@ -37,10 +39,28 @@ def literal(text: str, width: int = 40) -> str:
     return " " + text if text.startswith("_") else text
 
 
+def letter(index: int) -> str:
+    """A panel's letter: (a) to (z), and then (aa)."""
+    repeats, place = divmod(index, len(ascii_lowercase))
+    return f"({ascii_lowercase[place] * (repeats + 1)})"
+
+
+def styled(key: Any, ours: Any) -> Any:
+    """A value of `rcParams` if the caller's style has set it, and otherwise ours for a page."""
+    return ours if rcParams[key] == rcParamsDefault[key] else rcParams[key]
+
+
 def page_width() -> float:
-    """A figure's width in inches: a page's, unless the caller's style has a size of its own."""
-    size = rcParams["figure.figsize"]
-    return _PAGE_WIDTH if list(size) == list(rcParamsDefault["figure.figsize"]) else size[0]
+    """A figure's width in inches."""
+    return float(styled("figure.figsize", [_PAGE_WIDTH])[0])
+
+
+def legend_style() -> dict[str, Any]:
+    """The arguments that every legend takes."""
+    return {
+        "fontsize": styled("legend.fontsize", "small"),
+        "columnspacing": styled("legend.columnspacing", 1.2),
+    }
 
 
 def text_height(size: str | float = "medium") -> float:
@@ -56,13 +76,13 @@ def characters_in(width: float, size: str | float) -> int:
 def legend_columns(labels: Sequence[str], width: float) -> int:
     """How many columns of a legend fit in so many inches."""
     column = _KEY + _CHARACTER * max(map(len, labels))
-    return max(1, int(width / (column * text_height(rcParams["legend.fontsize"]))))
+    return max(1, int(width / (column * text_height(legend_style()["fontsize"]))))
 
 
 def legend_below(axes: Axes, entries: Sequence[Artist]) -> None:
     """A legend under the label of x, where it hides nothing."""
     figure = axes.figure.figure
-    drop = 2 * text_height(rcParams["xtick.labelsize"]) + text_height(rcParams["axes.labelsize"])
+    drop = 2.4 * text_height(rcParams["xtick.labelsize"]) + text_height(rcParams["axes.labelsize"])
     width = axes.bbox.width / figure.dpi
     axes.legend(
         handles=entries,
@@ -72,15 +92,8 @@ def legend_below(axes: Axes, entries: Sequence[Artist]) -> None:
         ncols=legend_columns([str(entry.get_label()) for entry in entries], width),
         frameon=False,
         borderaxespad=0,
+        **legend_style(),
     )
-
-
-def panels(rows: int, columns: int, title: str, height: float = 3.6) -> tuple[Figure, list[Axes]]:
-    """A figure and its axes, row by row. The height of a row is in inches."""
-    figure = Figure(figsize=(5.4 * columns, height * rows + 0.4), layout="constrained")
-    if title:
-        figure.suptitle(textwrap.fill(literal(title, 150), 55 * columns))
-    return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
 
 
 def _label_a_short_range(axis: Axis) -> None:
@@ -88,9 +101,17 @@ def _label_a_short_range(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() != "log" or high > _SHORT_RANGE * low:
         return
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 10 * low else MaxNLocator(5))
+    steps = (1, 2, 5) if high > 20 * low else (1, 2, 3, 5)
+    axis.set_major_locator(LogLocator(subs=steps) if high > 5 * low else MaxNLocator(4))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(NullLocator())
+
+
+def _widen_a_constant(axes: Axes) -> None:
+    """Keep rounding error from filling the panel, as if it were a curve."""
+    low, high = axes.get_ylim()
+    if abs(high - low) < _ROUNDING * abs(high):
+        axes.set_ylim(sorted([0.95 * high, 1.05 * high]), auto=None)
 
 
 def finish(axes: Axes, x: str, y: str, scales: str = "", legend: bool = True) -> None:
@@ -104,10 +125,13 @@ def finish(axes: Axes, x: str, y: str, scales: str = "", legend: bool = True) ->
         if "y" in scales:
             axes.set_yscale("log")
         axes.autoscale_view()
+    _widen_a_constant(axes)
+    if isinstance(axes.yaxis.get_major_formatter(), ScalarFormatter):
+        axes.ticklabel_format(axis="y", useOffset=False)
     for axis in (axes.xaxis, axes.yaxis):
         _label_a_short_range(axis)
     if legend and axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize="small")
+        axes.legend(**legend_style())
 
 
 def save_figure(figure: Figure, path: Path | BinaryIO, suffix: str) -> None:
@@ -115,5 +139,4 @@ def save_figure(figure: Figure, path: Path | BinaryIO, suffix: str) -> None:
     with warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        dpi = rcParams["savefig.dpi"]
-        figure.savefig(path, format=suffix[1:], dpi=_RESOLUTION if dpi == "figure" else dpi)
+        figure.savefig(path, format=suffix[1:], dpi=styled("savefig.dpi", _RESOLUTION))

@@ -1,5 +1,6 @@
 """Drawing a chart as curves or as bars, in the colours and sizes of the caller's style."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from earthreturn.core.units import frequency_text
 from earthreturn.display.plots.canvas import MOST_CURVES, finish, literal
@@ -47,15 +49,16 @@ def _mark(line: Line2D, curves: Sequence[Curve], index: int) -> None:
     """
     curve = curves[index]
     size = 0.75 * rcParams["lines.markersize"]
+    is_alone = sum(other.look == "line" for other in curves) == 1
     if curve.look == "points":
         line.set_linestyle("none")
+    elif len(curve.x) > 1 and is_alone:
+        line.set_marker("none")
     elif len(curve.x) < _TOO_MANY_TO_MARK:
         beneath = sum(_coincide(curve, other) for other in curves[:index])
         size *= np.sqrt(1 + 1.5 * beneath)
-    elif sum(other.look == "line" for other in curves) > 1:
-        line.set_markevery((_MARKER_SPACING * (index + 0.5) / len(curves), _MARKER_SPACING))
     else:
-        line.set_marker("none")
+        line.set_markevery((_MARKER_SPACING * (index + 0.5) / len(curves), _MARKER_SPACING))
     line.set(markersize=size, fillstyle="none")
 
 
@@ -141,11 +144,15 @@ def _draw_bars(axes: Axes, curves: Sequence[Curve]) -> list[Artist]:
         )
     for name, entry in entries.items():
         entry.set_label(_label(name))
-    rows = [*earlier, *(literal(name, 30) for name in names)]
+    rows = [
+        *earlier,
+        *(textwrap.fill(literal(name, 32), 18, break_long_words=False) for name in names),
+    ]
     axes.set_yticks(range(len(rows)), rows)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     # The values need room beside the longest bar.
     axes.set_xmargin(0.4)
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     return list(entries.values())
 
 

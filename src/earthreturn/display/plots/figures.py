@@ -1,9 +1,9 @@
 """From the panels of one or more results to a figure: shared, laid out, lettered and explained."""
 
+import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from string import ascii_lowercase
 
 import numpy as np
 from matplotlib import rcParams
@@ -16,8 +16,11 @@ from earthreturn.display.plots.canvas import (
     characters_in,
     legend_below,
     legend_columns,
+    legend_style,
+    letter,
     literal,
     page_width,
+    styled,
     text_height,
 )
 from earthreturn.display.plots.charts import abridged, draw_chart, has_bars
@@ -25,13 +28,17 @@ from earthreturn.display.plots.notebook import NotebookFigure, show_once
 from earthreturn.display.plots.panels import Chart, Panel, Picture
 
 # In heights of the text: a chart, one of its bars, and the labels around a panel.
-_CHART_HEIGHT, _BAR_HEIGHT, _LABELS = 14.0, 1.3, 5.0
+_CHART_HEIGHT, _BAR_HEIGHT, _LABELS = 14.0, 1.5, 5.0
 # A picture that is flatter than this gets a whole row.
 _FLAT = 0.4
-# A picture is no higher than this many times its width, and leaves room for its colour bar.
-_TALLEST, _LEAST_PICTURE_HEIGHT = 1.5, 9.0
+# A picture is no higher than this many columns are wide, and has this many heights of text for
+# the label of its colour bar.
+_TALLEST, _LEAST_PICTURE_HEIGHT = 1.0, 8.0
 # A legend with more entries, or with longer ones, would hide the curves.
-_MOST_INSIDE, _LONGEST_INSIDE = 3, 24
+_MOST_INSIDE, _LONGEST_INSIDE = 3, 14
+# A heading is not broken into lines of fewer characters than this.
+_SHORTEST_LINE = 24
+_ROWS_ON_A_PAGE = 2
 
 
 @dataclass(frozen=True)
@@ -94,26 +101,39 @@ def _main_places(results: Mapping[str, Sequence[Panel]]) -> list[_Place]:
     return _places((main or common)[0]) if common else []
 
 
-def _letter(index: int) -> str:
-    """(a) to (z), and then (aa)."""
-    repeats, letter = divmod(index, len(ascii_lowercase))
-    return f"({ascii_lowercase[letter] * (repeats + 1)})"
+def _wrapped(heading: str, length: int) -> str:
+    """In lines of about this length, with each number on the line of its unit."""
+    tied = re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", heading)
+    return textwrap.fill(tied, max(length, _SHORTEST_LINE)).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _draw_picture(axes: Axes, picture: Picture) -> str:
+    """Draw it, and take back any title that it sets, which belongs after the panel's letter."""
+    callers = axes.get_title()
+    picture.draw(axes)
+    own = axes.get_title()
+    if own == callers:
+        return ""
+    axes.title.set_text(callers)
+    return own
 
 
 def _draw(axes: Sequence[Axes], places: Sequence[_Place]) -> list[list[Artist]]:
     """Draw and letter the panels, and return the entries of each one's legend."""
     legends = []
+    inches = axes[0].figure.bbox.width / axes[0].figure.dpi
+    size = styled("axes.titlesize", "medium")
     for index, (one, place) in enumerate(zip(axes, places, strict=True)):
+        length = characters_in(one.get_position(original=True).width * inches, size)
         if isinstance(place.panel, Chart):
             chart, remark = abridged(place.panel)
             legends.append(draw_chart(one, chart))
         else:
-            remark = place.label
-            place.panel.draw(one)
+            remark = _joined(_draw_picture(one, place.panel), literal(place.label, 70))
             legends.append([])
-        heading = f"{_letter(index) if len(places) > 1 else ''} {literal(remark, 70)}".strip()
+        heading = f"{letter(index) if len(places) > 1 else ''} {remark}".strip()
         if heading:
-            one.set_title(textwrap.fill(heading, 36), loc="left", fontsize="medium")
+            one.set_title(_wrapped(heading, length), loc="left", size=size)
     return legends
 
 
@@ -137,7 +157,9 @@ def _height(panel: Panel, width: float) -> float:
     text = text_height()
     if isinstance(panel, Picture):
         own_width = width - 2 * _LABELS * text
-        return max(min(panel.shape * own_width, _TALLEST * width / 2), _LEAST_PICTURE_HEIGHT * text)
+        return max(
+            min(panel.shape * own_width, _TALLEST * page_width() / 2), _LEAST_PICTURE_HEIGHT * text
+        )
     if has_bars(panel):
         return text * max(_CHART_HEIGHT / 2, _BAR_HEIGHT * len(abridged(panel)[0].curves))
     return text * _CHART_HEIGHT
@@ -150,10 +172,16 @@ def _texts(entries: Sequence[Artist]) -> list[str]:
 def _add_legends(figure: Figure, axes: Sequence[Axes], legends: Sequence[list[Artist]]) -> None:
     """One legend under the figure if it serves every panel; otherwise each beside its curves."""
     explained = [(one, entries) for one, entries in zip(axes, legends, strict=True) if entries]
-    if len({tuple(_texts(entries)) for _, entries in explained}) == 1:
+    if legends[-1] and len({tuple(_texts(entries)) for _, entries in explained}) == 1:
         entries = explained[0][1]
         columns = legend_columns(_texts(entries), figure.get_figwidth())
-        figure.legend(handles=entries, loc="outside lower center", ncols=columns, frameon=False)
+        figure.legend(
+            handles=entries,
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            **legend_style(),
+        )
         return
     previous: list[str] = []
     for one, entries in explained:
@@ -163,19 +191,17 @@ def _add_legends(figure: Figure, axes: Sequence[Axes], legends: Sequence[list[Ar
         previous = texts
         is_short = len(texts) <= _MOST_INSIDE and max(map(len, texts)) <= _LONGEST_INSIDE
         if is_short and not one.containers:
-            one.legend(handles=entries)
+            one.legend(handles=entries, **legend_style())
         else:
             legend_below(one, entries)
 
 
-def _height_of_legends(figure: Figure, rows: Sequence[Sequence[Axes]]) -> float:
-    """The inches that legends take outside the Axes."""
-    dots = sum(legend.get_window_extent().height for legend in figure.legends)
-    for row in rows:
-        legends = [(one, legend) for one in row if (legend := one.get_legend())]
-        boxes = [(one.bbox, legend.get_window_extent()) for one, legend in legends]
-        dots += max((box.height for frame, box in boxes if box.y1 < frame.y0), default=0)
-    return dots / figure.dpi
+def _height_below(row: Sequence[Axes]) -> float:
+    """The inches that legends take under a row of Axes."""
+    legends = [(one, legend) for one in row if (legend := one.get_legend())]
+    boxes = [(one.bbox, legend.get_window_extent()) for one, legend in legends]
+    dots = max((box.height for frame, box in boxes if box.y1 < frame.y0), default=0)
+    return dots / row[0].figure.dpi
 
 
 def new_figure(results: Mapping[str, Sequence[Panel]], title: str = "") -> Figure:
@@ -184,18 +210,23 @@ def new_figure(results: Mapping[str, Sequence[Panel]], title: str = "") -> Figur
     rows, width = _rows(places), page_width()
     heights = [max(_height(panel, width / len(row)) for panel in row) for row in rows]
     lines = textwrap.wrap(literal(title, 150), characters_in(width, rcParams["figure.titlesize"]))
-    height = sum(heights) + text_height() * (_LABELS * len(rows) + 2 * len(lines))
+    heights = [height + _LABELS * text_height() for height in heights]
+    height = sum(heights) + 2 * text_height() * len(lines)
     figure = NotebookFigure(figsize=(width, height), layout="constrained")
     if lines:
         figure.suptitle("\n".join(lines))
-    grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
-    by_row = []
-    for index, row in enumerate(rows):
-        cells = [grid[index, 0], grid[index, 1]] if len(row) == 2 else [grid[index, :]]
-        by_row.append([figure.add_subplot(cell) for cell in cells])
+    # Each row has a grid of its own, so that its labels and colour bars take no room from others.
+    grid = figure.add_gridspec(len(rows), 1, height_ratios=heights)
+    by_row = [
+        list(grid[index].subgridspec(1, len(row)).subplots(squeeze=False)[0])
+        for index, row in enumerate(rows)
+    ]
     axes = [one for row_of_axes in by_row for one in row_of_axes]
     _add_legends(figure, axes, _draw(axes, places))
-    figure.set_figheight(height + _height_of_legends(figure, by_row))
+    below = [_height_below(row_of_axes) for row_of_axes in by_row]
+    grid.set_height_ratios(np.add(heights, below))
+    shared = sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
+    figure.set_figheight(height + sum(below) + shared)
     return figure
 
 
@@ -225,7 +256,7 @@ def draw_into(given: object, results: Mapping[str, Sequence[Panel]]) -> Figure:
     previous: list[str] = []
     for one, own, entries in zip(axes, earlier, legends, strict=True):
         if entries and (own or _texts(entries) != previous):
-            one.legend(handles=[*own, *entries])
+            one.legend(handles=[*own, *entries], **legend_style())
         previous = _texts(entries)
     # The Axes may lie in a subfigure.
     figure = axes[0].figure.figure
@@ -233,8 +264,12 @@ def draw_into(given: object, results: Mapping[str, Sequence[Panel]]) -> Figure:
     return figure
 
 
-def caption(panels: Sequence[Panel]) -> str:
-    """What the figure of one result shows, panel by panel."""
-    if len(panels) == 1:
-        return f"{panels[0].caption}."
-    return " ".join(f"{_letter(index)} {panel.caption}." for index, panel in enumerate(panels))
+def captioned_figures(panels: Sequence[Panel]) -> Iterator[tuple[Figure, str]]:
+    """The panels of one result as figures that each fit on a page, with what they show."""
+    rows = _rows([_Place(panel) for panel in panels])
+    for start in range(0, len(rows), _ROWS_ON_A_PAGE):
+        shown = [panel for row in rows[start : start + _ROWS_ON_A_PAGE] for panel in row]
+        captions = [f"{panel.caption[:1].upper()}{panel.caption[1:]}." for panel in shown]
+        if len(shown) > 1:
+            captions = [f"{letter(index)} {text}" for index, text in enumerate(captions)]
+        yield new_figure({"": shown}), " ".join(captions)

@@ -65,6 +65,8 @@ class Chart:
 class Picture:
     """A map, a plan or a section, which `draw` puts into an Axes with its labels and colour bar.
 
+    A title that it sets is moved to follow the panel's letter.
+
     Attributes
     ----------
     caption, is_main : as for a `Chart`.

@@ -12,6 +12,11 @@ def metal_parts(mesh: CurvedMesh) -> Mask:
     return np.array([part.conductor is not None for part in mesh.parts])
 
 
+def shape_around(points: ComplexArray) -> float:
+    """The height over the width of their `frame`."""
+    return float(np.clip(np.ptp(points.imag) / np.ptp(points.real), 0.5, 1))
+
+
 def frame(axes: Axes, points: ComplexArray, margin: float) -> tuple[complex, complex]:
     """Frame the points, with depth downward, and return the frame's two corners.
 
@@ -31,5 +36,5 @@ def frame(axes: Axes, points: ComplexArray, margin: float) -> tuple[complex, com
         xlabel="x (m)",
         ylabel="Depth (m)",
     )
-    axes.locator_params(nbins=5)
+    axes.locator_params(nbins=4)
     return low, high
