@@ -111,7 +111,7 @@ def _widen_a_constant(axes: Axes) -> None:
     """Keep rounding error from filling the panel, as if it were a curve."""
     low, high = axes.get_ylim()
     if abs(high - low) < _ROUNDING * abs(high):
-        axes.set_ylim(sorted([0.95 * high, 1.05 * high]), auto=None)
+        axes.set_ylim(high - 0.05 * abs(high), high + 0.05 * abs(high), auto=None)
 
 
 def finish(axes: Axes, x: str, y: str, scales: str = "", legend: bool = True) -> None:

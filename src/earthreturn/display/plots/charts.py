@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
@@ -35,6 +36,11 @@ def _distinct(words: Iterable[str]) -> list[str]:
 
 def _label(*words: str) -> str:
     return literal(", ".join(filter(None, words)), _LONGEST_LABEL)
+
+
+def _colour(index: int) -> str:
+    """Of the present style's cycle. Matplotlib would look up "C0" only when the figure is saved."""
+    return to_hex(f"C{index}")
 
 
 def _coincide(one: Curve, other: Curve) -> bool:
@@ -71,7 +77,7 @@ def _draw_curves(axes: Axes, curves: Sequence[Curve]) -> list[Artist]:
     lines = []
     for index, curve in enumerate(curves):
         name, variant = names.index(curve.name), variants.index(curve.variant)
-        colour = f"C{taken + (name if len(names) > 1 else variant)}"
+        colour = _colour(taken + (name if len(names) > 1 else variant))
         marker = taken + (variant if len(variants) > 1 else name)
         (line,) = axes.plot(
             curve.x,
@@ -127,7 +133,7 @@ def _draw_bars(axes: Axes, curves: Sequence[Curve]) -> list[Artist]:
     for curve in curves:
         variant = variants.index(curve.variant)
         row = len(earlier) + names.index(curve.name) - 0.4 + (variant + 0.5) * thickness
-        bars = axes.barh(row, curve.y, thickness, color=f"C{taken + variant}")
+        bars = axes.barh(row, curve.y, thickness, color=_colour(taken + variant))
         entries.setdefault(curve.variant, bars[0])
         end = max(curve.y[0], 0)
         if curve.band is not None:
