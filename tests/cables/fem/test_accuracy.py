@@ -19,6 +19,7 @@ def assert_holds(result, exact, tolerance):
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-6])
 @pytest.mark.parametrize("name", IMPEDANCE_CASES)
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_field_matrices_meet_the_tolerance_and_the_estimate(name, tolerance):
     case, answer = load("impedance", name)
     assert_holds(er.impedance(case, "fem", tolerance), as_complex(answer["field"]), tolerance)
@@ -56,6 +57,7 @@ def test_random_cables_against_the_multipole_solution(seed):
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*as a filament")
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_a_dense_sweep_on_the_reduced_basis(layer):
     case = er.load_case("example:sheathed-flat").replace(
         soil=[layer], frequencies={"from": 1, "to": 1e7, "per_decade": 6}

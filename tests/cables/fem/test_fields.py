@@ -9,6 +9,7 @@ import earthreturn as er
 @pytest.mark.parametrize(
     ("name", "frequency"), [("sheathed-two-layer", 1e4), ("permittivity", 1e7)]
 )
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_the_losses_add_up_to_the_power_that_the_multipole_matrix_gives(name, frequency):
     case = load("impedance", name)[0].replace(frequencies=frequency)
     currents = np.random.default_rng(0).normal(size=(len(case.conductors), 2)) @ [1, 1j]

@@ -63,11 +63,13 @@ def test_a_wire_over_a_permeable_conductor():
     assert_estimate_holds(er.Case(soil, SWEEP, cables(wire(0.002, None), (0, -20))), 1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_the_resistance_where_the_field_is_a_wave():
     soil = [er.Layer(1e5, 3, eps_r=4), er.Layer(0.5)]
     assert_estimate_holds(er.Case(soil, [3e6, 1e7], cables(wire(), (0, 1))), 1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_the_resistance_of_high_wires_over_a_wave():
     soil = [er.Layer(280, 15), er.Layer(200, 88), er.Layer(6200, 5, dispersion="cigre")]
     wires = cables(wire(0.0026, 0.0047), (0, -37.5), (10, -37.5))

@@ -31,6 +31,7 @@ def test_every_row_of_the_high_precision_table():
 
 @pytest.mark.parametrize("name", IMPEDANCE_CASES)
 @pytest.mark.filterwarnings("ignore:.*as a filament")
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_filament_matrices(name):
     case, answer = load("impedance", name)
     result = er.impedance(case)

@@ -8,6 +8,7 @@ import earthreturn as er
 
 
 @pytest.mark.parametrize("name", IMPEDANCE_CASES)
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_field_matrices(name):
     case, answer = load("impedance", name)
     result = er.impedance(case, "multipole", 1e-8)
@@ -16,6 +17,7 @@ def test_field_matrices(name):
     assert errors.max() < max(1e-8, answer["field_uncertainty"])
 
 
+@pytest.mark.filterwarnings("ignore:the air's displacement current")
 def test_the_wave_at_10_mhz_agrees_with_the_finite_elements():
     case = load("impedance", "permittivity")[0].replace(frequencies=1e7)
     assert error(er.impedance(case, "multipole", 1e-9).Z, er.impedance(case, "fem", 1e-8).Z) < 1e-8
