@@ -30,7 +30,7 @@ def test_a_sweep_of_a_comparison_holds_what_single_runs_give():
     single = er.compare(CASE.with_values({RHO: 3, "depth": 3}), ["integral", "wedepohl"])
     worst = found.sel({RHO: 3, "depth": 3, "method": "wedepohl"})
     assert worst.values == pytest.approx(single.differences["wedepohl"].difference)
-    assert worst.max() == found.sel(method="wedepohl").max()
+    assert worst.max() == found.sel({"method": "wedepohl"}).max()
     assert f"at {RHO} = 3 ohm*m, depth = 3 m, 100 kHz." in result.verdict.splitlines()[1]
 
 
@@ -39,8 +39,10 @@ def test_the_formula_and_the_method_can_vary():
     by_formula = er.sweep(case, {"formula": ["exact", "wedepohl"]}, calculation="line").to_xarray()
     assert by_formula.Z0.sel(formula="wedepohl") == er.line(case, formula="wedepohl").to_xarray().Z0
     by_method = er.sweep(case, {"method": ["integral", "multipole"]}).to_xarray()
-    assert (by_method.Z.sel(method="multipole") == er.impedance(case, "multipole").Z).all()
-    assert np.isnan(by_method.error_estimate.sel(method="integral")).all()
+    # `method` is a keyword of xarray's own `sel`, so this dimension is named in a dict.
+    found = by_method.Z.sel({"method": "multipole"}).values
+    assert found == pytest.approx(er.impedance(case, "multipole").Z, rel=1e-12)
+    assert np.isnan(by_method.error_estimate.sel({"method": "integral"})).all()
 
 
 def test_a_failed_point_is_nan_and_a_stored_sweep_keeps_its_view(tmp_path):

@@ -33,7 +33,11 @@ def test_a_stored_result_goes_into_both_and_prints(path, tmp_path):
     assert dataset.data_vars and all("units" in x.attrs for x in dataset.variables.values())
     er.save_result(result, tmp_path / "a.csv")
     written = pd.read_csv(tmp_path / "a.csv", float_precision="round_trip")
-    pd.testing.assert_frame_equal(result.to_dataframe().replace("", np.nan), written, False)
+    # The file alone guards a name that a spreadsheet would run.
+    frame = result.to_dataframe()
+    assert not frame.map(lambda cell: str(cell).startswith("'")).any(axis=None)
+    guarded = frame.replace(r"^=SUM\(", "'=SUM(", regex=True)
+    pd.testing.assert_frame_equal(guarded.replace("", np.nan), written, False)
     assert HEADINGS.get(path.stem, ",".join(written)) == ",".join(written)
     assert repr(result) == str(result) and any(map(str.isdigit, str(result)))
     assert "<script" not in result._repr_html_()

@@ -46,7 +46,8 @@ def stacked(keys: View, views: Sequence[View]) -> View:
                 kind = np.result_type(values.dtype, float)
                 found[name] = Variable(dims, np.full(shape, missing, kind), units)
             place: Any = (number, *np.ix_(*(own[dim] for dim in dims)))
-            found[name].values[place] = values
+            # An array of objects would hold a single value as an array, unless that is unpacked.
+            found[name].values[place] = values[()]
     grid = [len(x.values) for x in keys.values()]
     whole = View(keys | labels)
     for name, (dims, values, units) in found.items():
