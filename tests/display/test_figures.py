@@ -136,6 +136,7 @@ def test_plans_keep_their_aspect_and_colour_bars_fit_them(name):
         assert across == pytest.approx(up, rel=1e-3)
         if bar := colour_bar_of(axes):
             assert 0.9 < bar.ax.bbox.height / axes.bbox.height < 1.001
+            assert bar.ax.bbox.width > 0.08 * axes.figure.dpi
 
 
 def test_a_uniform_value_is_stated_and_has_no_colour_bar():

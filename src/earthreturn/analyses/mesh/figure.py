@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.core.arrays import ComplexArray
-from earthreturn.display.plots.canvas import legend_columns, literal
+from earthreturn.display.plots.canvas import legend_columns, legend_style, literal
 from earthreturn.display.plots.figures import new_figure
 from earthreturn.display.plots.panels import Picture
 from earthreturn.display.plots.section import frame, metal_parts, shape_around
@@ -70,5 +70,7 @@ def draw(mesh: CurvedMesh, case: Case) -> Figure:
     shown = list(colours.items())[:_MOST_KINDS]
     handles = [Patch(facecolor=fill, edgecolor="0.25", label=literal(kind)) for kind, fill in shown]
     columns = legend_columns([kind for kind, _ in shown], figure.get_figwidth())
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False)
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=columns, frameon=False, **legend_style()
+    )
     return figure

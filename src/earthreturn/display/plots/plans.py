@@ -1,5 +1,8 @@
 """Plans and their colour bars. A plan has one scale for both axes."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -12,8 +15,10 @@ from earthreturn.display.plots.canvas import text_height
 _THINNEST = 0.2
 # Values that differ by less than this share are one value, to the solvers' usual tolerance.
 _UNIFORM = 1e-3
-# Matplotlib would shorten a colour bar that is more than this many times as high as it is wide.
-_SLENDEREST = 100
+# A colour bar's width in heights of the text, and the room before it as a share of the plan's.
+_BAR_WIDTH, _BAR_PAD = 0.7, 0.07
+# The share of a bar's height for each end that points off its scale, outside the bar's own box.
+_ARROW = 0.045
 
 
 def frame_around(points: RealArray, margin: float = 0.0) -> RealArray:
@@ -43,27 +48,25 @@ def is_uniform(values: RealArray) -> bool:
     return bool(np.nanmax(values) - np.nanmin(values) <= _UNIFORM * np.nanmax(np.abs(values)))
 
 
+def _beside(axes: Axes, inches: float, inset: float, bar: Any, _renderer: object) -> Bbox:
+    """The box of a colour bar that is so many inches wide, with that gap from the Axes."""
+    # The layout engine gives each bar a fixed aspect, which would shrink it within this box.
+    if bar.get_box_aspect() is not None:
+        bar.set_box_aspect(None)
+    box, width = axes.get_position(), inches * axes.figure.dpi / axes.figure.bbox.width
+    bottom, height = box.y0 + inset * box.height, (1 - 2 * inset) * box.height
+    return Bbox.from_bounds(box.x1 + width, bottom, width, height)
+
+
 def add_colour_bar(
     axes: Axes, colours: ScalarMappable, label: str, extend: str = "neither"
 ) -> None:
     """A colour bar beside the Axes, and as high as they are drawn, whatever their aspect."""
-    figure = axes.figure
-    bar = figure.colorbar(
-        colours, ax=axes, label=label, extend=extend, aspect=_SLENDEREST, pad=0.07
-    )
+    bar = axes.figure.colorbar(colours, ax=axes, label=label, extend=extend, pad=_BAR_PAD)
     if bar.ax.get_yscale() == "linear":
         bar.ax.ticklabel_format(axis="y", useOffset=False)
-    inches = 0.7 * text_height()
-    # The ends that point off the scale lie outside the bar's own box.
-    inset = 0.0 if extend == "neither" else 0.045
-
-    def beside(_bar: object, _renderer: object) -> Bbox:
-        box, width = axes.get_position(), inches * figure.dpi / figure.bbox.width
-        bottom, height = box.y0 + inset * box.height, (1 - 2 * inset) * box.height
-        return Bbox.from_bounds(box.x1 + width, bottom, width, height)
-
-    bar.ax.set_box_aspect(None)
-    bar.ax.set_axes_locator(beside)
+    inset = 0.0 if extend == "neither" else _ARROW
+    bar.ax.set_axes_locator(partial(_beside, axes, _BAR_WIDTH * text_height(), inset))
 
 
 def add_scale(
