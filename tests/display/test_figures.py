@@ -139,6 +139,13 @@ def test_plans_keep_their_aspect_and_colour_bars_fit_them(name):
             assert bar.ax.bbox.width > 0.08 * axes.figure.dpi
 
 
+def test_a_callers_tight_layout_makes_room_for_the_colour_bars():
+    figure = Figure(figsize=(8, 12))
+    er.plot(result_of("grid"), ax=figure.subplots(4, 2).ravel()[:7])
+    figure.tight_layout()
+    assert max(axes.get_tightbbox().x1 for axes in figure.axes) <= figure.bbox.x1
+
+
 def test_a_uniform_value_is_stated_and_has_no_colour_bar():
     potential, leakage = figure_of("grid").axes[:2]
     volts = result_of("grid").networks[0].highest_potential

@@ -88,7 +88,7 @@ class Page:
         self._parts.append(
             f'<figure><div class="scroll"><img alt="{_text(caption)}" width="{width}" '
             f'src="{source}"></div>\n'
-            f"<figcaption><b>Figure {self._figures}.</b> {_text(caption)}</figcaption></figure>"
+            f"<figcaption>Figure {self._figures}. {_text(caption)}</figcaption></figure>"
         )
 
     def body(self) -> str:

@@ -36,14 +36,18 @@ def difference_chart(result: Comparison) -> Chart:
     for method, (found, _) in every_difference(result).items():
         shown = {"difference": found.difference}
         if found.error_estimate.max() > _LEAST_ESTIMATE:
-            shown["numerical error, estimated"] = found.error_estimate
+            shown["estimated numerical error"] = found.error_estimate
         if found.numerical is not None:
             shown["fem against multipole"] = found.numerical
         name = f"{method} against {result.methods[0]}"
         for variant, values in shown.items():
             curves.append(spectrum(f, 100 * values.clip(_LEAST_DIFFERENCE), name, variant))
-    if len({curve.variant for curve in curves}) == 1:
-        curves = [replace(curve, variant="") for curve in curves]
+    if len({curve.name for curve in curves}) == 1 or len({curve.variant for curve in curves}) == 1:
+        # With one method, or with differences alone, each curve needs only one name.
+        curves = [
+            replace(x, name=x.name if x.variant == "difference" else x.variant, variant="")
+            for x in curves
+        ]
     caption = f"The largest difference in any entry of {result.quantity}"
     return Chart(caption, FREQUENCY, "Largest difference (%)", curves, "xy", is_main=True)
 

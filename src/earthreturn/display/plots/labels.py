@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from earthreturn.core.units import frequency_text
+
 # Inputs that differ in more values than this are different cases, which their titles name best.
 _FEW_DIFFERENCES = 2
 # Their values explain themselves, as in "fem" or "wedepohl".
@@ -22,13 +24,12 @@ def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _text(key: str, value: Any) -> str:
-    if value is None or value == "":
+    if value in (None, "", [], ()):
         return f"no {key}"
     if key in _NAMED_BY_VALUE:
         return str(value)
     if isinstance(value, list | tuple):
-        ends = dict.fromkeys(f"{end:g}" for end in (min(value, default=0), max(value, default=0)))
-        return f"{' to '.join(ends)} Hz"
+        return " to ".join(map(frequency_text, sorted({min(value), max(value)})))
     return f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
 
 

@@ -1,11 +1,12 @@
 """Plans and their colour bars. A plan has one scale for both axes."""
 
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.gridspec import SubplotSpec
 from matplotlib.transforms import Bbox
 
 from earthreturn.core.arrays import RealArray
@@ -48,14 +49,27 @@ def is_uniform(values: RealArray) -> bool:
     return bool(np.nanmax(values) - np.nanmin(values) <= _UNIFORM * np.nanmax(np.abs(values)))
 
 
-def _beside(axes: Axes, inches: float, inset: float, bar: Any, _renderer: object) -> Bbox:
-    """The box of a colour bar that is so many inches wide, with that gap from the Axes."""
-    # The layout engine gives each bar a fixed aspect, which would shrink it within this box.
-    if bar.get_box_aspect() is not None:
-        bar.set_box_aspect(None)
-    box, width = axes.get_position(), inches * axes.figure.dpi / axes.figure.bbox.width
-    bottom, height = box.y0 + inset * box.height, (1 - 2 * inset) * box.height
-    return Bbox.from_bounds(box.x1 + width, bottom, width, height)
+@dataclass(frozen=True)
+class _Beside:
+    """Places a colour bar that is so many inches wide, with that gap from a plan."""
+
+    plan: Axes
+    inches: float
+    inset: float
+    cell: SubplotSpec | None
+
+    def __call__(self, bar: Any, _renderer: object) -> Bbox:
+        # The layout engine gives each bar a fixed aspect, which would shrink it within this box.
+        if bar.get_box_aspect() is not None:
+            bar.set_box_aspect(None)
+        box, figure = self.plan.get_position(), self.plan.figure
+        width = self.inches * figure.dpi / figure.bbox.width
+        bottom, height = box.y0 + self.inset * box.height, (1 - 2 * self.inset) * box.height
+        return Bbox.from_bounds(box.x1 + width, bottom, width, height)
+
+    def get_subplotspec(self) -> SubplotSpec | None:
+        """A caller's `tight_layout` asks for this."""
+        return self.cell
 
 
 def add_colour_bar(
@@ -66,7 +80,9 @@ def add_colour_bar(
     if bar.ax.get_yscale() == "linear":
         bar.ax.ticklabel_format(axis="y", useOffset=False)
     inset = 0.0 if extend == "neither" else _ARROW
-    bar.ax.set_axes_locator(partial(_beside, axes, _BAR_WIDTH * text_height(), inset))
+    bar.ax.set_axes_locator(
+        _Beside(axes, _BAR_WIDTH * text_height(), inset, bar.ax.get_subplotspec())
+    )
 
 
 def add_scale(
