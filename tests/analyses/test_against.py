@@ -158,7 +158,7 @@ def test_a_report_is_one_file_that_repeats_itself(report):
     assert not {"script", "b", "link"} & set(page.tags)
     assert page.texts["h1"] == ["<script>document.title=1</script> & co"]
     assert [source[:10] for source in page.sources] == ["data:image"] * 3
-    assert any("matches `integral`" in text for text in page.texts["p"])
+    assert "matches <code>integral</code>" in report.read_text("utf-8")
     case, command = page.texts["pre"]
     assert er.Case(**tomllib.loads(case)) == er.load_case("a b.toml").replace(frequencies=50)
     report.unlink()
