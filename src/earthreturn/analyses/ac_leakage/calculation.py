@@ -30,7 +30,7 @@ from earthreturn.networks.bem.checks import (
     warn_of_end_faces,
 )
 from earthreturn.networks.bem.dc.grounds import rod_for
-from earthreturn.networks.bem.dc.problem import Problem
+from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.geometry.runs import wire_names
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.ac_site import site_at
@@ -54,7 +54,7 @@ def _typed_runs(wires: Sequence[Wire]) -> Tubes:
     return Tubes((starts + ends) / 2, ends - starts, radius)
 
 
-def _segments(problem: Problem, solutions: Sequence[AcSolution]) -> Segments:
+def _segments(problem: NetworkProblem, solutions: Sequence[AcSolution]) -> Segments:
     """The solutions under the case's own load, in the case's coordinates."""
     cut = solutions[0].segments
     tubes, names = cut.tubes, wire_names(problem.wires)
@@ -173,7 +173,7 @@ def ac_leakage(
         runs = _typed_runs(wires)
         warn_of_near_ends(case, runs)
         drive, feeding = drive_of(case, runs)
-        problem = Problem(with_route_ends(case, drive, feeding), wires, aim)
+        problem = NetworkProblem(with_route_ends(case, drive, feeding), wires, aim)
         injected = np.array([*(x.current for x in case.injections), *feeding.values()], complex)
         solutions, errors = solve_frequencies(
             problem,

@@ -25,7 +25,7 @@ from earthreturn.networks.bem.checks import (
 from earthreturn.networks.bem.dc.coupling import coupling
 from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.bem.dc.points import soil_potential
-from earthreturn.networks.bem.dc.problem import Problem
+from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import solve_network
 from earthreturn.networks.bem.dc.solve import Solution
 from earthreturn.networks.bem.validity import warn_of_frequency
@@ -49,7 +49,7 @@ __all__ = [
 _PLACE_DECIMALS = 9
 
 
-def _segments(problem: Problem, solution: Solution) -> Segments:
+def _segments(problem: NetworkProblem, solution: Solution) -> Segments:
     """The solution under the case's own load, in the case's coordinates."""
     tubes = solution.segments.tubes
     circuit = solution.circuit
@@ -185,7 +185,7 @@ def leakage(
         at_dc = case
         if len(conducting) < len(case.links):
             at_dc = case.replace(links=[case.links[n] for n in conducting])
-        problem = Problem(at_dc, wires, aim, link_numbers=conducting)
+        problem = NetworkProblem(at_dc, wires, aim, link_numbers=conducting)
         solution, error = solve_network(problem, midpoint, progress)
         own_segments = bool(problem.counts.any())
         binding = tolerance is not None or not own_segments

@@ -118,7 +118,7 @@ class _Cables:
 
 
 @dataclass(frozen=True)
-class _Route:
+class _RayPath:
     """One way from a source to a receiver, with its factor r [pair, node]."""
 
     factor: Array | float
@@ -195,7 +195,7 @@ def _routes(
     lower: int,
     top: ComplexArray | float,
     bottoms: dict[int, ComplexArray | float],
-) -> list[_Route]:
+) -> list[_RayPath]:
     """The four routes from a source in `upper` to a receiver in `lower`.
 
     A factor holds each whole crossing of a medium, e^(−ut), so the lengths are the end legs alone.
@@ -203,18 +203,18 @@ def _routes(
     if upper == lower:
         both = top * bottoms[upper] * line.crossing[upper]
         return [
-            _Route(top, leaves_upward=True, arrives_from_above=True),
-            _Route(bottoms[upper], leaves_upward=False, arrives_from_above=False),
-            _Route(both, leaves_upward=False, arrives_from_above=True),
-            _Route(both, leaves_upward=True, arrives_from_above=False),
+            _RayPath(top, leaves_upward=True, arrives_from_above=True),
+            _RayPath(bottoms[upper], leaves_upward=False, arrives_from_above=False),
+            _RayPath(both, leaves_upward=False, arrives_from_above=True),
+            _RayPath(both, leaves_upward=True, arrives_from_above=False),
         ]
     through = line.passage(upper, lower, bottoms)
     by_top, by_bottom = top * line.crossing[upper], bottoms[lower] * line.crossing[lower]
     return [
-        _Route(through, leaves_upward=False, arrives_from_above=True),
-        _Route(through * by_top, leaves_upward=True, arrives_from_above=True),
-        _Route(through * by_bottom, leaves_upward=False, arrives_from_above=False),
-        _Route(through * by_top * by_bottom, leaves_upward=True, arrives_from_above=False),
+        _RayPath(through, leaves_upward=False, arrives_from_above=True),
+        _RayPath(through * by_top, leaves_upward=True, arrives_from_above=True),
+        _RayPath(through * by_bottom, leaves_upward=False, arrives_from_above=False),
+        _RayPath(through * by_top * by_bottom, leaves_upward=True, arrives_from_above=False),
     ]
 
 

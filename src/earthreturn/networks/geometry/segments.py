@@ -35,7 +35,7 @@ _SHORTEST_AT_PROBE = 40
 
 
 @dataclass(frozen=True)
-class Segments:
+class Segmentation:
     """Pieces of runs from `low` to `high` (0 to 1), between the nodes `ends[segment]`, in order.
 
     The nodes numbered below `stations` are ends, joints and crossings of interfaces.
@@ -80,7 +80,7 @@ class Segments:
         share[uneven & second_end] = 1 - 1 / _END_RATIO
         return share
 
-    def cut(self, chosen: Mask, at: RealArray | None = None) -> "Segments":
+    def cut(self, chosen: Mask, at: RealArray | None = None) -> "Segmentation":
         """Cut the chosen segments in two, at a share of their length or else toward a station."""
         share = self._toward_stations() if at is None else at
         places = (self.low + share * (self.high - self.low))[chosen]
@@ -93,7 +93,7 @@ class Segments:
         ends[first_half, 1] = new_nodes
         low[first_half + 1] = places
         ends[first_half + 1, 0] = new_nodes
-        return Segments(self.runs, self.run[parent], low, high, ends, self.stations)
+        return Segmentation(self.runs, self.run[parent], low, high, ends, self.stations)
 
 
 def _even_cuts(stations: RealArray, count: int) -> RealArray:
@@ -104,7 +104,7 @@ def _even_cuts(stations: RealArray, count: int) -> RealArray:
     return even[clearance > _CROWDED / count]
 
 
-def between_stations(runs: Runs, counts: IndexArray) -> Segments:
+def between_stations(runs: Runs, counts: IndexArray) -> Segmentation:
     """One segment from each station to the next, and cuts that divide each run into `counts`."""
     next_node = max(nodes.max() for nodes in runs.nodes) + 1
     lows, highs, ends = [], [], []
@@ -127,7 +127,7 @@ def between_stations(runs: Runs, counts: IndexArray) -> Segments:
     used, numbered = np.unique(np.concatenate(ends), return_inverse=True)
     # The nodes of the even cuts come last, and touch nothing.
     touched = np.r_[runs.touched, 0][np.minimum(used, len(runs.touched))]
-    return Segments(
+    return Segmentation(
         runs=replace(
             runs,
             injected=np.searchsorted(used, runs.injected),
@@ -158,7 +158,9 @@ def _singular_places(tubes: Tubes, levels: RealArray) -> RealArray:
     return places[(loose & ~meets_its_image) | crosses_an_interface]
 
 
-def graded_to_ends(segments: Segments, free: Mask, levels: RealArray, tolerance: float) -> Segments:
+def graded_to_ends(
+    segments: Segmentation, free: Mask, levels: RealArray, tolerance: float
+) -> Segmentation:
     """Shorten the free runs' segments toward loose ends, and the interfaces at these depths."""
     singular = _singular_places(segments.tubes, levels)
     if not 0 < len(singular) <= _FEW_ENDS:
@@ -176,7 +178,7 @@ def graded_to_ends(segments: Segments, free: Mask, levels: RealArray, tolerance:
         segments = segments.cut(chosen)
 
 
-def lopsided(segments: Segments, levels: RealArray) -> RealArray:
+def lopsided(segments: Segmentation, levels: RealArray) -> RealArray:
     """The share at which to cut each segment so that a pair shows its leakage's change: a quarter
     from its start, or from its end if that is singular."""
     tubes = segments.tubes
@@ -185,7 +187,7 @@ def lopsided(segments: Segments, levels: RealArray) -> RealArray:
     return np.where(ends_there, 1 - 1 / _END_RATIO, 1 / _END_RATIO)
 
 
-def graded_to_points(segments: Segments, free: Mask, points: RealArray) -> Segments:
+def graded_to_points(segments: Segmentation, free: Mask, points: RealArray) -> Segmentation:
     """Shorten the free runs' segments to twice their distance from the points [point, xyz]."""
     if not len(points):
         return segments
@@ -205,7 +207,7 @@ def graded_to_points(segments: Segments, free: Mask, points: RealArray) -> Segme
         segments = segments.cut(chosen)
 
 
-def pair_up(segments: Segments, paired: Mask) -> IndexArray:
+def pair_up(segments: Segmentation, paired: Mask) -> IndexArray:
     """Each segment's group: two neighbours on a run that is `paired`, or else itself alone."""
     place = np.arange(len(segments.run)) - np.searchsorted(segments.run, segments.run)
     starts_a_group = (place % 2 == 0) | ~paired[segments.run]

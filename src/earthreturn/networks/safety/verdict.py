@@ -98,7 +98,8 @@ def _warn_of_stout_ends(site: Site, step: Exposure) -> None:
     if _AT_THE_SURFACE < tubes.top[highest] < _STOUT * tubes.radius[highest]:
         warn(
             f"the worst step is over the end of {site.segments.wire[highest]!r}, less than "
-            f"{_STOUT:g} radii deep, where it may be 15 % too low; to be safe, start it at the surface"
+            f"{_STOUT:g} radii deep, where it may be 15 % too low; to be safe, start it at the "
+            "surface"
         )
 
 

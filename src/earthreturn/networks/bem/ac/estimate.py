@@ -7,7 +7,7 @@ import numpy as np
 from earthreturn.core.arrays import Mask, RealArray, largest_by
 from earthreturn.networks.bem.ac.solve import AcSolution
 from earthreturn.networks.bem.dc.estimate import Estimate, estimate, potential_scales
-from earthreturn.networks.bem.dc.problem import Problem
+from earthreturn.networks.bem.dc.problem import NetworkProblem
 
 
 def _between_nodes(solution: AcSolution) -> RealArray:
@@ -24,7 +24,7 @@ def _between_nodes(solution: AcSolution) -> RealArray:
     return errors / potential_scales(solution)[solution.network]
 
 
-def estimate_at(problem: Problem, solution: AcSolution, watched: Mask) -> Estimate:
+def estimate_at(problem: NetworkProblem, solution: AcSolution, watched: Mask) -> Estimate:
     """The errors of a solution. Values along the wires count on `watched` segments only."""
     found = estimate(problem, solution, watched)
     between = largest_by(solution.pair, np.where(watched, _between_nodes(solution), 0))

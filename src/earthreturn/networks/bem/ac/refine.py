@@ -13,10 +13,10 @@ from earthreturn.core.machine import one_thread
 from earthreturn.networks.bem.ac.estimate import estimate_at
 from earthreturn.networks.bem.ac.kernels.tables import Tables
 from earthreturn.networks.bem.ac.routes import Drive
-from earthreturn.networks.bem.ac.solve import AcSolution, Mesh, Metal
+from earthreturn.networks.bem.ac.solve import AcSolution, AcSystem, Metal
 from earthreturn.networks.bem.dc.estimate import Estimate
 from earthreturn.networks.bem.dc.grounds import ground_rods
-from earthreturn.networks.bem.dc.problem import Problem
+from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import (
     MOST_ROUNDS,
     THREADED,
@@ -24,7 +24,7 @@ from earthreturn.networks.bem.dc.refine import (
     has_stalled,
     warn_of_unpaired,
 )
-from earthreturn.networks.geometry.segments import Segments, graded_to_points
+from earthreturn.networks.geometry.segments import Segmentation, graded_to_points
 from earthreturn.networks.geometry.tubes import Tubes, norm
 
 # The matrices of this many segments take about 4 GB.
@@ -36,8 +36,8 @@ _CHOOSING = 0.3
 
 
 def _first_segments(
-    problem: Problem, segments: Segments, drive: Drive, shortest: float
-) -> Segments:
+    problem: NetworkProblem, segments: Segmentation, drive: Drive, shortest: float
+) -> Segmentation:
     """The `segments` of a DC solve, but short enough to feel the routes' corners, and the fall of
     the current near a feed, which may take as little as the `shortest` length in m."""
     free = problem.counts == 0
@@ -66,7 +66,7 @@ def _first_segments(
 
 
 def solve_frequencies(
-    problem: Problem,
+    problem: NetworkProblem,
     drive: Drive,
     injected: Array,
     ground_count: int,
@@ -89,14 +89,14 @@ def solve_frequencies(
     history: list[float] = []
     for number in range(MOST_ROUNDS):
         grounds = ground_rods(problem, segments, ground_count)
-        mesh = Mesh(tables, drive, segments, injected, grounds, reused=len(frequencies) > 1)
-        round_ = Round(problem, segments, problem.counts, mesh.pair, midpoint=False)
+        system = AcSystem(tables, drive, segments, injected, grounds, reused=len(frequencies) > 1)
+        round_ = Round(problem, segments, problem.counts, system.pair, midpoint=False)
         solved: dict[float, tuple[AcSolution, Estimate]] = {}
         finer = None
         for batch in (sorted(pilots), sorted(set(frequencies) - pilots)):
             for frequency in batch:
                 with one_thread(len(segments.run) < THREADED // 2):
-                    solution = mesh.solve(table_at(frequency), metal_at(frequency))
+                    solution = system.solve(table_at(frequency), metal_at(frequency))
                     solved[frequency] = solution, estimate_at(problem, solution, round_.watched)
                 done = (len(solved) - len(pilots)) / len(frequencies)
                 progress(_CHOOSING * (1 - 0.7**number) + (1 - _CHOOSING) * max(done, 0))

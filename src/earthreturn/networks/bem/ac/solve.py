@@ -19,11 +19,11 @@ from earthreturn.networks.bem.ac.kernels.spectra import LEAKAGE, LEVEL, MIXED, M
 from earthreturn.networks.bem.ac.kernels.tables import Tables
 from earthreturn.networks.bem.ac.kernels.weights import Blocks, applied, weights_of
 from earthreturn.networks.bem.ac.routes import Drive
-from earthreturn.networks.bem.ac.tree import Tree
+from earthreturn.networks.bem.ac.tree import SpanningTree
 from earthreturn.networks.bem.dc.grounds import GroundRod, resistance_alone
 from earthreturn.networks.bem.dc.solve import Solution, even_spread, loads
 from earthreturn.networks.circuit import Circuit, State
-from earthreturn.networks.geometry.segments import Segments, pair_up
+from earthreturn.networks.geometry.segments import Segmentation, pair_up
 
 # A Gauss rule may err by this share of the tolerance, since most of each sum is in closed form.
 _GAUSS_SHARE = 0.5
@@ -68,7 +68,7 @@ class AcSolution(Solution):
 
 
 @dataclass(frozen=True)
-class _Equations:
+class _BlockEquations:
     """The blocks of the equations between the unknowns x and the tree's branches t, and what the
     outside adds to each kind, as [..., load]."""
 
@@ -79,7 +79,7 @@ class _Equations:
     on_t: ComplexArray
 
 
-class Mesh:
+class AcSystem:
     """All that given segments need, and that does not depend on the frequency.
 
     `injected` are the currents in A into the nodes `segments.runs.injected`. `grounds` are the
@@ -90,7 +90,7 @@ class Mesh:
         self,
         tables: Tables,
         drive: Drive,
-        segments: Segments,
+        segments: Segmentation,
         injected: Array,
         grounds: Sequence[GroundRod],
         reused: bool,
@@ -102,7 +102,7 @@ class Mesh:
         self.segments, self._tubes, self._tables = segments, segments.tubes, tables
         ends = np.vstack([segments.ends, segments.runs.linked])
         self._circuit = Circuit(ends, np.zeros(len(ends)), links=len(segments.runs.linked))
-        self._tree = Tree(self._circuit, ends)
+        self._tree = SpanningTree(self._circuit, ends)
         self._fed = loads(self._circuit, segments.runs.injected, injected)
         self._driven = Driven(tables, drive, self._tubes)
         self.pair = pair_up(segments, np.ones(len(segments.runs.wire), bool))
@@ -135,7 +135,7 @@ class Mesh:
 
     def _equations(
         self, q: ComplexArray, z: ComplexArray, c: Array | None, outside: Array, induced: Array
-    ) -> _Equations:
+    ) -> _BlockEquations:
         """`z` and `induced` include the links."""
         tree, chords, count = self._tree.branches, self._tree.chords, len(q)
         xx = linalg.block_diag(q, z[np.ix_(chords, chords)])
@@ -150,11 +150,11 @@ class Mesh:
         # Only the case's own load has anything outside.
         own_load = np.eye(self._fed.shape[1])[0]
         on_x = np.outer(np.r_[outside, induced[chords]], own_load)
-        return _Equations(
+        return _BlockEquations(
             xx, tx, of_tree.take(tree, axis=1), on_x, np.outer(induced[tree], own_load)
         )
 
-    def _reduced(self, equations: _Equations) -> tuple[ComplexArray, ComplexArray]:
+    def _reduced(self, equations: _BlockEquations) -> tuple[ComplexArray, ComplexArray]:
         """A and b of A·x = B·U + b, once the tree's currents are put in terms of x."""
         tree = self._tree
         to_roots = tree.currents(self._fed)
@@ -165,7 +165,9 @@ class Mesh:
         half = tree.seen @ tree.potentials(of_currents / 2 - equations.tx)
         return equations.xx + half + half.T, right
 
-    def _state(self, equations: _Equations, right: Array, solve: Callable[[Array], Array]) -> Flow:
+    def _state(
+        self, equations: _BlockEquations, right: Array, solve: Callable[[Array], Array]
+    ) -> Flow:
         """Each network's level U is the one at which it leaks all that it is fed."""
         tree, network, count = self._tree, self._circuit.network, len(self._tubes)
         member = sparse.csr_array((np.ones(len(network)), (np.arange(len(network)), network)))

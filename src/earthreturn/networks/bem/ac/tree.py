@@ -13,7 +13,7 @@ from earthreturn.core.arrays import ComplexArray, IndexArray
 from earthreturn.networks.circuit import Circuit
 
 
-class Tree:
+class SpanningTree:
     """Branches between the nodes `ends[branch]`: the circuit's segments, and then its links.
 
     The unknowns are each segment's leakage, and then the current in each of the `chords`. Those in

@@ -166,7 +166,7 @@ def of_pairs(
 
 
 @dataclass(frozen=True)
-class _Pairs:
+class _ClosePairs:
     """Entries [row, column] that one point does not serve. Two do not serve the `near` ones."""
 
     row: IndexArray
@@ -174,19 +174,19 @@ class _Pairs:
     near: Mask
 
     @classmethod
-    def joined(cls, parts: list["_Pairs"]) -> "_Pairs":
+    def joined(cls, parts: list["_ClosePairs"]) -> "_ClosePairs":
         return cls(
             np.concatenate([part.row for part in parts]),
             np.concatenate([part.column for part in parts]),
             np.concatenate([part.near for part in parts]),
         )
 
-    def upper_triangle(self) -> "_Pairs":
+    def upper_triangle(self) -> "_ClosePairs":
         kept = self.row <= self.column
-        return _Pairs(self.row[kept], self.column[kept], self.near[kept])
+        return _ClosePairs(self.row[kept], self.column[kept], self.near[kept])
 
 
-class _Assembly:
+class _MatrixFill:
     """The matrix G as it is filled. Of a symmetric one, half is computed and then mirrored."""
 
     def __init__(self, green: Green, targets: Tubes, sources: Tubes, tolerance: float) -> None:
@@ -219,7 +219,7 @@ class _Assembly:
         block_count = min(len(all_rows), 1 + len(all_rows) * len(all_columns) // _BLOCK)
 
         # A block has few close pairs, so they wait until there are enough to integrate at once.
-        waiting: list[_Pairs] = []
+        waiting: list[_ClosePairs] = []
         slices = self._slices(terms, all_rows, all_columns)
         for rows in np.array_split(all_rows, block_count):
             columns = all_columns[all_columns >= rows[0]] if triangular else all_columns
@@ -233,7 +233,7 @@ class _Assembly:
             waiting.append(close.upper_triangle() if triangular else close)
             is_last = rows[-1] == all_rows[-1]
             if is_last or sum(len(pairs.row) for pairs in waiting) > _BLOCK:
-                self._integrate(terms, _Pairs.joined(waiting), targets_above)
+                self._integrate(terms, _ClosePairs.joined(waiting), targets_above)
                 waiting = []
             progress(min(1, self._filled / self.matrix.size))
 
@@ -285,7 +285,7 @@ class _Assembly:
             self.matrix[mirrored] = block.T
             self._filled += block.size
 
-    def _close_pairs(self, rows: IndexArray, columns: IndexArray, square: RealArray) -> _Pairs:
+    def _close_pairs(self, rows: IndexArray, columns: IndexArray, square: RealArray) -> _ClosePairs:
         """The pairs of a block that are too close, for their size, for the one-point rule."""
         apart = self.targets.middle[rows, 2, None] - self.sources.middle[columns, 2]
         distance = np.sqrt(square + apart**2)
@@ -293,9 +293,9 @@ class _Assembly:
         size = np.sqrt(self.targets.length[rows, None] ** 2 + self.sources.length[columns] ** 2)
         close, near = _closeness(distance, radius, size, self._tolerance)
         i, j = np.nonzero(close)
-        return _Pairs(rows[i], columns[j], near[i, j])
+        return _ClosePairs(rows[i], columns[j], near[i, j])
 
-    def _integrate(self, terms: list[Term], pairs: _Pairs, targets_above: bool) -> None:
+    def _integrate(self, terms: list[Term], pairs: _ClosePairs, targets_above: bool) -> None:
         """Replace the entries of close pairs by their integrals."""
         if targets_above:
             upper, lower = self.targets[pairs.row], self.sources[pairs.column]
@@ -311,7 +311,7 @@ def coupling(
     green: Green, targets: Tubes, sources: Tubes, tolerance: float, progress: Progress = quiet
 ) -> RealArray:
     """The matrix G[target, source] in Ω."""
-    assembly = _Assembly(green, targets, sources, tolerance)
+    assembly = _MatrixFill(green, targets, sources, tolerance)
     for here, there in assembly.layer_pairs():
         assembly.fill(here, there, progress)
     return assembly.matrix

@@ -12,7 +12,7 @@ from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
 from earthreturn.networks.bem.dc.coupling import coupling
 from earthreturn.networks.bem.dc.green import Green
-from earthreturn.networks.bem.fmm.boxes import Pieces
+from earthreturn.networks.bem.fmm.boxes import Subsegments
 from earthreturn.networks.bem.fmm.compressed import (
     Compressed,
     WithDeepTubes,
@@ -125,7 +125,7 @@ class Iterated:
         return self.solve_merged(sparse.eye_array(len(right), format="csr"), right)
 
 
-def _why_dense(targets: Tubes, tubes: Tubes, networks: int, pieces: Pieces) -> str | None:
+def _why_dense(targets: Tubes, tubes: Tubes, networks: int, pieces: Subsegments) -> str | None:
     """What keeps a network from being compressed, in words."""
     if targets is not tubes:
         return "the midpoint scheme"

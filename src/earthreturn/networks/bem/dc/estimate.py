@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.core.arrays import Array, Mask, RealArray, largest_by, sum_by
-from earthreturn.networks.bem.dc.problem import Problem
+from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.solve import Solution, even_spread, profile_of
 
 # Cutting a segment gains a factor of 2.5 to 4 in a potential. This allows for as little as 1.8.
@@ -108,7 +108,9 @@ def _current_errors(solution: Solution, uneven: RealArray) -> tuple[RealArray, R
     return change / scale, np.abs(uneven[:, 0]) / scale
 
 
-def _coating_errors(problem: Problem, solution: Solution, other: Solution | None) -> RealArray:
+def _coating_errors(
+    problem: NetworkProblem, solution: Solution, other: Solution | None
+) -> RealArray:
     """Each segment's change in coating voltage from an `other` solution, or else its merged one."""
     segments = solution.segments
     resistance = solution.coating
@@ -134,7 +136,7 @@ def _coating_errors(problem: Problem, solution: Solution, other: Solution | None
     return errors
 
 
-def estimate(problem: Problem, solution: Solution, watched: Mask) -> Estimate:
+def estimate(problem: NetworkProblem, solution: Solution, watched: Mask) -> Estimate:
     """The errors of a solution. Currents and coating voltages count on `watched` segments only."""
     floor = _QUADRATURE_SHARE * problem.tolerance + _MISFIT_SAFETY * problem.green.misfit
     uneven = _uneven_leakage(solution)
@@ -152,7 +154,7 @@ def estimate(problem: Problem, solution: Solution, watched: Mask) -> Estimate:
     )
 
 
-def difference(problem: Problem, solution: Solution, reference: Solution) -> float:
+def difference(problem: NetworkProblem, solution: Solution, reference: Solution) -> float:
     """The largest relative difference in the metal's potential and in the coating voltage."""
     here, there = solution.segments, reference.segments
     # Run n takes up the stretch from 2n to 2n + 1 of one line, along which to interpolate.

@@ -37,7 +37,7 @@ _SAMPLES_PER_IMAGE = 5
 _TINY_SQUARE = 1e-30
 
 
-class _Table:
+class _ImageTable:
     """The smooth images Σ w/√(r² + (ζ + d)²) in V/A, for `weights` w in Ω·m at `depths` d in m.
 
     What is stored is the sum times the distance to the nearest image, which levels off far away.
@@ -98,7 +98,7 @@ class Term:
     shift: float
     strength: float
     weights: RealArray | None = None
-    table: _Table | None = None
+    table: _ImageTable | None = None
 
     def zeta(self, z1: RealArray, z2: RealArray) -> RealArray:
         """The vertical distance to the singular image."""
@@ -106,7 +106,7 @@ class Term:
 
 
 @dataclass(frozen=True)
-class _Path:
+class _SpectralTerm:
     """A `Term` before its fit, with C(λ) in Ω·m at the sampled wavenumbers and last at infinity."""
 
     upper: int
@@ -180,7 +180,7 @@ class Green:
             ]
         return self._terms[upper, lower]
 
-    def _paths(self, upper: int, lower: int) -> list[_Path]:
+    def _paths(self, upper: int, lower: int) -> list[_SpectralTerm]:
         """The direct path, and those reflected above the upper point, below the lower, or both."""
         above, below, echo = self._above[upper], self._below, self._echo
         top, bottom = self.tops[upper], self._bottoms[lower]
@@ -192,17 +192,17 @@ class Green:
 
         # Within one layer ζ = z₂ − z₁ may be negative, so its echoes make a path of their own.
         direct = np.full_like(through, unbounded) if upper == lower else through
-        paths = [_Path(-1, 1, 0.0, direct), _Path(1, 1, -2 * top, through * above)]
+        paths = [_SpectralTerm(-1, 1, 0.0, direct), _SpectralTerm(1, 1, -2 * top, through * above)]
         has_a_bottom = lower < len(self.tops) - 1
         if has_a_bottom:
             both = through * above * below[lower]
-            paths.append(_Path(-1, -1, 2 * bottom, through * below[lower]))
-            paths.append(_Path(1, -1, 2 * (bottom - top), both))
+            paths.append(_SpectralTerm(-1, -1, 2 * bottom, through * below[lower]))
+            paths.append(_SpectralTerm(1, -1, 2 * (bottom - top), both))
             if upper == lower:
-                paths.append(_Path(-1, 1, 2 * (bottom - top), both))
+                paths.append(_SpectralTerm(-1, 1, 2 * (bottom - top), both))
         return paths
 
-    def _fitted(self, path: _Path, upper: int, lower: int) -> Term:
+    def _fitted(self, path: _SpectralTerm, upper: int, lower: int) -> Term:
         """A path as images, by least squares on C(λ) = C(∞) + Σ w·e^(−λd)."""
         limit = path.coefficient[-1]
         term = Term(path.upper, path.lower, path.shift, limit)
@@ -220,7 +220,7 @@ class Green:
         zeta = term.zeta(z1[:, None], z2)
         lowest = max(float(zeta.min()), 0.0)
         highest = zeta.max() + self.depths[0] / _OVERSHOOT
-        table = _Table(self.depths, weights, self.reach, lowest, highest)
+        table = _ImageTable(self.depths, weights, self.reach, lowest, highest)
         return replace(term, weights=weights, table=table)
 
 

@@ -11,9 +11,9 @@ from earthreturn.core.errors import InputError
 from earthreturn.model.case import Case
 from earthreturn.model.network.wires import Injection, Wire
 from earthreturn.networks.bem.dc.coupling import coupling
-from earthreturn.networks.bem.dc.problem import Problem
+from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import solve_network
-from earthreturn.networks.geometry.segments import Segments
+from earthreturn.networks.geometry.segments import Segmentation
 from earthreturn.networks.geometry.tubes import Tubes, norm
 
 # From a stub as long as it is wide to the deepest borehole, in m.
@@ -37,7 +37,9 @@ def rod_for(case: Case, index: int, tolerance: float) -> Wire:
     @cache
     def excess(log_length: float) -> float:
         """ln of the rod's resistance over the wanted one; 1 A is fed into it."""
-        problem = Problem(alone, [rod(log_length)], tolerance / _SOLVE_MARGIN, potentials_only=True)
+        problem = NetworkProblem(
+            alone, [rod(log_length)], tolerance / _SOLVE_MARGIN, potentials_only=True
+        )
         solution, _ = solve_network(problem, midpoint=False)
         return float(np.log(solution.state.potential[0, 0] / ground.resistance))
 
@@ -66,7 +68,7 @@ def resistance_alone(matrix: Array) -> complex:
     return 1 / np.linalg.solve(matrix, np.ones(len(matrix))).sum()
 
 
-def ground_rods(problem: Problem, segments: Segments, count: int) -> list[GroundRod]:
+def ground_rods(problem: NetworkProblem, segments: Segmentation, count: int) -> list[GroundRod]:
     """Those of the last so many of the problem's wires, unless other metal covers them."""
     wire, rods = segments.runs.wire[segments.run], []
     for index in range(len(problem.wires) - count, len(problem.wires)):

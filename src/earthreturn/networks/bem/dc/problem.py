@@ -14,7 +14,7 @@ from earthreturn.networks.geometry.plausibility import warn_of_straddling
 from earthreturn.networks.geometry.polylines import corners_of
 from earthreturn.networks.geometry.runs import wire_names
 from earthreturn.networks.geometry.segments import (
-    Segments,
+    Segmentation,
     between_stations,
     graded_to_ends,
     graded_to_points,
@@ -37,7 +37,7 @@ def check_count(count: int) -> None:
         )
 
 
-class Problem:
+class NetworkProblem:
     """A case's network about an origin near it, which keeps the digits of map coordinates.
 
     `sources`, `injections` and `probes` are points [point, xyz] from that origin. `counts` is the
@@ -98,16 +98,16 @@ class Problem:
         """The name of a run's wire."""
         return wire_names(self.wires)[self.runs.wire[run]]
 
-    def per_segment(self, segments: Segments, key: str) -> RealArray:
+    def per_segment(self, segments: Segmentation, key: str) -> RealArray:
         """A wire's property for each of its segments."""
         return np.array([getattr(wire, key) for wire in self.wires])[self.runs.wire[segments.run]]
 
-    def coating_resistance(self, segments: Segments) -> RealArray:
+    def coating_resistance(self, segments: Segmentation) -> RealArray:
         """The resistance across the coating of a metre of each segment, in Ω·m."""
         radius = self.runs.tubes.radius[segments.run]
         return self.per_segment(segments, "coating") / (2 * np.pi * radius)
 
-    def first_segments(self, counts: IndexArray) -> Segments:
+    def first_segments(self, counts: IndexArray) -> Segmentation:
         """The segments to start from. On the runs with no count they come in pairs."""
         free = counts == 0
         segments = between_stations(self.runs, counts)

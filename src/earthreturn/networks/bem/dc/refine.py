@@ -10,9 +10,9 @@ from earthreturn.core.errors import InputError, warn
 from earthreturn.core.machine import one_thread
 from earthreturn.networks.bem.dc.equations import MOST_DENSE
 from earthreturn.networks.bem.dc.estimate import Estimate, difference, estimate
-from earthreturn.networks.bem.dc.problem import MOST_SEGMENTS, Problem
+from earthreturn.networks.bem.dc.problem import MOST_SEGMENTS, NetworkProblem
 from earthreturn.networks.bem.dc.solve import Solution, solve_segments
-from earthreturn.networks.geometry.segments import Segments
+from earthreturn.networks.geometry.segments import Segmentation
 
 # Fixed segments are measured against a solution with chosen ones, if that starts this small.
 _SMALL_REFERENCE = 3_000
@@ -31,7 +31,7 @@ THREADED = 2_500
 
 
 def solve_network(
-    problem: Problem, midpoint: bool, progress: Progress = quiet
+    problem: NetworkProblem, midpoint: bool, progress: Progress = quiet
 ) -> tuple[Solution, float]:
     """The solution and its error: on the user's segments, and on chosen ones elsewhere."""
     counts = problem.counts
@@ -53,7 +53,7 @@ def solve_network(
 
 
 def _refine(
-    problem: Problem, counts: IndexArray, paired: Mask, midpoint: bool, progress: Progress
+    problem: NetworkProblem, counts: IndexArray, paired: Mask, midpoint: bool, progress: Progress
 ) -> tuple[Solution, float]:
     """Halve the pairs on the runs with no count until the tolerance is met, or cannot be."""
     segments = problem.first_segments(counts)
@@ -82,8 +82,8 @@ class Round:
 
     def __init__(
         self,
-        problem: Problem,
-        segments: Segments,
+        problem: NetworkProblem,
+        segments: Segmentation,
         counts: IndexArray,
         pair: IndexArray,
         midpoint: bool,
@@ -96,7 +96,7 @@ class Round:
         if midpoint or problem.potentials_only:
             self.watched[:] = False
 
-    def refined(self, estimates: Sequence[Estimate], most: int) -> Segments | None:
+    def refined(self, estimates: Sequence[Estimate], most: int) -> Segmentation | None:
         """Finer segments for these errors; None if none are needed, or they would be too many."""
         missed = [found for found in estimates if found.error > self._tolerance]
         if not missed:
@@ -108,7 +108,7 @@ class Round:
         return _cut(self._segments, cuts, self._room, self._pair)
 
 
-def _room(segments: Segments, counts: IndexArray, midpoint: bool) -> IndexArray:
+def _room(segments: Segmentation, counts: IndexArray, midpoint: bool) -> IndexArray:
     """How often each segment may be halved in this round: 0, 1 or 2 times."""
     tubes = segments.tubes
     shortest = 2 * tubes.radius if midpoint else segments.shortest()
@@ -126,7 +126,9 @@ def _cuts_allowed(room: IndexArray, length: RealArray, pair: IndexArray) -> Inde
     return most_cuts
 
 
-def _cut(segments: Segments, cuts: IndexArray, room: IndexArray, pair: IndexArray) -> Segments:
+def _cut(
+    segments: Segmentation, cuts: IndexArray, room: IndexArray, pair: IndexArray
+) -> Segmentation:
     """Halve each segment `cuts` times. Where its partner must stay, it becomes three instead, so
     that the segments still come in pairs. Two of the three may be half the least length."""
     chosen = (cuts > 0) & (room > 0)
@@ -177,7 +179,7 @@ def warn_of_unpaired(solution: Solution) -> None:
         )
 
 
-def _check_midpoint(problem: Problem) -> None:
+def _check_midpoint(problem: NetworkProblem) -> None:
     tubes = problem.runs.tubes
     too_short = tubes.length < 2 * tubes.radius * problem.counts
     if too_short.any():

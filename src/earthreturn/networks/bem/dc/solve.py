@@ -16,9 +16,9 @@ from earthreturn.core.arrays import Array, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import Progress, part_of
 from earthreturn.networks.bem.dc.coupling import coupling
 from earthreturn.networks.bem.dc.equations import equations_of
-from earthreturn.networks.bem.dc.problem import Problem, check_count
+from earthreturn.networks.bem.dc.problem import NetworkProblem, check_count
 from earthreturn.networks.circuit import Circuit, State, solve_state
-from earthreturn.networks.geometry.segments import Segments, pair_up
+from earthreturn.networks.geometry.segments import Segmentation, pair_up
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.profiles import Profile, stretch_starts
 
@@ -38,7 +38,7 @@ class Solution:
     coating : Ω·m, across the coating of a metre of each segment.
     """
 
-    segments: Segments
+    segments: Segmentation
     circuit: Circuit
     state: State
     merged_state: State
@@ -61,7 +61,7 @@ class Solution:
         return self.circuit.currents(self.fed[:, 0], state.leakage[:, 0], section)
 
 
-def profile_of(problem: Problem, segments: Segments, state: State) -> Profile:
+def profile_of(problem: NetworkProblem, segments: Segmentation, state: State) -> Profile:
     """The smooth leakage of the case's own load."""
     tubes = segments.tubes
     starts = stretch_starts(tubes, segments.distance, problem.soil)
@@ -69,7 +69,11 @@ def profile_of(problem: Problem, segments: Segments, state: State) -> Profile:
 
 
 def solve_segments(
-    problem: Problem, segments: Segments, paired: Mask, midpoint: bool, progress: Progress
+    problem: NetworkProblem,
+    segments: Segmentation,
+    paired: Mask,
+    midpoint: bool,
+    progress: Progress,
 ) -> Solution:
     """Solve every load. Neighbours are merged only on the runs that are `paired`."""
     check_count(len(segments.run))

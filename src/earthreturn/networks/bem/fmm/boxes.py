@@ -79,7 +79,7 @@ class Boxes:
 
 
 @dataclass(frozen=True)
-class Pieces:
+class Subsegments:
     """Tubes cut at the sides of boxes of a `width` in m, each with its tube and its share of it."""
 
     width: float
@@ -89,7 +89,7 @@ class Pieces:
     boxes: Boxes
 
     @classmethod
-    def of(cls, tubes: Tubes, width: float) -> "Pieces":
+    def of(cls, tubes: Tubes, width: float) -> "Subsegments":
         """Cut each tube wherever it crosses a line of the grid."""
         start = in_boxes(tubes.middle - tubes.span / 2, width)
         end = in_boxes(tubes.middle + tubes.span / 2, width)

@@ -11,8 +11,8 @@ from earthreturn.core.conventions import Progress, quiet
 from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.dc.coupling import of_pairs
 from earthreturn.networks.bem.dc.green import Green
-from earthreturn.networks.bem.fmm.boxes import NEIGHBOURS, Boxes, Pieces, in_boxes
-from earthreturn.networks.bem.fmm.far_field import FarField, Tree, levels_for
+from earthreturn.networks.bem.fmm.boxes import NEIGHBOURS, Boxes, Subsegments, in_boxes
+from earthreturn.networks.bem.fmm.far_field import FarField, Quadtree, levels_for
 from earthreturn.networks.geometry.tubes import Tubes
 
 # Over a whole solve, a box and a piece cost about as much as this many near pairs.
@@ -58,15 +58,15 @@ def _extent(*parts: Tubes) -> float:
     return max(float(np.ptp(np.vstack(ends)[:, :2], axis=0).max()), 1.0)
 
 
-def cheapest_pieces(tubes: Tubes, soil: Soil, for_points: bool = False) -> Pieces:
+def cheapest_pieces(tubes: Tubes, soil: Soil, for_points: bool = False) -> Subsegments:
     """The tubes in boxes of the width that costs least, for a solve or for a field at points."""
     pairs_a_box = _PAIRS_A_BOX_OF_A_FIELD if for_points else _PAIRS_A_BOX
     deepest = max(bottom - top for top, bottom in _depths(soil, tubes).values())
     least = max(_LEAST_RADII * tubes.radius.max(), _LEAST_OF_DEPTH * deepest)
     width = max(_extent(tubes) / 4, least)
-    tried: list[tuple[float, Pieces]] = []
+    tried: list[tuple[float, Subsegments]] = []
     while width >= least and (not tried or tried[-1][0] < 1.5 * min(cost for cost, _ in tried)):
-        pieces = Pieces.of(tubes, width)
+        pieces = Subsegments.of(tubes, width)
         cost = pairs_a_box * len(pieces.boxes) + _PAIRS_A_PIECE * len(pieces.tubes)
         tried.append((cost + pieces.boxes.count_beside(), pieces))
         width /= _WIDTH_RATIO
@@ -74,7 +74,7 @@ def cheapest_pieces(tubes: Tubes, soil: Soil, for_points: bool = False) -> Piece
 
 
 def _far_field(
-    soil: Soil, pieces: Pieces, others: Tubes, tolerance: float
+    soil: Soil, pieces: Subsegments, others: Tubes, tolerance: float
 ) -> tuple[Green, FarField, int]:
     """The soil's images, the far field and its number of levels, for the pieces and other tubes."""
     depths, extent = _depths(soil, pieces.tubes, others), _extent(pieces.tubes, others)
@@ -84,7 +84,7 @@ def _far_field(
     return green, FarField(green, pieces.width, depths, tolerance), levels_for(extent, pieces.width)
 
 
-def _shares(pieces: Pieces) -> sparse.csr_array:
+def _shares(pieces: Subsegments) -> sparse.csr_array:
     """[piece, tube]: each piece's share of its tube's current."""
     return sparse.csr_array((pieces.share, (np.arange(len(pieces.share)), pieces.owner)))
 
@@ -96,17 +96,17 @@ class Compressed:
     """
 
     def __init__(
-        self, soil: Soil, pieces: Pieces, tolerance: float, progress: Progress = quiet
+        self, soil: Soil, pieces: Subsegments, tolerance: float, progress: Progress = quiet
     ) -> None:
         green, self._far, levels = _far_field(soil, pieces, pieces.tubes, tolerance)
-        self._tree = Tree(pieces.boxes, pieces.boxes, levels)
+        self._tree = Quadtree(pieces.boxes, pieces.boxes, levels)
         self._shares = _shares(pieces)
         self._weights = self._far.weights(pieces.tubes, pieces.boxes)
         self._half = self._near_half(green, pieces, tolerance, progress)
         self.diagonal: RealArray = 2 * self._half.diagonal()
 
     def _near_half(
-        self, green: Green, pieces: Pieces, tolerance: float, progress: Progress
+        self, green: Green, pieces: Subsegments, tolerance: float, progress: Progress
     ) -> sparse.csr_array:
         """A matrix that, with its transpose, gives G between neighbouring boxes."""
         boxes, tubes, count = pieces.boxes, pieces.tubes, self._shares.shape[1]
@@ -150,7 +150,12 @@ class CompressedField:
     """The potential of given currents, between `corners` [2, xyz] or among the metal."""
 
     def __init__(
-        self, soil: Soil, pieces: Pieces, currents: RealArray, corners: RealArray, tolerance: float
+        self,
+        soil: Soil,
+        pieces: Subsegments,
+        currents: RealArray,
+        corners: RealArray,
+        tolerance: float,
     ) -> None:
         self._pieces, self._tolerance = pieces, tolerance
         self._green, self._far, self._levels = _far_field(
@@ -159,7 +164,7 @@ class CompressedField:
         self._currents = pieces.share * currents[pieces.owner]
         at_nodes = self._far.weights(pieces.tubes, pieces.boxes).T @ self._currents
         self._gathered = self._far.gathered(
-            Tree(pieces.boxes, pieces.boxes, self._levels), at_nodes
+            Quadtree(pieces.boxes, pieces.boxes, self._levels), at_nodes
         )
 
     def at(self, points: RealArray) -> RealArray:
@@ -167,7 +172,7 @@ class CompressedField:
         pieces, targets = self._pieces, Tubes.points(points)
         indices = np.floor(in_boxes(points, pieces.width)).astype(np.int64)
         boxes = Boxes.holding(indices)
-        at_nodes = self._far.spread(Tree(boxes, pieces.boxes, self._levels), self._gathered)
+        at_nodes = self._far.spread(Quadtree(boxes, pieces.boxes, self._levels), self._gathered)
         potential = self._far.weights(targets, boxes) @ at_nodes
         for i, j in pieces.boxes.beside(indices, NEIGHBOURS):
             near = of_pairs(self._green, targets, pieces.tubes, i, j, self._tolerance)

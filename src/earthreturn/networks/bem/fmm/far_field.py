@@ -124,7 +124,7 @@ class FarField:
             self._levels[level] = basis, basis.T @ kernels @ basis
         return self._levels[level]
 
-    def gathered(self, tree: "Tree", at_nodes: RealArray) -> list[RealArray]:
+    def gathered(self, tree: "Quadtree", at_nodes: RealArray) -> list[RealArray]:
         """Each level's currents [box, mixture], from those at the finest boxes' nodes."""
         currents = at_nodes.reshape(-1, self.size)
         found: list[RealArray] = []
@@ -137,7 +137,7 @@ class FarField:
             currents = above
         return found
 
-    def spread(self, tree: "Tree", currents: list[RealArray]) -> RealArray:
+    def spread(self, tree: "Quadtree", currents: list[RealArray]) -> RealArray:
         """The potentials at the nodes of the finest target boxes, from `gathered` currents."""
         potentials = np.zeros((len(tree.targets[-1]), self.size))
         for level in reversed(range(len(currents))):
@@ -168,7 +168,7 @@ def levels_for(extent: float, width: float) -> int:
     return max(1, math.ceil(math.log2(extent / width)))
 
 
-class Tree:
+class Quadtree:
     """The boxes of the `targets` and of the `sources` at each level, from the finest up.
 
     `partners[level][offset]` lists the targets and the sources that meet there.

@@ -59,7 +59,7 @@ class _Side:
 
 
 @dataclass(frozen=True)
-class _Pieces:
+class _SubsegmentPairs:
     """Pairs of pieces, each with the `pair` that it belongs to and its `share` of that one."""
 
     first: _Side
@@ -67,14 +67,16 @@ class _Pieces:
     pair: IndexArray
     share: RealArray
 
-    def __getitem__(self, rows: IndexArray) -> "_Pieces":
-        return _Pieces(self.first[rows], self.second[rows], self.pair[rows], self.share[rows])
+    def __getitem__(self, rows: IndexArray) -> "_SubsegmentPairs":
+        return _SubsegmentPairs(
+            self.first[rows], self.second[rows], self.pair[rows], self.share[rows]
+        )
 
-    def halved(self) -> "_Pieces":
+    def halved(self) -> "_SubsegmentPairs":
         """With the longer of each pair cut in two."""
         is_longer = self.first.tubes.length >= self.second.tubes.length
         halves = self.first.halves(is_longer), self.second.halves(~is_longer)
-        return _Pieces(*halves, np.tile(self.pair, 2), np.tile(self.share / 2, 2))
+        return _SubsegmentPairs(*halves, np.tile(self.pair, 2), np.tile(self.share / 2, 2))
 
 
 def _inverse(first: Tubes, second: Tubes) -> RealArray:
@@ -96,7 +98,7 @@ class _Rule:
     def __init__(self, tables: Tables, error: float) -> None:
         self.tables, self.error = tables, error
 
-    def clearance(self, pieces: _Pieces) -> tuple[Mask, RealArray]:
+    def clearance(self, pieces: _SubsegmentPairs) -> tuple[Mask, RealArray]:
         """Which pieces are near each other, and how far from them their kernel is singular."""
         first, second = pieces.first.tubes, pieces.second.tubes
         gap = (norm(first.middle - second.middle) - (first.length + second.length) / 2).clip(0)
@@ -108,7 +110,7 @@ class _Rule:
         distance = np.where(near, np.hypot(gap, smooth), gap)
         return near, np.minimum(distance, _WAVE_RADIANS / self.tables.scales.wavenumber)
 
-    def kinds(self, pieces: _Pieces, distance: RealArray) -> IndexArray:
+    def kinds(self, pieces: _SubsegmentPairs, distance: RealArray) -> IndexArray:
         """[piece, 4]: the Gauss points on each side, and the nodes in depth that each one takes."""
         scales, step = self.tables.scales, self.tables.depths.steps.max()
         # A straight line between two nodes serves where the kernel changes slowly with depth.
@@ -122,7 +124,9 @@ class _Rule:
             columns.append(np.where(side.on_a_node, 1, np.where(is_slow, 2, scales.width)))
         return np.transpose(columns)
 
-    def by_gauss(self, pieces: _Pieces, near: Mask, kind: list[int]) -> tuple[Array, RealArray]:
+    def by_gauss(
+        self, pieces: _SubsegmentPairs, near: Mask, kind: list[int]
+    ) -> tuple[Array, RealArray]:
         """The rows and their weights [piece, ...], for pieces of one kind."""
         tables, first, second = self.tables, pieces.first, pieces.second
         here, here_weights = first.tubes.nodes(kind[0])
@@ -143,7 +147,7 @@ class _Rule:
             radial.shape[-1], dtype=np.int32
         ), weights
 
-    def images(self, pieces: _Pieces) -> tuple[Array, RealArray]:
+    def images(self, pieces: _SubsegmentPairs) -> tuple[Array, RealArray]:
         """The same [piece, image] for the strengths: each is the mean of 1/R to an image."""
         first, second, tables = pieces.first, pieces.second, self.tables
         weights = np.zeros((len(pieces.pair), len(IMAGES)))
@@ -158,7 +162,7 @@ class _Rule:
         numbers = [tables.strength_row(first.medium, second.medium, image) for image in IMAGES]
         return np.transpose(numbers), weights * pieces.share[:, None]
 
-    def parts(self, pieces: _Pieces) -> Iterator[tuple[IndexArray, Array, RealArray]]:
+    def parts(self, pieces: _SubsegmentPairs) -> Iterator[tuple[IndexArray, Array, RealArray]]:
         """The pair of each piece, with the piece's rows and weights, until all are served."""
         waiting = [pieces]
         while waiting:
@@ -201,7 +205,7 @@ def weights_of(
     rule, here, there = _Rule(tables, error), _Side.of(tables, first), _Side.of(tables, second)
     for start in range(0, len(i), _PAIRS):
         block = np.arange(start, min(start + _PAIRS, len(i)))
-        pieces = _Pieces(here[i[block]], there[j[block]], block, np.ones(len(block)))
+        pieces = _SubsegmentPairs(here[i[block]], there[j[block]], block, np.ones(len(block)))
         for pair, rows, weights in rule.parts(pieces):
             pairs, owner = np.unique(pair, return_inverse=True)
             yield pairs, _summed(owner, rows, weights, (len(pairs), tables.rows))
