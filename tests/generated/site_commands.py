@@ -51,7 +51,7 @@ def every_format_is_written(trial):
     with (trial.folder / "all.csv").open(encoding="utf-8-sig") as file:
         assert len(list(csv.DictReader(file))) == len(result.segments.wire)
     page = re.sub(r"<[^>]*>", "", (trial.folder / "all.html").read_text("utf-8"))
-    assert result.verdict in " ".join(html.unescape(page).split())
+    assert result.verdict.replace("`", "") in " ".join(html.unescape(page).split())
 
 
 def a_stored_result_is_the_same(trial):

@@ -91,7 +91,8 @@ def _draw_curves(axes: Axes, curves: Sequence[Curve]) -> list[Artist]:
         if curve.band is not None:
             axes.fill_between(curve.x, *curve.band, color=colour, alpha=0.25, linewidth=0)
         lines.append(line)
-    if len(lines) < len(names) + len(variants) or len(names) == 1:
+    has_readings = any(curve.look == "points" for curve in curves)
+    if len(lines) < len(names) + len(variants) or has_readings:
         return list(lines)
 
     # One entry for each colour and one for each dash are fewer than one for each curve.
