@@ -14,7 +14,7 @@ from earthreturn.core.arrays import IndexArray, Mask, RealArray
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.networks.bem.dc.green import Green, Term, between_points
 from earthreturn.networks.bem.dc.pair_cache import distinct_pairs
-from earthreturn.networks.bem.dc.slices import (
+from earthreturn.networks.bem.dc.distance_table import (
     FINEST_TOLERANCE,
     Slices,
     distinct_depths,
