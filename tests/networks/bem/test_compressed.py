@@ -5,7 +5,11 @@ import earthreturn as er
 from earthreturn.networks.bem.dc import equations
 from earthreturn.networks.bem.dc.coupling import coupling
 from earthreturn.networks.bem.dc.green import Green
-from earthreturn.networks.bem.fmm.compressed import Compressed, CompressedField, cheapest_pieces
+from earthreturn.networks.bem.fmm.compressed import (
+    Compressed,
+    CompressedField,
+    cheapest_subsegments,
+)
 from earthreturn.networks.geometry.tubes import Tubes
 
 SOILS = {
@@ -29,15 +33,17 @@ def scattered(seed, count=700):
 def test_the_product_and_the_field_are_those_of_the_whole_matrix(name, tolerance):
     soil = er.Soil(SOILS[name])
     tubes, currents = scattered(len(name))
-    green, pieces = Green(soil, 900, 3), cheapest_pieces(tubes, soil)
-    assert len(pieces.boxes) > 30
+    green, subsegments = Green(soil, 900, 3), cheapest_subsegments(tubes, soil)
+    assert len(subsegments.boxes) > 30
     exact = coupling(green, tubes, tubes, 1e-6) @ currents
-    np.testing.assert_allclose(Compressed(soil, pieces, tolerance) @ currents, exact, tolerance)
+    np.testing.assert_allclose(
+        Compressed(soil, subsegments, tolerance) @ currents, exact, tolerance
+    )
 
     corners = np.array([[-100, -100, 0], [500, 250, 0]])
     points = np.random.default_rng(0).uniform(*corners, (300, 3))
     exact = coupling(green, Tubes.points(points), tubes, 1e-6) @ currents
-    found = CompressedField(soil, pieces, currents, corners, tolerance).at(points)
+    found = CompressedField(soil, subsegments, currents, corners, tolerance).at(points)
     np.testing.assert_allclose(found, exact, tolerance)
 
 

@@ -36,7 +36,7 @@ _SHORTEST_AT_PROBE = 40
 
 @dataclass(frozen=True)
 class Segmentation:
-    """Pieces of runs from `low` to `high` (0 to 1), between the nodes `ends[segment]`, in order.
+    """Segments of runs from `low` to `high` (0 to 1), between the nodes `ends[segment]`, in order.
 
     The nodes numbered below `stations` are ends, joints and crossings of interfaces.
     """
@@ -178,7 +178,7 @@ def graded_to_ends(
         segments = segments.cut(chosen)
 
 
-def lopsided(segments: Segmentation, levels: RealArray) -> RealArray:
+def uneven_shares(segments: Segmentation, levels: RealArray) -> RealArray:
     """The share at which to cut each segment so that a pair shows its leakage's change: a quarter
     from its start, or from its end if that is singular."""
     tubes = segments.tubes

@@ -5,7 +5,7 @@ import numpy as np
 from earthreturn.core.arrays import Array, RealArray
 from earthreturn.model.case import Case
 from earthreturn.networks.bem.ac.along import at_frequency
-from earthreturn.networks.bem.ac.fields import Observed
+from earthreturn.networks.bem.ac.fields import PointPotentials
 from earthreturn.networks.bem.ac.kernels.tables import Tables
 from earthreturn.networks.bem.ac.potentials import blocks_of, magnetising_currents, with_route_ends
 from earthreturn.networks.bem.ac.routes import Drive, drive_of
@@ -30,7 +30,7 @@ class _AtOneFrequency(Potential):
     def at(self, points: RealArray) -> Array:
         parts = []
         for block in blocks_of(points, self.tubes):
-            observed = Observed(self._tables, self._drive, self.tubes, block)
+            observed = PointPotentials(self._tables, self._drive, self.tubes, block)
             parts.append(observed.at(self._table, self.leakage, self._current))
         return np.concatenate(parts)
 

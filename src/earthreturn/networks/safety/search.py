@@ -3,7 +3,7 @@
 1. A quadtree covers each area. A cell is cut until its corners show what lies within it, and is
    dropped only once a bound says that it cannot come near the highest voltage so far.
 2. A pattern search (Hooke and Jeeves 1961) climbs from every peak among the cells that are left.
-3. Around every summit that may be the highest, the leakage is solved on finer segments.
+3. Around every maximum that may be the highest, the leakage is solved on finer segments.
 
 No step has a limit on its number of cells, starts or areas.
 """
@@ -28,15 +28,15 @@ _FIRST = 0.3
 # A sample is a peak if none is higher within this many sizes of its cell. That holds the cells
 # beside it, but not the step on the other side of a wire.
 _NEIGHBOURHOOD = 1.1
-# A sample within this share of the highest is climbed from, peak or not: two summits may lie
+# A sample within this share of the highest is climbed from, peak or not: two maxima may lie
 # closer together than the cells do.
 _RIVAL = 0.95
 # A climb ends with moves this short, in m or in radians. A move must gain this share.
 _SHORTEST_MOVE, _LEAST_GAIN = 0.03, 1e-4
-# In m. Climbs that end this near each other have found one summit.
-_SAME_SUMMIT = 0.25
-# Finer segments change a voltage by less than the rest of this share, so lower summits cannot win.
-_FINALIST = 0.85
+# In m. Climbs that end this near each other have found one local maximum.
+_SAME_MAXIMUM = 0.25
+# Finer segments change a voltage by less than the rest of this share, so lower maxima cannot win.
+_CANDIDATE = 0.85
 # The metal there is cut to these shares of its distance. The change between them is the error.
 _COARSER, _FINER = 0.5, 0.25
 
@@ -156,10 +156,10 @@ class _Search:
         return stances, values
 
     def on_finer_segments(self, stances: RealArray, area: IndexArray) -> list[Worst]:
-        """The highest voltage of each area, from all its finalists."""
+        """The highest voltage of each area, from all its candidates."""
         site, voltage = self._site, self._voltage
         finer = site.refined(voltage.middles(stances), _FINER)
-        stances, values = self.climb(finer, stances, area, np.full(len(area), _SAME_SUMMIT / 3))
+        stances, values = self.climb(finer, stances, area, np.full(len(area), _SAME_MAXIMUM / 3))
         best = place_of_largest(area, values)
         places = voltage.middles(stances[best])
         coarser = site.refined(places, _COARSER)
@@ -173,7 +173,7 @@ def worst_in_each_area(site: Site, voltage: Voltage) -> list[Worst]:
     cells, stances = search.promising_cells()
     stances, cells = search.starts(cells, stances)
     stances, values = search.climb(site.surface, stances, cells.area, cells.size / 6)
-    apart = np.full(len(cells), _SAME_SUMMIT)
-    is_finalist = _near_the_highest(values, cells.area, _FINALIST)
-    is_finalist &= _peaks(voltage.middles(stances), cells.area, values, apart)
-    return search.on_finer_segments(stances[is_finalist], cells.area[is_finalist])
+    apart = np.full(len(cells), _SAME_MAXIMUM)
+    is_candidate = _near_the_highest(values, cells.area, _CANDIDATE)
+    is_candidate &= _peaks(voltage.middles(stances), cells.area, values, apart)
+    return search.on_finer_segments(stances[is_candidate], cells.area[is_candidate])

@@ -1,4 +1,4 @@
-"""Judging a solved network: its worst voltages, their limits, and what is in doubt."""
+"""Judging a solved network: its worst voltages, their limits, and the verdict's validity."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

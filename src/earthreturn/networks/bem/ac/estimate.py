@@ -24,10 +24,10 @@ def _between_nodes(solution: AcSolution) -> RealArray:
     return errors / potential_scales(solution)[solution.network]
 
 
-def estimate_at(problem: NetworkProblem, solution: AcSolution, watched: Mask) -> Estimate:
-    """The errors of a solution. Values along the wires count on `watched` segments only."""
-    found = estimate(problem, solution, watched)
-    between = largest_by(solution.pair, np.where(watched, _between_nodes(solution), 0))
+def estimate_at(problem: NetworkProblem, solution: AcSolution, checked: Mask) -> Estimate:
+    """The errors of a solution. Values along the wires count on `checked` segments only."""
+    found = estimate(problem, solution, checked)
+    between = largest_by(solution.pair, np.where(checked, _between_nodes(solution), 0))
     return replace(
         found, currents=max(found.currents, between.max()), local=np.maximum(found.local, between)
     )

@@ -13,7 +13,7 @@ from earthreturn.networks.geometry.tubes import Tubes
 _DRIVE_SHARE = 0.003
 
 
-class Between:
+class KernelMeans:
     """The mean kernels from all of some tubes or points to all of some others."""
 
     def __init__(self, tables: Tables, first: Tubes, second: Tubes, share: float) -> None:
@@ -27,7 +27,7 @@ class Between:
         return np.moveaxis(np.pad(found, [(0, 0), (0, 0), (0, 5 - self._shape[2])]), -1, 0)
 
 
-class Driven:
+class Excitation:
     """What the sources and the routes do to some segments."""
 
     def __init__(self, tables: Tables, drive: Drive, tubes: Tubes) -> None:
@@ -38,8 +38,8 @@ class Driven:
                 for side in (-0.25, 0.25)
             ]
         )
-        self._points = Between(tables, Tubes.points(drive.points), self._halves, _DRIVE_SHARE)
-        self._routes = Between(tables, drive.tubes, self._halves, _DRIVE_SHARE)
+        self._points = KernelMeans(tables, Tubes.points(drive.points), self._halves, _DRIVE_SHARE)
+        self._routes = KernelMeans(tables, drive.tubes, self._halves, _DRIVE_SHARE)
 
     def at(self, table: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
         """The soil's mean potential on each half of each segment, and the voltage that is induced
@@ -53,14 +53,14 @@ class Driven:
         return potential.reshape(2, -1), (level + vertical * span[:, 2]).reshape(2, -1)
 
 
-class Observed:
+class PointPotentials:
     """The potential at some points, of the known currents and of those on some segments."""
 
     def __init__(self, tables: Tables, drive: Drive, tubes: Tubes, points: Tubes) -> None:
         self._drive, self._rise = drive, tubes.span[:, 2]
-        self._tubes = Between(tables, points, tubes, 0.1)
-        self._points = Between(tables, points, Tubes.points(drive.points), _DRIVE_SHARE)
-        self._routes = Between(tables, points, drive.tubes, _DRIVE_SHARE)
+        self._tubes = KernelMeans(tables, points, tubes, 0.1)
+        self._points = KernelMeans(tables, points, Tubes.points(drive.points), _DRIVE_SHARE)
+        self._routes = KernelMeans(tables, points, drive.tubes, _DRIVE_SHARE)
 
     def at(self, table: ComplexArray, leakage: ComplexArray, current: ComplexArray) -> ComplexArray:
         """V at each point, for the current in A that each segment leaks and that it carries."""

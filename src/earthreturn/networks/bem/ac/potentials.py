@@ -7,11 +7,11 @@ from earthreturn.core.arrays import Array, ComplexArray, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.network.wires import Injection, Source
 from earthreturn.networks.bem.ac.along import coatings
-from earthreturn.networks.bem.ac.fields import Observed
+from earthreturn.networks.bem.ac.fields import PointPotentials
 from earthreturn.networks.bem.ac.kernels.tables import Tables
 from earthreturn.networks.bem.ac.routes import Drive, drive_of
 from earthreturn.networks.bem.checks import checked_points
-from earthreturn.networks.bem.dc.near_wire import Field
+from earthreturn.networks.bem.dc.near_wire import NearWireField
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.solved import Segments, stands_for_a_ground, tubes_of
 
@@ -53,15 +53,15 @@ def soil_potential(
         groups = [tubes, drive.tubes, Tubes.points(drive.points)]
         tables = Tables(case.layered_soil, groups, case.frequencies, tolerance, places)
         blocks = blocks_of(places, tubes)
-        kept = [Observed(tables, drive, tubes, blocks[0])]
+        kept = [PointPotentials(tables, drive, tubes, blocks[0])]
         values = []
         for frequency, *currents in zip(case.frequencies, leaked, magnetising, strict=True):
             table = tables.at(frequency)
-            others = (Observed(tables, drive, tubes, block) for block in blocks[1:])
+            others = (PointPotentials(tables, drive, tubes, block) for block in blocks[1:])
             parts = [x.at(table, *currents) for group in (kept, others) for x in group]
             values.append(np.concatenate(parts))
         return np.array(values)
 
     metal = np.stack([segments.start_potential, segments.potential, segments.end_potential])
-    field = Field(case.layered_soil, tubes, leaked, metal, coatings(case, segments))
+    field = NearWireField(case.layered_soil, tubes, leaked, metal, coatings(case, segments))
     return field.potential(summed, at.reshape(-1, 3) - origin).reshape(shape)

@@ -20,7 +20,7 @@ from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import (
     MOST_ROUNDS,
     THREADED,
-    Round,
+    Refinement,
     has_stalled,
     warn_of_unpaired,
 )
@@ -90,14 +90,14 @@ def solve_frequencies(
     for number in range(MOST_ROUNDS):
         grounds = ground_rods(problem, segments, ground_count)
         system = AcSystem(tables, drive, segments, injected, grounds, reused=len(frequencies) > 1)
-        round_ = Round(problem, segments, problem.counts, system.pair, midpoint=False)
+        refinement = Refinement(problem, segments, problem.counts, system.pair, midpoint=False)
         solved: dict[float, tuple[AcSolution, Estimate]] = {}
         finer = None
         for batch in (sorted(pilots), sorted(set(frequencies) - pilots)):
             for frequency in batch:
                 with one_thread(len(segments.run) < THREADED // 2):
                     solution = system.solve(table_at(frequency), metal_at(frequency))
-                    solved[frequency] = solution, estimate_at(problem, solution, round_.watched)
+                    solved[frequency] = solution, estimate_at(problem, solution, refinement.checked)
                 done = (len(solved) - len(pilots)) / len(frequencies)
                 progress(_CHOOSING * (1 - 0.7**number) + (1 - _CHOOSING) * max(done, 0))
             worst = max(solved, key=lambda key: solved[key][1].error)
@@ -105,7 +105,7 @@ def solve_frequencies(
                 history = []
             errors = [*history, solved[worst][1].error]
             if not has_stalled(errors) and number < MOST_ROUNDS - 1:
-                finer = round_.refined([found for _, found in solved.values()], MOST_SEGMENTS)
+                finer = refinement.refined([found for _, found in solved.values()], MOST_SEGMENTS)
             if finer is not None:
                 break
         if finer is None:

@@ -1,4 +1,4 @@
-"""Conductors with known currents, as straight pieces and the points where they meet the ground."""
+"""Conductors with known currents, as straight runs and the points where they meet the ground."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _RADIUS = 1e-4
 _NEAR_METAL = 2.0
 # Ends at one place whose currents cancel to this share put nothing into the ground.
 _CANCELLED = 1e-12
-# In m. A cut at an interface leaves no piece shorter than this.
+# In m. A cut at an interface leaves no run shorter than this.
 _SLIVER = 1e-7
 
 

@@ -1,4 +1,4 @@
-"""A network at one frequency, on given segments and with their leakage merged in pairs.
+"""A network at one frequency: the mixed-potential integral equation, by Galerkin's method.
 
 Each segment leaks a current q evenly, and carries a current I at its middle. With V the potentials
 of the nodes, and the matrices Q, Z and C of the kernels' means between segments:
@@ -14,7 +14,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from earthreturn.core.arrays import Array, ComplexArray, RealArray
-from earthreturn.networks.bem.ac.fields import Driven
+from earthreturn.networks.bem.ac.fields import Excitation
 from earthreturn.networks.bem.ac.kernels.spectra import LEAKAGE, LEVEL, MIXED, MIXED_BACK, VERTICAL
 from earthreturn.networks.bem.ac.kernels.tables import Tables
 from earthreturn.networks.bem.ac.kernels.weights import Blocks, applied, weights_of
@@ -104,7 +104,7 @@ class AcSystem:
         self._circuit = Circuit(ends, np.zeros(len(ends)), links=len(segments.runs.linked))
         self._tree = SpanningTree(self._circuit, ends)
         self._fed = loads(self._circuit, segments.runs.injected, injected)
-        self._driven = Driven(tables, drive, self._tubes)
+        self._excitation = Excitation(tables, drive, self._tubes)
         self.pair = pair_up(segments, np.ones(len(segments.runs.wire), bool))
 
         count = len(self._tubes)
@@ -159,10 +159,10 @@ class AcSystem:
         tree = self._tree
         to_roots = tree.currents(self._fed)
         drops = equations.tt @ to_roots + equations.on_t
-        right = tree.seen @ tree.potentials(drops) - equations.tx.T @ to_roots - equations.on_x
-        # With R = seen·potentials, A = xx − R·tx − (R·tx)ᵀ + R·tt·Rᵀ.
-        of_currents = (tree.seen @ tree.potentials(equations.tt)).T
-        half = tree.seen @ tree.potentials(of_currents / 2 - equations.tx)
+        right = tree.incidence @ tree.potentials(drops) - equations.tx.T @ to_roots - equations.on_x
+        # With R = incidence·potentials, A = xx − R·tx − (R·tx)ᵀ + R·tt·Rᵀ.
+        of_currents = (tree.incidence @ tree.potentials(equations.tt)).T
+        half = tree.incidence @ tree.potentials(of_currents / 2 - equations.tx)
         return equations.xx + half + half.T, right
 
     def _state(
@@ -171,12 +171,12 @@ class AcSystem:
         """Each network's level U is the one at which it leaks all that it is fed."""
         tree, network, count = self._tree, self._circuit.network, len(self._tubes)
         member = sparse.csr_array((np.ones(len(network)), (np.arange(len(network)), network)))
-        belongs = (tree.seen @ member).toarray()
+        belongs = (tree.incidence @ member).toarray()
         unit, driven = np.hsplit(solve(np.c_[belongs, right]), [member.shape[1]])
         level = np.linalg.solve(belongs.T @ unit, member.T @ self._fed - belongs.T @ driven)
         x = driven + unit @ level
 
-        in_the_tree = tree.currents(self._fed - tree.seen.T @ x)
+        in_the_tree = tree.currents(self._fed - tree.incidence.T @ x)
         drops = equations.tx @ x + equations.tt @ in_the_tree + equations.on_t
         current = np.vstack([in_the_tree, x[count:]])[np.argsort(np.r_[tree.branches, tree.chords])]
         return Flow(x[:count], member @ level + tree.potentials(drops), current)
@@ -187,7 +187,7 @@ class AcSystem:
         wire = self.segments.runs.wire[self.segments.run]
         q, z, c = self._matrices(table)
         z[np.diag_indices_from(z)] += metal.along[wire] * length
-        potential, induced = self._driven.at(table)
+        potential, induced = self._excitation.at(table)
         induced *= self._is_wire
         for ground in self._grounds:
             # An impedance in series keeps the rod alone at the resistance that it has at DC.

@@ -1,4 +1,4 @@
-"""The metal as a spanning tree and its chords, which leaves one unknown current for each loop.
+"""Loop analysis of the metal: a spanning tree, and one unknown current for each of its chords.
 
 Loops of perfect metal have almost no impedance at a low frequency, and a good coating has a vast
 one. With loop currents and leakages as the unknowns, neither is the small difference of large ones.
@@ -32,7 +32,7 @@ class SpanningTree:
         drop = sparse.csr_array((np.tile([1.0, -1.0], len(ends)), places), (len(ends), count))
         self._factors = splu(sparse.csc_array(drop[self.branches][:, self._free]))
         # [unknown, node]: the voltage that goes with each unknown, and what it takes from a node.
-        self.seen = sparse.csr_array(sparse.vstack([circuit.mean, drop[self.chords]]))
+        self.incidence = sparse.csr_array(sparse.vstack([circuit.mean, drop[self.chords]]))
 
     def _solve(self, values: ComplexArray, transposed: str) -> ComplexArray:
         # The factors are real, and take the real and the imaginary parts side by side.

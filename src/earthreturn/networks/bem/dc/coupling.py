@@ -2,7 +2,7 @@
 
 G[i, j] = 1/(hᵢ·hⱼ) ∬ g(x, x′) ds ds′, with g the potential of a point current (`green`) and h the
 tubes' lengths. Every pair first gets g between its middles. Closer pairs are done again with two
-Gauss points on each tube, and the nearest in closed form (`lines`).
+Gauss points on each tube, and the nearest in closed form (`geometry.tubes`).
 """
 
 from collections.abc import Iterator
@@ -12,14 +12,14 @@ import numpy as np
 
 from earthreturn.core.arrays import IndexArray, Mask, RealArray
 from earthreturn.core.conventions import Progress, quiet
-from earthreturn.networks.bem.dc.green import Green, Term, between_points
-from earthreturn.networks.bem.dc.pair_cache import distinct_pairs
 from earthreturn.networks.bem.dc.distance_table import (
     FINEST_TOLERANCE,
-    Slices,
+    DistanceTable,
     distinct_depths,
     entries_for,
 )
+from earthreturn.networks.bem.dc.green import Green, Term, between_points
+from earthreturn.networks.bem.dc.pair_cache import distinct_pairs
 from earthreturn.networks.geometry.tubes import Tubes, mean_inverse, norm
 
 # Pairs handled at once, which keeps the work in the cache.
@@ -199,7 +199,7 @@ class _MatrixFill:
         self._source_layer = green.soil.layer_at(sources.middle[:, 2])
         self._tolerance = tolerance
         self._filled = 0
-        # Which of its own layer's distinct depths each tube has, where there are slices.
+        # Which of its own layer's distinct depths each tube has, where there is a table.
         self._depth_number = np.zeros(len(targets), int)
 
     def layer_pairs(self) -> Iterator[tuple[int, int]]:
@@ -220,15 +220,15 @@ class _MatrixFill:
 
         # A block has few close pairs, so they wait until there are enough to integrate at once.
         waiting: list[_ClosePairs] = []
-        slices = self._slices(terms, all_rows, all_columns)
+        table = self._distance_table(terms, all_rows, all_columns)
         for rows in np.array_split(all_rows, block_count):
             columns = all_columns[all_columns >= rows[0]] if triangular else all_columns
             square = self._plan_squares(rows, columns)
-            if slices is None:
+            if table is None:
                 self._store(rows, columns, self._from_middles(terms, rows, columns, targets_above))
             else:
                 depths = self._depth_number[rows, None], self._depth_number[columns]
-                self._store(rows, columns, slices.at(*depths, square))
+                self._store(rows, columns, table.at(*depths, square))
             close = self._close_pairs(rows, columns, square)
             waiting.append(close.upper_triangle() if triangular else close)
             is_last = rows[-1] == all_rows[-1]
@@ -237,7 +237,9 @@ class _MatrixFill:
                 waiting = []
             progress(min(1, self._filled / self.matrix.size))
 
-    def _slices(self, terms: list[Term], rows: IndexArray, columns: IndexArray) -> Slices | None:
+    def _distance_table(
+        self, terms: list[Term], rows: IndexArray, columns: IndexArray
+    ) -> DistanceTable | None:
         """The table for these tubes of a symmetric matrix, if it is exact enough and saves time."""
         if not self.symmetric or self._tolerance < FINEST_TOLERANCE:
             return None
@@ -249,7 +251,7 @@ class _MatrixFill:
         entries = len(upper) * len(lower) * entries_for(nearest, farthest)
         if farthest <= nearest or entries > _ENTRIES_A_PAIR * len(rows) * len(columns):
             return None
-        return Slices(terms, upper, lower, nearest, farthest)
+        return DistanceTable(terms, upper, lower, nearest, farthest)
 
     def _plan_squares(self, rows: IndexArray, columns: IndexArray) -> RealArray:
         """The squares of the horizontal distances [row, column] between the middles."""

@@ -29,7 +29,7 @@ def entries_for(nearest: float, farthest: float) -> int:
     return 1 + int(np.log(max(farthest / nearest, 1)) / _FINE_STEP)
 
 
-class Slices:
+class DistanceTable:
     """g in V/A between depths in an `upper` and a `lower` layer, which these terms connect.
 
     It serves horizontal distances up to the `farthest`, and takes any below the `nearest` as that.

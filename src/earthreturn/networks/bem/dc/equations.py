@@ -16,7 +16,7 @@ from earthreturn.networks.bem.fmm.boxes import Subsegments
 from earthreturn.networks.bem.fmm.compressed import (
     Compressed,
     WithDeepTubes,
-    cheapest_pieces,
+    cheapest_subsegments,
     shallow_depth,
 )
 from earthreturn.networks.circuit import Circuit
@@ -78,7 +78,7 @@ class Dense:
 
 
 class Iterated:
-    """The same by conjugate gradients on a compressed G."""
+    """The same by conjugate gradients (Hestenes and Stiefel 1952), with Jacobi's preconditioner."""
 
     def __init__(
         self, coupled: WithDeepTubes, circuit: Circuit, own: RealArray, tolerance: float
@@ -125,13 +125,13 @@ class Iterated:
         return self.solve_merged(sparse.eye_array(len(right), format="csr"), right)
 
 
-def _why_dense(targets: Tubes, tubes: Tubes, networks: int, pieces: Subsegments) -> str | None:
+def _why_dense(targets: Tubes, tubes: Tubes, networks: int, subsegments: Subsegments) -> str | None:
     """What keeps a network from being compressed, in words."""
     if targets is not tubes:
         return "the midpoint scheme"
     if networks > _MOST_NETWORKS:
         return f"more than {_MOST_NETWORKS} networks that are not joined to each other"
-    if pieces.boxes.count_beside() > min(_MOST_NEAR_PAIRS, len(tubes) ** 2 / 4):
+    if subsegments.boxes.count_beside() > min(_MOST_NEAR_PAIRS, len(tubes) ** 2 / 4):
         return "much metal that reaches about as deep as it is wide"
     return None
 
@@ -149,10 +149,10 @@ def equations_of(
     count, networks = len(tubes), int(circuit.network.max()) + 1
     if count > min(MOST_DENSE, _SEGMENTS_A_NETWORK * (1 + networks)):
         is_shallow = tubes.bottom <= shallow_depth(tubes)
-        pieces = cheapest_pieces(tubes[is_shallow], green.soil)
-        obstacle = _why_dense(targets, tubes, networks, pieces)
+        subsegments = cheapest_subsegments(tubes[is_shallow], green.soil)
+        obstacle = _why_dense(targets, tubes, networks, subsegments)
         if obstacle is None:
-            shallow = Compressed(green.soil, pieces, tolerance, progress)
+            shallow = Compressed(green.soil, subsegments, tolerance, progress)
             deep = coupling(green, tubes[~is_shallow], tubes, tolerance)
             return Iterated(WithDeepTubes(shallow, is_shallow, deep), circuit, own, tolerance)
         if count > MOST_DENSE:

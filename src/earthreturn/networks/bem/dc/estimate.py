@@ -1,4 +1,4 @@
-"""The error of a solved network, from its change when the segments are merged in pairs."""
+"""A two-level error estimate: the change in a solution when its segments are merged in pairs."""
 
 from dataclasses import dataclass
 
@@ -136,21 +136,21 @@ def _coating_errors(
     return errors
 
 
-def estimate(problem: NetworkProblem, solution: Solution, watched: Mask) -> Estimate:
-    """The errors of a solution. Currents and coating voltages count on `watched` segments only."""
+def estimate(problem: NetworkProblem, solution: Solution, checked: Mask) -> Estimate:
+    """The errors of a solution. Currents and coating voltages count on `checked` segments only."""
     floor = _QUADRATURE_SHARE * problem.tolerance + _MISFIT_SAFETY * problem.green.misfit
     uneven = _uneven_leakage(solution)
-    currents: RealArray = np.zeros(len(watched))
+    currents: RealArray = np.zeros(len(checked))
     local_currents = coatings = currents
-    if watched.any():
+    if checked.any():
         currents, local_currents = _current_errors(solution, uneven)
         coatings = _PROFILE_SAFETY * _coating_errors(problem, solution, None)
     return Estimate(
         potentials=float(_potential_error(solution) + floor),
-        currents=float(currents[watched].max(initial=0)),
-        coatings=float(coatings[watched].max(initial=0)),
+        currents=float(currents[checked].max(initial=0)),
+        coatings=float(coatings[checked].max(initial=0)),
         energy=_energy(solution, uneven),
-        local=largest_by(solution.pair, np.where(watched, np.maximum(local_currents, coatings), 0)),
+        local=largest_by(solution.pair, np.where(checked, np.maximum(local_currents, coatings), 0)),
     )
 
 

@@ -1,4 +1,4 @@
-"""The potential of a point current in layered soil, as images.
+"""The potential of a point current in layered soil, by the method of images.
 
 Between two layers the potential is a sum of at most five terms ∫ C(λ)·e^(−λζ)·J₀(λr) dλ, where ζ is
 linear in the two depths. A constant C gives an image, as ∫ e^(−λζ)·J₀(λr) dλ = 1/√(r² + ζ²).
@@ -15,6 +15,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from earthreturn.core.arrays import RealArray
 from earthreturn.model.soil import Soil
+from earthreturn.networks.bem.reflections import EquivalentLine
 
 # Fitted images are spaced by this ratio, which fits C to about 1e-7.
 _IMAGE_RATIO = 1.2
@@ -140,17 +141,10 @@ class Green:
             self._fit = np.linalg.pinv(self._decays, _FIT_CUTOFF)
         wavenumbers = np.r_[samples, np.inf]
 
-        # These three are [layer, wavenumber]. The echo is the fall e^(−2λt) across a layer and
-        # back; nothing comes back from the last.
-        self._echo = np.zeros((len(self.tops), len(wavenumbers)))
-        self._echo[:-1] = np.exp(-2 * np.outer(thickness, wavenumbers))
-        # The reflection at each layer's top, which is 1 at the surface, and at its bottom.
-        self._above = np.ones_like(self._echo)
-        for layer in range(1, len(self.tops)):
-            self._above[layer] = self._reflection(layer, layer - 1, self._above)
-        self._below = np.zeros_like(self._echo)
-        for layer in range(len(self.tops) - 2, -1, -1):
-            self._below[layer] = self._reflection(layer, layer + 1, self._below)
+        # The air is medium 0, and conducts nothing. No wave returns through it or the last layer.
+        round_trip = np.zeros((1 + len(self.tops), len(wavenumbers)))
+        round_trip[1:-1] = np.exp(-2 * np.outer(thickness, wavenumbers))
+        self._line = EquivalentLine(np.r_[0, 1 / self._rho][:, None], round_trip)
 
     def _images_and_samples(self, thickness: RealArray) -> tuple[RealArray, RealArray]:
         """The depths d of the smooth images in m, and the λ in 1/m at which they are fitted."""
@@ -163,55 +157,44 @@ class Green:
         )
         return depths, np.r_[0, samples]
 
-    def _reflection(self, here: int, beyond: int, further: RealArray) -> RealArray:
-        """R = (k + R′·e^(−2λt)) / (1 + k·R′·e^(−2λt)), with k = (ρ′ − ρ)/(ρ′ + ρ).
-
-        ρ′, t and R′ belong to the layer `beyond`; R′ is the reflection at its far side.
-        """
-        step = (self._rho[beyond] - self._rho[here]) / (self._rho[beyond] + self._rho[here])
-        echo = further[beyond] * self._echo[beyond]
-        return (step + echo) / (1 + step * echo)
-
     def terms(self, upper: int, lower: int) -> list[Term]:
         """The terms between two layers, upper ≤ lower."""
         if (upper, lower) not in self._terms:
             self._terms[upper, lower] = [
-                self._fitted(path, upper, lower) for path in self._paths(upper, lower)
+                self._fitted(spectral, upper, lower)
+                for spectral in self._spectral_terms(upper, lower)
             ]
         return self._terms[upper, lower]
 
-    def _paths(self, upper: int, lower: int) -> list[_SpectralTerm]:
-        """The direct path, and those reflected above the upper point, below the lower, or both."""
-        above, below, echo = self._above[upper], self._below, self._echo
+    def _spectral_terms(self, upper: int, lower: int) -> list[_SpectralTerm]:
+        """The direct term, and those reflected above the upper point, below the lower, or both."""
+        above, below = self._line.above[1 + upper], self._line.below[1 + lower]
         top, bottom = self.tops[upper], self._bottoms[lower]
         unbounded = self._rho[upper] / (4 * np.pi)
-        # The echoes within the upper layer, as a geometric series, and then each interface's share.
-        through = unbounded / (1 - above * below[upper] * echo[upper])
-        for layer in range(upper + 1, lower + 1):
-            through = through * (1 + below[layer - 1]) / (1 + below[layer] * echo[layer])
+        through = self._line.amplitudes(1 + upper)[lower - upper] / (2 * np.pi)
 
-        # Within one layer ζ = z₂ − z₁ may be negative, so its echoes make a path of their own.
+        # Within one layer ζ = z₂ − z₁ may be negative, so its reflections make a term of their own.
         direct = np.full_like(through, unbounded) if upper == lower else through
-        paths = [_SpectralTerm(-1, 1, 0.0, direct), _SpectralTerm(1, 1, -2 * top, through * above)]
+        terms = [_SpectralTerm(-1, 1, 0.0, direct), _SpectralTerm(1, 1, -2 * top, through * above)]
         has_a_bottom = lower < len(self.tops) - 1
         if has_a_bottom:
-            both = through * above * below[lower]
-            paths.append(_SpectralTerm(-1, -1, 2 * bottom, through * below[lower]))
-            paths.append(_SpectralTerm(1, -1, 2 * (bottom - top), both))
+            both = through * above * below
+            terms.append(_SpectralTerm(-1, -1, 2 * bottom, through * below))
+            terms.append(_SpectralTerm(1, -1, 2 * (bottom - top), both))
             if upper == lower:
-                paths.append(_SpectralTerm(-1, 1, 2 * (bottom - top), both))
-        return paths
+                terms.append(_SpectralTerm(-1, 1, 2 * (bottom - top), both))
+        return terms
 
-    def _fitted(self, path: _SpectralTerm, upper: int, lower: int) -> Term:
-        """A path as images, by least squares on C(λ) = C(∞) + Σ w·e^(−λd)."""
-        limit = path.coefficient[-1]
-        term = Term(path.upper, path.lower, path.shift, limit)
-        rest = path.coefficient[:-1] - limit
+    def _fitted(self, spectral: _SpectralTerm, upper: int, lower: int) -> Term:
+        """A term as images, by least squares on C(λ) = C(∞) + Σ w·e^(−λd)."""
+        limit = spectral.coefficient[-1]
+        term = Term(spectral.upper, spectral.lower, spectral.shift, limit)
+        rest = spectral.coefficient[:-1] - limit
         if not rest.any():
             return term
 
         weights = self._fit @ rest
-        misfit = np.abs(self._decays @ weights - rest).max() / np.abs(path.coefficient).max()
+        misfit = np.abs(self._decays @ weights - rest).max() / np.abs(spectral.coefficient).max()
         self.misfit = max(self.misfit, float(misfit))
 
         # ζ is linear in the depths, so its extremes are at the layers' faces.

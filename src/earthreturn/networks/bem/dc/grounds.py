@@ -23,7 +23,7 @@ _SOLVE_MARGIN, _SEARCH_MARGIN = 3, 20
 
 
 def rod_for(case: Case, index: int, tolerance: float) -> Wire:
-    """The perfectly conducting rod that has the ground's resistance on its own, in this soil."""
+    """The perfectly conducting rod that has the ground's resistance alone, by Brent's method."""
     ground = case.grounds[index]
     x, y, depth = ground.at
     _check_connected(case, index)

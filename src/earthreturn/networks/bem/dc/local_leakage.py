@@ -26,7 +26,7 @@ _POINT_LENGTHS, _POINT_RADII = 3.0, 10.0
 
 
 def _graded(tubes: Tubes, places: RealArray, share: float) -> tuple[Tubes, IndexArray]:
-    """Each tube halved down to a share of its distance from its place; and each part's owner."""
+    """Subsegments no longer than a share of their distance from their place, and their tubes."""
     owner = np.arange(len(tubes))
     while True:
         # A place on a tube's axis, such as the top of a post, counts as lying on its surface.
@@ -44,15 +44,15 @@ def _graded(tubes: Tubes, places: RealArray, share: float) -> tuple[Tubes, Index
         owner = owner[parent]
 
 
-def _mean_potential(potential: Potential, plan: Plan, parts: Tubes) -> Values:
+def _mean_potential(potential: Potential, plan: Plan, subsegments: Tubes) -> Values:
     """The soil's mean potential in V on each of some tubes."""
     green, tubes, tolerance = potential.green, potential.tubes, potential.tolerance
-    reach = _POINT_LENGTHS * parts.length + _POINT_RADII * parts.radius
-    i, j = plan.within(parts.middle[:, :2], reach)
-    on_the_tube = of_pairs(green, parts, tubes, i, j, tolerance)
-    at_its_middle = of_pairs(green, Tubes.points(parts.middle), tubes, i, j, tolerance)
+    reach = _POINT_LENGTHS * subsegments.length + _POINT_RADII * subsegments.radius
+    i, j = plan.within(subsegments.middle[:, :2], reach)
+    on_the_tube = of_pairs(green, subsegments, tubes, i, j, tolerance)
+    at_its_middle = of_pairs(green, Tubes.points(subsegments.middle), tubes, i, j, tolerance)
     excess = (on_the_tube - at_its_middle) * potential.leakage[j]
-    return potential.at(parts.middle) + sum_by(i, excess, len(parts))
+    return potential.at(subsegments.middle) + sum_by(i, excess, len(subsegments))
 
 
 class LocalLeakage:
@@ -79,32 +79,32 @@ class LocalLeakage:
         order = np.argsort(place, kind="stable")
         segment, place = segment[order], place[order]
 
-        self._parts, owner = _graded(tubes[segment], places[place], share)
+        self._subsegments, owner = _graded(tubes[segment], places[place], share)
         self._counts = np.bincount(place[owner], minlength=len(places))
         self._first = np.cumsum(self._counts) - self._counts
         self._added = np.zeros(len(owner), potential.leakage.dtype)
         if not len(owner):
             return
-        parts, whole = self._parts, tubes[segment[owner]]
-        on_parts = _mean_potential(potential, plan, parts)
-        on_segments = sum_by(owner, on_parts * parts.length / whole.length)
-        off_the_middle = dot(parts.middle - whole.middle, whole.span) / whole.length**2
-        shortfall = on_segments[owner] + rise[segment[owner]] * off_the_middle - on_parts
-        self._added = self._solve(coating[segment[owner]] / parts.length, shortfall)
+        subsegments, whole = self._subsegments, tubes[segment[owner]]
+        on_subsegments = _mean_potential(potential, plan, subsegments)
+        on_segments = sum_by(owner, on_subsegments * subsegments.length / whole.length)
+        off_the_middle = dot(subsegments.middle - whole.middle, whole.span) / whole.length**2
+        residual = on_segments[owner] + rise[segment[owner]] * off_the_middle - on_subsegments
+        self._added = self._solve(coating[segment[owner]] / subsegments.length, residual)
 
-    def _solve(self, across_coating: RealArray, shortfall: Values) -> Values:
-        """(G + the coating's resistance)·added = shortfall, among the subsegments of each place."""
+    def _solve(self, across_coating: RealArray, residual: Values) -> Values:
+        """(G + the coating's resistance)·added = residual, among the subsegments of each place."""
         place = np.repeat(np.arange(len(self._counts)), self._counts)
         rows = np.arange(len(place))
         j, i = spans(rows, (self._first + self._counts)[place] - rows)
-        values = of_pairs(self._green, self._parts, self._parts, i, j, self._tolerance)
+        values = of_pairs(self._green, self._subsegments, self._subsegments, i, j, self._tolerance)
         values[i == j] += across_coating
         upper = sparse.csc_array((values, (i, j)))
-        matrix = sparse.csc_array(upper + sparse.triu(upper, 1).T, dtype=shortfall.dtype)
-        return spsolve(matrix, shortfall, "NATURAL")
+        matrix = sparse.csc_array(upper + sparse.triu(upper, 1).T, dtype=residual.dtype)
+        return spsolve(matrix, residual, "NATURAL")
 
     def at(self, points: RealArray, place: IndexArray) -> Values:
         """The potential in V that is added at points [point, xyz], each near its own place."""
         j, i = spans(self._first[place], self._counts[place])
-        near = of_pairs(self._green, Tubes.points(points), self._parts, i, j, self._tolerance)
+        near = of_pairs(self._green, Tubes.points(points), self._subsegments, i, j, self._tolerance)
         return sum_by(i, near * self._added[j], len(points))

@@ -23,7 +23,7 @@ _WEIGHT_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
-class Field:
+class NearWireField:
     """Segments with their `leakage` in A. Each array of values may have leading axes.
 
     `metal[3, ..., segment]` is the potential at a segment's start, middle and end; `coating` is the
@@ -62,13 +62,13 @@ class Field:
         bulge = middle - (start + end) / 2
         return start + along * (end - start) + 4 * along * (1 - along) * bulge
 
-    def _felt(
+    def _share_of_residual(
         self, segment: IndexArray, points: RealArray, surface: RealArray, edge: RealArray
     ) -> Values:
-        """The share of a shortfall at a wire's `surface` that each point feels.
+        """The share of a residual at a wire's `surface` that each point feels.
 
         More leakage from that segment would make it up. Its potential g falls by the soil's own
-        Green's function, and counts from the `edge`. A coating takes its part of the shortfall, as
+        Green's function, and counts from the `edge`. A coating takes its part of the residual, as
         one resistance in series does.
         """
         tubes, pairs = self.tubes[segment], np.arange(len(segment))
@@ -85,7 +85,7 @@ class Field:
         """The potential in V at points [point, xyz], from that `summed` over all the currents.
 
         It is made to meet the metal's at the surface of the nearest wire. The segments meet that
-        only on average, and leave a local shortfall, which is added out to half a segment's length.
+        only on average, and leave a local residual, which is added out to half a segment's length.
         """
         nearest = self._nearest(points)
         tubes = self.tubes[nearest]
@@ -101,9 +101,9 @@ class Field:
         potential, at_surface = np.split(summed(np.r_[points, surface]), [len(points)], axis=-1)
         if beside.any():
             across = (self.coating * self.leakage / self.tubes.length)[..., nearest]
-            shortfall = (metal - across)[..., beside] - at_surface
-            felt = self._felt(nearest[beside], points[beside], surface, edge)
-            potential[..., beside] += shortfall * felt
+            residual = (metal - across)[..., beside] - at_surface
+            share = self._share_of_residual(nearest[beside], points[beside], surface, edge)
+            potential[..., beside] += residual * share
         return np.where(radii <= 1, metal, potential)
 
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from earthreturn.core.arrays import RealArray
 from earthreturn.model.case import Case
 from earthreturn.networks.bem.checks import checked_points
-from earthreturn.networks.bem.dc.near_wire import Field
+from earthreturn.networks.bem.dc.near_wire import NearWireField
 from earthreturn.networks.bem.dc.potential import Potential
 from earthreturn.networks.solved import Segments, coating_resistance, tubes_of
 
@@ -32,5 +32,5 @@ def soil_potential(
         )
 
     metal = np.array([segments.start_potential, segments.potential, segments.end_potential])
-    solved = Field(soil, tubes, leaked, metal, coating_resistance(case, segments))
+    solved = NearWireField(soil, tubes, leaked, metal, coating_resistance(case, segments))
     return solved.potential(summed, at.reshape(-1, 3) - origin).reshape(at.shape[:-1])

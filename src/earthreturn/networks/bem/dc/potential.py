@@ -8,7 +8,11 @@ from earthreturn.core.arrays import RealArray, Values
 from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.dc.coupling import coupling
 from earthreturn.networks.bem.dc.green import Green
-from earthreturn.networks.bem.fmm.compressed import CompressedField, cheapest_pieces, shallow_depth
+from earthreturn.networks.bem.fmm.compressed import (
+    CompressedField,
+    cheapest_subsegments,
+    shallow_depth,
+)
 from earthreturn.networks.geometry.tubes import Tubes
 
 # Up to this many pairs of a point and a segment, a plain sum is faster than the compressed one.
@@ -48,10 +52,12 @@ class Potential:
 
     @cached_property
     def _compressed(self) -> CompressedField:
-        pieces = cheapest_pieces(self.tubes[self._is_shallow], self.green.soil, for_points=True)
+        subsegments = cheapest_subsegments(
+            self.tubes[self._is_shallow], self.green.soil, for_points=True
+        )
         corners = np.minimum(self._corners, [np.inf, np.inf, self._shallow_depth])
         leakage = self.leakage[self._is_shallow]
-        return CompressedField(self.green.soil, pieces, leakage, corners, self.tolerance)
+        return CompressedField(self.green.soil, subsegments, leakage, corners, self.tolerance)
 
     def at(self, points: RealArray) -> Values:
         """V = Σ G·I at points [point, xyz], over the segments and the sources."""

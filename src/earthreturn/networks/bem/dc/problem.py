@@ -18,7 +18,7 @@ from earthreturn.networks.geometry.segments import (
     between_stations,
     graded_to_ends,
     graded_to_points,
-    lopsided,
+    uneven_shares,
 )
 from earthreturn.networks.geometry.tubes import norm
 
@@ -125,4 +125,4 @@ class NetworkProblem:
             bare = self.runs.tubes[~coated]
             electrodes = np.r_[bare.middle - bare.span / 2, bare.middle + bare.span / 2]
             segments = graded_to_points(segments, free & coated, electrodes)
-        return segments.cut(free[segments.run], None if roomy else lopsided(segments, levels))
+        return segments.cut(free[segments.run], None if roomy else uneven_shares(segments, levels))

@@ -1,4 +1,4 @@
-"""A network's leakage to a tolerance: segments are halved where they hide the most."""
+"""A network's leakage to a tolerance, by adaptive refinement: solve, estimate, mark and cut."""
 
 from collections.abc import Sequence
 
@@ -62,10 +62,10 @@ def _refine(
         report = part_of(progress, 1 - 0.5**number, 1 - 0.5 ** (number + 1))
         with one_thread(len(segments.run) < THREADED):
             solution = solve_segments(problem, segments, paired, midpoint, report)
-            round_ = Round(problem, segments, counts, solution.pair, midpoint)
-            found = estimate(problem, solution, round_.watched)
+            refinement = Refinement(problem, segments, counts, solution.pair, midpoint)
+            found = estimate(problem, solution, refinement.checked)
         errors.append(found.error)
-        finer = round_.refined([found], MOST_DENSE if midpoint else MOST_SEGMENTS)
+        finer = refinement.refined([found], MOST_DENSE if midpoint else MOST_SEGMENTS)
         if finer is None or has_stalled(errors):
             break
         segments = finer
@@ -77,8 +77,8 @@ def has_stalled(errors: Sequence[float]) -> bool:
     return len(errors) > _PATIENCE and errors[-1] > _LEAST_GAIN * errors[-1 - _PATIENCE]
 
 
-class Round:
-    """How some segments may be cut. Currents and coating voltages count on the `watched` ones."""
+class Refinement:
+    """How some segments may be cut. Currents and coating voltages count on the `checked` ones."""
 
     def __init__(
         self,
@@ -89,60 +89,60 @@ class Round:
         midpoint: bool,
     ) -> None:
         self._segments, self._pair, self._tolerance = segments, pair, problem.tolerance
-        self._room = _room(segments, counts, midpoint)
-        self._most_cuts = _cuts_allowed(self._room, segments.tubes.length, pair)
+        self._halvings = _halvings_allowed(segments, counts, midpoint)
+        self._most_cuts = _cuts_allowed(self._halvings, segments.tubes.length, pair)
         # Beside a joint, a thin wire's own current and leakage mean little.
-        self.watched = (self._most_cuts > 0)[pair] | (counts[segments.run] > 0)
+        self.checked = (self._most_cuts > 0)[pair] | (counts[segments.run] > 0)
         if midpoint or problem.potentials_only:
-            self.watched[:] = False
+            self.checked[:] = False
 
     def refined(self, estimates: Sequence[Estimate], most: int) -> Segmentation | None:
         """Finer segments for these errors; None if none are needed, or they would be too many."""
         missed = [found for found in estimates if found.error > self._tolerance]
         if not missed:
             return None
-        plans = [_plan(found, self._most_cuts, self._tolerance) for found in missed]
-        cuts = np.max(plans, axis=0)[self._pair]
+        marks = [_marked(found, self._most_cuts, self._tolerance) for found in missed]
+        cuts = np.max(marks, axis=0)[self._pair]
         if not cuts.any() or (2**cuts).sum() > most:
             return None
-        return _cut(self._segments, cuts, self._room, self._pair)
+        return _cut(self._segments, cuts, self._halvings, self._pair)
 
 
-def _room(segments: Segmentation, counts: IndexArray, midpoint: bool) -> IndexArray:
+def _halvings_allowed(segments: Segmentation, counts: IndexArray, midpoint: bool) -> IndexArray:
     """How often each segment may be halved in this round: 0, 1 or 2 times."""
     tubes = segments.tubes
     shortest = 2 * tubes.radius if midpoint else segments.shortest()
-    room = np.digitize(tubes.length / shortest, [2, 8])
-    room[counts[segments.run] > 0] = 0
-    return room
+    halvings = np.digitize(tubes.length / shortest, [2, 8])
+    halvings[counts[segments.run] > 0] = 0
+    return halvings
 
 
-def _cuts_allowed(room: IndexArray, length: RealArray, pair: IndexArray) -> IndexArray:
+def _cuts_allowed(halvings: IndexArray, length: RealArray, pair: IndexArray) -> IndexArray:
     """The same for each pair. Beside a segment that must stay, a longer one is still cut once."""
     most_cuts = np.full(pair[-1] + 1, 2)
-    np.minimum.at(most_cuts, pair, room)
-    outgrows_its_partner = (room > 0) & (length > 0.55 * sum_by(pair, length)[pair])
+    np.minimum.at(most_cuts, pair, halvings)
+    outgrows_its_partner = (halvings > 0) & (length > 0.55 * sum_by(pair, length)[pair])
     most_cuts[pair[outgrows_its_partner]] = np.maximum(most_cuts[pair[outgrows_its_partner]], 1)
     return most_cuts
 
 
 def _cut(
-    segments: Segmentation, cuts: IndexArray, room: IndexArray, pair: IndexArray
+    segments: Segmentation, cuts: IndexArray, halvings: IndexArray, pair: IndexArray
 ) -> Segmentation:
     """Halve each segment `cuts` times. Where its partner must stay, it becomes three instead, so
     that the segments still come in pairs. Two of the three may be half the least length."""
-    chosen = (cuts > 0) & (room > 0)
+    chosen = (cuts > 0) & (halvings > 0)
     alone = chosen & (np.bincount(pair[chosen], minlength=pair[-1] + 1) == 1)[pair]
-    pieces = np.where(chosen, 2, 1)
+    children = np.where(chosen, 2, 1)
     halved = segments.cut(chosen)
-    again = np.repeat(cuts == 2, pieces)
-    first = (np.cumsum(pieces) - pieces)[alone]
+    again = np.repeat(cuts == 2, children)
+    first = (np.cumsum(children) - children)[alone]
     length = halved.tubes.length
     again[np.where(length[first] >= length[first + 1], first, first + 1)] = True
     return halved.cut(again)
 
 
-def _plan(found: Estimate, most_cuts: IndexArray, tolerance: float) -> IndexArray:
+def _marked(found: Estimate, most_cuts: IndexArray, tolerance: float) -> IndexArray:
     """How often to cut each pair, for its own errors and for those that it causes elsewhere."""
     aim = _AIM * tolerance
     cuts = np.minimum(np.digitize(found.local, [aim, 4 * aim]), most_cuts)
@@ -156,7 +156,10 @@ def _plan(found: Estimate, most_cuts: IndexArray, tolerance: float) -> IndexArra
 
 
 def _fewest_cuts(held: RealArray, most_cuts: IndexArray, share: float) -> IndexArray:
-    """The fewest cuts of each pair that leave this share of the error, if each leaves a quarter."""
+    """The fewest cuts of each pair that leave this share of the error, if each leaves a quarter.
+
+    This is bulk marking (Dörfler 1996): the pairs with the largest errors are cut first.
+    """
     # A round aims at no more than a tenfold gain, since the prediction is rough.
     for threshold in held.max() / 1.2 ** np.arange(1, 40):
         # One cut doubles the pairs, so each new one holds an eighth.

@@ -1,6 +1,6 @@
 """The matrix G of a large network, and its field, without a number for every pair.
 
-Pieces in neighbouring boxes are integrated as in the dense matrix. All others meet by `far_field`.
+Subsegments in neighbouring boxes are integrated directly. All others meet by `far_field`.
 """
 
 import numpy as np
@@ -15,8 +15,8 @@ from earthreturn.networks.bem.fmm.boxes import NEIGHBOURS, Boxes, Subsegments, i
 from earthreturn.networks.bem.fmm.far_field import FarField, Quadtree, levels_for
 from earthreturn.networks.geometry.tubes import Tubes
 
-# Over a whole solve, a box and a piece cost about as much as this many near pairs.
-_PAIRS_A_BOX, _PAIRS_A_PIECE = 900, 30
+# Over a whole solve, a box and a subsegment cost about as much as this many near pairs.
+_PAIRS_A_BOX, _PAIRS_A_SUBSEGMENT = 900, 30
 # A field passes through its boxes only once, and not at each iteration.
 _PAIRS_A_BOX_OF_A_FIELD = 200
 # A box is at least this many radii wide, so that a tube is a line beyond its neighbours; and at
@@ -58,7 +58,7 @@ def _extent(*parts: Tubes) -> float:
     return max(float(np.ptp(np.vstack(ends)[:, :2], axis=0).max()), 1.0)
 
 
-def cheapest_pieces(tubes: Tubes, soil: Soil, for_points: bool = False) -> Subsegments:
+def cheapest_subsegments(tubes: Tubes, soil: Soil, for_points: bool = False) -> Subsegments:
     """The tubes in boxes of the width that costs least, for a solve or for a field at points."""
     pairs_a_box = _PAIRS_A_BOX_OF_A_FIELD if for_points else _PAIRS_A_BOX
     deepest = max(bottom - top for top, bottom in _depths(soil, tubes).values())
@@ -66,66 +66,72 @@ def cheapest_pieces(tubes: Tubes, soil: Soil, for_points: bool = False) -> Subse
     width = max(_extent(tubes) / 4, least)
     tried: list[tuple[float, Subsegments]] = []
     while width >= least and (not tried or tried[-1][0] < 1.5 * min(cost for cost, _ in tried)):
-        pieces = Subsegments.of(tubes, width)
-        cost = pairs_a_box * len(pieces.boxes) + _PAIRS_A_PIECE * len(pieces.tubes)
-        tried.append((cost + pieces.boxes.count_beside(), pieces))
+        subsegments = Subsegments.of(tubes, width)
+        cost = pairs_a_box * len(subsegments.boxes) + _PAIRS_A_SUBSEGMENT * len(subsegments.tubes)
+        tried.append((cost + subsegments.boxes.count_beside(), subsegments))
         width /= _WIDTH_RATIO
     return min(tried, key=lambda pair: pair[0])[1]
 
 
 def _far_field(
-    soil: Soil, pieces: Subsegments, others: Tubes, tolerance: float
+    soil: Soil, subsegments: Subsegments, others: Tubes, tolerance: float
 ) -> tuple[Green, FarField, int]:
-    """The soil's images, the far field and its number of levels, for the pieces and other tubes."""
-    depths, extent = _depths(soil, pieces.tubes, others), _extent(pieces.tubes, others)
+    """The soil's images, the far field and its number of levels, for all of these."""
+    depths, extent = _depths(soil, subsegments.tubes, others), _extent(subsegments.tubes, others)
     green = Green(
-        soil, _REACH * max(extent, pieces.width), max(bottom for _, bottom in depths.values())
+        soil, _REACH * max(extent, subsegments.width), max(bottom for _, bottom in depths.values())
     )
-    return green, FarField(green, pieces.width, depths, tolerance), levels_for(extent, pieces.width)
+    return (
+        green,
+        FarField(green, subsegments.width, depths, tolerance),
+        levels_for(extent, subsegments.width),
+    )
 
 
-def _shares(pieces: Subsegments) -> sparse.csr_array:
-    """[piece, tube]: each piece's share of its tube's current."""
-    return sparse.csr_array((pieces.share, (np.arange(len(pieces.share)), pieces.owner)))
+def _shares(subsegments: Subsegments) -> sparse.csr_array:
+    """[subsegment, tube]: each subsegment's share of its tube's current."""
+    return sparse.csr_array(
+        (subsegments.share, (np.arange(len(subsegments.share)), subsegments.owner))
+    )
 
 
 class Compressed:
-    """G of the tubes that were cut into these pieces, as a product with their currents.
+    """G of the tubes that were cut into these subsegments, as a product with their currents.
 
     `diagonal` in Ω leaves out what the distant parts of one long tube give each other.
     """
 
     def __init__(
-        self, soil: Soil, pieces: Subsegments, tolerance: float, progress: Progress = quiet
+        self, soil: Soil, subsegments: Subsegments, tolerance: float, progress: Progress = quiet
     ) -> None:
-        green, self._far, levels = _far_field(soil, pieces, pieces.tubes, tolerance)
-        self._tree = Quadtree(pieces.boxes, pieces.boxes, levels)
-        self._shares = _shares(pieces)
-        self._weights = self._far.weights(pieces.tubes, pieces.boxes)
-        self._half = self._near_half(green, pieces, tolerance, progress)
+        green, self._far, levels = _far_field(soil, subsegments, subsegments.tubes, tolerance)
+        self._tree = Quadtree(subsegments.boxes, subsegments.boxes, levels)
+        self._shares = _shares(subsegments)
+        self._weights = self._far.weights(subsegments.tubes, subsegments.boxes)
+        self._half = self._near_half(green, subsegments, tolerance, progress)
         self.diagonal: RealArray = 2 * self._half.diagonal()
 
     def _near_half(
-        self, green: Green, pieces: Subsegments, tolerance: float, progress: Progress
+        self, green: Green, subsegments: Subsegments, tolerance: float, progress: Progress
     ) -> sparse.csr_array:
         """A matrix that, with its transpose, gives G between neighbouring boxes."""
-        boxes, tubes, count = pieces.boxes, pieces.tubes, self._shares.shape[1]
+        boxes, tubes, count = subsegments.boxes, subsegments.tubes, self._shares.shape[1]
         own_and_later = [offset for offset in NEIGHBOURS if offset >= (0, 0)]
         blocks = []
         for i, j in boxes.beside(boxes.indices[boxes.of_items], own_and_later):
             once = (i <= j) | (boxes.of_items[i] != boxes.of_items[j])
             i, j = i[once], j[once]
-            values = of_pairs(green, tubes, tubes, i, j, tolerance) * pieces.share[j]
+            values = of_pairs(green, tubes, tubes, i, j, tolerance) * subsegments.share[j]
             values[i == j] /= 2
-            places = ((i - i[0]).astype(np.int32), pieces.owner[j].astype(np.int32))
+            places = ((i - i[0]).astype(np.int32), subsegments.owner[j].astype(np.int32))
             blocks.append(sparse.csr_array((values, places), (i[-1] + 1 - i[0], count)))
             progress((i[-1] + 1) / len(tubes))
         return sparse.csr_array(self._shares.T @ sparse.vstack(blocks, format="csr"))
 
     def __matmul__(self, currents: RealArray) -> RealArray:
         """The mean potential on each tube in V, for the current in A that each leaks."""
-        gathered = self._far.gathered(self._tree, self._weights.T @ (self._shares @ currents))
-        far = self._shares.T @ (self._weights @ self._far.spread(self._tree, gathered))
+        multipoles = self._far.upward_pass(self._tree, self._weights.T @ (self._shares @ currents))
+        far = self._shares.T @ (self._weights @ self._far.downward_pass(self._tree, multipoles))
         return far + self._half @ currents + self._half.T @ currents
 
 
@@ -152,29 +158,31 @@ class CompressedField:
     def __init__(
         self,
         soil: Soil,
-        pieces: Subsegments,
+        subsegments: Subsegments,
         currents: RealArray,
         corners: RealArray,
         tolerance: float,
     ) -> None:
-        self._pieces, self._tolerance = pieces, tolerance
+        self._subsegments, self._tolerance = subsegments, tolerance
         self._green, self._far, self._levels = _far_field(
-            soil, pieces, Tubes.points(corners), tolerance
+            soil, subsegments, Tubes.points(corners), tolerance
         )
-        self._currents = pieces.share * currents[pieces.owner]
-        at_nodes = self._far.weights(pieces.tubes, pieces.boxes).T @ self._currents
-        self._gathered = self._far.gathered(
-            Quadtree(pieces.boxes, pieces.boxes, self._levels), at_nodes
+        self._currents = subsegments.share * currents[subsegments.owner]
+        at_nodes = self._far.weights(subsegments.tubes, subsegments.boxes).T @ self._currents
+        self._multipoles = self._far.upward_pass(
+            Quadtree(subsegments.boxes, subsegments.boxes, self._levels), at_nodes
         )
 
     def at(self, points: RealArray) -> RealArray:
         """V at points [point, xyz]."""
-        pieces, targets = self._pieces, Tubes.points(points)
-        indices = np.floor(in_boxes(points, pieces.width)).astype(np.int64)
+        subsegments, targets = self._subsegments, Tubes.points(points)
+        indices = np.floor(in_boxes(points, subsegments.width)).astype(np.int64)
         boxes = Boxes.holding(indices)
-        at_nodes = self._far.spread(Quadtree(boxes, pieces.boxes, self._levels), self._gathered)
+        at_nodes = self._far.downward_pass(
+            Quadtree(boxes, subsegments.boxes, self._levels), self._multipoles
+        )
         potential = self._far.weights(targets, boxes) @ at_nodes
-        for i, j in pieces.boxes.beside(indices, NEIGHBOURS):
-            near = of_pairs(self._green, targets, pieces.tubes, i, j, self._tolerance)
+        for i, j in subsegments.boxes.beside(indices, NEIGHBOURS):
+            near = of_pairs(self._green, targets, subsegments.tubes, i, j, self._tolerance)
             potential += np.bincount(i, near * self._currents[j], len(points))
         return potential

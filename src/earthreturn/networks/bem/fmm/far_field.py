@@ -111,25 +111,25 @@ class FarField:
         kernels = values.take(which.reshape(apart.shape), axis=2).transpose(2, 0, 3, 1, 4)
         return kernels.reshape(len(_OFFSETS), self.size, self.size)
 
-    def _level(self, level: int) -> tuple[RealArray, RealArray]:
-        """The few mixtures of nodes [node, mixture] that reach far, and their kernels."""
+    def _compressed_kernels(self, level: int) -> tuple[RealArray, RealArray]:
+        """The kernels' leading singular vectors [node, vector], and the kernels in that basis."""
         if level not in self._levels:
             kernels = self._kernels(self.width * 2**level)
-            # The nearest boxes tell the most mixtures apart.
+            # The nearest boxes need the most vectors.
             stacked = kernels[np.abs(_OFFSETS).max(axis=1) == 2].reshape(-1, self.size)
-            squares, mixtures = np.linalg.eigh(stacked.T @ stacked)
-            basis = mixtures[
+            squares, vectors = np.linalg.eigh(stacked.T @ stacked)
+            basis = vectors[
                 :, squares > max((_RANK_SHARE * self._tolerance) ** 2, 1e-16) * squares[-1]
             ]
             self._levels[level] = basis, basis.T @ kernels @ basis
         return self._levels[level]
 
-    def gathered(self, tree: "Quadtree", at_nodes: RealArray) -> list[RealArray]:
-        """Each level's currents [box, mixture], from those at the finest boxes' nodes."""
+    def upward_pass(self, tree: "Quadtree", at_nodes: RealArray) -> list[RealArray]:
+        """Each level's multipole weights [box, vector], from currents at the finest nodes."""
         currents = at_nodes.reshape(-1, self.size)
         found: list[RealArray] = []
         for level, boxes in enumerate(tree.sources[:-1]):
-            found.append(currents @ self._level(level)[0])
+            found.append(currents @ self._compressed_kernels(level)[0])
             parents = tree.sources[level + 1]
             above = np.zeros((len(parents), self.size))
             for children, up in zip(_by_quadrant(boxes), self._up, strict=True):
@@ -137,14 +137,14 @@ class FarField:
             currents = above
         return found
 
-    def spread(self, tree: "Quadtree", currents: list[RealArray]) -> RealArray:
-        """The potentials at the nodes of the finest target boxes, from `gathered` currents."""
+    def downward_pass(self, tree: "Quadtree", currents: list[RealArray]) -> RealArray:
+        """The potentials at the nodes of the finest target boxes, from the `upward_pass`."""
         potentials = np.zeros((len(tree.targets[-1]), self.size))
         for level in reversed(range(len(currents))):
             boxes, parents = tree.targets[level], tree.targets[level + 1]
-            basis, kernels = self._level(level)
+            basis, kernels = self._compressed_kernels(level)
             arriving = np.zeros((len(boxes), basis.shape[1]))
-            for (targets, sources), kernel in zip(tree.partners[level], kernels, strict=True):
+            for (targets, sources), kernel in zip(tree.interactions[level], kernels, strict=True):
                 arriving[targets] += currents[level][sources] @ kernel
             here = arriving @ basis.T
             for children, up in zip(_by_quadrant(boxes), self._up, strict=True):
@@ -171,18 +171,18 @@ def levels_for(extent: float, width: float) -> int:
 class Quadtree:
     """The boxes of the `targets` and of the `sources` at each level, from the finest up.
 
-    `partners[level][offset]` lists the targets and the sources that meet there.
+    `interactions[level][offset]` is the interaction list: the targets and sources that meet there.
     """
 
     def __init__(self, targets: Boxes, sources: Boxes, levels: int) -> None:
         self.targets, self.sources = [targets], [sources]
-        self.partners: list[list[tuple[IndexArray, IndexArray]]] = []
+        self.interactions: list[list[tuple[IndexArray, IndexArray]]] = []
         for _ in range(levels):
             indices = self.targets[-1].indices
             others = indices + _OFFSETS[:, None]
             found = self.sources[-1].find(others)
             meet = (found >= 0) & (np.abs(others // 2 - indices // 2) <= 1).all(axis=-1)
-            self.partners.append(
+            self.interactions.append(
                 [(np.flatnonzero(x), y[x]) for x, y in zip(meet, found, strict=True)]
             )
             self.targets.append(self.targets[-1].parents())

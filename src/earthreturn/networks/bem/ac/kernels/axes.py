@@ -22,8 +22,8 @@ _IMAGE_STEP, _DECAY_STEP = 0.2, 0.2
 # On a face between media the smooth kernels keep a kink, which costs (γ·step)²/10. So the steps
 # start there at this share of 1/|γ|, and grow by this share of the distance.
 _FACE_STEP, _FACE_GROWTH = 0.015, 0.4
-# The kink of e^(−γR)/R costs a Gauss rule (γh)²/600, and so limits a piece to this share of 1/|γ|.
-_DECAY_PIECE = 0.2
+# The kink of e^(−γR)/R costs a Gauss rule (γh)²/600, so a subsegment is this share of 1/|γ|.
+_DECAY_SUBSEGMENT = 0.2
 # The step in ln r, and how many such steps a radian of a wave gets.
 _RADIAL_STEP, _STEPS_A_RADIAN = 0.06, 5.0
 # In m. Below this distance, or a third of the finest scale, the radial nodes are evenly spaced.
@@ -73,7 +73,7 @@ class Scales:
     def smooth(self, tubes: Tubes) -> RealArray:
         """How far from each tube its kernels have a singularity, as a Gauss rule feels it."""
         distance = self._distances(*depth_range(tubes))
-        decay = _DECAY_PIECE * np.sqrt(self.tolerance / _USUAL) / self.gamma
+        decay = _DECAY_SUBSEGMENT * np.sqrt(self.tolerance / _USUAL) / self.gamma
         images = self._bottoms - self._tops + distance
         return np.minimum(np.maximum(decay, distance), images).min(axis=1)
 

@@ -43,7 +43,10 @@ def _head(height: float, length: float) -> tuple[ComplexArray, ComplexArray]:
 def _ray(
     ray: tuple[float, float], scale: float, nearest: float
 ) -> tuple[ComplexArray, ComplexArray]:
-    """Nodes and weights from 0 along a ray, at scale·e^(x − e^(−x)) for evenly spaced x."""
+    """Nodes and weights along a ray, by the double-exponential rule (Takahasi and Mori 1974).
+
+    The nodes lie at scale·e^(x − e^(−x)), for evenly spaced x.
+    """
     angle, step = ray
     x = np.arange(-3.2, np.log(_DECAY / (abs(np.sin(angle)) * nearest * scale)), step)
     nodes = scale * np.exp(x - np.exp(-x) + 1j * angle)

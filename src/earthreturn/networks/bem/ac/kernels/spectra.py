@@ -1,7 +1,7 @@
 """The mixed-potential kernels of layered soil under air, against the horizontal wavenumber λ.
 
 This is formulation C of Michalski and Zheng (1990), in its symmetric form. With κ = σ + sε and
-u² = λ² + sμκ, let V and W be the Green's functions along the depth of the two kinds of wave:
+u² = λ² + sμκ, let V and W be the transmission-line Green's functions of the TE and TM waves:
 
     −(V′/sμ)′ + u²V/sμ = δ,        −(W′/κ)′ + u²W/κ = δ.
 
@@ -20,8 +20,9 @@ import numpy as np
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import EPS_0, MU_0
 from earthreturn.model.soil import Soil
+from earthreturn.networks.bem.reflections import EquivalentLine
 
-# The kernels in the order of their axis. The last is C with its two depths exchanged.
+# The kernels in the order of their axis: Q, P, P_z, C, and C with its two depths exchanged.
 LEAKAGE, LEVEL, VERTICAL, MIXED, MIXED_BACK = range(5)
 # The singular images in the order of their axis, and the sign of each for a vertical current.
 DIRECT, ABOVE, BELOW, KINK = IMAGES = range(4)
@@ -79,40 +80,6 @@ def medium_at(soil: Soil, depth: RealArray) -> IndexArray:
     return soil.layer_at(depth) + 1
 
 
-class _Ladder:
-    """One kind of wave. Between depths z ≤ z′ its Green's function is N·up(z)·down(z′)·e^(−∫u dz).
-
-    `up`, `down` and their slopes are [depth, λ]; `scale` is N as [medium, medium, λ].
-    """
-
-    def __init__(
-        self, u: ComplexArray, y: ComplexArray, echo: ComplexArray, places: "_Places"
-    ) -> None:
-        # The reflections at each medium's top, looking up, and at its bottom, looking down.
-        above, below = np.zeros_like(u), np.zeros_like(u)
-        for m in range(1, len(u)):
-            above[m] = _reflection(y[m], y[m - 1], above[m - 1] * echo[m - 1])
-        for m in reversed(range(len(u) - 1)):
-            below[m] = _reflection(y[m], y[m + 1], below[m + 1] * echo[m + 1])
-
-        self.scale = np.zeros((len(u), *u.shape), complex)
-        passed = (1 + below[:-1]) / (1 + below[1:] * echo[1:])
-        for m in range(len(u)):
-            self.scale[m, m] = 1 / (2 * y[m] * (1 - above[m] * below[m] * echo[m]))
-            self.scale[m, m + 1 :] = self.scale[m, m] * np.cumprod(passed[m:], axis=0)
-
-        from_above = above[places.medium] * places.echo_of_top
-        from_below = below[places.medium] * places.echo_of_bottom
-        self.up, self.up_slope = 1 + from_above, u[places.medium] * (1 - from_above)
-        self.down, self.down_slope = 1 + from_below, -u[places.medium] * (1 - from_below)
-
-
-def _reflection(here: ComplexArray, beyond: ComplexArray, further: ComplexArray) -> ComplexArray:
-    """That at a face between two admittances, with a `further` echo from behind it."""
-    step = (here - beyond) / (here + beyond)
-    return (step + further) / (1 + step * further)
-
-
 class _Places:
     """For each depth: its medium, ∫u dz from the surface, and e^(−2ud) to its medium's faces."""
 
@@ -122,11 +89,28 @@ class _Places:
         self.medium = medium
         # The air has no top and the last layer no bottom. Nothing comes back from those.
         top, bottom = np.r_[0, tops][medium], np.r_[tops, tops[-1]][medium]
-        self.echo_of_top = np.exp(-2 * u[medium] * np.abs(depths - top)[:, None])
-        self.echo_of_bottom = np.exp(-2 * u[medium] * np.abs(bottom - depths)[:, None])
+        self.to_top_and_back = np.exp(-2 * u[medium] * np.abs(depths - top)[:, None])
+        self.to_bottom_and_back = np.exp(-2 * u[medium] * np.abs(bottom - depths)[:, None])
         to_each_top = np.cumsum(u[:-1] * np.diff(np.r_[0, tops])[:, None], axis=0)
         to_each_top = np.vstack([0 * u[0], to_each_top])
         self.phase = to_each_top[medium] + u[medium] * (depths - top)[:, None]
+
+
+class _LineGreen:
+    """The TE or TM Green's function. Between depths z ≤ z′ it is N·up(z)·down(z′)·e^(−∫u dz).
+
+    `up` and `down` are the direct wave plus that reflected from above, or from below. They and
+    their derivatives are [depth, λ]. `amplitude` is N as [medium, medium, λ].
+    """
+
+    def __init__(self, u: ComplexArray, line: EquivalentLine, places: _Places) -> None:
+        self.amplitude = np.zeros((len(u), *u.shape), complex)
+        for medium in range(len(u)):
+            self.amplitude[medium, medium:] = line.amplitudes(medium)
+        from_above = line.above[places.medium] * places.to_top_and_back
+        from_below = line.below[places.medium] * places.to_bottom_and_back
+        self.up, self.d_up = 1 + from_above, u[places.medium] * (1 - from_above)
+        self.down, self.d_down = 1 + from_below, -u[places.medium] * (1 - from_below)
 
 
 class Spectra:
@@ -135,32 +119,31 @@ class Spectra:
     def __init__(
         self, media: Media, wavenumbers: ComplexArray, depths: RealArray, medium: IndexArray
     ) -> None:
-        tops = media.soil.tops
-        self._square = wavenumbers**2
-        u = np.sqrt(self._square + (media.impedivity * media.admittivity)[:, None])
-        echo = np.exp(-2 * u * np.r_[0, np.diff(tops), 0][:, None])
+        tops, s_mu, kappa = media.soil.tops, media.impedivity[:, None], media.admittivity[:, None]
+        self._lambda_squared = wavenumbers**2
+        u = np.sqrt(self._lambda_squared + s_mu * kappa)
+        round_trip = np.exp(-2 * u * np.r_[0, np.diff(tops), 0][:, None])
         self._places = _Places(u, tops, depths, medium)
-        self._v = _Ladder(u, u / media.impedivity[:, None], echo, self._places)
-        self._w = _Ladder(u, u / media.admittivity[:, None], echo, self._places)
-        self._kappa = media.admittivity[medium, None]
-        self._s_mu = media.impedivity[medium, None]
+        self._te = _LineGreen(u, EquivalentLine(u / s_mu, round_trip), self._places)
+        self._tm = _LineGreen(u, EquivalentLine(u / kappa, round_trip), self._places)
+        self._kappa, self._s_mu = kappa[medium], s_mu[medium]
 
     def between(self, a: int, b: IndexArray, count: int) -> ComplexArray:
-        """The first `count` kernels [kernel, b, λ], from the depth `a` to those at or below it."""
-        v, w, medium, phase = self._v, self._w, self._places.medium, self._places.phase
-        kappa, s_mu, square = self._kappa, self._s_mu, self._square
-        fall = np.exp(phase[a] - phase[b])
-        of_v = v.scale[medium[a], medium[b]] * fall
-        of_w = w.scale[medium[a], medium[b]] * fall
-        w_slope_a, w_slope_b = w.up_slope[a] / kappa[a], w.down_slope[b] / kappa[b]
+        """The first `count` kernels [kernel, b, λ], from z = depths[a] to z′ = depths[b] ≥ z."""
+        te, tm, medium, phase = self._te, self._tm, self._places.medium, self._places.phase
+        attenuation = np.exp(phase[a] - phase[b])
+        # V and W are each a factor at z times one at z′, and a derivative acts on one of the two.
+        n_te = te.amplitude[medium[a], medium[b]] * attenuation
+        n_tm = tm.amplitude[medium[a], medium[b]] * attenuation
+        # The factors of W as the kernels take them: ∂/κ for a leakage, sμ for a vertical current.
+        leaks_a, leaks_b = tm.d_up[a] / self._kappa[a], tm.d_down[b] / self._kappa[b]
 
-        level = of_v * v.up[a] * v.down[b]
-        kernels = [(-of_w * w_slope_a * w_slope_b - level) / square, level]
-        if count > VERTICAL:
-            w_a, w_b = s_mu[a] * w.up[a], s_mu[b] * w.down[b]
-            kernels += [
-                -(of_w * w_a * w_b + of_v * v.up_slope[a] * v.down_slope[b]) / square,
-                (of_w * w_slope_a * w_b + of_v * v.up[a] * v.down_slope[b]) / square,
-                (of_w * w_a * w_slope_b + of_v * v.up_slope[a] * v.down[b]) / square,
-            ]
-        return np.array(kernels)
+        p = n_te * te.up[a] * te.down[b]
+        q = (-n_tm * leaks_a * leaks_b - p) / self._lambda_squared
+        if count <= VERTICAL:
+            return np.array([q, p])
+        vertical_a, vertical_b = self._s_mu[a] * tm.up[a], self._s_mu[b] * tm.down[b]
+        p_z = -(n_tm * vertical_a * vertical_b + n_te * te.d_up[a] * te.d_down[b])
+        c = n_tm * leaks_a * vertical_b + n_te * te.up[a] * te.d_down[b]
+        c_exchanged = n_tm * vertical_a * leaks_b + n_te * te.d_up[a] * te.down[b]
+        return np.array([q, p, *(x / self._lambda_squared for x in (p_z, c, c_exchanged))])
