@@ -183,7 +183,7 @@ class _Quadrature:
             # 3. Near or far, they get a Gauss rule; those of one order at a time.
             short = np.flatnonzero(~long)
             for order, alike in _by_order(self.orders(pairs, distance)[short]):
-                size = len(alike) * np.prod(order) * self.tables.scales.width
+                size = len(alike) * int(np.prod(order)) * self.tables.scales.width
                 for block in np.array_split(short[alike], min(len(alike), 1 + size // _WEIGHTS)):
                     yield self.by_gauss(pairs[block], near[block], order)
 
