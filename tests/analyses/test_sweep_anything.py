@@ -1,5 +1,9 @@
 """Sweeps of any calculation, of its options, and of a user's own formula."""
 
+import html
+import re
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,6 +88,10 @@ def test_points_with_other_frequencies_or_networks_line_up():
         ({"calculation": "line", "options": {"q": 1}}, "use one of: method, tolerance, formula"),
         ({"calculation": "wideband"}, "options.length: is missing"),
         ({"options": {"methods": ["integral", "sad"]}, "calculation": "compare"}, "mean 'saad'"),
+        ({"vary": {"formla": ["saad"]}}, "did you mean 'formula'.*soil, cables.*method"),
+        ({"vary": {"soil[0].resistivty": [1]}}, "choices are: resistivity, thickness"),
+        ({"vary": {"length": ["2 kg"]}, "calculation": "line"}, "^length: "),
+        ({"options": {"methods": "saad"}, "calculation": "compare"}, "must be a list"),
         ({"vary": {"method": ["fme"]}}, "did you mean 'fem'"),
         ({"vary": {"formula": ["saad"]}, "formula": "wedepohl"}, "both given and varied"),
         ({"calculation": "leakage", "vary": {"depth": [1]}}, "has no effect on leakage"),
@@ -136,3 +144,62 @@ def test_an_error_map_has_contours_at_one_and_ten_percent():
     axes = figure.axes[0]
     assert (axes.get_xlabel(), axes.get_ylabel()) == (f"{RHO} (Ω·m)", "depth (m)")
     assert {"1 %", "10 %"} <= {text.get_text() for text in axes.texts}
+
+
+def test_frequencies_alone_make_one_point():
+    result = er.sweep(CASE, {"frequencies": [50, 60]})
+    expected = er.impedance(CASE.replace(frequencies=[50, 60])).to_xarray().Z
+    assert result.points == 1 and result.to_xarray().Z.identical(expected)
+
+
+def test_the_layering_of_a_network_needs_no_method():
+    case = rod().replace(soil=[er.Layer(100, 2), er.Layer(30)])
+    found = er.sweep(case, {"soil[0].thickness": [1, 8]}, calculation="layering").to_xarray()
+    assert found.resistance[0] < found.resistance[1] < found.top_layer_resistance[1]
+
+
+def test_options_and_invalid_values_are_labelled_in_si_units():
+    vary = {"duration": ["30 us", 2e-5], "cables.A.depth": [1, "1e9 km"]}
+    options = {"length": "0.1 km", "samples": 64}
+    result = er.sweep(CASE, vary, calculation="transient", options=options)
+    found = result.to_xarray()
+    assert list(found.duration) == pytest.approx([3e-5, 2e-5]) and found.duration.units == "s"
+    assert list(found["cables.A.depth"]) == [1, 1e12] and result.failed == 2
+    assert (np.diff(found.time) > 0).all()
+    assert er.plot(result).axes[0].get_xlim()[1] < 1e-4
+
+
+def test_whole_soils_are_labelled_by_their_names_or_in_few_words():
+    soils = {"wet": [er.Layer(10)], "crust": [er.Layer(300, 2), er.Layer(30)]}
+    named = er.sweep(CASE, {"soil": soils}).to_xarray()
+    assert (named.Z.sel(soil="crust") == er.impedance(CASE.replace(soil=soils["crust"])).Z).all()
+    unnamed = er.sweep(CASE, {"soil": list(soils.values())}).to_xarray()
+    assert list(unnamed.soil) == ["resistivity=10", "resistivity=300, thickness=2; resistivity=30"]
+
+
+def test_the_command_in_a_report_repeats_the_sweep(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    options = {"methods": ["integral", "xue"], "quantity": "Y"}
+    result = er.sweep(CASE, {RHO: [10, 1000]}, calculation="compare", options=options)
+    er.save_case(CASE, "case.toml")
+    er.save_result(result, "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    (command,) = re.findall("<pre>earthreturn (.*)</pre>", page)
+    assert main([*shlex.split(html.unescape(command)), "-o", "again.json"]) == 0
+    assert er.load_result("again.json").to_xarray().identical(result.to_xarray())
+
+
+def test_a_report_is_written_though_every_point_failed(tmp_path):
+    er.save_result(er.sweep(CASE, {RHO: [1, 2]}, formula=lambda *_: 1 / 0), tmp_path / "a.html")
+    assert "ZeroDivisionError" in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_a_stored_sweep_of_a_comparison_opens_whole(tmp_path):
+    sample = DATA / "format-1-sweeps" / "sweep.json"
+    stored = er.load_result(sample)
+    er.save_result(stored, tmp_path / "again.json")
+    assert er.load_result(tmp_path / "again.json").variables == stored.variables
+    vary = {key: stored.to_xarray()[key] for key in stored.keys}
+    again = er.sweep(stored.case, vary, calculation="compare", options=stored.options)
+    assert again.verdict == stored.verdict and stored.failed == 2
+    np.testing.assert_allclose(again.to_xarray().Z, stored.to_xarray().Z, 1e-8)

@@ -19,6 +19,7 @@ from generated.cable_laws import (
     uncertainty,
     warns_of,
 )
+from generated.scripts import assert_its_view_holds
 from generated.trial import NOT_A_NUMBER, applies_if
 from support import error
 
@@ -43,6 +44,7 @@ def assert_it_saves(trial, result, *own_formats):
     loaded = er.load_result(first)
     er.save_result(loaded, second)
     assert first.read_bytes() == second.read_bytes(), "it changes as it is saved and loaded"
+    assert_its_view_holds(trial, result, loaded)
     for suffix in (trial.dice.choice(COMMON), *own_formats):
         path = trial.folder / f"saved{suffix}"
         er.save_result(loaded, path)
@@ -196,7 +198,7 @@ def layering_states_true_errors(trial):
 def a_sweep_repeats_impedance(trial):
     ohms = trial.data["soil"][0]["resistivity"]
     vary = f"--vary soil.0.resistivity={ohms},{2 * ohms}"
-    trial.run(f"sweep {by(method_of(trial))} {vary} -o sweep")
+    trial.run(f"sweep {by(method_of(trial))} {vary} -o sweep -o sweep.json")
     with (trial.folder / "sweep" / "sweep.csv").open(encoding="utf-8-sig") as file:
         rows = [row for row in csv.DictReader(file) if row["point"] == "0"]
     expected = impedance(trial)
@@ -206,6 +208,8 @@ def a_sweep_repeats_impedance(trial):
         i, j = (expected.conductors.index(row[key]) for key in ("row", "column"))
         found[frequency, i, j] = complex(float(row["resistance"]), float(row["reactance"]))
     assert_close("the sweep's Z", found, expected.Z, ROUNDING)
+    labelled = er.load_result(trial.folder / "sweep.json").to_xarray().Z[0]
+    assert np.array_equal(labelled, found), "the sweep's view is not its table"
 
 
 def it_can_be_drawn(trial):

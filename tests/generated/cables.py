@@ -5,6 +5,7 @@ A new key goes into `cable_designs.py` or `cable_cases.py`, and a new law into `
 
 from generated import cable_commands as commands
 from generated import cable_laws as laws
+from generated import scripts
 from generated.cable_cases import generate
 from generated.trial import Law
 
@@ -47,6 +48,8 @@ LAWS = [
     Law("wideband follows the line", commands.wideband_follows_the_line, 0.06),
     Law("layering states true errors", commands.layering_states_true_errors, 0.15),
     Law("a sweep repeats impedance", commands.a_sweep_repeats_impedance, 0.1),
+    Law("a saved case loads back equal", scripts.a_saved_case_loads_back_equal),
+    Law("a key sets what the file would", scripts.a_key_sets_what_the_file_would),
     Law("it can be drawn", commands.it_can_be_drawn, 0.1),
     Law("a written mesh gives the same Z", commands.a_written_mesh_gives_the_same_z, 0.06),
 ]

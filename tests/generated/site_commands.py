@@ -8,6 +8,7 @@ import re
 
 import numpy as np
 import tomli_w
+from generated.scripts import assert_its_view_holds
 from generated.site_laws import as_wires, assert_alike, at_one_frequency, without
 from generated.trial import applies_if
 
@@ -46,6 +47,7 @@ def every_format_is_written(trial):
     suffixes = ["json", "npz", "mat", "csv", "html", *(["vtu"] * (command == "leakage"))]
     trial.run(" -o all.".join([command, *suffixes]), data)
     result = er.load_result(trial.folder / "all.json")
+    assert_its_view_holds(trial, result, result)
     with np.load(trial.folder / "all.npz") as arrays:
         assert any(np.array_equal(x, result.segments.leakage) for x in arrays.values())
     with (trial.folder / "all.csv").open(encoding="utf-8-sig") as file:
@@ -57,6 +59,7 @@ def every_format_is_written(trial):
 def a_stored_result_is_the_same(trial):
     stored, result = trial.result("leakage"), er.leakage(trial.case)
     assert stored.case == result.case and stored.safety == result.safety
+    assert_its_view_holds(trial, result, stored)
     assert stored.verdict == result.verdict and stored.networks == result.networks
     assert np.array_equal(stored.potential(trial.case.probes), result.potential(trial.case.probes))
 

@@ -3,6 +3,7 @@
 A new key goes into `site_cases.py`, and a new law into `LAWS`.
 """
 
+from generated import scripts
 from generated import site_commands as commands
 from generated import site_laws as laws
 from generated.site_cases import generate
@@ -26,4 +27,6 @@ LAWS = [
     Law("every format is written", commands.every_format_is_written, 0.04),
     Law("a stored result is the same", commands.a_stored_result_is_the_same, 0.05),
     Law("a table gives the same site", commands.a_table_gives_the_same_site, 0.08),
+    Law("a saved case loads back equal", scripts.a_saved_case_loads_back_equal),
+    Law("a key sets what the file would", scripts.a_key_sets_what_the_file_would),
 ]

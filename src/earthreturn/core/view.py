@@ -60,6 +60,13 @@ def distinct(labels: Iterable[str]) -> list[str]:
     return list(found)
 
 
+def not_among(kind: str, name: object, choices: Iterable[str]) -> str:
+    """Say that a name is not known, with all the choices, even if one of them is near."""
+    names = list(choices)
+    text = unknown(kind, name, names)
+    return f"{text} The choices are: {', '.join(names)}" if text.endswith("?") else text
+
+
 class View(dict[str, Variable]):
     """Variables by name. One that lies along the dimension of its own name gives its labels."""
 
@@ -94,7 +101,7 @@ class View(dict[str, Variable]):
         """
         name, bracket, rest = text.partition("[")
         if name not in self.quantities or (bracket and not rest.endswith("]")):
-            raise InputError(unknown("quantity", name, self.quantities), ("quantity",))
+            raise InputError(not_among("quantity", text, self.quantities), ("quantity",))
         dims, values, units = self[name]
         labelled = [dim for dim in dims if dim != "frequency"]
         # The last label may itself hold commas.
@@ -104,7 +111,7 @@ class View(dict[str, Variable]):
         for dim, label in zip(labelled, labels, strict=False):
             known = list(map(str, self[dim].values.tolist()))
             if label.strip() not in known:
-                raise InputError(unknown(dim, label.strip(), known), ("quantity",))
+                raise InputError(not_among(dim, label.strip(), known), ("quantity",))
             values = values.take(known.index(label.strip()), axis=dims.index(dim))
             dims = tuple(other for other in dims if other != dim)
         return Variable(dims, np.asarray(values), units)

@@ -5,8 +5,9 @@ import typing
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from earthreturn.core.errors import InputError, unknown, within
+from earthreturn.core.errors import InputError, within
 from earthreturn.core.units import to_si
+from earthreturn.core.view import not_among
 from earthreturn.model.base import Model
 from earthreturn.model.soil import Soil
 
@@ -41,10 +42,11 @@ def _chosen(node: object, step: str) -> list[Any]:
         return list(parts)
     if not isinstance(node, tuple | Soil):
         if step not in parts:
-            raise InputError(unknown("key", step, parts))
+            is_case = "cables" in parts and "soil" in parts
+            raise InputError(not_among("key", step, [*parts, *TOGETHER] if is_case else parts))
         return [step]
     if not parts:
-        raise InputError("is an empty list in this case")
+        raise InputError("picks from a list that is empty in this case")
     if re.fullmatch(r"-?\d+", step) and -len(parts) <= int(step) < len(parts):
         return [int(step) % len(parts)]
     names = [getattr(item, "name", None) for item in parts.values()]

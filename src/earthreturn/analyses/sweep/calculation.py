@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from functools import partial
+from numbers import Real
 from typing import Any
 
-from earthreturn.analyses.sweep.grid import ParameterGrid, Point, value_lists
+from earthreturn.analyses.inputs import as_typed
+from earthreturn.analyses.sweep.grid import ParameterGrid, Point, value_lists, value_names
 from earthreturn.analyses.sweep.job import (
     OF_NETWORKS,
     Job,
@@ -15,9 +17,9 @@ from earthreturn.analyses.sweep.job import (
     default_calculation,
     own_formulas,
 )
-from earthreturn.analyses.sweep.point import failure, solve_point
+from earthreturn.analyses.sweep.point import VERDICT_COLUMNS, failure, solve_point
 from earthreturn.analyses.sweep.result import SweepResult
-from earthreturn.analyses.sweep.stack import stacked
+from earthreturn.analyses.sweep.stack import giving_way, stacked
 from earthreturn.analyses.sweep.store import Record, Store
 from earthreturn.cables.integral.formulas.own import FormulaLike
 from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, default_method
@@ -33,9 +35,11 @@ def _table(points: list[Point], records: list[Record]) -> Columns:
     """Every point's rows, each with its number, values and status. A failed point has one row."""
     first = ("point", *points[0].values)
     names = dict.fromkeys(name for record in records for name in record["columns"])
-    # A column of the calculation gives way to a key of its name, such as a field's `depth`.
-    headings = {name: f"its {name}" if name in first else name for name in names}
-    table: Columns = {name: [] for name in (*first, *headings.values(), "status", "message")}
+    headings = {name: giving_way(name, first) for name in names}
+    # A site's verdict comes last, so that the other columns stand where they do without one.
+    last = ("status", "message", *(name for name in VERDICT_COLUMNS if name in names))
+    middle = [heading for heading in headings.values() if heading not in last]
+    table: Columns = {name: [] for name in (*first, *middle, *last)}
     for number, (point, record) in enumerate(zip(points, records, strict=True)):
         count = max(map(len, record["columns"].values()), default=1)
         repeated = {"point": number, **point.values}
@@ -107,9 +111,21 @@ def _job(
     return Job(calculation or default_calculation(case), {**(options or {}), **given}, varied)
 
 
-def _common_method(job: Job, points: list[Point]) -> tuple[str, tuple[str, ...]]:
+def _as_typed(job: Job, values: Mapping[str, list[Any]]) -> dict[str, tuple[str, ...]]:
+    """The value of each option as a flag would take it, or the values if it has several."""
+    lists = {name: x if name == "methods" else [x] for name, x in job.options.items()}
+    lists |= {name: x for name, x in values.items() if name in job.parameters}
+    return {
+        name: tuple(str(as_typed(x)) for x in items)
+        for name, items in lists.items()
+        if all(isinstance(x, str | Real | None) for x in items)
+    }
+
+
+def _common_method(job: Job, case: Case, points: list[Point]) -> tuple[str, tuple[str, ...]]:
     """Give all points one method, so that they can be compared. Returns it, and any note on it."""
-    if "method" not in job.parameters or "method" in points[0].values:
+    is_of_networks = job.calculation == "layering" and not case.all_cables
+    if "method" not in job.parameters or "method" in points[0].values or is_of_networks:
         return job.calculation, ()
     method, remarks = job.options.get("method"), tuple[str, ...]()
     if method is None:
@@ -178,7 +194,8 @@ def sweep(
     vary : dict of list
         Values by key, as for `Case.with_values`: ``{"soil[0].resistivity": [10, 100]}``. A key may
         also be an option of the calculation, such as "method" or "formula". "frequencies" are
-        solved together at each point.
+        solved together at each point. Values in a dict, such as whole soils, are labelled by their
+        names.
     directory : path-like, optional
         Where each point is stored as it finishes. Points already there are reused. None is stored
         that depends on your own function, or on another program's file.
@@ -237,8 +254,8 @@ def sweep(
         case = case.replace(frequencies=values.pop("frequencies"))
     if job.calculation in ("impedance", "line"):
         check_case(case, cables=True)
-    grid = ParameterGrid(case, values, job)
-    method, remarks = _common_method(job, grid.points)
+    grid = ParameterGrid(case, values, value_names(vary), job)
+    method, remarks = _common_method(job, case, grid.points)
     if jobs > 1:
         for own in {x for point in grid.points for x in own_formulas(point.options)}:
             check_sendable(own)
@@ -251,6 +268,7 @@ def sweep(
         calculation=job.calculation,
         method=method,
         keys=keys,
+        options=_as_typed(job, values),
         table=_table(grid.points, records),
         variables=_view(grid, records).to_plain(),
         points=len(records),

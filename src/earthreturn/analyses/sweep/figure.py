@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm, Normalize
 
 from earthreturn.analyses.sweep.headlines import Headline, headlines
 from earthreturn.analyses.sweep.result import SweepResult, place_text
-from earthreturn.core.arrays import RealArray
+from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.core.errors import InputError
 from earthreturn.core.view import NUMBER, View
 from earthreturn.display.plots.canvas import MOST_CURVES, finish, literal
@@ -44,13 +44,26 @@ def _spread(count: int, most: int) -> list[int]:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 
+def _solved_range(labels: RealArray, values: RealArray) -> IndexArray:
+    """Places along the last axis in rising order, without repeats, or failures at the ends.
+
+    Those failures are often values that no case can have, such as 0 on a logarithmic axis.
+    """
+    order = np.unique(labels, return_index=True)[1]
+    solved = np.flatnonzero(~np.isnan(values[..., order]).reshape(-1, len(order)).all(axis=0))
+    return order[solved[0] : solved[-1] + 1]
+
+
 def _chart(view: View, found: Headline, along: str | None, is_error: bool) -> Chart:
     """A curve for each place in the other dimensions, or for some spread over them."""
     others = [dim for dim in found.dims if dim != along]
     order = [found.dims.index(dim) for dim in (*others, along) if dim is not None]
     values = found.values.transpose(order)
-    places = list(np.ndindex(values.shape[: len(others)]))
-    x = np.zeros(0) if along is None else view[along].values.astype(float)
+    places = [x for x in np.ndindex(values.shape[: len(others)]) if not np.isnan(values[x]).all()]
+    x = np.zeros(0)
+    if along is not None:
+        kept = _solved_range(view[along].values, values)
+        x, values = view[along].values[kept].astype(float), values[..., kept]
     curves = []
     for number in _spread(len(places), MOST_CURVES):
         where = zip(others, places[number], strict=True)
@@ -58,12 +71,15 @@ def _chart(view: View, found: Headline, along: str | None, is_error: bool) -> Ch
             place_text(view, dim, at) for dim, at in where if len(view[dim].values) > 1
         )
         y = np.atleast_1d(values[places[number]])
-        curves.append(Curve(np.sort(x), y[np.argsort(x)] if len(x) else y, name))
+        # Points may each have frequencies of their own, and another's is no gap in the curve.
+        is_own = ~np.isnan(y) if along == "frequency" else np.full(len(y), True)
+        curves.append(Curve(x[is_own] if len(x) else x, y[is_own], name))
     fixed = [place_text(view, dim, 0) for dim in others if len(view[dim].values) == 1]
     caption = f"the {found.name}" + "".join(f", at {text}" for text in fixed)
     if len(places) > len(curves):
         caption += f", for {len(curves)} of {len(places)} curves"
-    scales = ("x" if len(x) and _is_wide(x) else "") + ("y" if _is_wide(values) else "")
+    scales = "x" if len(x) and _is_wide(x) else ""
+    scales += "y" if _is_wide(values) or (is_error and np.nanmin(values) > 0) else ""
     levels = {f"{level} %": float(level) for level in _CONTOURS} if is_error else {}
     x_label = "" if along is None else _axis_label(view, along)
     return Chart(caption, x_label, _value_label(found), curves, scales, levels)
@@ -71,6 +87,8 @@ def _chart(view: View, found: Headline, along: str | None, is_error: bool) -> Ch
 
 def _edges(middles: RealArray) -> RealArray:
     """Of the cells around rising values, halfway between them on the axis's own scale."""
+    if len(middles) == 1:
+        return middles + np.array([-0.5, 0.5]) * (abs(middles[0]) or 1)
     is_wide = _is_wide(middles)
     places = np.log(middles) if is_wide else middles
     padded = np.r_[2 * places[0] - places[1], places, 2 * places[-1] - places[-2]]
@@ -87,7 +105,9 @@ def _draw_map(
     is_error: bool,
     axes: Axes,
 ) -> None:
-    (x, columns), (y, rows) = (np.unique(view[dim].values, return_index=True) for dim in dims)
+    x, y = (view[dim].values.astype(float) for dim in dims)
+    columns, rows = _solved_range(x, values.T), _solved_range(y, values)
+    x, y = x[columns], y[rows]
     values = np.ma.masked_invalid(values[np.ix_(columns, rows)].T)
     scale = LogNorm() if _is_wide(values) else Normalize()
     if is_error:
@@ -106,7 +126,7 @@ def _draw_map(
         crossed = {
             level: dash for level, dash in _CONTOURS.items() if values.min() < level < values.max()
         }
-        if crossed:
+        if crossed and min(values.shape) > 1:
             # Errors change as powers, so the contours follow their logarithm.
             lines = axes.contour(
                 x,
@@ -146,11 +166,20 @@ def _maps(view: View, found: Headline, pair: tuple[str, str], is_error: bool) ->
     return pictures
 
 
+def _draw_failure(axes: Axes) -> None:
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, "Every point failed.", ha="center", transform=axes.transAxes)
+
+
 def panels(result: SweepResult) -> list[Panel]:
     """Each headline as curves or as maps. A comparison is also mapped against frequency."""
     view, found, is_error = result._view(), headlines(result), result.calculation == "compare"
+    if result.failed == result.points:
+        return [Picture("no point was solved", _draw_failure, 0.1)]
     if not found:
-        raise InputError("has no labelled values to draw; its points failed, or its file is older")
+        raise InputError(
+            "has no labelled values to draw; if its file is older, run the sweep again"
+        )
     drawn: list[Panel] = []
     for headline in found:
         axes = [

@@ -1,6 +1,7 @@
 """From the flags of `sweep` to its result, and from that to each output."""
 
 import re
+from operator import add
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,13 @@ from earthreturn.analyses.sweep.calculation import sweep
 from earthreturn.analyses.sweep.flags import CALCULATION, JOBS, METHOD, METHODS, OPTION, VARY
 from earthreturn.analyses.sweep.grid import MOST_POINTS
 from earthreturn.analyses.sweep.headlines import headlines
+from earthreturn.analyses.sweep.job import OPTION_UNITS
 from earthreturn.analyses.sweep.result import SweepResult, place_text
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError, within
 from earthreturn.core.files import make_directory
 from earthreturn.core.units import to_si
+from earthreturn.core.view import NUMBER
 from earthreturn.display.plots.panels import Panel
 from earthreturn.display.terminal.text import say, table
 from earthreturn.display.terminal.values import MOST_ROWS
@@ -29,8 +32,12 @@ from earthreturn.model.keys import routes_of, unit_at
 _TABLE = "sweep.csv"
 _WORDS = {"true": True, "false": False, "none": None}
 _RANGE = re.compile(r"(.+?)\.\.(?!/)(.+?)(?::\s*(\d+))?\s*")
-# The units of what is no key of a case.
-_UNITS = {"frequencies": "Hz", "length": "m", "duration": "s", "highest": "Hz", "tolerance": ""}
+# The units of the numbers that are no single value of a case.
+_UNITS = {"frequencies": "Hz", "tolerance": "", **OPTION_UNITS}
+# The calculations whose headlines are errors, of which the largest matters.
+_OF_ERRORS = ("compare", "wideband")
+# The options that have flags of their own.
+_FLAGGED = ("method", "methods", "formula", "tolerance")
 
 
 def _value(name: str, text: str) -> object:
@@ -95,36 +102,43 @@ class SweepHandler(Handler[SweepResult]):
 
     def report(self, result: SweepResult) -> None:
         if result.verdict:
-            say(result.verdict)
+            say(f"{result.verdict}\n")
         self._print_headlines(result)
         noun = "point" if result.points == 1 else "points"
+        has_folder = self._given is not None and any(map(self._is_folder, self._given.outputs))
         say(
             f"{result.points} {noun}: {result.computed} computed now, {result.failed} failed, "
-            f"{len(result.table['point'])} rows in {_TABLE}."
+            f"{len(result.table['point'])} rows in {_TABLE if has_folder else 'the table'}."
         )
 
     def _print_headlines(self, result: SweepResult) -> None:
-        """A row for each of some points: a comparison at its worst frequency, or else the first."""
+        """A row for each of some points: an error at its worst frequency, or else at the first."""
         view, found = result._view(), headlines(result)
         if not found:
             return
-        columns = {}
-        for headline in found:
-            values, when = headline.values, ""
-            if "frequency" in headline.dims and result.calculation == "compare":
-                values, when = np.fmax.reduce(values, axis=-1), ", worst"
-            elif "frequency" in headline.dims:
-                values, when = values[..., 0], f" at {place_text(view, 'frequency', 0)}"
-            columns[f"{headline.name}{when} ({headline.units})"] = values.ravel()
         keys = [key for key in result.keys if key in view]
+        # What all the columns share is said once, above them.
+        owner = found[0].owner if len({x.owner for x in found}) == 1 else ""
+        columns, when = {}, ""
+        for headline in found:
+            values = headline.values
+            if values.ndim > len(keys) and result.calculation in _OF_ERRORS:
+                values, when = np.fmax.reduce(values, axis=-1), "at the worst frequency"
+            elif values.ndim > len(keys):
+                values, when = values[..., 0], f"at {place_text(view, 'frequency', 0)}"
+            name = headline.quantity if owner else headline.name
+            columns[f"{name} ({headline.units})"] = values.ravel()
         labels = view.table(keys, *keys)
         shown = np.linspace(0, result.points - 1, min(result.points, MOST_ROWS)).round().astype(int)
+        some = f"for {len(shown)} of {result.points} points" if len(shown) < result.points else ""
+        say(" ".join(filter(None, ["Values", owner and f"of {owner}", when, some])) + ":")
         rows = [
             [number, *(cells[number] for cells in labels.values())]
             + [None if np.isnan(x[number]) else x[number] for x in columns.values()]
             for number in shown.tolist()
         ]
-        table(["point", *keys, *columns], rows)
+        units = ("" if view[key].units == NUMBER else f" ({view[key].units})" for key in keys)
+        table(["point", *map(add, keys, units), *columns], rows)
 
     def panels(self, result: SweepResult) -> list[Panel]:
         from earthreturn.analyses.sweep.figure import panels
@@ -134,12 +148,16 @@ class SweepHandler(Handler[SweepResult]):
     def flag_values(self, result: SweepResult) -> dict[str, Any]:
         view = result._view()
         lists = {key: view.get("frequency" if key == "frequencies" else key) for key in result.keys}
-        vary = [f"{key}={','.join(map(str, x.values.tolist()))}" for key, x in lists.items() if x]
-        method = None if result.method == result.calculation else result.method
+        varied = {
+            key: result.options.get(key) or x.values.tolist() for key, x in lists.items() if x
+        }
+        fixed = {name: x for name, x in result.options.items() if name not in varied}
         return {
-            "vary": vary,
+            "vary": [f"{key}={','.join(map(str, values))}" for key, values in varied.items()],
             "calculation": result.calculation or None,
-            "method": method,
+            "method": None if result.method == result.calculation else result.method,
+            **{name: x for name, x in fixed.items() if name in _FLAGGED},
+            "option": [f"{name}={x[0]}" for name, x in fixed.items() if name not in _FLAGGED],
             "output": ["sweep"],
         }
 

@@ -16,8 +16,11 @@ _SHOWN: dict[str, list[tuple[str, ...]]] = {
     "line": [("R1", "X1", "R0", "X0"), ("Z.real", "Z.imag")],
     "transient": [("receiving",)],
     "wideband": [("H_error", "Yc_error")],
-    "leakage": [("resistance", "touch", "step", "transferred"), ("ground_potential_rise",)],
-    "ac-leakage": [("impedance", "peak_coating_voltage", "touch"), ("ground_potential_rise",)],
+    "leakage": [("resistance", "touch", "step", "margin"), ("ground_potential_rise",)],
+    "ac-leakage": [
+        ("impedance", "peak_coating_voltage", "touch", "margin"),
+        ("ground_potential_rise",),
+    ],
     "layering": [("top_layer_error", "resistance")],
 }
 _NAMES = {"Z.real": "R", "Z.imag": "X"}
@@ -27,12 +30,21 @@ _READ_IN = {"ohm/m": ("ohm/km", 1e3), "1": ("%", 100.0)}
 
 @dataclass(frozen=True)
 class Headline:
-    """Real `values` in `units`, along `dims`: the varied keys, and perhaps `frequency`."""
+    """Real `values` in `units`, along `dims`: the varied keys, and perhaps `frequency`.
 
-    name: str
+    They are those of one `owner`, such as a conductor or a method, if the `quantity` has any.
+    """
+
+    quantity: str
+    owner: str
     units: str
     dims: tuple[str, ...]
     values: RealArray
+
+    @property
+    def name(self) -> str:
+        """Such as "R of A.core"."""
+        return f"{self.quantity} of {self.owner}" if self.owner else self.quantity
 
 
 def _headlines_of(view: View, keys: tuple[str, ...], source: str) -> list[Headline]:
@@ -46,7 +58,7 @@ def _headlines_of(view: View, keys: tuple[str, ...], source: str) -> list[Headli
         getattr(values, part) if part else (np.abs(values) if np.iscomplexobj(values) else values)
     )
     if "time" in dims:
-        name, values = f"peak {name}", np.abs(values).max(axis=dims.index("time"))
+        name, values = f"peak {name}", np.fmax.reduce(np.abs(values), axis=dims.index("time"))
         dims = tuple(dim for dim in dims if dim != "time")
     kept = tuple(dim for dim in dims if dim in keys or dim == "frequency")
     own = [dim for dim in dims if dim not in kept]
@@ -56,8 +68,7 @@ def _headlines_of(view: View, keys: tuple[str, ...], source: str) -> list[Headli
     for place in np.ndindex(values.shape[: len(own)]):
         if not np.isnan(values[place]).all():
             labels = dict.fromkeys(view[dim].values[at] for dim, at in zip(own, place, strict=True))
-            of = f" of {', '.join(labels)}" if labels else ""
-            found.append(Headline(name + of, units, kept, factor * values[place]))
+            found.append(Headline(name, ", ".join(labels), units, kept, factor * values[place]))
     return found if own == ["method"] else found[:1]
 
 

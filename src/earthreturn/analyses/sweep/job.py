@@ -8,11 +8,13 @@ from importlib import import_module
 from typing import Any
 
 from earthreturn.cables.integral import admittance, formulas
-from earthreturn.cables.integral.formulas.own import OwnFormula, as_formula, named_formulas
+from earthreturn.cables.integral.formulas.own import OwnFormula, named_formulas
 from earthreturn.cables.series import METHODS, check_options
 from earthreturn.core.conventions import check_tolerance
-from earthreturn.core.errors import InputError, unknown
+from earthreturn.core.errors import InputError, within
 from earthreturn.core.result import Result
+from earthreturn.core.units import to_si
+from earthreturn.core.view import not_among
 from earthreturn.model.case import Case
 from earthreturn.model.keys import TOGETHER
 
@@ -35,6 +37,8 @@ CALCULATIONS = {
     "layering": ("layering", (*_LINES, *_NETWORKS)),
 }
 OF_NETWORKS = ("leakage", "ac-leakage")
+# The SI unit of each option that may be typed with one.
+OPTION_UNITS = {"length": "m", "duration": "s", "frequency": "Hz", "highest": "Hz", "rating": "A"}
 
 
 @cache
@@ -66,22 +70,34 @@ def check_sendable(formula: OwnFormula) -> None:
         ) from None
 
 
+def option_values(name: str, values: Iterable[Any]) -> list[Any]:
+    """Values of an option, with numbers in SI units and a name for each of the user's functions."""
+    if name == "formula":
+        return named_formulas(values)
+    if name == "methods":
+        lists = list(values)
+        if not all(isinstance(methods, list | tuple) for methods in lists):
+            raise InputError('must be a list, as in ["integral", "saad"]', (name,))
+        return [named_formulas(methods) for methods in lists]
+    if name in OPTION_UNITS:
+        with within(name):
+            return [None if x is None else to_si(x, OPTION_UNITS[name]) for x in values]
+    return list(values)
+
+
 class Job:
     """A `calculation` by its command's name, with checked `options` among its `parameters`."""
 
     def __init__(self, calculation: str, options: Mapping[str, Any], varied: Iterable[str]) -> None:
         if calculation not in CALCULATIONS:
-            raise InputError(unknown("calculation", calculation, CALCULATIONS), ("calculation",))
+            raise InputError(not_among("calculation", calculation, CALCULATIONS), ("calculation",))
         self.calculation, self.options = calculation, dict(options)
         signature = inspect.signature(function_of(calculation))
         self.parameters = [x for x in signature.parameters if x not in ("case", "progress")]
         for name, value in options.items():
             if name not in self.parameters:
-                raise InputError(unknown(f"option of {calculation}", name, self.parameters))
-            if name == "formula":
-                self.options[name] = as_formula(value)
-            elif name == "methods" and not isinstance(value, str):
-                self.options[name] = named_formulas(value)
+                raise InputError(not_among(f"option of {calculation}", name, self.parameters))
+            (self.options[name],) = option_values(name, [value])
         for name in self.parameters:
             is_required = signature.parameters[name].default is inspect.Parameter.empty
             if is_required and name not in (*options, *varied):
@@ -98,7 +114,7 @@ class Job:
         known = ["exact", *METHODS, *formulas.FORMULAS, *admittance.FORMULAS]
         for name in options.get("methods", ()):
             if name not in known and not isinstance(name, OwnFormula):
-                raise InputError(unknown("method or formula", name, known), ("methods",))
+                raise InputError(not_among("method or formula", name, known), ("methods",))
 
     def check_varied(self, name: str, values: Iterable[Any]) -> None:
         """Refuse an option that is both given and varied, or one of its values."""
@@ -109,7 +125,10 @@ class Job:
 
     def check_key(self, key: str, table: str) -> None:
         """Refuse a key in a table of the case that the calculation does not read."""
-        used = ("soil", *CALCULATIONS[self.calculation][1])
-        if table not in used:
-            choices = ", ".join([*used, *self.parameters])
-            raise InputError(f"has no effect on {self.calculation}; vary {choices}", (key,))
+        choices = ["soil", *CALCULATIONS[self.calculation][1], *self.parameters]
+        if table in choices:
+            return
+        if table in (*Case.model_fields, *TOGETHER):
+            message = f"has no effect on {self.calculation}; vary {', '.join(choices)}"
+            raise InputError(message, (key,))
+        raise InputError(not_among("key", table, ["frequencies", *choices]), ("vary",))

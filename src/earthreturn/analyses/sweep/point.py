@@ -15,6 +15,8 @@ from earthreturn.core.view import Columns
 from earthreturn.model.case import Case
 from earthreturn.networks.safety.result import SafetyResult, exposures_of
 
+VERDICT_COLUMNS = ("margin", "verdict")
+
 
 def _voltages(safety: SafetyResult | None) -> list[tuple[str, str, float]]:
     """The kind, the name and the size in V of each worst voltage."""
@@ -31,7 +33,8 @@ def _with_verdict(table: Columns, result: LeakageResult | AcLeakageResult) -> Co
     if result.safety is None:
         return table
     count = len(table["kind"])
-    return table | {"margin": [result.safety.margin] * count, "verdict": [result.verdict] * count}
+    cells = zip(VERDICT_COLUMNS, (result.safety.margin, result.verdict), strict=True)
+    return table | {name: [cell] * count for name, cell in cells}
 
 
 def _leakage_columns(result: LeakageResult) -> Columns:

@@ -36,6 +36,8 @@ class SweepResult(Result):
         The method of every point; or the calculation, if that has none or several.
     keys : tuple of str
         What was varied.
+    options : dict of tuple
+        The calculation's options as the command line takes them, if it can.
     table : dict of list
         The columns of `to_dataframe`: `point`, the varied keys in SI units, those of the
         calculation's own table, `status` ("ok", "unconverged" or "failed") and `message`. A network
@@ -55,6 +57,7 @@ class SweepResult(Result):
     computed: int
     failed: int
     calculation: str = field(default="", metadata=ADDED)
+    options: dict[str, tuple[str, ...]] = field(default_factory=dict, metadata=ADDED)
     variables: PlainView = field(default_factory=dict, metadata=ADDED)
     case: Case
 
@@ -77,9 +80,7 @@ class SweepResult(Result):
                 place_text(view, *x) for x in zip(others, map(int, worst), strict=True)
             )
             size = percent_text(difference[worst])
-            missed = (
-                f"; this leaves out the {self.failed} points that failed" if self.failed else ""
-            )
+            missed = f"; {self.failed} of {self.points} points failed" if self.failed else ""
             sentences.append(
                 f"{method} differs from {references} by up to {size}, at {where}{missed}."
             )

@@ -1,6 +1,6 @@
 """The views of a sweep's points as one view, with a further dimension for each varied key."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +8,28 @@ import numpy as np
 from earthreturn.core.view import Variable, View
 
 
+def giving_way(name: str, keys: Container[str]) -> str:
+    """What to call a quantity, such as a field's `depth`, beside a key of the same name."""
+    return f"its {name}" if name in keys else name
+
+
 def _places(views: Sequence[View]) -> tuple[View, dict[str, dict[Any, int]]]:
     """The labels of every dimension that any view has, and the place of each label."""
     places: dict[str, dict[Any, int]] = {}
     units = {}
+    # The dimensions, such as time, whose numbers differ between the views and must be sorted.
+    mixed = set()
     for view in views:
         for name, (dims, values, unit) in view.items():
             if dims == (name,):
                 known, units[name] = places.setdefault(name, {}), unit
+                labelled = len(known)
                 for label in values.tolist():
                     known.setdefault(label, len(known))
+                if 0 < labelled < len(known) and values.dtype != object:
+                    mixed.add(name)
+    for name in mixed:
+        places[name] = {label: place for place, label in enumerate(sorted(places[name]))}
     labels = View()
     for name, known in places.items():
         labels.label(name, list(known), units[name])
@@ -51,8 +63,6 @@ def stacked(keys: View, views: Sequence[View]) -> View:
     grid = [len(x.values) for x in keys.values()]
     whole = View(keys | labels)
     for name, (dims, values, units) in found.items():
-        # A key of the case that shares a variable's name, such as `depth`, keeps it.
-        whole.setdefault(
-            name, Variable((*keys, *dims), values.reshape(*grid, *values.shape[1:]), units)
-        )
+        on_the_grid = values.reshape((*grid, *values.shape[1:]))
+        whole[giving_way(name, keys)] = Variable((*keys, *dims), on_the_grid, units)
     return whole
