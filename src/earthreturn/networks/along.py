@@ -11,6 +11,7 @@ from earthreturn.core.arrays import IndexArray, RealArray, Values
 from earthreturn.core.errors import InputError, unknown
 from earthreturn.core.units import finite_array
 from earthreturn.model.case import Case
+from earthreturn.networks.geometry.joints import at_places
 from earthreturn.networks.profiles import Profile, stretch_starts
 from earthreturn.networks.solved import (
     Segments,
@@ -51,11 +52,14 @@ class Along:
         return vars(self)[name]
 
 
-def profile(case: Case, segments: Segments) -> Profile:
-    """The smooth leakage along all the segments."""
-    tubes = tubes_of(segments, origin=np.zeros(3))
+def interpolated(
+    case: Case, segments: Segments, rows: IndexArray, share: RealArray
+) -> tuple[Values, Values, Values]:
+    """The leakage in A/m, the current in A and the `Profile`'s sag, at a share of each row."""
+    tubes, leaked = tubes_of(segments, origin=np.zeros(3)), segments.leakage * segments.length
     starts = stretch_starts(tubes, middle_distances(segments), case.layered_soil)
-    return Profile(segments.length, segments.leakage * segments.length, starts)
+    leakage, leaked_since_start, sag = Profile(segments.length, leaked, starts).at(rows, share)
+    return leakage, (segments.current + leaked / 2)[rows] - leaked_since_start, sag
 
 
 def locate(segments: Segments, wire: str, distances: RealArray) -> tuple[IndexArray, RealArray]:
@@ -84,34 +88,31 @@ def values_along(case: Case, segments: Segments, wire: str, distances: ArrayLike
     """The values at distances in m along a named wire, from the smooth `Profile` of its leakage."""
     at = finite_array("distances", distances)
     rows, share = locate(segments, wire, at.ravel())
-    leakage, leaked_since_start, sag = profile(case, segments).at(rows, share)
+    leakage, current, sag = interpolated(case, segments, rows, share)
 
     start, end = segments.start_potential[rows], segments.end_potential[rows]
     resistance = wire_property(case, segments, "dc_resistance")[rows]
     potential = start + share * (end - start) + resistance * sag
     # Adding zero turns the −0.0 of a bare wire that takes up current into 0.0.
     coating_voltage = coating_resistance(case, segments)[rows] * leakage + 0.0
-    entering = (segments.current + segments.leakage * segments.length / 2)[rows]
-    return Along(
-        distances=at,
-        potential=potential.reshape(at.shape),
-        coating_voltage=coating_voltage.reshape(at.shape),
-        current=(entering - leaked_since_start).reshape(at.shape),
-    )
+    return Along(at, *(x.reshape(at.shape) for x in (potential, coating_voltage, current)))
+
+
+def peak_samples(case: Case, segments: Segments) -> tuple[IndexArray, RealArray, RealArray]:
+    """Where peaks are sought on coated wires: each sample's row, share of it, and place in m."""
+    coated = np.flatnonzero(wire_property(case, segments, "coating"))
+    rows = np.repeat(coated, _PEAK_SAMPLES)
+    share = np.tile(np.linspace(0, 1, _PEAK_SAMPLES), len(coated))
+    return rows, share, at_places(tubes_of(segments, origin=np.zeros(3))[rows], share)
 
 
 def coating_peaks(case: Case, segments: Segments) -> tuple[RealArray, RealArray]:
     """The coating voltage in V of largest size on each segment, and where it is [segment, xyz]."""
-    coating = coating_resistance(case, segments)
-    coated = np.flatnonzero(coating)
-    shares = np.linspace(0, 1, _PEAK_SAMPLES)
-    rows = np.repeat(coated, _PEAK_SAMPLES)
-    leakage = profile(case, segments).at(rows, np.tile(shares, len(coated)))[0]
-    voltages = coating[coated, None] * leakage.reshape(-1, _PEAK_SAMPLES)
-    best = np.abs(voltages).argmax(axis=1)
-
-    peaks = np.zeros(len(coating))
-    peaks[coated] = voltages[np.arange(len(coated)), best]
-    places = segments.midpoint.copy()
-    places[coated] += (shares[best, None] - 0.5) * (segments.end - segments.start)[coated]
+    rows, share, samples = peak_samples(case, segments)
+    leakage, _, _ = interpolated(case, segments, rows, share)
+    voltages = coating_resistance(case, segments)[rows] * leakage
+    best = np.abs(voltages).reshape(-1, _PEAK_SAMPLES).argmax(axis=1)
+    best += _PEAK_SAMPLES * np.arange(len(best))
+    peaks, places = np.zeros(len(segments.wire)), segments.midpoint.copy()
+    peaks[rows[best]], places[rows[best]] = voltages[best], samples[best]
     return peaks, places

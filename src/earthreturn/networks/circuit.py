@@ -23,6 +23,7 @@ class Circuit:
     Nodal analysis: Dᵀ·diag(1/R)·D·V = I, where D[segment, node] gives the drop along each segment.
     `ends` is [segment, 2]. `network` labels the nodes. `mean[segment, node]` averages two ends.
     The last so many `links` of the ends and the resistances are no segments, and leak nothing.
+    `member[node, network]` is 1 where a node belongs, and each network starts at its `roots` node.
     """
 
     def __init__(self, ends: IndexArray, resistance: RealArray, links: int = 0) -> None:
@@ -31,25 +32,26 @@ class Circuit:
         self.resistance = resistance[:segments]
         count = int(ends.max()) + 1
         self.network = groups(count, ends)
+        self.roots = np.unique(self.network, return_index=True)[1]
+        self.member = _selection(self.network, len(self.roots))
 
         # Nodes that perfect conductors join are one point.
         point = groups(count, ends[resistance == 0])
         # One point of each network is its reference, and has no unknown here.
-        first_nodes = np.unique(self.network, return_index=True)[1]
         free = np.ones(point.max() + 1, bool)
-        free[point[first_nodes]] = False
+        free[point[self.roots]] = False
         self._merge = _selection(point, len(free))[:, free]
 
         first = _selection(ends[:, 0], count)
         second = _selection(ends[:, 1], count)
         self.mean = ((first + second) / 2)[:segments]
-        self._drop = first - second
+        self.drop = first - second
         self._conductance = 1 / np.where(resistance > 0, resistance, np.inf)
 
         self._perfect_part: tuple[IndexArray, Circuit] | None = None
         self._factors: SuperLU | None = None
         if free.any():
-            drop = self._drop @ self._merge
+            drop = self.drop @ self._merge
             laplacian = drop.T @ (sparse.diags_array(self._conductance) @ drop)
             self._factors = splu(sparse.csc_array(laplacian), "MMD_AT_PLUS_A")
 
@@ -66,7 +68,7 @@ class Circuit:
 
     def _ohmic_currents(self, into: RealArray) -> RealArray:
         """ΔV/R in A for each segment, or 0 if it is perfect, for currents into the nodes."""
-        return self._conductance * (self._drop @ self.rise(into))
+        return self._conductance * (self.drop @ self.rise(into))
 
     def currents(self, fed: RealArray, leakage: RealArray, section: RealArray) -> RealArray:
         """The current at the middle of each segment, given what is fed into each node.
@@ -82,7 +84,7 @@ class Circuit:
                 nodes, ends = np.unique(self.ends[perfect], return_inverse=True)
                 self._perfect_part = nodes, Circuit(ends.reshape(-1, 2), section[perfect])
             nodes, inner = self._perfect_part
-            left = (into - self._drop.T @ current)[nodes]
+            left = (into - self.drop.T @ current)[nodes]
             current[perfect] = inner._ohmic_currents(left)
         return current[: len(self.ends)]
 
@@ -95,22 +97,24 @@ class State:
     potential: Array
 
 
+def solve_levels(
+    solve: Callable[[Array], Array], belongs: RealArray, right: Array, net_fed: Array
+) -> tuple[Array, Array]:
+    """The unknowns x and the networks' levels U of A·x = B·U + `right`, as [..., load].
+
+    `solve` applies A⁻¹, and B is `belongs`. Each network leaks what it is fed: Bᵀ·x = `net_fed`.
+    """
+    # The solution for 1 V on each network, and that for each load with every level at 0.
+    unit, driven = np.hsplit(solve(np.c_[belongs, right]), [len(net_fed)])
+    level = np.linalg.solve(belongs.T @ unit, net_fed - belongs.T @ driven)
+    return driven + unit @ level, level
+
+
 def solve_state(
     solve: Callable[[RealArray], RealArray], circuit: Circuit, fed: RealArray, outside: RealArray
 ) -> State:
-    """Solve for currents `fed` into nodes and potentials `outside` from sources, as [..., load].
-
-    The leakage I and each network's level U obey A·I = B·U + (the rise from `fed`) − `outside`,
-    where `solve` applies A⁻¹, and B[segment, network] is 1 where a segment belongs.
-    """
-    networks = int(circuit.network.max()) + 1
-    member = _selection(circuit.network, networks)
-    belongs = (circuit.mean @ member).toarray()
-    right = np.c_[belongs, circuit.mean @ circuit.rise(fed) - outside]
-    # The leakage for 1 V on each network, and that for each load with every level at 0.
-    unit, driven = np.hsplit(solve(right), [networks])
-    # Each network's level is the one at which it leaks all that it is fed.
-    level = np.linalg.solve(belongs.T @ unit, member.T @ fed - belongs.T @ driven)
-    leakage = driven + unit @ level
-    potential = member @ level + circuit.rise(fed - circuit.mean.T @ leakage)
-    return State(leakage, potential)
+    """Solve for currents `fed` into nodes and potentials `outside` from sources, as [..., load]."""
+    member, mean = circuit.member, circuit.mean
+    right = mean @ circuit.rise(fed) - outside
+    leakage, level = solve_levels(solve, (mean @ member).toarray(), right, member.T @ fed)
+    return State(leakage, member @ level + circuit.rise(fed - mean.T @ leakage))

@@ -22,7 +22,7 @@ def stretch_starts(tubes: Tubes, distance: RealArray, soil: Soil) -> Mask:
     """
     layer = soil.layer_at(tubes.middle[:, 2])
     length = tubes.length
-    apart = norm((tubes.middle - tubes.span / 2)[1:] - (tubes.middle + tubes.span / 2)[:-1])
+    apart = norm(tubes.start[1:] - tubes.end[:-1])
     expected_step = (length[1:] + length[:-1]) / 2
     follows_on = (apart < _SAME_POINT) & (
         np.abs(np.diff(distance) / expected_step - 1) < _SAME_STEP

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
@@ -61,6 +61,12 @@ class Segments:
     coating_voltage: Values
     distance: RealArray | None = field(default=None, metadata=ADDED)
     wire_index: IndexArray | None = field(default=None, metadata=ADDED)
+
+
+def at_frequency(segments: Segments, index: int) -> Segments:
+    """The segments with their values at one of the frequencies."""
+    keys = [entry.name for entry in fields(segments) if entry.type == "Values"]
+    return replace(segments, **{key: getattr(segments, key)[index] for key in keys})
 
 
 def tubes_of(segments: Segments, origin: RealArray) -> Tubes:

@@ -15,7 +15,7 @@ from earthreturn.model.case import Case
 from earthreturn.model.network.remarks import plain_remarks
 from earthreturn.model.network.wires import Wire
 from earthreturn.model.plausibility import warn_if_implausible
-from earthreturn.networks.bem.ac.along import AcAlong, Peak, Pipe, at_frequency, pipes
+from earthreturn.networks.bem.ac.along import AcAlong, Peak, Pipe, pipes
 from earthreturn.networks.bem.ac.metal import metal_at
 from earthreturn.networks.bem.ac.potentials import soil_potential, with_route_ends
 from earthreturn.networks.bem.ac.refine import solve_frequencies
@@ -36,7 +36,7 @@ from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.ac_site import site_at
 from earthreturn.networks.safety.result import SafetyResult
 from earthreturn.networks.safety.verdict import in_view_of, judge
-from earthreturn.networks.solved import Segments
+from earthreturn.networks.solved import Segments, at_frequency
 
 __all__ = ["AcAlong", "AcLeakageResult", "AcNetwork", "AcReading", "Peak", "Pipe", "ac_leakage"]
 

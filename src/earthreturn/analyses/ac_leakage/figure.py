@@ -13,9 +13,8 @@ from earthreturn.display.plots.panels import Chart, Curve, Panel, Picture
 from earthreturn.display.plots.spectra import spectrum
 from earthreturn.display.site_maps import site_maps
 from earthreturn.display.wire_plans import wire_plans
-from earthreturn.networks.bem.ac.along import at_frequency
 from earthreturn.networks.safety.ac_site import site_at
-from earthreturn.networks.solved import middle_distances
+from earthreturn.networks.solved import at_frequency, middle_distances
 
 # Points along a wire, besides the middles of its segments.
 _POINTS = 300

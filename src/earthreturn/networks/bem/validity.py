@@ -10,6 +10,7 @@ from earthreturn.model.case import Case
 from earthreturn.networks.bem.ac.kernels.spectra import Media
 from earthreturn.networks.bem.dc.solve import Solution
 from earthreturn.networks.circuit import Circuit
+from earthreturn.networks.geometry.tubes import plan_diagonal
 
 # A warning is given once the potentials would change by about this share.
 _NOTICED = 0.03
@@ -37,8 +38,7 @@ def _in_the_soil(case: Case, solution: Solution, frequency: float) -> float:
     displaced = np.abs(media.admittivity[1:] * [layer.resistivity for layer in soil.layers] - 1)
     # The potential of a current falls short of ρ/2πr by about γr, and a network's mean r is a
     # fifth of its size.
-    size = float(np.hypot(*np.ptp(middles[:, :2], axis=0)))
-    return float(max(displaced.max(), np.abs(media.gamma[-1]) * size / 5))
+    return float(max(displaced.max(), np.abs(media.gamma[-1]) * plan_diagonal(middles) / 5))
 
 
 def warn_of_frequency(case: Case, solved: Case, solution: Solution) -> None:

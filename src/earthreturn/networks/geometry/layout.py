@@ -70,7 +70,7 @@ def _straight_runs(
     wire_of_run = np.repeat(np.arange(len(wires)), [len(kept) - 1 for kept in corners])
     start, end = np.concatenate(starts), np.concatenate(ends)
     radius = np.array([wire.radius for wire in wires])[wire_of_run]
-    return Tubes((start + end) / 2, end - start, radius), wire_of_run, np.concatenate(distances)
+    return Tubes.between(start, end, radius), wire_of_run, np.concatenate(distances)
 
 
 def lay_out(

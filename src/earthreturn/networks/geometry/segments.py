@@ -1,5 +1,6 @@
 """Runs cut into segments: as the user asks, or graded toward ends and sources and then refined."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,9 +52,7 @@ class Segmentation:
     @property
     def tubes(self) -> Tubes:
         """Where the segments lie."""
-        whole = self.runs.tubes[self.run]
-        middle = whole.middle + whole.span * ((self.low + self.high - 1) / 2)[:, None]
-        return Tubes(middle, whole.span * (self.high - self.low)[:, None], whole.radius)
+        return self.runs.tubes[self.run].part(self.low, self.high)
 
     @property
     def distance(self) -> RealArray:
@@ -144,8 +143,7 @@ def between_stations(runs: Runs, counts: IndexArray) -> Segmentation:
 
 def _singular_places(tubes: Tubes, levels: RealArray) -> RealArray:
     """The points [point, xyz] at which the leakage is singular: loose ends and interfaces."""
-    places = np.stack([tubes.middle - tubes.span / 2, tubes.middle + tubes.span / 2], axis=1)
-    places = places.reshape(-1, 3)
+    places = np.stack([tubes.start, tubes.end], axis=1).reshape(-1, 3)
     radius = np.repeat(tubes.radius, 2)
     # An end is loose by its place, since a bond may join it to metal far away.
     loose = (
@@ -169,8 +167,8 @@ def graded_to_ends(
     shortest = _END_ALLOWANCE * tolerance * segments.tubes.length.sum() / len(singular)
     while True:
         tubes = segments.tubes
-        starts_there = tree.query(tubes.middle - tubes.span / 2)[0] < _SAME_POINT
-        ends_there = tree.query(tubes.middle + tubes.span / 2)[0] < _SAME_POINT
+        starts_there = tree.query(tubes.start)[0] < _SAME_POINT
+        ends_there = tree.query(tubes.end)[0] < _SAME_POINT
         long = tubes.length > 2 * np.maximum(shortest, 2 * tubes.radius)
         chosen = free[segments.run] & (starts_there | ends_there) & long
         if not chosen.any():
@@ -183,28 +181,34 @@ def uneven_shares(segments: Segmentation, levels: RealArray) -> RealArray:
     from its start, or from its end if that is singular."""
     tubes = segments.tubes
     singular = KDTree(_singular_places(tubes, levels))
-    ends_there = singular.query(tubes.middle + tubes.span / 2)[0] < _SAME_POINT
+    ends_there = singular.query(tubes.end)[0] < _SAME_POINT
     return np.where(ends_there, 1 - 1 / _END_RATIO, 1 / _END_RATIO)
 
 
-def graded_to_points(segments: Segmentation, free: Mask, points: RealArray) -> Segmentation:
-    """Shorten the free runs' segments to twice their distance from the points [point, xyz]."""
+def graded(
+    segments: Segmentation,
+    free: Mask,
+    points: RealArray,
+    short_enough: Callable[[Segmentation], RealArray],
+) -> Segmentation:
+    """Cut the free runs' segments to twice their distance from points, or until `short_enough`."""
     if not len(points):
         return segments
     tree = KDTree(points)
-    shortest = 0.0
-    if len(points) > _CARPET:
-        shortest = float(segments.tubes.length.sum()) / _CARPET_SEGMENTS
     while True:
         tubes = segments.tubes
-        _, nearest = tree.query(tubes.middle)
-        _, offset = tubes.nearest(points[nearest])
-        distance = norm(offset)
-        allowed = np.maximum(np.maximum(2 * distance, _SHORTEST_AT_PROBE * tubes.radius), shortest)
-        chosen = free[segments.run] & (tubes.length > allowed)
-        if not chosen.any():
+        distance = norm(tubes.nearest(points[tree.query(tubes.middle)[1]])[1])
+        long = tubes.length > np.maximum(2 * distance, short_enough(segments))
+        if not (long & free[segments.run]).any():
             return segments
-        segments = segments.cut(chosen)
+        segments = segments.cut(long & free[segments.run])
+
+
+def graded_to_points(segments: Segmentation, free: Mask, points: RealArray) -> Segmentation:
+    """Grade the free runs' segments toward probes or sources [point, xyz]."""
+    of_a_carpet = segments.tubes.length.sum() / _CARPET_SEGMENTS if len(points) > _CARPET else 0
+    shortest = np.maximum(_SHORTEST_AT_PROBE * segments.runs.tubes.radius, of_a_carpet)
+    return graded(segments, free, points, lambda cut: shortest[cut.run])
 
 
 def pair_up(segments: Segmentation, paired: Mask) -> IndexArray:

@@ -46,6 +46,11 @@ def norm(a: RealArray) -> RealArray:
     return np.sqrt(dot(a, a))
 
 
+def plan_diagonal(points: RealArray) -> float:
+    """The diagonal in m of the rectangle that holds points [point, xyz] in plan."""
+    return float(np.hypot(*np.ptp(points[:, :2], axis=0)))
+
+
 @dataclass(frozen=True)
 class Tubes:
     """Straight tubes by their middles and end-to-end vectors [tube, xyz]. A point has none."""
@@ -58,6 +63,11 @@ class Tubes:
     def points(cls, at: RealArray) -> "Tubes":
         """Points, as tubes of no length or radius."""
         return cls(at, np.zeros_like(at), np.zeros(len(at)))
+
+    @classmethod
+    def between(cls, start: RealArray, end: RealArray, radius: RealArray) -> "Tubes":
+        """The tubes with these ends [tube, xyz]."""
+        return cls((start + end) / 2, end - start, radius)
 
     @classmethod
     def joined(cls, groups: Sequence["Tubes"]) -> "Tubes":
@@ -107,6 +117,11 @@ class Tubes:
     def are_points(self) -> bool:
         """Whether none of them has a length."""
         return not self.span.any()
+
+    def part(self, low: RealArray | float, high: RealArray | float) -> "Tubes":
+        """The subsegment of each from one place (0 to 1) to another."""
+        middle = self.middle + self.span * np.reshape((low + high - 1) / 2, (-1, 1))
+        return Tubes(middle, self.span * np.reshape(high - low, (-1, 1)), self.radius)
 
     def mirrored(self, sign: int, shift: RealArray | float) -> "Tubes":
         """The images at depth sign·depth + shift."""

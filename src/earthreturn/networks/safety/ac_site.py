@@ -4,7 +4,6 @@ import numpy as np
 
 from earthreturn.core.arrays import Array, RealArray
 from earthreturn.model.case import Case
-from earthreturn.networks.bem.ac.along import at_frequency
 from earthreturn.networks.bem.ac.fields import PointPotentials
 from earthreturn.networks.bem.ac.kernels.tables import Tables
 from earthreturn.networks.bem.ac.potentials import blocks_of, magnetising_currents, with_route_ends
@@ -12,7 +11,7 @@ from earthreturn.networks.bem.ac.routes import Drive, drive_of
 from earthreturn.networks.bem.dc.potential import Potential
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.site import Site
-from earthreturn.networks.solved import Segments, tubes_of
+from earthreturn.networks.solved import Segments, at_frequency, tubes_of
 
 
 class _AtOneFrequency(Potential):

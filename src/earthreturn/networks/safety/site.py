@@ -90,9 +90,8 @@ class Site:
     @cached_property
     def _exposed(self) -> tuple[IndexArray, Plan]:
         """The rows of the uninsulated segments that a foot can be right beside, and their plan."""
-        depth = np.minimum(self.tubes.start, self.tubes.end)[:, 2]
         is_bare = wire_property(self.case, self.segments, "is_insulated") == 0
-        rows = np.flatnonzero(is_bare & (depth <= _RIGHT_BESIDE * self.tubes.radius))
+        rows = np.flatnonzero(is_bare & (self.tubes.top <= _RIGHT_BESIDE * self.tubes.radius))
         return rows, Plan(self.tubes[rows])
 
     def _meeting_the_metal(self, plan: RealArray, potential: Values) -> Values:
@@ -150,7 +149,7 @@ class Site:
         goes_on = np.diff(middle_distances(self.segments)[rows]) > 0
         goes_on &= np.maximum(gaps, norm(np.diff(directions, axis=0))) < 1e-6
         first, last = tubes.start[np.r_[True, ~goes_on]], tubes.end[np.r_[~goes_on, True]]
-        return Tubes((first + last) / 2, last - first, tubes.radius[np.r_[True, ~goes_on]])
+        return Tubes.between(first, last, tubes.radius[np.r_[True, ~goes_on]])
 
 
 class TouchedMetal:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,24 +10,14 @@ from numpy.typing import ArrayLike
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.units import finite_array
 from earthreturn.model.case import Case
-from earthreturn.networks.along import Along, locate, profile
+from earthreturn.networks.along import Along, interpolated, locate, peak_samples
 from earthreturn.networks.bem.ac.kernels.spectra import Media, medium_at
 from earthreturn.networks.bem.ac.metal import across_coating
-from earthreturn.networks.solved import Segments, middle_distances, wire_property
+from earthreturn.networks.interpolation import on_parabola
+from earthreturn.networks.solved import Segments, at_frequency, middle_distances, wire_property
 
 # In m, that of a round defect of 1 cm², as on the coupons of ISO 18086.
 _DEFECT_DIAMETER = 0.011284
-# A peak is sought at this many places on each segment, where the leakage is only a parabola.
-_PEAK_SAMPLES = 9
-_VALUES = (
-    "potential",
-    "start_potential",
-    "end_potential",
-    "leakage",
-    "current",
-    "source_potential",
-    "coating_voltage",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +71,6 @@ class Pipe:
     defect_current_density: Peak
 
 
-def at_frequency(segments: Segments, index: int) -> Segments:
-    """The segments with their values at one of the frequencies."""
-    return replace(segments, **{key: getattr(segments, key)[index] for key in _VALUES})
-
-
 def coatings(case: Case, segments: Segments) -> ComplexArray:
     """[frequency, segment]: the impedance across the coating of a metre, in Ω·m."""
     keys = [wire_property(case, segments, key) for key in ("coating", "coating_capacitance")]
@@ -110,13 +95,9 @@ def _values(case: Case, segments: Segments, rows: IndexArray, share: RealArray) 
     values = []
     for index in range(len(case.frequencies)):
         one = at_frequency(segments, index)
-        leakage, leaked_since_start, _ = profile(case, one).at(rows, share)
-        start, end = one.start_potential[rows], one.end_potential[rows]
-        bulge = one.potential[rows] - (start + end) / 2
-        potential = start + share * (end - start) + 4 * share * (1 - share) * bulge
-        voltage = coating[index] * leakage
-        current = (one.current + one.leakage * one.length / 2)[rows] - leaked_since_start
-        values.append([potential, voltage, current])
+        leakage, current, _ = interpolated(case, one, rows, share)
+        start, middle, end = one.start_potential[rows], one.potential[rows], one.end_potential[rows]
+        values.append([on_parabola(start, middle, end, share), coating[index] * leakage, current])
     found = np.array(values).swapaxes(0, 1)
     return np.array([*found, defect_density(case, segments.midpoint[rows, 2], found[1])])
 
@@ -130,14 +111,11 @@ def values_along(case: Case, segments: Segments, wire: str, distances: ArrayLike
 
 def pipes(case: Case, segments: Segments) -> tuple[Pipe, ...]:
     """The peaks on each coated wire."""
-    coated = np.flatnonzero(wire_property(case, segments, "coating"))
-    if not len(coated):
+    rows, share, places = peak_samples(case, segments)
+    if not len(rows):
         return ()
-    rows = np.repeat(coated, _PEAK_SAMPLES)
-    share = np.tile(np.linspace(0, 1, _PEAK_SAMPLES), len(coated))
     sizes = np.abs(_values(case, segments, rows, share)[1:])
     distance = (middle_distances(segments)[rows] + (share - 0.5) * segments.length[rows]).clip(0)
-    places = segments.start[rows] + share[:, None] * (segments.end - segments.start)[rows]
     names = np.array(segments.wire, object)[rows]
     found = []
     for name in dict.fromkeys(names):

@@ -32,12 +32,7 @@ class Excitation:
 
     def __init__(self, tables: Tables, drive: Drive, tubes: Tubes) -> None:
         self._drive = drive
-        self._halves = Tubes.joined(
-            [
-                Tubes(tubes.middle + side * tubes.span, tubes.span / 2, tubes.radius)
-                for side in (-0.25, 0.25)
-            ]
-        )
+        self._halves = Tubes.joined([tubes.part(0, 0.5), tubes.part(0.5, 1)])
         self._points = KernelMeans(tables, Tubes.points(drive.points), self._halves, _DRIVE_SHARE)
         self._routes = KernelMeans(tables, drive.tubes, self._halves, _DRIVE_SHARE)
 

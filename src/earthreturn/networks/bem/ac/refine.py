@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from earthreturn.core.arrays import Array
 from earthreturn.core.conventions import Progress
@@ -24,8 +23,8 @@ from earthreturn.networks.bem.dc.refine import (
     has_stalled,
     warn_of_unpaired,
 )
-from earthreturn.networks.geometry.segments import Segmentation, graded_to_points
-from earthreturn.networks.geometry.tubes import Tubes, norm
+from earthreturn.networks.geometry.segments import Segmentation, graded, graded_to_points
+from earthreturn.networks.geometry.tubes import Tubes
 
 # The matrices of this many segments take about 4 GB.
 MOST_SEGMENTS = 6_000
@@ -42,16 +41,9 @@ def _first_segments(
     the current near a feed, which may take as little as the `shortest` length in m."""
     free = problem.counts == 0
     count = len(segments.run)
-    corners = drive.tubes.middle + drive.tubes.span / 2
-    segments = graded_to_points(segments, free, corners)
-    while len(problem.injections):
-        tubes = segments.tubes
-        nearest = problem.injections[KDTree(problem.injections).query(tubes.middle)[1]]
-        distance = norm(tubes.nearest(nearest)[1])
-        long = tubes.length > 2 * np.maximum(np.maximum(distance, shortest), segments.shortest())
-        if not (long & free[segments.run]).any():
-            break
-        segments = segments.cut(long & free[segments.run])
+    segments = graded_to_points(segments, free, drive.tubes.end)
+    feeds = problem.injections
+    segments = graded(segments, free, feeds, lambda cut: 2 * np.maximum(shortest, cut.shortest()))
     if len(segments.run) > count:
         # A run with an odd number of segments would leave its last one without a partner.
         is_odd = (np.bincount(segments.run) % 2 == 1) & free

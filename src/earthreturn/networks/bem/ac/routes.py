@@ -74,7 +74,7 @@ def drive_of(case: Case, metal: Tubes) -> tuple[Drive, dict[tuple[float, ...], c
     paths = [_path(route, case.layered_soil) for route in case.routes]
     starts = np.vstack([np.zeros((0, 3)), *(path[:-1] for path in paths)])
     ends = np.vstack([np.zeros((0, 3)), *(path[1:] for path in paths)])
-    tubes = Tubes((starts + ends) / 2, ends - starts, np.full(len(starts), _RADIUS))
+    tubes = Tubes.between(starts, ends, np.full(len(starts), _RADIUS))
     phasors = np.array([route.phasor for route in case.routes], complex)
     along = np.repeat(phasors, [len(path) - 1 for path in paths] or 0)
 

@@ -22,7 +22,7 @@ from earthreturn.networks.bem.ac.routes import Drive
 from earthreturn.networks.bem.ac.tree import SpanningTree
 from earthreturn.networks.bem.dc.grounds import GroundRod, resistance_alone
 from earthreturn.networks.bem.dc.solve import Solution, even_spread, loads
-from earthreturn.networks.circuit import Circuit, State
+from earthreturn.networks.circuit import Circuit, State, solve_levels
 from earthreturn.networks.geometry.segments import Segmentation, pair_up
 
 # A Gauss rule may err by this share of the tolerance, since most of each sum is in closed form.
@@ -168,13 +168,10 @@ class AcSystem:
     def _state(
         self, equations: _BlockEquations, right: Array, solve: Callable[[Array], Array]
     ) -> Flow:
-        """Each network's level U is the one at which it leaks all that it is fed."""
-        tree, network, count = self._tree, self._circuit.network, len(self._tubes)
-        member = sparse.csr_array((np.ones(len(network)), (np.arange(len(network)), network)))
+        """The leakage, the potentials and the currents, where `solve` applies A⁻¹."""
+        tree, member, count = self._tree, self._circuit.member, len(self._tubes)
         belongs = (tree.incidence @ member).toarray()
-        unit, driven = np.hsplit(solve(np.c_[belongs, right]), [member.shape[1]])
-        level = np.linalg.solve(belongs.T @ unit, member.T @ self._fed - belongs.T @ driven)
-        x = driven + unit @ level
+        x, level = solve_levels(solve, belongs, right, member.T @ self._fed)
 
         in_the_tree = tree.currents(self._fed - tree.incidence.T @ x)
         drops = equations.tx @ x + equations.tt @ in_the_tree + equations.on_t

@@ -26,13 +26,10 @@ class SpanningTree:
         in_the_tree = np.array([joined.merge(start, end) for start, end in ends.tolist()])
         self.branches, self.chords = np.flatnonzero(in_the_tree), np.flatnonzero(~in_the_tree)
         self._free = np.ones(count, bool)
-        self._free[np.unique(circuit.network, return_index=True)[1]] = False
-
-        places = (np.repeat(np.arange(len(ends)), 2), ends.ravel())
-        drop = sparse.csr_array((np.tile([1.0, -1.0], len(ends)), places), (len(ends), count))
-        self._factors = splu(sparse.csc_array(drop[self.branches][:, self._free]))
+        self._free[circuit.roots] = False
+        self._factors = splu(sparse.csc_array(circuit.drop[self.branches][:, self._free]))
         # [unknown, node]: the voltage that goes with each unknown, and what it takes from a node.
-        self.incidence = sparse.csr_array(sparse.vstack([circuit.mean, drop[self.chords]]))
+        self.incidence = sparse.csr_array(sparse.vstack([circuit.mean, circuit.drop[self.chords]]))
 
     def _solve(self, values: ComplexArray, transposed: str) -> ComplexArray:
         # The factors are real, and take the real and the imaginary parts side by side.

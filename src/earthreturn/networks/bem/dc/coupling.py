@@ -20,7 +20,7 @@ from earthreturn.networks.bem.dc.distance_table import (
 )
 from earthreturn.networks.bem.dc.green import Green, Term, between_points
 from earthreturn.networks.bem.dc.pair_cache import distinct_pairs
-from earthreturn.networks.geometry.tubes import Tubes, mean_inverse, norm
+from earthreturn.networks.geometry.tubes import Tubes, mean_inverse, norm, plan_diagonal
 
 # Pairs handled at once, which keeps the work in the cache.
 _BLOCK = 40_000
@@ -247,7 +247,7 @@ class _MatrixFill:
         upper, self._depth_number[rows] = distinct_depths(tubes.middle[rows])
         lower, self._depth_number[columns] = distinct_depths(tubes.middle[columns])
         nearest = _NEAREST_SHARE * _TUBE_REACH * float(tubes.radius.min())
-        farthest = float(np.hypot(*np.ptp(tubes.middle[:, :2], axis=0)))
+        farthest = plan_diagonal(tubes.middle)
         entries = len(upper) * len(lower) * entries_for(nearest, farthest)
         if farthest <= nearest or entries > _ENTRIES_A_PAIR * len(rows) * len(columns):
             return None

@@ -146,7 +146,7 @@ def equations_of(
     progress: Progress,
 ) -> Dense | Iterated:
     """The equations in whichever form is the faster."""
-    count, networks = len(tubes), int(circuit.network.max()) + 1
+    count, networks = len(tubes), len(circuit.roots)
     if count > min(MOST_DENSE, _SEGMENTS_A_NETWORK * (1 + networks)):
         is_shallow = tubes.bottom <= shallow_depth(tubes)
         subsegments = cheapest_subsegments(tubes[is_shallow], green.soil)

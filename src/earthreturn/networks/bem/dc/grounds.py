@@ -88,7 +88,7 @@ def _check_connected(case: Case, index: int) -> None:
     gaps = [float(norm(np.subtract(point, ground.at))) for point in fed]
     for wire in case.all_wires:
         points = np.subtract(wire.points, ground.at)
-        runs = Tubes((points[1:] + points[:-1]) / 2, np.diff(points, axis=0), np.zeros(0))
+        runs = Tubes.between(points[:-1], points[1:], np.zeros(0))
         _, offset = runs.nearest(np.zeros(3))
         gaps.append(float(norm(offset).min()) - wire.radius)
     if min(gaps, default=np.inf) > ground.radius:

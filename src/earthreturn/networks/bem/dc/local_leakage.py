@@ -36,11 +36,8 @@ def _graded(tubes: Tubes, places: RealArray, share: float) -> tuple[Tubes, Index
         if not long.any():
             return tubes, owner
         parent = np.repeat(np.arange(len(tubes)), np.where(long, 2, 1))
-        is_first_half = np.diff(parent, prepend=-1) > 0
-        side = np.where(is_first_half, -0.25, 0.25) * long[parent]
-        whole = tubes[parent]
-        span = whole.span / np.where(long[parent], 2, 1)[:, None]
-        tubes = Tubes(whole.middle + side[:, None] * whole.span, span, whole.radius)
+        low = np.where(np.diff(parent, prepend=-1) > 0, 0, 0.5)
+        tubes = tubes[parent].part(low, low + np.where(long[parent], 0.5, 1))
         owner = owner[parent]
 
 

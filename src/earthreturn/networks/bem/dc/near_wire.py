@@ -11,6 +11,7 @@ from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.dc.coupling import of_pairs
 from earthreturn.networks.bem.dc.green import Green
 from earthreturn.networks.geometry.tubes import Tubes, norm
+from earthreturn.networks.interpolation import on_parabola
 
 # Pairs of a point and a segment held at once.
 _BLOCK = 1_000_000
@@ -56,12 +57,6 @@ class NearWireField:
             nearest[block] = near[block, gaps.argmin(axis=1)]
         return nearest
 
-    def _metal_at(self, segment: IndexArray, along: RealArray) -> Values:
-        """The metal's potential in V at places (0 to 1), on the parabola through its three."""
-        start, middle, end = self.metal[..., segment]
-        bulge = middle - (start + end) / 2
-        return start + along * (end - start) + 4 * along * (1 - along) * bulge
-
     def _share_of_residual(
         self, segment: IndexArray, points: RealArray, surface: RealArray, edge: RealArray
     ) -> Values:
@@ -90,7 +85,8 @@ class NearWireField:
         nearest = self._nearest(points)
         tubes = self.tubes[nearest]
         along, offset = tubes.nearest(points)
-        metal = self._metal_at(nearest, along)
+        start, middle, end = self.metal[..., nearest]
+        metal = on_parabola(start, middle, end, along)
         radii = norm(offset) / tubes.radius
         reach = np.maximum(tubes.length / (2 * tubes.radius), _LEAST_REACH)
         beside = (radii > 1) & (radii < reach)

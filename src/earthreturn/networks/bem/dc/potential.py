@@ -13,7 +13,7 @@ from earthreturn.networks.bem.fmm.compressed import (
     cheapest_subsegments,
     shallow_depth,
 )
-from earthreturn.networks.geometry.tubes import Tubes
+from earthreturn.networks.geometry.tubes import Tubes, plan_diagonal
 
 # Up to this many pairs of a point and a segment, a plain sum is faster than the compressed one.
 _PLAIN = 40_000
@@ -43,8 +43,7 @@ class Potential:
         self._sources, self._currents, self._corners = Tubes.points(sources), currents, corners
         held = np.vstack([corners, sources, tubes.start, tubes.end])
         margin = 2 * float(tubes.radius.max(initial=0))
-        diagonal = float(np.hypot(*np.ptp(held, axis=0)[:2]))
-        self.green = Green(soil, diagonal + margin, float(held[:, 2].max()) + margin)
+        self.green = Green(soil, plan_diagonal(held) + margin, float(held[:, 2].max()) + margin)
         # Boxes reach through all depths, so the few deep segments and points stay out of them.
         self._shallow_depth = shallow_depth(tubes)
         self._is_shallow = tubes.bottom <= self._shallow_depth

@@ -20,7 +20,7 @@ from earthreturn.networks.geometry.segments import (
     graded_to_points,
     uneven_shares,
 )
-from earthreturn.networks.geometry.tubes import norm
+from earthreturn.networks.geometry.tubes import norm, plan_diagonal
 
 # This many segments take about 3 GB, once compressed.
 MOST_SEGMENTS = 500_000
@@ -79,8 +79,7 @@ class NetworkProblem:
         self._check_sources()
         self.counts = np.array([wire.segments or 0 for wire in wires])[self.runs.wire]
         held = np.vstack([self.sources, self._local([x for wire in wires for x in wire.points])])
-        reach = float(np.hypot(*np.ptp(held, axis=0)[:2]))
-        self.green = Green(self.soil, reach, held[:, 2].max())
+        self.green = Green(self.soil, plan_diagonal(held), held[:, 2].max())
 
     def _local(self, points: Sequence[Sequence[float]]) -> RealArray:
         return np.reshape(points, (-1, 3)) - self.origin
@@ -123,6 +122,6 @@ class NetworkProblem:
         coated = np.array([wire.coating > 0 for wire in self.wires])[self.runs.wire]
         if coated.any():
             bare = self.runs.tubes[~coated]
-            electrodes = np.r_[bare.middle - bare.span / 2, bare.middle + bare.span / 2]
+            electrodes = np.r_[bare.start, bare.end]
             segments = graded_to_points(segments, free & coated, electrodes)
         return segments.cut(free[segments.run], None if roomy else uneven_shares(segments, levels))

@@ -125,10 +125,9 @@ def even_spread(pair: IndexArray, length: RealArray) -> sparse.csr_array:
 
 def loads(circuit: Circuit, nodes: IndexArray, currents: Array) -> Array:
     """Currents into the nodes: the case's, then each network's own, or 1 A if it has none."""
-    fed = np.zeros((len(circuit.network), 2 + circuit.network.max()), currents.dtype)
+    fed = np.zeros((len(circuit.network), 1 + len(circuit.roots)), currents.dtype)
     np.add.at(fed[:, 0], nodes, currents)
     fed[np.arange(len(fed)), 1 + circuit.network] = fed[:, 0]
     idle = np.flatnonzero(~fed[:, 1:].any(axis=0))
-    first_nodes = np.unique(circuit.network, return_index=True)[1]
-    fed[first_nodes[idle], 1 + idle] = 1
+    fed[circuit.roots[idle], 1 + idle] = 1
     return fed

@@ -91,8 +91,8 @@ class Subsegments:
     @classmethod
     def of(cls, tubes: Tubes, width: float) -> "Subsegments":
         """Cut each tube wherever it crosses a line of the grid."""
-        start = in_boxes(tubes.middle - tubes.span / 2, width)
-        end = in_boxes(tubes.middle + tubes.span / 2, width)
+        start = in_boxes(tubes.start, width)
+        end = in_boxes(tubes.end, width)
         owners: list[IndexArray] = [np.arange(len(tubes))]
         places = [np.zeros(len(tubes))]
         for first, last in zip(start.T, end.T, strict=True):
@@ -109,8 +109,6 @@ class Subsegments:
         kept = is_first | ((np.diff(low, prepend=0) > least) & (1 - low > least))
         owner, low, is_first = owner[kept], low[kept], is_first[kept]
         high = np.where(np.roll(is_first, -1), 1, np.roll(low, -1))
-        whole = tubes[owner]
-        middle = whole.middle + whole.span * ((low + high - 1) / 2)[:, None]
-        cut = Tubes(middle, whole.span * (high - low)[:, None], whole.radius)
-        boxes = Boxes.holding(np.floor(in_boxes(middle, width)).astype(np.int64))
+        cut = tubes[owner].part(low, high)
+        boxes = Boxes.holding(np.floor(in_boxes(cut.middle, width)).astype(np.int64))
         return cls(width, cut, owner, high - low, boxes)

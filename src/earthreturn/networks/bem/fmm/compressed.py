@@ -54,7 +54,7 @@ def _depths(soil: Soil, *parts: Tubes) -> dict[int, tuple[float, float]]:
 
 def _extent(*parts: Tubes) -> float:
     """The side in m of a square that holds these tubes in plan."""
-    ends = [part.middle + side * part.span for part in parts for side in (-0.5, 0.5)]
+    ends = [end for part in parts for end in (part.start, part.end)]
     return max(float(np.ptp(np.vstack(ends)[:, :2], axis=0).max()), 1.0)
 
 

@@ -17,6 +17,7 @@ from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.networks.bem.dc.green import Green, between_points
 from earthreturn.networks.bem.fmm.boxes import Boxes, in_boxes
 from earthreturn.networks.geometry.tubes import Tubes
+from earthreturn.networks.interpolation import lagrange_weights
 
 # The boxes that are no neighbours, but whose parents may be.
 _OFFSETS = np.array([(i, j) for i in range(-3, 4) for j in range(-3, 4) if max(abs(i), abs(j)) > 1])
@@ -25,12 +26,6 @@ _QUADRANTS = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 _DEPTH_SHARE, _RANK_SHARE = 0.1, 3e-3
 # Tubes whose weights are formed at once.
 _BLOCK = 10_000
-
-
-def _lagrange(count: int, places: RealArray) -> RealArray:
-    """The weights [..., node] that interpolate from Chebyshev nodes to places in −1 … 1."""
-    at_nodes = chebyshev.chebvander(chebyshev.chebpts1(count), count - 1)
-    return chebyshev.chebvander(places, count - 1) @ np.linalg.inv(at_nodes)
 
 
 class FarField:
@@ -48,7 +43,7 @@ class FarField:
         self._down = {layer: self._count_in_depth(*span) for layer, span in depths.items()}
         self.size = self._across**2 * sum(self._down.values())
         nodes = chebyshev.chebpts1(self._across)
-        halves = [_lagrange(self._across, (nodes + side) / 2) for side in (-1, 1)]
+        halves = [lagrange_weights(nodes, (nodes + side) / 2) for side in (-1, 1)]
         # From a child's nodes in plan to its parent's, as [quadrant, child's, parent's].
         self._up = [np.kron(halves[i], halves[j]) for i, j in _QUADRANTS]
         self._levels: dict[int, tuple[RealArray, RealArray]] = {}
@@ -81,9 +76,12 @@ class FarField:
         """The weights [tube, node] of one layer's nodes, by depth, then x, then y."""
         (top, bottom), count = self._depths[layer], self._down[layer]
         points, gauss = tubes.nodes(max(self._across, count) // 2 + 1)
-        plan = _lagrange(self._across, 2 * (in_boxes(points, self.width) - indices[:, None]) - 1)
+        in_the_box = 2 * (in_boxes(points, self.width) - indices[:, None]) - 1
+        plan = lagrange_weights(chebyshev.chebpts1(self._across), in_the_box)
         span = bottom - top if count > 1 else np.inf
-        down = _lagrange(count, (2 * points[..., 2] - top - bottom) / span)
+        down = lagrange_weights(
+            chebyshev.chebpts1(count), (2 * points[..., 2] - top - bottom) / span
+        )
         flat = plan[:, :, 0, :, None] * plan[:, :, 1, None, :]
         flat = flat.reshape(len(tubes), len(gauss), self._across**2)
         means = (down * gauss[:, None]).transpose(0, 2, 1) @ flat

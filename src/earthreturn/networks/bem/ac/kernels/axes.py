@@ -13,6 +13,7 @@ from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.ac.kernels.hankel import wavenumber
 from earthreturn.networks.bem.ac.kernels.spectra import Media, medium_at
 from earthreturn.networks.geometry.tubes import Tubes
+from earthreturn.networks.interpolation import lagrange_weights
 
 # The steps below are those at this tolerance. Under the second, interpolation is quintic.
 _USUAL, _CUBIC_DOWN_TO = 1e-3, 3e-4
@@ -36,23 +37,9 @@ _MOST_DEPTHS = 90
 _DECIMALS = 9
 
 
-def lagrange(nodes: RealArray, places: RealArray) -> RealArray:
-    """The weights [..., node] that interpolate to `places` [...] from `nodes` [..., node]."""
-    count = nodes.shape[-1]
-    weights = np.ones((*places.shape, count))
-    offsets = [places - nodes[..., k] for k in range(count)]
-    for j in range(count):
-        for k in range(count):
-            if k != j:
-                weights[..., j] *= offsets[k] / (nodes[..., j] - nodes[..., k])
-    return weights
-
-
 def depth_range(tubes: Tubes) -> tuple[RealArray, RealArray]:
     """The least and the greatest depth of each tube."""
-    half = np.abs(tubes.span[:, 2]) / 2
-    middle = tubes.middle[:, 2]
-    return (middle - half).round(_DECIMALS), (middle + half).round(_DECIMALS)
+    return tubes.top.round(_DECIMALS), tubes.bottom.round(_DECIMALS)
 
 
 class Scales:
@@ -171,7 +158,7 @@ class Depths:
             first = (np.searchsorted(nodes, depths[rows]) - width // 2).clip(0, len(nodes) - width)
             chosen = first[..., None] + np.arange(width)
             numbers[rows] = self._numbers(m, nodes)[chosen]
-            weights[rows] = lagrange(nodes[chosen], depths[rows])
+            weights[rows] = lagrange_weights(nodes[chosen], depths[rows])
         return numbers, weights
 
 
@@ -202,6 +189,4 @@ class Distances:
         """The first node [...] and the weights [..., node] for some distances."""
         place = self._place(distances)
         first = (place.astype(np.int32) - (self._width // 2 - 1)).clip(0)
-        place -= first
-        powers = np.linalg.inv(np.vander(np.arange(self._width)))
-        return first, (np.vander(place.ravel(), self._width) @ powers).reshape(*place.shape, -1)
+        return first, lagrange_weights(np.arange(self._width), place - first)

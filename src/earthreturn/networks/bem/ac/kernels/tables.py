@@ -23,7 +23,7 @@ from earthreturn.networks.bem.ac.kernels.spectra import (
     Media,
     Spectra,
 )
-from earthreturn.networks.geometry.tubes import Tubes
+from earthreturn.networks.geometry.tubes import Tubes, plan_diagonal
 
 # Beyond this many steps in depth, or units of the radial axis, the whole kernel is smooth enough
 # to interpolate. That keeps its digits far away, where it is far smaller than its singular images.
@@ -61,8 +61,7 @@ class Tables:
         tubes = Tubes.joined([*groups, points])
         self.soil, self.tolerance = soil, tolerance
         self.scales = Scales(soil, frequencies, tolerance)
-        ends = np.vstack([tubes.middle - tubes.span / 2, tubes.middle + tubes.span / 2])
-        farthest = float(np.hypot(*np.ptp(ends[:, :2], axis=0))) + 1
+        farthest = plan_diagonal(np.vstack([tubes.start, tubes.end])) + 1
         if self.scales.wavenumber * farthest > _MOST_RADIANS:
             wavelength = 2 * np.pi / self.scales.wavenumber
             raise InputError(

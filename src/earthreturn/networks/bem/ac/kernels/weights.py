@@ -55,12 +55,9 @@ class _Side:
     def halves(self, cut: Mask) -> "_Side":
         """Each tube twice: as its two halves if it is `cut`, and else whole."""
         twice = self[np.tile(np.arange(len(cut)), 2)]
-        offset = np.r_[np.where(cut, -0.25, 0), np.where(cut, 0.25, 0)][:, None]
-        span = twice.tubes.span
-        tubes = Tubes(
-            twice.tubes.middle + offset * span, span * (1 - 2 * np.abs(offset)), twice.tubes.radius
-        )
-        return _Side(tubes, twice.medium, twice.smooth, twice.on_a_node)
+        share = np.where(cut, 0.5, 1)
+        low, high = np.r_[0 * share, 1 - share], np.r_[share, np.ones(len(cut))]
+        return _Side(twice.tubes.part(low, high), twice.medium, twice.smooth, twice.on_a_node)
 
 
 @dataclass(frozen=True)
