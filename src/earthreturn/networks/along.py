@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from earthreturn.core.arrays import IndexArray, RealArray, Values
+from earthreturn.core.arrays import IndexArray, RealArray, Values, place_of_largest
 from earthreturn.core.errors import InputError, unknown
 from earthreturn.core.units import finite_array
 from earthreturn.model.case import Case
 from earthreturn.networks.geometry.joints import at_places
-from earthreturn.networks.profiles import Profile, stretch_starts
+from earthreturn.networks.profiles import Profile
 from earthreturn.networks.solved import (
     Segments,
     coating_resistance,
@@ -57,8 +57,8 @@ def interpolated(
 ) -> tuple[Values, Values, Values]:
     """The leakage in A/m, the current in A and the `Profile`'s sag, at a share of each row."""
     tubes, leaked = tubes_of(segments, origin=np.zeros(3)), segments.leakage * segments.length
-    starts = stretch_starts(tubes, middle_distances(segments), case.layered_soil)
-    leakage, leaked_since_start, sag = Profile(segments.length, leaked, starts).at(rows, share)
+    profile = Profile.of(tubes, middle_distances(segments), case.layered_soil, leaked)
+    leakage, leaked_since_start, sag = profile.at(rows, share)
     return leakage, (segments.current + leaked / 2)[rows] - leaked_since_start, sag
 
 
@@ -111,8 +111,7 @@ def coating_peaks(case: Case, segments: Segments) -> tuple[RealArray, RealArray]
     rows, share, samples = peak_samples(case, segments)
     leakage, _, _ = interpolated(case, segments, rows, share)
     voltages = coating_resistance(case, segments)[rows] * leakage
-    best = np.abs(voltages).reshape(-1, _PEAK_SAMPLES).argmax(axis=1)
-    best += _PEAK_SAMPLES * np.arange(len(best))
+    best = place_of_largest(rows, np.abs(voltages))
     peaks, places = np.zeros(len(segments.wire)), segments.midpoint.copy()
     peaks[rows[best]], places[rows[best]] = voltages[best], samples[best]
     return peaks, places

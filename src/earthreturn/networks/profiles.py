@@ -15,21 +15,6 @@ _SAME_POINT = 1e-6
 _SAME_STEP = 0.01
 
 
-def stretch_starts(tubes: Tubes, distance: RealArray, soil: Soil) -> Mask:
-    """Which segments start a stretch of smooth leakage: at a new wire, a gap or an interface.
-
-    `distance` is that of each segment's middle along its own wire.
-    """
-    layer = soil.layer_at(tubes.middle[:, 2])
-    length = tubes.length
-    apart = norm(tubes.start[1:] - tubes.end[:-1])
-    expected_step = (length[1:] + length[:-1]) / 2
-    follows_on = (apart < _SAME_POINT) & (
-        np.abs(np.diff(distance) / expected_step - 1) < _SAME_STEP
-    )
-    return np.r_[True, ~follows_on | (np.diff(layer) != 0)]
-
-
 @dataclass(frozen=True)
 class Profile:
     """Segments in the order of the wires, with their `length` in m and what each `leaked` in A.
@@ -41,6 +26,18 @@ class Profile:
     length: RealArray
     leaked: Array
     starts: Mask
+
+    @classmethod
+    def of(cls, tubes: Tubes, distance: RealArray, soil: Soil, leaked: Array) -> "Profile":
+        """A stretch `starts` at each new wire, gap or interface.
+
+        `distance` is that of each segment's middle along its own wire.
+        """
+        length, layer = tubes.length, soil.layer_at(tubes.middle[:, 2])
+        expected_step = (length[1:] + length[:-1]) / 2
+        follows_on = norm(tubes.start[1:] - tubes.end[:-1]) < _SAME_POINT
+        follows_on &= np.abs(np.diff(distance) / expected_step - 1) < _SAME_STEP
+        return cls(length, leaked, np.r_[True, ~follows_on | (np.diff(layer) != 0)])
 
     def at(self, segment: IndexArray, share: RealArray) -> Array:
         """Three rows of values at a share (0 to 1) of each given segment's length.

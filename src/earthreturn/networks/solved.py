@@ -79,6 +79,13 @@ def end_point(segments: Segments, row: int, end: int) -> RealArray:
     return segments.start[row] if end == 0 else segments.end[row]
 
 
+def metal_potential(segments: Segments, rows: IndexArray, share: RealArray) -> Values:
+    """In V at a share (0 to 1) of each row's length, on the parabola through its three values."""
+    start, end = segments.start_potential[..., rows], segments.end_potential[..., rows]
+    bulge = segments.potential[..., rows] - (start + end) / 2
+    return start + share * (end - start) + 4 * share * (1 - share) * bulge
+
+
 def middle_distances(segments: Segments) -> RealArray:
     """`segments.distance`, which an older file lacks: there the segments' lengths are added up."""
     if segments.distance is not None:

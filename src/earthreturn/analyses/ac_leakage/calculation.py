@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from earthreturn.analyses.ac_leakage.result import AcLeakageResult, AcNetwork, AcReading
+from earthreturn.analyses.leakage.segments import solved_segments
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.units import frequency_text
@@ -31,7 +32,6 @@ from earthreturn.networks.bem.checks import (
 )
 from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.bem.dc.problem import NetworkProblem
-from earthreturn.networks.geometry.runs import wire_names
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.ac_site import site_at
 from earthreturn.networks.safety.result import SafetyResult
@@ -51,34 +51,13 @@ def _typed_runs(wires: Sequence[Wire]) -> Tubes:
     starts = np.vstack([wire.points[:-1] for wire in wires])
     ends = np.vstack([wire.points[1:] for wire in wires])
     radius = np.repeat([wire.radius for wire in wires], [len(wire.points) - 1 for wire in wires])
-    return Tubes((starts + ends) / 2, ends - starts, radius)
+    return Tubes.between(starts, ends, radius)
 
 
 def _segments(problem: NetworkProblem, solutions: Sequence[AcSolution]) -> Segments:
     """The solutions under the case's own load, in the case's coordinates."""
-    cut = solutions[0].segments
-    tubes, names = cut.tubes, wire_names(problem.wires)
-    midpoint = tubes.middle + problem.origin
-    ends = np.array([x.state.potential[cut.ends, 0] for x in solutions])
-    leakage = np.array([x.state.leakage[:, 0] for x in solutions]) / tubes.length
-    return Segments(
-        wire=tuple(names[index] for index in problem.runs.wire[cut.run]),
-        network=solutions[0].network,
-        midpoint=midpoint,
-        start=midpoint - tubes.span / 2,
-        end=midpoint + tubes.span / 2,
-        length=tubes.length,
-        radius=tubes.radius,
-        potential=ends.mean(axis=-1) + [x.bulge for x in solutions],
-        start_potential=ends[..., 0],
-        end_potential=ends[..., 1],
-        leakage=leakage,
-        current=np.array([x.middle_currents(x.state) for x in solutions]),
-        source_potential=np.array([x.from_outside for x in solutions]),
-        coating_voltage=leakage * [x.coating for x in solutions],
-        distance=cut.distance,
-        wire_index=problem.runs.wire[cut.run],
-    )
+    bulge = np.array([x.bulge for x in solutions])
+    return solved_segments(problem, solutions, bulge, np.array([x.from_outside for x in solutions]))
 
 
 def _network(index: int, segments: Segments, solutions: Sequence[AcSolution]) -> AcNetwork:

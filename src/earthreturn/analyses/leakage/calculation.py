@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from earthreturn.analyses.leakage.result import LeakageResult, Network, Reading
+from earthreturn.analyses.leakage.segments import solved_segments
 from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import gathered_warnings, warn
@@ -29,11 +30,10 @@ from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import solve_network
 from earthreturn.networks.bem.dc.solve import Solution
 from earthreturn.networks.bem.validity import warn_of_frequency
-from earthreturn.networks.geometry.runs import wire_names
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.site import Site
 from earthreturn.networks.safety.verdict import in_view_of, judge
-from earthreturn.networks.solved import Segments, end_point
+from earthreturn.networks.solved import Segments, at_frequency, end_point
 
 __all__ = [
     "DEFAULT_TOLERANCE",
@@ -51,35 +51,12 @@ _PLACE_DECIMALS = 9
 
 def _segments(problem: NetworkProblem, solution: Solution) -> Segments:
     """The solution under the case's own load, in the case's coordinates."""
-    tubes = solution.segments.tubes
-    circuit = solution.circuit
-    names = wire_names(problem.wires)
-    midpoint = tubes.middle + problem.origin
-    leaked = solution.state.leakage[:, 0]
-    ends = solution.state.potential[circuit.ends, 0]
     # Even leakage I along a resistance R leaves the middle R·I/8 below the mean of the ends.
-    sag = circuit.resistance * leaked / 8
-    density = leaked / tubes.length
-    sources, middles = Tubes.points(problem.sources), Tubes.points(tubes.middle)
-    from_each_source = coupling(problem.green, sources, middles, tolerance=1)
-    return Segments(
-        wire=tuple(names[index] for index in problem.runs.wire[solution.segments.run]),
-        network=solution.network,
-        midpoint=midpoint,
-        start=midpoint - tubes.span / 2,
-        end=midpoint + tubes.span / 2,
-        length=tubes.length,
-        radius=tubes.radius,
-        potential=ends.mean(axis=1) - sag,
-        start_potential=ends[:, 0],
-        end_potential=ends[:, 1],
-        leakage=density,
-        current=solution.middle_currents(solution.state),
-        source_potential=problem.source_currents @ from_each_source,
-        coating_voltage=problem.coating_resistance(solution.segments) * density,
-        distance=solution.segments.distance,
-        wire_index=problem.runs.wire[solution.segments.run],
-    )
+    sag = solution.circuit.resistance * solution.state.leakage[:, 0] / 8
+    sources, middles = Tubes.points(problem.sources), Tubes.points(solution.segments.tubes.middle)
+    from_sources = problem.source_currents @ coupling(problem.green, sources, middles, tolerance=1)
+    # DC is the only frequency.
+    return at_frequency(solved_segments(problem, [solution], -sag[None], from_sources[None]), 0)
 
 
 def _place(point: RealArray) -> tuple[float, ...]:

@@ -8,14 +8,13 @@ from earthreturn.core.errors import warn
 from earthreturn.core.units import frequency_text, percent_text
 from earthreturn.model.case import Case
 from earthreturn.networks.bem.ac.kernels.spectra import Media
+from earthreturn.networks.bem.dc.estimate import floored
 from earthreturn.networks.bem.dc.solve import Solution
 from earthreturn.networks.circuit import Circuit
 from earthreturn.networks.geometry.tubes import plan_diagonal
 
 # A warning is given once the potentials would change by about this share.
 _NOTICED = 0.03
-# Networks below this share of the highest potential are not judged on their own.
-_FLOOR = 0.01
 
 
 def _along_the_metal(case: Case, solution: Solution, omega: float) -> float:
@@ -28,7 +27,7 @@ def _along_the_metal(case: Case, solution: Solution, omega: float) -> float:
     into = solution.fed[:, 0] - circuit.mean.T @ solution.state.leakage[:, 0]
     drop = largest_by(circuit.network, Circuit(ends, reactance, len(case.links)).rise(into))
     level = largest_by(circuit.network, solution.state.potential[:, 0])
-    return float((drop / np.maximum(level, _FLOOR * level.max()).clip(1e-300)).max())
+    return float((drop / floored(level)).max())
 
 
 def _in_the_soil(case: Case, solution: Solution, frequency: float) -> float:

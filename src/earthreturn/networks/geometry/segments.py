@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from earthreturn.core.arrays import IndexArray, Mask, RealArray
 from earthreturn.networks.geometry.runs import Runs
-from earthreturn.networks.geometry.tubes import Tubes, norm
+from earthreturn.networks.geometry.tubes import Tubes
 
 # No segment is cut below this share of its radius, where the ring kernel's quadrature ends.
 _SHORTEST = 1 / 1000
@@ -144,11 +144,9 @@ def between_stations(runs: Runs, counts: IndexArray) -> Segmentation:
 def _singular_places(tubes: Tubes, levels: RealArray) -> RealArray:
     """The points [point, xyz] at which the leakage is singular: loose ends and interfaces."""
     places = np.stack([tubes.start, tubes.end], axis=1).reshape(-1, 3)
-    radius = np.repeat(tubes.radius, 2)
+    touching = _TOUCHING_RADII * np.repeat(tubes.radius, 2)
     # An end is loose by its place, since a bond may join it to metal far away.
-    loose = (
-        KDTree(places).query_ball_point(places, _TOUCHING_RADII * radius, return_length=True) == 1
-    )
+    loose = KDTree(places).query_ball_point(places, touching, return_length=True) == 1
     steep = np.repeat(np.abs(tubes.span[:, 2]) > _SAME_DEPTH, 2)
     # A rod that ends at the surface goes on smoothly into its own image.
     meets_its_image = steep & (places[:, 2] < _SAME_DEPTH)
@@ -197,7 +195,7 @@ def graded(
     tree = KDTree(points)
     while True:
         tubes = segments.tubes
-        distance = norm(tubes.nearest(points[tree.query(tubes.middle)[1]])[1])
+        distance = tubes.distance(points[tree.query(tubes.middle)[1]])
         long = tubes.length > np.maximum(2 * distance, short_enough(segments))
         if not (long & free[segments.run]).any():
             return segments

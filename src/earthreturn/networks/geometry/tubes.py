@@ -9,6 +9,8 @@ from numpy.polynomial import legendre
 
 from earthreturn.core.arrays import IndexArray, Mask, RealArray
 
+# Within this many radii a tube is not yet a line.
+TUBE_REACH = 40.0
 # Below this sine the feet of the common perpendicular are too far off to compute with.
 _PARALLEL = 3e-5
 # Within this many radii, a tube's rings must be averaged over; beyond, their mean square serves.
@@ -138,6 +140,10 @@ class Tubes:
         """How far along each axis (0 to 1) a point is nearest, and its offset from there."""
         along = np.clip(dot(points - self.middle, self.span) / dot(self.span, self.span), -0.5, 0.5)
         return along + 0.5, points - self.middle - along[..., None] * self.span
+
+    def distance(self, points: RealArray) -> RealArray:
+        """From each axis to its point, in m."""
+        return norm(self.nearest(points)[1])
 
 
 def _from_point(points: RealArray, tubes: Tubes) -> RealArray:

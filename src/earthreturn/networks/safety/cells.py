@@ -12,7 +12,7 @@ import shapely
 
 from earthreturn.core.arrays import IndexArray, Mask, RealArray, sum_by
 from earthreturn.networks.geometry.plan import Plan
-from earthreturn.networks.geometry.tubes import Tubes, norm
+from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.site import Site, on_the_surface
 from earthreturn.networks.safety.zones import CLEAR_OF_SOURCES, Areas
 
@@ -88,7 +88,7 @@ class Electrodes:
         """Pairs of a cell and an electrode that is nearer than its size, with the distance in m."""
         cell, electrode = self._plan.within(cells.centre, 1.5 * cells.size)
         tubes, size = self._tubes[electrode], cells.size[cell]
-        from_the_centre = norm(tubes.nearest(on_the_surface(cells.centre[cell]))[1])
+        from_the_centre = tubes.distance(on_the_surface(cells.centre[cell]))
         distance = np.maximum(from_the_centre - size / np.sqrt(2), tubes.top)
         is_near = distance < size
         return cell[is_near], electrode[is_near], np.maximum(distance, tubes.radius)[is_near]

@@ -171,7 +171,7 @@ class TouchedMetal:
         It gives pairs of a point and a segment, with the potential of that segment's nearest part.
         """
         feet = on_the_surface(plan)
-        at_most = norm(self._tubes[self._plan.nearest(plan)].nearest(feet)[1])
+        at_most = self._tubes[self._plan.nearest(plan)].distance(feet)
         point, segment = self._plan.within(plan, at_most + beyond)
         along, offset = self._tubes[segment].nearest(feet[point])
         gap = norm(offset)

@@ -108,7 +108,7 @@ def _reservations(site: Site, rules: Safety, found: Survey) -> list[str]:
     case, reservations = site.case, []
     is_ground = stands_for_a_ground(case, site.segments)
     if is_ground.any():
-        gaps = norm(site.tubes[is_ground].nearest(site.local(found.step.at))[1])
+        gaps = site.tubes[is_ground].distance(site.local(found.step.at))
         if gaps.min() < _BESIDE_A_GROUND:
             name = site.segments.wire[np.flatnonzero(is_ground)[gaps.argmin()]]
             reservations.append(f"the worst step is beside {name!r}, whose true shape is not known")

@@ -10,7 +10,7 @@ from earthreturn.core.arrays import IndexArray, Mask, RealArray
 from earthreturn.model.network.safety import USUAL_REACH
 from earthreturn.networks.geometry.plan import Plan
 from earthreturn.networks.geometry.runs import wire_names
-from earthreturn.networks.geometry.tubes import Tubes, norm
+from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.site import ARM, Site, TouchedMetal
 from earthreturn.networks.solved import stands_for_a_ground, wire_indices, wire_property
 
@@ -118,7 +118,7 @@ class Zoning:
     def _segments_at(self, points: object) -> IndexArray:
         """The row of the segment that is nearest to each of the case's points [point, xyz]."""
         tubes, places = self._site.tubes, self._site.local(points)
-        return np.array([(norm(tubes.nearest(x)[1]) - tubes.radius).argmin() for x in places], int)
+        return np.array([(tubes.distance(x) - tubes.radius).argmin() for x in places], int)
 
     def _fed_networks(self) -> IndexArray:
         fed_at = [fed.at for fed in self._site.case.injections]

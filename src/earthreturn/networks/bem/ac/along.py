@@ -13,8 +13,13 @@ from earthreturn.model.case import Case
 from earthreturn.networks.along import Along, interpolated, locate, peak_samples
 from earthreturn.networks.bem.ac.kernels.spectra import Media, medium_at
 from earthreturn.networks.bem.ac.metal import across_coating
-from earthreturn.networks.interpolation import on_parabola
-from earthreturn.networks.solved import Segments, at_frequency, middle_distances, wire_property
+from earthreturn.networks.solved import (
+    Segments,
+    at_frequency,
+    metal_potential,
+    middle_distances,
+    wire_property,
+)
 
 # In m, that of a round defect of 1 cm², as on the coupons of ISO 18086.
 _DEFECT_DIAMETER = 0.011284
@@ -91,15 +96,11 @@ def defect_density(case: Case, depths: RealArray, voltage: ComplexArray) -> Comp
 
 def _values(case: Case, segments: Segments, rows: IndexArray, share: RealArray) -> ComplexArray:
     """[quantity, frequency, place] in the order of `AcAlong`, at a share of each row's length."""
-    coating = coatings(case, segments)[:, rows]
-    values = []
-    for index in range(len(case.frequencies)):
-        one = at_frequency(segments, index)
-        leakage, current, _ = interpolated(case, one, rows, share)
-        start, middle, end = one.start_potential[rows], one.potential[rows], one.end_potential[rows]
-        values.append([on_parabola(start, middle, end, share), coating[index] * leakage, current])
-    found = np.array(values).swapaxes(0, 1)
-    return np.array([*found, defect_density(case, segments.midpoint[rows, 2], found[1])])
+    each = (at_frequency(segments, index) for index in range(len(case.frequencies)))
+    leakage, current, _ = np.stack([interpolated(case, one, rows, share) for one in each], axis=1)
+    voltage = coatings(case, segments)[:, rows] * leakage
+    density = defect_density(case, segments.midpoint[rows, 2], voltage)
+    return np.array([metal_potential(segments, rows, share), voltage, current, density])
 
 
 def values_along(case: Case, segments: Segments, wire: str, distances: ArrayLike) -> AcAlong:

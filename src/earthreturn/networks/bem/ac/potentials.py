@@ -40,14 +40,14 @@ def soil_potential(
     case: Case, segments: Segments, points: ArrayLike, tolerance: float
 ) -> ComplexArray:
     """The potential in V at points [..., (x, y, depth)] in m, as [frequency, ...]."""
-    origin = np.array([*segments.start[0, :2], 0])
     drive, _ = drive_of(case, tubes_of(segments, np.zeros(3)))
     at = checked_points(points, drive.points)
     shape = (len(case.frequencies), *at.shape[:-1])
     if not at.size:
         return np.zeros(shape, complex)
-    tubes, drive = tubes_of(segments, origin), drive.moved(origin)
-    leaked, magnetising = segments.leakage * segments.length, magnetising_currents(case, segments)
+    field = NearWireField(case.layered_soil, segments, coatings(case, segments))
+    tubes, leaked, drive = field.tubes, field.leakage, drive.moved(field.origin)
+    magnetising = magnetising_currents(case, segments)
 
     def summed(places: RealArray) -> ComplexArray:
         groups = [tubes, drive.tubes, Tubes.points(drive.points)]
@@ -62,6 +62,4 @@ def soil_potential(
             values.append(np.concatenate(parts))
         return np.array(values)
 
-    metal = np.stack([segments.start_potential, segments.potential, segments.end_potential])
-    field = NearWireField(case.layered_soil, tubes, leaked, metal, coatings(case, segments))
-    return field.potential(summed, at.reshape(-1, 3) - origin).reshape(shape)
+    return field.potential(summed, at.reshape(-1, 3)).reshape(shape)

@@ -105,6 +105,5 @@ def solve_frequencies(
         segments, history = finer, errors
         pilots.add(worst)
     warn_of_unpaired(solution)
-    return [solved[x][0] for x in frequencies], [
-        max(solved[x][1].error, tables.error(x)) for x in frequencies
-    ]
+    errors = [max(solved[x][1].error, tables.error(x)) for x in frequencies]
+    return [solved[x][0] for x in frequencies], errors

@@ -66,7 +66,7 @@ def route_ends(case: Case) -> dict[tuple[float, ...], complex]:
 
 def gap_to(metal: Tubes, place: Sequence[float]) -> float:
     """From a place to the surface of the nearest metal, in m; negative inside it."""
-    return float((norm(metal.nearest(np.array(place))[1]) - metal.radius).min())
+    return float((metal.distance(np.array(place)) - metal.radius).min())
 
 
 def drive_of(case: Case, metal: Tubes) -> tuple[Drive, dict[tuple[float, ...], complex]]:

@@ -20,12 +20,10 @@ from earthreturn.networks.bem.dc.distance_table import (
 )
 from earthreturn.networks.bem.dc.green import Green, Term, between_points
 from earthreturn.networks.bem.dc.pair_cache import distinct_pairs
-from earthreturn.networks.geometry.tubes import Tubes, mean_inverse, norm, plan_diagonal
+from earthreturn.networks.geometry.tubes import TUBE_REACH, Tubes, mean_inverse, norm, plan_diagonal
 
 # Pairs handled at once, which keeps the work in the cache.
 _BLOCK = 40_000
-# Within this many radii a tube is not yet a line.
-_TUBE_REACH = 40.0
 # Gauss rules for the smooth images, each with the longest tube it serves, over their distance.
 _SMOOTH_RULES = ((0.7, 3), (2.0, 6))
 # One Gauss point errs by (h/R)²/12 and two by (h/R)⁴/90, on a small part of each row's sum. So
@@ -104,7 +102,7 @@ def _closeness(
 
     They are given by the distance of their middles, their larger radius, and √(h₁² + h₂²).
     """
-    clearance = distance - _TUBE_REACH * radius
+    clearance = distance - TUBE_REACH * radius
     # Between two points, which have no size, the one-point rule is exact.
     close = (clearance < _ONE_POINT_FACTOR / np.sqrt(tolerance) * size) & (size > 0)
     return close, clearance < max(_ALWAYS_NEAR, _TWO_POINT_FACTOR / tolerance**0.25) * size
@@ -141,21 +139,15 @@ def of_pairs(
     values = np.empty(len(rows))
     for kind in np.flatnonzero(np.bincount(kinds)).tolist():
         here, there = divmod(kind, count)
-        terms, alike = (
-            green.terms(min(here, there), max(here, there)),
-            np.flatnonzero(kinds == kind),
-        )
+        terms = green.terms(min(here, there), max(here, there))
+        alike = np.flatnonzero(kinds == kind)
         for block in np.array_split(alike, 1 + len(alike) // _BLOCK):
             upper, lower = targets[rows[block]], sources[columns[block]]
             if here > there:
                 upper, lower = lower, upper
-            distance, radius = (
-                norm(upper.middle - lower.middle),
-                np.maximum(upper.radius, lower.radius),
-            )
-            close, near = _closeness(
-                distance, radius, np.hypot(upper.length, lower.length), tolerance
-            )
+            radius = np.maximum(upper.radius, lower.radius)
+            size = np.hypot(upper.length, lower.length)
+            close, near = _closeness(norm(upper.middle - lower.middle), radius, size, tolerance)
             values[block[~close]] = between_points(
                 terms, upper.middle[~close], lower.middle[~close]
             )
@@ -246,7 +238,7 @@ class _MatrixFill:
         tubes = self.targets
         upper, self._depth_number[rows] = distinct_depths(tubes.middle[rows])
         lower, self._depth_number[columns] = distinct_depths(tubes.middle[columns])
-        nearest = _NEAREST_SHARE * _TUBE_REACH * float(tubes.radius.min())
+        nearest = _NEAREST_SHARE * TUBE_REACH * float(tubes.radius.min())
         farthest = plan_diagonal(tubes.middle)
         entries = len(upper) * len(lower) * entries_for(nearest, farthest)
         if farthest <= nearest or entries > _ENTRIES_A_PAIR * len(rows) * len(columns):

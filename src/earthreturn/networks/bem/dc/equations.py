@@ -99,19 +99,14 @@ class Iterated:
             (size, size), lambda x: spread.T @ self._times(spread @ x), dtype=float
         )
         scaling = sparse.diags_array(1 / ((spread * spread).T @ self.diagonal))
+        rtol = _RESIDUAL_SHARE * self._tolerance
         found = np.zeros_like(right)
         solved: dict[bytes, RealArray] = {}
         for column, values in enumerate(right.T):
             if values.any() and values.tobytes() not in solved:
                 start = None if self._last is None else self._last[:, column]
-                residual = _RESIDUAL_SHARE * self._tolerance
                 x, failed = cg(
-                    matrix,
-                    spread.T @ values,
-                    start,
-                    rtol=residual,
-                    maxiter=_MOST_ITERATIONS,
-                    M=scaling,
+                    matrix, spread.T @ values, start, rtol=rtol, maxiter=_MOST_ITERATIONS, M=scaling
                 )
                 if failed:
                     raise InputError(_CROWDED)

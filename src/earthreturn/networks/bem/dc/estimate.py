@@ -6,7 +6,10 @@ import numpy as np
 
 from earthreturn.core.arrays import Array, Mask, RealArray, largest_by, sum_by
 from earthreturn.networks.bem.dc.problem import NetworkProblem
-from earthreturn.networks.bem.dc.solve import Solution, even_spread, profile_of
+from earthreturn.networks.bem.dc.solve import Solution, even_spread
+from earthreturn.networks.circuit import State
+from earthreturn.networks.geometry.segments import Segmentation
+from earthreturn.networks.profiles import Profile
 
 # Cutting a segment gains a factor of 2.5 to 4 in a potential. This allows for as little as 1.8.
 _SAFETY = 1.25
@@ -47,14 +50,15 @@ class Estimate:
         return max(self.potentials, self.currents, self.coatings)
 
 
-def _floored(largest: RealArray) -> RealArray:
+def floored(largest: RealArray) -> RealArray:
+    """Each network's largest value as a scale, which is no less than a share of the highest."""
     return np.maximum(largest, _FLOOR * largest.max()).clip(_TINY)
 
 
 def potential_scales(solution: Solution) -> RealArray:
     """What each network's potentials are measured against."""
     highest = largest_by(solution.circuit.network, solution.state.potential[:, 0])
-    return np.maximum(_floored(highest), _FLOOR * solution.source_level)
+    return np.maximum(floored(highest), _FLOOR * solution.source_level)
 
 
 def _potential_error(solution: Solution) -> float:
@@ -63,9 +67,8 @@ def _potential_error(solution: Solution) -> float:
     change = np.abs(potential - solution.merged_state.potential)
     at_nodes = change[:, 0] / potential_scales(solution)[circuit.network]
     # A network's resistance comes from the load that feeds it alone.
-    of_power = (change * np.abs(fed)).sum(axis=0) / np.abs(
-        (potential * fed.conj()).sum(axis=0)
-    ).clip(_TINY)
+    power = np.abs((potential * fed.conj()).sum(axis=0))
+    of_power = (change * np.abs(fed)).sum(axis=0) / power.clip(_TINY)
     energised = 1 + np.unique(circuit.network[solution.segments.runs.injected])
     return _SAFETY * max(at_nodes.max(), of_power[energised].max(initial=0))
 
@@ -103,7 +106,7 @@ def _current_errors(solution: Solution, uneven: RealArray) -> tuple[RealArray, R
 
     currents = at_ends(merged=False)
     largest = largest_by(solution.network, np.abs(currents).max(axis=0))
-    scale = _floored(largest)[solution.network] / _PROFILE_SAFETY
+    scale = floored(largest)[solution.network] / _PROFILE_SAFETY
     change = np.abs(currents - at_ends(merged=True)).max(axis=0)
     return change / scale, np.abs(uneven[:, 0]) / scale
 
@@ -118,11 +121,15 @@ def _coating_errors(
     errors = np.zeros(len(resistance))
     if not len(coated):
         return errors
-    profile = profile_of(problem, segments, solution.state)
+
+    def profile_of(cut: Segmentation, state: State) -> Profile:
+        return Profile.of(cut.tubes, cut.distance, problem.soil, state.leakage[:, 0])
+
+    profile = profile_of(segments, solution.state)
     if other is None:
-        rival = profile_of(problem, segments, solution.merged_state).merged(solution.pair)
+        rival = profile_of(segments, solution.merged_state).merged(solution.pair)
     else:
-        rival = profile_of(problem, other.segments, other.state)
+        rival = profile_of(other.segments, other.state)
     starts = np.cumsum(profile.length) - profile.length
     places = (starts[coated] + np.outer(_CHECKED_SHARES, profile.length[coated])).ravel()
     ours = resistance[coated] * profile.leakage_at(places).reshape(-1, len(coated))
@@ -164,6 +171,6 @@ def difference(problem: NetworkProblem, solution: Solution, reference: Solution)
         reference.state.potential[there.ends.ravel(), 0],
     )
     potential = solution.state.potential[:, 0]
-    scale = _floored(largest_by(solution.circuit.network, potential))[solution.network]
+    scale = floored(largest_by(solution.circuit.network, potential))[solution.network]
     of_metal = np.abs(potential[here.ends] - expected) / scale[:, None]
     return float(max(of_metal.max(), _coating_errors(problem, solution, reference).max()))

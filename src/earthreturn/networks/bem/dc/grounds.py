@@ -89,7 +89,6 @@ def _check_connected(case: Case, index: int) -> None:
     for wire in case.all_wires:
         points = np.subtract(wire.points, ground.at)
         runs = Tubes.between(points[:-1], points[1:], np.zeros(0))
-        _, offset = runs.nearest(np.zeros(3))
-        gaps.append(float(norm(offset).min()) - wire.radius)
+        gaps.append(float(runs.distance(np.zeros(3)).min()) - wire.radius)
     if min(gaps, default=np.inf) > ground.radius:
         raise InputError("lies on no wire, and at no injection or link", ("grounds", index, "at"))

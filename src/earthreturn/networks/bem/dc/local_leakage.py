@@ -15,7 +15,7 @@ from earthreturn.networks.bem.dc.coupling import of_pairs
 from earthreturn.networks.bem.dc.potential import Potential
 from earthreturn.networks.bem.fmm.boxes import spans
 from earthreturn.networks.geometry.plan import Plan
-from earthreturn.networks.geometry.tubes import Tubes, dot, norm
+from earthreturn.networks.geometry.tubes import Tubes, dot
 
 # A segment is cut for the places within this many of its lengths.
 _CUT_WITHIN = 2.0
@@ -30,7 +30,7 @@ def _graded(tubes: Tubes, places: RealArray, share: float) -> tuple[Tubes, Index
     owner = np.arange(len(tubes))
     while True:
         # A place on a tube's axis, such as the top of a post, counts as lying on its surface.
-        distance = np.maximum(norm(tubes.nearest(places[owner])[1]), tubes.radius)
+        distance = np.maximum(tubes.distance(places[owner]), tubes.radius)
         shortest = _SHORTEST * np.minimum(tubes.radius, distance / _SHORTEST**2)
         long = tubes.length > np.maximum(share * distance, 2 * shortest)
         if not long.any():

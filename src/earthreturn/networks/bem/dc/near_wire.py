@@ -1,7 +1,6 @@
-"""The potential anywhere in the soil, from a solved network."""
+"""The soil's potential, corrected beside each wire so that it meets the metal's."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,7 +10,7 @@ from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.dc.coupling import of_pairs
 from earthreturn.networks.bem.dc.green import Green
 from earthreturn.networks.geometry.tubes import Tubes, norm
-from earthreturn.networks.interpolation import on_parabola
+from earthreturn.networks.solved import Segments, metal_potential, tubes_of
 
 # Pairs of a point and a segment held at once.
 _BLOCK = 1_000_000
@@ -23,19 +22,18 @@ _LEAST_REACH = 4
 _WEIGHT_TOLERANCE = 1e-3
 
 
-@dataclass(frozen=True)
 class NearWireField:
-    """Segments with their `leakage` in A. Each array of values may have leading axes.
+    """Solved segments, whose values may have a leading axis of frequencies.
 
-    `metal[3, ..., segment]` is the potential at a segment's start, middle and end; `coating` is the
-    resistance across the coating of a metre of it, in Ω·m.
+    `coating` is the impedance across the coating of a metre of each, in Ω·m. The `tubes` are
+    measured from an `origin` above the network, which keeps the digits of map coordinates.
     """
 
-    soil: Soil
-    tubes: Tubes
-    leakage: Values
-    metal: Values
-    coating: Values
+    def __init__(self, soil: Soil, segments: Segments, coating: Values) -> None:
+        self.soil, self.segments, self.coating = soil, segments, coating
+        self.origin = np.array([*segments.start[0, :2], 0])
+        self.tubes = tubes_of(segments, self.origin)
+        self.leakage = segments.leakage * segments.length
 
     def _nearest(self, points: RealArray) -> IndexArray:
         """The segment whose surface is nearest to each point, of those that may be near enough.
@@ -51,9 +49,8 @@ class NearWireField:
         nearest = np.empty(len(points), int)
         near = np.hstack(candidates)
         for block in np.array_split(np.arange(len(points)), 1 + near.size // _BLOCK):
-            gaps = (
-                norm(tubes[near[block]].nearest(points[block, None])[1]) - tubes.radius[near[block]]
-            )
+            candidate = tubes[near[block]]
+            gaps = candidate.distance(points[block, None]) - candidate.radius
             nearest[block] = near[block, gaps.argmin(axis=1)]
         return nearest
 
@@ -82,11 +79,11 @@ class NearWireField:
         It is made to meet the metal's at the surface of the nearest wire. The segments meet that
         only on average, and leave a local residual, which is added out to half a segment's length.
         """
+        points = points - self.origin
         nearest = self._nearest(points)
         tubes = self.tubes[nearest]
         along, offset = tubes.nearest(points)
-        start, middle, end = self.metal[..., nearest]
-        metal = on_parabola(start, middle, end, along)
+        metal = metal_potential(self.segments, nearest, along)
         radii = norm(offset) / tubes.radius
         reach = np.maximum(tubes.length / (2 * tubes.radius), _LEAST_REACH)
         beside = (radii > 1) & (radii < reach)

@@ -8,7 +8,7 @@ from earthreturn.model.case import Case
 from earthreturn.networks.bem.checks import checked_points
 from earthreturn.networks.bem.dc.near_wire import NearWireField
 from earthreturn.networks.bem.dc.potential import Potential
-from earthreturn.networks.solved import Segments, coating_resistance, tubes_of
+from earthreturn.networks.solved import Segments, coating_resistance
 
 
 def soil_potential(
@@ -19,18 +19,12 @@ def soil_potential(
     at = checked_points(points, sources)
     if not at.size:
         return np.zeros(at.shape[:-1])
-    # An origin on the surface above the network keeps the digits of map coordinates.
-    origin = np.array([*segments.start[0, :2], 0])
-    tubes = tubes_of(segments, origin)
-    soil, leaked = case.layered_soil, segments.leakage * segments.length
+    field = NearWireField(case.layered_soil, segments, coating_resistance(case, segments))
     currents = np.array([source.current for source in case.sources])
+    electrodes = (field.tubes, field.leakage, sources - field.origin, currents)
 
     def summed(places: RealArray) -> RealArray:
         corners = np.array([places.min(axis=0), places.max(axis=0)])
-        return Potential(soil, tubes, leaked, sources - origin, currents, corners, tolerance).at(
-            places
-        )
+        return Potential(field.soil, *electrodes, corners, tolerance).at(places)
 
-    metal = np.array([segments.start_potential, segments.potential, segments.end_potential])
-    solved = NearWireField(soil, tubes, leaked, metal, coating_resistance(case, segments))
-    return solved.potential(summed, at.reshape(-1, 3) - origin).reshape(at.shape[:-1])
+    return field.potential(summed, at.reshape(-1, 3)).reshape(at.shape[:-1])

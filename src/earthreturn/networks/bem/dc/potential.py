@@ -75,9 +75,6 @@ class Potential:
 
     def _plain_sum(self, tubes: Tubes, leakage: Values, points: RealArray) -> Values:
         blocks = np.array_split(points, 1 + len(points) * len(tubes) // _SETTING_UP)
-        return np.concatenate(
-            [
-                coupling(self.green, Tubes.points(block), tubes, self.tolerance) @ leakage
-                for block in blocks
-            ]
-        )
+        targets = map(Tubes.points, blocks)
+        sums = [coupling(self.green, x, tubes, self.tolerance) @ leakage for x in targets]
+        return np.concatenate(sums)

@@ -20,7 +20,7 @@ from earthreturn.networks.geometry.segments import (
     graded_to_points,
     uneven_shares,
 )
-from earthreturn.networks.geometry.tubes import norm, plan_diagonal
+from earthreturn.networks.geometry.tubes import plan_diagonal
 
 # This many segments take about 3 GB, once compressed.
 MOST_SEGMENTS = 500_000
@@ -87,7 +87,7 @@ class NetworkProblem:
     def _check_sources(self) -> None:
         tubes = self.runs.tubes
         for index, point in enumerate(self.sources):
-            inside = norm(tubes.nearest(point)[1]) < tubes.radius
+            inside = tubes.distance(point) < tubes.radius
             if inside.any():
                 name = self.name(int(inside.argmax()))
                 reason = f"lies inside {name!r}; to feed the metal, use [[injections]]"
@@ -100,11 +100,6 @@ class NetworkProblem:
     def per_segment(self, segments: Segmentation, key: str) -> RealArray:
         """A wire's property for each of its segments."""
         return np.array([getattr(wire, key) for wire in self.wires])[self.runs.wire[segments.run]]
-
-    def coating_resistance(self, segments: Segmentation) -> RealArray:
-        """The resistance across the coating of a metre of each segment, in Ω·m."""
-        radius = self.runs.tubes.radius[segments.run]
-        return self.per_segment(segments, "coating") / (2 * np.pi * radius)
 
     def first_segments(self, counts: IndexArray) -> Segmentation:
         """The segments to start from. On the runs with no count they come in pairs."""

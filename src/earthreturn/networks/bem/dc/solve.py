@@ -20,7 +20,6 @@ from earthreturn.networks.bem.dc.problem import NetworkProblem, check_count
 from earthreturn.networks.circuit import Circuit, State, solve_state
 from earthreturn.networks.geometry.segments import Segmentation, pair_up
 from earthreturn.networks.geometry.tubes import Tubes
-from earthreturn.networks.profiles import Profile, stretch_starts
 
 
 @dataclass(frozen=True)
@@ -61,13 +60,6 @@ class Solution:
         return self.circuit.currents(self.fed[:, 0], state.leakage[:, 0], section)
 
 
-def profile_of(problem: NetworkProblem, segments: Segmentation, state: State) -> Profile:
-    """The smooth leakage of the case's own load."""
-    tubes = segments.tubes
-    starts = stretch_starts(tubes, segments.distance, problem.soil)
-    return Profile(tubes.length, state.leakage[:, 0], starts)
-
-
 def solve_segments(
     problem: NetworkProblem,
     segments: Segmentation,
@@ -86,7 +78,7 @@ def solve_segments(
     targets = Tubes.points(tubes.middle) if midpoint else tubes
     # Even leakage makes the metal's potential sag below the mean of a segment's two ends.
     sag = circuit.resistance / (8 if midpoint else 12)
-    coating = problem.coating_resistance(segments)
+    coating = problem.per_segment(segments, "coating") / (2 * np.pi * tubes.radius)
     own = coating / tubes.length + sag
     equations = equations_of(
         green, targets, tubes, circuit, own, problem.tolerance, part_of(progress, 0, 0.8)

@@ -16,8 +16,8 @@ from scipy import sparse
 from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.networks.bem.dc.green import Green, between_points
 from earthreturn.networks.bem.fmm.boxes import Boxes, in_boxes
+from earthreturn.networks.bem.interpolation import lagrange_weights
 from earthreturn.networks.geometry.tubes import Tubes
-from earthreturn.networks.interpolation import lagrange_weights
 
 # The boxes that are no neighbours, but whose parents may be.
 _OFFSETS = np.array([(i, j) for i in range(-3, 4) for j in range(-3, 4) if max(abs(i), abs(j)) > 1])
@@ -116,9 +116,8 @@ class FarField:
             # The nearest boxes need the most vectors.
             stacked = kernels[np.abs(_OFFSETS).max(axis=1) == 2].reshape(-1, self.size)
             squares, vectors = np.linalg.eigh(stacked.T @ stacked)
-            basis = vectors[
-                :, squares > max((_RANK_SHARE * self._tolerance) ** 2, 1e-16) * squares[-1]
-            ]
+            cutoff = max((_RANK_SHARE * self._tolerance) ** 2, 1e-16)
+            basis = vectors[:, squares > cutoff * squares[-1]]
             self._levels[level] = basis, basis.T @ kernels @ basis
         return self._levels[level]
 

@@ -12,8 +12,8 @@ from earthreturn.core.arrays import IndexArray, Mask, RealArray
 from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.ac.kernels.hankel import wavenumber
 from earthreturn.networks.bem.ac.kernels.spectra import Media, medium_at
+from earthreturn.networks.bem.interpolation import lagrange_weights
 from earthreturn.networks.geometry.tubes import Tubes
-from earthreturn.networks.interpolation import lagrange_weights
 
 # The steps below are those at this tolerance. Under the second, interpolation is quintic.
 _USUAL, _CUBIC_DOWN_TO = 1e-3, 3e-4

@@ -113,11 +113,8 @@ class Tables:
 
     def at(self, frequency: float) -> ComplexArray:
         """The table [row, kernel] at a frequency in Hz."""
-        media, depth, medium = (
-            Media.at(self.soil, frequency),
-            self.depths.values,
-            self.depths.medium,
-        )
+        media = Media.at(self.soil, frequency)
+        depth, medium = self.depths.values, self.depths.medium
         whole, strengths = self._whole(media), media.strengths()[..., : self.kernels]
         apart = {DIRECT: depth[:, None] - depth}
         for image, face in faces(self.soil).items():

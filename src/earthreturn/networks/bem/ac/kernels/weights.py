@@ -15,12 +15,10 @@ from scipy import sparse
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.networks.bem.ac.kernels.spectra import BELOW, DIRECT, IMAGES, KINK, medium_at
 from earthreturn.networks.bem.ac.kernels.tables import Tables, faces
-from earthreturn.networks.geometry.tubes import Tubes, mean_inverse, norm
+from earthreturn.networks.geometry.tubes import TUBE_REACH, Tubes, mean_inverse, norm
 
 # A subsegment is no longer than this many times its distance from a singularity.
 _LONGEST = 1.5
-# Within this many radii a tube is not yet a line.
-_TUBE_REACH = 40.0
 # A Gauss rule feels a wave as a singularity this many radians away.
 _WAVE_RADIANS = 2.0
 # Pairs that are halved at once, and weights that are formed at once.
@@ -106,7 +104,7 @@ class _Quadrature:
         gap = (norm(first.middle - second.middle) - (first.length + second.length) / 2).clip(0)
         beyond = self.tables.whole_beyond
         near = gap < np.maximum(beyond[pairs.first.medium], beyond[pairs.second.medium])
-        near |= gap < _TUBE_REACH * np.maximum(first.radius, second.radius)
+        near |= gap < TUBE_REACH * np.maximum(first.radius, second.radius)
         smooth = np.minimum(pairs.first.smooth, pairs.second.smooth)
         near |= (gap < smooth) & (_LONGEST * gap < np.maximum(first.length, second.length))
         distance = np.where(near, np.hypot(gap, smooth), gap)

@@ -1,4 +1,4 @@
-"""Polynomial interpolation."""
+"""Lagrange interpolation, for the kernels' tables and the fast multipole method."""
 
 import math
 
@@ -17,9 +17,3 @@ def lagrange_weights(nodes: Array, places: RealArray) -> RealArray:
         at_its_node = math.prod(nodes[..., j] - nodes[..., k] for k in others)
         weights[..., j] = math.prod(offsets[k] for k in others) / at_its_node
     return weights
-
-
-def on_parabola(start: Array, middle: Array, end: Array, share: RealArray) -> Array:
-    """The parabola through a segment's three values, at a share (0 to 1) of its length."""
-    bulge = middle - (start + end) / 2
-    return start + share * (end - start) + 4 * share * (1 - share) * bulge
