@@ -19,7 +19,8 @@ from .analyses.fit_soil.calculation import SoilFit as SoilFit
 from .analyses.fit_soil.calculation import fit_soil as fit_soil
 from .analyses.impedance.calculation import ImpedanceResult as ImpedanceResult
 from .analyses.impedance.calculation import impedance as impedance
-from .analyses.layering.calculation import Equivalent as Equivalent
+from .analyses.layering.bonded import BondedImpedance as BondedImpedance
+from .analyses.layering.cables import Equivalent as Equivalent
 from .analyses.layering.calculation import LayeringResult as LayeringResult
 from .analyses.layering.calculation import layering as layering
 from .analyses.layering.networks import Earthing as Earthing
@@ -38,6 +39,8 @@ from .analyses.line.calculation import line as line
 from .analyses.line.full_wave import FullWave as FullWave
 from .analyses.mesh.save import save_mesh as save_mesh
 from .analyses.mesh.trial import fem_trial as fem_trial
+from .analyses.sensitivity.calculation import sensitivity as sensitivity
+from .analyses.sensitivity.result import SensitivityResult as SensitivityResult
 from .analyses.sweep.calculation import sweep as sweep
 from .analyses.sweep.result import SweepResult as SweepResult
 from .analyses.transient.calculation import SheathVoltage as SheathVoltage
@@ -80,10 +83,12 @@ from .model.sounding import Sounding as Sounding
 from .model.terrain import MeshFile as MeshFile
 from .model.terrain import Polygon as Polygon
 from .model.terrain import Region as Region
+from .model.uncertain import Uncertain as Uncertain
 from .networks.safety.result import Exposure as Exposure
 from .networks.safety.result import SafetyResult as SafetyResult
 from .results import load_result as load_result
 from .results import plot as plot
 from .results import save_result as save_result
+from .uncertainty.unseen import UnseenGround as UnseenGround
 
 __version__: str

@@ -12,6 +12,7 @@ from earthreturn.analyses import (
     leakage,
     line,
     mesh,
+    sensitivity,
     sweep,
     transient,
     wideband,
@@ -29,7 +30,7 @@ JOBS: dict[str, tuple[Command, ...]] = {
     ),
     "line models for other programs": (line.COMMAND, transient.COMMAND, wideband.COMMAND),
     "earthing grids and pipelines": (leakage.COMMAND, ac_leakage.COMMAND),
-    "soil": (fit_soil.COMMAND, layering.COMMAND),
+    "soil": (fit_soil.COMMAND, layering.COMMAND, sensitivity.COMMAND),
     "many cases": (sweep.COMMAND,),
 }
 COMMANDS = tuple(command for commands in JOBS.values() for command in commands)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from earthreturn.core.arrays import ComplexArray
-from earthreturn.lines.connections import Connections
+from earthreturn.core.view import View
+from earthreturn.lines.bonding import bonded_impedance
+from earthreturn.lines.connections import Connections, connect
 from earthreturn.lines.parts import CableParts
 from earthreturn.model.case import Case
 
@@ -34,6 +36,28 @@ def sequence_part(matrix: ComplexArray, first: int, sequence: int) -> ComplexArr
     """
     phasors = np.exp(-2j * np.pi / 3 * sequence * np.arange(3))
     return matrix[:, first : first + 3, first : first + 3] @ phasors @ phasors.conj() / 3
+
+
+def sequence_impedances(
+    case: Case, z: ComplexArray
+) -> dict[str, tuple[ComplexArray, ComplexArray]]:
+    """Z0 and Z1 after bonding for each three phases, from Z [frequency, i, j] before it."""
+    connections = connect(case)
+    if why_no_sequences(case, connections):
+        return {}
+    z = phase_impedance(connections, bonded_impedance(connections, z))
+    return {
+        ",".join(connections.phases[k : k + 3]): (sequence_part(z, k, 0), sequence_part(z, k, 1))
+        for k in range(0, connections.phase_count, 3)
+    }
+
+
+def add_sequences(view: View, circuits: dict[str, tuple[ComplexArray, ComplexArray]]) -> None:
+    """Put each circuit's Z0 and Z1 into a view, with their resistances and reactances."""
+    view.label("circuit", list(circuits))
+    z0, z1 = np.transpose(list(circuits.values()), (1, 2, 0))
+    view.add("frequency circuit", "ohm/m", Z0=z0, Z1=z1)
+    view.add("frequency circuit", "ohm/m", R0=z0.real, X0=z0.imag, R1=z1.real, X1=z1.imag)
 
 
 def why_no_sequences(case: Case, connections: Connections) -> str | None:

@@ -27,6 +27,7 @@ from earthreturn.model.section.entries import Entry, entries_of, notes_of
 from earthreturn.model.section.layout import Layout
 from earthreturn.model.soil import Layer, Soil
 from earthreturn.model.terrain import MeshFile, Point2, Polygon, as_complex, check_surface
+from earthreturn.model.uncertain import Uncertain
 
 FORMAT = 1
 MAX_CABLES = 500
@@ -125,6 +126,8 @@ class Case(Model):
         Notes that go with a network's results, such as what was read from a drawing.
     routes : sequence of Route, optional
         Conductors with known currents, for `ac_leakage`.
+    uncertain : dict of str to Uncertain, optional
+        For `sensitivity`, how far values may be from those given, by the keys of `with_values`.
 
     Raises
     ------
@@ -169,6 +172,7 @@ class Case(Model):
     profiles: Coerced[tuple[Name | tuple[Point2, Point2], ...]] = ()
     remarks: Coerced[tuple[str, ...]] = ()
     routes: Coerced[tuple[Route, ...]] = ()
+    uncertain: Coerced[dict[str, Uncertain]] = {}  # noqa: RUF012 (it is copied)
 
     @classmethod
     def _prepared(cls, keys: dict[str, Any]) -> dict[str, Any]:

@@ -15,6 +15,8 @@ from earthreturn.core.units import Coerced, Length, Permeability, Permittivity, 
 from earthreturn.model.base import Model, check_size
 
 MAX_LAYERS = 200
+# In m; twice the least thickness that a layer may have.
+_THINNEST = 2e-6
 Dispersion = Literal["cigre", "longmire-smith"]
 # Strengths of the thirteen Debye relaxations of Longmire and Smith (1975), a decade apart.
 _RELAXATIONS = np.array(
@@ -209,3 +211,17 @@ class Soil(Model):
             The value of γ² in 1/m², as [..., layer].
         """
         return np.stack([layer.gamma_squared(s) for layer in self.layers], axis=-1)
+
+
+def scaled_between(soil: Soil, top: float, bottom: float, factor: float) -> Soil:
+    """The soil with its resistivity times a factor between two depths; `bottom` may be infinite."""
+    # A depth that all but meets an interface is taken to lie on it.
+    cuts = [x for x in (top, bottom) if x < np.inf and np.abs(soil.tops - x).min() > _THINNEST]
+    tops = np.union1d(soil.tops, cuts)
+    layers = []
+    for depth, thickness in zip(tops, [*np.diff(tops).tolist(), None], strict=True):
+        layer = soil[int(soil.layer_at(depth))]
+        is_inside = top - _THINNEST <= depth < bottom - _THINNEST
+        resistivity = layer.resistivity * (factor if is_inside else 1)
+        layers.append(layer.replace(resistivity=resistivity, thickness=thickness))
+    return Soil(layers)

@@ -87,9 +87,12 @@ def soil_of(parameters: RealArray) -> Soil:
     return Soil([Layer(*pair) for pair in zip(rho, [*thickness, None], strict=True)])
 
 
+def logarithms_of(soil: Soil) -> RealArray:
+    """The soil as `Forward` takes it."""
+    thickness = [layer.thickness for layer in soil.layers if layer.thickness is not None]
+    return np.log([*(layer.resistivity for layer in soil.layers), *thickness])
+
+
 def apparent_resistivity(soil: Soil, sounding: Sounding) -> RealArray:
     """What the electrodes of a sounding would read over a soil at DC, in Ω·m."""
-    rho = [layer.resistivity for layer in soil.layers]
-    thickness = [layer.thickness for layer in soil.layers if layer.thickness is not None]
-    readings, _ = Forward(sounding.distances)(np.log(np.r_[rho, thickness]))
-    return readings
+    return Forward(sounding.distances)(logarithms_of(soil))[0]

@@ -76,7 +76,7 @@ class Inversion:
         logarithms = np.log(np.clip([resistivity, thickness], _SMALLEST, _LARGEST))
         return np.repeat(logarithms, [self.layers, self.layers - 1])
 
-    def _misfit(self, soil: RealArray, smoothing: float = 0.0) -> tuple[RealArray, RealArray]:
+    def misfit(self, soil: RealArray, smoothing: float = 0.0) -> tuple[RealArray, RealArray]:
         """The relative misfits r [reading], and their Jacobian J [reading, parameter].
 
         With `smoothing`, each step in ln ρ between layers follows as a misfit of that weight.
@@ -108,7 +108,7 @@ class Inversion:
         def misfit_at(*values: float) -> tuple[RealArray, RealArray]:
             trial = soil.copy()
             trial[free] = values
-            return self._misfit(trial, smoothing)
+            return self.misfit(trial, smoothing)
 
         if free.any():
             soil[free] = least_squares(
@@ -182,7 +182,7 @@ class Inversion:
         for _ in range(_EDGE_TRIES):
             fits = [self.minimise(soil, precision=1e-8, smoothing=smoothing) for soil in starts]
             soil = min(fits, key=lambda fit: fit.squares).soil
-            squares = float(np.sum(self._misfit(soil)[0] ** 2))
+            squares = float(np.sum(self.misfit(soil)[0] ** 2))
             if squares < best.squares + self._rise(best):
                 return Minimum(soil, squares)
             smoothing /= 2
@@ -195,7 +195,7 @@ class Inversion:
 
         This gives the profile interval of Bates and Watts (1988).
         """
-        jacobian = self._misfit(start.soil)[1]
+        jacobian = self.misfit(start.soil)[1]
         spread = np.linalg.inv(jacobian.T @ jacobian + rise * np.eye(len(start.soil)))[index]
         # In the linear model the others follow the pushed parameter along this direction.
         along = spread / spread[index]
@@ -227,7 +227,7 @@ class Inversion:
         """A soil on or just inside the region's edge, along a step from the best; None if none."""
         for _ in range(_EDGE_TRIES):
             soil = (best.soil + step).clip(self.low, self.high)
-            misfit, _ = self._misfit(soil)
+            misfit, _ = self.misfit(soil)
             level = _level(float(misfit @ misfit), best, rise)
             if 0.9 < level < 1 + _AT_EDGE:
                 return soil
@@ -238,7 +238,7 @@ class Inversion:
     def _edge_soils(self, best: Minimum, rise: float) -> list[RealArray]:
         """Soils on the edge in seeded directions, starting from the ellipsoid δᵀJᵀJδ = rise."""
         size = len(best.soil)
-        jacobian = self._misfit(best.soil)[1]
+        jacobian = self.misfit(best.soil)[1]
         curvature = jacobian.T @ jacobian / rise + np.eye(size) / _WIDEST**2
         shape = np.linalg.cholesky(np.linalg.inv(curvature))
         soils = []

@@ -9,7 +9,7 @@ import numpy as np
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.machine import one_thread
-from earthreturn.core.result import Result
+from earthreturn.core.result import ADDED, Result
 from earthreturn.core.units import percent_text
 from earthreturn.core.view import Columns, View
 from earthreturn.model.case import Case
@@ -23,6 +23,7 @@ from earthreturn.sounding.layer_count import (
     most_layers,
     reason_for,
 )
+from earthreturn.sounding.reach import Evidence
 
 # A logarithm within this of the search's bound has run into it.
 _AT_BOUND = 1e-6
@@ -80,6 +81,9 @@ class SoilFit(Result):
         `intervals`.
     sounding : Sounding
         The readings. Its `notes` say what was read from their file.
+    reach : float
+        The depth in m to which the readings see. Below it, ground of ten times or of a tenth of the
+        resistivity would not have shown.
     """
 
     soil: Soil
@@ -90,6 +94,11 @@ class SoilFit(Result):
     alternatives: RealArray = field(repr=False)
     sounding: Sounding = field(repr=False)
     case: Case = field(repr=False)
+    reach: float = field(default=0.0, metadata=ADDED)
+
+    def __post_init__(self) -> None:
+        if not self.reach:  # An older file holds all that it follows from.
+            object.__setattr__(self, "reach", Evidence(self.sounding, self.soil).reach)
 
     def _view(self) -> View:
         view = View()
@@ -106,10 +115,24 @@ class SoilFit(Result):
             fitted=self.fitted,
         )
         view.add("", rms_misfit=self.rms_misfit)
+        view.add("", "m", reach=self.reach)
         return view
 
     def _table(self) -> Columns:
         return self._view().table("name", "name", "value", "low", "high", "fixed")
+
+
+def with_fitted_soil(case: Case, fit: SoilFit | None) -> Case:
+    """The case in the fitted soil, if there is one, with warnings of what that leaves out."""
+    if fit is None:
+        return case
+    if not isinstance(fit, SoilFit):
+        raise InputError("must be what fit_soil returns", ("fit",))
+    if any(layer.mu_r != 1 or layer.eps_r or layer.dispersion for layer in case.layered_soil):
+        warn("the fitted soil replaces the case's, and has no mu_r, eps_r or dispersion")
+    if not all(interval.low and interval.high for interval in fit.intervals):
+        warn("the readings leave some of the soil unbounded, so the true band may be wider")
+    return case.replace(soil=fit.soil)
 
 
 def _interval_end(logarithm: float, bound: float) -> float | None:

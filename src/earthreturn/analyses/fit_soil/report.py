@@ -32,5 +32,7 @@ def print_report(fit: SoilFit) -> None:
     say(
         f"RMS misfit {percent_text(fit.rms_misfit)} on {len(fit.fitted)} "
         f"{fit.sounding.array.title()} readings, at spacings of {min(spacing):.4g} to "
-        f"{max(spacing):.4g} m.\n{fit.reason}"
+        f"{max(spacing):.4g} m.\n{fit.reason}\n"
+        f"The readings reach a depth of about {fit.reach:.3g} m. Deeper ground could have ten "
+        "times or a tenth of the resistivity, and they would not show it."
     )

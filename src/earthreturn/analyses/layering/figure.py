@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from earthreturn.analyses.layering.calculation import Equivalent, LayeringResult
+from earthreturn.analyses.layering.cables import Equivalent
+from earthreturn.analyses.layering.calculation import LayeringResult
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.display.plots.charts import FREQUENCY
 from earthreturn.display.plots.panels import Chart, Curve, Panel
@@ -58,8 +59,18 @@ def _errors(found: Equivalent) -> Chart:
         spectrum(found.frequencies, 100 * found.error, _HOMOGENEOUS),
         spectrum(found.frequencies, 100 * found.top_layer_error, _TOP_LAYER),
     ]
-    caption = "The error of taking the soil as homogeneous"
+    caption = "The error of taking the soil as homogeneous, before bonding"
     return Chart(caption, FREQUENCY, "Largest error in Z (%)", curves, "x")
+
+
+def _bonded(found: Equivalent) -> Chart:
+    curves = [
+        spectrum(found.frequencies, 100 * error, value.name, variant)
+        for value in found.bonded
+        for variant, error in ((_TOP_LAYER, value.top_layer_error), (_HOMOGENEOUS, value.error))
+    ]
+    caption = "The error of taking the soil as homogeneous, after bonding"
+    return Chart(caption, FREQUENCY, "Error after bonding (%)", curves, "x")
 
 
 def _band(found: Equivalent, low: ComplexArray, high: ComplexArray) -> Chart:
@@ -80,4 +91,6 @@ def panels(result: LayeringResult) -> list[Panel]:
         charts = [_resistivity(found, result.case.layered_soil), _errors(found)]
         if found.Z_low is not None and found.Z_high is not None:
             charts.append(_band(found, found.Z_low, found.Z_high))
+        if found.bonded:
+            charts.append(_bonded(found))
     return [*charts, *_network_charts(result)]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from earthreturn.analyses.command import Arguments
+from earthreturn.analyses.fit_soil.calculation import SoilFit
 from earthreturn.analyses.fit_soil.flags import FIT_FLAGS
 from earthreturn.analyses.fit_soil.handler import fit_readings
 from earthreturn.analyses.flags import METHOD
@@ -16,21 +17,24 @@ from earthreturn.core.errors import InputError
 from earthreturn.display.plots.panels import Panel
 
 
+def read_fit(given: Arguments) -> SoilFit | None:
+    """The fit of the readings that `--sounding` names."""
+    readings = given[SOUNDING]
+    if readings:
+        return fit_readings(readings, given)
+    for flag in FIT_FLAGS:
+        if given.has(flag):
+            raise InputError(f"is needed for {flag.name}", (SOUNDING.name,))
+    return None
+
+
 class LayeringHandler(Handler[LayeringResult]):
     """Runs `layering`, and writes its result."""
 
     result_type = LayeringResult
 
     def calculate(self, given: Arguments, progress: Progress) -> LayeringResult:
-        readings = given[SOUNDING]
-        if readings:
-            return layering(
-                read_case(given), fit_readings(readings, given), progress, given[METHOD]
-            )
-        for flag in FIT_FLAGS:
-            if given.has(flag):
-                raise InputError(f"is needed for {flag.name}", (SOUNDING.name,))
-        return layering(read_case(given), None, progress, given[METHOD])
+        return layering(read_case(given), read_fit(given), progress, given[METHOD])
 
     def report(self, result: LayeringResult) -> None:
         print_report(result)

@@ -14,6 +14,8 @@ from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.safety.result import Exposure, SafetyResult, exposures_of
 from earthreturn.sounding.forward import soil_of
+from earthreturn.sounding.reach import Evidence
+from earthreturn.uncertainty.unseen import CLOSED, Gap, UnseenGround, envelope
 
 # Keeps the logarithm of a voltage of zero finite.
 _TINY = 1e-300
@@ -21,7 +23,17 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Earthing:
-    """An energised network's `resistance` in Ω, that in the top layer alone, and its 95 % band."""
+    """An energised network's resistance to earth.
+
+    Attributes
+    ----------
+    wire : str
+        The name of its first wire.
+    resistance, top_layer_resistance : float
+        In Ω: in the layered soil, and in the top layer alone.
+    low, high : float or None
+        With a fit, the 95 % band in Ω.
+    """
 
     wire: str
     resistance: float
@@ -32,11 +44,19 @@ class Earthing:
 
 @dataclass(frozen=True)
 class VoltageBand:
-    """The worst "touch", "step" or "transferred" `voltage` in V, that in the top layer alone, its
-    95 % band, and its `limit`.
+    """The worst voltage of one kind.
 
-    It `is_unsure` if it is within its limit in some soils of the band, and above it in others. Each
-    soil has a limit of its own.
+    Attributes
+    ----------
+    kind : {"touch", "step", "transferred"}
+        Which voltage it is.
+    voltage, top_layer_voltage, limit : float
+        In V: in the layered soil, in the top layer alone, and what the standard tolerates.
+    low, high : float or None
+        With a fit, the 95 % band in V.
+    is_unsure : bool
+        Whether it is within its limit in some soils of the band, and above it in others. Each soil
+        has a limit of its own.
     """
 
     kind: str
@@ -61,6 +81,7 @@ class InEachSoil:
     voltages: tuple[VoltageBand, ...] = ()
     safety: SafetyResult | None = None
     converged: bool = True
+    unseen: tuple[UnseenGround, ...] = ()
 
 
 def _worst_of_each_kind(result: LeakageResult) -> dict[str, Exposure]:
@@ -71,10 +92,14 @@ def _worst_of_each_kind(result: LeakageResult) -> dict[str, Exposure]:
 
 
 def _quantities(result: LeakageResult) -> RealArray:
-    """Each fed network's resistance, each worst voltage, and that as a share of its limit."""
+    """Each fed network's resistance, each worst voltage, and that as a share of its limit.
+
+    The last of all is the greatest of those shares.
+    """
     resistances = [network.resistance for network in result.networks if network.resistance]
     worst = _worst_of_each_kind(result).values()
-    return np.array([*resistances, *(x.voltage for x in worst), *(1 - x.margin for x in worst)])
+    shares = [1 - x.margin for x in (*worst, result.safety) if x is not None]
+    return np.array([*resistances, *(x.voltage for x in worst), *shares])
 
 
 def _spanning(
@@ -125,7 +150,24 @@ def _voltages(
     return tuple(rows)
 
 
-def in_each_soil(case: Case, alternatives: RealArray, progress: Progress) -> InEachSoil:
+def with_unseen_ground(safety: SafetyResult | None, gap: Gap) -> SafetyResult | None:
+    """The verdict, in doubt if the ground below the readings' reach could turn it.
+
+    The gap's last value is the worst voltage as a share of its limit.
+    """
+    if safety is None:
+        return None
+    is_certain = gap.high[-1].real <= 1 if safety.safe else gap.low[-1].real > 1
+    if is_certain or gap.change[-1] <= CLOSED:
+        return safety
+    opposite = "not safe" if safety.safe else "safe"
+    reservation = f"it may be {opposite} over other ground below the readings' reach"
+    return replace(safety, reservations=(*safety.reservations, reservation))
+
+
+def in_each_soil(
+    case: Case, alternatives: RealArray, evidence: Evidence | None, progress: Progress
+) -> InEachSoil:
     """The networks in the case's soil, in its top layer alone, and in the `alternatives`."""
     # The frequencies of a case with cables are the cables'. Otherwise the first solve judges them.
     frequencies = () if case.all_cables else case.frequencies
@@ -150,9 +192,18 @@ def in_each_soil(case: Case, alternatives: RealArray, progress: Progress) -> InE
         opposite = "not safe" if safety.safe else "safe"
         reservation = f"it is {opposite} in some soils that fit the readings as well"
         safety = replace(safety, reservations=(*safety.reservations, reservation))
-    return InEachSoil(
-        networks=_resistances(own, top, others),
-        voltages=_voltages(own, top, others),
-        safety=safety,
-        converged=all(result.converged for result in (own, top, *others)),
-    )
+    networks, voltages = _resistances(own, top, others), _voltages(own, top, others)
+    solved, unseen = [own, top, *others], []
+
+    def in_soils(soils: list[Soil]) -> RealArray:
+        solved.extend(map(solve, soils))
+        return np.array([_quantities(result) for result in solved[-len(soils) :]])
+
+    if evidence is not None and len(_quantities(own)):
+        band = envelope(np.array([_quantities(result) for result in (own, *others)]))
+        gap = Gap(fixed, evidence, in_soils, _quantities(own), band)
+        names = [(f"resistance[{x.wire}]", "ohm") for x in networks]
+        names += [(x.kind, "V") for x in voltages]
+        unseen = [gap.of(*name, place) for place, name in enumerate(names)]
+        safety = with_unseen_ground(safety, gap)
+    return InEachSoil(networks, voltages, safety, all(x.converged for x in solved), tuple(unseen))

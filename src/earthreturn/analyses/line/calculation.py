@@ -34,6 +34,7 @@ from earthreturn.lines.connections import Connections, connect, load_currents
 from earthreturn.lines.contacts import contacts
 from earthreturn.lines.route import CascadedLine
 from earthreturn.lines.sequences import (
+    add_sequences,
     phase_admittance,
     phase_impedance,
     sequence_notes,
@@ -214,12 +215,11 @@ class LineResult(Result):
         view.add("frequency row column", "ohm/m", Z=self.Z)
         view.add("frequency row column", "S/m", Y=self.Y)
         if self.sequences:
-            view.label("circuit", [",".join(x.phases) for x in self.sequences])
-            r0, x0, c0, r1, x1, c1 = np.transpose(
-                [(x.R0, x.X0, x.C0, x.R1, x.X1, x.C1) for x in self.sequences], (1, 2, 0)
+            circuits = {",".join(x.phases): x for x in self.sequences}
+            add_sequences(
+                view, {k: (x.R0 + 1j * x.X0, x.R1 + 1j * x.X1) for k, x in circuits.items()}
             )
-            view.add("frequency circuit", "ohm/m", Z0=r0 + 1j * x0, Z1=r1 + 1j * x1)
-            view.add("frequency circuit", "ohm/m", R0=r0, X0=x0, R1=r1, X1=x1)
+            c0, c1 = np.transpose([(x.C0, x.C1) for x in self.sequences], (1, 2, 0))
             view.add("frequency circuit", "F/m", C0=c0, C1=c1)
         view.label("mode", 1 + np.arange(self.velocity.shape[1]))
         view.add("frequency mode", "Np/m", attenuation=self.attenuation)

@@ -24,6 +24,24 @@ def shown_frequencies(frequencies: RealArray) -> IndexArray:
     return rows
 
 
+def in_usual_units(units: str) -> tuple[float, str]:
+    """The factor from SI units to those that engineers read, and their name to end a heading."""
+    if units == "ohm/m":
+        return 1e3, " (ohm/km)"
+    return 1.0, "" if units == "1" else f" ({units})"
+
+
+def number_text(value: complex) -> str:
+    """A real or a complex number, to four digits."""
+    return f"{value.real:.4g}{value.imag:+.4g}j" if np.iscomplexobj(value) else f"{value:.4g}"
+
+
+def band_text(low: complex, high: complex) -> str:
+    """The ends of a band; of a complex one, those of each part."""
+    text = f"{low.real:.4g} to {high.real:.4g}"
+    return f"{text}, {low.imag:.4g}j to {high.imag:.4g}j" if np.iscomplexobj(low) else text
+
+
 def without_minus_zero(value: float) -> float:
     """The value, with 0 for the −0 that would print with a sign."""
     return 0.0 if value == 0 else value
