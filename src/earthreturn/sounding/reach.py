@@ -71,21 +71,21 @@ class Evidence:
     def _reach(self, distances: RealArray, widest: float) -> float:
         """The depth below which a tenfold change, one way or the other, would go unnoticed.
 
-        A change is noticed if what a refit of the layers cannot absorb is significant at 95 %.
+        A change is noticed if what a refit of the layers above it cannot absorb is significant.
         """
         forward, scatter = Forward(distances), max(self._scatter, _FIELD_SCATTER)
-        readings, jacobian = forward(self._fitted)
-        whitened = np.vstack(
-            [jacobian / readings[:, None] / scatter, np.eye(self.parameters) / _PRIOR]
-        )
-        absorbed = np.linalg.qr(whitened)[0][: len(readings)]
+        readings, _ = forward(self._fitted)
 
         def is_noticed(depth: float, factor: float) -> bool:
-            changed = logarithms_of(scaled_between(self.soil, depth, np.inf, factor))
-            change = (forward(changed)[0] / readings - 1) / scatter
-            return bool(
-                change @ change - np.sum((change @ absorbed) ** 2) > ndtri(_UPPER_TAIL) ** 2
-            )
+            soil = scaled_between(self.soil, depth, np.inf, factor)
+            changed, jacobian = forward(logarithms_of(soil))
+            change = np.log(changed / readings) / scatter
+            above = int(np.sum(soil.tops < depth * (1 - 1e-9)))
+            free = np.r_[:above, len(soil) : len(soil) + above - 1]
+            whitened = jacobian[:, free] / changed[:, None] / scatter
+            absorbed = np.linalg.qr(np.vstack([whitened, np.eye(len(free)) / _PRIOR]))[0]
+            left = change @ change - np.sum((change @ absorbed[: len(change)]) ** 2)
+            return bool(left > ndtri(_UPPER_TAIL) ** 2)
 
         depths = widest * _DEPTHS
         # The readings found the last interface, even if nothing below it would show.

@@ -2,7 +2,8 @@
 
 The solves follow a scrambled Sobol sequence, whose length doubles. A polyharmonic spline through
 them stands in for the solver on a far longer sequence, which gives the quantiles and Sobol's
-indices. Each new half of the solves tests the spline of the earlier half, and so the band.
+indices. Each new half of the solves tests the spline of the earlier half, and so the band. An
+output that is too rough for a spline takes its quantiles from the solves themselves.
 """
 
 from collections.abc import Callable
@@ -25,6 +26,8 @@ _POPULATION = 2**15
 _SHORT_POPULATION = 2**13
 # A band is taken as at least this share of its value wide, since a narrower one is rounding error.
 _NARROWEST = 1e-7
+# With fewer solves than this, a quarter of them has no sample beyond a band's end.
+_ENOUGH_ALONE = 256
 _TINY = 1e-300
 
 
@@ -34,19 +37,21 @@ class Spread:
 
     Attributes
     ----------
-    population : the outputs [sample, output] on the long sequence, without the invalid cases.
+    draws : each output's values on the long sequence or in the solves, without invalid cases.
     low, high : the ends of each output's 95 % band.
     error : the estimated error of those ends, as a share of the band's width.
     variances : the variance that each input causes on its own, as [output, input].
     variance : the whole variance of each output.
+    unexplained : the part of that variance which the spline may miss.
     """
 
-    population: RealArray
+    draws: list[RealArray]
     low: RealArray
     high: RealArray
     error: RealArray
     variances: RealArray
     variance: RealArray
+    unexplained: RealArray
 
 
 class _Spline:
@@ -86,6 +91,19 @@ def _variances(
     return indices.clip(0, 1) * variance[:, None], variance
 
 
+def _ends(outputs: RealArray) -> RealArray:
+    """The band [end, output] of some samples, but for those that failed."""
+    return np.quantile(outputs[np.isfinite(outputs).all(axis=1)], _ENDS, axis=0)
+
+
+def _error_of_solves(outputs: RealArray) -> RealArray:
+    """That of the solves' own band: twice the standard error, from the bands of four quarters."""
+    quarters = np.split(outputs, 4)
+    if np.isfinite(outputs[:, 0]).sum() < _ENOUGH_ALONE or np.isnan(quarters).all((1, 2)).any():
+        return np.full(outputs.shape[1], np.inf)
+    return np.std([_ends(quarter) for quarter in quarters], axis=0, ddof=1).max(axis=0)
+
+
 def spread_of(
     inputs: UncertainInputs,
     solve: Callable[[RealArray], RealArray],
@@ -102,7 +120,7 @@ def spread_of(
     sequence = qmc.Sobol(size, seed=seed)
     first, second = np.hsplit(qmc.Sobol(2 * size, seed=seed + 1).random(_POPULATION), 2)
     first, second = inputs.deviates(first), inputs.deviates(second)
-    kept = first
+    kept, foresees_failures = first, True
     deviates = inputs.deviates(sequence.random(FEWEST_SAMPLES))
     outputs = solve(deviates)
     while True:
@@ -110,21 +128,29 @@ def spread_of(
         is_early = np.arange(len(outputs)) < len(outputs) // 2
         early, late = is_solved & is_early, is_solved & ~is_early
         is_last = 2 * len(outputs) > most
-        if kept is first and not is_solved.all():
-            kept = first[:_SHORT_POPULATION][are_valid(first[:_SHORT_POPULATION])]
+        if foresees_failures and not is_solved.all():
+            # Where a valid case fails, only the solves themselves know what to leave out.
+            foresees_failures = not are_valid(deviates[~is_solved]).any()
+            if foresees_failures and kept is first:
+                kept = first[:_SHORT_POPULATION][are_valid(first[:_SHORT_POPULATION])]
         if early.sum() > size + 2 and late.any() and len(kept):
             before = _Spline(deviates[early], outputs[early])
             spline = _Spline(deviates[is_solved], outputs[is_solved])
             population = spline(kept)
-            band = np.quantile(population, _ENDS, axis=0)
-            moved = np.abs(np.quantile(before(kept), _ENDS, axis=0) - band).max(axis=0)
             missed = np.sqrt(np.mean((before(deviates[late]) - outputs[late]) ** 2, axis=0))
-            width = np.maximum(band[1] - band[0], _NARROWEST * np.abs(band).max(axis=0) + _TINY)
-            error = np.maximum(moved, missed) / width
+            moved = np.abs(_ends(before(kept)) - _ends(population)).max(axis=0)
+            errors = np.array([np.maximum(missed, moved), _error_of_solves(outputs)])
+            errors[0] = errors[0] if foresees_failures else np.inf
+            is_rough = errors[1] <= errors[0]
+            low, high = np.where(is_rough, _ends(outputs), _ends(population))
+            width = np.maximum(high - low, _NARROWEST * np.maximum(-low, high) + _TINY)
+            error = np.minimum(errors.min(axis=0) / width, 1)
             if error.max() <= END_ERROR or is_last:
+                sources = [outputs[is_solved] if rough else population for rough in is_rough]
+                draws = [source[:, index] for index, source in enumerate(sources)]
                 short = slice(_SHORT_POPULATION)
                 variances = _variances(spline, inputs, first[short], second[short])
-                return Spread(population, band[0], band[1], error, *variances)
+                return Spread(draws, low, high, error, *variances, missed**2)
         elif is_last or not is_solved.any():
             return None
         more = inputs.deviates(sequence.random(len(deviates)))

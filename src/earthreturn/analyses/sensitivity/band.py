@@ -12,10 +12,12 @@ from earthreturn.core.errors import InputError, warn
 from earthreturn.core.units import percent_text
 from earthreturn.model.case import Case
 from earthreturn.uncertainty.inputs import UncertainInputs
-from earthreturn.uncertainty.sampling import END_ERROR, spread_of
+from earthreturn.uncertainty.sampling import END_ERROR, MOST_SAMPLES, spread_of
 
 # A variance below the square of this share of the value is rounding error.
 _ROUNDING = 1e-12
+# The shares are warned of if the samples leave more of the variance than this unexplained.
+_SHARE_ERROR = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,8 @@ def band_of(
     if error > END_ERROR:
         warn(
             f"after {samples.count} samples the band's ends are known only to "
-            f"{percent_text(error)} of its width, not 2 %; allow more samples"
+            f"{percent_text(error)} of its width, not 2 %"
+            + ("; allow more samples" if samples.count < MOST_SAMPLES else "")
         )
     unit_parts = [1, 1j] if np.iscomplexobj(row) else [1]
     low, high = (unit_parts @ end.reshape(-1, len(row)) for end in (spread.low, spread.high))
@@ -114,5 +117,11 @@ def band_of(
         key: variances.reshape(-1, len(row)).sum(axis=0) / whole
         for key, variances in zip(inputs.columns, spread.variances.T, strict=True)
     }
-    chance = float(np.mean(spread.population[:, len(row) - 1] > 1)) if own.safety else None
+    unexplained = (spread.unexplained.reshape(-1, len(row)).sum(axis=0) / whole).max()
+    if unexplained > _SHARE_ERROR and len(shares) > 1:
+        warn(
+            f"the shares of the variance are known only to about {percent_text(unexplained)}, "
+            "since the quantity is no smooth function of the inputs"
+        )
+    chance = float(np.mean(spread.draws[len(row) - 1] > 1)) if own.safety else None
     return Band(low, high, shares, error, samples.count, invalid, chance)

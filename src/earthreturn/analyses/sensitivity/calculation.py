@@ -22,7 +22,7 @@ from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.units import percent_text
 from earthreturn.model.case import Case, check_case
 from earthreturn.networks.safety.result import SafetyResult
-from earthreturn.networks.safety.verdict import in_view_of
+from earthreturn.networks.safety.verdict import AT_THE_LIMIT, in_view_of
 from earthreturn.sounding.reach import Evidence
 from earthreturn.uncertainty.depth import slice_tops, slopes
 from earthreturn.uncertainty.inputs import UncertainInputs
@@ -61,7 +61,8 @@ def _by_depth(
 def _warn_of_solves(solves: Solves, own: Solve) -> None:
     if solves.unconverged:
         warn(f"{solves.unconverged} of {solves.count} solves missed their tolerance")
-    known = set(map(kind_of, own.warnings))
+    # Some samples of a site must lie at the limit, and its chance is no worse for that.
+    known = set(map(kind_of, [*own.warnings, AT_THE_LIMIT]))
     for warning, count in by_kind(solves.warnings).items():
         if kind_of(warning) not in known:
             warn(f"in {count} of {solves.count} solves with other values, {warning}")
@@ -115,7 +116,7 @@ def sensitivity(
     fit: SoilFit | None = None,
     method: Method | None = None,
     tolerance: float | None = None,
-    samples: int = 1024,
+    samples: int = 4096,
     seed: int = 0,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -137,7 +138,7 @@ def sensitivity(
         For cables, as for `impedance`.
     tolerance : float, optional
         That of each solve.
-    samples : int, default 1024
+    samples : int, default 4096
         The most solves for the band. They double from 64 until its ends are known to 2 % of its
         width.
     seed : int, default 0

@@ -8,6 +8,6 @@ QUANTITY = Flag[str | None](
     "Q",
 )
 SAMPLES = Flag[int](
-    "--samples", "the most solves for the band (default: 1024)", "N", convert=int, default=1024
+    "--samples", "the most solves for the band (default: 4096)", "N", convert=int, default=4096
 )
 SEED = Flag[int]("--seed", "of the samples (default: 0)", "N", convert=int, default=0)

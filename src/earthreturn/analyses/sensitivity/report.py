@@ -50,7 +50,7 @@ def print_report(result: SensitivityResult) -> None:
         ends = zip(np.ravel(result.low), np.ravel(result.high), strict=True)
         columns["95 % band"] = [band_text(scale * low, scale * high) for low, high in ends]
     whole = np.abs(np.ravel(result.by_depth.sum(axis=-1)))
-    columns["change for 10 % in all soil"] = [percent_text(0.1 * x) for x in whole]
+    columns["change for 10 % in rho"] = [percent_text(0.1 * x) for x in whole]
     for heading, depths in (("half", result.depth_50), ("95 %", result.depth_95)):
         columns[f"{heading} above (m)"] = [
             _depth_cell(x, result.tops[-1]) for x in np.ravel(depths)

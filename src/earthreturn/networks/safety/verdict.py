@@ -30,6 +30,9 @@ _BESIDE_A_GROUND = 3.0
 _STOUT, _AT_THE_SURFACE = 5.0, 1e-6
 # In m. A surface layer is taken to reach this far past the yard, as the step off a corner does.
 _PAST_THE_YARD = STEP
+AT_THE_LIMIT = (
+    "the worst voltage is within its error of the limit, so the verdict could go either way"
+)
 
 
 @dataclass(frozen=True)
@@ -138,9 +141,7 @@ def _warn_of_errors(exposures: Sequence[Exposure]) -> bool:
     may_be_above = any(x.voltage + x.error_estimate > x.limit for x in exposures)
     is_above = any(x.voltage - x.error_estimate > x.limit for x in exposures)
     if may_be_above and not is_above:
-        warn(
-            "the worst voltage is within its error of the limit, so the verdict could go either way"
-        )
+        warn(AT_THE_LIMIT)
     return error <= TOLERANCE
 
 
