@@ -5,6 +5,7 @@ repository and on the site. The README is the home page.
 """
 
 import inspect
+import json
 import re
 import shutil
 from pathlib import Path
@@ -25,7 +26,8 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "nu
 
 root_doc = "README"
 include_patterns = ["*.md", "docs/**", "meshes/*.md", "studies/*.md", "tests/data/README.md"]
-exclude_patterns = [".*", "build", "docs/site"]
+exclude_patterns = [".*", "**/.ipynb_checkpoints", "build", "docs/site"]
+source_suffix = {".rst": "restructuredtext", ".md": "markdown", ".ipynb": "markdown"}
 myst_heading_anchors = 3
 smartquotes = False  # Readers copy quoted values into case files.
 
@@ -92,7 +94,7 @@ def sidebar(readme: str) -> str:
     trees = []
     for group in listing.split("\n### ")[1:]:
         caption = group.partition("\n")[0]
-        rows = re.findall(r"^\| \[(.+?)\]\((.+?)\.md\)", group, re.MULTILINE)
+        rows = re.findall(r"^\| \[(.+?)\]\((.+?)\.(?:md|ipynb)\)", group, re.MULTILINE)
         pages = [f"{title} <{path}>" for title, path in rows]
         trees.append(toctree(pages, f":hidden:\n:caption: {caption}"))
     return "".join(trees)
@@ -111,6 +113,23 @@ def add_contents(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += toctree(["/tests/data/README"], ":hidden:")
 
 
+def notebook_as_markdown(app: Sphinx, page: str, source: list[str]) -> None:
+    """Show a notebook with its stored outputs. The tests run it, and check those."""
+    if Path(app.env.doc2path(page)).suffix != ".ipynb":
+        return
+    blocks = []
+    for cell in json.loads(source[0])["cells"]:
+        text = "".join(cell["source"])
+        blocks.append(f"```python\n{text}\n```" if cell["cell_type"] == "code" else text)
+        for output in cell.get("outputs", []):
+            if "text" in output:
+                blocks.append(f"```output\n{''.join(output['text'])}```")
+            else:
+                picture = output["data"]["image/png"].strip()
+                blocks.append(f"![The cell's figure](data:image/png;base64,{picture})")
+    source[0] = "\n\n".join(blocks)
+
+
 def write_index(app: Sphinx, error: Exception | None) -> None:
     """Give the home page the name that browsers and servers look for."""
     if error is None and app.builder.name == "html":
@@ -122,4 +141,5 @@ def setup(app: Sphinx) -> None:
         app.add_lexer(language, TextLexer)
     app.connect("config-inited", write_api_lists)
     app.connect("source-read", add_contents)
+    app.connect("source-read", notebook_as_markdown)
     app.connect("build-finished", write_index)

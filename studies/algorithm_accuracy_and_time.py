@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+import pandas as pd
 from common import QUICK, dimensionless, finish, panels
 from matplotlib.colors import ListedColormap
 
@@ -30,14 +31,11 @@ figure.suptitle("Green: Z within 1 % of the exact integral")
 axes[10].set(xlabel="CPU time for a value (µs)", ylabel="Median relative error")
 axes[11].axis("off")
 axes[11].legend(*axes[10].get_legend_handles_labels(), loc="center", fontsize="small")
-finish(
-    figure,
-    [
-        "algorithm",
-        "CPU time a value (us)",
-        "median error",
-        "largest error",
-        "within 1 % (% of the range)",
-    ],
-    rows,
-)
+headings = [
+    "algorithm",
+    "CPU time a value (us)",
+    "median error",
+    "largest error",
+    "within 1 % (% of the range)",
+]
+finish(figure, pd.DataFrame(rows, columns=headings))

@@ -1,6 +1,7 @@
 """Uribe et al. (2001), Fig. 6: the errors in |J| of Ametani's and Saad's formulas."""
 
 import numpy as np
+import pandas as pd
 from common import QUICK, dimensionless, finish, magnitude_difference, panels
 
 xi = np.union1d(np.geomspace(1e-4, 20, 5 if QUICK else 81), [0.1])
@@ -22,4 +23,5 @@ for panel, formula in zip(axes, ("ametani", "saad"), strict=True):
     panel.axhline(10, color="black", linestyle=":")
     panel.set(title=formula, xlabel="ξ", ylabel="Error in |J| (%)", ylim=(1e-3, 1e3))
 axes[0].legend(fontsize="small")
-finish(figure, ["formula", "eta", "largest error in |J| for xi <= 0.1 (%)", "in |Z| (%)"], rows)
+headings = ["formula", "eta", "largest error in |J| for xi <= 0.1 (%)", "in |Z| (%)"]
+finish(figure, pd.DataFrame(rows, columns=headings))

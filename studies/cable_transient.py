@@ -4,7 +4,8 @@ import time
 import warnings
 
 import numpy as np
-from common import QUICK, finish, panels
+import pandas as pd
+from common import QUICK, finish, panels, swept
 
 import earthreturn as er
 
@@ -15,45 +16,40 @@ NAMES = (
 # Every formula leaves out the earth's admittance alike.
 warnings.filterwarnings("ignore", ".*earth's own admittance")
 case = er.load_case("example:sheathed-flat")
+# A first small sweep loads the solvers, which would otherwise count in the first formula's time.
+swept(case, {"length": [1e4]}, calculation="transient", options={"duration": 1e-3, "samples": 64})
 figure, axes = panels(2, 2)
-rows, exact = [], {}
-for index, name in enumerate(NAMES.split()):
-    row, start = [name], time.process_time()
-    # The core's wave stays inside its sheath; the sheath's returns through the earth.
-    for column, (driven, duration) in enumerate((("A.core", 1e-3), ("A.sheath", 4e-3))):
-        response = er.step_response(
-            case, "10 miles", duration, driven=driven, formula=name, samples=128 if QUICK else 1024
-        )
-        voltage, times = response.receiving[:, 1], response.times * 1e3
-        difference = np.abs(voltage - exact.setdefault(driven, voltage))
-        row.append(100 * difference.max() / np.abs(exact[driven]).max())
-        if name in ("exact", "wedepohl", "saad", "ametani"):
-            axes[column].plot(
-                times,
-                voltage,
-                "--" if index else "-",
-                color=f"C{index}" if index else "black",
-                label=name,
-            )
-        axes[column].set(
-            title=f"A step of 1 V on {driven}",
-            xlabel="Time (ms)",
-            ylabel="A.sheath at the open end (V)",
-        )
-    rows.append([*row, time.process_time() - start])
-axes[0].legend(fontsize="small")
-for column in (0, 1):
-    axes[2 + column].barh(
-        [row[0] for row in rows[1:]], [max(row[1 + column], 1e-12) for row in rows[1:]], log=True
-    )
-    axes[2 + column].set(xlabel="Largest difference from exact (% of the peak)", ylabel="Formula")
-finish(
-    figure,
-    [
-        "formula",
-        "difference with the core driven (%)",
-        "with the sheath driven (%)",
-        "CPU time (s)",
-    ],
-    rows,
+table = pd.DataFrame({"formula": NAMES.split()})
+seconds = 0
+# The core's wave stays inside its sheath; the sheath's returns through the earth.
+DRIVES = (
+    ("A.core", 1e-3, "difference with the core driven (%)"),
+    ("A.sheath", 4e-3, "with the sheath driven (%)"),
 )
+for top, bottom, (driven, duration, heading) in zip(axes[:2], axes[2:], DRIVES, strict=True):
+    options = {"length": "10 miles", "duration": duration, "samples": 128 if QUICK else 1024}
+    # Progress is reported as each point finishes, and so times them.
+    clock = [time.process_time()]
+    voltage = swept(
+        case,
+        {"formula": table.formula},
+        calculation="transient",
+        options=options | {"driven": driven},
+        progress=lambda _, clock=clock: clock.append(time.process_time()),
+    ).receiving.sel(conductor="A.sheath")
+    seconds += np.diff(clock)
+    exact = voltage.sel(formula="exact", drop=True)
+    table[heading] = 100 * abs(voltage - exact).max("time") / abs(exact).max()
+
+    top.plot(1e3 * exact.time, exact, color="black", label="exact")
+    for name, dash in (("wedepohl", "--"), ("saad", "-."), ("ametani", ":")):
+        top.plot(1e3 * exact.time, voltage.sel(formula=name), dash, label=name)
+    top.set(
+        title=f"A step of 1 V on {driven}",
+        xlabel="Time (ms)",
+        ylabel="A.sheath at the open end (V)",
+    )
+    bottom.barh(table.formula[1:], table[heading][1:].clip(1e-12), log=True)
+    bottom.set(xlabel="Largest difference from exact (% of the peak)", ylabel="Formula")
+axes[0].legend(fontsize="small")
+finish(figure, table.assign(**{"CPU time (s)": seconds}))

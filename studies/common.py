@@ -1,16 +1,20 @@
 """What the studies share: their arguments, their output, and Uribe's dimensionless variables."""
 
 import argparse
-import csv
 import sys
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from scipy.special import kv
 
 import earthreturn as er
+
+if TYPE_CHECKING:
+    import xarray
 
 _parser = argparse.ArgumentParser()
 _parser.add_argument("--quick", action="store_true", help="run at reduced size")
@@ -18,11 +22,12 @@ _parser.add_argument("--output", type=Path, default=Path(__file__).parent / "res
 _given = _parser.parse_args()
 QUICK = _given.quick
 FREQUENCY = "Frequency (Hz)"
+RHO = "soil[0].resistivity"
 RESISTIVITIES = (2, 1000) if QUICK else (2, 10, 20, 100, 500, 1000)
 FULL_RANGE = {"from": 1, "to": 1e7, "per_decade": 0.3 if QUICK else 5}
 
 # The studies use formulas outside their range on purpose.
-warnings.filterwarnings("ignore", "the formula", er.AccuracyWarning)
+warnings.filterwarnings("ignore", r"(.*point \d+: )?the formula", er.AccuracyWarning)
 
 
 def panels(
@@ -33,20 +38,23 @@ def panels(
     return figure, figure.subplots(rows, columns, squeeze=False).ravel()
 
 
-def finish(figure: Figure, headings: list[str], rows: list[list]) -> None:
+def finish(figure: Figure, table: pd.DataFrame) -> None:
     """Write the study's figure and table under the name of its script, and print the table."""
     target = _given.output / Path(sys.argv[0]).stem
     target.parent.mkdir(parents=True, exist_ok=True)
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     figure.savefig(target.with_suffix(".png"), dpi=90)
-    table = [
-        headings,
-        *([f"{cell:.5g}" if isinstance(cell, float) else cell for cell in row] for row in rows),
-    ]
-    with target.with_suffix(".csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(table)
-    csv.writer(sys.stdout, lineterminator="\n").writerows(table[:14])
+    table.to_csv(target.with_suffix(".csv"), index=False, float_format="%.5g", lineterminator="\n")
+    table.head(13).to_csv(sys.stdout, index=False, float_format="%.5g", lineterminator="\n")
+
+
+def swept(case: er.Case, vary: dict, **arguments: object) -> "xarray.Dataset":
+    """The labelled arrays of a sweep whose every point must meet its tolerance."""
+    result = er.sweep(case, vary, **arguments)
+    if not result.converged:
+        sys.exit(result.warnings[0])
+    return result.to_xarray()
 
 
 def magnitude_difference(z: np.ndarray, reference: np.ndarray) -> np.ndarray:

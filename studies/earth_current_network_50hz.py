@@ -1,6 +1,7 @@
 """The network of Proskurowski and Linde (1982) at 50 Hz, and what their DC model leaves out."""
 
 import numpy as np
+import pandas as pd
 from common import QUICK, finish, panels
 
 import earthreturn as er
@@ -35,26 +36,21 @@ for label, result in results.items():
     if label == "DC":
         at_dc = potential, current
     pairs = zip((potential, current), at_dc, strict=True)
-    changes = [float(100 * np.abs(ac - dc).max() / np.abs(dc).max()) for ac, dc in pairs]
+    changes = [100 * np.abs(ac - dc).max() / np.abs(dc).max() for ac, dc in pairs]
     potential, current = np.abs(potential), np.abs(current)
     style = "k--" if label == "DC" else "-"
     axes[0].plot(distances, potential, style, label=label)
     axes[1].plot(distances, current, style)
-    rows.append(
-        [label, float(potential.min()), float(potential.max()), float(current.max()), *changes]
-    )
+    rows.append([label, potential.min(), potential.max(), current.max(), *changes])
 axes[0].set(xlabel="Distance along branches 1 to 5 (m)", ylabel="Potential (V)")
 axes[1].set(xlabel="Distance along branches 1 to 5 (m)", ylabel="Current (A)")
 figure.legend(loc="outside upper center", ncols=4, fontsize="small")
-finish(
-    figure,
-    [
-        "model",
-        "lowest potential",
-        "highest potential",
-        "largest current",
-        "% change in V",
-        "% change in I",
-    ],
-    rows,
-)
+headings = [
+    "model",
+    "lowest potential",
+    "highest potential",
+    "largest current",
+    "% change in V",
+    "% change in I",
+]
+finish(figure, pd.DataFrame(rows, columns=headings))

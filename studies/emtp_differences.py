@@ -1,41 +1,45 @@
 """Papagiannis et al. (2005), Figs. 3, 4, 6 and 7: integration against the EMTP's approximation."""
 
+import warnings
+
 import numpy as np
-from common import FREQUENCY, FULL_RANGE, RESISTIVITIES, finish, magnitude_difference, panels
+import pandas as pd
+from common import (
+    FREQUENCY,
+    FULL_RANGE,
+    RESISTIVITIES,
+    RHO,
+    finish,
+    magnitude_difference,
+    panels,
+    swept,
+)
 
 import earthreturn as er
 
+# Both formulas leave out the proximity effect alike.
+warnings.filterwarnings("ignore", ".*treats each cable as a filament", er.AccuracyWarning)
 FIGURES = (
-    ("Fig. 3: |Z11|, horizontal", "flat", (0, 0), np.abs),
-    ("Fig. 4: |Z12|, horizontal", "flat", (0, 1), np.abs),
-    ("Fig. 6: R between sheaths, vertical", "sheathed-vertical", (1, 3), np.real),
-    ("Fig. 7: X between sheaths, vertical", "sheathed-vertical", (1, 3), np.imag),
+    ("Fig. 3: |Z11|, horizontal", "flat", "A.core", "A.core", np.abs),
+    ("Fig. 4: |Z12|, horizontal", "flat", "A.core", "B.core", np.abs),
+    ("Fig. 6: R between sheaths, vertical", "sheathed-vertical", "A.sheath", "B.sheath", np.real),
+    ("Fig. 7: X between sheaths, vertical", "sheathed-vertical", "A.sheath", "B.sheath", np.imag),
 )
 figure, axes = panels(2, 2)
-rows = []
-for panel, (title, example, (i, j), part) in zip(axes, FIGURES, strict=True):
-    for rho in RESISTIVITIES:
-        case = er.load_case(f"example:{example}").replace(
-            soil=[er.Layer(rho)], frequencies=FULL_RANGE
-        )
-        ours, emtp = (
-            part(er.impedance(case, formula=name).Z[:, i, j]) for name in ("papagiannis", "ametani")
-        )
-        difference, f = magnitude_difference(ours, emtp), np.array(case.frequencies)
-        panel.semilogx(f, difference, label=f"{rho} Ω·m")
-        rows.append(
-            [title, rho, difference.max(), f[difference.argmax()], difference[f <= 1e6].max()]
-        )
+tables = []
+for panel, (title, example, row, column, part) in zip(axes, FIGURES, strict=True):
+    case = er.load_case(f"example:{example}").replace(frequencies=FULL_RANGE)
+    z = swept(case, {"formula": ["papagiannis", "ametani"], RHO: RESISTIVITIES}).Z
+    difference = magnitude_difference(*part(z.sel(row=row, column=column)))
+    panel.semilogx(z.frequency, difference.T, label=[f"{rho} Ω·m" for rho in RESISTIVITIES])
     panel.set(title=title, xlabel=FREQUENCY, ylabel="Difference (%)")
+    columns = {
+        "figure": title,
+        "resistivity (ohm m)": RESISTIVITIES,
+        "largest difference (%)": difference.max("frequency"),
+        "at (Hz)": difference.idxmax("frequency"),
+        "largest up to 1 MHz (%)": difference.sel(frequency=slice(1e6)).max("frequency"),
+    }
+    tables.append(pd.DataFrame(columns))
 axes[0].legend(fontsize="small")
-finish(
-    figure,
-    [
-        "figure",
-        "resistivity (ohm m)",
-        "largest difference (%)",
-        "at (Hz)",
-        "largest up to 1 MHz (%)",
-    ],
-    rows,
-)
+finish(figure, pd.concat(tables))

@@ -1,46 +1,28 @@
 """Papagiannis et al. (2005), section 5: the FEM against integration over their whole range."""
 
-from common import FREQUENCY, FULL_RANGE, QUICK, RESISTIVITIES, finish, panels
+import pandas as pd
+from common import FREQUENCY, FULL_RANGE, QUICK, RESISTIVITIES, RHO, finish, panels, swept
 
 import earthreturn as er
 
+EXAMPLES = ("flat",) if QUICK else ("flat", "vertical", "sheathed-flat", "sheathed-vertical")
 figure, axes = panels(2, 2)
-rows = []
-for panel, example in zip(
-    axes,
-    ("flat", "vertical", "sheathed-flat", "sheathed-vertical")[: 1 if QUICK else 4],
-    strict=False,
-):
-    for rho in RESISTIVITIES:
-        case = er.load_case(f"example:{example}").replace(
-            soil=[er.Layer(rho)], frequencies=FULL_RANGE
-        )
-        comparison = er.compare(case)
-        found, f = comparison.differences["fem"], comparison.frequencies
-        panel.loglog(f, 100 * found.magnitude, label=f"{rho} Ω·m")
-        above = f[found.magnitude > 0.01]
-        rows.append(
-            [
-                example,
-                rho,
-                100 * found.magnitude.max(),
-                100 * found.difference.max(),
-                above[0] if len(above) else "",
-                found.numerical.max(),
-            ]
-        )
+tables = []
+for panel, example in zip(axes, EXAMPLES, strict=False):
+    case = er.load_case(f"example:{example}").replace(frequencies=FULL_RANGE)
+    found = swept(case, {RHO: RESISTIVITIES}, calculation="compare").sel({"method": "fem"})
+    labels = [f"{rho} Ω·m" for rho in RESISTIVITIES]
+    panel.loglog(found.frequency, 100 * found.magnitude.T, label=labels)
     panel.axhline(1, color="black", linestyle=":", label="the paper's 1 %")
     panel.set(title=example, xlabel=FREQUENCY, ylabel="Largest difference in |Z| (%)")
+    columns = {
+        "cables": example,
+        "resistivity (ohm m)": RESISTIVITIES,
+        "largest difference in |Z| (%)": 100 * found.magnitude.max("frequency"),
+        "in complex Z (%)": 100 * found.difference.max("frequency"),
+        "above 1 % from (Hz)": found.frequency.where(found.magnitude > 0.01).min("frequency"),
+        "FEM against multipole": found.numerical.max("frequency"),
+    }
+    tables.append(pd.DataFrame(columns))
 axes[0].legend(fontsize="small", ncols=2)
-finish(
-    figure,
-    [
-        "cables",
-        "resistivity (ohm m)",
-        "largest difference in |Z| (%)",
-        "in complex Z (%)",
-        "above 1 % from (Hz)",
-        "FEM against multipole",
-    ],
-    rows,
-)
+finish(figure, pd.concat(tables))

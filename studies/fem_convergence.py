@@ -1,6 +1,7 @@
 """The FEM's error against the multipole solution, as cell size, order and domain change."""
 
 import numpy as np
+import pandas as pd
 from common import QUICK, finish, panels
 
 import earthreturn as er
@@ -18,7 +19,7 @@ def trial(
 ) -> tuple[int, float]:
     z, triangles = er.fem_trial(case, order, density, domain)
     error = np.abs(z / exact - 1).max()
-    rows.append([varied, order, density, domain or "", triangles, error])
+    rows.append([varied, order, density, domain, triangles, error])
     return triangles, error
 
 
@@ -43,4 +44,5 @@ axes[2].loglog(domains, 2 / domains**2, "k:", label="bound that the solver uses"
 axes[2].set(xlabel="Half-width of the domain (skin depths)", ylabel="Largest relative error of Z")
 for panel in axes[::2]:
     panel.legend(fontsize="x-small")
-finish(figure, ["varied", "order", "density", "domain (m)", "triangles", "error"], rows)
+headings = ["varied", "order", "density", "domain (m)", "triangles", "error"]
+finish(figure, pd.DataFrame(rows, columns=headings))

@@ -5,12 +5,14 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from common import FREQUENCY, QUICK, finish, panels
 
 import earthreturn as er
 
 HERE = Path(__file__).parent
 PUBLISHED = HERE.parent / "tests" / "data" / "published"
+RINGS = "designs.xlpe.rings"
 MU_0 = 4e-7 * np.pi
 OMEGA = 2 * np.pi * 50
 # In Ω·m at 20 °C, as the data sheet gives it for the wires.
@@ -27,17 +29,6 @@ warnings.filterwarnings("ignore", ".*treats each cable as a filament", er.Accura
 warnings.filterwarnings("ignore", ".*no metal is so", er.AccuracyWarning)
 
 
-def with_rings(case: er.Case, rings: list[er.Ring]) -> er.Case:
-    return case.replace(designs={"xlpe": er.Design(rings)})
-
-
-def with_ring_changed(case: er.Case, name: str, **changes: object) -> er.Case:
-    rings = list(case.designs["xlpe"].rings)
-    index = [ring.name for ring in rings].index(name)
-    rings[index] = rings[index].replace(**changes)
-    return with_rings(case, rings)
-
-
 def sequence(case: er.Case, method: str = "multipole") -> er.SequenceValues:
     return er.line(case, method).sequences[0]
 
@@ -45,7 +36,7 @@ def sequence(case: er.Case, method: str = "multipole") -> er.SequenceValues:
 def core_resistance(case: er.Case, method: str = "multipole") -> float:
     """R1 in Ω/m with the sheaths taken away, since IEC 60287's AC resistance ignores them."""
     *inner, _sheath, oversheath = case.designs["xlpe"].rings
-    return sequence(with_rings(case, [*inner, oversheath]), method).R1[0]
+    return sequence(case.with_values({RINGS: [*inner, oversheath]}), method).R1[0]
 
 
 def sheath_loss(case: er.Case, method: str = "multipole") -> float:
@@ -113,8 +104,8 @@ def explanations(case: er.Case, sheet: dict, answer: dict) -> list[list]:
     skin_only = dc_resistance * (1 + iec_skin_factor(dc_resistance))
     iec_loss = answer["lambda1"] * answer["core_ac_resistance_ohm_per_m"]
     iec_x = answer["sheath_reactance_ohm_per_m"]
-    thin = with_ring_changed(case, "core", diameter=THIN_CORE)
-    no_eddies = with_ring_changed(thin, "sheath", resistivity=RESISTIVE_SHEATH)
+    thin = case.with_values({f"{RINGS}.core.diameter": THIN_CORE})
+    no_eddies = thin.with_values({f"{RINGS}.sheath.resistivity": RESISTIVE_SHEATH})
     loss, reactance, iec = "sheath loss (ohm/m)", "sheath X (ohm/m)", "IEC 60287"
     checks = [
         ("R (ohm/m)", "integral", core_resistance(case, "integral"), "IEC without yp", skin_only),
@@ -140,7 +131,7 @@ def screen_as_tube(case: er.Case) -> er.Case:
     metal = screen.wires * np.pi * screen.thickness**2 / 4
     fill = metal / (pitch_circle * screen.thickness)
     tube = screen.replace(wires=None, lay_length=None, resistivity=COPPER * lay_factor / fill)
-    return with_rings(case, [*inner, tube, oversheath])
+    return case.with_values({RINGS: [*inner, tube, oversheath]})
 
 
 def tube_errors(case: er.Case, axes: np.ndarray) -> list[list]:
@@ -178,6 +169,5 @@ table = [
 ]
 axes[0].legend()
 figure.suptitle("A tube of the same resistance in place of 56 wires: TB 880 case 4")
-finish(
-    figure, ["case", "quantity", "ours", "value", "against", "reference", "difference (%)"], table
-)
+headings = ["case", "quantity", "ours", "value", "against", "reference", "difference (%)"]
+finish(figure, pd.DataFrame(table, columns=headings))

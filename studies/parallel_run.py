@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 from common import QUICK, finish, panels
 
 import earthreturn as er
@@ -44,9 +45,9 @@ for number, resistivity in enumerate(RESISTIVITIES):
         exact = er.earth_impedance(FREQUENCY, spacing, DEPTH, DEPTH, soil)
         errors = np.abs(np.transpose([coupling(soil, spacing, x) for x in LENGTHS]) / exact - 1)
         needed.append([[length_for(kind, share) for share in (0.1, 0.01)] for kind in errors])
-        cells = [x / 1e3 if np.isfinite(x) else "" for x in np.ravel(needed[-1]).tolist()]
+        cells = np.ravel(needed[-1]) / 1e3
         fem = abs(by_fem(soil, spacing) / exact - 1)
-        rows.append([resistivity, spacing, *cells, *errors[:, -1].tolist(), float(fem)])
+        rows.append([resistivity, spacing, *cells, *errors[:, -1], fem])
         if resistivity == 100:
             for panel, kind in zip(axes, errors, strict=False):
                 panel.loglog(LENGTHS / 1e3, 100 * kind, label=f"{spacing} m apart")
@@ -65,4 +66,4 @@ for panel in (axes[0], axes[2]):
     )
 needs = [f"km for {share} %, {kind}" for kind in ("induced", "earthed") for share in (10, 1)]
 last = ["induced, at the longest", "earthed, at the longest", "FEM against Pollaczek"]
-finish(figure, ["resistivity", "spacing", *needs, *last], rows)
+finish(figure, pd.DataFrame(rows, columns=["resistivity", "spacing", *needs, *last]))

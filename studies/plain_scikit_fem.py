@@ -13,6 +13,7 @@ from pathlib import Path
 
 import meshio
 import numpy as np
+import pandas as pd
 import pygmsh
 import skfem
 from common import FREQUENCY, QUICK, finish, panels
@@ -26,7 +27,7 @@ MU_0 = 4e-7 * np.pi
 FAR = 20_000.0  # m to the outer boundary, which is 50 skin depths at 50 Hz
 case = er.load_case("example:flat-two-layer")
 case = case.replace(frequencies=[50, 1e3] if QUICK else np.geomspace(50, 1e5, 8))
-top, bottom = case.soil.layers
+top, bottom = case.soil
 core, jacket = next(iter(case.designs.values())).rings
 centres = np.array([complex(cable.x, -cable.depth) for cable in case.cables])
 skin = (np.pi * max(case.frequencies) * MU_0 * core.conductivity) ** -0.5
@@ -80,12 +81,11 @@ for s in 2j * np.pi * np.array(case.frequencies):
 
 # 5. Beside the package's own finite elements, and Pollaczek's integral.
 figure, (axes,) = panels(1, 1, (6, 3.8))
-differences = {}
-for method, style in (("fem", "o-"), ("integral", "s--")):
+table = pd.DataFrame({"frequency (Hz)": case.frequencies})
+for method, name, style in (("fem", "fem", "o-"), ("integral", "the integral", "s--")):
     theirs = er.impedance(case, method, 1e-6 if method == "fem" else None).Z
-    differences[method] = 100 * np.abs(Z / theirs - 1).max(axis=(1, 2))
-    axes.loglog(case.frequencies, differences[method], style, label=f"from {method}")
+    table[f"from {name} (%)"] = difference = 100 * np.abs(Z / theirs - 1).max(axis=(1, 2))
+    axes.loglog(case.frequencies, difference, style, label=f"from {name}")
 axes.set(xlabel=FREQUENCY, ylabel="Largest difference in Z (%)", title="Plain scikit-fem")
 axes.legend()
-rows = zip(case.frequencies, *differences.values(), strict=True)
-finish(figure, ["frequency (Hz)", "from fem (%)", "from the integral (%)"], list(map(list, rows)))
+finish(figure, table)

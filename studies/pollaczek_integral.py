@@ -1,6 +1,7 @@
 """Uribe et al. (2001), Fig. 5: Pollaczek's J over their whole range, by their algorithm."""
 
 import numpy as np
+import pandas as pd
 from common import QUICK, dimensionless, finish, panels
 
 xi = np.geomspace(1e-4, 20, 5 if QUICK else 41)
@@ -16,4 +17,5 @@ for eta in (1e-3, 0.01, 0.1, 1, 3, 10, 100):
 axes[0].set(xlabel="ξ", ylabel="Re J/(−2j)")
 axes[1].set(xlabel="ξ", ylabel="Im J/(−2j)")
 axes[1].legend(fontsize="small")
-finish(figure, ["eta", "xi", "real", "imaginary", "error of the algorithm (%)"], rows)
+headings = ["eta", "xi", "real", "imaginary", "error of the algorithm (%)"]
+finish(figure, pd.DataFrame(rows, columns=headings))

@@ -1,6 +1,6 @@
 """From six Wenner readings to the impedance of a cable system, with its 95 % band."""
 
-import numpy as np
+import pandas as pd
 from common import QUICK, finish
 
 import earthreturn as er
@@ -11,24 +11,13 @@ case = er.load_case("example:flat").replace(
     frequencies=frequencies, title="Flat formation in the soil fitted to six Wenner readings"
 )
 result = er.layering(case, fit)
-found = result.cables
-own = [z[:, 0, 0] * 1e3 for z in (found.Z, found.Z_low, found.Z_high)]
-columns = [
-    found.frequencies,
-    *np.real(own),
-    *np.imag(own),
-    found.resistivity,
-    100 * found.error,
-    100 * found.top_layer_error,
-]
-headings = [
-    "frequency (Hz)",
-    "R11 (ohm/km)",
-    "R11 low",
-    "R11 high",
-    "X11 (ohm/km)",
-    "X11 low",
-    "X11 high",
-]
-headings += ["equivalent resistivity (ohm m)", "error left (%)", "error of the top layer alone (%)"]
-finish(er.plot(result), headings, np.transpose(columns).tolist())
+found = result.to_xarray().sel(row="A.core", column="A.core")
+table = pd.DataFrame({"frequency (Hz)": found.frequency})
+for name, part in (("R11", found.real), ("X11", found.imag)):
+    table[f"{name} (ohm/km)"] = 1e3 * part.Z
+    table[f"{name} low"] = 1e3 * part.Z_low
+    table[f"{name} high"] = 1e3 * part.Z_high
+table["equivalent resistivity (ohm m)"] = found.equivalent_resistivity
+table["error left (%)"] = 100 * found.error
+table["error of the top layer alone (%)"] = 100 * found.top_layer_error
+finish(er.plot(result), table)

@@ -1,6 +1,7 @@
 """Papagiannis et al. (2005), Figs. 8 and 9: six two-layer soils against their top layer alone."""
 
-from common import FREQUENCY, QUICK, finish, magnitude_difference, panels
+import pandas as pd
+from common import FREQUENCY, QUICK, finish, magnitude_difference, panels, swept
 
 import earthreturn as er
 
@@ -13,45 +14,34 @@ SOILS = {
     "V": (160.776, 34.074, 1.848),
     "VI": (125.526, 1093.08, 2.713),
 }
-base = er.load_case("example:flat").replace(
+chosen = list(SOILS.items())[4 * QUICK :]
+layered = {name: [er.Layer(top, depth), er.Layer(bottom)] for name, (top, bottom, depth) in chosen}
+uniform = {name: [er.Layer(top)] for name, (top, _, _) in chosen}
+case = er.load_case("example:flat").replace(
     frequencies={"from": 50, "to": 1e6, "per_decade": 0.2 if QUICK else 5}
 )
+difference = magnitude_difference(
+    swept(case, {"soil": layered, "method": ["integral", "fem"]}).Z,
+    swept(case, {"soil": uniform}).Z,
+)
+mutual, own = (difference.sel(row="A.core", column=x, drop=True) for x in ("B.core", "A.core"))
+
 figure, axes = panels(1, 2)
-rows = []
-for index, (name, (top, bottom, thickness)) in enumerate(list(SOILS.items())[4 * QUICK :]):
-    uniform = er.impedance(base.replace(soil=[er.Layer(top)])).Z
-    layered = base.replace(soil=[er.Layer(top, thickness), er.Layer(bottom)])
-    for method, style in (("integral", "-"), ("fem", ".")):
-        difference = magnitude_difference(er.impedance(layered, method).Z, uniform)
-        for panel, column in zip(axes, (1, 0), strict=True):
-            label = f"case {name}" if method == "integral" else None
-            panel.semilogx(
-                base.frequencies, difference[:, 0, column], style, color=f"C{index}", label=label
-            )
-        rows.append(
-            [
-                name,
-                method,
-                difference[0, 0, 1],
-                difference[:, 0, 1].max(),
-                difference[:, 0, 0].max(),
-                difference.max(),
-            ]
-        )
-for panel, title in zip(axes, ("Fig. 8: |Z12|", "Fig. 9: |Z11|"), strict=True):
+for panel, entry, title in zip(
+    axes, (mutual, own), ("Fig. 8: |Z12|", "Fig. 9: |Z11|"), strict=True
+):
+    for index, (name, (integral, fem)) in enumerate(zip(layered, entry, strict=True)):
+        panel.semilogx(case.frequencies, integral, color=f"C{index}", label=f"case {name}")
+        panel.semilogx(case.frequencies, fem, ".", color=f"C{index}")
     panel.set(
         title=f"{title} (lines: integral, dots: FEM)", xlabel=FREQUENCY, ylabel="Difference (%)"
     )
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center", fontsize="small")
-finish(
-    figure,
-    [
-        "case",
-        "method",
-        "Z12 at 50 Hz (%)",
-        "Z12, largest (%)",
-        "Z11, largest (%)",
-        "any entry, largest (%)",
-    ],
-    rows,
-)
+columns = {
+    "Z12 at 50 Hz (%)": mutual.sel(frequency=50),
+    "Z12, largest (%)": mutual.max("frequency"),
+    "Z11, largest (%)": own.max("frequency"),
+    "any entry, largest (%)": difference.max(["frequency", "row", "column"]),
+}
+table = pd.DataFrame({heading: values.to_series() for heading, values in columns.items()})
+finish(figure, table.reset_index(names=["case", "method"]))

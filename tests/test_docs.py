@@ -14,8 +14,10 @@ import tomllib
 from decimal import Decimal
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
+from nbclient import NotebookClient
 from support import ROOT
 
 from earthreturn.cli import main
@@ -23,8 +25,10 @@ from earthreturn.io import matrices
 from earthreturn.io.matrices import spec
 from earthreturn.model.cable import cables
 from earthreturn.model.section import build
+from earthreturn.triangulation import gmsh_fill
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("[ms]*/README.md")])
+NOTEBOOK = ROOT / "docs" / "guides" / "validating-a-formula.ipynb"
 BLOCK = re.compile(r"^```([\w-]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 STUDIES = sorted({path.stem for path in ROOT.glob("studies/*.py")} - {"common", "run_all"})
 NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)( %)?")
@@ -144,6 +148,28 @@ def test_code_blocks(page, tmp_path, monkeypatch, capsys):
         pytest.skip("ngspice is not installed, so every block ran but the circuit")
 
 
+def outputs_of(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def test_the_notebook_validates_a_formula_in_a_real_kernel(tmp_path):
+    stored, notebook = (nbformat.read(NOTEBOOK, 4) for _ in range(2))
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    assert len([line for line in code.splitlines() if line]) < 30
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    verdict, figure, table = outputs_of(notebook)
+    stored_verdict, _, stored_table = outputs_of(stored)
+    check_output(stored_verdict.text, verdict.text)
+    assert "image/png" in figure.data
+    assert (tmp_path / "error-map.pdf").read_bytes().startswith(b"%PDF")
+    rows = re.findall(r"^(\d.*) \\\\$", (tmp_path / "fem-check.tex").read_text(), re.MULTILINE)
+    saved = np.loadtxt(rows, delimiter="&")
+    assert np.array_equal(saved, np.loadtxt(table.text.splitlines()[1:]))
+    # The table is in %, to three digits, and each run's FEM may be off by its tolerance.
+    shown = np.loadtxt(stored_table.text.splitlines()[1:])
+    assert saved == pytest.approx(shown, rel=0.01, abs=200 * FEM_TOLERANCE)
+
+
 def test_a_page_with_a_circuit_is_skipped_without_ngspice(tmp_path, monkeypatch, capsys):
     page = tmp_path / "page.md"
     page.write_text("```spice\n.end\n```\n")
@@ -205,7 +231,9 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
+@pytest.mark.parametrize(
+    "page", [*PAGES, NOTEBOOK], ids=lambda page: f"{page.parent.name}/{page.stem}"
+)
 def test_links(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
@@ -215,7 +243,7 @@ def test_links(page):
 
 def test_the_readme_lists_every_page():
     listed = re.findall(r"^\| \[.+?\]\((docs/.+?)\)", read("README.md"), re.MULTILINE)
-    assert sorted(ROOT / path for path in listed) == sorted(ROOT.glob("docs/**/*.md"))
+    assert sorted(ROOT / path for path in listed) == sorted([*ROOT.glob("docs/**/*.md"), NOTEBOOK])
 
 
 def test_the_architecture_has_the_layers_that_are_enforced():
@@ -241,6 +269,8 @@ def test_the_files_that_a_page_names_exist(page, pattern, folder):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_studies_write_a_table_and_a_figure(name, tmp_path):
+    if name == "plain_scikit_fem" and gmsh_fill._libraries() is None:
+        pytest.skip("gmsh does not load here")
     script = ROOT / "studies" / f"{name}.py"
     subprocess.run([sys.executable, script, "--quick", "--output", tmp_path], check=True)
     with (tmp_path / f"{name}.csv").open(encoding="utf-8") as file:

@@ -16,7 +16,7 @@ from earthreturn.display.plots.canvas import MOST_CURVES, finish, literal
 from earthreturn.display.plots.panels import Chart, Curve, Panel, Picture
 
 # In %. The errors that an error map marks, as Uribe et al. (2001) do, and its colours' range.
-_CONTOURS, _ERROR_RANGE = {1: "--", 10: "-"}, (1e-3, 100)
+_CONTOURS, _ERROR_RANGE = {1: "--", 10: "-"}, (0.01, 100)
 # Values that span more than this ratio get a logarithmic axis.
 _WIDE = 15
 # A map has at most this many companions, one for each value of a key that is no number.
@@ -113,10 +113,14 @@ def _draw_map(
     if is_error:
         scale, values = LogNorm(*_ERROR_RANGE), np.ma.maximum(values, _ERROR_RANGE[0] / 10)
     cells = axes.pcolormesh(_edges(x), _edges(y), values, norm=scale, rasterized=True)
-    if is_error or np.ptp(values) > 0:
-        axes.figure.colorbar(
-            cells, ax=axes, label=literal(label, 60), extend="both" if is_error else "neither"
-        )
+    if is_error:
+        bar = axes.figure.colorbar(cells, ax=axes, label=literal(label, 60), extend="both")
+        bar.set_ticks(np.geomspace(*_ERROR_RANGE, 5).tolist())
+        bar.ax.yaxis.set_major_formatter("{x:g}")
+        for level, dash in _CONTOURS.items():
+            bar.ax.axhline(level, color="black", linestyle=dash)
+    elif np.ptp(values) > 0:
+        axes.figure.colorbar(cells, ax=axes, label=literal(label, 60))
     else:
         title = f"{title} {label} is {values.min():.4g} everywhere".strip()
     scales = "".join(name for name, places in zip("xy", (x, y), strict=True) if _is_wide(places))
