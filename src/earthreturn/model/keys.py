@@ -46,7 +46,7 @@ def _chosen(node: object, step: str) -> list[Any]:
             raise InputError(not_among("key", step, [*parts, *TOGETHER] if is_case else parts))
         return [step]
     if not parts:
-        raise InputError("picks from a list that is empty in this case")
+        raise InputError("is an empty list in this case")
     if re.fullmatch(r"-?\d+", step) and -len(parts) <= int(step) < len(parts):
         return [int(step) % len(parts)]
     names = [getattr(item, "name", None) for item in parts.values()]
