@@ -25,6 +25,7 @@ RUNS = (
     "ac-leakage example:pipeline -o pipe.png",
     "fit-soil readings.xlsx -o soil.toml -o soil.png",
     "layering example:flat --sounding readings.xlsx --frequency 50 -o band.png",
+    "sensitivity example:route --sounding readings.xlsx -o depths.png",
     "sweep example:flat --vary soil[0].resistivity=10,100 --jobs 2 -o sweep",
 )
 

@@ -81,9 +81,9 @@ def test_both_commands_give_the_band_with_the_deep_ground(fit):
     for unseen, band in ((by_layering.unseen[0], zero), (found.unseen, found)):
         assert (unseen.low - band.low).imag == pytest.approx((lower - found.value).imag, rel=1e-6)
         assert (unseen.high - band.high).imag == pytest.approx((higher - found.value).imag, 1e-6)
-        is_below = found.tops > fit.reach
+        is_below = found.tops >= fit.reach
         below, above = (abs(found.by_depth[0, x].sum()) for x in (is_below, ~is_below))
-        assert unseen.share == pytest.approx(below / (below + above), abs=0.1)
+        assert unseen.share == pytest.approx(below / (below + above), abs=1e-3)
     assert (found.high - found.low).imag == pytest.approx((zero.high - zero.low).imag, rel=0.1)
     assert found.shares["sounding"] == pytest.approx(1, abs=0.01)
     for result in (by_layering, found):

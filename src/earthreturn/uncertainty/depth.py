@@ -68,18 +68,20 @@ def _scales(case: Case) -> tuple[float, float]:
     return min(least, default=1.0), max(*greatest, 2 * soil.tops[-1], 10.0)
 
 
-def slice_tops(case: Case) -> RealArray:
-    """The depth in m of the top of each slice, from 0. Every interface is among them."""
-    interfaces = case.layered_soil.tops[1:]
+def slice_tops(case: Case, reach: float | None = None) -> RealArray:
+    """The depth in m of each slice's top, from 0. The interfaces and any reach are among them."""
+    fixed = case.layered_soil.tops[1:]
+    if reach is not None and not np.isclose(fixed, reach).any():
+        fixed = np.union1d(fixed, clear_depth(case, reach))
     least, greatest = _scales(case)
     first = np.floor(_SLICES_PER_DECADE * np.log10(min(_FIRST_SHARE * least, _DEEPEST_FIRST)))
     last = np.ceil(_SLICES_PER_DECADE * np.log10(greatest))
     edges = [
         edge
         for edge in (10 ** (np.arange(first, last + 1) / _SLICES_PER_DECADE)).tolist()
-        if (np.abs(np.log(interfaces / edge)) > _APART).all() and clear_depth(case, edge) == edge
+        if (np.abs(np.log(fixed / edge)) > _APART).all() and clear_depth(case, edge) == edge
     ]
-    return np.sort(np.r_[0.0, interfaces, edges])
+    return np.sort(np.r_[0.0, fixed, edges])
 
 
 def slopes(soil: Soil, slices: Sequence[tuple[float, float]], in_soils: InSoils) -> Values:

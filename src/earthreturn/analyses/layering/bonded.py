@@ -40,7 +40,8 @@ class BondedImpedance:
 
 def after_bonding(case: Case, z: ComplexArray) -> dict[str, ComplexArray]:
     """The impedances of `BondedImpedance` by name, from Z [frequency, i, j] before bonding."""
-    circuits, found = sequence_impedances(case, z), {}
+    circuits = sequence_impedances(case, z)
+    found: dict[str, ComplexArray] = {}
     for phases, (zero, positive) in circuits.items():
         which = f"[{phases}]" if len(circuits) > 1 else ""
         found |= {f"Z0{which}": zero, f"Z1{which}": positive}

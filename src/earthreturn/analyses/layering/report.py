@@ -135,7 +135,8 @@ def print_report(result: LayeringResult) -> None:
         say("")
     if result.sounding is not None:
         print_fitted_soil(result.sounding, result.case.layered_soil)
-    frequencies, shown = np.empty(0), np.empty(0, int)
+    frequencies: RealArray = np.empty(0)
+    shown: IndexArray = np.empty(0, int)
     if result.cables is not None:
         frequencies = result.cables.frequencies
         shown = shown_frequencies(frequencies)

@@ -38,10 +38,10 @@ _DOUBTFUL = 0.025
 
 
 def _by_depth(
-    case: Case, quantity: Quantity, own: Solve, solves: Solves
+    case: Case, quantity: Quantity, own: Solve, solves: Solves, reach: float | None
 ) -> tuple[RealArray, Values, bool]:
     """The slices' tops, their ∂ln(value)/∂ln ρ [..., slice], and whether they add up."""
-    tops, value = slice_tops(case), np.ravel(own.values)
+    tops, value = slice_tops(case, reach), np.ravel(own.values)
     if not quantity.is_of_the_verdict:
         case = case.replace(safety=None)
     slices = [(0.0, np.inf), *pairwise([*tops, np.inf])]
@@ -190,7 +190,8 @@ def sensitivity(
             warn(warning)
         solves = Solves(chosen, jobs, executor)
         solves.progress = part_of(progress, 0, 0.3 if inputs.columns else 1)
-        tops, by_depth, converged = _by_depth(case, chosen, own, solves)
+        reach = None if evidence is None else evidence.reach
+        tops, by_depth, converged = _by_depth(case, chosen, own, solves, reach)
         place = slice(own.values.size) if own.values.ndim else 0
         safety = own.safety
         of_inputs: dict[str, Any] = {}

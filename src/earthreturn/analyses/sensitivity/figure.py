@@ -10,10 +10,12 @@ from earthreturn.core.arrays import RealArray
 from earthreturn.display.plots.canvas import finish, legend_below, literal
 from earthreturn.display.plots.charts import FREQUENCY
 from earthreturn.display.plots.panels import Chart, Curve, Panel, Picture
+from earthreturn.display.plots.plans import add_colour_bar
+from earthreturn.display.plots.spectra import spectrum
 from earthreturn.uncertainty.depth import skin_depths
 
 _DEPTH = "Depth (m)"
-_DENSITY = "Share in a decade of depth (%)"
+_DENSITY = "Share per decade (%)"
 # The first and the last slice have no end on a logarithmic axis, and are drawn over this ratio.
 _END_RATIO = 2.0
 
@@ -36,7 +38,7 @@ def _draw_map(result: SensitivityResult, axes: Axes) -> None:
     sides = np.r_[frequencies[0] ** 2 / middles[0], middles, frequencies[-1] ** 2 / middles[-1]]
     edges = _edges(result)
     cells = axes.pcolormesh(sides, edges, _density(result)[order].T, cmap="YlOrBr", rasterized=True)
-    axes.figure.colorbar(cells, ax=axes, label=_DENSITY)
+    add_colour_bar(axes, cells, _DENSITY)
     lines = [
         *axes.plot(frequencies, skin_depths(soil, frequencies), "k-", label="skin depth"),
         *axes.plot(frequencies, result.depth_50[order], "k--", label="half lies above"),
@@ -72,6 +74,13 @@ def _by_depth(result: SensitivityResult) -> Panel:
     )
 
 
+def _curve(result: SensitivityResult, values: RealArray, name: str, variant: str = "") -> Curve:
+    """Values against frequency, or a bar if there is only one."""
+    if len(values) == 1:
+        return Curve(np.empty(0), values, name, variant)
+    return spectrum(result.frequencies, values, name, variant)
+
+
 def _band(result: SensitivityResult) -> Chart:
     """The ends of the band about the value. A part that is near zero has no relative change."""
     bands = {"95 % band": (result.low, result.high)}
@@ -83,32 +92,20 @@ def _band(result: SensitivityResult) -> Chart:
         parts.items() if np.iscomplexobj(result.value) else [(result.quantity, np.real)]
     ):
         for variant, ends in bands.items():
-            low, high = (
-                100 * np.ravel(part(x - result.value) / np.abs(result.value)) for x in ends
-            )
-            if len(low) > 1:
-                # One curve runs out along the upper end, and back along the lower.
-                order = np.argsort(result.frequencies)
-                x = np.r_[result.frequencies[order], result.frequencies[order][::-1]]
-                curves.append(Curve(x, np.r_[high[order], low[order][::-1]], name, variant))
-            else:
-                curves.append(Curve(np.empty(0), high, f"{name}, up", variant))
-                curves.append(Curve(np.empty(0), low, f"{name}, down", variant))
+            for direction, end in zip(("down", "up"), ends, strict=True):
+                change = 100 * np.ravel(part(end - result.value) / np.abs(result.value))
+                label = name if len(change) > 1 else f"{name}, {direction}"
+                curves.append(_curve(result, change, label, variant))
     caption = f"How far {result.quantity} may be from its value, as a share of its magnitude"
     x_label = FREQUENCY if len(result.frequencies) > 1 else "End of the band"
-    return Chart(caption, x_label, "Change (%)", curves, "x")
+    return Chart(caption, x_label, "Change (% of magnitude)", curves, "x")
 
 
 def _shares(result: SensitivityResult) -> Chart:
-    has_curves, order = len(result.frequencies) > 1, np.argsort(result.frequencies)
-    curves = [
-        Curve(result.frequencies[order], 100 * share[order], key)
-        if has_curves
-        else Curve(np.empty(0), 100 * np.ravel(share), key)
-        for key, share in result.shares.items()
-    ]
-    x_label = FREQUENCY if has_curves else "Input"
-    return Chart("Each input's share of the variance", x_label, "Share (%)", curves, "x")
+    # The shares are known to a few tenths of a percent at best.
+    curves = [_curve(result, np.ravel(100 * x).round(1), key) for key, x in result.shares.items()]
+    x_label = FREQUENCY if len(result.frequencies) > 1 else "Input"
+    return Chart("Each input's share of the variance", x_label, "Share of the variance (%)", curves, "x")
 
 
 def panels(result: SensitivityResult) -> list[Panel]:

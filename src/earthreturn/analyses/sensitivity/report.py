@@ -53,7 +53,7 @@ def print_report(result: SensitivityResult) -> None:
     columns["change for 10 % in rho"] = [percent_text(0.1 * x) for x in whole]
     for heading, depths in (("half", result.depth_50), ("95 %", result.depth_95)):
         columns[f"{heading} above (m)"] = [
-            _depth_cell(x, result.tops[-1]) for x in np.ravel(depths)
+            _depth_cell(x, result.tops[-1]) for x in np.ravel(depths).tolist()
         ]
     cells = [[column[n] for column in columns.values()] for n in shown]
     table([*leading, *columns], [[*a, *b] for a, b in zip(starts, cells, strict=True)])
@@ -69,6 +69,6 @@ def print_report(result: SensitivityResult) -> None:
             [name, *(f"{100 * x:.0f} %" for x in row)]
             for name, row in zip(names, shares, strict=True)
         ]
-        table(["input", *(start[0] if start else "share" for start in starts)], rows)
+        table(["input", *(str(start[0]) if start else "share" for start in starts)], rows)
     if result.unseen is not None:
         print_unseen([result.unseen], frequencies, shown)

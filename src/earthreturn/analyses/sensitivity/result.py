@@ -125,7 +125,7 @@ class SensitivityResult(Result):
         for key, share in self.shares.items():
             view.add("frequency" if np.ndim(share) else "", **{f"share of {key}": share})
         dims = [dim for dim in ("frequency", "top") if dim in view]
-        columns = {}
+        columns: dict[str, str] = {}
         for name, (own, values, _) in view.items():
             if "input" not in own and np.iscomplexobj(values):
                 columns |= {f"{name}_re": f"{name}.real", f"{name}_im": f"{name}.imag"}
