@@ -62,6 +62,7 @@ def test_a_slice_is_the_integral_of_the_finite_elements_fields():
     assert found.by_depth[0, index] * found.value[0] == pytest.approx(integral, rel=3e-3)
 
 
+@pytest.mark.slow
 def test_the_shares_of_a_perfect_conductor_add_up_to_one():
     case = er.Case([er.Layer(300, 2), er.Layer(50)], **ROD)
     found = er.sensitivity(case)

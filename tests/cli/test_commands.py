@@ -145,7 +145,10 @@ def test_the_help_groups_the_commands_by_job(capsys):
         ("impedance example:flat --tolerance 2", "--tolerance: 2.0 is not between"),
         ("compare example:flat --max-difference -1", "--max-difference: -1.0 must be"),
         ("impedance example:two-layer-readings", "is not a case; use one of: concentric"),
-        ("fit-soil example:flat", "is not readings; use one of: two-layer-readings"),
+        (
+            "fit-soil example:flat",
+            "is not readings; use one of: route-readings, two-layer-readings",
+        ),
         ("leakage example:flat", "for its cables, use `impedance`"),
     ],
 )

@@ -13,6 +13,7 @@ import earthreturn as er
 from earthreturn.io import array_files, stored
 
 NAMES = ["=SUM(A1)", 'the "B" phase; $x_$', "_Süd ! 3"]
+UNCERTAIN = {"soil[0].resistivity": {"factor": 2}}
 KINDS = [
     "impedance",
     "compare",
@@ -56,6 +57,7 @@ def make(kind):
             "line": lambda: er.line(case.replace(frequencies=[50, 1e4]), length=500),
             "transient": lambda: er.step_response(small, 1000, 1e-4, samples=16),
             "wideband": lambda: er.wideband(small, 100, tolerance=0.05, highest=1e3),
+            "sensitivity": lambda: er.sensitivity(case.replace(uncertain=UNCERTAIN), "Z"),
             "compare-admittance": lambda: er.compare(small, ["exact", "xue"], quantity="Y"),
             "line-full-wave": lambda: er.line(small, earth_admittance="exact", full_wave=True),
         }[kind]()
@@ -66,7 +68,7 @@ def line():
     return make("line")
 
 
-@pytest.mark.parametrize("kind", KINDS + LATER_KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, *LATER_KINDS, "sensitivity"])
 def test_every_result_loads_back_whole_and_saves_in_every_format(tmp_path, kind):
     result = make(kind)
     er.save_result(result, tmp_path / "first.json")
@@ -98,9 +100,14 @@ def contains(new, old):
     )
 
 
-@pytest.mark.parametrize("kind", KINDS + LATER_KINDS)
-def test_results_of_format_1_open_whole(tmp_path, kind):
-    sample = DATA / ("format-1" if kind in KINDS else "format-1-waves") / f"{kind}.json"
+@pytest.mark.parametrize(
+    "name",
+    [f"format-1/{kind}" for kind in KINDS]
+    + [f"format-1-waves/{kind}" for kind in LATER_KINDS]
+    + ["format-1-soils/sensitivity", "format-1-soils/layering"],
+)
+def test_results_of_format_1_open_whole(tmp_path, name):
+    sample = DATA / f"{name}.json"
     er.save_result(er.load_result(sample), tmp_path / "again.json")
     assert contains(
         json.loads((tmp_path / "again.json").read_text()),

@@ -90,6 +90,15 @@ def test_both_commands_give_the_band_with_the_deep_ground(fit):
         assert "spacing needed" in repr(result)
 
 
+def test_the_band_holds_the_resistance_over_a_deeper_basement(fit):
+    unseen = er.layering(ROUTE, fit).unseen[0]
+    at_the_reach, deeper = (
+        zero_sequence(ROUTE.replace(soil=with_basement(fit.soil, x * fit.reach, 10))).real
+        for x in (1, 2.5)
+    )
+    assert at_the_reach < deeper < unseen.high.real
+
+
 def test_the_named_spacing_closes_the_gap(fit):
     spacing = er.layering(ROUTE, fit).unseen[0].spacing[0]
     for share, is_closed in ((1.2, True), (0.6, False)):

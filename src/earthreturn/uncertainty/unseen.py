@@ -33,10 +33,10 @@ class UnseenGround:
         The deeper ground's part of the dependence on the soil: its ∂value/∂ln ρ in magnitude, over
         the sum of that and the same for the ground above.
     low, high : ndarray
-        The 95 % band, widened by what ten times and a tenth of that ground's resistivity do. The
-        real and the imaginary part are each on their own.
+        The 95 % band, widened by what ten times and a tenth of that ground's resistivity do,
+        from the reach or from deeper down. The real and the imaginary part are each on their own.
     change : ndarray
-        The larger of those two changes, as a share of the value.
+        The larger of those two changes from the reach down, as a share of the value's magnitude.
     spacing : ndarray
         The widest electrode spacing in m that would bring that change down to 1 %.
     """
@@ -74,21 +74,21 @@ class Gap:
         self._case, self._in_soils, self.value = case, in_soils, value
         self.reach = evidence.reach
         depth = clear_depth(case, self.reach)
-        changes = self._tenfold(depth)
-        down, up = envelope(np.vstack([changes, 0 * value]))
-        self.low, self.high = band[0] + down, band[1] + up
-        self.change = self._relative(changes)
+        self._changes = [np.zeros_like(value)]
+        self.change = self._tenfold(depth)
         above, below = np.abs(slopes(case.layered_soil, [(0, depth), (depth, np.inf)], in_soils))
         self.share = below / np.maximum(above + below, _TINY)
         self.spacing = evidence.spacing_for(self._closing_depths(depth))
+        # A resistance can move further for a basement that starts deeper, so every depth counts.
+        down, up = envelope(np.array(self._changes))
+        self.low, self.high = band[0] + down, band[1] + up
 
-    def _tenfold(self, depth: float) -> Values:
-        """The changes [higher or lower, value] that the ground below a depth makes."""
+    def _tenfold(self, depth: float) -> RealArray:
+        """The larger relative change that the ground below a depth makes. Both changes are kept."""
         soil = self._case.layered_soil
         soils = [scaled_between(soil, depth, np.inf, x) for x in (TENFOLD, 1 / TENFOLD)]
-        return self._in_soils(soils) - self.value
-
-    def _relative(self, changes: Values) -> RealArray:
+        changes = self._in_soils(soils) - self.value
+        self._changes.extend(changes)
         return np.abs(changes).max(axis=0) / np.maximum(np.abs(self.value), _TINY) + _TINY
 
     def _closing_depths(self, depth: float) -> RealArray:
@@ -96,7 +96,7 @@ class Gap:
         closing, change = np.full(len(self.value), self.reach), self.change
         while (change > CLOSED).any() and depth < WIDEST_SPACING:
             deeper = clear_depth(self._case, _DEEPER * depth)
-            less = self._relative(self._tenfold(deeper))
+            less = self._tenfold(deeper)
             closing[change > CLOSED] = deeper
             # Between two depths the change is taken to fall as a power.
             ends = (change > CLOSED) & (less <= CLOSED)

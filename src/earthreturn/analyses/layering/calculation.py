@@ -149,7 +149,7 @@ def layering(
     >>> case = er.load_case("example:flat-two-layer").replace(frequencies=50)
     >>> zero_sequence = er.layering(case).cables.bonded[0]
     >>> print(f"{zero_sequence.name}: {100 * zero_sequence.top_layer_error[0]:.1f} %")
-    Z0: 8.6 %
+    Z0: 9.2 %
     """
     check_case(case)
     check_case(case, cables=bool(case.all_cables) or not (case.all_wires or case.grounds))

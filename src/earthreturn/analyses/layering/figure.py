@@ -4,11 +4,12 @@ import numpy as np
 
 from earthreturn.analyses.layering.cables import Equivalent
 from earthreturn.analyses.layering.calculation import LayeringResult
-from earthreturn.core.arrays import ComplexArray
+from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.display.plots.charts import FREQUENCY
 from earthreturn.display.plots.panels import Chart, Curve, Panel
 from earthreturn.display.plots.spectra import spectrum
 from earthreturn.model.soil import Soil
+from earthreturn.uncertainty.unseen import UnseenGround
 
 # Of more layers than this, only the top and the bottom one are marked.
 _MOST_LAYERS = 5
@@ -83,6 +84,16 @@ def _band(found: Equivalent, low: ComplexArray, high: ComplexArray) -> Chart:
     return Chart(caption, FREQUENCY, "95 % band of the self term (%)", curves, "x")
 
 
+def _unseen(found: UnseenGround, frequencies: RealArray) -> Chart:
+    curves = [
+        spectrum(frequencies, 100 * (part(edge) / part(found.value) - 1), name, variant)
+        for name, part in (("resistance", np.real), ("reactance", np.imag))
+        for variant, edge in (("upper edge", found.high), ("lower edge", found.low))
+    ]
+    caption = f"The band of {found.quantity} with other ground below the readings' reach"
+    return Chart(caption, FREQUENCY, f"{found.quantity} with unseen ground (%)", curves, "x")
+
+
 def panels(result: LayeringResult) -> list[Panel]:
     """For cables, the equivalent resistivity, the errors of homogeneous soil and the band of a fit.
     For networks, their resistances and worst voltages."""
@@ -93,4 +104,6 @@ def panels(result: LayeringResult) -> list[Panel]:
             charts.append(_band(found, found.Z_low, found.Z_high))
         if found.bonded:
             charts.append(_bonded(found))
+        if result.unseen:
+            charts.append(_unseen(result.unseen[0], found.frequencies))
     return [*charts, *_network_charts(result)]

@@ -21,7 +21,7 @@ _SHARE_ERROR = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class SampledBand:
     """As in `SensitivityResult`, but along the row of values that `row_of` gives."""
 
     low: Values
@@ -33,7 +33,7 @@ class Band:
     chance_not_safe: float | None
 
 
-class _Samples:
+class _SampleSolver:
     """Solves samples as real outputs: the real parts of a row, and then any imaginary parts."""
 
     def __init__(
@@ -88,10 +88,10 @@ def band_of(
     most: int,
     seed: int,
     progress: Progress,
-) -> Band:
+) -> SampledBand:
     """Sample the inputs about the case's `own` solve, and warn of what limits the band."""
     row = row_of(own)
-    samples = _Samples(inputs, quantity, solves, row, progress)
+    samples = _SampleSolver(inputs, quantity, solves, row, progress)
     spread = spread_of(inputs, samples.solve, samples.are_valid, most, seed)
     invalid = by_kind(samples.failures)
     tally = f"{len(samples.failures)} of {samples.count} samples are no valid case, or failed"
@@ -124,4 +124,4 @@ def band_of(
             "since the quantity is no smooth function of the inputs"
         )
     chance = float(np.mean(spread.draws[len(row) - 1] > 1)) if own.safety else None
-    return Band(low, high, shares, error, samples.count, invalid, chance)
+    return SampledBand(low, high, shares, error, samples.count, invalid, chance)

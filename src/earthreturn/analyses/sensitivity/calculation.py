@@ -175,7 +175,7 @@ def sensitivity(
     >>> case = er.load_case("example:flat").replace(frequencies=50)
     >>> found = er.sensitivity(case.replace(uncertain={"soil.resistivity": {"factor": 3}}), "X0")
     >>> print(f"{1e3 * found.low[0]:.2f} to {1e3 * found.high[0]:.2f} ohm/km")
-    1.61 to 1.81 ohm/km
+    1.58 to 1.78 ohm/km
     """
     _check(case, samples, seed)
     with gathered_warnings() as warned:

@@ -105,7 +105,9 @@ def _shares(result: SensitivityResult) -> Chart:
     # The shares are known to a few tenths of a percent at best.
     curves = [_curve(result, np.ravel(100 * x).round(1), key) for key, x in result.shares.items()]
     x_label = FREQUENCY if len(result.frequencies) > 1 else "Input"
-    return Chart("Each input's share of the variance", x_label, "Share of the variance (%)", curves, "x")
+    return Chart(
+        "Each input's share of the variance", x_label, "Share of the variance (%)", curves, "x"
+    )
 
 
 def panels(result: SensitivityResult) -> list[Panel]:
