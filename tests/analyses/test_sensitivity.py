@@ -99,6 +99,18 @@ def test_a_function_gives_what_its_name_gives():
     assert own.by_depth == pytest.approx(named.by_depth, abs=1e-12)
 
 
+def test_a_name_stays_text_in_the_table_and_the_page(tmp_path):
+    name = "<b>$x_$"
+    case = PAIR.replace(frequencies=50, cables=[PAIR.cables[0].replace(name=name)])
+    found = er.sensitivity(case.replace(uncertain={"depth": {"within": 0.1}}))
+    er.save_result(found, tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert name in found.quantity
+    assert name not in page
+    assert "&lt;b&gt;$x_$" in page
+    assert list(found.to_dataframe()["top"]) == list(found.tops)
+
+
 def test_a_kink_is_warned_of():
     def kinked(case):
         return min(layer.resistivity for layer in case.soil)

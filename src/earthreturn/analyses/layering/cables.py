@@ -23,6 +23,8 @@ from earthreturn.uncertainty.unseen import Gap, UnseenGround, envelope
 _FINE = (1.3, 1e-4)
 _COARSE = (3.0, 1e-2)
 _ALL = slice(None)
+# Beyond these decimals a relative error is only rounding.
+_DECIMALS = 12
 
 # Z[frequency, i, j] in Ω/m in a soil, at some of the case's frequencies.
 InSoil = Callable[[Soil, slice], ComplexArray]
@@ -135,7 +137,7 @@ class CablesInSoils:
             best = [self._homogeneous(x, slice(n, n + 1))[0] for n, x in enumerate(resistivity)]
             simpler = np.array([self._after_bonding(x) for x in (np.array(best), in_top)])
             for index, (name, value) in enumerate(self._bonded.items()):
-                best_error, top_error = np.abs(simpler[:, index] / value - 1)
+                best_error, top_error = np.abs(simpler[:, index] / value - 1).round(_DECIMALS)
                 low, high = bonded_band[:, index] if others else (None, None)
                 bonded.append(BondedImpedance(name, value, best_error, top_error, low, high))
         return Equivalent(
