@@ -7,6 +7,7 @@ import pytest
 from support import MU_0, cables, wire
 
 import earthreturn as er
+from earthreturn.analyses.sensitivity.quantity import find_quantity
 
 ROD = {
     "wires": [er.Wire([(0, 0, 0), (0, 0, 3)], 0.008, "rod")],
@@ -93,6 +94,14 @@ def test_the_default_is_the_zero_sequence_after_bonding():
     assert found.value == pytest.approx(line.R0 + 1j * line.X0, rel=1e-12)
 
 
+def test_a_network_at_a_high_frequency_is_about_its_impedance():
+    case = er.Case([er.Layer(100)], 1e5, **ROD)
+    quantity, own = find_quantity(case, None, None, None)
+    assert quantity.name == "impedance"
+    assert own.values == pytest.approx(er.ac_leakage(case).to_xarray()["impedance"].values.ravel())
+    assert find_quantity(case.replace(frequencies=50), None, None, None)[0].name == "resistance"
+
+
 def test_a_function_gives_what_its_name_gives():
     named = er.sensitivity(PAIR, MUTUAL)
     own = er.sensitivity(PAIR, lambda case: er.impedance(case).Z[:, 0, 1])
@@ -101,7 +110,7 @@ def test_a_function_gives_what_its_name_gives():
 
 def test_a_name_stays_text_in_the_table_and_the_page(tmp_path):
     name = "<b>$x_$"
-    case = PAIR.replace(frequencies=50, cables=[PAIR.cables[0].replace(name=name)])
+    case = PAIR.replace(frequencies=50, cables=[PAIR.cables[0].replace(name=name), PAIR.cables[1]])
     found = er.sensitivity(case.replace(uncertain={"depth": {"within": 0.1}}))
     er.save_result(found, tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text("utf-8")

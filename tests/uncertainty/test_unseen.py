@@ -92,11 +92,13 @@ def test_both_commands_give_the_band_with_the_deep_ground(fit):
 
 def test_the_band_holds_the_resistance_over_a_deeper_basement(fit):
     unseen = er.layering(ROUTE, fit).unseen[0]
-    at_the_reach, deeper = (
-        zero_sequence(ROUTE.replace(soil=with_basement(fit.soil, x * fit.reach, 10))).real
-        for x in (1, 2.5)
-    )
-    assert at_the_reach < deeper < unseen.high.real
+    rises = [
+        zero_sequence(ROUTE.replace(soil=with_basement(fit.soil, x * fit.reach, 10))) - unseen.value
+        for x in np.geomspace(1, 10, 12)
+    ]
+    assert np.real(rises).max() > 1.2 * rises[0].real
+    # The band tries only a few depths, so it comes near the peak and not onto it.
+    assert (unseen.high - unseen.value).real == pytest.approx(np.real(rises).max(), rel=0.03)
 
 
 def test_the_named_spacing_closes_the_gap(fit):

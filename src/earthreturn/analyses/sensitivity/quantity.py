@@ -27,6 +27,8 @@ _USUAL = {
 # These follow from Z alone, which takes a fraction of the time of the whole calculation.
 _OF_Z_ALONE = {"impedance": ("Z",), "line": ("Z0", "Z1", "R0", "X0", "R1", "X1")}
 _OF_THE_VERDICT = ("touch", "step", "transferred", "touch_limit", "step_limit", "margin")
+# In Hz. A network that is given a higher frequency is not about its DC values.
+_POWER_FREQUENCY = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +110,11 @@ def _calculations(case: Case, has_name: bool) -> list[str]:
     if case.all_cables:
         found += ["impedance", "line"] if has_name else ["line", "impedance"]
     if case.all_wires or case.grounds or case.sources:
-        found += [] if case.routes else ["leakage"]
-        found += ["ac-leakage"] if case.routes or case.frequencies else []
+        direct = [] if case.routes else ["leakage"]
+        alternating = ["ac-leakage"] if case.routes or case.frequencies else []
+        # The frequencies of a case with cables are the cables'.
+        is_harmonic = not case.all_cables and max(case.frequencies, default=0) > _POWER_FREQUENCY
+        found += alternating + direct if is_harmonic else direct + alternating
     return found or ["impedance"]  # It says what the case lacks.
 
 
