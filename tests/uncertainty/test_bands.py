@@ -67,6 +67,7 @@ def test_the_shares_of_ishigami_s_function():
     assert list(found.shares.values()) == pytest.approx([0.3139, 0.4424, 0], abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_resistance_of_a_rod_follows_the_soil():
     found = er.sensitivity(ROD.replace(uncertain={"soil[0].resistivity": {"factor": 4}}))
     assert_band(found, found.value * 4**-0.95, found.value * 4**0.95)
@@ -78,6 +79,7 @@ def test_each_part_of_a_complex_value_has_its_own_band():
     assert [found.low, found.high] == pytest.approx([0.525 - 2.95j, 1.475 - 1.05j], abs=0.01)
 
 
+@pytest.mark.slow
 def test_cables_that_overlap_are_counted_and_named():
     case = CASE.replace(uncertain={"cables[1].x": {"within": 0.3}})
     with pytest.warns(er.AccuracyWarning, match=r"[45] of 64 samples are no valid case.*overlap"):

@@ -109,6 +109,7 @@ def test_the_named_spacing_closes_the_gap(fit):
         assert (change < 0.01) == is_closed
 
 
+@pytest.mark.slow
 def test_deep_ground_puts_the_verdict_on_a_large_site_in_doubt():
     fit = er.fit_soil(readings(er.Soil([er.Layer(100)]), np.geomspace(0.5, 4, 7)), 1)
     site = er.Case(

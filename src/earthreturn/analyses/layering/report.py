@@ -67,13 +67,13 @@ def print_unseen(found: Sequence[UnseenGround], frequencies: RealArray, shown: I
         largest = max(float(np.max(part.change)) for part in found)
         say(
             f"{start}. With the ground below that ten times higher or lower in resistivity, the "
-            f"values change by {percent_text(largest)} at most."
+            f"values change by {percent_text(largest)} of their magnitude at most."
         )
         return
     say(
         f"{start}, and the 95 % band leaves out the ground below that. These values change by over "
-        "1 % if its resistivity is ten times higher or lower. The last column is the widest "
-        "electrode spacing that would close the gap."
+        "1 % of their magnitude if its resistivity is ten times higher or lower. The last column "
+        "is the widest electrode spacing that would close the gap."
     )
     table(["quantity", "share from below", "change", "band with it", "spacing needed (m)"], rows)
     if widest > _LONGEST_TRAVERSE:
