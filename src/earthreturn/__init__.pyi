@@ -71,6 +71,7 @@ from .model.network.earthing import Loop as Loop
 from .model.network.earthing import Rods as Rods
 from .model.network.safety import Safety as Safety
 from .model.network.safety import SurfaceLayer as SurfaceLayer
+from .model.network.volumes import Volume as Volume
 from .model.network.wires import Ground as Ground
 from .model.network.wires import Injection as Injection
 from .model.network.wires import Link as Link

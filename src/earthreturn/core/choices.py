@@ -3,6 +3,7 @@
 from typing import Literal
 
 Method = Literal["integral", "fem", "multipole"]
+NetworkMethod = Literal["bem", "fem"]
 Quantity = Literal["Z", "Y"]
 FormulaName = Literal[
     "exact",

@@ -21,6 +21,7 @@ from earthreturn.model.frequencies import Frequencies
 from earthreturn.model.keys import routes_by_key, with_routes
 from earthreturn.model.network.earthing import Grid, Loop, Rods, wires_of
 from earthreturn.model.network.safety import Safety
+from earthreturn.model.network.volumes import MAX_VOLUMES, Volume
 from earthreturn.model.network.wires import Ground, Injection, Link, Point3, Route, Source, Wire
 from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.section.entries import Entry, entries_of, notes_of
@@ -128,6 +129,8 @@ class Case(Model):
         Conductors with known currents, for `ac_leakage`.
     uncertain : dict of str to Uncertain, optional
         For `sensitivity`, how far values may be from those given, by the keys of `with_values`.
+    volumes : sequence of Volume, optional
+        Bodies of other soil around a network, for the finite elements of `leakage`.
 
     Raises
     ------
@@ -173,6 +176,7 @@ class Case(Model):
     remarks: Coerced[tuple[str, ...]] = ()
     routes: Coerced[tuple[Route, ...]] = ()
     uncertain: Coerced[dict[str, Uncertain]] = {}  # noqa: RUF012 (it is copied)
+    volumes: Coerced[tuple[Volume, ...]] = ()
 
     @classmethod
     def _prepared(cls, keys: dict[str, Any]) -> dict[str, Any]:
@@ -192,6 +196,8 @@ class Case(Model):
             check_surface(self.surface)
         count = len(self.cables) + sum(len(group.names) for group in self.groups)
         check_size(count, MAX_CABLES, "cables")
+        check_size(len(self.volumes), MAX_VOLUMES, "volumes")
+        check_unique((volume.name for volume in self.volumes if volume.name), "volumes")
         if self.all_cables:
             self._check_cables()
         self.all_wires  # noqa: B018 (refuses rods around a name that is not there)

@@ -2,7 +2,7 @@
 
 from earthreturn.analyses.command import Command, Runner
 from earthreturn.analyses.flags import CASE, output, tolerance
-from earthreturn.analyses.leakage.flags import CHECK
+from earthreturn.analyses.leakage.flags import CHECK, METHOD
 from earthreturn.io.formats import COMMON_FORMATS
 
 _FORMATS = (*COMMON_FORMATS, ".vtu")
@@ -17,7 +17,7 @@ def _load() -> Runner:
 COMMAND = Command(
     name="leakage",
     purpose="potentials, currents and safety of a buried network",
-    flags=(CASE, tolerance("1e-3"), CHECK, output(*_FORMATS)),
+    flags=(CASE, METHOD, tolerance("bem 1e-3, fem 3e-3"), CHECK, output(*_FORMATS)),
     formats=_FORMATS,
     load=_load,
     result="LeakageResult",

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from earthreturn.analyses.leakage.result import LeakageResult, Network, Reading
-from earthreturn.analyses.leakage.segments import solved_segments
+from earthreturn.analyses.leakage.segments import potential_in, problem_of, solved_segments
 from earthreturn.core.arrays import IndexArray, RealArray
+from earthreturn.core.choices import NetworkMethod
 from earthreturn.core.conventions import Progress, quiet
-from earthreturn.core.errors import gathered_warnings, warn
+from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.model.case import Case
 from earthreturn.model.network.remarks import plain_remarks
 from earthreturn.model.plausibility import warn_if_implausible
@@ -23,9 +24,6 @@ from earthreturn.networks.bem.checks import (
     tolerances,
     warn_of_end_faces,
 )
-from earthreturn.networks.bem.dc.coupling import coupling
-from earthreturn.networks.bem.dc.grounds import rod_for
-from earthreturn.networks.bem.dc.points import soil_potential
 from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import solve_network
 from earthreturn.networks.bem.dc.solve import Solution
@@ -45,6 +43,7 @@ __all__ = [
     "leakage",
 ]
 
+DEFAULT_TOLERANCES = {"bem": DEFAULT_TOLERANCE, "fem": 3e-3}
 # Places are given to a nanometre, which hides the rounding of a middle plus half a span.
 _PLACE_DECIMALS = 9
 
@@ -53,8 +52,7 @@ def _segments(problem: NetworkProblem, solution: Solution) -> Segments:
     """The solution under the case's own load, in the case's coordinates."""
     # Even leakage I along a resistance R leaves the middle R·I/8 below the mean of the ends.
     sag = solution.circuit.resistance * solution.state.leakage[:, 0] / 8
-    sources, middles = Tubes.points(problem.sources), Tubes.points(solution.segments.tubes.middle)
-    from_sources = problem.source_currents @ coupling(problem.green, sources, middles, tolerance=1)
+    from_sources, _ = problem.from_sources(Tubes.points(solution.segments.tubes.middle))
     # DC is the only frequency.
     return at_frequency(solved_segments(problem, [solution], -sag[None], from_sources[None]), 0)
 
@@ -111,8 +109,24 @@ def _readings(points: Sequence[tuple[float, ...]], potentials: RealArray) -> tup
     return tuple(map(Reading, points, potentials.tolist()))
 
 
+def _chosen_method(case: Case, method: NetworkMethod | None) -> NetworkMethod:
+    method = method or ("fem" if case.volumes else "bem")
+    if method not in DEFAULT_TOLERANCES:
+        raise InputError(unknown("method for networks", method, DEFAULT_TOLERANCES), ("method",))
+    if method == "bem" and case.volumes:
+        reason = "cannot be treated by the boundary elements; use the method 'fem'"
+        raise InputError(reason, ("volumes",))
+    if method == "fem" and case.scheme == "midpoint":
+        reason = "belongs to the boundary elements; leave it out for the method 'fem'"
+        raise InputError(reason, ("scheme",))
+    return method
+
+
 def leakage(
-    case: Case, tolerance: float | None = None, progress: Progress = quiet
+    case: Case,
+    tolerance: float | None = None,
+    progress: Progress = quiet,
+    method: NetworkMethod | None = None,
 ) -> LeakageResult:
     """Compute the potential, leakage and current along a buried network, for DC conduction.
 
@@ -123,9 +137,12 @@ def leakage(
         and step voltages are found to 1 % and judged.
     tolerance : float, optional
         The relative error allowed in the metal's potentials, currents and coating voltages. By
-        default it is 1e-3, and wires with their own `segments` are not held to it.
+        default it is 1e-3, or 3e-3 for "fem", and wires with their own `segments` are not held to it.
     progress : callable, optional
         Called now and then with the fraction of the work that is done.
+    method : {"bem", "fem"}, optional
+        Boundary elements, or 3D finite elements. The default is "bem", or "fem" if the case has
+        `volumes`.
 
     Returns
     -------
@@ -150,20 +167,22 @@ def leakage(
     0.97 ohm
     """
     check_network(case, with_routes=False)
-    wanted, aim = tolerances(tolerance)
+    method = _chosen_method(case, method)
+    wanted, aim = tolerances(tolerance, DEFAULT_TOLERANCES[method])
     midpoint = case.scheme == "midpoint"
     with gathered_warnings() as notes:
         warn_if_implausible(case, "network")
-        wires = [
-            *case.all_wires,
-            *(rod_for(case, index, aim) for index in range(len(case.grounds))),
-        ]
-        conducting = [n for n, link in enumerate(case.links) if not link.capacitance]
-        at_dc = case
-        if len(conducting) < len(case.links):
-            at_dc = case.replace(links=[case.links[n] for n in conducting])
-        problem = NetworkProblem(at_dc, wires, aim, link_numbers=conducting)
-        solution, error = solve_network(problem, midpoint, progress)
+        by_elements, field = None, None
+        if method == "fem":
+            from earthreturn.analyses.leakage.elements import ByElements
+
+            by_elements = ByElements(case, aim, progress)
+            problem: NetworkProblem
+            at_dc, problem = by_elements.at_dc, by_elements.problem
+            solution, error, field = by_elements.solution, by_elements.error, by_elements.field
+        else:
+            at_dc, problem = problem_of(case, aim, NetworkProblem)
+            solution, error = solve_network(problem, midpoint, progress)
         own_segments = bool(problem.counts.any())
         binding = tolerance is not None or not own_segments
         if error > wanted:
@@ -173,10 +192,12 @@ def leakage(
         warn_of_frequency(case, at_dc, solution)
         safety, safety_met = None, True
         if case.safety is not None:
-            safety, safety_met = judge(Site(case, segments, aim), case.safety, error)
+            site = Site(case, segments, aim, field)
+            of_voltages = by_elements.error_of_voltages(segments) if by_elements else error
+            safety, safety_met = judge(site, case.safety, of_voltages)
     at_injections = solution.state.potential[solution.segments.runs.injected, 0]
-    at_probes = soil_potential(case, segments, np.reshape(case.probes, (-1, 3)), aim)
-    return LeakageResult(
+    at_probes = potential_in(case, segments, np.reshape(case.probes, (-1, 3)), aim, field)
+    result = LeakageResult(
         segments=segments,
         networks=_networks(case, segments, solution),
         injections=_readings([injection.at for injection in case.injections], at_injections),
@@ -187,5 +208,10 @@ def leakage(
         converged=(error <= wanted and safety_met) or not binding,
         notes=(*plain_remarks(case.remarks), *(safety.notes if safety else ())),
         warnings=tuple(notes),
+        method=method,
+        mesh_scale=by_elements.scale if by_elements else None,
         case=case,
     )
+    if field is not None:
+        vars(result)["_field"] = field  # It need not be computed again.
+    return result

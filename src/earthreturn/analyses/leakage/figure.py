@@ -114,7 +114,7 @@ def _across_the_site(site: Site) -> Chart:
 def panels(result: LeakageResult) -> list[Panel]:
     """The metal's values; the surface's potential, touch and step voltage; and the profiles."""
     segments = result.segments
-    site = Site(result.case, segments, result.tolerance)
+    site = Site(result.case, segments, result.tolerance, result._field)
     maps = site_maps(result.safety, site)
     profiles = [
         _along_a_wire(result, site, profile)

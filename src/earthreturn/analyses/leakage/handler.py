@@ -7,7 +7,7 @@ from earthreturn.analyses.flags import TOLERANCE
 from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.inputs import read_case
 from earthreturn.analyses.leakage.calculation import LeakageResult, leakage
-from earthreturn.analyses.leakage.flags import CHECK
+from earthreturn.analyses.leakage.flags import CHECK, METHOD
 from earthreturn.analyses.leakage.report import print_report
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
@@ -23,7 +23,7 @@ class LeakageHandler(Handler[LeakageResult]):
         case = read_case(given)
         if given[CHECK] and case.safety is None:
             raise InputError("is missing; --check needs a standard and a duration", ("safety",))
-        return leakage(case, given[TOLERANCE], progress)
+        return leakage(case, given[TOLERANCE], progress, given[METHOD])
 
     def passes(self, result: LeakageResult, given: Arguments) -> bool:
         fails_the_check = given[CHECK] and result.safety is not None and not result.safety.safe

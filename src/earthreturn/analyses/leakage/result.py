@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from earthreturn.analyses.leakage.segments import potential_in
 from earthreturn.analyses.leakage.view import SEGMENT_UNITS, network_view, safety_values
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.result import ADDED, Result
 from earthreturn.core.view import Columns, View
 from earthreturn.model.case import Case
 from earthreturn.networks.along import Along, values_along
-from earthreturn.networks.bem.dc.points import soil_potential
 from earthreturn.networks.safety.result import SafetyResult, sentence
 from earthreturn.networks.solved import Segments
+
+if TYPE_CHECKING:
+    from earthreturn.networks.fem.potential import ElementField
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,10 @@ class LeakageResult(Result):
         The relative error that was allowed.
     safety : SafetyResult or None
         The verdict, if the case has a `Safety`.
+    method : {"bem", "fem"}
+        Boundary elements or finite elements.
+    mesh_scale : float or None
+        The finite elements' cell size, as a share of that of their first mesh.
     case : Case
         The case that was solved.
     """
@@ -99,7 +108,18 @@ class LeakageResult(Result):
     error_estimate: float
     tolerance: float
     safety: SafetyResult | None = field(default=None, metadata=ADDED)
+    method: str = field(default="bem", metadata=ADDED)
+    mesh_scale: float | None = field(default=None, metadata=ADDED)
     case: Case = field(repr=False)
+
+    @cached_property
+    def _field(self) -> ElementField | None:
+        """The finite elements' field. A stored result computes it again, on the same mesh."""
+        if self.mesh_scale is None:
+            return None
+        from earthreturn.analyses.leakage.elements import field_of
+
+        return field_of(self.case, self.segments, self.mesh_scale, self.tolerance)
 
     @property
     def verdict(self) -> str:
@@ -124,7 +144,7 @@ class LeakageResult(Result):
         InputError
             If a point is not three finite numbers, or lies in the air.
         """
-        return soil_potential(self.case, self.segments, points, self.tolerance)
+        return potential_in(self.case, self.segments, points, self.tolerance, self._field)
 
     def along(self, wire: str, distances: ArrayLike) -> Along:
         """Compute the potential, coating voltage and current along a wire.

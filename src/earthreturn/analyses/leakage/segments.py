@@ -1,14 +1,50 @@
 """The solvers' segments as a result holds them, at DC and at a frequency alike."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from earthreturn.core.arrays import Array
+from earthreturn.core.arrays import Array, RealArray
+from earthreturn.model.case import Case
+from earthreturn.model.soil import Layer, Soil
+from earthreturn.networks.bem.dc.grounds import rod_for
+from earthreturn.networks.bem.dc.points import soil_potential
 from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.solve import Solution
 from earthreturn.networks.geometry.runs import wire_names
 from earthreturn.networks.solved import Segments
+
+if TYPE_CHECKING:
+    from earthreturn.networks.fem.potential import ElementField
+
+Problem = TypeVar("Problem", bound=NetworkProblem)
+
+
+def problem_of(case: Case, aim: float, kind: type[Problem]) -> tuple[Case, Problem]:
+    """The case without the links that are open at DC, and its network with the grounds' rods."""
+    wires = [*case.all_wires, *(rod_for(case, index, aim) for index in range(len(case.grounds)))]
+    conducting = [n for n, link in enumerate(case.links) if not link.capacitance]
+    if len(conducting) < len(case.links):
+        case = case.replace(links=[case.links[n] for n in conducting])
+    return case, kind(case, wires, aim, link_numbers=conducting)
+
+
+def potential_in(
+    case: Case,
+    segments: Segments,
+    points: ArrayLike,
+    tolerance: float,
+    field: "ElementField | None",
+) -> RealArray:
+    """The soil's potential in V at points, by the finite elements if they have a `field`."""
+    if field is None:
+        return soil_potential(case, segments, points, tolerance)
+    beside_the_wires = Soil([Layer(float(np.median(field.root)) ** 2)])
+    return soil_potential(
+        case, segments, points, tolerance / 3, (beside_the_wires, field.potential)
+    )
 
 
 def solved_segments(

@@ -33,9 +33,9 @@ _TINY = 1e-300
 _ON_SOURCE = 1e-6
 
 
-def tolerances(given: float | None) -> tuple[float, float]:
+def tolerances(given: float | None, default: float = DEFAULT_TOLERANCE) -> tuple[float, float]:
     """The tolerance that is wanted, and the one that the solver aims at."""
-    wanted = DEFAULT_TOLERANCE if given is None else given
+    wanted = default if given is None else given
     check_tolerance(wanted)
     return wanted, float(np.clip(wanted, _FINEST_TOLERANCE, _COARSEST_TOLERANCE))
 
@@ -92,6 +92,9 @@ def check_network(case: Case, with_routes: bool) -> None:
         raise InputError(
             f"the leakage solver cannot treat {case.special_geometry}; it needs level layers"
         )
+    if case.volumes and with_routes:
+        reason = "need the finite elements, which solve DC; use `leakage`, or leave them out"
+        raise InputError(reason, ("volumes",))
     check_size(len(case.profiles), _MOST_PROFILES, "profiles")
     names = wire_names(case.all_wires)
     for index, profile in enumerate(case.profiles):

@@ -1,6 +1,6 @@
 """Laying out the wires: a station wherever a run meets metal, an interface or an injection."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -81,15 +81,19 @@ def lay_out(
     injections: RealArray,
     link_ends: RealArray,
     link_numbers: Sequence[int],
+    crossings: Callable[[Tubes], list[tuple[int, float]]],
 ) -> Runs:
     """Find where the wires cross interfaces, touch each other, and are fed.
 
-    `corners` lists the points of each wire that bound its straight runs.
+    `corners` lists the points of each wire that bound its straight runs. `crossings` gives the runs
+    and the places (0 to 1) at which they enter other soil than a layer.
     """
     tubes, wire_of_run, distances = _straight_runs(wires, corners, origin)
     names = np.array(wire_names(wires), object)[wire_of_run].tolist()
 
     joints = Joints(tubes, soil.tops[1:])
+    for run, along in crossings(tubes):
+        joints.add(run, along)
     covered, misses = join_contacts(tubes, joints, names)
     bonds = _bond(wires, wire_of_run, joints)
     places: list[Location] = [("injections", n, "at") for n in range(len(injections))]

@@ -79,10 +79,12 @@ class Electrodes:
         )
         self._tubes = Tubes.joined([site.tubes, points])
         self._plan = Plan(self._tubes)
-        self._current = np.abs(np.r_[site.potential.leakage, site.source_currents])
+        self._current = np.abs(np.r_[site.leakage, site.source_currents])
         self._soil = site.case.layered_soil
         resistivity = [layer.resistivity for layer in self._soil.layers]
-        self._highest_down_to = np.maximum.accumulate(resistivity)
+        self._highest_down_to = np.maximum.accumulate(resistivity).clip(
+            max((volume.resistivity for volume in site.case.volumes), default=0)
+        )
 
     def _near(self, cells: Cells) -> tuple[IndexArray, IndexArray, RealArray]:
         """Pairs of a cell and an electrode that is nearer than its size, with the distance in m."""

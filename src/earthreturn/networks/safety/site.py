@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from earthreturn.networks.solved import (
     tubes_of,
     wire_property,
 )
+
+if TYPE_CHECKING:
+    from earthreturn.networks.fem.potential import ElementField
 
 # The surface's potential in V at points [point, (x, y)], each of which belongs to a numbered place.
 Surface = Callable[[RealArray, IndexArray], Values]
@@ -41,10 +45,13 @@ def on_the_surface(plan: RealArray) -> RealArray:
 class Site:
     """Places are in m from an `origin` (x, y) on the site, which keeps map coordinates' digits.
 
-    The surface is known within `bounds` [least or greatest, (x, y)].
+    The surface is known within `bounds` [least or greatest, (x, y)]. Its potential is that of the
+    finite elements' `field` if there is one.
     """
 
-    def __init__(self, case: Case, segments: Segments, tolerance: float) -> None:
+    def __init__(
+        self, case: Case, segments: Segments, tolerance: float, field: "ElementField | None" = None
+    ) -> None:
         self.case, self.segments = case, segments
         self.origin = segments.start[0, :2]
         self.tubes = tubes_of(segments, np.r_[self.origin, 0])
@@ -60,15 +67,13 @@ class Site:
         depth = electrodes[:, 2].max()
         beyond = np.ptp(held, axis=0).max() / 2 + depth + _BEYOND + (safety.reach if safety else 0)
         self.bounds = np.array([held.min(axis=0) - beyond, held.max(axis=0) + beyond])
-        self.potential = Potential(
-            case.layered_soil,
-            self.tubes,
-            segments.leakage * segments.length,
-            self.sources,
-            self.source_currents,
-            np.c_[self.bounds, [0, depth]],
-            min(tolerance, _COARSEST),
-        )
+        corners, tolerance = np.c_[self.bounds, [0, depth]], min(tolerance, _COARSEST)
+        self.leakage = segments.leakage * segments.length
+        leaking = self.tubes, self.leakage, self.sources, self.source_currents
+        if field is None:
+            self.potential = Potential(case.layered_soil, *leaking, corners, tolerance)
+        else:
+            self.potential = field.potential(np.r_[self.origin, 0], corners, tolerance)
         self._remembered: dict[complex, complex] = {}
 
     def local(self, points: object) -> RealArray:

@@ -34,7 +34,7 @@ _RESIDUAL_SHARE = 1e-3
 _MOST_ITERATIONS = 3_000
 # Rows of the dense matrix that are worked on at once, which keeps the temporary copies small.
 _ROWS_AT_ONCE = 256
-_CROWDED = (
+CROWDED = (
     "the wires crowd each other too closely for thin conductors; "
     "remove those that run inside others, or use fewer segments"
 )
@@ -64,7 +64,7 @@ class Dense:
             factors = linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
             return linalg.lu_solve(factors, right, trans=1, check_finite=False)
         except linalg.LinAlgError:
-            raise InputError(_CROWDED) from None
+            raise InputError(CROWDED) from None
 
     def solve_merged(self, spread: sparse.csr_array, right: RealArray) -> RealArray:
         """S·(SᵀAS)⁻¹·Sᵀ·right, with the leakage held to the columns of S, the `spread`."""
@@ -109,7 +109,7 @@ class Iterated:
                     matrix, spread.T @ values, start, rtol=rtol, maxiter=_MOST_ITERATIONS, M=scaling
                 )
                 if failed:
-                    raise InputError(_CROWDED)
+                    raise InputError(CROWDED)
                 solved[values.tobytes()] = spread @ x
             found[:, column] = solved.get(values.tobytes(), 0)
         self._last = found

@@ -1,14 +1,19 @@
 """A case's network, laid out and ready to be cut into segments."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from earthreturn.core.arrays import IndexArray, RealArray
+from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
 from earthreturn.model.case import Case
 from earthreturn.model.network.wires import Wire
+from earthreturn.networks.bem.dc.coupling import coupling
+from earthreturn.networks.bem.dc.equations import Dense, Iterated, equations_of
 from earthreturn.networks.bem.dc.green import Green
+from earthreturn.networks.circuit import Circuit
 from earthreturn.networks.geometry.layout import lay_out
 from earthreturn.networks.geometry.plausibility import warn_of_straddling
 from earthreturn.networks.geometry.polylines import corners_of
@@ -20,7 +25,7 @@ from earthreturn.networks.geometry.segments import (
     graded_to_points,
     uneven_shares,
 )
-from earthreturn.networks.geometry.tubes import plan_diagonal
+from earthreturn.networks.geometry.tubes import Tubes, plan_diagonal
 
 # This many segments take about 3 GB, once compressed.
 MOST_SEGMENTS = 500_000
@@ -46,6 +51,8 @@ class NetworkProblem:
     links, `link_numbers` gives their numbers for messages.
     """
 
+    most_segments = MOST_SEGMENTS
+
     def __init__(
         self,
         case: Case,
@@ -60,7 +67,8 @@ class NetworkProblem:
         self.wires = wires
         self.tolerance = tolerance
         self.potentials_only = potentials_only
-        self.soil = case.layered_soil
+        self.soil = self._green_soil = case.layered_soil
+        self.levels = self.soil.tops[1:]
         self.origin = np.array([*wires[0].points[0][:2], 0])
         self.sources = self._local([source.at for source in case.sources])
         self.injections = self._local([injection.at for injection in case.injections])
@@ -72,14 +80,31 @@ class NetworkProblem:
         link_ends = self._local([point for link in case.links for point in link.between])
 
         numbers = link_numbers or range(len(case.links))
+        crossings = partial(self._prepare_ground, case)
         self.runs = lay_out(
-            wires, corners, self.origin, self.soil, self.injections, link_ends, numbers
+            wires, corners, self.origin, self.soil, self.injections, link_ends, numbers, crossings
         )
         warn_of_straddling(self.runs, self.soil, wire_names(wires))
         self._check_sources()
         self.counts = np.array([wire.segments or 0 for wire in wires])[self.runs.wire]
         held = np.vstack([self.sources, self._local([x for wire in wires for x in wire.points])])
-        self.green = Green(self.soil, plan_diagonal(held), held[:, 2].max())
+        self.green = Green(self._green_soil, plan_diagonal(held), held[:, 2].max())
+
+    def _prepare_ground(self, case: Case, tubes: Tubes) -> list[tuple[int, float]]:
+        """Where the runs cross a change of soil other than an interface: in layers, nowhere."""
+        return []
+
+    def equations(
+        self, targets: Tubes, tubes: Tubes, circuit: Circuit, own: RealArray, progress: Progress
+    ) -> Dense | Iterated:
+        """The segments' equations, with each one's `own` resistance in Ω."""
+        return equations_of(self.green, targets, tubes, circuit, own, self.tolerance, progress)
+
+    def from_sources(self, targets: Tubes) -> tuple[RealArray, float]:
+        """The sources' potential in V on each target, and its mean if none cancelled."""
+        from_each = coupling(self.green, Tubes.points(self.sources), targets, self.tolerance)
+        currents = self.source_currents
+        return currents @ from_each, float(np.mean(np.abs(currents) @ from_each))
 
     def _local(self, points: Sequence[Sequence[float]]) -> RealArray:
         return np.reshape(points, (-1, 3)) - self.origin
@@ -110,7 +135,7 @@ class NetworkProblem:
         if roomy:
             long = segments.tubes.length > 2 * segments.shortest()
             segments = segments.cut(free[segments.run] & long)
-        levels = self.soil.tops[1:]
+        levels = self.levels
         segments = graded_to_ends(segments, free, levels, self.tolerance)
         segments = graded_to_points(segments, free, np.r_[self.sources, self.probes])
         # A coated wire leaks too little for its mean to notice an electrode beside it.

@@ -65,7 +65,7 @@ def _refine(
             refinement = Refinement(problem, segments, counts, solution.pair, midpoint)
             found = estimate(problem, solution, refinement.checked)
         errors.append(found.error)
-        finer = refinement.refined([found], MOST_DENSE if midpoint else MOST_SEGMENTS)
+        finer = refinement.refined([found], MOST_DENSE if midpoint else problem.most_segments)
         if finer is None or has_stalled(errors):
             break
         segments = finer

@@ -14,8 +14,6 @@ from scipy import sparse
 
 from earthreturn.core.arrays import Array, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import Progress, part_of
-from earthreturn.networks.bem.dc.coupling import coupling
-from earthreturn.networks.bem.dc.equations import equations_of
 from earthreturn.networks.bem.dc.problem import NetworkProblem, check_count
 from earthreturn.networks.circuit import Circuit, State, solve_state
 from earthreturn.networks.geometry.segments import Segmentation, pair_up
@@ -69,7 +67,7 @@ def solve_segments(
 ) -> Solution:
     """Solve every load. Neighbours are merged only on the runs that are `paired`."""
     check_count(len(segments.run))
-    tubes, green = segments.tubes, problem.green
+    tubes = segments.tubes
     resistance = np.r_[
         problem.per_segment(segments, "dc_resistance") * tubes.length, problem.link_resistances
     ]
@@ -80,21 +78,17 @@ def solve_segments(
     sag = circuit.resistance / (8 if midpoint else 12)
     coating = problem.per_segment(segments, "coating") / (2 * np.pi * tubes.radius)
     own = coating / tubes.length + sag
-    equations = equations_of(
-        green, targets, tubes, circuit, own, problem.tolerance, part_of(progress, 0, 0.8)
-    )
+    equations = problem.equations(targets, tubes, circuit, own, part_of(progress, 0, 0.8))
 
     fed = loads(circuit, segments.runs.injected, problem.injected)
-    from_each_source = coupling(green, Tubes.points(problem.sources), targets, problem.tolerance)
     outside = np.zeros((len(tubes), fed.shape[1]))
-    outside[:, 0] = problem.source_currents @ from_each_source
+    outside[:, 0], source_level = problem.from_sources(targets)
 
     pair = pair_up(segments, paired)
     # The merged solve comes first, because the full one may overwrite the matrix.
     merged = partial(equations.solve_merged, even_spread(pair, tubes.length))
     merged_state = solve_state(merged, circuit, fed, outside)
-    state = solve_state(equations.solve, circuit, fed, outside)
-    source_level = float(np.mean(np.abs(problem.source_currents) @ from_each_source))
+    state = solve_state(equations.solve, circuit, fed, outside) if paired.any() else merged_state
     return Solution(
         segments,
         circuit,

@@ -1,0 +1,1 @@
+"""DC conduction around buried networks by 3D finite elements, in layers and volumes."""

@@ -1,0 +1,154 @@
+"""The ground as layers and upright prisms: its resistivity, and where that changes."""
+
+import numpy as np
+import shapely
+
+from earthreturn.core.arrays import RealArray
+from earthreturn.model.case import Case
+from earthreturn.model.network.volumes import Volume, volume_names
+from earthreturn.networks.geometry.tubes import Tubes, norm
+
+# The domain ends at this many times the ground's longest scale. That lowers a potential by less
+# than the inverse of this.
+FAR = 5000.0
+# A cylinder is a polygon of the same area. Its ripple dies out within about a side, so the first
+# count serves if no wire comes within this share of the radius from the surface.
+_FEW_SIDES, _MANY_SIDES, _CLEAR_OF_RIPPLE = 20, 64, 0.5
+# The soil around a wire is sampled at this many places on its surface.
+_AROUND = 8
+
+
+def _polygon_of_cylinder(centre: RealArray, radius: float, lines: shapely.Geometry) -> RealArray:
+    gap = shapely.distance(shapely.Point(centre).buffer(radius, 32).exterior, lines)
+    count = _FEW_SIDES if gap > _CLEAR_OF_RIPPLE * radius else _MANY_SIDES
+    angle = 2 * np.pi / count
+    # A quarter of a step keeps the corners off the axes, along which wires usually run.
+    corners = (
+        radius * np.sqrt(angle / np.sin(angle)) * np.exp(1j * angle * (np.arange(count) + 0.25))
+    )
+    return centre + np.c_[corners.real, corners.imag]
+
+
+class Subsoil:
+    """A case's ground, in m from an `origin` (x, y, 0) on its site.
+
+    `points` [point, xyz] are the metal's and the sources'. The site has a `centre` (x, y) and a
+    `size`, and the domain reaches the distance `far`. `plans` are the volumes' shapes from above.
+    """
+
+    def __init__(self, case: Case, origin: RealArray, tubes: Tubes) -> None:
+        self.soil, self.volumes, self.names = (
+            case.layered_soil,
+            case.volumes,
+            volume_names(case.volumes),
+        )
+        self._origin = origin[:2]
+        points = np.vstack([tubes.start, tubes.end])
+        self.centre = (points[:, :2].min(axis=0) + points[:, :2].max(axis=0)) / 2
+        self.size = float(np.hypot(np.hypot(*np.ptp(points[:, :2], axis=0)), points[:, 2].max()))
+        self.tops = np.array([volume.top for volume in self.volumes])
+        self.bottoms = np.array([volume.bottom or np.inf for volume in self.volumes])
+        levels = np.r_[self.soil.tops, self.tops, self.bottoms]
+        self.levels = np.unique(levels[(levels > 0) & np.isfinite(levels)])
+        self.reach = self._longest_scale()
+        self.far = FAR * self.reach
+        ends = np.stack([tubes.start[:, :2], tubes.end[:, :2]], axis=1)
+        lines = shapely.union_all([*shapely.points(ends[:, 0]), *shapely.linestrings(ends)])
+        self.plans = [self._plan(volume, lines) for volume in self.volumes]
+        shapely.prepare(self.plans)
+
+    def _longest_scale(self) -> float:
+        """The site's size, the volumes' distance, or how far a sheet on resistive ground carries."""
+        scales = [self.size, *self.levels]
+        endless = [x for x in self.volumes if x.beyond is not None]
+        deepest = max(x.resistivity for x in [self.soil[-1], *(x for x in endless if not x.bottom)])
+        pairs = zip(self.soil.layers, np.diff(self.soil.tops), strict=False)
+        conductance = sum(thickness / layer.resistivity for layer, thickness in pairs)
+        conductance += sum((x.bottom - x.top) / x.resistivity for x in endless if x.bottom)
+        for volume in self.volumes:
+            corners = np.array(volume.outline or volume.beyond or [volume.centre]) - self._origin
+            gap = float(np.hypot(*(corners - self.centre).T).max())
+            scales.append(gap + (volume.diameter or 0))
+        return float(max(*scales, conductance * deepest))
+
+    def _plan(self, volume: Volume, lines: shapely.Geometry) -> shapely.Polygon:
+        if volume.outline is not None:
+            return shapely.Polygon(np.array(volume.outline) - self._origin)
+        if volume.centre is not None and volume.diameter is not None:
+            centre = np.array(volume.centre) - self._origin
+            return shapely.Polygon(_polygon_of_cylinder(centre, volume.diameter / 2, lines))
+        first, second = np.array(volume.beyond) - self._origin
+        ahead = 2 * self.far * (second - first) / np.hypot(*(second - first))
+        right = np.array([ahead[1], -ahead[0]])
+        # The corner on the site keeps the line's digits there.
+        corners = [
+            first - ahead,
+            first,
+            first + ahead,
+            first + ahead + right,
+            first - ahead + right,
+        ]
+        return shapely.Polygon(corners)
+
+    def resistivity(self, points: RealArray) -> RealArray:
+        """In Ω·m at points [point, xyz]."""
+        x, y, depth = points.T
+        found = np.array([layer.resistivity for layer in self.soil])[self.soil.layer_at(depth)]
+        for n, volume in enumerate(self.volumes):
+            is_level = (self.tops[n] <= depth) & (depth < self.bottoms[n])
+            found[is_level & shapely.contains_xy(self.plans[n], x, y)] = volume.resistivity
+        return found
+
+    def around(self, tubes: Tubes) -> RealArray:
+        """The resistivity in Ω·m that each tube leaks into: that of its mean conductivity."""
+        axis = np.where(tubes.length[:, None] > 0, tubes.span, [1.0, 0.0, 0.0])
+        is_steep = np.abs(axis[:, 2:]) > 0.9 * norm(axis)[:, None]
+        across = np.cross(axis, np.where(is_steep, [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]))
+        beside = np.cross(axis, across)
+        reach = np.maximum(tubes.radius, 1e-9 * self.size)[:, None]
+        conductivity = np.zeros(len(tubes))
+        for angle in 2 * np.pi * (np.arange(_AROUND) + 0.5) / _AROUND:
+            outward = np.cos(angle) * across / norm(across)[:, None]
+            outward += np.sin(angle) * beside / norm(beside)[:, None]
+            points = tubes.middle + reach * outward
+            points[:, 2] = np.abs(points[:, 2])
+            conductivity += 1 / self.resistivity(points)
+        return _AROUND / conductivity
+
+    def gaps(self, points: RealArray) -> RealArray:
+        """The distance in m [point, face] to each interface, and then to each volume's surface."""
+        depth, places = points[:, 2], shapely.points(points[:, :2])
+        found = [np.abs(depth - top) for top in self.soil.tops[1:]]
+        for plan, top, bottom in zip(self.plans, self.tops, self.bottoms, strict=True):
+            to_the_side = shapely.distance(places, plan.exterior)
+            # The ground's surface is no change of soil.
+            beyond_ends = np.maximum(top - depth if top else -np.inf, depth - bottom)
+            is_within = shapely.contains_xy(plan, *points[:, :2].T)
+            outside = np.hypot(np.where(is_within, 0, to_the_side), beyond_ends.clip(0))
+            is_inside = is_within & (beyond_ends < 0)
+            found.append(np.where(is_inside, np.minimum(to_the_side, -beyond_ends), outside))
+        return np.reshape(found, (-1, len(points))).T
+
+    def in_a_face(self, tubes: Tubes) -> RealArray:
+        """Whether each tube lies along each face of `gaps`, nearer to it than its radius."""
+        ends = [
+            self.gaps(x) < tubes.radius[:, None] for x in (tubes.start, tubes.middle, tubes.end)
+        ]
+        return np.logical_and.reduce(ends) & (tubes.length > 4 * tubes.radius)[:, None]
+
+    def crossings(self, tubes: Tubes) -> list[tuple[int, float]]:
+        """Where tubes pass through a volume's surface, as the tube and the place from 0 to 1."""
+        found = []
+        for plan, top, bottom in zip(self.plans, self.tops, self.bottoms, strict=True):
+            for index in np.flatnonzero((tubes.bottom >= top) & (tubes.top <= bottom)).tolist():
+                start, span = tubes.start[index], tubes.span[index]
+                places = [(level - start[2]) / span[2] for level in (top, bottom) if span[2]]
+                places = [x for x in places if 0 < x < 1]
+                places = [x for x in places if shapely.intersects_xy(plan, *(start + x * span)[:2])]
+                if span[:2].any():
+                    line = shapely.LineString([start[:2], (start + span)[:2]])
+                    met = shapely.get_coordinates(line.intersection(plan.exterior))
+                    along = (met - start[:2]) @ span[:2] / (span[:2] @ span[:2])
+                    places += [x for x in along if top <= start[2] + x * span[2] <= bottom]
+                found += [(index, float(x)) for x in places if 0 < x < 1]
+        return found

@@ -1,0 +1,116 @@
+"""A network whose soil is the finite elements'.
+
+It shares with the boundary elements the wires' layout, their circuit, the choice of segments, and
+the integrals of uniform soil. Their Green's function is only ever given uniform soil here.
+"""
+
+import numpy as np
+from scipy import linalg, sparse
+
+from earthreturn.core.arrays import IndexArray, RealArray
+from earthreturn.core.conventions import Progress
+from earthreturn.core.errors import InputError
+from earthreturn.model.case import Case
+from earthreturn.model.soil import Layer, Soil
+from earthreturn.networks.bem.dc.coupling import coupling
+from earthreturn.networks.bem.dc.equations import CROWDED, Dense
+from earthreturn.networks.bem.dc.problem import NetworkProblem
+from earthreturn.networks.circuit import Circuit
+from earthreturn.networks.fem.ground import Subsoil
+from earthreturn.networks.fem.response import Response
+from earthreturn.networks.geometry.segments import Segmentation
+from earthreturn.networks.geometry.tubes import Tubes
+
+UNIFORM = Soil([Layer(1.0)])
+# The dense matrices of this many segments take 1.5 GB.
+MOST_SEGMENTS = 8_000
+
+
+def check_segments(count: int) -> None:
+    """Refuse more segments than the dense part of the equations can hold."""
+    if count > MOST_SEGMENTS:
+        raise InputError(
+            f"the network needs {count:,} segments, and the finite elements take {MOST_SEGMENTS:,}; "
+            "give fewer wires, or use the method 'bem' in level layers"
+        )
+
+
+class _WithSmoothPart(Dense):
+    """The equations of uniform soil around each segment, plus the mesh's smooth part."""
+
+    def __init__(
+        self, local: RealArray, circuit: Circuit, own: RealArray, response: Response, tubes: Tubes
+    ) -> None:
+        super().__init__(local, circuit, own, symmetric=True)
+        self._response, self._segments = response, response.elements.electrodes(tubes)
+
+    def solve_merged(self, spread: sparse.csr_array, right: RealArray) -> RealArray:
+        try:
+            factor = linalg.cholesky((spread.T @ self._matrix) @ spread, lower=True)
+        except linalg.LinAlgError:
+            raise InputError(CROWDED) from None
+        found = np.zeros_like(right)
+        distinct, alike = np.unique(right, axis=1, return_inverse=True)
+        for index, column in enumerate(distinct.T):
+            if column.any():
+                leakage = self._response.leakage(self._segments, spread, factor, column)
+                found[:, alike.ravel() == index] = leakage[:, None]
+        return found
+
+    def solve(self, right: RealArray) -> RealArray:
+        return self.solve_merged(sparse.eye_array(len(right), format="csr"), right)
+
+
+class ElementProblem(NetworkProblem):
+    """Set its `response` before each solve; with none, each segment meets only its own soil.
+
+    `start` holds the segments to begin from, once some are known.
+    """
+
+    most_segments = MOST_SEGMENTS
+    response: Response | None = None
+    start: Segmentation | None = None
+
+    def _prepare_ground(self, case: Case, tubes: Tubes) -> list[tuple[int, float]]:
+        self.needs_fields = bool(case.probes) or case.safety is not None
+        self.electrodes = Tubes.joined([tubes, Tubes.points(self.sources)])
+        self.ground = Subsoil(case, self.origin, self.electrodes)
+        self.levels, self._green_soil = self.ground.levels, UNIFORM
+        return self.ground.crossings(tubes)
+
+    def first_segments(self, counts: IndexArray) -> Segmentation:
+        """As for the boundary elements, or where the last solve ended."""
+        if self.start is not None and (counts == self.counts).all():
+            return self.start
+        return super().first_segments(counts)
+
+    def _in_own_soil(self, targets: Tubes, sources: Tubes) -> RealArray:
+        """D·G(1)·D in Ω, as [target, source]."""
+        matrix = coupling(self.green, targets, sources, self.tolerance)
+        matrix *= np.sqrt(self.ground.around(targets))[:, None]
+        matrix *= np.sqrt(self.ground.around(sources))
+        return matrix
+
+    def equations(
+        self, targets: Tubes, tubes: Tubes, circuit: Circuit, own: RealArray, progress: Progress
+    ) -> Dense:
+        """The segments' equations."""
+        check_segments(len(tubes))
+        local = self._in_own_soil(tubes, tubes)
+        if self.response is None:
+            return Dense(local, circuit, own, symmetric=True)
+        return _WithSmoothPart(local, circuit, own, self.response, tubes)
+
+    def from_sources(self, targets: Tubes) -> tuple[RealArray, float]:
+        """The sources' potential in V on each target, and its mean if none cancelled."""
+        if not len(self.sources):
+            return np.zeros(len(targets)), 0.0
+        sources = Tubes.points(self.sources)
+        local = self._in_own_soil(sources, targets)
+        potential = self.source_currents @ local
+        if self.response is not None:
+            field = self.response.field(
+                self.response.elements.electrodes(sources), self.source_currents
+            )
+            potential += field.on(self.response.elements.electrodes(targets))
+        return potential, float(np.mean(np.abs(self.source_currents) @ local))
