@@ -137,7 +137,7 @@ def leakage(
         and step voltages are found to 1 % and judged.
     tolerance : float, optional
         The relative error allowed in the metal's potentials, currents and coating voltages. By
-        default it is 1e-3, or 3e-3 for "fem", and wires with their own `segments` are not held to it.
+        default it is 1e-3, or 3e-3 for "fem". Wires with their own `segments` are not held to that.
     progress : callable, optional
         Called now and then with the fraction of the work that is done.
     method : {"bem", "fem"}, optional

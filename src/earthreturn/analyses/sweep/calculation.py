@@ -101,7 +101,7 @@ def _job(
     method = given["method"]
     if method in OF_NETWORKS and calculation in (None, method):
         calculation, given["method"] = method, None
-    elif method and calculation is None:
+    elif method and calculation is None and default_calculation(case) != "leakage":
         if method not in METHODS:
             raise InputError(unknown("method", method, (*METHODS, *OF_NETWORKS)))
         calculation = "impedance"

@@ -5,11 +5,12 @@ import pickle
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, get_args
 
 from earthreturn.cables.integral import admittance, formulas
 from earthreturn.cables.integral.formulas.own import OwnFormula, named_formulas
 from earthreturn.cables.series import METHODS, check_options
+from earthreturn.core.choices import NetworkMethod
 from earthreturn.core.conventions import check_tolerance
 from earthreturn.core.errors import InputError, within
 from earthreturn.core.result import Result
@@ -22,7 +23,7 @@ _CABLES = ("cables", "groups", "designs", "polygons", "surface", "mesh", *TOGETH
 _LINES = (*_CABLES, "bonding")
 _NETWORKS = (
     *("wires", "grids", "rings", "rods", "grounds", "links"),
-    *("sources", "injections", "probes", "scheme", "safety"),
+    *("sources", "injections", "probes", "scheme", "safety", "volumes"),
 )
 # Each calculation's public function, and the tables of a case that it reads besides the soil.
 CALCULATIONS = {
@@ -36,6 +37,7 @@ CALCULATIONS = {
     "ac-leakage": ("ac_leakage", (*_NETWORKS, "routes")),
     "layering": ("layering", (*_LINES, *_NETWORKS)),
 }
+_NETWORK_METHODS = get_args(NetworkMethod)
 OF_NETWORKS = ("leakage", "ac-leakage")
 # The SI unit of each option that may be typed with one.
 OPTION_UNITS = {"length": "m", "duration": "s", "frequency": "Hz", "highest": "Hz", "rating": "A"}
@@ -106,7 +108,10 @@ class Job:
 
     def _check_choices(self, options: Mapping[str, Any]) -> None:
         """Refuse a mistyped name at once, and not at every point."""
-        if "method" in options or "formula" in options:
+        if self.calculation == "leakage":
+            if options.get("method") not in (None, *_NETWORK_METHODS):
+                raise InputError(unknown("method", options["method"], _NETWORK_METHODS))
+        elif "method" in options or "formula" in options:
             method = options.get("method") or "integral"
             check_options(method, options.get("formula", "exact"), None)
         if options.get("tolerance") is not None:

@@ -6,6 +6,7 @@ import shapely
 from earthreturn.core.arrays import RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.network.volumes import Volume, volume_names
+from earthreturn.model.soil import Layer, Soil
 from earthreturn.networks.geometry.tubes import Tubes, norm
 
 # The domain ends at this many times the ground's longest scale. That lowers a potential by less
@@ -16,6 +17,8 @@ FAR = 5000.0
 _FEW_SIDES, _MANY_SIDES, _CLEAR_OF_RIPPLE = 20, 64, 0.5
 # The soil around a wire is sampled at this many places on its surface.
 _AROUND = 8
+# In m; the least thickness of a layer.
+_THINNEST = 1e-6
 
 
 def _polygon_of_cylinder(centre: RealArray, radius: float, lines: shapely.Geometry) -> RealArray:
@@ -50,6 +53,8 @@ class Subsoil:
         self.bottoms = np.array([volume.bottom or np.inf for volume in self.volumes])
         levels = np.r_[self.soil.tops, self.tops, self.bottoms]
         self.levels = np.unique(levels[(levels > 0) & np.isfinite(levels)])
+        resistivities = [x.resistivity for x in (*self.soil, *self.volumes)]
+        self.contrast = max(resistivities) / min(resistivities)
         self.reach = self._longest_scale()
         self.far = FAR * self.reach
         ends = np.stack([tubes.start[:, :2], tubes.end[:, :2]], axis=1)
@@ -58,7 +63,7 @@ class Subsoil:
         shapely.prepare(self.plans)
 
     def _longest_scale(self) -> float:
-        """The site's size, the volumes' distance, or how far a sheet on resistive ground carries."""
+        """The site's size, the volumes' distance, or how far a sheet on rock carries current."""
         scales = [self.size, *self.levels]
         endless = [x for x in self.volumes if x.beyond is not None]
         deepest = max(x.resistivity for x in [self.soil[-1], *(x for x in endless if not x.bottom)])
@@ -97,6 +102,22 @@ class Subsoil:
         for n, volume in enumerate(self.volumes):
             is_level = (self.tops[n] <= depth) & (depth < self.bottoms[n])
             found[is_level & shapely.contains_xy(self.plans[n], x, y)] = volume.resistivity
+        return found
+
+    def columns(self, origin: RealArray, bounds: RealArray) -> list[tuple[Soil, shapely.Geometry]]:
+        """Each part of a rectangle that has one column of soil, in m from another origin (x, y)."""
+        shift = origin - self._origin
+        parts = [shapely.box(*(bounds + shift).ravel())]
+        for plan in self.plans:
+            parts = [x for part in parts for x in (part & plan, part - plan) if x.area > 0]
+        tops, found = np.r_[0, self.levels], []
+        thicknesses = [*np.diff(tops).clip(_THINNEST).tolist(), None]
+        depths = (tops + np.r_[self.levels, tops[-1] + 1]) / 2
+        for part in parts:
+            inside = shapely.get_coordinates(part.representative_point())
+            resistivities = self.resistivity(np.c_[np.repeat(inside, len(tops), axis=0), depths])
+            soil = Soil([Layer(*pair) for pair in zip(resistivities, thicknesses, strict=True)])
+            found.append((soil, shapely.transform(part, lambda points: points - shift)))
         return found
 
     def around(self, tubes: Tubes) -> RealArray:

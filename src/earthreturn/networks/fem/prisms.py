@@ -1,9 +1,9 @@
 """The equation −∇·σ∇u = f on prisms, with u = 0 at the domain's border.
 
-A field is an array [unknown in plan, unknown in depth]. Wherever the ground has one column σ(z), the
-matrix is K⊗M(σ) + M⊗K(σ), of the stiffness and mass matrices in plan and in depth. The eigenvectors
-in depth part level layers into one problem in plan for each (Lynch, Rice and Thomas 1964). With
-volumes, each eigenvector's own block serves as a preconditioner.
+A field is an array [unknown in plan, unknown in depth]. Wherever the ground has one column σ(z),
+the matrix is K⊗M(σ) + M⊗K(σ), of the stiffness and mass matrices in plan and in depth. The
+eigenvectors in depth part level layers into one problem in plan for each (Lynch, Rice and Thomas
+1964). With volumes, each eigenvector's own block serves as a preconditioner.
 """
 
 import numpy as np
@@ -122,7 +122,10 @@ def _factorised_blocks(terms: list[tuple[sparse.csr_array, RealArray]]) -> list[
 
 
 class Conduction:
-    """The matrix in a ground, or with none in uniform soil of 1 Ω·m, for fields of depth `modes`."""
+    """The matrix of a ground, or else of uniform soil of 1 Ω·m, for fields of depth `modes`.
+
+    If it `is_separable`, as level layers are, the modes are not coupled.
+    """
 
     def __init__(self, prisms: Prisms, ground: Subsoil | None) -> None:
         plan, nodes = prisms.plan.mesh, prisms.depth.mesh.p[0]
@@ -154,6 +157,6 @@ class Conduction:
         return sum(((a @ field) @ b for a, b in self._terms), np.zeros_like(field))
 
     def solve_blocks(self, load: RealArray) -> RealArray:
-        """The field of a load, but for the coupling of the modes, which level layers do not have."""
+        """The field of a load, but for any coupling of the modes."""
         by_mode = np.ascontiguousarray(load.T)
         return np.array([block.solve(x) for block, x in zip(self._blocks, by_mode, strict=True)]).T

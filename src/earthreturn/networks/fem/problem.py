@@ -4,6 +4,8 @@ It shares with the boundary elements the wires' layout, their circuit, the choic
 the integrals of uniform soil. Their Green's function is only ever given uniform soil here.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import linalg, sparse
 
@@ -18,20 +20,23 @@ from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.circuit import Circuit
 from earthreturn.networks.fem.ground import Subsoil
 from earthreturn.networks.fem.response import Response
+from earthreturn.networks.fem.sizes import smallest_cell
 from earthreturn.networks.geometry.segments import Segmentation
 from earthreturn.networks.geometry.tubes import Tubes
 
 UNIFORM = Soil([Layer(1.0)])
 # The dense matrices of this many segments take 1.5 GB.
 MOST_SEGMENTS = 8_000
+# A wire runs toward a face, and not along it, if the sine of their angle is above this.
+_STEEP = 0.05
 
 
 def check_segments(count: int) -> None:
     """Refuse more segments than the dense part of the equations can hold."""
     if count > MOST_SEGMENTS:
         raise InputError(
-            f"the network needs {count:,} segments, and the finite elements take {MOST_SEGMENTS:,}; "
-            "give fewer wires, or use the method 'bem' in level layers"
+            f"the network needs {count:,} segments, and the finite elements take "
+            f"{MOST_SEGMENTS:,}; give fewer wires, or use the method 'bem' in level layers"
         )
 
 
@@ -64,10 +69,11 @@ class _WithSmoothPart(Dense):
 class ElementProblem(NetworkProblem):
     """Set its `response` before each solve; with none, each segment meets only its own soil.
 
-    `start` holds the segments to begin from, once some are known.
+    `scale` is that of the mesh, and `start` holds the segments to begin from, once some are known.
     """
 
     most_segments = MOST_SEGMENTS
+    scale = 1.0
     response: Response | None = None
     start: Segmentation | None = None
 
@@ -82,7 +88,17 @@ class ElementProblem(NetworkProblem):
         """As for the boundary elements, or where the last solve ended."""
         if self.start is not None and (counts == self.counts).all():
             return self.start
+        self.runs = replace(self.runs, least_length=self._least_length)
         return super().first_segments(counts)
+
+    def _least_length(self, tubes: Tubes) -> RealArray:
+        """Half a cell, where a wire enters other soil. Within a cell of that place the soil is not
+        uniform, and shorter segments would only follow the error of taking it so."""
+        cell = self.scale * smallest_cell(self.electrodes, tubes)
+        start, end = self.ground.gaps(tubes.start), self.ground.gaps(tubes.end)
+        approaches = np.abs(start - end) > _STEEP * tubes.length[:, None]
+        is_entering = (approaches & (np.minimum(start, end) < cell[:, None] / 2)).any(axis=1)
+        return np.where(is_entering, cell / 2, 0)
 
     def _in_own_soil(self, targets: Tubes, sources: Tubes) -> RealArray:
         """D·G(1)·D in Ω, as [target, source]."""

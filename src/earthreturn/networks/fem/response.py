@@ -4,8 +4,8 @@ What the mesh misses is local, and proportional to the resistivity there. So the
 
     G = Gₕ(σ) + D·(G(1) − Gₕ(1))·D,
 
-where Gₕ is the mesh's own, G(1) is the exact one in a uniform half-space of 1 Ω·m, and D holds √ρ at
-each electrode. This module gives Gₕ(σ) − D·Gₕ(1)·D, which is smooth.
+where Gₕ is the mesh's own, G(1) is the exact one in a uniform half-space of 1 Ω·m, and D holds √ρ
+at each electrode. This module gives Gₕ(σ) − D·Gₕ(1)·D, which is smooth.
 """
 
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from earthreturn.networks.fem.sizes import CellSizes
 from earthreturn.networks.geometry.tubes import Tubes
 
 # This many unknowns of the third order take about 3 GB.
-MOST_UNKNOWNS = 1_500_000
+MOST_UNKNOWNS = 900_000
 # Only so many levels of wires get a node in depth.
 _MOST_LEVELS = 8
 # A load has two Gauss points for each such share of a cell.
@@ -32,8 +32,8 @@ _OF_A_CELL = 0.4
 _KEPT_NUMBERS, _MOST_KEPT = 6e7, 200
 _MOST_STEPS = 1500
 _STALLED = (
-    "the finite elements do not settle in this ground; bring the most extreme resistivity nearer to "
-    "the others, which changes little beyond a contrast of 10,000"
+    "the finite elements do not settle in this ground; bring the most extreme resistivity nearer "
+    "to the others, which changes little beyond a contrast of 10,000"
 )
 
 
@@ -94,7 +94,7 @@ class SmoothField:
 
 @dataclass(frozen=True)
 class Elements:
-    """The `prisms` on a `mesh`, with the depth `modes` of the real ground and of the uniform one."""
+    """The `prisms` on a `mesh`, with the depth `modes` of the real and the uniform ground."""
 
     mesh: SiteMesh
     prisms: Prisms

@@ -14,8 +14,8 @@ from earthreturn.networks.geometry.tubes import Tubes
 
 # At a scale of 1, a cell at a wire is at most this many times its distance from other soil, and
 # this share of the site's size. Cells grow by this share of their distance from it.
-_CLEARANCES, _OF_THE_SITE, _GROWTH = 1.5, 0.12, float(__import__("os").environ.get("G", 0.65))
-# Where a wire meets other soil, cells stop at this share of all the metal's length, or its diameter.
+_CLEARANCES, _OF_THE_SITE, _GROWTH = 1.5, 0.12, 0.65
+# Where a wire meets other soil, cells are this share of the metal's length, or its diameter.
 _OF_THE_METAL = 1 / 300
 # The field is singular at a volume's corners and edges, so cells there are this share of the usual.
 _AT_A_CORNER, _AT_AN_EDGE, _AT_A_FACE = 0.2, 1.0, 0.08
@@ -70,6 +70,11 @@ def clearance(ground: Subsoil, tubes: Tubes, ignored: RealArray) -> RealArray:
     return np.where(ignored, np.inf, ground.gaps(tubes.middle)).min(axis=1, initial=np.inf)
 
 
+def smallest_cell(electrodes: Tubes, tubes: Tubes) -> RealArray:
+    """The size in m, at a scale of 1, of the cells where some tubes of a site enter other soil."""
+    return np.maximum(_OF_THE_METAL * electrodes.length.sum(), 2 * tubes.radius)
+
+
 class CellSizes:
     """The sizes in `plan` and in `depth` for some electrodes. A smaller `scale` is a finer mesh."""
 
@@ -86,18 +91,18 @@ class CellSizes:
         self, ground: Subsoil, tubes: Tubes, scale: float
     ) -> tuple[RealArray, RealArray]:
         """Places [place, xyz] along them, about a cell apart, and the cell's size at each."""
-        largest, least = _OF_THE_SITE * ground.size, _OF_THE_METAL * tubes.length.sum()
+        largest, least = _OF_THE_SITE * ground.size, smallest_cell(tubes, tubes)
         ignored = ground.in_a_face(tubes)
         while True:
             wanted = np.maximum(_CLEARANCES * clearance(ground, tubes, ignored), least)
-            sizes = np.maximum(scale * np.minimum(wanted, largest), 2 * tubes.radius)
+            sizes = scale * np.minimum(wanted, np.maximum(largest, 2 * tubes.radius))
             long = tubes.length > sizes
             if not long.any():
                 return tubes.middle, sizes
             parent: IndexArray = np.repeat(np.arange(len(tubes)), np.where(long, 2, 1))
             low = np.where(np.diff(parent, prepend=-1) > 0, 0, 0.5)
             tubes = tubes[parent].part(low, low + np.where(long[parent], 0.5, 1))
-            ignored = ignored[parent]
+            ignored, least = ignored[parent], least[parent]
 
     def _add_volume(
         self, plan: shapely.Polygon, top: float, bottom: float, far: float, scale: float

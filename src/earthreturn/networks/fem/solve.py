@@ -27,8 +27,10 @@ _FINER, _COARSEST = 0.55, 3.0
 # A cell misses no change of soil that lies beyond this share of its size.
 _RESOLVED = 0.25
 # The third order's error is taken as this share of its change from the second. Where the field is
-# smooth it is near 0.15, and at a volume's edges near 0.3.
-GAIN = 0.4
+# smooth it is near 0.1.
+GAIN = 0.3
+# Refinement ends if a mesh leaves this share of the last one's error.
+_STALLED = 0.9
 _TINY = 1e-300
 
 
@@ -47,7 +49,8 @@ class ElementSolution:
 
 def response_for(mesh: SiteMesh, order: int, tolerance: float) -> Response:
     """The mesh's response, with iterations that serve a tolerance."""
-    return Response(mesh, order, _RESIDUAL_SHARE * tolerance)
+    # In backfill, the currents are far smaller than the preconditioner's, and the residual must be.
+    return Response(mesh, order, _RESIDUAL_SHARE * tolerance / np.sqrt(mesh.ground.contrast))
 
 
 def _field(problem: ElementProblem, response: Response, solution: Solution) -> ElementField:
@@ -82,10 +85,11 @@ def _solve_on(
     problem: ElementProblem, mesh: SiteMesh, tolerance: float, progress: Progress
 ) -> tuple[ElementSolution, float]:
     """The solution on one mesh, and the part of its error that a finer mesh would lower."""
-    problem.response = response_for(mesh, 2, tolerance)
+    problem.scale, problem.response = mesh.scale, response_for(mesh, 2, tolerance)
     coarse, of_segments = solve_network(problem, False, part_of(progress, 0, 0.5))
     problem.start = segments = coarse.segments
     fields = [_field(problem, problem.response, coarse)] if problem.needs_fields else []
+    problem.response = None  # Its factors would stay in memory beside the next ones.
     problem.response = response_for(mesh, 3, tolerance)
     unpaired = np.zeros(len(problem.counts), bool)
     fine = solve_segments(problem, segments, unpaired, False, quiet)
@@ -99,21 +103,6 @@ def _solve_on(
         changes.append(float((np.abs(after - before) / scale).max()))
     of_the_mesh = GAIN * max(changes) + _unresolved(mesh, fine)
     error = of_segments + of_the_mesh + 1 / FAR
-    print(
-        "mesh",
-        mesh.scale,
-        mesh.plan.nvertices,
-        mesh.depth.nelements,
-        mesh.unknowns,
-        len(segments.run),
-        of_segments,
-        changes,
-        _unresolved(mesh, fine),
-        coarse.state.potential[0, 0],
-        fine.state.potential[0, 0],
-        __import__("time").process_time(),
-        flush=True,
-    )
     return ElementSolution(fine, error, mesh.scale, tuple(fields)), of_the_mesh
 
 
@@ -138,7 +127,7 @@ def _warn_of_faces(problem: ElementProblem) -> None:
         wire = problem.name(int(in_a_face[:, index].argmax()))
         warn(
             f"{wire!r} lies within its radius of the surface of {ground.names[index]!r}, where a "
-            "thin wire meets only the mean of the soils around it; move it clear, or into the volume"
+            "thin wire meets only the mean of the soils around it; move it clear"
         )
 
 
@@ -147,7 +136,8 @@ def solve_by_elements(
 ) -> ElementSolution:
     """Refine the mesh until the tolerance is met, or the mesh would be too large."""
     _warn_of_faces(problem)
-    mesh, done = _first_mesh(problem), 0.0
+    mesh, done, before = _first_mesh(problem), 0.0, np.inf
+    problem.scale = mesh.scale
     # Most of the segments that are needed show already in uniform soil, at little cost. A margin
     # there saves rounds of the elements.
     problem.tolerance /= 2
@@ -157,7 +147,8 @@ def solve_by_elements(
         found, of_the_mesh = _solve_on(
             problem, mesh, tolerance, part_of(progress, done, (1 + done) / 2)
         )
-        if found.error <= tolerance or of_the_mesh < 0.2 * found.error:
+        is_held_back = problem.counts.any() and of_the_mesh < tolerance / 2
+        if found.error <= tolerance or is_held_back or found.error > _STALLED * before:
             return found
         mesh, done = (
             SiteMesh(problem.ground, problem.electrodes, _FINER * mesh.scale),
@@ -165,4 +156,4 @@ def solve_by_elements(
         )
         if mesh.unknowns > MOST_UNKNOWNS:
             return found
-        del found  # Its factors would stay in memory beside the next ones.
+        before, problem.response = found.error, None

@@ -1,6 +1,6 @@
 """The wires as straight runs, with the stations along them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from earthreturn.core.arrays import IndexArray, RealArray
@@ -18,7 +18,8 @@ class Runs:
     `covered[run]` lists the stretches that repeat other metal, and are left out.
     `distances[run]` are those of its start and end along its wire. `touched[node]` is the second
     largest radius of the runs that touch there, or 0 where none do, as at a mere bond.
-    `linked[link]` are the two nodes that each resistance joins.
+    `linked[link]` are the two nodes that each resistance joins. `least_length` gives, for any
+    segments, a length in m below which the method of solution cannot use them.
     """
 
     tubes: Tubes
@@ -30,6 +31,7 @@ class Runs:
     linked: IndexArray
     distances: RealArray
     touched: RealArray
+    least_length: Callable[[Tubes], RealArray] | None = None
 
 
 def wire_names(wires: Sequence[Wire]) -> list[str]:

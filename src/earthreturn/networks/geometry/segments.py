@@ -66,9 +66,12 @@ class Segmentation:
         # The nodes between stations are numbered last, and touch nothing.
         touched = np.r_[self.runs.touched, 0][np.minimum(self.ends, self.stations)].max(axis=1)
         at_a_joint = touched > _SLENDER * radius
-        return np.where(
+        least = np.where(
             at_a_joint, _SHORTEST_AT_JOINT * np.minimum(touched, radius), _SHORTEST * radius
         )
+        if self.runs.least_length is None:
+            return least
+        return np.maximum(least, self.runs.least_length(self.tubes))
 
     def _toward_stations(self) -> RealArray:
         """The share of its length at which to cut each segment: nearer a station, if it has one."""
@@ -168,6 +171,7 @@ def graded_to_ends(
         starts_there = tree.query(tubes.start)[0] < _SAME_POINT
         ends_there = tree.query(tubes.end)[0] < _SAME_POINT
         long = tubes.length > 2 * np.maximum(shortest, 2 * tubes.radius)
+        long &= tubes.length > 2 * segments.shortest()
         chosen = free[segments.run] & (starts_there | ends_there) & long
         if not chosen.any():
             return segments

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from earthreturn.model.network.safety import Safety, SurfaceLayer
 from earthreturn.model.soil import Layer, Soil
@@ -39,6 +40,22 @@ class Limits:
     touch: float
     step: float
     note: str | None
+
+
+# Limits with the ground on which they hold, which is None if that is everywhere.
+Underfoot = Sequence[tuple[Limits, shapely.Geometry | None]]
+
+
+def grounds_underfoot(
+    rules: Safety, columns: Sequence[tuple[Soil, shapely.Geometry | None]]
+) -> Underfoot:
+    """The different limits on a site, from each column of soil and the ground above it."""
+    grounds: dict[Limits, list[shapely.Geometry | None]] = {}
+    for soil, ground in columns:
+        grounds.setdefault(limits_underfoot(rules, soil), []).append(ground)
+    if len(grounds) == 1:
+        return [(limits, None) for limits in grounds]
+    return [(limits, shapely.union_all(parts)) for limits, parts in grounds.items()]
 
 
 def limits_underfoot(rules: Safety, soil: Soil) -> Limits:

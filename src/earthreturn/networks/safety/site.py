@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from earthreturn.core.arrays import IndexArray, RealArray, Values, place_of_largest
 from earthreturn.model.case import Case
+from earthreturn.model.soil import Soil
 from earthreturn.networks.bem.dc.local_leakage import LocalLeakage
 from earthreturn.networks.bem.dc.potential import Potential
 from earthreturn.networks.geometry.plan import Plan
@@ -46,7 +47,8 @@ class Site:
     """Places are in m from an `origin` (x, y) on the site, which keeps map coordinates' digits.
 
     The surface is known within `bounds` [least or greatest, (x, y)]. Its potential is that of the
-    finite elements' `field` if there is one.
+    finite elements' `field` if there is one. `columns` are the soils underfoot, each with the shape
+    of the ground above it.
     """
 
     def __init__(
@@ -70,10 +72,12 @@ class Site:
         corners, tolerance = np.c_[self.bounds, [0, depth]], min(tolerance, _COARSEST)
         self.leakage = segments.leakage * segments.length
         leaking = self.tubes, self.leakage, self.sources, self.source_currents
+        self.columns: list[tuple[Soil, Any]] = [(case.layered_soil, None)]
         if field is None:
             self.potential = Potential(case.layered_soil, *leaking, corners, tolerance)
         else:
             self.potential = field.potential(np.r_[self.origin, 0], corners, tolerance)
+            self.columns = field.elements.mesh.ground.columns(self.origin, self.bounds)
         self._remembered: dict[complex, complex] = {}
 
     def local(self, points: object) -> RealArray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from earthreturn.core.errors import InputError, warn
 from earthreturn.core.units import percent_text
 from earthreturn.model.network.safety import Safety
 from earthreturn.networks.geometry.tubes import norm
-from earthreturn.networks.safety.feet import limits_underfoot
+from earthreturn.networks.safety.feet import Limits, Underfoot, grounds_underfoot, limits_underfoot
 from earthreturn.networks.safety.result import Exposure, SafetyResult, exposures_of
 from earthreturn.networks.safety.search import Worst, worst_in_each_area
 from earthreturn.networks.safety.site import Site
@@ -30,6 +31,7 @@ _BESIDE_A_GROUND = 3.0
 _STOUT, _AT_THE_SURFACE = 5.0, 1e-6
 # In m. A surface layer is taken to reach this far past the yard, as the step off a corner does.
 _PAST_THE_YARD = STEP
+_NO_LIMITS = ((Limits(np.inf, np.inf, None), None),)
 AT_THE_LIMIT = (
     "the worst voltage is within its error of the limit, so the verdict could go either way"
 )
@@ -37,27 +39,50 @@ AT_THE_LIMIT = (
 
 @dataclass(frozen=True)
 class Survey:
-    """The worst `step` of a site, and the worst touch in each of its zones, with no limits."""
+    """The worst `step` of a site, and the worst touch in each of its zones."""
 
     zoning: Zoning
     touches: list[Exposure]
     step: Exposure
 
     def of(self, is_energised: bool) -> list[Exposure]:
-        """The touches of energised metal or of the rest, the highest first."""
+        """The touches of energised metal or of the rest, the worst first."""
         pairs = zip(self.touches, self.zoning.zones, strict=True)
         found = [touch for touch, zone in pairs if zone.is_energised == is_energised]
-        return sorted(found, key=lambda touch: -touch.voltage)
+        return sorted(found, key=lambda touch: (touch.margin, -touch.voltage))
 
 
-def survey(site: Site, error: float = 0.0) -> Survey:
-    """Search all of a site that was solved to a relative error."""
+def _worst_on(
+    site: Site, zoning: Zoning, ground: shapely.Geometry | None, limits: Limits, error: float
+) -> tuple[dict[int, Exposure], list[Exposure]]:
+    """The worst touch in each zone that reaches some ground, and any worst step with a foot on it."""
 
-    def exposure(worst: Worst, wire: str | None) -> Exposure:
+    def exposure(worst: Worst, limit: float, wire: str | None) -> Exposure:
         x, y = (worst.place + site.origin).round(3).tolist()
         uncertainty = worst.error + _LOCAL_ERROR * error * worst.voltage
-        return Exposure(worst.voltage, (x, y, 0.0), np.inf, wire, uncertainty)
+        return Exposure(worst.voltage, (x, y, 0.0), limit, wire, uncertainty)
 
+    walked, zones = zoning.walked, dict(enumerate(zoning.zones))
+    if ground is not None:
+        walked = walked & ground.buffer(STEP / 2)
+        zones = {n: replace(zone, shape=zone.shape & ground) for n, zone in zones.items()}
+        zones = {n: zone for n, zone in zones.items() if not zone.shape.is_empty}
+    steps = [] if walked.is_empty else worst_in_each_area(site, Step(site, walked))
+    touches = {}
+    if zones:
+        worst = worst_in_each_area(site, Touch(site, list(zones.values())))
+        potentials = site.surface(np.array([found.place for found in worst]))
+        for number, found, potential in zip(zones, worst, potentials, strict=True):
+            wire = site.segments.wire[zones[number].metal.touched(found.place, potential)]
+            touches[number] = exposure(found, limits.touch, wire)
+    return touches, [exposure(step, limits.step, None) for step in steps]
+
+
+def survey(site: Site, error: float = 0.0, grounds: Underfoot = _NO_LIMITS) -> Survey:
+    """Search all of a site that was solved to a relative error.
+
+    Where the `grounds` have different limits, the worst voltage is that with the least margin.
+    """
     zoning = Zoning(site)
     if zoning.walked.is_empty:
         raise InputError(
@@ -65,15 +90,13 @@ def survey(site: Site, error: float = 0.0) -> Survey:
             "electrode with wires",
             ("safety", "outline"),
         )
-    (step,) = worst_in_each_area(site, Step(site, zoning.walked))
-    touches = []
-    if zoning.zones:
-        worst = worst_in_each_area(site, Touch(site, zoning.zones))
-        ground = site.surface(np.array([found.place for found in worst]))
-        for found, zone, potential in zip(worst, zoning.zones, ground, strict=True):
-            wire = site.segments.wire[zone.metal.touched(found.place, potential)]
-            touches.append(exposure(found, wire))
-    return Survey(zoning, touches, exposure(step, None))
+    found = [_worst_on(site, zoning, ground, limits, error) for limits, ground in grounds]
+    least_margin = partial(min, key=lambda exposure: exposure.margin)
+    touches = [
+        least_margin(x[number] for x, _ in found if number in x)
+        for number in range(len(zoning.zones))
+    ]
+    return Survey(zoning, touches, least_margin(step for _, steps in found for step in steps))
 
 
 def _warn_of_the_setting(site: Site, rules: Safety, found: Survey) -> None:
@@ -116,10 +139,9 @@ def _reservations(site: Site, rules: Safety, found: Survey) -> list[str]:
             name = site.segments.wire[np.flatnonzero(is_ground)[gaps.argmin()]]
             reservations.append(f"the worst step is beside {name!r}, whose true shape is not known")
     if rules.surface is not None:
-        bare = limits_underfoot(rules.replace(surface=None), case.layered_soil)
-        covered = limits_underfoot(rules, case.layered_soil)
-        needs_it = [x for x in found.touches if bare.touch < x.voltage <= covered.touch]
-        if bare.step < found.step.voltage <= covered.step:
+        bare = [limits_underfoot(rules.replace(surface=None), soil) for soil, _ in site.columns]
+        needs_it = [x for x in found.touches if min(y.touch for y in bare) < x.voltage <= x.limit]
+        if min(y.step for y in bare) < found.step.voltage <= found.step.limit:
             needs_it.append(found.step)
         for exposure in needs_it:
             place = shapely.Point(site.local(exposure.at)[0, :2])
@@ -145,16 +167,29 @@ def _warn_of_errors(exposures: Sequence[Exposure]) -> bool:
     return error <= TOLERANCE
 
 
+def _notes(grounds: Underfoot) -> tuple[str, ...]:
+    notes = [limits.note for limits, _ in grounds if limits.note]
+    if len(grounds) > 1:
+        notes.append(
+            "The limits differ with the ground underfoot. Each voltage is the one nearest to its "
+            "own limit, which need not be the highest."
+        )
+    return tuple(notes)
+
+
 def judge(site: Site, rules: Safety, error: float) -> tuple[SafetyResult, bool]:
     """The verdict on a site that was solved to a relative error, and whether it is within 1 %.
 
     Pass it to `in_view_of` once the calculation has given all its warnings.
     """
-    found, limits = survey(site, error), limits_underfoot(rules, site.case.layered_soil)
+    grounds = grounds_underfoot(rules, site.columns)
+    found = survey(site, error, grounds)
     _warn_of_the_setting(site, rules, found)
-    energised = [replace(x, limit=limits.touch) for x in found.of(is_energised=True)]
-    transferred = [replace(x, limit=limits.touch) for x in found.of(is_energised=False)]
-    step = replace(found.step, limit=limits.step)
+    energised, transferred, step = (
+        found.of(is_energised=True),
+        found.of(is_energised=False),
+        found.step,
+    )
     margin = min(x.margin for x in (*energised, *transferred, step))
     touched = [zone.shape for zone in found.zoning.zones if zone.is_energised]
     result = SafetyResult(
@@ -167,7 +202,7 @@ def judge(site: Site, rules: Safety, error: float) -> tuple[SafetyResult, bool]:
         left_out=tuple(name for name, _ in found.zoning.left_out),
         why_left_out=tuple(reason for _, reason in found.zoning.left_out),
         reservations=tuple(_reservations(site, rules, found)),
-        notes=(limits.note,) if limits.note else (),
+        notes=_notes(grounds),
     )
     return result, _warn_of_errors([exposure for _, exposure in exposures_of(result)])
 
