@@ -123,7 +123,7 @@ def test_other_methods_refuse_volumes_and_name_the_way_out():
 
 
 def test_too_large_a_site_is_refused():
-    site = er.Case(ROD.soil, grids=[er.Grid((400, 400), 5, 0.5, 0.005)])
+    site = er.Case(ROD.soil, grids=[er.Grid(size=(400, 400), spacing=5, depth=0.5, radius=0.005)])
     with pytest.raises(er.InputError, match="finite elements take 8,000"):
         er.leakage(site.replace(injections=[er.Injection((0, 0, 0.5), 1)]), method="fem")
 

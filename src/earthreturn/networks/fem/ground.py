@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from earthreturn.core.arrays import RealArray
+from earthreturn.core.arrays import Mask, RealArray
 from earthreturn.model.case import Case
 from earthreturn.model.network.volumes import Volume, volume_names
 from earthreturn.model.soil import Layer, Soil
@@ -17,6 +17,8 @@ FAR = 5000.0
 _FEW_SIDES, _MANY_SIDES, _CLEAR_OF_RIPPLE = 20, 64, 0.5
 # The soil around a wire is sampled at this many places on its surface.
 _AROUND = 8
+# A wire runs toward a face, and not along it, if the sine of their angle is above this.
+STEEP = 0.05
 # In m; the least thickness of a layer.
 _THINNEST = 1e-6
 
@@ -150,12 +152,11 @@ class Subsoil:
             found.append(np.where(is_inside, np.minimum(to_the_side, -beyond_ends), outside))
         return np.reshape(found, (-1, len(points))).T
 
-    def in_a_face(self, tubes: Tubes) -> RealArray:
+    def in_a_face(self, tubes: Tubes) -> Mask:
         """Whether each tube lies along each face of `gaps`, nearer to it than its radius."""
-        ends = [
-            self.gaps(x) < tubes.radius[:, None] for x in (tubes.start, tubes.middle, tubes.end)
-        ]
-        return np.logical_and.reduce(ends) & (tubes.length > 4 * tubes.radius)[:, None]
+        start, end = self.gaps(tubes.start), self.gaps(tubes.end)
+        is_near = np.max([start, self.gaps(tubes.middle), end], axis=0) < tubes.radius[:, None]
+        return is_near & (np.abs(start - end) <= STEEP * tubes.length[:, None])
 
     def crossings(self, tubes: Tubes) -> list[tuple[int, float]]:
         """Where tubes pass through a volume's surface, as the tube and the place from 0 to 1."""

@@ -18,7 +18,7 @@ from earthreturn.networks.bem.dc.coupling import coupling
 from earthreturn.networks.bem.dc.equations import CROWDED, Dense
 from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.circuit import Circuit
-from earthreturn.networks.fem.ground import Subsoil
+from earthreturn.networks.fem.ground import STEEP, Subsoil
 from earthreturn.networks.fem.response import Response
 from earthreturn.networks.fem.sizes import smallest_cell
 from earthreturn.networks.geometry.segments import Segmentation
@@ -27,8 +27,6 @@ from earthreturn.networks.geometry.tubes import Tubes
 UNIFORM = Soil([Layer(1.0)])
 # The dense matrices of this many segments take 1.5 GB.
 MOST_SEGMENTS = 8_000
-# A wire runs toward a face, and not along it, if the sine of their angle is above this.
-_STEEP = 0.05
 
 
 def check_segments(count: int) -> None:
@@ -96,7 +94,7 @@ class ElementProblem(NetworkProblem):
         uniform, and shorter segments would only follow the error of taking it so."""
         cell = self.scale * smallest_cell(self.electrodes, tubes)
         start, end = self.ground.gaps(tubes.start), self.ground.gaps(tubes.end)
-        approaches = np.abs(start - end) > _STEEP * tubes.length[:, None]
+        approaches = np.abs(start - end) > STEEP * tubes.length[:, None]
         is_entering = (approaches & (np.minimum(start, end) < cell[:, None] / 2)).any(axis=1)
         return np.where(is_entering, cell / 2, 0)
 

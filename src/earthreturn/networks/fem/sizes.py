@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from earthreturn.core.arrays import IndexArray, RealArray
+from earthreturn.core.arrays import IndexArray, Mask, RealArray
 from earthreturn.networks.fem.ground import Subsoil
 from earthreturn.networks.geometry.tubes import Tubes
 
@@ -65,7 +65,7 @@ def divided(start: RealArray, end: RealArray, size: Graded) -> tuple[RealArray, 
         end = np.vstack([np.where(long[:, None], middle, end), end[long]])
 
 
-def clearance(ground: Subsoil, tubes: Tubes, ignored: RealArray) -> RealArray:
+def clearance(ground: Subsoil, tubes: Tubes, ignored: Mask) -> RealArray:
     """The distance in m from each tube's middle to other soil, but for the `ignored` faces."""
     return np.where(ignored, np.inf, ground.gaps(tubes.middle)).min(axis=1, initial=np.inf)
 

@@ -55,7 +55,7 @@ class Survey:
 def _worst_on(
     site: Site, zoning: Zoning, ground: shapely.Geometry | None, limits: Limits, error: float
 ) -> tuple[dict[int, Exposure], list[Exposure]]:
-    """The worst touch in each zone that reaches some ground, and any worst step with a foot on it."""
+    """The worst touch in each zone that reaches some ground, and any worst step onto it."""
 
     def exposure(worst: Worst, limit: float, wire: str | None) -> Exposure:
         x, y = (worst.place + site.origin).round(3).tolist()
