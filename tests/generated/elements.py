@@ -30,7 +30,10 @@ def layered_site(seed):
     elif seed % 3 == 1:
         wires = [er.Wire([start, (size, 0, depth), (size, size / 2, 1.5)], 0.005, resistance=2e-3)]
     else:
-        wires, keys = [], {"grids": [er.Grid(size=(size, size), spacing=size / 2, depth=depth, radius=0.005)]}
+        wires, keys = (
+            [],
+            {"grids": [er.Grid(size=(size, size), spacing=size / 2, depth=depth, radius=0.005)]},
+        )
     if random.random() < 0.4:
         ends = [(-3, -size, 1), (-3, size, 1)]
         wires.append(er.Wire(ends, 0.05, coating=random.choice([0, 300]), resistance=1e-4))

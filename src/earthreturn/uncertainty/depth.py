@@ -14,7 +14,7 @@ from earthreturn.model.soil import Soil, scaled_between
 InSoils = Callable[[list[Soil]], Values]
 
 # The step in ln ρ. It leaves an error near step²/6, and stands well above the solvers' own.
-_STEP = 0.05
+STEP = 0.05
 _SLICES_PER_DECADE = 5
 # An edge keeps this far from an interface in ln(depth), so that no slice is a sliver.
 _APART = 0.15
@@ -89,9 +89,9 @@ def slopes(soil: Soil, slices: Sequence[tuple[float, float]], in_soils: InSoils)
 
     Both soils of a difference have the same interfaces, so a solver's error largely cancels.
     """
-    factors = np.exp([_STEP, -_STEP])
+    factors = np.exp([STEP, -STEP])
     values = in_soils([scaled_between(soil, *ends, x) for ends in slices for x in factors])
-    return (values[0::2] - values[1::2]) / (2 * _STEP)
+    return (values[0::2] - values[1::2]) / (2 * STEP)
 
 
 def depth_holding(share: float, tops: RealArray, by_depth: Values) -> RealArray:

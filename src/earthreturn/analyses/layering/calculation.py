@@ -9,7 +9,7 @@ from earthreturn.analyses.layering.cables import CablesInSoils, Equivalent
 from earthreturn.analyses.layering.networks import Earthing, InEachSoil, VoltageBand, in_each_soil
 from earthreturn.cables.series import chosen_method
 from earthreturn.cables.validity import warn_of_filaments
-from earthreturn.core.choices import Method
+from earthreturn.core.choices import Method, NetworkMethod
 from earthreturn.core.conventions import Progress, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings
 from earthreturn.core.result import ADDED, Result
@@ -126,7 +126,7 @@ def layering(
     progress : callable, optional
         Called now and then with the fraction of the work that is done.
     method : {"integral", "fem", "multipole"}, optional
-        For the cables, as for `impedance`.
+        For the cables, as for `impedance`. In a case with none, "fem" is for the networks.
 
     Returns
     -------
@@ -155,7 +155,7 @@ def layering(
     check_case(case, cables=bool(case.all_cables) or not (case.all_wires or case.grounds))
     if case.mesh is not None:
         raise InputError("has no layers to judge; use `impedance` with each soil", ("mesh",))
-    if method is not None and not case.all_cables:
+    if method not in (None, "fem") and not case.all_cables:
         raise InputError("is for cables, and the case has none", ("method",))
     if not case.all_cables and not case.injections:
         raise InputError("is missing; a network needs one to have a resistance", ("injections",))
@@ -179,8 +179,11 @@ def layering(
             if len(case.conductors) > 2:
                 remarks += tuple(filter(None, [why_no_sequences(case, connect(case))]))
         found = InEachSoil()
+        of_networks: NetworkMethod | None = "fem" if method and not case.all_cables else None
         if case.injections:
-            found = in_each_soil(case, alternatives, evidence, part_of(progress, middle, 1))
+            found = in_each_soil(
+                case, alternatives, evidence, of_networks, part_of(progress, middle, 1)
+            )
     return LayeringResult(
         cables=cables,
         networks=found.networks,

@@ -7,6 +7,7 @@ import numpy as np
 
 from earthreturn.analyses.leakage.calculation import DEFAULT_TOLERANCE, LeakageResult, leakage
 from earthreturn.core.arrays import RealArray
+from earthreturn.core.choices import NetworkMethod
 from earthreturn.core.conventions import Progress
 from earthreturn.core.result import ADDED
 from earthreturn.model.case import Case
@@ -166,13 +167,17 @@ def with_unseen_ground(safety: SafetyResult | None, gap: Gap) -> SafetyResult | 
 
 
 def in_each_soil(
-    case: Case, alternatives: RealArray, evidence: Evidence | None, progress: Progress
+    case: Case,
+    alternatives: RealArray,
+    evidence: Evidence | None,
+    method: NetworkMethod | None,
+    progress: Progress,
 ) -> InEachSoil:
     """The networks in the case's soil, in its top layer alone, and in the `alternatives`."""
     # The frequencies of a case with cables are the cables'. Otherwise the first solve judges them.
     frequencies = () if case.all_cables else case.frequencies
     case = case.replace(cables=(), groups=(), frequencies=frequencies)
-    own = leakage(case)
+    own = leakage(case, method=method)
     fixed = case.replace(frequencies=(), probes=(), profiles=())
     if case.grounds:
         # A ground is the rod that has its resistance in this soil, and stays that rod in others.
@@ -181,7 +186,7 @@ def in_each_soil(
         fixed = fixed.replace(wires=wires, grounds=(), grids=(), rings=(), rods=())
 
     def solve(soil: Soil) -> LeakageResult:
-        return leakage(fixed.replace(soil=soil))
+        return leakage(fixed.replace(soil=soil), method=method)
 
     top = solve(Soil([case.layered_soil.layers[0].replace(thickness=None)]))
     others = []

@@ -21,10 +21,11 @@ from earthreturn.core.conventions import Progress, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, warn
 from earthreturn.core.units import percent_text
 from earthreturn.model.case import Case, check_case
+from earthreturn.model.network.volumes import volume_names
 from earthreturn.networks.safety.result import SafetyResult
 from earthreturn.networks.safety.verdict import AT_THE_LIMIT, in_view_of
 from earthreturn.sounding.reach import Evidence
-from earthreturn.uncertainty.depth import slice_tops, slopes
+from earthreturn.uncertainty.depth import STEP, slice_tops, slopes
 from earthreturn.uncertainty.inputs import UncertainInputs
 from earthreturn.uncertainty.sampling import END_ERROR, FEWEST_SAMPLES, MOST_SAMPLES
 from earthreturn.uncertainty.unseen import Gap
@@ -56,6 +57,22 @@ def _by_depth(
             "since it is near the solver's error or the quantity has a kink; try a finer tolerance"
         )
     return tops, parts.T.reshape(*own.values.shape, -1), error <= _SUM_ERROR
+
+
+def _by_volume(case: Case, own: Solve, solves: Solves) -> dict[str, Values]:
+    """∂ln(value)/∂ln ρ of each volume, by the same differences as for a slice."""
+    found = {}
+    for index, name in enumerate(volume_names(case.volumes)):
+        key, resistivity = f"volumes[{index}].resistivity", case.volumes[index].resistivity
+        values = []
+        for solve in solves(
+            [case.with_values({key: resistivity * np.exp(x)}) for x in (STEP, -STEP)]
+        ):
+            if isinstance(solve, str):
+                raise InputError(f"cannot be varied, for this fails: {solve}", (key,))
+            values.append(solve.values)
+        found[name] = (values[0] - values[1]) / (2 * STEP * own.values)
+    return found
 
 
 def _warn_of_solves(solves: Solves, own: Solve) -> None:
@@ -94,6 +111,8 @@ def _left_out(case: Case, has_band: bool, has_fit: bool) -> list[str]:
         )
     if case.polygons:
         notes.append("Polygons keep their resistivity in every slice.")
+    if case.volumes:
+        notes.append("The slices are of the layers alone; each volume has a share of its own.")
     if case.grounds:
         notes.append("Each of the grounds keeps its stated resistance in every soil.")
     return notes
@@ -135,7 +154,7 @@ def sensitivity(
     fit : SoilFit, optional
         From `fit_soil`. Its soil replaces the case's, and its uncertainty joins the band.
     method : {"integral", "fem", "multipole"}, optional
-        For cables, as for `impedance`.
+        For cables, as for `impedance`; and "fem" for a network too.
     tolerance : float, optional
         That of each solve.
     samples : int, default 4096
@@ -192,6 +211,8 @@ def sensitivity(
         solves.progress = part_of(progress, 0, 0.3 if inputs.columns else 1)
         reach = None if evidence is None else evidence.reach
         tops, by_depth, converged = _by_depth(case, chosen, own, solves, reach)
+        solves.progress = quiet
+        by_volume = _by_volume(case, own, solves)
         place = slice(own.values.size) if own.values.ndim else 0
         safety = own.safety
         of_inputs: dict[str, Any] = {}
@@ -222,6 +243,7 @@ def sensitivity(
         value=own.values[()],
         tops=tops,
         by_depth=by_depth,
+        by_volume=by_volume,
         **of_inputs,
         safety=in_view_of(warned, safety),
         method=chosen.options.get("method"),

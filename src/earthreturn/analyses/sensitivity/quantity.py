@@ -67,7 +67,7 @@ class Quantity:
 
     def check(self, case: Case) -> None:
         """Refuse a case that the method cannot treat, without solving it."""
-        if "method" in self.options:
+        if self.calculation in _OF_Z_ALONE:
             chosen_method(case, self.options["method"], None, "exact")
 
     def __call__(self, case: Case) -> Solve:
@@ -151,7 +151,7 @@ def find_quantity(
     refusal = None
     for calculation in _calculations(case, wanted is not None):
         options = {"tolerance": tolerance}
-        if calculation in _OF_Z_ALONE:
+        if calculation in _OF_Z_ALONE or (calculation == "leakage" and method == "fem"):
             options["method"] = method
         with gathered_warnings(silent=True):
             result = _run(calculation, case, options)

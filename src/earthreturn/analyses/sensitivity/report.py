@@ -57,6 +57,9 @@ def print_report(result: SensitivityResult) -> None:
         ]
     cells = [[column[n] for column in columns.values()] for n in shown]
     table([*leading, *columns], [[*a, *b] for a, b in zip(starts, cells, strict=True)])
+    if result.by_volume:
+        slopes = [[name, number_text(np.ravel(x)[0])] for name, x in result.by_volume.items()]
+        table(["volume", "d ln(value) / d ln(rho)"], slopes)
     if result.band_error is not None:
         say(
             f"Each input's share of the variance. After {result.samples} samples, the band's ends "

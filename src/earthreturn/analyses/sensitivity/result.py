@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from earthreturn.core.arrays import RealArray, Values
-from earthreturn.core.result import Result
+from earthreturn.core.result import ADDED, Result
 from earthreturn.core.view import Columns, View
 from earthreturn.model.case import Case
 from earthreturn.model.sounding import Sounding
@@ -29,6 +29,8 @@ class SensitivityResult(Result):
     by_depth : ndarray
         ∂ln(value)/∂ln ρ of each slice, as [frequency, slice] or [slice]. It is complex for a
         complex value.
+    by_volume : dict of str to ndarray
+        The same for each of the case's volumes, shaped as `value`.
     low, high : ndarray or None
         The 95 % band, of the real and the imaginary part each on its own. None if nothing is
         uncertain.
@@ -60,6 +62,7 @@ class SensitivityResult(Result):
     value: Values
     tops: RealArray
     by_depth: Values
+    by_volume: dict[str, Values] = field(default_factory=dict, metadata=ADDED)
     low: Values | None = None
     high: Values | None = None
     shares: dict[str, RealArray] = field(default_factory=dict)
@@ -109,6 +112,8 @@ class SensitivityResult(Result):
         for name in ("depth_50", "depth_95"):
             depths = getattr(self, name)
             view.add(leading, "m", **{name: np.where(np.isinf(depths), np.nan, depths)})
+        for name, slope in self.by_volume.items():
+            view.add(leading, **{f"by volume {name}": slope})
         if self.shares:
             view.label("input", list(self.shares))
             view.add(f"{leading} input", shares=np.transpose(list(self.shares.values())))

@@ -127,6 +127,8 @@ def _common_method(job: Job, case: Case, points: list[Point]) -> tuple[str, tupl
     is_of_networks = job.calculation == "layering" and not case.all_cables
     if "method" not in job.parameters or "method" in points[0].values or is_of_networks:
         return job.calculation, ()
+    if job.calculation == "leakage":  # Volumes choose the method, and all points have them or none.
+        return job.options.get("method", "leakage"), ()
     method, remarks = job.options.get("method"), tuple[str, ...]()
     if method is None:
         are_exact = all(point.options.get("formula", "exact") == "exact" for point in points)

@@ -110,7 +110,7 @@ class Job:
         """Refuse a mistyped name at once, and not at every point."""
         if self.calculation == "leakage":
             if options.get("method") not in (None, *_NETWORK_METHODS):
-                raise InputError(unknown("method", options["method"], _NETWORK_METHODS))
+                raise InputError(not_among("method", options["method"], _NETWORK_METHODS))
         elif "method" in options or "formula" in options:
             method = options.get("method") or "integral"
             check_options(method, options.get("formula", "exact"), None)

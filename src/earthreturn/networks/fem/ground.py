@@ -57,7 +57,8 @@ class Subsoil:
         self.levels = np.unique(levels[(levels > 0) & np.isfinite(levels)])
         resistivities = [x.resistivity for x in (*self.soil, *self.volumes)]
         self.contrast = max(resistivities) / min(resistivities)
-        self.reach = self._longest_scale()
+        # A whole power of two gives soils that differ a little the same mesh and error.
+        self.reach = 2.0 ** np.ceil(np.log2(self._longest_scale()) - 0.5)
         self.far = FAR * self.reach
         ends = np.stack([tubes.start[:, :2], tubes.end[:, :2]], axis=1)
         lines = shapely.union_all([*shapely.points(ends[:, 0]), *shapely.linestrings(ends)])

@@ -126,7 +126,8 @@ def depth_mesh(ground: Subsoil, size: Graded, wire_levels: RealArray) -> MeshLin
     fine = Graded(size.places, size.sizes / 4, size.growth / 4, np.inf)
     samples = np.unique(divided(fixed[:-1, None], fixed[1:, None], fine))
     cells = np.r_[0, np.cumsum(np.diff(samples) / size((samples[1:] + samples[:-1])[:, None] / 2))]
-    at_fixed, nodes = np.interp(fixed, samples, cells), [fixed]
+    at_fixed: RealArray = np.asarray(np.interp(fixed, samples, cells))
+    nodes = [fixed]
     for low, high in pairwise(at_fixed):
         shares = np.linspace(low, high, 1 + int(np.ceil(high - low)))[1:-1]
         nodes.append(np.interp(shares, cells, samples))

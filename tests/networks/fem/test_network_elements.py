@@ -91,6 +91,7 @@ def test_the_limit_is_that_of_the_ground_underfoot():
     assert 1 - touch.margin >= 0.98 * (voltages / limits).max()
 
 
+@pytest.mark.slow
 def test_a_wire_in_a_face_is_warned_of():
     half = er.Volume(25, beyond=[(0, 0), (0, 1)], name="clay")
     with pytest.warns(er.AccuracyWarning, match="'rod' lies within its radius .* 'clay'"):
@@ -100,6 +101,7 @@ def test_a_wire_in_a_face_is_warned_of():
     assert found.networks[0].resistance == pytest.approx(exact, rel=3e-3)
 
 
+@pytest.mark.slow
 def test_a_sweep_varies_a_volume_and_the_method():
     case = ROD.replace(volumes=[CLIFF])
     swept = er.sweep(case, {"volumes.sea.resistivity": [1, 100]}, tolerance=1e-2).to_xarray()
@@ -108,6 +110,21 @@ def test_a_sweep_varies_a_volume_and_the_method():
     assert both.resistance.values.ravel() == pytest.approx([plain, plain], rel=3e-3)
     # The image of a far contact lowers it by k·ρ/4πd.
     assert plain - wet == pytest.approx(99 / 101 * 100 / (4 * np.pi * 3), rel=0.06)
+
+
+@pytest.mark.slow
+def test_the_shares_of_the_slices_and_of_a_volume_add_up_to_one():
+    rock = er.Volume(1000, beyond=[(2, 0), (2, 1)], name="rock")
+    found = er.sensitivity(ROD.replace(volumes=[rock]), tolerance=0.02)
+    assert found.by_depth.sum() + found.by_volume["rock"] == pytest.approx(1, abs=3e-3)
+    # The image's strength is k = (ρ₂ − ρ₁)/(ρ₂ + ρ₁), and it adds about k·ρ₁/4πd.
+    slope = 2 * 1000 * 100 / 1100**2 * 100 / (4 * np.pi * 2) / found.value
+    assert found.by_volume["rock"] == pytest.approx(slope, rel=0.1)
+
+
+def test_layering_takes_the_finite_elements():
+    found = er.layering(ROD.replace(volumes=[CLIFF])).networks[0]
+    assert found.resistance == found.top_layer_resistance < er.leakage(ROD).networks[0].resistance
 
 
 def test_other_methods_refuse_volumes_and_name_the_way_out():
