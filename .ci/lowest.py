@@ -21,6 +21,7 @@ RUNS = (
     "transient example:flat --length '1 km' --duration '50 us' -o step.png",
     "wideband example:flat --length '2 km' -o cable.cir -o fit.png",
     "leakage example:safety --check -o site.png -o site.html",
+    "leakage example:shore -o shore.json",
     "leakage drawn.toml -o drawn.json",
     "ac-leakage example:pipeline -o pipe.png",
     "fit-soil readings.xlsx -o soil.toml -o soil.png",

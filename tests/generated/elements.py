@@ -50,8 +50,9 @@ def against_boundary_elements(seed):
     case = layered_site(seed)
     found, exact = er.leakage(case, method="fem"), er.leakage(case, 2e-4)
     highest = np.abs(exact.segments.potential).max()
-    errors = [found.networks[0].resistance / exact.networks[0].resistance - 1]
+    errors = []
     for ours, theirs in zip(found.networks, exact.networks, strict=True):
+        errors.append(ours.resistance / theirs.resistance - 1 if theirs.resistance else 0)
         errors.append((ours.highest_potential - theirs.highest_potential) / highest)
     for ours, theirs in zip(found.probes, exact.probes, strict=True):
         errors.append((ours.potential - theirs.potential) / max(highest, abs(theirs.potential)))

@@ -30,7 +30,7 @@ COMMAND = Command(
         JOBS,
         output(
             "a directory for sweep.csv and the stored points",
-            *_FORMATS,
+            *(suffix for suffix in _FORMATS if suffix != ".csv"),
             metavar="DIR|FILE",
             required=True,
         ),

@@ -171,4 +171,5 @@ class SweepHandler(Handler[SweepResult]):
         self.save(result, make_directory(path) / _TABLE if self._is_folder(path) else path)
 
     def _is_folder(self, path: Path) -> bool:
-        return path.is_dir() or format_of(path) not in self.command.formats
+        # A name that ends in .csv has always made a directory, which holds the table.
+        return path.is_dir() or format_of(path) not in set(self.command.formats) - {".csv"}
