@@ -9,6 +9,7 @@ from earthreturn.core.arrays import RealArray
 from earthreturn.display.plots.canvas import legend_below
 from earthreturn.display.plots.panels import Picture
 from earthreturn.display.plots.plans import add_scale, frame_around, set_plan_axes, shape_of
+from earthreturn.display.volumes import draw_volumes, with_near_edges
 from earthreturn.networks.safety.result import Exposure, SafetyResult
 from earthreturn.networks.safety.site import Site, TouchedMetal
 from earthreturn.networks.safety.verdict import survey
@@ -113,6 +114,7 @@ class _Map:
                 )
             )
         set_plan_axes(panel, self.frame)
+        draw_volumes(panel, site.case.volumes, self.frame)
 
     def draw_voltage(self, panel: Axes, values: RealArray, title: str, worst: Exposure) -> None:
         """The same with the worst place marked, and hatching where it is above the limit."""
@@ -147,6 +149,8 @@ def site_maps(verdict: SafetyResult | None, site: Site) -> list[Picture]:
         zoning, step = Zoning(site), verdict.step
         touches = [*filter(None, [verdict.touch]), *verdict.transferred]
     held = np.vstack([site.tubes.start, site.tubes.end, site.sources])[:, :2]
+    if site.case.volumes:
+        held = with_near_edges(site.case.volumes, held + site.origin) - site.origin
     whole = near = _Map(site, held)
     is_touched = bool(touches and zoning.zones)
     if is_touched:

@@ -17,6 +17,8 @@ from earthreturn.display.plots.plans import (
     set_plan_axes,
     shape_of,
 )
+from earthreturn.display.volumes import draw_volumes, with_near_edges
+from earthreturn.model.network.volumes import Volume
 from earthreturn.networks.solved import Segments
 
 # The leakage at a free end has no bound, so this share of the metal may lie off the colour scale.
@@ -69,12 +71,13 @@ def wire_plans(
     shown: Mapping[str, tuple[str, RealArray]],
     routes: Sequence[RealArray] = (),
     when: str = "",
+    volumes: Sequence[Volume] = (),
 ) -> list[Picture]:
     """A plan for each title in `shown`, from the label of its colours and each segment's value.
 
     The `routes` are dashed lines through their points. `when` ends each title, as in " at 50 Hz".
     """
-    points = np.vstack([segments.start, segments.end, *routes])[:, :2]
+    points = with_near_edges(volumes, np.vstack([segments.start, segments.end, *routes])[:, :2])
     frame = frame_around(points, max(_AROUND * np.ptp(points, axis=0).max(), _LEAST_AROUND))
 
     def draw(title: str, axes: Axes) -> None:
@@ -83,6 +86,7 @@ def wire_plans(
         for route in routes:
             axes.plot(route[:, 0], route[:, 1], "--", color="0.5", linewidth=0.8, zorder=0)
         set_plan_axes(axes, frame)
+        draw_volumes(axes, volumes, frame)
         dashed = " (routes dashed)" if routes else ""
         add_scale(axes, lines, values, title + when + dashed, label, extend="both")
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from earthreturn.analyses.leakage.calculation import LeakageResult, Segments
+from earthreturn.analyses.leakage.section import section
 from earthreturn.core.arrays import RealArray
 from earthreturn.display.plots.canvas import MOST_CURVES
 from earthreturn.display.plots.panels import Chart, Curve, Panel, Picture
@@ -19,7 +20,8 @@ _PROFILE_POINTS = 400
 _BEYOND, _LEAST_BEYOND = 0.2, 3.0
 
 
-def _along_wires(segments: Segments) -> list[Chart]:
+def at_segment_ends(segments: Segments) -> tuple[RealArray, dict[str, RealArray]]:
+    """Distances in m with the wires one after another, and values by label; all [segment, end]."""
     ends = np.r_[0, np.cumsum(segments.length)]
     places = np.c_[ends[:-1], ends[1:]]
     half = segments.leakage * segments.length / 2
@@ -30,6 +32,11 @@ def _along_wires(segments: Segments) -> list[Chart]:
     }
     if segments.coating_voltage.any():
         shown["Coating voltage (V)"] = np.c_[segments.coating_voltage, segments.coating_voltage]
+    return places, shown
+
+
+def _along_wires(segments: Segments) -> list[Chart]:
+    places, shown = at_segment_ends(segments)
     wires = np.array(segments.wire, object)
     rows = {name: wires == name for name in dict.fromkeys(segments.wire)}
     return [
@@ -43,7 +50,8 @@ def _along_wires(segments: Segments) -> list[Chart]:
     ]
 
 
-def _plans(segments: Segments) -> list[Picture]:
+def _plans(result: LeakageResult) -> list[Picture]:
+    segments = result.segments
     shown = {
         "Potential of the metal": ("Potential (V)", segments.potential),
         "Leakage into the soil": ("Leakage (A/m)", segments.leakage),
@@ -51,7 +59,7 @@ def _plans(segments: Segments) -> list[Picture]:
     }
     if segments.coating_voltage.any():
         shown["Coating voltage"] = ("Voltage (V)", segments.coating_voltage)
-    return wire_plans(segments, shown)
+    return wire_plans(segments, shown, volumes=result.case.volumes)
 
 
 def _along_a_wire(result: LeakageResult, site: Site, wire: str) -> Chart:
@@ -112,10 +120,15 @@ def _across_the_site(site: Site) -> Chart:
 
 
 def panels(result: LeakageResult) -> list[Panel]:
-    """The metal's values; the surface's potential, touch and step voltage; and the profiles."""
+    """The metal's values; the surface's potential, touch and step voltage; and the profiles.
+
+    The finite elements add a vertical section.
+    """
     segments = result.segments
     site = Site(result.case, segments, result.tolerance, result._field)
     maps = site_maps(result.safety, site)
+    if result.method == "fem":
+        maps.append(section(result))
     profiles = [
         _along_a_wire(result, site, profile)
         if isinstance(profile, str)
@@ -124,4 +137,4 @@ def panels(result: LeakageResult) -> list[Panel]:
     ]
     if len(set(segments.wire)) <= MOST_CURVES and not result.case.grids:
         return [*_along_wires(segments), *maps, *profiles]
-    return [*_plans(segments), *maps, *profiles, _across_the_site(site)]
+    return [*_plans(result), *maps, *profiles, _across_the_site(site)]

@@ -9,6 +9,8 @@ from earthreturn.display.terminal.text import Row, say, table
 from earthreturn.display.terminal.values import MOST_ROWS, place_text
 from earthreturn.networks.safety.result import SafetyResult, exposures_of
 
+_METHODS = {"bem": "boundary elements", "fem": "finite elements"}
+
 
 def network_name(wires: Sequence[str]) -> str:
     """Its first wire's name, and how many more it has."""
@@ -98,6 +100,14 @@ def print_left_out(found: SafetyResult) -> None:
         say(f"Not judged, since {reason}: {network_name(names)}.")
 
 
+def accuracy_text(result: LeakageResult) -> str:
+    """The method, with its count of segments and its error."""
+    return (
+        f"By {_METHODS[result.method]} ({result.method}), with {len(result.segments.length):,} "
+        f"segments; error estimate {result.error_estimate:.1e}."
+    )
+
+
 def print_report(result: LeakageResult) -> None:
     """Any verdict, the networks, and the readings at injections and probes."""
     print_safety(result.verdict, result.safety)
@@ -110,4 +120,4 @@ def print_report(result: LeakageResult) -> None:
     if max(len(result.networks), len(result.injections), len(result.probes)) > MOST_ROWS:
         say(f"Showing {MOST_ROWS} rows of each table; -o FILE writes them all.")
     _print_leakiest(result.segments)
-    say(f"{len(result.segments.length):,} segments; error estimate {result.error_estimate:.1e}.")
+    say(accuracy_text(result))
