@@ -12,6 +12,8 @@ from .analyses.compare.against import Against as Against
 from .analyses.compare.calculation import Comparison as Comparison
 from .analyses.compare.calculation import compare as compare
 from .analyses.compare.difference import Difference as Difference
+from .analyses.compare.network import NetworkComparison as NetworkComparison
+from .analyses.compare.network_difference import NetworkDifference as NetworkDifference
 from .analyses.fields.calculation import FieldResult as FieldResult
 from .analyses.fields.calculation import fields as fields
 from .analyses.fit_soil.calculation import Interval as Interval

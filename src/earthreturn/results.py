@@ -21,12 +21,16 @@ if TYPE_CHECKING:
 Expected = TypeVar("Expected", bound=Result)
 
 
+def _types_of(handler: Handler[Any]) -> tuple[type, ...]:
+    return handler.result_type, *handler.other_types
+
+
 def handler_of_class(result_type: type) -> Handler[Any] | None:
     """Only the command that names the class is loaded, since some load the FEM."""
     for command in COMMANDS:
-        if command.result == result_type.__name__:
+        if result_type.__name__ in (command.result, *command.other_results):
             handler = command.load()
-            if isinstance(handler, Handler) and handler.result_type is result_type:
+            if isinstance(handler, Handler) and result_type in _types_of(handler):
                 return handler
     return None
 
@@ -112,7 +116,7 @@ def load_result(path: str | os.PathLike[str], expected: type[Result] | None = No
         raise InputError("must be a class of result, such as LineResult", ("expected",))
     with in_file(path):
         document = stored.read_json(Path(path))
-        result_type = _handler_of_kind(document.get("kind")).result_type
+        result_type = stored.likeliest(document, _types_of(_handler_of_kind(document.get("kind"))))
         if not issubclass(result_type, expected):
             raise InputError(
                 f"holds a result of the class {result_type.__name__}, not {expected.__name__}"

@@ -32,7 +32,9 @@ def records_in(annotation):
 
 def test_every_result_class_and_its_records_are_public():
     runners = [command.load() for command in COMMANDS]
-    classes = [runner.result_type for runner in runners if isinstance(runner, Handler)]
+    classes = [
+        kind for x in runners if isinstance(x, Handler) for kind in (x.result_type, *x.other_types)
+    ]
     records = {record for result_type in classes for record in records_in(result_type)}
     assert er.Loading in records
     for record in records:

@@ -76,6 +76,7 @@ class Command(NamedTuple):
     formats : the extensions of the files that it can write.
     load : imports the code that does the work.
     result : the name of its result's class, if it makes one.
+    other_results : those of the classes that it makes for other kinds of case.
     """
 
     name: str
@@ -84,6 +85,7 @@ class Command(NamedTuple):
     formats: tuple[str, ...]
     load: Callable[[], "Runner"]
     result: str | None = None
+    other_results: tuple[str, ...] = ()
 
 
 class Runner(ABC):

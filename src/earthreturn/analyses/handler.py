@@ -38,6 +38,8 @@ class Handler(Runner, Generic[ResultType]):
     """
 
     result_type: type[ResultType]
+    # The classes of its command's `other_results`.
+    other_types: tuple[type[ResultType], ...] = ()
     # The flags that it was run with; None if a result is saved from Python.
     _given: Arguments | None = None
 

@@ -79,7 +79,7 @@ def _decode_record(value: Any, kind: Any) -> Any:
     return kind(**decoded)
 
 
-def _likeliest(value: Any, kinds: tuple[Any, ...]) -> Any:
+def likeliest(value: Any, kinds: tuple[Any, ...]) -> Any:
     """Of several dataclasses, the one with the most of the value's keys; else the first kind."""
     if not all(map(dataclasses.is_dataclass, kinds)):
         return kinds[0]
@@ -95,7 +95,7 @@ def _decode(value: Any, kind: Any) -> Any:
     if origin is typing.Annotated and isinstance(arguments[-1], Holds):
         return _decode_array(value, arguments[-1])
     if origin in (types.UnionType, typing.Union):
-        return None if value is None else _decode(value, _likeliest(value, arguments))
+        return None if value is None else _decode(value, likeliest(value, arguments))
     if origin is tuple:
         return tuple(_decode(item, arguments[0]) for item in value)
     if origin is dict:

@@ -2,7 +2,7 @@
 
 from earthreturn.analyses.command import Command, Runner
 from earthreturn.analyses.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
-from earthreturn.analyses.flags import CASE, FORMULA, FREQUENCY, TOLERANCE, output
+from earthreturn.analyses.flags import CASE, FORMULA, FREQUENCY, output, tolerance
 from earthreturn.io.formats import COMMON_FORMATS
 
 
@@ -14,7 +14,7 @@ def _load() -> Runner:
 
 COMMAND = Command(
     name="compare",
-    purpose="cross-check Z or Y between methods, or against a file",
+    purpose="cross-check Z, Y or a network between methods, or against a file",
     flags=(
         CASE,
         METHODS,
@@ -23,7 +23,7 @@ COMMAND = Command(
         UNITS,
         FORMULA,
         MAX_DIFFERENCE,
-        TOLERANCE,
+        tolerance("fem 1e-4, multipole 1e-8; for a network, bem 1e-3 and fem 3e-3"),
         FREQUENCY,
         output(
             "a directory for data and figures", "or " + ", ".join(COMMON_FORMATS), metavar="DIR"
@@ -32,4 +32,5 @@ COMMAND = Command(
     formats=COMMON_FORMATS,
     load=_load,
     result="Comparison",
+    other_results=("NetworkComparison",),
 )

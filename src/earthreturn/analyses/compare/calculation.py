@@ -19,6 +19,13 @@ from earthreturn.analyses.compare.difference import (
     estimate_of,
     matrix_of,
 )
+from earthreturn.analyses.compare.network import (
+    NETWORK_METHODS,
+    NetworkComparison,
+    compare_network,
+    is_a_network,
+    refuse_options_of_cables,
+)
 from earthreturn.analyses.compare.plausibility import gaps
 from earthreturn.analyses.impedance.calculation import ImpedanceResult, series_impedance
 from earthreturn.cables.integral import admittance, formulas
@@ -30,7 +37,7 @@ from earthreturn.cables.integral.formulas.own import (
 )
 from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, check_geometry
 from earthreturn.core.arrays import ComplexArray, RealArray
-from earthreturn.core.choices import AdmittanceFormula, Method, Quantity
+from earthreturn.core.choices import AdmittanceFormula, Method, NetworkMethod, Quantity
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.core.result import ADDED, Result
@@ -43,7 +50,7 @@ from earthreturn.model.plausibility import warn_if_implausible
 MethodLike = Method | AdmittanceFormula | FormulaLike
 SolvedType = TypeVar("SolvedType", bound=Solved)
 
-_USUAL_METHODS: tuple[Method, ...] = ("integral", "fem")
+USUAL_METHODS: tuple[Method, ...] = ("integral", "fem")
 _FORMULAS = {"Z": tuple(formulas.FORMULAS), "Y": tuple(admittance.FORMULAS)}
 # The multipole solution is a by-product here, and is skipped past this many cables.
 _MOST_FOR_SPLIT = 60
@@ -162,13 +169,13 @@ def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
 
 
 def _chosen(
-    case: Case, methods: Sequence[MethodLike], formula: FormulaLike, has_a_file: bool
+    case: Case, methods: Sequence[Any], formula: FormulaLike, has_a_file: bool
 ) -> list[str]:
     """The methods' names, with the formula in the place of the integral's."""
     if isinstance(methods, str):
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
     names, formula_name = named_formulas(methods), as_formula(formula)
-    if has_a_file and case.beyond_formulas and tuple(names) == _USUAL_METHODS:
+    if has_a_file and case.beyond_formulas and tuple(names) == USUAL_METHODS:
         names = ["fem"]
     if formula_name != "exact" and "integral" not in names:
         raise InputError("needs 'integral' among the methods; or list it there", ("formula",))
@@ -240,8 +247,9 @@ def _add_referee(case: Case, quantity: str, results: dict[str, Solved], progress
         results["multipole"] = referee
 
 
+# A type checker cannot see what a case holds, so it tells a network only by the method "bem".
 @overload
-def compare(
+def compare(  # type: ignore[overload-overlap]
     case: Case,
     methods: Sequence[MethodLike] = ...,
     tolerance: float | None = ...,
@@ -253,7 +261,7 @@ def compare(
     formula: FormulaLike = ...,
 ) -> Comparison[ImpedanceResult]: ...
 @overload
-def compare(
+def compare(  # type: ignore[overload-overlap]
     case: Case,
     methods: Sequence[MethodLike] = ...,
     tolerance: float | None = ...,
@@ -264,9 +272,17 @@ def compare(
     units: str | None = ...,
     formula: FormulaLike = ...,
 ) -> Comparison[AdmittanceResult]: ...
+@overload
 def compare(
     case: Case,
-    methods: Sequence[MethodLike] = _USUAL_METHODS,
+    methods: Sequence[NetworkMethod],
+    tolerance: float | None = ...,
+    max_difference: float | None = ...,
+    progress: Progress = ...,
+) -> NetworkComparison: ...
+def compare(
+    case: Case,
+    methods: Sequence[MethodLike | NetworkMethod] = USUAL_METHODS,
     tolerance: float | None = None,
     max_difference: float | None = None,
     progress: Progress = quiet,
@@ -274,17 +290,18 @@ def compare(
     against: str | os.PathLike[str] | Result | None = None,
     units: str | None = None,
     formula: FormulaLike = "exact",
-) -> Comparison[Any]:
-    """Compute Z or Y by several methods, and set each against the first.
+) -> Comparison[Any] | NetworkComparison:
+    """Compute Z, Y or a buried network by several methods, and set each against the first.
 
     Parameters
     ----------
     case : Case
-        It needs `cables` and `frequencies`.
+        It needs `cables` and `frequencies`; or a network as for `leakage`, and no cables.
     methods : sequence of str or callable, default ("integral", "fem")
         Two or more of "integral", "fem", "multipole" and formulas. With a file, one will do.
+        A network has "bem" and "fem", and takes none of the arguments after `progress`.
     tolerance : float, optional
-        The relative error allowed to "fem" and "multipole".
+        The relative error allowed to "fem", "multipole" and "bem".
     max_difference : float, optional
         A relative difference past which the result counts as not `converged`. With a file, it holds
         for that file against the first method.
@@ -302,7 +319,7 @@ def compare(
 
     Returns
     -------
-    Comparison
+    Comparison or NetworkComparison
         Each method's result, the differences, and a verdict on their cause.
 
     Raises
@@ -327,9 +344,20 @@ def compare(
         raise InputError(unknown("quantity", quantity, _FORMULAS), ("quantity",))
     if tolerance is not None:
         check_tolerance(tolerance)
+    if max_difference is not None and not 0 <= max_difference < np.inf:
+        raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
+    check_case(case)
+    if is_a_network(case):
+        refuse_options_of_cables(
+            quantity=quantity != "Z",
+            against=against is not None,
+            units=units is not None,
+            formula=formula != "exact",
+        )
+        of_networks = NETWORK_METHODS if methods is USUAL_METHODS else methods
+        return compare_network(case, of_networks, tolerance, max_difference, progress)
     if against is None and units is not None:
         raise InputError("belong to a file; give `against` too", ("units",))
-    check_case(case)
     theirs, their_name = _theirs(against, quantity, units)
     if theirs is not None:
         case = case.replace(frequencies=theirs.frequencies)
@@ -339,8 +367,6 @@ def compare(
     if theirs is not None:
         with in_file(their_name if isinstance(against, Result) else against):
             stages_for(case, quantity, theirs)
-    if max_difference is not None and not 0 <= max_difference < np.inf:
-        raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
 
     with gathered_warnings() as notes:
         warn_if_implausible(case, "cables")

@@ -1,13 +1,16 @@
 """The folder of a comparison."""
 
 from pathlib import Path
+from typing import Any
 
-from earthreturn.analyses import impedance
+from earthreturn.analyses import impedance, leakage
 from earthreturn.analyses.compare.calculation import Comparison
 from earthreturn.analyses.compare.figure import difference_chart, method_charts
+from earthreturn.analyses.compare.network import NetworkComparison
 from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.impedance.calculation import ImpedanceResult
 from earthreturn.analyses.impedance.handler import ImpedanceHandler
+from earthreturn.analyses.leakage.handler import LeakageHandler
 from earthreturn.core.files import make_directory, replacing
 from earthreturn.display.plots.canvas import save_figure
 from earthreturn.display.plots.figures import new_figure
@@ -17,11 +20,19 @@ _DATA_FORMATS = (".json", ".csv")
 _FIGURES = {"Z": "impedance.png", "Y": "admittance.png"}
 
 
-def write_folder(handler: Handler[Comparison], result: Comparison, folder: Path) -> None:
-    """The data of the comparison and of each method, and two figures."""
+def write_folder(
+    handler: Handler[Any], result: Comparison | NetworkComparison, folder: Path
+) -> None:
+    """The data of the comparison and of each method, and the figures."""
     make_directory(folder)
     for suffix in _DATA_FORMATS:
         handler.save(result, folder / f"comparison{suffix}")
+    if isinstance(result, NetworkComparison):
+        for name, solved in result.results.items():
+            for suffix in _DATA_FORMATS:
+                LeakageHandler(leakage.COMMAND).save(solved, folder / f"{name}{suffix}")
+        handler.save(result, folder / "comparison.png")
+        return
     for name, part in result.results.items():
         if isinstance(part, ImpedanceResult):
             for suffix in _DATA_FORMATS:

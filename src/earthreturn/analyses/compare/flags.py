@@ -6,7 +6,7 @@ from earthreturn.core.choices import AdmittanceFormula, FormulaName, Method, Qua
 
 METHODS = Flag[list[Method | FormulaName | AdmittanceFormula]](
     "--methods",
-    "methods or formulas, each set against the first (default: integral fem)",
+    "methods or formulas, each set against the first (default: integral fem, or bem fem)",
     "M",
     default=["integral", "fem"],
     nargs="+",

@@ -4,8 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from earthreturn.analyses.command import Arguments
-from earthreturn.analyses.compare.calculation import Comparison, compare
+from earthreturn.analyses.compare.calculation import USUAL_METHODS, Comparison, compare
 from earthreturn.analyses.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
+from earthreturn.analyses.compare.network import (
+    NetworkComparison,
+    is_a_network,
+    refuse_options_of_cables,
+)
+from earthreturn.analyses.compare.network_report import network_panels, print_network_report
 from earthreturn.analyses.compare.report import print_report
 from earthreturn.analyses.flags import FORMULA, FREQUENCY, TOLERANCE
 from earthreturn.analyses.handler import Handler
@@ -15,13 +21,21 @@ from earthreturn.core.errors import InputError
 from earthreturn.display.plots.panels import Panel
 from earthreturn.io.formats import check_folder, format_of
 
+AnyComparison = Comparison | NetworkComparison
 
-class CompareHandler(Handler[Comparison]):
+
+class CompareHandler(Handler[AnyComparison]):
     """Runs `compare`, and writes its result."""
 
     result_type = Comparison
+    other_types = (NetworkComparison,)
 
-    def calculate(self, given: Arguments, progress: Progress) -> Comparison:
+    def calculate(self, given: Arguments, progress: Progress) -> AnyComparison:
+        case = read_case(given)
+        if is_a_network(case):
+            refuse_options_of_cables(
+                formula=given[FORMULA] != "exact", frequency=bool(given[FREQUENCY])
+            )
         formula = read_formula(given[FORMULA])
         if formula != "exact" and "integral" not in given[METHODS]:
             raise InputError(
@@ -29,9 +43,10 @@ class CompareHandler(Handler[Comparison]):
             )
         if given[AGAINST] and given[FREQUENCY]:
             raise InputError("is set by the file of --against; leave it out", (FREQUENCY.name,))
+        methods = [read_formula(name) for name in given[METHODS]]
         return compare(
-            read_case(given),
-            [read_formula(name) for name in given[METHODS]],
+            case,
+            USUAL_METHODS if given[METHODS] is METHODS.default else methods,
             given[TOLERANCE],
             given[MAX_DIFFERENCE],
             progress,
@@ -41,15 +56,22 @@ class CompareHandler(Handler[Comparison]):
             formula,
         )
 
-    def report(self, result: Comparison) -> None:
-        print_report(result)
+    def report(self, result: AnyComparison) -> None:
+        if isinstance(result, NetworkComparison):
+            print_network_report(result)
+        else:
+            print_report(result)
 
-    def panels(self, result: Comparison) -> list[Panel]:
+    def panels(self, result: AnyComparison) -> list[Panel]:
+        if isinstance(result, NetworkComparison):
+            return network_panels(result)
         from earthreturn.analyses.compare.figure import panels
 
         return panels(result)
 
-    def flag_values(self, result: Comparison) -> dict[str, Any]:
+    def flag_values(self, result: AnyComparison) -> dict[str, Any]:
+        if isinstance(result, NetworkComparison):
+            return super().flag_values(result)
         return super().flag_values(result) | {"against": result.against and result.against.file}
 
     def check_output(self, path: Path, given: Arguments) -> None:
@@ -58,7 +80,7 @@ class CompareHandler(Handler[Comparison]):
         else:
             super().check_output(path, given)
 
-    def write_output(self, result: Comparison, path: Path) -> None:
+    def write_output(self, result: AnyComparison, path: Path) -> None:
         if self._is_folder(path):
             from earthreturn.analyses.compare.exports import write_folder
 
