@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import load
+from support import DATA, load
 
 import earthreturn as er
 from earthreturn.networks.bem.dc.green import Green
@@ -159,3 +159,10 @@ def test_too_large_a_site_is_refused():
 def test_bad_volumes_are_refused(keys, message):
     with pytest.raises(er.InputError, match=message):
         er.Volume(10, **keys)
+
+
+def test_the_stored_sample_opens_and_gives_potentials():
+    stored = er.load_result(DATA / "format-1-networks" / "leakage-fem.json")
+    probe = stored.probes[0]
+    assert stored.case.volumes[0].name == "sea"
+    assert stored.potential(probe.at) == pytest.approx(probe.potential, rel=stored.tolerance)

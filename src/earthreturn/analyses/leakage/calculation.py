@@ -23,6 +23,7 @@ from earthreturn.networks.bem.checks import (
     shortfall,
     tolerances,
     warn_of_end_faces,
+    warn_of_tips,
 )
 from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import solve_network
@@ -189,6 +190,7 @@ def leakage(
             warn(shortfall(wanted, error, own_segments, midpoint))
         segments = _segments(problem, solution)
         warn_of_end_faces(segments, solution)
+        warn_of_tips(case, segments)
         warn_of_frequency(case, at_dc, solution)
         safety, safety_met = None, True
         if case.safety is not None:

@@ -28,7 +28,7 @@ _NETWORKS = (
 # Each calculation's public function, and the tables of a case that it reads besides the soil.
 CALCULATIONS = {
     "impedance": ("impedance", _CABLES),
-    "compare": ("compare", _LINES),
+    "compare": ("compare", (*_LINES, *_NETWORKS)),
     "fields": ("fields", _LINES),
     "line": ("line", _LINES),
     "transient": ("step_response", _LINES),
@@ -116,7 +116,7 @@ class Job:
             check_options(method, options.get("formula", "exact"), None)
         if options.get("tolerance") is not None:
             check_tolerance(options["tolerance"])
-        known = ["exact", *METHODS, *formulas.FORMULAS, *admittance.FORMULAS]
+        known = ["exact", "bem", *METHODS, *formulas.FORMULAS, *admittance.FORMULAS]
         for name in options.get("methods", ()):
             if name not in known and not isinstance(name, OwnFormula):
                 raise InputError(not_among("method or formula", name, known), ("methods",))

@@ -72,7 +72,7 @@ class _Load:
 
 
 @dataclass(frozen=True)
-class Electrodes:
+class MeshLoads:
     """Tubes or points as loads on the `real` ground and on the `uniform` one. `root` is D."""
 
     real: _Load
@@ -87,7 +87,7 @@ class SmoothField:
     real: RealArray
     uniform: RealArray
 
-    def on(self, targets: Electrodes) -> RealArray:
+    def on(self, targets: MeshLoads) -> RealArray:
         """The smooth part of the potential in V."""
         return targets.real.means(self.real) - targets.root * targets.uniform.means(self.uniform)
 
@@ -100,7 +100,7 @@ class Elements:
     prisms: Prisms
     modes: tuple[RealArray, RealArray]
 
-    def electrodes(self, tubes: Tubes) -> Electrodes:
+    def electrodes(self, tubes: Tubes) -> MeshLoads:
         """Tubes or points, ready to carry currents and to take potentials."""
         counts, places = np.ones(len(tubes), int), np.array([0.5])
         if not tubes.are_points:
@@ -117,7 +117,7 @@ class Elements:
         weights = sparse.csr_array((shares, (np.arange(len(owner)), owner)))
         in_plan, in_depth = self.prisms.in_plan(points), self.prisms.in_depth(points)
         real, uniform = (_Load(in_plan, in_depth @ x, weights) for x in self.modes)
-        return Electrodes(real, uniform, np.sqrt(self.mesh.ground.around(tubes)))
+        return MeshLoads(real, uniform, np.sqrt(self.mesh.ground.around(tubes)))
 
 
 class Response:
@@ -130,7 +130,7 @@ class Response:
         self._uniform = Conduction(self._prisms, None)
         self.elements = Elements(mesh, self._prisms, (self._real.modes, self._uniform.modes))
 
-    def field(self, electrodes: Electrodes, currents: RealArray) -> SmoothField:
+    def field(self, electrodes: MeshLoads, currents: RealArray) -> SmoothField:
         """That of known currents in A, by conjugate gradients."""
         uniform = self._uniform.solve_blocks(electrodes.uniform(electrodes.root * currents))
         load, shape = electrodes.real(currents), self._prisms.shape
@@ -154,7 +154,7 @@ class Response:
         return SmoothField(found.reshape(shape) / root, uniform)
 
     def leakage(
-        self, segments: Electrodes, spread: sparse.csr_array, factor: RealArray, right: RealArray
+        self, segments: MeshLoads, spread: sparse.csr_array, factor: RealArray, right: RealArray
     ) -> RealArray:
         """The leakage I = S·x in A for which Sᵀ·(P·I + the smooth part) = Sᵀ·`right`, by GMRES.
 
