@@ -268,6 +268,7 @@ def test_the_files_that_a_page_names_exist(page, pattern, folder):
 
 
 @pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.slow
 def test_studies_write_a_table_and_a_figure(name, tmp_path):
     if name == "plain_scikit_fem" and gmsh_fill._libraries() is None:
         pytest.skip("gmsh does not load here")

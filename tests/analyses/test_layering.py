@@ -27,6 +27,7 @@ def test_homogeneous_soil_is_its_own_equivalent():
     assert found.error.max() < 1e-12
 
 
+@pytest.mark.slow
 def test_the_band_spans_what_refits_of_noisy_readings_give():
     spacing, truth = np.geomspace(0.5, 60, 20), CASE.soil
     from earthreturn.sounding.forward import apparent_resistivity

@@ -44,6 +44,7 @@ def test_processes_and_executors_give_the_same_table():
         assert er.sweep(CASE, VARY, executor=pool).table == table
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_on_loopback():
     # In a process of its own, so that the cluster's threads and sockets outlive no test.
     script = f"""
@@ -113,6 +114,7 @@ def test_a_wrong_key_is_refused_at_once(key, words):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_the_same_command_resumes_after_an_interruption(tmp_path, interrupt):
     command = [
         sys.executable,

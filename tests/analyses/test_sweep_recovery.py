@@ -47,6 +47,7 @@ def test_points_that_a_shutdown_cancels_fail():
 
 
 @pytest.mark.parametrize("action", ["restart", "close"])
+@pytest.mark.slow
 def test_a_dask_client_that_stops_in_mid_sweep(tmp_path, action):
     # All points but the first are swapped for a long wait, so that they are surely unfinished.
     script = f"""

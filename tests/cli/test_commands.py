@@ -86,7 +86,7 @@ def test_a_missed_target_exits_with_1_and_is_still_written(run, tmp_path, line):
         ("impedance example:trench --formula saad", "leave out the formula"),
         ("fields example:flat --frequency 50 --frequency 60", "a field has one frequency"),
         ("compare example:flat --methods integral saad --tolerance 2", "--tolerance"),
-        ("layering example:substation --method fem", "--method: is for cables"),
+        ("layering example:substation --method multipole", "--method: is for cables"),
         ("sweep example:flat --vary frequencies=1,2 --frequency 50 -o out", "leave one out"),
         ("sweep example:wire-screen --vary cables.A.x=0,1 -o out", "'A' is placed by groups[0]"),
         ("sweep example:wire-screen --vary cables.0.x=0,1 -o out", "come from its groups"),

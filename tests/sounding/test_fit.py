@@ -104,6 +104,7 @@ def test_exact_readings_give_back_their_soil_and_its_count(layers):
     )
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_95_times_in_100():
     soil, hits = er.Soil([er.Layer(300, 2), er.Layer(60)]), []
     for seed in range(120):

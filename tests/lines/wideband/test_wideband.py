@@ -77,6 +77,7 @@ def test_a_tighter_tolerance_takes_more_poles_and_is_met():
 
 
 @pytest.mark.parametrize("method", ["multipole", "fem"])
+@pytest.mark.slow
 def test_the_field_methods(method):
     pair = SINGLE.replace(cables=cables(wire(), (0, 1), (0.05, 1)))
     model = fitted(pair, 300, method=method, highest=1e4)

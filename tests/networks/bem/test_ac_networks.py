@@ -118,6 +118,7 @@ def test_a_route_that_ends_on_a_wire_feeds_it():
         er.ac_leakage(er.Case(TWO, 50, wires=[BAR], routes=[route]))
 
 
+@pytest.mark.slow
 def test_a_pipe_under_a_fault_is_judged_by_what_is_induced(tmp_path):
     case = er.load_case("example:pipeline").replace(safety=er.Safety("en50522", 0.2))
     with pytest.warns(er.AccuracyWarning, match="within 2 m of a source"):
