@@ -183,3 +183,12 @@ def test_a_stored_comparison_with_a_file_opens(tmp_path):
     assert stored.against.closest == "ametani"
     er.save_result(stored, tmp_path / "again.html")
     assert "--against atp.csv" in (tmp_path / "again.html").read_text("utf-8")
+
+
+def test_two_swapped_rows_are_found_among_too_many_to_permute(tmp_path):
+    first = FLAT.cables[0]
+    cables = [first.replace(name=f"K{n}", x=1.5**n, depth=1 + 0.3 * n) for n in range(5)]
+    case, order = FLAT.replace(cables=cables, frequencies=1e4), [0, 1, 6, 3, 4, 5, 2, 7, 8, 9]
+    z = er.impedance(case).Z[:, order][:, :, order]
+    with pytest.warns(er.AccuracyWarning, match="swapped .* K0.sheath, K3.core, K1.sheath"):
+        against(tmp_path, z, case)

@@ -214,3 +214,13 @@ def test_layering_shows_the_fitted_soil_and_judges_the_voltages(run):
     assert float(row["touch_limit"]) < float(row["touch_low"]) < float(row["touch_voltage"])
     assert float(row["step_high"]) < float(row["step_limit"])
     assert re.search(r"touch .* NO\n +step .* yes\n", out)
+
+
+def test_transient_prints_the_peak_of_each_open_sheath(run):
+    case = load_case("example:trefoil")
+    er.save_case(case.replace(bonding={"sheaths": "single-point"}), "open.toml")
+    out = run("transient open.toml --length 300m --duration 5us -o step.json")[1]
+    sheath = er.load_result("step.json").sheaths[0]
+    rows = [line.split() for line in out.partition("Sheaths at the joints")[2].splitlines()]
+    peak = next(float(row[2]) for row in rows if row[:1] == [sheath.conductor])
+    assert abs(peak) == pytest.approx(abs(sheath.voltage).max(), abs=1e-3)

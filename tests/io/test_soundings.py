@@ -518,3 +518,37 @@ def test_a_flag_with_no_effect_is_named(read, text, keys):
 @pytest.mark.parametrize("text", ["a,V (V),I (A),f\n1,1.5915,1,10", "a,R,rho,f\n1,1.5915,100,10"])
 def test_a_chosen_multiplier_scales_whatever_the_meter_showed(read, text):
     check(read(text, columns="multiplier=4"), [1], [100])
+
+
+def sheet_with_ab(folder, title, columns):
+    """Readings of 100 Ω·m at a = 1, 2 and 4 m, with each column as a multiple of a."""
+    rows = [",".join([*(str(x * a) for x in columns.values()), "100"]) for a in (1, 2, 4)]
+    headings = ",".join([*(f"{name} (m)" for name in columns), "apparent resistivity (ohm m)"])
+    (folder / "sheet.csv").write_text("\n".join([title, headings, *rows]))
+    return folder / "sheet.csv"
+
+
+@pytest.mark.parametrize(
+    ("title", "columns", "array", "first"),
+    [
+        ("Wenner", {"AB": 3, "MN": 1}, "wenner", 1),
+        ("Site 1", {"spacing": 1, "AB": 3}, "wenner", 1),
+        ("Site 1", {"spacing": 1, "AB": 3, "MN": 0.2}, "schlumberger", 1.5),
+    ],
+)
+def test_ab_beside_a_spacing_or_a_wenner_title(tmp_path, title, columns, array, first):
+    sounding = er.load_sounding(sheet_with_ab(tmp_path, title, columns))
+    assert (sounding.array, sounding.spacing[0]) == (array, first)
+
+
+@pytest.mark.parametrize(
+    ("title", "columns", "words"),
+    [
+        ("Wenner", {"AB": 3}, "says Wenner, but gives AB"),
+        ("Wenner", {"AB": 3, "MN": 0.2}, "not a third of AB"),
+        ("Site 1", {"spacing": 1, "AB": 5}, "could both be the spacing"),
+    ],
+)
+def test_an_ab_that_contradicts_the_rest_is_refused(tmp_path, title, columns, words):
+    with pytest.raises(er.InputError, match=words):
+        er.load_sounding(sheet_with_ab(tmp_path, title, columns))
