@@ -122,6 +122,14 @@ def test_the_shares_of_the_slices_and_of_a_volume_add_up_to_one():
     assert found.by_volume["rock"] == pytest.approx(slope, rel=0.1)
 
 
+def test_a_volume_thinner_than_the_wire_is_named_and_changes_nothing():
+    needle = er.Volume(5, centre=(0, 0), diameter=0.01, bottom=1, name="needle")
+    with pytest.warns(er.AccuracyWarning, match="'needle' lies wholly within a wire"):
+        found = er.leakage(ROD.replace(volumes=[needle]))
+    exact = er.leakage(ROD).networks[0].resistance
+    assert found.networks[0].resistance == pytest.approx(exact, rel=3e-3)
+
+
 def test_layering_takes_the_finite_elements():
     found = er.layering(ROD.replace(volumes=[CLIFF])).networks[0]
     assert found.resistance == found.top_layer_resistance < er.leakage(ROD).networks[0].resistance

@@ -34,19 +34,31 @@ def _polygon_of_cylinder(centre: RealArray, radius: float, lines: shapely.Geomet
     return centre + np.c_[corners.real, corners.imag]
 
 
+def _lies_within_metal(volume: Volume, origin: RealArray, tubes: Tubes) -> bool:
+    """Whether one wire takes up all of a volume."""
+    if volume.bottom is None or volume.beyond is not None:
+        return False
+    corners = np.array(volume.outline or [volume.centre]) - origin[:2]
+    gaps = [
+        tubes.distance(np.r_[x, depth]) for x in corners for depth in (volume.top, volume.bottom)
+    ]
+    return bool((np.max(gaps, axis=0) + (volume.diameter or 0) / 2 <= tubes.radius).any())
+
+
 class Subsoil:
     """A case's ground, in m from an `origin` (x, y, 0) on its site.
 
     `points` [point, xyz] are the metal's and the sources'. The site has a `centre` (x, y) and a
     `size`, and the domain reaches the distance `far`. `plans` are the volumes' shapes from above.
+    Volumes that lie within a wire are left out, and named in `replaced`.
     """
 
     def __init__(self, case: Case, origin: RealArray, tubes: Tubes) -> None:
-        self.soil, self.volumes, self.names = (
-            case.layered_soil,
-            case.volumes,
-            volume_names(case.volumes),
-        )
+        self.soil = case.layered_soil
+        named = dict(zip(volume_names(case.volumes), case.volumes, strict=True))
+        self.replaced = [x for x in named if _lies_within_metal(named[x], origin, tubes)]
+        self.names = [name for name in named if name not in self.replaced]
+        self.volumes = [named[name] for name in self.names]
         self._origin = origin[:2]
         points = np.vstack([tubes.start, tubes.end])
         self.centre = (points[:, :2].min(axis=0) + points[:, :2].max(axis=0)) / 2

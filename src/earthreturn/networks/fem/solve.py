@@ -120,8 +120,10 @@ def _first_mesh(problem: ElementProblem) -> SiteMesh:
 
 
 def _warn_of_faces(problem: ElementProblem) -> None:
-    """Warn of wires that a volume's surface cuts along their length."""
+    """Warn of wires that a volume's surface cuts along their length, or that hold a volume."""
     ground, tubes = problem.ground, problem.runs.tubes
+    for name in ground.replaced:
+        warn(f"{name!r} lies wholly within a wire, and so is left out; check its size")
     in_a_face = ground.in_a_face(tubes)[:, len(ground.soil) - 1 :]
     for index in np.flatnonzero(in_a_face.any(axis=0)):
         wire = problem.name(int(in_a_face[:, index].argmax()))
