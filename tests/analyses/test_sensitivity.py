@@ -146,3 +146,13 @@ def test_a_kink_is_warned_of():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(er.InputError, match=message):
         er.sensitivity(PAIR, **arguments)
+
+
+def test_a_sweep_of_it_holds_what_single_runs_give():
+    case, options = PAIR.replace(frequencies=50), {"quantity": MUTUAL}
+    vary = {"soil[1].resistivity": [30, 3000]}
+    swept = er.sweep(case, vary, calculation="sensitivity", options=options)
+    alone = er.sensitivity(case.with_values({"soil[1].resistivity": 3000}), MUTUAL)
+    assert swept.to_xarray().depth_95.values[1] == pytest.approx(alone.depth_95)
+    assert "depth 95 (m)" in repr(swept)
+    assert len(er.plot(swept).axes) == 2

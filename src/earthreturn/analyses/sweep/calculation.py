@@ -124,7 +124,7 @@ def _as_typed(job: Job, values: Mapping[str, list[Any]]) -> dict[str, tuple[str,
 
 def _common_method(job: Job, case: Case, points: list[Point]) -> tuple[str, tuple[str, ...]]:
     """Give all points one method, so that they can be compared. Returns it, and any note on it."""
-    is_of_networks = job.calculation == "layering" and not case.all_cables
+    is_of_networks = job.calculation in ("layering", "sensitivity") and not case.all_cables
     if "method" not in job.parameters or "method" in points[0].values or is_of_networks:
         return job.calculation, ()
     if job.calculation == "leakage":  # Volumes choose the method, and all points have them or none.
@@ -216,9 +216,9 @@ def sweep(
     progress : callable, optional
         Called with the fraction that is done.
     calculation : str, optional
-        "impedance", "compare", "fields", "line", "transient", "wideband", "leakage", "ac-leakage"
-        or "layering". By default "impedance"; with no cables "leakage", or with routes
-        "ac-leakage".
+        "impedance", "compare", "fields", "line", "transient", "wideband", "leakage", "ac-leakage",
+        "layering" or "sensitivity". By default "impedance"; with no cables "leakage", or with
+        routes "ac-leakage".
     options : dict, optional
         Further arguments of the calculation's function, by name.
 

@@ -16,8 +16,8 @@ METHOD = Flag[str | None](
 )
 CALCULATION = Flag[str | None](
     "--calculation",
-    "impedance, compare, fields, line, transient, wideband, leakage, ac-leakage or layering "
-    "(default: by the case)",
+    "impedance, compare, fields, line, transient, wideband, leakage, ac-leakage, layering or "
+    "sensitivity (default: by the case)",
     "NAME",
 )
 METHODS = Flag[list[str] | None]("--methods", "those of compare", "M", nargs="+")

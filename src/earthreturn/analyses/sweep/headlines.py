@@ -22,6 +22,7 @@ _SHOWN: dict[str, list[tuple[str, ...]]] = {
         ("ground_potential_rise",),
     ],
     "layering": [("top_layer_error", "resistance")],
+    "sensitivity": [("value", "depth_95")],
 }
 _NAMES = {"Z.real": "R", "Z.imag": "X"}
 # The units that engineers read, and the factor from SI.

@@ -36,6 +36,7 @@ CALCULATIONS = {
     "leakage": ("leakage", _NETWORKS),
     "ac-leakage": ("ac_leakage", (*_NETWORKS, "routes")),
     "layering": ("layering", (*_LINES, *_NETWORKS)),
+    "sensitivity": ("sensitivity", (*_LINES, *_NETWORKS, "routes", "uncertain")),
 }
 _NETWORK_METHODS = get_args(NetworkMethod)
 OF_NETWORKS = ("leakage", "ac-leakage")
