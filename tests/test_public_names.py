@@ -156,6 +156,7 @@ REFUSED = [
 ]
 
 
+@pytest.mark.slow
 def test_a_type_checker_takes_what_works_and_catches_mistakes(tmp_path):
     exec(ACCEPTED, {})
     (tmp_path / "user.py").write_text(ACCEPTED + "\n".join(REFUSED))

@@ -197,6 +197,7 @@ def test_compare_tells_of_a_loop_that_differs_more_than_any_entry(run):
     assert "loop" not in run("compare example:flat --methods integral ametani --frequency 50")[1]
 
 
+@pytest.mark.slow
 def test_layering_shows_the_fitted_soil_and_judges_the_voltages(run):
     Path("site.toml").write_text(
         "soil = [{ resistivity = 1 }]\n"

@@ -114,6 +114,7 @@ def test_dispersion_follows_the_published_formulas():
     ),
 )
 @pytest.mark.filterwarnings("ignore:.*as a filament")
+@pytest.mark.slow
 def test_any_wrong_value_is_a_case_or_one_input_error(tmp_path_factory, span, value):
     path = tmp_path_factory.getbasetemp() / "mutated.toml"
     path.write_text(BASE[: span[0]] + value + BASE[span[1] :])

@@ -185,6 +185,7 @@ print(net.res_bus.vm_pu[1], net.res_bus.va_degree[1], net.res_line.loading_perce
 
 
 @pytest.mark.parametrize(("flags", "celsius"), [([], 80), (["--end-temperature", "250"], 250)])
+@pytest.mark.slow
 def test_pandapower_finds_the_least_short_circuit(tmp_path, monkeypatch, flags, celsius):
     monkeypatch.chdir(tmp_path)
     words = "line example:flat --frequency 50 --rating 500 -o t.pandapower.json -o t.json"

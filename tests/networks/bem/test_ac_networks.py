@@ -174,6 +174,7 @@ def test_clear_errors(change, words):
         er.ac_leakage(case.replace(**change))
 
 
+@pytest.mark.slow
 def test_files_and_sweeps(tmp_path):
     sample = DATA / "format-1-sites" / "ac-leakage.json"
     stored = er.load_result(sample)

@@ -119,6 +119,7 @@ def mutual(source, receiver, frequencies, soil=LAYERS, tolerance=2e-5):
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_mutual_impedance_of_earthed_wires_is_that_of_empymod(source, receiver):
     frequencies = [50, 5000]
     model = {"depth": [0, 4, 24], "res": [2e14, 300, 30, 1000], "epermH": [1, 10, 20, 5]}

@@ -96,6 +96,7 @@ def test_stout_conductors_meet_the_tolerance_at_their_joints():
 
 
 @pytest.mark.parametrize("name", ["grid-too-fine", "rods-overlap"])
+@pytest.mark.slow
 def test_too_many_meetings_are_refused(name):
     with pytest.raises(er.InputError, match="at more than the 250,000 places"):
         er.leakage(load(name))

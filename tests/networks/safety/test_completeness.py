@@ -63,6 +63,7 @@ def test_the_posts_of_a_fence_do_not_hide_the_step_at_the_grid():
     assert found.step.voltage == pytest.approx(912, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_step_of_grid_4_of_ieee_std_80_annex_h():
     ring = [(-4, -4, 0.5), (74, -4, 0.5), (74, 74, 0.5), (-4, 74, 0.5), (-4, -4, 0.5)]
     case = fenced(
@@ -154,6 +155,7 @@ def test_a_surface_layer_that_is_needed_far_from_the_yard_is_said():
     assert "the surface layer must also lie at [191, 20" in result.verdict
 
 
+@pytest.mark.slow
 def test_the_end_of_a_route_is_searched_around():
     case = load("linked-island").replace(
         frequencies=50, injections=(), routes=[er.Route([(300, 0, 3), (20, 20, 0.5)], 500)]
@@ -164,6 +166,7 @@ def test_the_end_of_a_route_is_searched_around():
     assert np.hypot(step.at[0] - 300, step.at[1]) == pytest.approx(3 / 2**0.5, rel=0.1)
 
 
+@pytest.mark.slow
 def test_every_report_opens_with_the_same_verdict(tmp_path, capsys):
     path = str(SITES / "layering-drops-pipe.toml")
     verdict = er.leakage(er.load_case(path)).verdict.removesuffix(".")
@@ -246,6 +249,7 @@ def test_a_step_over_the_end_of_a_stout_rod_is_in_doubt():
         assert "in doubt" in er.leakage(case.replace(safety=SAFETY)).verdict
 
 
+@pytest.mark.filterwarnings("ignore:.*short beside its concrete")
 def test_a_foot_on_a_post_in_concrete_has_the_post_s_potential():
     post = er.Rods(1, 0.03, at=[(0, 0)], concrete={"radius": 0.15, "resistivity": 200})
     case = er.Case([er.Layer(50)], rods=[post], injections=[er.Injection((0, 0, 0), 10)])

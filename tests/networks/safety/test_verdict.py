@@ -132,6 +132,7 @@ def test_a_duration_outside_the_standard_is_said():
         er.leakage(case)
 
 
+@pytest.mark.slow
 def test_the_soil_s_uncertainty_gives_a_band_on_both_voltages():
     fit = er.fit_soil(er.load_sounding("example:two-layer-readings"), layers=2)
     case = site(grids=[er.Grid(5, 0.5, 0.005, (5, 5))])
