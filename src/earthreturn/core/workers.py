@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -76,6 +77,20 @@ def check_workers(jobs: int, executor: Executor | None) -> None:
         raise InputError(
             f"{jobs!r} must be a whole number from 1 up, and 1 beside an executor", ("jobs",)
         )
+
+
+def check_sendable(function: object, key: str) -> None:
+    """Refuse a user's function that cannot be sent to other processes."""
+    try:
+        pickle.dumps(function)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        reason = "cannot be sent to other processes; define it at the top of a module"
+        raise InputError(reason, (key,)) from None
+
+
+def cause_of(error: BaseException) -> str:
+    """Why a task failed, in words for its user."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 def run_tasks(

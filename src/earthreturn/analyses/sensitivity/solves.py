@@ -1,6 +1,5 @@
 """Many solves of one quantity on the workers, with a tally of what went wrong in them."""
 
-import pickle
 import re
 from collections import Counter
 from concurrent.futures import Executor
@@ -13,13 +12,9 @@ from earthreturn.core.arrays import Values
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import InputError, gathered_warnings
 from earthreturn.core.machine import one_thread
-from earthreturn.core.workers import check_workers, run_tasks
+from earthreturn.core.workers import cause_of, check_sendable, check_workers, run_tasks
 from earthreturn.model.case import Case
 from earthreturn.model.soil import Soil
-
-
-def _cause(error: BaseException) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 def _solve(quantity: Quantity, case: Case, shared: bool) -> Solve | str:
@@ -28,7 +23,7 @@ def _solve(quantity: Quantity, case: Case, shared: bool) -> Solve | str:
         with gathered_warnings(silent=True), one_thread(shared):
             solve = quantity(case)
     except Exception as error:  # Whatever stops one sample is counted, and must not stop the rest.
-        return _cause(error)
+        return cause_of(error)
     return solve if np.isfinite(solve.values).all() else f"{quantity.name} has no finite value"
 
 
@@ -54,11 +49,7 @@ class Solves:
     def __init__(self, quantity: Quantity, jobs: int, executor: Executor | None) -> None:
         check_workers(jobs, executor)
         if jobs > 1:
-            try:
-                pickle.dumps(quantity)
-            except (pickle.PicklingError, AttributeError, TypeError):
-                reason = "cannot be sent to other processes; define it at the top of a module"
-                raise InputError(reason, ("quantity",)) from None
+            check_sendable(quantity, "quantity")
         self._quantity, self._jobs, self._executor = quantity, jobs, executor
         self.progress: Progress = quiet
         self.count = self.unconverged = 0
@@ -70,7 +61,7 @@ class Solves:
         tasks = {n: partial(_solve, self._quantity, case, shared) for n, case in enumerate(cases)}
         found: dict[int, Solve | str] = {}
         for number, outcome in run_tasks(dict(tasks), self._jobs, self._executor):
-            found[number] = _cause(outcome) if isinstance(outcome, BaseException) else outcome
+            found[number] = cause_of(outcome) if isinstance(outcome, BaseException) else outcome
             self.progress(len(found) / len(cases))
         solves = [found[number] for number in tasks]
         for solve in solves:

@@ -13,7 +13,6 @@ from earthreturn.analyses.sweep.grid import ParameterGrid, Point, value_lists, v
 from earthreturn.analyses.sweep.job import (
     OF_NETWORKS,
     Job,
-    check_sendable,
     default_calculation,
     own_formulas,
 )
@@ -26,7 +25,7 @@ from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, default_method
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.view import Columns, View
-from earthreturn.core.workers import Task, check_workers, run_tasks
+from earthreturn.core.workers import Task, check_sendable, check_workers, run_tasks
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_of_implausible_points
 
@@ -260,7 +259,7 @@ def sweep(
     method, remarks = _common_method(job, case, grid.points)
     if jobs > 1:
         for own in {x for point in grid.points for x in own_formulas(point.options)}:
-            check_sendable(own)
+            check_sendable(own, "formula")
     with gathered_warnings() as notes:
         store = Store(directory, job.calculation)
         records, computed = _solve(grid.points, job, store, jobs, executor, progress)

@@ -1,7 +1,6 @@
 """What a sweep runs at each point: a calculation with its options."""
 
 import inspect
-import pickle
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from importlib import import_module
@@ -61,16 +60,6 @@ def own_formulas(options: Mapping[str, Any]) -> list[OwnFormula]:
     """The user's own functions among some options."""
     named = [options.get("formula"), *options.get("methods", ())]
     return [formula for formula in named if isinstance(formula, OwnFormula)]
-
-
-def check_sendable(formula: OwnFormula) -> None:
-    """Refuse a function that cannot be sent to other processes."""
-    try:
-        pickle.dumps(formula)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        raise InputError(
-            "cannot be sent to other processes; define it at the top of a module", ("formula",)
-        ) from None
 
 
 def option_values(name: str, values: Iterable[Any]) -> list[Any]:

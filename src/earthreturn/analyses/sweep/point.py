@@ -8,10 +8,11 @@ from earthreturn.analyses.ac_leakage.calculation import AcLeakageResult
 from earthreturn.analyses.leakage.calculation import LeakageResult
 from earthreturn.analyses.sweep.job import function_of
 from earthreturn.analyses.sweep.store import Record
-from earthreturn.core.errors import InputError, gathered_warnings
+from earthreturn.core.errors import gathered_warnings
 from earthreturn.core.machine import one_thread
 from earthreturn.core.result import Result
 from earthreturn.core.view import Columns
+from earthreturn.core.workers import cause_of
 from earthreturn.model.case import Case
 from earthreturn.networks.safety.result import SafetyResult, exposures_of
 
@@ -97,8 +98,7 @@ def _columns(result: Result) -> Columns:
 
 def failure(error: BaseException) -> Record:
     """The record of a point that this error stopped."""
-    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return {"status": "failed", "message": cause, "columns": {}, "view": {}}
+    return {"status": "failed", "message": cause_of(error), "columns": {}, "view": {}}
 
 
 def solve_point(calculation: str, case: Case, options: dict[str, Any], shared: bool) -> Record:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from earthreturn.core.arrays import IndexArray, Mask, RealArray
+from earthreturn.core.arrays import Mask, RealArray
 from earthreturn.networks.fem.ground import Subsoil
 from earthreturn.networks.geometry.tubes import Tubes
 
@@ -99,9 +99,7 @@ class CellSizes:
             long = tubes.length > sizes
             if not long.any():
                 return tubes.middle, sizes
-            parent: IndexArray = np.repeat(np.arange(len(tubes)), np.where(long, 2, 1))
-            low = np.where(np.diff(parent, prepend=-1) > 0, 0, 0.5)
-            tubes = tubes[parent].part(low, low + np.where(long[parent], 0.5, 1))
+            tubes, parent = tubes.halved(long)
             ignored, least = ignored[parent], least[parent]
 
     def _add_volume(

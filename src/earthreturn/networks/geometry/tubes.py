@@ -125,6 +125,12 @@ class Tubes:
         middle = self.middle + self.span * np.reshape((low + high - 1) / 2, (-1, 1))
         return Tubes(middle, self.span * np.reshape(high - low, (-1, 1)), self.radius)
 
+    def halved(self, chosen: Mask) -> tuple["Tubes", IndexArray]:
+        """The tubes with the chosen ones cut in two, and the tube that each came from."""
+        parent = np.repeat(np.arange(len(self)), np.where(chosen, 2, 1))
+        low = np.where(np.diff(parent, prepend=-1) > 0, 0, 0.5)
+        return self[parent].part(low, low + np.where(chosen[parent], 0.5, 1)), parent
+
     def mirrored(self, sign: int, shift: RealArray | float) -> "Tubes":
         """The images at depth sign·depth + shift."""
         middle = self.middle * [1, 1, sign]

@@ -35,9 +35,7 @@ def _graded(tubes: Tubes, places: RealArray, share: float) -> tuple[Tubes, Index
         long = tubes.length > np.maximum(share * distance, 2 * shortest)
         if not long.any():
             return tubes, owner
-        parent = np.repeat(np.arange(len(tubes)), np.where(long, 2, 1))
-        low = np.where(np.diff(parent, prepend=-1) > 0, 0, 0.5)
-        tubes = tubes[parent].part(low, low + np.where(long[parent], 0.5, 1))
+        tubes, parent = tubes.halved(long)
         owner = owner[parent]
 
 
