@@ -33,12 +33,12 @@ from .analyses.leakage.calculation import Network as Network
 from .analyses.leakage.calculation import Reading as Reading
 from .analyses.leakage.calculation import Segments as Segments
 from .analyses.leakage.calculation import leakage as leakage
-from .analyses.line.calculation import LineResult as LineResult
-from .analyses.line.calculation import Loading as Loading
-from .analyses.line.calculation import SequenceValues as SequenceValues
-from .analyses.line.calculation import Unbonded as Unbonded
 from .analyses.line.calculation import line as line
 from .analyses.line.full_wave import FullWave as FullWave
+from .analyses.line.result import LineResult as LineResult
+from .analyses.line.result import Loading as Loading
+from .analyses.line.result import SequenceValues as SequenceValues
+from .analyses.line.result import Unbonded as Unbonded
 from .analyses.mesh.save import save_mesh as save_mesh
 from .analyses.mesh.trial import fem_trial as fem_trial
 from .analyses.sensitivity.calculation import sensitivity as sensitivity

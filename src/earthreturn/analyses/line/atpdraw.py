@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from earthreturn.analyses.line.calculation import LineResult
+from earthreturn.analyses.line.result import LineResult
 
 
 def write_atpdraw(result: LineResult, path: Path) -> None:

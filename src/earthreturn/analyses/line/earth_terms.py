@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from earthreturn.analyses.impedance.calculation import series_impedance
-from earthreturn.analyses.line.calculation import LineResult
+from earthreturn.analyses.line.result import LineResult
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.conventions import quiet
 from earthreturn.core.errors import InputError, gathered_warnings

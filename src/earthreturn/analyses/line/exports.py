@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from earthreturn.analyses.line.calculation import LineResult
 from earthreturn.analyses.line.earth_terms import HIGHEST_HARMONIC, RHO, EarthTerm, earth_terms
+from earthreturn.analyses.line.result import LineResult
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.errors import warn
 from earthreturn.core.units import frequency_text, percent_text

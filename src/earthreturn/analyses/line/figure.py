@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from earthreturn.analyses.line.calculation import LineResult
+from earthreturn.analyses.line.result import LineResult
 from earthreturn.display.plots.charts import FREQUENCY
 from earthreturn.display.plots.panels import Chart, Panel
 from earthreturn.display.plots.spectra import row_charts, spectrum

@@ -8,11 +8,12 @@ from earthreturn.analyses.flags import EARTH_ADMITTANCE, FORMULA, LENGTH, METHOD
 from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.inputs import read_case, read_formula
 from earthreturn.analyses.line.atpdraw import write_atpdraw
-from earthreturn.analyses.line.calculation import USUAL_END_TEMPERATURE, LineResult, line
+from earthreturn.analyses.line.calculation import line
 from earthreturn.analyses.line.exports import write_opendss, write_touchstone
 from earthreturn.analyses.line.flags import END_TEMPERATURE, FULL_WAVE, RATING
 from earthreturn.analyses.line.pandapower import checked_rating, write_pandapower
 from earthreturn.analyses.line.report import print_report
+from earthreturn.analyses.line.result import USUAL_END_TEMPERATURE, LineResult
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError, in_file
 from earthreturn.core.units import checked_number

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from earthreturn.analyses.line.calculation import LineResult
+from earthreturn.analyses.line.result import LineResult
 from earthreturn.cables.shunt.contact import in_the_air
 from earthreturn.core.errors import InputError
 from earthreturn.lines.connections import connect, load_currents

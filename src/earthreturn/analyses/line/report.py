@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from earthreturn.analyses.line.calculation import LineResult, Loading, SequenceValues
 from earthreturn.analyses.line.full_wave import FullWave
+from earthreturn.analyses.line.result import LineResult, Loading, SequenceValues
 from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.core.units import frequency_text, percent_text
 from earthreturn.display.terminal.matrices import print_matrices
