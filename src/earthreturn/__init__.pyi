@@ -9,11 +9,11 @@ from .analyses.ac_leakage.calculation import Pipe as Pipe
 from .analyses.ac_leakage.calculation import ac_leakage as ac_leakage
 from .analyses.compare.admittance import AdmittanceResult as AdmittanceResult
 from .analyses.compare.against import Against as Against
-from .analyses.compare.calculation import Comparison as Comparison
 from .analyses.compare.calculation import compare as compare
 from .analyses.compare.difference import Difference as Difference
 from .analyses.compare.network import NetworkComparison as NetworkComparison
 from .analyses.compare.network_difference import NetworkDifference as NetworkDifference
+from .analyses.compare.result import Comparison as Comparison
 from .analyses.fields.calculation import FieldResult as FieldResult
 from .analyses.fields.calculation import fields as fields
 from .analyses.fit_soil.calculation import Interval as Interval

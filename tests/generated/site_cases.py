@@ -10,7 +10,8 @@ from generated.trial import Dice
 
 SIZE = 16.0
 # Keys that hold one point, and keys that hold several. `at` is either.
-_PLACES = {"at", "corner", "centre", "points", "outline", "around", "between", "probes", "profiles"}
+_PLACES = {"at", "corner", "centre", "points", "outline", "around", "between", "beyond"}
+_PLACES |= {"probes", "profiles"}
 
 
 def moved(value, move, is_place=False):
@@ -208,6 +209,23 @@ def _route(dice, site, fed):
     points.append(fed if dice.chance(0.5) else [*_xy(-start), depth])
     current = [dice.spread(100, 3000), dice.choice([0, 90, -120])]
     site["routes"].append({"name": "line", "points": points, "current": current})
+
+
+def volumes(dice, fed):
+    """One or two volumes near the fed point, which may be buried, and may overlap."""
+    found = []
+    for _ in range(dice.choice([1, 1, 2])):
+        place, step = _somewhere(dice, 0, SIZE), _somewhere(dice, 2, SIZE)
+        shapes = [
+            {"centre": _xy(place), "diameter": abs(step)},
+            {"outline": [_xy(place + step * turn) for turn in (0, 1, 1 + 0.5j, 0.5j)]},
+            {"beyond": [_xy(place), _xy(place + step)]},
+        ]
+        volume = dice.choice(shapes) | {"resistivity": dice.spread(1, 3000)}
+        top = dice.choice([0, 0, dice.spread(0.5, 4)])
+        volume |= {"top": top} | ({"bottom": top + dice.spread(1, 8)} if dice.chance(0.6) else {})
+        found.append(volume)
+    return moved(found, lambda place: place + complex(*fed[:2]))
 
 
 def _safety(dice):

@@ -5,7 +5,7 @@ import copy
 
 import numpy as np
 from generated.site_brute_force import BruteForce
-from generated.site_cases import moved
+from generated.site_cases import moved, volumes
 from generated.trial import applies_if
 
 import earthreturn as er
@@ -145,6 +145,22 @@ def assert_alike(first, second, factor=1):
 def the_estimate_holds(trial):
     tight = trial.result(f"leakage {TIGHT}", without(trial.data, "safety"))
     assert_alike(trial.result("leakage"), tight)
+
+
+def the_finite_elements_agree(trial):
+    applies_if("scheme" not in trial.data)
+    data = without(trial.data, "safety")
+    assert_alike(trial.result("leakage --method fem", data), trial.result(f"leakage {TIGHT}", data))
+
+
+def turning_volumes_changes_nothing(trial):
+    """The turned site has another mesh, so this tries the finite elements' estimate."""
+    applies_if("scheme" not in trial.data)
+    fed = trial.data["injections"][0]["at"]
+    data = without(as_wires(trial), "safety", "profiles") | {"volumes": volumes(trial.dice, fed)}
+    turn = cmath.rect(1, trial.dice.uniform(0, 6.3))
+    turned = moved(data, lambda place: (place - complex(*fed[:2])) * turn)
+    assert_alike(trial.result("leakage", data), trial.result("leakage", turned))
 
 
 def order_and_place_change_nothing(trial):

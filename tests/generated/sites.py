@@ -18,6 +18,8 @@ LAWS = [
     Law("DC voltages match brute force", laws.voltages_match_brute_force, 0.35),
     Law("AC voltages match brute force", laws.ac_voltages_match_brute_force, 0.03),
     Law("the AC verdict is complete", laws.the_ac_verdict_is_complete_and_passive, 0.12),
+    Law("the finite elements agree", laws.the_finite_elements_agree, 0.03),
+    Law("turning volumes changes nothing", laws.turning_volumes_changes_nothing, 0.01),
     Law("order and place change nothing", laws.order_and_place_change_nothing, 0.2),
     Law("splitting changes nothing", laws.splitting_changes_nothing, 0.15),
     Law("it is linear", laws.it_is_linear, 0.08),

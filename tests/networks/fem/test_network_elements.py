@@ -29,6 +29,58 @@ def test_the_references_with_volumes(name):
     assert errors.max() < result.error_estimate <= 3e-3
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["rod-in-a-pit", "grid-across-a-fault"])
+def test_the_finer_tolerance_is_met(name):
+    case, answer = load("volumes", name)
+    result = er.leakage(case, 1e-3)
+    error = abs(result.networks[0].resistance / answer["resistance"] - 1)
+    assert error < result.error_estimate <= 1e-3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name",
+    ["high-contrast-1", "ieee80-grid1", "ieee80-grid3", "rod-three-layer-2", "wire-two-layer-a1"],
+)
+def test_the_references_in_layers(name):
+    case, answer = load("leakage", name)
+    found, exact = er.leakage(case, method="fem"), er.leakage(case, 1e-4)
+    low, high = answer["accept"]["resistance"]
+    assert low <= found.networks[0].resistance <= high
+    error = abs(found.networks[0].resistance / exact.networks[0].resistance - 1)
+    assert error < found.error_estimate <= 3e-3
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::earthreturn.AccuracyWarning")
+def test_cells_smaller_than_the_wire_converge_at_a_tip_in_far_better_soil():
+    case = ROD.replace(soil=[er.Layer(100, 1.977), er.Layer(0.13)])
+    found, exact = er.leakage(case, method="fem"), er.leakage(case, 2e-4)
+    error = abs(found.networks[0].resistance / exact.networks[0].resistance - 1)
+    assert error < found.error_estimate < 0.05
+
+
+@pytest.mark.slow
+def test_a_ground_keeps_its_resistance_beside_a_volume():
+    alone = ROD.replace(wires=[], grounds=[er.Ground((0, 0, 0), 25)], volumes=[CLIFF])
+    assert er.leakage(alone, 1e-2).networks[0].resistance == pytest.approx(25, rel=4e-3)
+
+
+def test_a_potential_that_the_mesh_cannot_give_is_warned_of():
+    block = er.Volume(1e4, outline=[(0.3, -1), (2, -1), (2, 1), (0.3, 1)])
+    result = er.leakage(ROD.replace(volumes=[block]))
+    with pytest.warns(er.AccuracyWarning, match="make them `probes`"):
+        result.potential([(x, 1 - 1e-3, 1) for x in (0.301, 0.32, 0.35)])
+
+
+def test_cables_say_that_they_leave_volumes_out():
+    flat = er.load_case("example:flat").replace(frequencies=[50])
+    case = flat.replace(wires=ROD.wires, injections=ROD.injections, volumes=[CLIFF])
+    with pytest.warns(er.AccuracyWarning, match="cables leave them out"):
+        er.impedance(case)
+
+
 def test_layers_are_solved_without_the_layered_green_s_function(monkeypatch):
     wire = er.Wire([(0, 0, 0.6), (8, 0, 0.6)], 0.005, "wire", resistance=0.05)
     pipe = er.Wire([(0, 3, 1), (8, 3, 1)], 0.05, "pipe", coating=50)

@@ -23,15 +23,10 @@ from earthreturn.networks.bem.ac.refine import solve_frequencies
 from earthreturn.networks.bem.ac.routes import drive_of, warn_of_near_ends
 from earthreturn.networks.bem.ac.solve import AcSolution
 from earthreturn.networks.bem.ac.validity import notes_of, warn_of_range
-from earthreturn.networks.bem.checks import (
-    check_network,
-    net_current,
-    shortfall,
-    tolerances,
-    warn_of_end_faces,
-)
+from earthreturn.networks.bem.checks import check_network, net_current, shortfall, tolerances
 from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.bem.dc.problem import NetworkProblem
+from earthreturn.networks.bem.ends import warn_of_end_faces, warn_of_tips
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.ac_site import site_at
 from earthreturn.networks.safety.result import SafetyResult
@@ -169,6 +164,7 @@ def ac_leakage(
             warn(f"at {worst}, {shortfall(wanted, max(errors), own_segments, midpoint=False)}")
         segments = _segments(problem, solutions)
         warn_of_end_faces(at_frequency(segments, 0), solutions[0])
+        warn_of_tips(case, at_frequency(segments, 0))
         verdicts, safety_met = _verdicts(case, segments, errors, aim)
     verdicts = [in_view_of(warned, verdict) for verdict in verdicts]
     safety = min(filter(None, verdicts), key=lambda verdict: verdict.margin, default=None)

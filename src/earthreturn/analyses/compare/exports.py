@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from earthreturn.analyses import impedance, leakage
-from earthreturn.analyses.compare.calculation import Comparison
 from earthreturn.analyses.compare.figure import difference_chart, method_charts
 from earthreturn.analyses.compare.network import NetworkComparison
+from earthreturn.analyses.compare.result import Comparison
 from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.impedance.calculation import ImpedanceResult
 from earthreturn.analyses.impedance.handler import ImpedanceHandler

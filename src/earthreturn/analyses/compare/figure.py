@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from earthreturn.analyses.compare.calculation import Comparison, every_difference
 from earthreturn.analyses.compare.difference import matrix_of
+from earthreturn.analyses.compare.result import Comparison, every_difference
 from earthreturn.display.plots.charts import FREQUENCY
 from earthreturn.display.plots.panels import Chart, Panel
 from earthreturn.display.plots.spectra import row_charts, spectrum

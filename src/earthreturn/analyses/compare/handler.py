@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from earthreturn.analyses.command import Arguments
-from earthreturn.analyses.compare.calculation import USUAL_METHODS, Comparison, compare
+from earthreturn.analyses.compare.calculation import USUAL_METHODS, compare
 from earthreturn.analyses.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
 from earthreturn.analyses.compare.network import (
     NetworkComparison,
@@ -13,6 +13,7 @@ from earthreturn.analyses.compare.network import (
 )
 from earthreturn.analyses.compare.network_report import network_panels, print_network_report
 from earthreturn.analyses.compare.report import print_report
+from earthreturn.analyses.compare.result import Comparison
 from earthreturn.analyses.flags import FORMULA, FREQUENCY, TOLERANCE
 from earthreturn.analyses.handler import Handler
 from earthreturn.analyses.inputs import read_case, read_formula

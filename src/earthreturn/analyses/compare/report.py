@@ -5,8 +5,8 @@ import textwrap
 
 import numpy as np
 
-from earthreturn.analyses.compare.calculation import Comparison, every_difference
 from earthreturn.analyses.compare.difference import Difference, matrix_of
+from earthreturn.analyses.compare.result import Comparison, every_difference
 from earthreturn.cables.validity import NOTICEABLE
 from earthreturn.core.conventions import loss_error
 from earthreturn.core.units import frequency_text, percent_text

@@ -22,12 +22,12 @@ from earthreturn.networks.bem.checks import (
     net_current,
     shortfall,
     tolerances,
-    warn_of_end_faces,
-    warn_of_tips,
 )
+from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.refine import solve_network
 from earthreturn.networks.bem.dc.solve import Solution
+from earthreturn.networks.bem.ends import warn_of_end_faces, warn_of_tips
 from earthreturn.networks.bem.validity import warn_of_frequency
 from earthreturn.networks.geometry.tubes import Tubes
 from earthreturn.networks.safety.site import Site
@@ -180,9 +180,11 @@ def leakage(
             by_elements = ByElements(case, aim, progress)
             problem: NetworkProblem
             at_dc, problem = by_elements.at_dc, by_elements.problem
-            solution, error, field = by_elements.solution, by_elements.error, by_elements.field
+            solution, error = by_elements.solution, by_elements.error
+            field = by_elements.fields[-1] if by_elements.fields else None
         else:
-            at_dc, problem = problem_of(case, aim, NetworkProblem)
+            rods = [rod_for(case, index, aim) for index in range(len(case.grounds))]
+            at_dc, problem = problem_of(case, rods, aim, NetworkProblem)
             solution, error = solve_network(problem, midpoint, progress)
         own_segments = bool(problem.counts.any())
         binding = tolerance is not None or not own_segments
@@ -212,8 +214,9 @@ def leakage(
         warnings=tuple(notes),
         method=method,
         mesh_scale=by_elements.scale if by_elements else None,
+        element_order=by_elements.order if by_elements else None,
         case=case,
     )
-    if field is not None:
-        vars(result)["_field"] = field  # It need not be computed again.
+    if by_elements and by_elements.fields:
+        vars(result)["_fields"] = by_elements.fields  # They need not be computed again.
     return result

@@ -45,7 +45,7 @@ def _with_soil(wires: meshio.Mesh, result: LeakageResult, field: "ElementField")
     for source in field.sources:
         is_finite &= np.linalg.norm(nodes - source, axis=1) > _ON_A_SOURCE
     potential = np.full(len(nodes), np.nan)
-    potential[is_finite] = result.potential(nodes[is_finite] + field.origin)
+    potential[is_finite] = result._potential(nodes[is_finite] + field.origin)
     resistivity = field.elements.mesh.ground.resistivity(nodes[wedges].mean(axis=1))
 
     segments = result.segments

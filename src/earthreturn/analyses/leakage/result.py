@@ -21,6 +21,8 @@ from earthreturn.networks.solved import Segments
 if TYPE_CHECKING:
     from earthreturn.networks.fem.potential import ElementField
 
+_USUAL_ORDER = 3
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -97,6 +99,8 @@ class LeakageResult(Result):
         Boundary elements or finite elements.
     mesh_scale : float or None
         The finite elements' cell size, as a share of that of their first mesh.
+    element_order : int or None
+        Their polynomial order.
     case : Case
         The case that was solved.
     """
@@ -110,16 +114,26 @@ class LeakageResult(Result):
     safety: SafetyResult | None = field(default=None, metadata=ADDED)
     method: str = field(default="bem", metadata=ADDED)
     mesh_scale: float | None = field(default=None, metadata=ADDED)
+    element_order: int | None = field(default=None, metadata=ADDED)
     case: Case = field(repr=False)
 
     @cached_property
-    def _field(self) -> ElementField | None:
-        """The finite elements' field. A stored result computes it again, on the same mesh."""
+    def _fields(self) -> tuple[ElementField, ...]:
+        """The finite elements' fields of two orders. A stored result computes them again."""
         if self.mesh_scale is None:
-            return None
-        from earthreturn.analyses.leakage.elements import field_of
+            return ()
+        from earthreturn.analyses.leakage.elements import fields_of
 
-        return field_of(self.case, self.segments, self.mesh_scale, self.tolerance)
+        order = self.element_order or _USUAL_ORDER
+        return fields_of(self.case, self.segments, self.mesh_scale, order, self.tolerance)
+
+    @property
+    def _field(self) -> ElementField | None:
+        return self._fields[-1] if self._fields else None
+
+    def _potential(self, points: ArrayLike) -> RealArray:
+        """`potential` for a picture, with no check of each point."""
+        return potential_in(self.case, self.segments, points, self.tolerance, self._field)
 
     @property
     def verdict(self) -> str:
@@ -143,8 +157,19 @@ class LeakageResult(Result):
         ------
         InputError
             If a point is not three finite numbers, or lies in the air.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the finite elements' mesh is too coarse at a point.
         """
-        return potential_in(self.case, self.segments, points, self.tolerance, self._field)
+        found = self._potential(points)
+        if self._fields:
+            from earthreturn.analyses.leakage.elements import warn_of_points
+
+            lower = potential_in(self.case, self.segments, points, self.tolerance, self._fields[0])
+            warn_of_points(lower, found, self.segments, self.tolerance)
+        return found
 
     def along(self, wire: str, distances: ArrayLike) -> Along:
         """Compute the potential, coating voltage and current along a wire.

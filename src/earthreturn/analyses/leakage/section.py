@@ -88,7 +88,7 @@ def section(result: LeakageResult) -> Picture:
         # The field changes fastest near the surface, where the metal is.
         down = frame[1, 1] * np.linspace(0, 1, _DOWN) ** 1.5
         places = np.tile(ends[0] + np.outer(along, direction), (_DOWN, 1))
-        values = result.potential(np.c_[places, np.repeat(down + _OFF_A_SOURCE, _ALONG)])
+        values = result._potential(np.c_[places, np.repeat(down + _OFF_A_SOURCE, _ALONG)])
         # A point source would take up the whole scale.
         low, high = np.quantile(values, [0.005, 0.995] if case.sources else [0, 1])
         extend = "both" if case.sources else "neither"

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from earthreturn.core.arrays import Array, RealArray
 from earthreturn.model.case import Case
+from earthreturn.model.network.wires import Wire
 from earthreturn.model.soil import Layer, Soil
-from earthreturn.networks.bem.dc.grounds import rod_for
 from earthreturn.networks.bem.dc.points import soil_potential
 from earthreturn.networks.bem.dc.problem import NetworkProblem
 from earthreturn.networks.bem.dc.solve import Solution
@@ -22,13 +22,14 @@ if TYPE_CHECKING:
 Problem = TypeVar("Problem", bound=NetworkProblem)
 
 
-def problem_of(case: Case, aim: float, kind: type[Problem]) -> tuple[Case, Problem]:
+def problem_of(
+    case: Case, rods: Sequence[Wire], aim: float, kind: type[Problem]
+) -> tuple[Case, Problem]:
     """The case without the links that are open at DC, and its network with the grounds' rods."""
-    wires = [*case.all_wires, *(rod_for(case, index, aim) for index in range(len(case.grounds)))]
     conducting = [n for n, link in enumerate(case.links) if not link.capacitance]
     if len(conducting) < len(case.links):
         case = case.replace(links=[case.links[n] for n in conducting])
-    return case, kind(case, wires, aim, link_numbers=conducting)
+    return case, kind(case, [*case.all_wires, *rods], aim, link_numbers=conducting)
 
 
 def potential_in(

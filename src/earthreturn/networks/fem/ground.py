@@ -1,5 +1,7 @@
 """The ground as layers and upright prisms: its resistivity, and where that changes."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
@@ -15,12 +17,23 @@ FAR = 5000.0
 # A cylinder is a polygon of the same area. Its ripple dies out within about a side, so the first
 # count serves if no wire comes within this share of the radius from the surface.
 _FEW_SIDES, _MANY_SIDES, _CLEAR_OF_RIPPLE = 20, 64, 0.5
-# The soil around a wire is sampled at this many places on its surface.
+# A wire's surface is sampled at this many places around it.
 _AROUND = 8
 # A wire runs toward a face, and not along it, if the sine of their angle is above this.
 STEEP = 0.05
 # In m; the least thickness of a layer.
 _THINNEST = 1e-6
+
+
+def outward_normals(tubes: Tubes) -> RealArray:
+    """Unit vectors [place, tube, xyz] at even steps around each tube."""
+    axis = np.where(tubes.length[:, None] > 0, tubes.span, [1.0, 0.0, 0.0])
+    is_steep = np.abs(axis[:, 2:]) > 0.9 * norm(axis)[:, None]
+    across = np.cross(axis, np.where(is_steep, [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]))
+    beside = np.cross(axis, across)
+    angle = 2 * np.pi * (np.arange(_AROUND)[:, None, None] + 0.5) / _AROUND
+    across, beside = across / norm(across)[:, None], beside / norm(beside)[:, None]
+    return np.cos(angle) * across + np.sin(angle) * beside
 
 
 def _polygon_of_cylinder(centre: RealArray, radius: float, lines: shapely.Geometry) -> RealArray:
@@ -125,31 +138,26 @@ class Subsoil:
         parts = [shapely.box(*(bounds + shift).ravel())]
         for plan in self.plans:
             parts = [x for part in parts for x in (part & plan, part - plan) if x.area > 0]
-        tops, found = np.r_[0, self.levels], []
+        inside = [shapely.get_coordinates(part.representative_point())[0] for part in parts]
+        return [
+            (self.column(place), shapely.transform(part, lambda points: points - shift))
+            for place, part in zip(inside, parts, strict=True)
+        ]
+
+    def column(self, place: RealArray) -> Soil:
+        """The soils below a place (x, y), as layers."""
+        tops = np.r_[0, self.levels]
         thicknesses = [*np.diff(tops).clip(_THINNEST).tolist(), None]
         depths = (tops + np.r_[self.levels, tops[-1] + 1]) / 2
-        for part in parts:
-            inside = shapely.get_coordinates(part.representative_point())
-            resistivities = self.resistivity(np.c_[np.repeat(inside, len(tops), axis=0), depths])
-            soil = Soil([Layer(*pair) for pair in zip(resistivities, thicknesses, strict=True)])
-            found.append((soil, shapely.transform(part, lambda points: points - shift)))
-        return found
+        resistivities = self.resistivity(np.c_[np.tile(place, (len(tops), 1)), depths])
+        return Soil([Layer(*pair) for pair in zip(resistivities, thicknesses, strict=True)])
 
     def around(self, tubes: Tubes) -> RealArray:
         """The resistivity in Ω·m that each tube leaks into: that of its mean conductivity."""
-        axis = np.where(tubes.length[:, None] > 0, tubes.span, [1.0, 0.0, 0.0])
-        is_steep = np.abs(axis[:, 2:]) > 0.9 * norm(axis)[:, None]
-        across = np.cross(axis, np.where(is_steep, [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]))
-        beside = np.cross(axis, across)
         reach = np.maximum(tubes.radius, 1e-9 * self.size)[:, None]
-        conductivity = np.zeros(len(tubes))
-        for angle in 2 * np.pi * (np.arange(_AROUND) + 0.5) / _AROUND:
-            outward = np.cos(angle) * across / norm(across)[:, None]
-            outward += np.sin(angle) * beside / norm(beside)[:, None]
-            points = tubes.middle + reach * outward
-            points[:, 2] = np.abs(points[:, 2])
-            conductivity += 1 / self.resistivity(points)
-        return _AROUND / conductivity
+        points = tubes.middle + reach * outward_normals(tubes)
+        points[..., 2] = np.abs(points[..., 2])
+        return 1 / np.mean([1 / self.resistivity(x) for x in points], axis=0)
 
     def gaps(self, points: RealArray) -> RealArray:
         """The distance in m [point, face] to each interface, and then to each volume's surface."""
@@ -164,6 +172,13 @@ class Subsoil:
             is_inside = is_within & (beyond_ends < 0)
             found.append(np.where(is_inside, np.minimum(to_the_side, -beyond_ends), outside))
         return np.reshape(found, (-1, len(points))).T
+
+    @property
+    def reflections(self) -> RealArray:
+        """The strength of an image in each face of `gaps`; for a volume, its upper bound."""
+        ratios = [below.resistivity / above.resistivity for above, below in pairwise(self.soil)]
+        contrasts = np.r_[ratios, np.full(len(self.volumes), self.contrast)]
+        return np.abs(contrasts - 1) / (contrasts + 1)
 
     def in_a_face(self, tubes: Tubes) -> Mask:
         """Whether each tube lies along each face of `gaps`, nearer to it than its radius."""

@@ -18,6 +18,7 @@ from skfem import (
     ElementLinePp,
     ElementTriP2,
     ElementTriP3,
+    ElementTriP4,
     MeshLine,
     MeshTri,
 )
@@ -26,7 +27,7 @@ from skfem.helpers import dot, grad
 from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.networks.fem.ground import Subsoil
 
-_TRIANGLES = {2: ElementTriP2, 3: ElementTriP3}
+_TRIANGLES = {2: ElementTriP2, 3: ElementTriP3, 4: ElementTriP4}
 
 
 @BilinearForm
@@ -55,6 +56,11 @@ def _matrices(basis: Basis, free: IndexArray, weight: RealArray) -> list[sparse.
     return [matrix[free][:, free] for matrix in found]
 
 
+def _factorised(matrix: sparse.sparray, ordering: str) -> SuperLU:
+    """A positive definite matrix needs no pivots, and unpadded supernodes are the fastest."""
+    return splu(matrix.tocsc(), ordering, 0.0, 1, 4, options={"SymmetricMode": True})
+
+
 def _values(
     basis: Basis, element: Element, cells: IndexArray, points: RealArray
 ) -> sparse.csr_array:
@@ -72,7 +78,10 @@ class Prisms:
     def __init__(self, plan: MeshTri, depth: MeshLine, order: int) -> None:
         self.order = order
         self.plan, self.depth = Basis(plan, _TRIANGLES[order]()), Basis(depth, _interval(order))
-        self.free_in_plan = self.plan.complement_dofs(self.plan.get_dofs())
+        inner = self.plan.complement_dofs(self.plan.get_dofs())
+        # All the modes' blocks have one pattern, so one order of little fill serves them.
+        mass = _matrices(self.plan, inner, np.ones(plan.nelements))[1]
+        self.free_in_plan = inner[np.argsort(_factorised(mass, "MMD_AT_PLUS_A").perm_c)]
         self.free_in_depth = np.setdiff1d(np.arange(self.depth.N), self.depth.nodal_dofs[0, -1])
         self.shape = len(self.free_in_plan), len(self.free_in_depth)
         self._triangles = shapely.STRtree(shapely.polygons(plan.p.T[plan.t.T]))
@@ -117,7 +126,7 @@ def _factorised_blocks(terms: list[tuple[sparse.csr_array, RealArray]]) -> list[
     blocks = []
     for weights in np.transpose([np.diag(b) for _, b in terms]):
         block = sparse.csc_array((weights @ entries, pattern.indices, pattern.indptr))
-        blocks.append(splu(block, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}))
+        blocks.append(_factorised(block, "NATURAL"))
     return blocks
 
 
@@ -158,5 +167,8 @@ class Conduction:
 
     def solve_blocks(self, load: RealArray) -> RealArray:
         """The field of a load, but for any coupling of the modes."""
-        by_mode = np.ascontiguousarray(load.T)
-        return np.array([block.solve(x) for block, x in zip(self._blocks, by_mode, strict=True)]).T
+        by_mode = np.array(load.T, order="C")
+        for mode, block in enumerate(self._blocks):
+            # A block is symmetric, and SuperLU solves with the transpose the faster.
+            by_mode[mode] = block.solve(by_mode[mode], "T")
+        return np.ascontiguousarray(by_mode.T)

@@ -14,20 +14,24 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg, gmres
 
-from earthreturn.core.arrays import RealArray
+from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.core.errors import InputError
-from earthreturn.networks.fem.ground import Subsoil
+from earthreturn.networks.fem.ground import Subsoil, outward_normals
 from earthreturn.networks.fem.mesh import depth_mesh, plan_mesh
 from earthreturn.networks.fem.prisms import Conduction, Prisms
 from earthreturn.networks.fem.sizes import CellSizes
 from earthreturn.networks.geometry.tubes import Tubes
 
-# This many unknowns of the third order take about 3 GB.
-MOST_UNKNOWNS = 900_000
+# This many unknowns take about 3 GB.
+MOST_UNKNOWNS = 1_100_000
 # Only so many levels of wires get a node in depth.
 _MOST_LEVELS = 8
 # A load has two Gauss points for each such share of a cell.
 _OF_A_CELL = 0.4
+_GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+# A wire is a load on its axis if its radius is below this share of a cell, and else on its surface.
+# Finer cells would see more in a line than the exact tube has, and leave G with no minimum energy.
+_SLENDER = 0.08
 # GMRES keeps as many vectors as fit in this many numbers, but no more than the second.
 _KEPT_NUMBERS, _MOST_KEPT = 6e7, 200
 _MOST_STEPS = 1500
@@ -48,11 +52,12 @@ class SiteMesh:
         levels = np.unique(electrodes.top[is_level])[:_MOST_LEVELS]
         self.depth = depth_mesh(ground, self.sizes.depth, levels)
 
-    @property
-    def unknowns(self) -> int:
-        """How many the third order has."""
-        in_plan = self.plan.nvertices + 2 * self.plan.nfacets + self.plan.nelements
-        return int(in_plan * 3 * self.depth.nelements)
+    def unknowns(self, order: int) -> int:
+        """How many the elements of an order have."""
+        on_a_side, within = order - 1, (order - 1) * (order - 2) // 2
+        plan = self.plan
+        in_plan = plan.nvertices + on_a_side * plan.nfacets + within * plan.nelements
+        return int(in_plan * order * self.depth.nelements)
 
 
 class _Load:
@@ -100,24 +105,43 @@ class Elements:
     prisms: Prisms
     modes: tuple[RealArray, RealArray]
 
-    def electrodes(self, tubes: Tubes) -> MeshLoads:
-        """Tubes or points, ready to carry currents and to take potentials."""
-        counts, places = np.ones(len(tubes), int), np.array([0.5])
-        if not tubes.are_points:
-            ends = (tubes.start, tubes.middle, tubes.end)
-            cell = np.min([self.mesh.sizes.in_space(x) for x in ends], axis=0)
-            counts = 1 + (tubes.length / (_OF_A_CELL * cell)).astype(int)
-            places = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+    def _along(self, tubes: Tubes) -> tuple[RealArray, IndexArray]:
+        """Points [point, xyz] that carry equal shares of a tube's current, and each one's tube."""
+        ends = (tubes.start, tubes.middle, tubes.end)
+        cell = np.min([self.mesh.sizes.in_space(x) for x in ends], axis=0)
+        counts = 1 + (tubes.length / (_OF_A_CELL * cell)).astype(int)
         owner = np.repeat(np.arange(len(tubes)), counts)
         number = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-        along = ((number[:, None] + places) / counts[owner, None]).ravel()
-        owner = np.repeat(owner, len(places))
-        points = tubes.start[owner] + along[:, None] * tubes.span[owner]
-        shares = 1 / (len(places) * counts[owner])
+        along = ((number[:, None] + _GAUSS_POINTS) / counts[owner, None]).ravel()
+        owner = np.repeat(owner, len(_GAUSS_POINTS))
+        on_axis = tubes.start[owner] + along[:, None] * tubes.span[owner]
+
+        is_stout = (tubes.radius > _SLENDER * cell)[owner]
+        stout = tubes[owner[is_stout]]
+        rings = on_axis[is_stout] + stout.radius[:, None] * outward_normals(stout)
+        rings[..., 2] = np.abs(rings[..., 2])
+        points = np.vstack([on_axis[~is_stout], *rings])
+        return points, np.r_[owner[~is_stout], np.tile(owner[is_stout], len(rings))]
+
+    def electrodes(self, tubes: Tubes) -> MeshLoads:
+        """Tubes or points, ready to carry currents and to take potentials."""
+        points = tubes.middle
+        owner: IndexArray = np.arange(len(tubes))
+        if not tubes.are_points:
+            points, owner = self._along(tubes)
+        shares = 1 / np.bincount(owner)[owner]
         weights = sparse.csr_array((shares, (np.arange(len(owner)), owner)))
         in_plan, in_depth = self.prisms.in_plan(points), self.prisms.in_depth(points)
         real, uniform = (_Load(in_plan, in_depth @ x, weights) for x in self.modes)
         return MeshLoads(real, uniform, np.sqrt(self.mesh.ground.around(tubes)))
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """The segments' `leakage` in A, and the load y that couples the depth modes, scaled."""
+
+    leakage: RealArray
+    added_load: RealArray
 
 
 class Response:
@@ -154,13 +178,18 @@ class Response:
         return SmoothField(found.reshape(shape) / root, uniform)
 
     def leakage(
-        self, segments: MeshLoads, spread: sparse.csr_array, factor: RealArray, right: RealArray
-    ) -> RealArray:
+        self,
+        segments: MeshLoads,
+        spread: sparse.csr_array,
+        factor: RealArray,
+        right: RealArray,
+        start: Iterate | None,
+    ) -> Iterate:
         """The leakage I = S·x in A for which Sᵀ·(P·I + the smooth part) = Sᵀ·`right`, by GMRES.
 
         S is the `spread`, and `factor` is Cholesky's lower one of SᵀPS, the preconditioner. With
         volumes the field is found at the same time: it is that of the blocks for the load B·I + y,
-        and y is a further unknown.
+        and y is a further unknown. A `start` is the answer on the same segments for another S.
         """
         count, shape = spread.shape[1], self._prisms.shape
         root = np.sqrt(self._real.diagonal)
@@ -184,13 +213,17 @@ class Response:
 
         size = count + (0 if self._real.is_separable else root.size)
         kept = int(min(_KEPT_NUMBERS / size, _MOST_KEPT))
+        guess = None
+        if start is not None:
+            guess = np.r_[factor.T @ (spread.T.astype(bool) @ start.leakage), start.added_load]
         found, failed = gmres(
             LinearOperator((size, size), times, dtype=float),
             np.r_[scaled(right), np.zeros(size - count)],
+            guess,
             rtol=self._residual,
             restart=kept,
             maxiter=_MOST_STEPS // kept,
         )
         if failed:
             raise InputError(_STALLED, ("volumes",))
-        return currents_of(found)
+        return Iterate(currents_of(found), found[count:])

@@ -65,14 +65,18 @@ def divided(start: RealArray, end: RealArray, size: Graded) -> tuple[RealArray, 
         end = np.vstack([np.where(long[:, None], middle, end), end[long]])
 
 
-def clearance(ground: Subsoil, tubes: Tubes, ignored: Mask) -> RealArray:
+def _clearance(ground: Subsoil, tubes: Tubes, ignored: Mask) -> RealArray:
     """The distance in m from each tube's middle to other soil, but for the `ignored` faces."""
     return np.where(ignored, np.inf, ground.gaps(tubes.middle)).min(axis=1, initial=np.inf)
 
 
-def smallest_cell(electrodes: Tubes, tubes: Tubes) -> RealArray:
-    """The size in m, at a scale of 1, of the cells where some tubes of a site enter other soil."""
-    return np.maximum(_OF_THE_METAL * electrodes.length.sum(), 2 * tubes.radius)
+def smallest_cell(electrodes: Tubes, tubes: Tubes, scale: float) -> RealArray:
+    """The size in m of the cells where some tubes of a site enter other soil.
+
+    The error there falls only as fast as that size, so a finer mesh shrinks it the most.
+    """
+    by_the_metal = min(scale, 1) ** 1.5 * _OF_THE_METAL * electrodes.length.sum()
+    return scale * np.maximum(by_the_metal, 2 * tubes.radius)
 
 
 class CellSizes:
@@ -80,25 +84,30 @@ class CellSizes:
 
     def __init__(self, ground: Subsoil, electrodes: Tubes, scale: float) -> None:
         growth = _GROWTH * scale**0.7
-        places, sizes = self._at_electrodes(ground, electrodes, scale)
+        pieces, sizes = self._at_electrodes(ground, electrodes, scale)
+        places, is_upright = pieces.middle, ~pieces.span[:, :2].any(axis=1)
         self.in_space = Graded(places, sizes, growth, ground.reach)
         self.plan = Graded(places[:, :2], sizes, growth, ground.reach)
-        self.depth = Graded(places[:, 2:], _IN_DEPTH * sizes, growth, ground.reach)
+        # Along an upright wire the field changes slowly, but for its ends and changes of soil.
+        marks = np.unique(np.r_[ground.levels, electrodes.top, electrodes.bottom])
+        along = growth * np.abs(places[:, 2:] - marks).min(axis=1)
+        in_depth = _IN_DEPTH * np.maximum(sizes, np.where(is_upright, along, 0))
+        self.depth = Graded(places[:, 2:], in_depth, growth, ground.reach)
         for plan, top, bottom in zip(ground.plans, ground.tops, ground.bottoms, strict=True):
             self._add_volume(plan, top, bottom, ground.far, scale)
 
     def _at_electrodes(
         self, ground: Subsoil, tubes: Tubes, scale: float
-    ) -> tuple[RealArray, RealArray]:
-        """Places [place, xyz] along them, about a cell apart, and the cell's size at each."""
-        largest, least = _OF_THE_SITE * ground.size, smallest_cell(tubes, tubes)
+    ) -> tuple[Tubes, RealArray]:
+        """Pieces of them that are about a cell long, and the cell's size at each."""
+        largest, least = _OF_THE_SITE * ground.size, smallest_cell(tubes, tubes, scale) / scale
         ignored = ground.in_a_face(tubes)
         while True:
-            wanted = np.maximum(_CLEARANCES * clearance(ground, tubes, ignored), least)
+            wanted = np.maximum(_CLEARANCES * _clearance(ground, tubes, ignored), least)
             sizes = scale * np.minimum(wanted, np.maximum(largest, 2 * tubes.radius))
             long = tubes.length > sizes
             if not long.any():
-                return tubes.middle, sizes
+                return tubes, sizes
             tubes, parent = tubes.halved(long)
             ignored, least = ignored[parent], least[parent]
 

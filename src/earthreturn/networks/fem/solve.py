@@ -1,14 +1,16 @@
 """A network's leakage by finite elements, to a tolerance.
 
 Segments are chosen with elements of the second order. The third order then gives the result, and
-the change between the two estimates the mesh's error. If that is too large, the mesh is refined.
+the change between the two estimates the mesh's error. If that is too large, the fourth order is
+tried, and after it a finer mesh.
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from earthreturn.core.arrays import RealArray
+from earthreturn.core.arrays import Mask, RealArray
 from earthreturn.core.conventions import Progress, part_of, quiet
 from earthreturn.core.errors import InputError, warn
 from earthreturn.networks.bem.dc.estimate import estimate, potential_scales
@@ -18,15 +20,20 @@ from earthreturn.networks.fem.ground import FAR
 from earthreturn.networks.fem.potential import ElementField
 from earthreturn.networks.fem.problem import ElementProblem, check_segments
 from earthreturn.networks.fem.response import MOST_UNKNOWNS, Response, SiteMesh
-from earthreturn.networks.fem.sizes import clearance
+from earthreturn.networks.geometry.segments import Segmentation
 
 # The segments may take this share of the tolerance, and the iterations end at this share of it.
 SEGMENTS_SHARE, _RESIDUAL_SHARE = 0.3, 1e-2
+# The mesh is refined to meet the tolerance only if this share of it is left for the mesh.
+_LEAST_SHARE = 0.1
 # Each mesh has this scale of the last, and a site too large for the first may start this coarse.
 _FINER, _COARSEST = 0.55, 3.0
-# A cell misses no change of soil that lies beyond this share of its size.
-_RESOLVED = 0.25
-# The third order's error is taken as this share of its change from the second. Where the field is
+_LOWEST_ORDER, _HIGHEST_ORDER = 2, 4
+# Elements spread a wire's current over a radius of this share of their nodes' spacing.
+_SPREAD = 0.3
+# Where along a segment its gap to other soil is sampled: closely at the ends, which may touch it.
+_EDGES = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2
+# An order's error is taken as this share of its change from the one below. Where the field is
 # smooth it is near 0.1.
 GAIN = 0.3
 # Refinement ends if a mesh leaves this share of the last one's error.
@@ -36,14 +43,15 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class ElementSolution:
-    """The `solution` with its `error`, and the `scale` of its mesh.
+    """The `solution` with its `error`, the `scale` of its mesh and the `order` of its elements.
 
-    Its `fields`, of the second and the third order, are found only for probes and a verdict.
+    Its `fields`, of the order below and of its own, are found only for probes and a verdict.
     """
 
     solution: Solution
     error: float
     scale: float
+    order: int
     fields: tuple[ElementField, ...]
 
 
@@ -53,11 +61,13 @@ def response_for(mesh: SiteMesh, order: int, tolerance: float) -> Response:
     return Response(mesh, order, _RESIDUAL_SHARE * tolerance / np.sqrt(mesh.ground.contrast))
 
 
-def _field(problem: ElementProblem, response: Response, solution: Solution) -> ElementField:
+def _fields(problem: ElementProblem, response: Response, solution: Solution) -> list[ElementField]:
+    """The solution's field, if the case needs one."""
+    if not problem.needs_fields:
+        return []
+    tubes = solution.segments.tubes
     currents = np.r_[solution.state.leakage[:, 0], problem.source_currents]
-    return ElementField(
-        response, problem.origin, solution.segments.tubes, problem.sources, currents
-    )
+    return [ElementField(response, problem.origin, tubes, problem.sources, currents)]
 
 
 def _at_probes(problem: ElementProblem, field: ElementField) -> RealArray:
@@ -65,56 +75,91 @@ def _at_probes(problem: ElementProblem, field: ElementField) -> RealArray:
     return field.potential(problem.origin, corners, problem.tolerance).at(problem.probes)
 
 
-def _unresolved(mesh: SiteMesh, solution: Solution) -> float:
-    """The share of the power that lies nearer to other soil than the cells can tell.
+def _unresolved(mesh: SiteMesh, solution: Solution, order: int) -> float:
+    """The share of the power that is in doubt, since other soil is nearer than the cells can tell.
 
-    Both orders take that soil as uniform, so their difference does not show it. A segment that
-    leaks I along a length l spends ρ·I²·ln(r₂/r₁)/2πl between two radii.
+    Every order takes that soil as uniform, so their difference does not show it. A wire at a gap g
+    from a face has an image of strength k, 2g away. Elements that spread its current over a radius
+    r see that image at √(4g² + r²), and so miss k·ρ/4πl·ln(1 + r²/4g²) of a segment's resistance.
     """
     ground, tubes = mesh.ground, solution.segments.tubes
-    gap = clearance(ground, tubes, ground.in_a_face(tubes))
-    ratio = _RESOLVED * mesh.sizes.in_space(tubes.middle) / np.maximum(gap, tubes.radius)
-    resistance = ground.around(tubes) / (2 * np.pi * tubes.length) * np.log(ratio.clip(1))
+    spread = _SPREAD * mesh.sizes.in_space(tubes.middle)[:, None] / order
+    strength = np.where(ground.in_a_face(tubes), 0, ground.reflections)
+    missed = np.zeros(len(tubes))
+    for low, high in pairwise(_EDGES):
+        gaps = ground.gaps(tubes.start + (low + high) / 2 * tubes.span)
+        of_each_face = strength * np.log1p(spread**2 / (4 * gaps**2 + tubes.radius[:, None] ** 2))
+        missed += (high - low) * of_each_face.max(axis=1, initial=0)
+    resistance = ground.around(tubes) / (4 * np.pi * tubes.length) * missed
     state = solution.state
     power = (state.potential * solution.fed).sum(axis=0)
     power = np.abs(power - (state.leakage * solution.outside).sum(axis=0))
     return float(((resistance @ state.leakage**2) / power.clip(_TINY)).max())
 
 
-def _solve_on(
-    problem: ElementProblem, mesh: SiteMesh, tolerance: float, progress: Progress
-) -> tuple[ElementSolution, float]:
-    """The solution on one mesh, and the part of its error that a finer mesh would lower."""
-    problem.scale, problem.response = mesh.scale, response_for(mesh, 2, tolerance)
-    coarse, of_segments = solve_network(problem, False, part_of(progress, 0, 0.5))
-    problem.start = segments = coarse.segments
-    fields = [_field(problem, problem.response, coarse)] if problem.needs_fields else []
-    problem.response = None  # Its factors would stay in memory beside the next ones.
-    problem.response = response_for(mesh, 3, tolerance)
-    unpaired = np.zeros(len(problem.counts), bool)
-    fine = solve_segments(problem, segments, unpaired, False, quiet)
-    fields += [_field(problem, problem.response, fine)] if problem.needs_fields else []
+def _change(
+    problem: ElementProblem,
+    solutions: tuple[Solution, Solution],
+    fields: list[ElementField],
+    checked: Mask,
+) -> float:
+    """The largest relative change from one order to the next, on the metal or at a probe."""
+    lower, higher = solutions
+    on_the_metal = estimate(problem, replace(higher, merged_state=lower.state), checked).error
+    if not len(problem.probes):
+        return on_the_metal
+    before, after = (_at_probes(problem, field) for field in fields)
+    scale = np.maximum(np.abs(after), potential_scales(higher).max())
+    return max(on_the_metal, float((np.abs(after - before) / scale).max()))
 
-    checked = Refinement(problem, segments, problem.counts, coarse.pair, False).checked
-    changes = [estimate(problem, replace(fine, merged_state=coarse.state), checked).error]
-    if len(problem.probes):
-        before, after = (_at_probes(problem, field) for field in fields)
-        scale = np.maximum(np.abs(after), potential_scales(fine).max())
-        changes.append(float((np.abs(after - before) / scale).max()))
-    of_the_mesh = GAIN * max(changes) + _unresolved(mesh, fine)
+
+def _solve_on(
+    problem: ElementProblem,
+    mesh: SiteMesh,
+    start: Segmentation,
+    tolerance: float,
+    progress: Progress,
+) -> tuple[ElementSolution, bool]:
+    """The solution on one mesh, and whether a finer mesh could help it."""
+    response = response_for(mesh, _LOWEST_ORDER, tolerance)
+    lower, of_segments = solve_network(
+        problem.on(response, start), False, part_of(progress, 0, 0.4)
+    )
+    segments, fields = lower.segments, _fields(problem, response, lower)
+    checked = Refinement(problem, segments, problem.counts, lower.pair, False).checked
+    unpaired = np.zeros(len(problem.counts), bool)
+    allowed = tolerance - of_segments - 1 / FAR
+    if allowed < _LEAST_SHARE * tolerance:
+        allowed = tolerance / 2  # No mesh could make up for the segments.
+    for order in range(_LOWEST_ORDER + 1, _HIGHEST_ORDER + 1):
+        del response  # Its factors would stay in memory beside the next ones.
+        response = response_for(mesh, order, tolerance)
+        higher = solve_segments(problem.on(response, segments), segments, unpaired, False, quiet)
+        fields = fields[-1:] + _fields(problem, response, higher)
+        unresolved = _unresolved(mesh, higher, order)
+        of_the_mesh = GAIN * _change(problem, (lower, higher), fields, checked) + unresolved
+        progress(order / _HIGHEST_ORDER)
+        if of_the_mesh <= allowed or mesh.unknowns(order + 1) > MOST_UNKNOWNS:
+            break
+        lower = higher
     error = of_segments + of_the_mesh + 1 / FAR
-    return ElementSolution(fine, error, mesh.scale, tuple(fields)), of_the_mesh
+    return ElementSolution(higher, error, mesh.scale, order, tuple(fields)), of_the_mesh > allowed
+
+
+def _is_too_large(mesh: SiteMesh) -> bool:
+    return mesh.unknowns(_LOWEST_ORDER + 1) > MOST_UNKNOWNS
 
 
 def _first_mesh(problem: ElementProblem) -> SiteMesh:
     check_segments(len(problem.first_segments(problem.counts).run))
     scale = 1.0
-    while (mesh := SiteMesh(problem.ground, problem.electrodes, scale)).unknowns > MOST_UNKNOWNS:
+    while _is_too_large(mesh := SiteMesh(problem.ground, problem.electrodes, scale)):
         scale /= _FINER
         if scale > _COARSEST:
             raise InputError(
-                f"the site needs {mesh.unknowns:,} finite-element unknowns, and the limit is "
-                f"{MOST_UNKNOWNS:,}; give fewer corners and layers, or use the method 'bem'"
+                f"the site needs {mesh.unknowns(_LOWEST_ORDER + 1):,} finite-element unknowns, "
+                f"and the limit is {MOST_UNKNOWNS:,}; give fewer corners and layers, "
+                "or use the method 'bem'"
             )
     return mesh
 
@@ -138,24 +183,20 @@ def solve_by_elements(
 ) -> ElementSolution:
     """Refine the mesh until the tolerance is met, or the mesh would be too large."""
     _warn_of_faces(problem)
-    mesh, done, before = _first_mesh(problem), 0.0, np.inf
-    problem.scale = mesh.scale
+    mesh = _first_mesh(problem)
     # Most of the segments that are needed show already in uniform soil, at little cost. A margin
     # there saves rounds of the elements.
-    problem.tolerance /= 2
-    problem.start = solve_network(problem, False)[0].segments
-    problem.tolerance *= 2
-    while True:
-        found, of_the_mesh = _solve_on(
-            problem, mesh, tolerance, part_of(progress, done, (1 + done) / 2)
-        )
-        is_held_back = problem.counts.any() and of_the_mesh < tolerance / 2
-        if found.error <= tolerance or is_held_back or found.error > _STALLED * before:
-            return found
-        mesh, done = (
-            SiteMesh(problem.ground, problem.electrodes, _FINER * mesh.scale),
-            (1 + done) / 2,
-        )
-        if mesh.unknowns > MOST_UNKNOWNS:
-            return found
-        before, problem.response = found.error, None
+    start = solve_network(problem.in_own_soil(mesh.scale, problem.tolerance / 2), False)[0].segments
+    best, wants_finer = _solve_on(problem, mesh, start, tolerance, part_of(progress, 0, 0.7))
+    while wants_finer:
+        mesh = SiteMesh(problem.ground, problem.electrodes, _FINER * best.scale)
+        if _is_too_large(mesh):
+            mesh = SiteMesh(problem.ground, problem.electrodes, np.sqrt(_FINER) * best.scale)
+        if _is_too_large(mesh):
+            break
+        start = best.solution.segments
+        found, wants_finer = _solve_on(problem, mesh, start, tolerance, quiet)
+        wants_finer &= found.error < _STALLED * best.error
+        best = min(best, found, key=lambda x: x.error)
+    progress(1.0)
+    return best
