@@ -23,13 +23,15 @@ class Matrices:
     """`values` [frequency, i, j] in SI units at `frequencies` in Hz.
 
     A real or an imaginary part that the file lacks is NaN. `labels` are the file's own names for
-    the rows, if it has any, and `remarks` say what was read.
+    the rows, if it has any, and `remarks` say what was read. `rounding` is the largest error that
+    the file's printed digits may leave in an entry, relative to its `matrix_scale`.
     """
 
     frequencies: RealArray
     values: ComplexArray
     labels: tuple[str, ...] | None
     remarks: tuple[str, ...]
+    rounding: float = 0.0
 
 
 def factor_of(part: str, written: str, quantity: str) -> float:
@@ -107,4 +109,4 @@ def completed(found: Matrices) -> Matrices:
             remarks.append(f"{np.isnan(part).sum()} of {part.size} {name} parts are not given")
     if (np.isnan(values.real) & np.isnan(values.imag)).all(axis=(1, 2)).any():
         raise InputError("has a frequency with no values")
-    return Matrices(frequencies, values, found.labels, tuple(remarks))
+    return Matrices(frequencies, values, found.labels, tuple(remarks), found.rounding)
