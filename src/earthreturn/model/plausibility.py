@@ -71,7 +71,7 @@ def warn_of_implausible_points(case: Case, messages: Sequence[str], notes: Seque
 
 
 def _cable_warnings(case: Case, highest: float | None = None) -> Iterator[str]:
-    if case.volumes:
+    if case.volumes and case.all_cables:
         yield "`volumes` are for networks, and the cables leave them out; give `polygons` instead"
     if case.mesh is not None:
         for name, region in case.mesh.regions.items():

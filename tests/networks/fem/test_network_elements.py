@@ -74,6 +74,14 @@ def test_a_potential_that_the_mesh_cannot_give_is_warned_of():
         result.potential([(x, 1 - 1e-3, 1) for x in (0.301, 0.32, 0.35)])
 
 
+def test_a_wire_keeps_its_own_segments():
+    case = ROD.replace(wires=[ROD.wires[0].replace(segments=5)])
+    with pytest.warns(er.AccuracyWarning, match="own `segments`"):
+        found, exact = er.leakage(case, method="fem"), er.leakage(case)
+    assert len(found.segments.length) == 5
+    assert found.networks[0].resistance == pytest.approx(exact.networks[0].resistance, rel=1e-3)
+
+
 def test_cables_say_that_they_leave_volumes_out():
     flat = er.load_case("example:flat").replace(frequencies=[50])
     case = flat.replace(wires=ROD.wires, injections=ROD.injections, volumes=[CLIFF])

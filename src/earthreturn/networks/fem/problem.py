@@ -99,7 +99,8 @@ class ElementProblem(NetworkProblem):
         """As for the boundary elements, or where the last solve ended."""
         self.runs = replace(self.runs, least_length=self._least_length)
         if self._start is not None and (counts == self.counts).all():
-            return replace(self._start, runs=self.runs)
+            runs = replace(self._start.runs, least_length=self._least_length)
+            return replace(self._start, runs=runs)
         return super().first_segments(counts)
 
     def _least_length(self, tubes: Tubes) -> RealArray:
