@@ -63,11 +63,11 @@ def magnitude_difference(z: np.ndarray, reference: np.ndarray) -> np.ndarray:
 
 
 def dimensionless(
-    xi: np.ndarray, eta: np.ndarray, formula: str = "exact"
+    xi: np.ndarray, eta: np.ndarray, formula: str = "exact", depths: tuple[int, int] = (1, 1)
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Z over jωμ₀/2π and Pollaczek's J, at ξ = 2h·|γ| and η = x/2h, for equal depths h."""
+    """Z over jωμ₀/2π and Pollaczek's J, at ξ = 2h·|γ| and η = x/2h. The depths are ±h."""
     mu_0 = 4e-7 * np.pi
     omega = xi**2 * 100 / (4 * mu_0)  # With h = 1 m, in 100 Ω·m.
-    z = er.earth_impedance(omega / (2 * np.pi), 2 * eta, 1, 1, er.Soil([er.Layer(100)]), formula)
+    z = er.earth_impedance(omega / (2 * np.pi), 2 * eta, *depths, er.Soil([er.Layer(100)]), formula)
     z, gamma = z / (1j * omega * mu_0 / (2 * np.pi)), xi * np.sqrt(1j)
     return z, z - kv(0, gamma * eta) + kv(0, gamma * np.hypot(1, eta))

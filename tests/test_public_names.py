@@ -108,7 +108,7 @@ def test_classes_that_share_a_material_keep_the_order_of_their_arguments(kind, o
 
 def test_the_typed_choices_are_those_that_work():
     assert typing.get_args(choices.Method) == tuple(METHODS)
-    assert typing.get_args(choices.FormulaName) == ("exact", *formulas.FORMULAS)
+    assert typing.get_args(choices.FormulaName) == formulas.NAMES
     assert typing.get_args(choices.AdmittanceFormula) == tuple(admittance.FORMULAS)
     earths = {name for x in typing.get_args(choices.EarthAdmittance) for name in typing.get_args(x)}
     assert earths == set(EARTH_MODELS)

@@ -122,7 +122,7 @@ def test_every_example_is_listed_and_runs_as_printed(run, tmp_path, name):
 
 
 def test_the_help_lists_every_formula_and_loads_no_numerics():
-    assert _FORMULAS.split(", ")[1:] == list(FORMULAS)
+    assert _FORMULAS.split(", ")[1:] == [*FORMULAS, "hyperbolic"]
     command = [sys.executable, "-X", "importtime", "-m", "earthreturn", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "compare" in done.stdout

@@ -47,7 +47,7 @@ def test_the_skin_effect_gives_an_error_function_front():
     assert np.abs(result.receiving[result.times < 0.9 * DELAY]).max() < 1e-3
 
 
-@pytest.mark.parametrize("formula", FORMULAS)
+@pytest.mark.parametrize("formula", [x for x in FORMULAS if 0 in FORMULAS[x].places])
 def test_every_formula_takes_complex_frequencies(formula):
     case, options = er.load_case("example:sheathed-flat"), {"driven": "A.sheath", "samples": 64}
     with warnings.catch_warnings(action="ignore"):
@@ -56,7 +56,7 @@ def test_every_formula_takes_complex_frequencies(formula):
             for name in ("exact", formula)
         )
     assert np.abs(other.receiving - exact.receiving).max() < (
-        0.03 if formula in ("ametani", "saad", "wedepohl") else 1e-3
+        0.03 if formula in ("ametani", "saad", "wedepohl", "modified-carson") else 1e-3
     )
 
 

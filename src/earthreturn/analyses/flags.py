@@ -25,7 +25,8 @@ METHOD = Flag[Method | None](
 )
 FORMULA = Flag[FormulaName](
     "--formula",
-    f"for the integral method: {_FORMULAS}, or your own as FILE.py:FUNCTION",
+    f"for the integral method: {_FORMULAS}; several as deri+lucca+saad; or your own as "
+    "FILE.py:FUNCTION",
     "NAME",
     default="exact",
 )

@@ -61,6 +61,7 @@ def chosen_method(
         check_geometry(case, method)
     else:
         check_geometry(case, method, "leave out the formula, and use the method 'fem'")
+        notes += formulas.notes_on(formula, earth.places_in(case))
     return method, tolerance, (*case.notes, *notes)
 
 

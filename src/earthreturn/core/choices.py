@@ -17,6 +17,12 @@ FormulaName = Literal[
     "wedepohl",
     "saad",
     "ametani",
+    "xue",
+    "deri",
+    "modified-carson",
+    "lucca",
+    "wise",
+    "hyperbolic",
 ]
 AdmittanceFormula = Literal["xue", "papadopoulos", "de-conti"]
 EarthAdmittance = Literal["ideal", "exact"] | AdmittanceFormula

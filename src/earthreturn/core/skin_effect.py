@@ -37,3 +37,31 @@ def tube_impedances(
         factor / (inner * outer) * np.exp(a - b.real),
         factor * m / outer * (ive(0, b) * kve(1, a) + back * kve(0, b) * ive(1, a)),
     )
+
+
+def hyperbolic_rod(s: ComplexArray, radius: float, sigma: float, mu_r: complex) -> ComplexArray:
+    """m·coth(0.733·mr)/(2πrσ) + 0.3179/(πr²σ), in place of `rod_impedance`.
+
+    The form is that of Wedepohl and Wilcox (1973), and the constants are PSCAD's. Its resistance is
+    up to 2 % off and its reactance 4 %, where the radius is a few skin depths.
+    """
+    m = np.sqrt(s * MU_0 * mu_r * sigma)
+    return (m * radius / (2 * np.tanh(0.733 * m * radius)) + 0.3179) / (np.pi * radius**2 * sigma)
+
+
+def hyperbolic_tube(
+    s: ComplexArray, inner: float, outer: float, sigma: float, mu_r: complex
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """Those of Wedepohl and Wilcox (1973) for `tube_impedances`, for a wall t < (inner + outer)/8:
+
+    Z_inner, Z_outer = [m·coth mt ∓ 1/(inner + outer)] / (2πσ·radius),
+    Z_transfer = m·csch mt / (πσ·(inner + outer)).
+    """
+    m, both = np.sqrt(s * MU_0 * mu_r * sigma), inner + outer
+    wall = m * (outer - inner)
+    cosecant = -2 * np.exp(-wall) / np.expm1(-2 * wall)
+    return (
+        (m / np.tanh(wall) - 1 / both) / (2 * np.pi * sigma * inner),
+        m * cosecant / (np.pi * sigma * both),
+        (m / np.tanh(wall) + 1 / both) / (2 * np.pi * sigma * outer),
+    )

@@ -5,7 +5,7 @@ import pytest
 from support import load
 
 import earthreturn as er
-from earthreturn.cables.integral import earth, formulas
+from earthreturn.cables.integral import earth
 
 SOIL = er.Soil([er.Layer(100)])
 ALGORITHMS = {
@@ -34,7 +34,7 @@ def test_approximations_tend_to_the_integral_at_low_frequency(name):
     assert errors[0] < errors[1] / 8 < 1e-4
 
 
-@pytest.mark.parametrize("name", formulas.FORMULAS)
+@pytest.mark.parametrize("name", [*ALGORITHMS, "wedepohl", "saad", "ametani", "modified-carson"])
 @pytest.mark.parametrize("layer", [er.Layer(3), er.Layer(3e4, eps_r=10)])
 def test_no_value_is_far_off_without_a_warning(name, layer):
     soil, random = er.Soil([layer]), np.random.default_rng(2)

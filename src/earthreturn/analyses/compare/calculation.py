@@ -30,7 +30,6 @@ from earthreturn.analyses.impedance.calculation import ImpedanceResult, series_i
 from earthreturn.cables.integral import admittance, formulas
 from earthreturn.cables.integral.formulas.own import (
     FormulaLike,
-    OwnFormula,
     as_formula,
     named_formulas,
 )
@@ -105,7 +104,7 @@ def _checked_names(
     """The methods and formulas, if each can treat the case. "exact" is the integral method."""
     known = [*METHODS, *_FORMULAS[quantity]]
     if quantity == "Z":
-        known += [name for name in methods if isinstance(name, OwnFormula)]
+        known += [name for name in methods if formulas.is_known(name)]
     names = tuple("integral" if name == "exact" else name for name in methods)
     if len(names) < fewest or len(set(names)) < len(names):
         raise InputError(f"{methods!r} must name at least two methods, each once", ("methods",))
@@ -117,7 +116,7 @@ def _checked_names(
         )
     for name in names:
         other = "Y" if quantity == "Z" else "Z"
-        if name in _FORMULAS[other]:
+        if name in _FORMULAS[other] and name not in known:
             raise InputError(f"{name!r} is a formula for {other}; give --quantity {other}")
         if name not in known:
             raise InputError(unknown(f"method or formula for {quantity}", name, known))

@@ -5,6 +5,7 @@ import textwrap
 
 import numpy as np
 
+from earthreturn.analyses.compare.against import Against
 from earthreturn.analyses.compare.difference import Difference, matrix_of
 from earthreturn.analyses.compare.result import Comparison, every_difference
 from earthreturn.cables.validity import NOTICEABLE
@@ -16,6 +17,7 @@ from earthreturn.display.terminal.text import Row, say, table
 _ROUNDING = 1e-9
 # A loop gets a sentence of its own if it differs this many times more than the entries.
 _MUCH_MORE = 2
+_MOST_GROUPS = 12
 
 
 def _print_decades(result: Comparison, found: Difference, labels: tuple[str, ...]) -> None:
@@ -61,6 +63,17 @@ def _print_loops(result: Comparison, method: str, found: Difference) -> None:
         )
 
 
+def _print_ranking(file: Against) -> None:
+    """A row for each group of models that agree within the file's digits, the nearest first."""
+    groups = file.groups or tuple((name,) for name in file.distances)
+    rows: list[Row] = []
+    for first, *others in groups[:_MOST_GROUPS]:
+        rows.append([first, percent_text(file.distances[first]), ", ".join(others)])
+    table(["model", "largest difference of the file", "the same to the file's digits"], rows)
+    if len(groups) > _MOST_GROUPS:
+        say(f"{len(groups) - _MOST_GROUPS} more lie further off; the stored result has them all.")
+
+
 def _paragraph(text: str) -> None:
     say(textwrap.fill(text, 100, replace_whitespace=False) if sys.stdout.isatty() else text)
 
@@ -74,8 +87,7 @@ def print_report(result: Comparison) -> None:
         say(f"{name} against {result.methods[0]}")
         _print_decades(result, found, labels)
         if file is not None:
-            distances = [[model, percent_text(x)] for model, x in file.distances.items()]
-            table(["model", "largest difference of the file"], distances)
+            _print_ranking(file)
         _paragraph(found.verdict)
         if file is None and result.quantity == "Z":
             _print_loops(result, name, found)

@@ -8,13 +8,13 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from earthreturn.analyses.compare.against import Against
+from earthreturn.analyses.compare.against.slips import gaps
 from earthreturn.analyses.compare.difference import (
     Difference,
     Solved,
     estimate_of,
     matrix_of,
 )
-from earthreturn.analyses.compare.plausibility import gaps
 from earthreturn.core.arrays import RealArray
 from earthreturn.core.result import ADDED, Result
 from earthreturn.core.view import Columns, View

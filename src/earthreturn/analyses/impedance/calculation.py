@@ -87,9 +87,10 @@ def impedance(
     tolerance : float, optional
         The relative error allowed; by default 1e-4 for "fem" and 1e-8 for "multipole". The integral
         is always within 1e-9.
-    formula : str or callable, default "exact"
-        For the integral method: "exact", the name of a published formula, or your own function of
-        (frequency, x, depth1, depth2, soil) that returns Ω/m.
+    formula : str, tuple of str or callable, default "exact"
+        For the integral method: "exact", the name of a published formula, several that are used
+        together, such as ("deri", "hyperbolic"), or your own function of (frequency, x, depth1,
+        depth2, soil) that returns Ω/m.
     progress : callable, optional
         Called now and then with the fraction of the work that is done.
 
@@ -142,7 +143,7 @@ def series_impedance(
     with gathered_warnings() as notes:
         warn_if_implausible(case, "cables")
         warn_of_range(frequencies)
-        remarks += tell_of_the_air(case, frequencies)
+        remarks += tell_of_the_air(case, frequencies, formula)
         z, error = solve_series(
             case, 2j * np.pi * frequencies, method, tolerance, formula, progress
         )

@@ -106,9 +106,9 @@ class Job:
             check_options(method, options.get("formula", "exact"), None)
         if options.get("tolerance") is not None:
             check_tolerance(options["tolerance"])
-        known = ["exact", "bem", *METHODS, *formulas.FORMULAS, *admittance.FORMULAS]
+        known = ["bem", *METHODS, *formulas.NAMES, *admittance.FORMULAS]
         for name in options.get("methods", ()):
-            if name not in known and not isinstance(name, OwnFormula):
+            if name not in known and not formulas.is_known(name):
                 raise InputError(not_among("method or formula", name, known), ("methods",))
 
     def check_varied(self, name: str, values: Iterable[Any]) -> None:

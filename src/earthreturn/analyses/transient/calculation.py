@@ -289,7 +289,7 @@ def step_response(
         highest = s[-1].imag / (2 * np.pi)
         warn_if_implausible(case, "cables", highest)
         impedance.warn_of_range(np.array([highest]))
-        remarks += tell_of_the_air(case, np.array([highest]))
+        remarks += tell_of_the_air(case, np.array([highest]), formula_name)
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.earthed
         z, y, converged = _matrices(case, s, formula_name, tolerance, model, live, progress)

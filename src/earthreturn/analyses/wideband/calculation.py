@@ -212,7 +212,7 @@ def wideband(
     with gathered_warnings() as notes:
         warn_if_implausible(case, "cables", top)
         warn_of_range(np.array([top]))
-        remarks += tell_of_the_air(case, np.array([top]))
+        remarks += tell_of_the_air(case, np.array([top]), formula_name)
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.eliminated
         solving = part_of(progress, 0, 0.7)

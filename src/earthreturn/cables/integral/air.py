@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from earthreturn.cables.integral.earth import distinct_pairs
+from earthreturn.cables.integral.earth import distinct_pairs, places_in
+from earthreturn.cables.integral.formulas import FORMULAS, by_place
 from earthreturn.cables.integral.layered import Stack, filaments
 from earthreturn.core.arrays import IndexArray, RealArray
 from earthreturn.core.conventions import EPS_0, MU_0, matrix_error
@@ -27,7 +28,7 @@ def _spread(values: RealArray, most: int) -> IndexArray:
 def change_by_the_air(case: Case, frequencies: RealArray) -> tuple[RealArray, RealArray]:
     """The frequencies tried, in Hz, and how much waves in the air change the earth's terms.
 
-    With them, uniform soil has the integrals of Wise (1934) and Xue et al. (2018).
+    With them, uniform soil has the integral of Xue et al. (2018).
     """
     cables, soil = case.assembly, case.layered_soil
     s, centres = 2j * np.pi * frequencies, cables.centres
@@ -50,12 +51,15 @@ def change_by_the_air(case: Case, frequencies: RealArray) -> tuple[RealArray, Re
     return tried, matrix_error(without[:, entries], with_waves[:, entries])
 
 
-def tell_of_the_air(case: Case, frequencies: RealArray) -> tuple[str, ...]:
+def tell_of_the_air(case: Case, frequencies: RealArray, formula: str) -> tuple[str, ...]:
     """Warn if the air's displacement current matters at these frequencies in Hz.
 
     A case whose soil has no permittivity has chosen to do without any, and gets a note instead.
     """
     if case.mesh is not None:
+        return ()
+    used = [FORMULAS.get(by_place(formula)[place]) for place in places_in(case)]
+    if all(x is not None and x.has_waves_in_air for x in used):
         return ()
     tried, change = change_by_the_air(case, frequencies)
     if not (change > _NOTICEABLE).any():

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from earthreturn.cables.integral import formulas, homogeneous, layered
 from earthreturn.cables.integral.cables import add_internal, filaments_of
 from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
+from earthreturn.cables.integral.formulas.pair import RANGE_ERROR
+from earthreturn.cables.integral.tubes import BESSEL, HYPERBOLIC
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
-from earthreturn.core.conventions import MU_0, Progress, quiet
+from earthreturn.core.conventions import MU_0, Progress, impedance_error, quiet
 from earthreturn.core.errors import InputError, warn
-from earthreturn.core.units import FREQUENCY_BOUNDS, finite_array
+from earthreturn.core.units import FREQUENCY_BOUNDS, finite_array, frequency_text, percent_text
 from earthreturn.model.case import Case
 from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.soil import Soil
@@ -91,7 +93,10 @@ def earth_impedance(
         raise InputError(f"the shapes {shapes} do not broadcast together") from None
     if np.any((np.abs(across) < _COINCIDENT) & (np.abs(first - second) < _COINCIDENT)):
         raise InputError("the filaments coincide; for a self impedance give x = the outer radius")
-    z = _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, as_formula(formula), quiet)
+    name = as_formula(formula)
+    if formulas.HYPERBOLIC in formulas.parts_of(name):
+        raise InputError("'hyperbolic' is for a cable's metal, and not for the earth", ("formula",))
+    z = _pairs(soil, 2j * np.pi * f, np.abs(across), first, second, name, quiet)
     return z[()]  # A scalar, if the arguments were.
 
 
@@ -125,20 +130,41 @@ def _pairs(
     if isinstance(formula, OwnFormula):
         rows_of_geometry = np.c_[x.ravel(), depth1.ravel(), depth2.ravel()]
         return formula.evaluate(soil, s.ravel(), rows_of_geometry).reshape(s.shape)
-    if formula != "exact":
-        shallowest = min(depth1.min(initial=0), depth2.min(initial=0))
-        formulas.check_applies(formula, soil, float(shallowest))
+    if formula == "exact":
+        return _by_one(soil, s, x, depth1, depth2, formula, progress)
+    places = formulas.places_of(depth1, depth2)
+    formulas.check_applies(formula, soil, set(np.unique(places).tolist()))
+    names, z = np.array(formulas.by_place(formula)), np.empty(s.shape, complex)
+    for name in dict.fromkeys(names.tolist()):
+        rows = (names == name)[places]
+        z[rows] = _by_one(soil, s[rows], x[rows], depth1[rows], depth2[rows], name, progress)
+    return z
+
+
+def _by_one(
+    soil: Soil,
+    s: ComplexArray,
+    x: RealArray,
+    depth1: RealArray,
+    depth2: RealArray,
+    formula: str,
+    progress: Progress,
+) -> ComplexArray:
+    """The same by a single formula, which takes all of them."""
     z = np.empty(s.shape, complex)
     outside = np.zeros(s.shape, bool)
     for start in range(0, z.size, _CHUNK):
         rows = slice(start, start + _CHUNK)
-        s_chunk = s.flat[rows]
-        geometry = (x.flat[rows], depth1.flat[rows], depth2.flat[rows])
+        chunk = (s.flat[rows], x.flat[rows], depth1.flat[rows], depth2.flat[rows])
         if formula == "exact":
-            values = _exact(soil, s_chunk, *geometry)
+            values = _exact(soil, *chunk)
         else:
-            values, outside.flat[rows] = formulas.evaluate(formula, soil, s_chunk, *geometry)
-        z.flat[rows] = s_chunk * MU_0 / (2 * np.pi) * values
+            values, is_off = formulas.evaluate(formula, soil, *chunk)
+            if is_off is None:
+                exact = _exact(soil, *chunk)
+                is_off = np.abs(values - exact) > RANGE_ERROR * np.abs(exact)
+            outside.flat[rows] = is_off
+        z.flat[rows] = chunk[0] * MU_0 / (2 * np.pi) * values
         progress(min(1.0, rows.stop / z.size))
     if outside.any():
         warn(_out_of_range(formula, s, outside))
@@ -187,4 +213,18 @@ def series_impedance(
     """Z[frequency, i, j] in Ω/m of the conductors, at complex frequencies s."""
     filaments = filaments_of(case)
     external = external_impedance(filaments, case.layered_soil, s, formula, progress)
-    return add_internal(filaments, s, external)
+    z = add_internal(filaments, s, external, BESSEL)
+    if formulas.HYPERBOLIC not in formulas.parts_of(formula):
+        return z
+    approximate = add_internal(filaments, s, external, HYPERBOLIC)
+    error = impedance_error(approximate, z)
+    if error.max() > RANGE_ERROR:
+        worst = frequency_text(abs(s[error.argmax()]) / (2 * np.pi))
+        warn(f"the hyperbolic forms put Z up to {percent_text(error.max())} off, at {worst}")
+    return approximate
+
+
+def places_in(case: Case) -> set[int]:
+    """Where the case's pairs of filaments lie."""
+    depths = filaments_of(case).centres.imag
+    return set(np.unique(formulas.places_of(depths[:, None], depths)).tolist())

@@ -1,17 +1,34 @@
 """The internal impedance of concentric tubes (Schelkunoff 1934), and of rings of wires."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.core.conventions import MU_0
-from earthreturn.core.skin_effect import rod_impedance, tube_impedances
+from earthreturn.core.skin_effect import (
+    hyperbolic_rod,
+    hyperbolic_tube,
+    rod_impedance,
+    tube_impedances,
+)
 from earthreturn.model.section.section import Band
 
 
+class MetalForms(NamedTuple):
+    """The functions for the internal impedance of a rod and of a tube."""
+
+    rod: Callable[..., ComplexArray]
+    tube: Callable[..., tuple[ComplexArray, ComplexArray, ComplexArray]]
+
+
+BESSEL = MetalForms(rod_impedance, tube_impedances)
+HYPERBOLIC = MetalForms(hyperbolic_rod, hyperbolic_tube)
+
+
 def _wire_impedances(
-    band: Band, s: ComplexArray
+    band: Band, s: ComplexArray, forms: MetalForms
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """The same for N wires of radius a on a circle of radius R, with no eddy currents.
 
@@ -20,7 +37,7 @@ def _wire_impedances(
     """
     unit = s * MU_0 * band.filling_mu_r / (2 * np.pi)
     radius, count = band.wire.outer, band.wires
-    wire = rod_impedance(s, radius, band.conductivity, band.mu_r)
+    wire = forms.rod(s, radius, band.conductivity, band.mu_r)
     tube = (wire + unit * np.log(band.middle / (count * radius))) / count
     inside = tube + unit * np.log(band.middle / band.inner)
     outside = tube + unit * np.log(band.outer / band.middle)
@@ -28,18 +45,20 @@ def _wire_impedances(
 
 
 def surface_impedances(
-    band: Band, s: ComplexArray
+    band: Band, s: ComplexArray, forms: MetalForms = BESSEL
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """A metal band's inner, transfer and outer impedance, each [frequency] in Ω/m."""
     if band.wires:
-        return _wire_impedances(band, s)
+        return _wire_impedances(band, s, forms)
     if band.inner == 0:
         none = np.zeros(len(s), complex)
-        return none, none, rod_impedance(s, band.outer, band.conductivity, band.mu_r)
-    return tube_impedances(s, band.inner, band.outer, band.conductivity, band.mu_r)
+        return none, none, forms.rod(s, band.outer, band.conductivity, band.mu_r)
+    return forms.tube(s, band.inner, band.outer, band.conductivity, band.mu_r)
 
 
-def add_bands(within: ComplexArray, bands: Sequence[Band], s: ComplexArray) -> ComplexArray:
+def add_bands(
+    within: ComplexArray, bands: Sequence[Band], s: ComplexArray, forms: MetalForms = BESSEL
+) -> ComplexArray:
     """Z[frequency, path, path] in Ω/m outside these bands, from that of the paths `within` them.
 
     Each surface and each insulation carries the sum of the currents that it encloses, and so adds
@@ -50,7 +69,7 @@ def add_bands(within: ComplexArray, bands: Sequence[Band], s: ComplexArray) -> C
     z = np.pad(within, [(0, 0), (0, added), (0, added)])
     for band in bands:
         if band.conducts:
-            inside, transfer, outside = surface_impedances(band, s)
+            inside, transfer, outside = surface_impedances(band, s, forms)
             z[:, :enclosed, :enclosed] += inside[:, None, None]
             z[:, :enclosed, : enclosed + 1] -= transfer[:, None, None]
             z[:, : enclosed + 1, :enclosed] -= transfer[:, None, None]
@@ -63,6 +82,8 @@ def add_bands(within: ComplexArray, bands: Sequence[Band], s: ComplexArray) -> C
     return z
 
 
-def concentric_impedance(bands: Sequence[Band], s: ComplexArray) -> ComplexArray:
+def concentric_impedance(
+    bands: Sequence[Band], s: ComplexArray, forms: MetalForms = BESSEL
+) -> ComplexArray:
     """Z[frequency, path, path] in Ω/m of bands that start at the axis, up to their outside."""
-    return add_bands(np.zeros((len(s), 0, 0), complex), bands, s)
+    return add_bands(np.zeros((len(s), 0, 0), complex), bands, s, forms)

@@ -1,4 +1,4 @@
-"""The approximations of Wedepohl and Wilcox (1973), Saad et al. (1996) and Ametani."""
+"""The formulas of Wedepohl and Wilcox (1973), Saad et al., Ametani and Xue et al."""
 
 import numpy as np
 
@@ -39,13 +39,21 @@ def ametani(pairs: Pairs) -> tuple[ComplexArray, Mask]:
 
     K₀(γd) − K₀(γD) + ∫₀^∞ 2e^(−Hλ) cos λx / (λ + √(λ² + γ²)) dλ.
     """
-    gamma2 = pairs.gamma[:, None] ** 2
-    value = pairs.bessel_terms()
-    smallest = np.minimum(np.abs(pairs.gamma), 1 / (pairs.x + pairs.height))
-    for path in paths(gamma2, pairs.x, pairs.height, smallest):
-        decay = np.exp(-pairs.height[path.rows, None] * path.nodes)
-        kernel = 2 * decay / (path.nodes + np.sqrt(path.nodes**2 + gamma2[path.rows]))
-        value[path.rows] += (kernel * (path.plus + path.minus)).sum(axis=1)
+    value = pairs.bessel_terms() + pairs.carson(pairs.gamma**2)
     # To first order in γH, J changes by (4/3)·γH at x = 0, and by 2γH·J far away.
     error = np.abs(pairs.gamma * pairs.height) * np.minimum(3, 4 / 3 / np.abs(value))
     return value, error >= RANGE_ERROR
+
+
+def xue(pairs: Pairs) -> tuple[ComplexArray, Mask]:
+    """Xue et al. (2018): Pollaczek's integral, with u₀² = λ² + s²μ₀ε₀ in the air:
+
+    K₀(γd) − K₀(γD) + ∫₀^∞ 2e^(−Hu₁) cos λx / (u₀ + u₁) dλ.
+    """
+    value, gamma2 = pairs.bessel_terms(), np.c_[pairs.gamma_air, pairs.gamma] ** 2
+    smallest = np.minimum(np.abs(pairs.gamma_air), 1 / (pairs.x + pairs.height))
+    for path in paths(gamma2, pairs.x, pairs.height, smallest):
+        in_air, in_soil = (np.sqrt(path.nodes**2 + x[:, None]) for x in gamma2[path.rows].T)
+        kernel = 2 * np.exp(-pairs.height[path.rows, None] * in_soil) / (in_air + in_soil)
+        value[path.rows] += (kernel * (path.plus + path.minus)).sum(axis=1)
+    return value, pairs.radiates

@@ -18,8 +18,8 @@ from earthreturn.model.soil import Soil
 
 # Z in Ω/m, from the frequency in Hz, x and the two depths in m, and the soil.
 Function = Callable[[float, float, float, float, Soil], complex]
-# A formula's name, or such a function.
-FormulaLike = FormulaName | Function
+# A formula's name, several that are used together, or such a function.
+FormulaLike = FormulaName | tuple[FormulaName, ...] | Function
 
 # To continue a function, it is sampled this many times further than the frequencies that are
 # wanted, on both sides. Poles and samples are this many to a decade.
@@ -155,10 +155,12 @@ class OwnFormula(str):
         return z
 
 
-def as_formula(formula: str | Function) -> str:
-    """A name as it is, or the name that stands for a function."""
+def as_formula(formula: str | tuple[str, ...] | Function) -> str:
+    """A name as it is, several names as one, or the name that stands for a function."""
     if isinstance(formula, str):
         return formula
+    if isinstance(formula, tuple | list) and formula and {type(x) for x in formula} == {str}:
+        return "+".join(formula)
     if not callable(formula):
         raise InputError(
             f"{formula!r} must be a name, or a function of (frequency, x, depth1, depth2, soil)",

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from earthreturn.analyses.compare.plausibility import gaps, undone
-from earthreturn.cables.integral import admittance, earth, formulas
-from earthreturn.cables.series import METHODS
-from earthreturn.cables.series_and_shunt import shunt_model, solve_shunt
-from earthreturn.cables.shunt.admittance import IDEAL
+from earthreturn.analyses.compare.against.models import alike, classical_models, too_slow
+from earthreturn.analyses.compare.against.slips import gaps, undone
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
-from earthreturn.core.conventions import quiet
-from earthreturn.core.errors import InputError, gathered_warnings, warn
+from earthreturn.core.errors import InputError, warn
+from earthreturn.core.result import ADDED
 from earthreturn.core.units import frequency_text, percent_text
 from earthreturn.io.matrices import Matrices
 from earthreturn.lines.bonding import bonded_admittance, bonded_impedance
@@ -27,10 +23,10 @@ from earthreturn.model.case import Case
 _MATCH, _ALIKE = 1e-3, 1.5
 # Differences below this are rounding, and rank alike.
 _ROUNDING = 1e-8
+# A verdict names so many other models that match.
+_MOST_NAMED = 4
 # A slip is named if undoing it leaves less than this share of the difference, and less than this.
 _SLIP_GAIN, _SLIP_LEFT = 0.25, 0.35
-# Formulas that take one value at a time are left out past this many values.
-_SLOW, _MOST_SLOW_VALUES = ("trapezoid", "gauss-kronrod", "hybrid", "papagiannis", "uribe"), 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +54,8 @@ class Against:
     slips : tuple of str
         Likely mistakes that would explain the difference, such as a factor of 1000. None of them
         was corrected.
+    groups : tuple of tuple of str
+        The same models, nearest first, in groups that agree within the file's own digits.
     verdict : str
         All that in a few sentences.
     """
@@ -75,6 +73,7 @@ class Against:
     closest: str
     slips: tuple[str, ...]
     verdict: str
+    groups: tuple[tuple[str, ...], ...] = field(default=(), repr=False, metadata=ADDED)
 
 
 @dataclass(frozen=True)
@@ -106,34 +105,6 @@ def stages_for(case: Case, quantity: str, found: Matrices) -> list[Stage]:
     return [x for x in fitting if set(x.rows) == set(found.labels or ())] or fitting
 
 
-def _model(case: Case, quantity: str, name: str) -> ComplexArray:
-    s = 2j * np.pi * np.array(case.frequencies)
-    if quantity == "Z":
-        return earth.series_impedance(case, s, name)
-    method = "fem" if case.beyond_formulas else "integral"
-    return solve_shunt(case, s, shunt_model(case, name, method, METHODS[method]), quiet)[0]
-
-
-def _other_models(case: Case, quantity: str) -> Iterator[tuple[str, ComplexArray]]:
-    """The classical model and each formula, in the case's soil and in its top layer alone."""
-    names = ["exact", *(formulas.FORMULAS if quantity == "Z" else (IDEAL, *admittance.FORMULAS))]
-    if len(case.frequencies) * len(case.all_cables) ** 2 > _MOST_SLOW_VALUES:
-        names = [name for name in names if name not in _SLOW]
-    cases = {"": case}
-    if case.beyond_formulas:
-        names = [name for name in names if name == IDEAL]
-    elif len(case.layered_soil.layers) > 1:
-        top = case.layered_soil.layers[0].replace(thickness=None)
-        cases[" in the top layer alone"] = case.replace(soil=[top])
-    for where, variant in cases.items():
-        for name in names:
-            matrix = None
-            with suppress(InputError), gathered_warnings(silent=True):
-                matrix = _model(variant, quantity, name)
-            if matrix is not None and np.isfinite(matrix).all():
-                yield ("integral" if name == "exact" else name) + where, matrix
-
-
 def _ranked(theirs: ComplexArray, models: Mapping[str, ComplexArray]) -> dict[str, float]:
     """The largest difference from each, nearest first. Of those alike, the earliest leads."""
     found = {name: float(gaps(theirs, matrix).max()) for name, matrix in models.items()}
@@ -142,15 +113,38 @@ def _ranked(theirs: ComplexArray, models: Mapping[str, ComplexArray]) -> dict[st
     return dict(sorted(found.items(), key=lambda item: max(item[1], alike)))
 
 
-def _nearest(distances: dict[str, float]) -> str:
-    """A clause on the nearest model."""
+def _nearest(distances: dict[str, float], group: Sequence[str] = ()) -> str:
+    """A clause on the nearest model, and on the others of its `group`."""
     (name, distance), *others = distances.items()
     if distance > _MATCH:
         return f"matches none of our models; the closest is `{name}`, {percent_text(distance)} away"
-    bound = max(_ALIKE * distance, _ROUNDING)
-    alike = [f"`{other}`" for other, x in others if x <= bound]
-    also = f" (and {', '.join(alike)} to {bound:.0e})" if alike else ""
-    return f"matches `{name}` to {max(distance, 1e-16):.0e}{also}"
+    bound = max(_ALIKE * distance, _ROUNDING, *(distances[other] for other in group))
+    also = [f"`{other}`" for other, x in others if x <= bound]
+    if len(also) > _MOST_NAMED:
+        also[_MOST_NAMED - 1 :] = [f"{len(also) - _MOST_NAMED + 1} more"]
+    clause = f"matches `{name}` to {max(distance, 1e-16):.0e}"
+    return f"{clause} (and {', '.join(also)} to {bound:.0e})" if also else clause
+
+
+def _left_over(
+    theirs: ComplexArray, models: Mapping[str, ComplexArray], rows: tuple[str, ...], rounding: float
+) -> str:
+    """What the nearest model explains, and what is left over beyond the file's rounding."""
+    closest = next(iter(_ranked(theirs, models)))
+    apart = gaps(theirs, models[closest])
+    if apart.max() <= _ALIKE * rounding:
+        return ""
+    _, i, j = np.unravel_index(apart.argmax(), apart.shape)
+    left = f"{percent_text(apart.max())} is left over, most in {rows[i]} / {rows[j]}"
+    mutual = np.where(np.eye(len(rows), dtype=bool), complex(np.nan, np.nan), theirs)
+    if i == j and apart.max() > _MATCH and (np.nan_to_num(mutual) != 0).any():
+        name, distance = next(iter(_ranked(mutual, models).items()))
+        if distance <= _MATCH:
+            return (
+                f" Its mutual terms match `{name}` to {percent_text(distance)}. In the self terms "
+                f"{left}; they hold each conductor's size and metal, so check those first."
+            )
+    return f" Beside `{closest}`, {left}; the file's digits explain {percent_text(rounding)}."
 
 
 def _slips(
@@ -185,7 +179,7 @@ def set_against(
 ) -> Against:
     """The file beside the matrices that were `solved` for all the case's conductors."""
     everything = dict(solved)
-    for name, matrix in _other_models(case, quantity):
+    for name, matrix in classical_models(case, quantity):
         everything.setdefault(name, matrix)
     tried = []
     for stage in stages_for(case, quantity, found):
@@ -202,10 +196,17 @@ def set_against(
     difference = by_entry.max(axis=1)
     slips, looks = _slips(theirs, models, stage.rows, min(distances.values()))
     worst = frequency_text(found.frequencies[difference.argmax()])
+    rounding = max(found.rounding, _ROUNDING)
+    given = ~(np.isnan(theirs.real) & np.isnan(theirs.imag))
+    rank = list(distances).index
+    groups = sorted(alike(models, given, rounding), key=lambda group: min(map(rank, group)))
     verdict = (
         f"{file} differs from {first} by up to {percent_text(difference.max())} (at {worst}). "
-        f"It {_nearest(distances)}.{looks}"
+        f"It {_nearest(distances, groups[0])}."
     )
+    verdict += looks or _left_over(theirs, models, stage.rows, rounding)
+    if quantity == "Z" and too_slow(case):
+        verdict += f" The case is too large to try {', '.join(too_slow(case))}."
     for name in ("multipole", "fem"):
         if name in solved and not slips and name not in (first, next(iter(distances))):
             verdict += f" The whole field, by {name}, is {percent_text(distances[name])} from it."
@@ -232,4 +233,5 @@ def set_against(
         closest=next(iter(distances)),
         slips=tuple(slips),
         verdict=verdict,
+        groups=tuple(groups),
     )
