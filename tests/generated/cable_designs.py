@@ -85,7 +85,9 @@ class Rings:
         if dice.chance(0.25):
             keys["twisted"] = False
         elif dice.chance(0.4):
-            keys["lay_length"] = dice.uniform(16, 30) * self.radius
+            keys["lay_length"] = dice.choice([-1, 1]) * dice.uniform(16, 30) * self.radius
+        if material == "steel" and dice.chance(0.5):
+            keys["magnetic_loss_tangent"] = dice.uniform(0.05, 0.8)
         if dice.chance(0.3):
             keys["eps_r"] = 2.3
         self.add(thickness, name=name, wires=count, **keys)
@@ -111,6 +113,8 @@ class Rings:
             self.wires("armour", dice.spread(0.1, 0.2) * self.radius, material, 0.95)
         else:
             keys = {"mu_r": dice.spread(10, 1000)} if material == "steel" else {}
+            if keys and dice.chance(0.3):
+                keys["magnetic_loss_tangent"] = dice.uniform(0.05, 0.8)
             self.add(dice.spread(5e-4, 4e-3), name="armour", material=material, **keys)
 
     def jacket(self):
@@ -168,6 +172,8 @@ def multicore(dice, core_radius):
     circle = core_radius / math.sin(math.pi / len(names))
     cores = {"design": "core", "names": names}
     if dice.chance(0.5):
+        cores["lay_length"] = dice.choice([-1, 1]) * dice.uniform(60, 100) * radius
+    if dice.chance(0.5):
         circle *= dice.uniform(1.02, 1.2)
         cores["radius"] = circle
     if dice.chance(0.25):
@@ -192,6 +198,8 @@ def sector_cable(dice):
     sectors |= Rings(dice).metal("aluminium", 0.7 * math.pi * radius**2 / len(names))
     if dice.chance(0.1):
         sectors["mu_r"] = 1.05
+    if dice.chance(0.3):
+        sectors["lay_length"] = dice.uniform(30, 60) * radius
     if dice.chance(0.3):
         sectors["area"] = 0.4 * math.pi * radius**2 / len(names)
     if dice.chance(0.6):

@@ -4,6 +4,7 @@ import numpy as np
 
 from earthreturn.cables.integral import earth, formulas
 from earthreturn.cables.multipole import solve as multipole
+from earthreturn.cables.twist import term as twist
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import Progress, check_tolerance
 from earthreturn.core.errors import InputError, unknown, warn
@@ -91,7 +92,10 @@ def warn_if_unmet(
 def solve_series(
     case: Case, s: ComplexArray, method: str, tolerance: float, formula: str, progress: Progress
 ) -> tuple[ComplexArray, RealArray | None]:
-    """Z[frequency, i, j] in Ω/m, and its relative error by frequency if the method estimates it."""
+    """Z[frequency, i, j] in Ω/m, and its relative error by frequency if the method estimates it.
+
+    Every method solves a cross-section, and so takes the same term for a twist.
+    """
     error = None
     if method == "integral":
         z = earth.series_impedance(case, s, formula, progress)
@@ -102,6 +106,8 @@ def solve_series(
 
         solution = fem.series_impedance(case, s, tolerance, progress)
         z, error = solution.z, solution.error
+    if case.mesh is None and twist.has_the_term(case.assembly):
+        z = z + twist.added_impedance(case.assembly, s)
     if not np.isfinite(z).all():
         raise InputError(f"the {method} method overflows on this case; check its sizes and units")
     return z, error

@@ -1,11 +1,20 @@
-"""The warning that the integral method's filaments are too coarse a model for a case."""
+"""The sizes of what a model leaves out or adds: the integral's filaments, and a cable's twist."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from earthreturn.cables.multipole.first_order import left_out
+from earthreturn.cables.twist.remarks import (
+    by_usual_lays,
+    lacking_lays,
+    note_on_the_term,
+    notes_on_lays,
+    warn_of_lays,
+)
+from earthreturn.cables.twist.term import added_impedance, has_the_term
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import matrix_scale, resistance_scale
 from earthreturn.core.errors import warn
@@ -102,23 +111,53 @@ def _in_words(shortfall: Shortfall, frequencies: RealArray) -> str:
     )
 
 
+def _largest_first(shortfalls: Iterable[Shortfall]) -> list[Shortfall]:
+    return sorted(shortfalls, key=lambda found: (not found.headline, -np.abs(found.error).max()))
+
+
 def warn_of_filaments(case: Case, z: ComplexArray, reading: ShortfallFinder | None = None) -> None:
     """Warn if what the user reads of the case's Z is noticeably off; by default, its entries."""
     rows = _samples(np.array(case.frequencies))
     frequencies = np.array(case.frequencies)[rows]
     filaments = z[rows]
     field = filaments + left_out(case, 2j * np.pi * frequencies)
-    if reading is None:
-        shortfalls = entry_shortfalls(case.conductors, filaments, field)
-    else:
-        shortfalls = reading(filaments, field)
-    noticeable = [found for found in shortfalls if np.abs(found.error).max() > NOTICEABLE]
+    shortfalls = (reading or partial(entry_shortfalls, case.conductors))(filaments, field)
+    noticeable = _largest_first(x for x in shortfalls if np.abs(x.error).max() > NOTICEABLE)
     if not noticeable:
         return
-    noticeable.sort(key=lambda found: (not found.headline, -np.abs(found.error).max()))
     effects = ", and ".join(_in_words(found, frequencies) for found in noticeable[:2])
     affected = np.max([np.abs(found.error) for found in noticeable], axis=0) > NOTICEABLE
     if affected.sum() > 1:
         first = frequency_text(frequencies[affected][0])
         effects += f" (it matters from about {first})"
     warn(f"{effects}, because {cause(case)}; use the method 'multipole' or 'fem'")
+
+
+def _changes(
+    before: ComplexArray, after: ComplexArray, frequencies: RealArray, reading: ShortfallFinder
+) -> str:
+    """The two largest in words, such as "8 % to R1 at 50 Hz"."""
+    sizes = []
+    for found in _largest_first(reading(after, before))[:2]:
+        worst = np.abs(found.error).argmax()
+        size = "-" * bool(found.error[worst] < 0) + percent_text(abs(found.error[worst]))
+        sizes.append(f"{size} to {found.quantity} at {frequency_text(frequencies[worst])}")
+    return " and ".join(sizes)
+
+
+def tell_of_the_twist(
+    case: Case, s: ComplexArray, z: ComplexArray, reading: ShortfallFinder | None = None
+) -> tuple[str, ...]:
+    """The notes on what the twist adds to this Z, with a warning of any lay that is not given."""
+    if case.mesh is not None:
+        return ()
+    rows = _samples(np.abs(s))
+    cables, s, z, frequencies = case.assembly, s[rows], z[rows], np.abs(s[rows]) / (2 * np.pi)
+    reading = reading or partial(entry_shortfalls, case.conductors)
+    if names := lacking_lays(cables):
+        warn_of_lays(names, _changes(z, z + by_usual_lays(cables, s), frequencies, reading))
+    notes = notes_on_lays(cables)
+    if has_the_term(cables):
+        effects = _changes(z - added_impedance(cables, s), z, frequencies, reading)
+        notes.insert(0, note_on_the_term(effects))
+    return tuple(notes)

@@ -106,10 +106,17 @@ def _design_warnings(resolved: Resolved) -> Iterator[str]:
     for index, (ring, band) in enumerate(zip(design.rings, section.bands, strict=True)):
         yield from _part_warnings(f"{place}.rings[{index}]", ring, band.area)
         lay = ring.lay_length
-        if lay and not 2 * math.pi * band.middle / _STEEPEST_LAY <= lay <= _LONGEST_LAY:
+        if lay and not 2 * math.pi * band.middle / _STEEPEST_LAY <= abs(lay) <= _LONGEST_LAY:
             yield (
                 f"{place}.rings[{index}].lay_length is taken as {lay:g} m, but no wires on a "
                 f"radius of {band.middle:.3g} m are laid so; check it and its unit"
+            )
+    if section.twist:
+        lay, radius = 2 * math.pi / section.twist, section.bands[0].outer
+        if not 2 * math.pi * radius / _STEEPEST_LAY <= abs(lay) <= _LONGEST_LAY:
+            yield (
+                f"the lay_length of the cores of {place} is taken as {lay:g} m, but no cores "
+                f"within a radius of {radius:.3g} m are laid so; check it and its unit"
             )
 
 

@@ -18,6 +18,13 @@ from earthreturn.cables.fem.field_convergence import (
 from earthreturn.cables.fem.fields import FieldSolution
 from earthreturn.cables.fem.solve import whole_mesh
 from earthreturn.cables.series import check_options, warn_if_unmet, warn_of_range
+from earthreturn.cables.twist.remarks import (
+    by_usual_lays,
+    lacking_lays,
+    note_on_the_term,
+    warn_of_lays,
+)
+from earthreturn.cables.twist.term import added_losses, has_the_term
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import Progress, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
@@ -45,7 +52,9 @@ class FieldResult(Result):
         The current of each conductor in A.
     losses : dict of str to float
         Losses in W/m in each conductor, soil layer and polygon. Where the field is a wave,
-        "radiated" is what leaves the neighbourhood of the cables.
+        "radiated" is what leaves the neighbourhood of the cables. A twisted armour's loss has
+        that of its field along the axis, and "eddy currents of the twist" is what that field adds
+        in the cores and sheaths.
     points : ndarray
         Positions in m, as [..., (x, depth)].
     current_density : ndarray
@@ -179,6 +188,29 @@ def _warn_of_milliken(case: Case) -> None:
             return
 
 
+def _with_the_twist(
+    case: Case, currents: ComplexArray, losses: dict[str, float]
+) -> tuple[dict[str, float], tuple[str, ...]]:
+    """The losses with those of the field along the axis, and the notes on that."""
+    if case.mesh is not None:
+        return losses, ()
+    cables, s = case.assembly, 2j * np.pi * case.frequencies[0]
+    in_metal = sum(losses[label] for label in case.conductors)
+    if names := lacking_lays(cables):
+        more = (currents.conj() @ by_usual_lays(cables, np.array([s]))[0] @ currents).real
+        warn_of_lays(names, f"{percent_text(abs(more) / in_metal)} to the losses in the metal")
+    if not has_the_term(cables):
+        return losses, ()
+    in_wires, elsewhere = added_losses(cables, s, currents)
+    added = dict(zip(case.conductors, in_wires.tolist(), strict=True))
+    found = {part: loss + added.get(part, 0.0) for part, loss in losses.items()}
+    size = f"{percent_text(abs(in_wires.sum() + elsewhere) / in_metal)} to the losses in the metal"
+    return found | {"eddy currents of the twist": elsewhere}, (
+        note_on_the_term(size),
+        "The densities, at points and in pictures, are the cross-section's, without the twist.",
+    )
+
+
 def fields(
     case: Case,
     currents: Mapping[str, complex] | ArrayLike | None = None,
@@ -250,11 +282,12 @@ def fields(
         found = converged_field(case, phasors, places, tolerance, part_of(progress, 0.1, 1))
         losses_met = warn_if_unmet(np.array([found.loss_error]), tolerance, frequencies, "fem")
         points_met = _warn_of_points(found, places, tolerance)
+        losses, of_the_twist = _with_the_twist(case, phasors, found.reading.losses)
     result = FieldResult(
         frequency=case.frequencies[0],
         conductors=case.conductors,
         currents=phasors,
-        losses=found.reading.losses,
+        losses=losses,
         points=at,
         current_density=found.reading.density.reshape(at.shape[:-1]),
         flux_density=found.reading.flux.reshape(at.shape),
@@ -265,7 +298,7 @@ def fields(
         order=found.field.order,
         converged=currents_met and losses_met and points_met,
         warnings=tuple(notes),
-        notes=case.notes,
+        notes=(*case.notes, *of_the_twist),
         case=case,
     )
     # Fill the cache, so that a picture does not solve the field again.

@@ -15,7 +15,7 @@ from earthreturn.cables.series import (
     warn_if_unmet,
     warn_of_range,
 )
-from earthreturn.cables.validity import warn_of_filaments
+from earthreturn.cables.validity import ShortfallFinder, tell_of_the_twist, warn_of_filaments
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.choices import Method
 from earthreturn.core.conventions import Progress, quiet
@@ -134,9 +134,17 @@ def impedance(
 
 
 def series_impedance(
-    case: Case, method: str | None, tolerance: float | None, formula: str, progress: Progress
+    case: Case,
+    method: str | None,
+    tolerance: float | None,
+    formula: str,
+    progress: Progress,
+    reading: ShortfallFinder | None = None,
 ) -> ImpedanceResult:
-    """`impedance` without its warning of the filaments, for callers that judge them themselves."""
+    """`impedance` without its warning of the filaments, for callers that judge them themselves.
+
+    The size of a twist is given for the caller's `reading` of Z.
+    """
     check_case(case, cables=True)
     method, tolerance, remarks = chosen_method(case, method, tolerance, formula)
     frequencies = np.array(case.frequencies)
@@ -147,6 +155,7 @@ def series_impedance(
         z, error = solve_series(
             case, 2j * np.pi * frequencies, method, tolerance, formula, progress
         )
+        remarks += tell_of_the_twist(case, 2j * np.pi * frequencies, z, reading)
         known = np.full(len(z), METHODS["integral"]) if error is None else error
         converged = warn_if_unmet(known, tolerance, frequencies, method)
     return ImpedanceResult(

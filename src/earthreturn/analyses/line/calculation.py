@@ -202,7 +202,12 @@ def line(
         )
         warn_of_its_range(case, s, shunt, model, live=~at_zero)
         series = series_impedance(
-            case, method, tolerance, formula_name, part_of(progress, halfway, 1)
+            case,
+            method,
+            tolerance,
+            formula_name,
+            part_of(progress, halfway, 1),
+            partial(_shortfalls, case, connections),
         )
         if series.method == "integral":
             warn_of_the_classical_model(case, connections, series.Z, shunt, model)

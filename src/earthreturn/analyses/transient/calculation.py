@@ -16,6 +16,7 @@ from earthreturn.cables.series_and_shunt import shunt_model, solve_both, warn_of
 from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel
 from earthreturn.cables.shunt.earth import validity as earth_validity
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
+from earthreturn.cables.twist.remarks import without_hysteresis
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
 from earthreturn.core.choices import EarthAdmittance, Method
 from earthreturn.core.conventions import Progress, quiet
@@ -292,7 +293,9 @@ def step_response(
         remarks += tell_of_the_air(case, np.array([highest]), formula_name)
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.earthed
-        z, y, converged = _matrices(case, s, formula_name, tolerance, model, live, progress)
+        causal = without_hysteresis(case)
+        z, y, converged = _matrices(causal, s, formula_name, tolerance, model, live, progress)
+        remarks += validity.tell_of_the_twist(causal, s, z)
         warn_of_its_range(case, s, y, model, live)
 
         def solve(z: ComplexArray, y: ComplexArray) -> tuple[CascadedLine, RealArray]:
@@ -305,7 +308,7 @@ def step_response(
         route, voltages = solve(z, y)
         _warn_if_blurred(route, s, seconds / samples)
         if method_name == "integral":
-            with_field = solve(z + left_out(case, s), y)[1]
+            with_field = solve(z + left_out(causal, s), y)[1]
             _warn_of_filaments(voltages, with_field, validity.cause(case))
         if method_name == "integral" and not model.is_ideal:
             with_field = solve(z, y + earth_validity.left_out(case, s, model))[1]

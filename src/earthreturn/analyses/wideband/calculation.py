@@ -12,7 +12,8 @@ from earthreturn.cables.series import CHECKED_FREQUENCIES, chosen_method, warn_o
 from earthreturn.cables.series_and_shunt import shunt_model, solve_both, warn_of_its_range
 from earthreturn.cables.shunt.earth.validity import film_notes
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
-from earthreturn.cables.validity import NOTICEABLE
+from earthreturn.cables.twist.remarks import without_hysteresis
+from earthreturn.cables.validity import NOTICEABLE, tell_of_the_twist
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.choices import EarthAdmittance, Method
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
@@ -216,12 +217,14 @@ def wideband(
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.eliminated
         solving = part_of(progress, 0, 0.7)
+        causal = without_hysteresis(case)
         z, y, solved = solve_both(
-            case, s, formula_name, solver_tolerance, model, live, solving, _Y_SHARE * tolerance
+            causal, s, formula_name, solver_tolerance, model, live, solving, _Y_SHARE * tolerance
         )
+        remarks += tell_of_the_twist(causal, s[in_band], z[in_band])
         warn_of_its_range(case, s[in_band], y[in_band], model, live)
         if method_name == "integral":
-            sampled = case.replace(frequencies=frequencies[in_band].tolist())
+            sampled = causal.replace(frequencies=frequencies[in_band].tolist())
             warn_of_the_classical_model(sampled, connections, z[in_band], y[in_band], model)
         _warn_of_bonding(connections, contact, frequencies[in_band], z[in_band], y[in_band], metres)
         rows = bonded_impedance(connections, z), bonded_admittance(connections, y)

@@ -32,8 +32,9 @@ _NEEDED_SHARE = 0.6
 
 
 def _separates(section: Section) -> bool:
-    """Whether each of its surface's modes meets the same concentric materials."""
-    return section.is_plain and section.bands[0].in_eddy_field == section.bands[0]
+    """Whether each of its surface's modes meets the same concentric materials, with a real μr."""
+    is_uniform = section.bands[0].in_eddy_field == section.bands[0]
+    return section.is_plain and is_uniform and not any(band.mu_r.imag for band in section.bands)
 
 
 def _per_order(cables: Assembly) -> RealArray:

@@ -31,7 +31,7 @@ class Subdomain:
     """A region's filling: soil, metal if `conductor` numbers its strand, or else an insulator."""
 
     name: str
-    mu_r: float = 1.0
+    mu_r: complex = 1.0
     material: Layer | None = None
     conductor: int | None = None
 

@@ -119,7 +119,8 @@ def impedance_at_order(
     `by_correction` solves at the order below, and adds the rest by `Correction`.
     """
     s = damping + 2j * np.pi * frequencies
-    waves = mesh.stretch is not None
+    # Like a wave's, the stiffness of meshed hysteresis is complex, and takes no real basis.
+    waves = mesh.stretch is not None or any(part.mu_r.imag for part in mesh.parts)
     equations, impedance = _equations(case, mesh, s, order, open_boundary)
     correction = Correction(equations, order) if by_correction else None
     if correction is not None:

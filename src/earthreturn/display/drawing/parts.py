@@ -121,6 +121,8 @@ def material_text(part: RingPart) -> str:
     # A core that is fitted to a gmr has a permeability that is not its metal's.
     if band.mu_r != 1 and part.typed.gmr is None:
         words.append(f"mu_r {band.mu_r.real:g}")
+    if band.mu_r.imag:
+        words.append(f"magnetic loss tangent {-band.mu_r.imag / band.mu_r.real:g}")
     return ", ".join(words)
 
 

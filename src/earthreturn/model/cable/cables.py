@@ -9,7 +9,7 @@ from earthreturn.core.errors import InputError, Location, unknown, within
 from earthreturn.core.units import Coerced, Coordinate
 from earthreturn.model.base import Model, Name, check_size, check_unique
 from earthreturn.model.cable.rings import Ring, Sectors, given
-from earthreturn.model.cable.sheet_units import LengthOrZero
+from earthreturn.model.cable.sheet_units import Lay, LengthOrZero
 from earthreturn.model.section import fitting
 from earthreturn.model.section.bands import Note
 from earthreturn.model.section.build import build_section
@@ -43,6 +43,8 @@ class Cores(Model):
         One for each core.
     radius : float or str, optional
         The radius in m of the circle through their axes. Without it they touch.
+    lay_length : float or str, optional
+        The length in m of one turn of the cores. A negative one turns the other way.
 
     Raises
     ------
@@ -53,6 +55,7 @@ class Cores(Model):
     design: Coerced[DesignOrName]
     names: Coerced[tuple[Name, ...]]
     radius: LengthOrZero | None = None
+    lay_length: Lay | None = None
 
 
 class Cable(Model):
@@ -253,7 +256,10 @@ def _placed(
 def section_around(design: Design, inner: list[Section]) -> tuple[Section, tuple[Note, ...]]:
     """The design's section, given those of its `core_designs`, and the notes on its own rings."""
     place_cores = None if design.cores is None else partial(_placed, design.cores, inner)
-    return build_section(design.rings, design.sectors, place_cores)
+    held = design.cores if isinstance(design.cores, Cores) else design.sectors
+    return build_section(
+        design.rings, design.sectors, place_cores, held.lay_length if held else None
+    )
 
 
 @lru_cache(maxsize=256)

@@ -22,8 +22,10 @@ from earthreturn.model.base import REQUIRED, Model, Name, check_size, check_uniq
 from earthreturn.model.cable.materials import INSULATIONS, METALS, Material
 from earthreturn.model.cable.sheet_units import (
     Area,
+    Lay,
     LengthOrGauge,
     LengthOrZero,
+    MagneticLoss,
     MillikenFactor,
     Overlap,
     PerKelvin,
@@ -39,7 +41,7 @@ _RESISTANCE_KEYS = ("resistivity", "conductivity", "dc_resistance", "ac_resistan
 _INSULATION_KEYS = ("loss_tangent", "screen_resistivity")
 _METAL_ONLY_KEYS = (
     *("area", "temperature", "temperature_coefficient", "wires", "lay_length", "overlap"),
-    *("gmr", "ks", "kp", "power_frequency"),
+    *("gmr", "ks", "kp", "power_frequency", "magnetic_loss_tangent"),
 )
 # Each pair describes two different conductors, or says one thing twice.
 _EXCLUSIVE_KEYS = (
@@ -49,6 +51,8 @@ _EXCLUSIVE_KEYS = (
     ("gmr", "kp"),
     ("ac_resistance", "ks"),
     ("ac_resistance", "kp"),
+    ("gmr", "magnetic_loss_tangent"),
+    ("ac_resistance", "magnetic_loss_tangent"),
 )
 NEEDS_METAL = "a metal as its material, or resistivity, conductivity or dc_resistance"
 
@@ -56,6 +60,13 @@ NEEDS_METAL = "a metal as its material, or resistivity, conductivity or dc_resis
 def given(part: Model, keys: Iterable[str]) -> list[str]:
     """Those of the keys that have a value."""
     return [key for key in keys if getattr(part, key, None) is not None]
+
+
+def permeability_of(part: "Ring | Sectors") -> float:
+    """Its `mu_r`, or else that of its named metal."""
+    if part.mu_r == 1 and part.material in METALS:
+        return METALS[part.material].mu_r
+    return part.mu_r
 
 
 def _check_only_one(part: Model, keys: Iterable[str]) -> None:
@@ -108,7 +119,7 @@ class Ring(Model):
     twisted : bool, default True
         Whether each wire carries the same current.
     lay_length : float or str, optional
-        The length in m of one turn of the wires.
+        The length in m of one turn of the wires. A negative one turns the other way.
     overlap : float or str, optional
         The overlap of a tape, as a share of its width.
     gmr : float or str, optional
@@ -119,6 +130,8 @@ class Ring(Model):
         The skin and proximity factors of IEC 60287, for a Milliken core.
     power_frequency : float or str, optional
         In Hz; by default 60 for `gmr` and `ac_resistance`, and 50 for `ks` and `kp`.
+    magnetic_loss_tangent : float, optional
+        The hysteresis of a magnetic metal, whose permeability is then μr·(1 − j·tan δ).
 
     Raises
     ------
@@ -153,13 +166,14 @@ class Ring(Model):
     temperature_coefficient: PerKelvin | None = None
     wires: Count | None = None
     twisted: bool = True
-    lay_length: Length | None = None
+    lay_length: Lay | None = None
     overlap: Overlap | None = None
     gmr: Length | None = None
     ac_resistance: ConductorResistance | None = None
     ks: MillikenFactor | None = None
     kp: MillikenFactor | None = None
     power_frequency: Frequency | None = None
+    magnetic_loss_tangent: MagneticLoss | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -184,6 +198,9 @@ class Ring(Model):
             raise InputError(f"belongs to insulation, but this ring has {metal}", (misplaced[0],))
         if self.gmr is not None and self.mu_r != 1:
             raise InputError("has both gmr and mu_r; give only one")
+        if self.magnetic_loss_tangent and permeability_of(self) <= 1:
+            reason = "belongs to a magnetic metal; give this ring its mu_r"
+            raise InputError(reason, ("magnetic_loss_tangent",))
 
     def _check_wires(self) -> None:
         if self.wires:
@@ -223,6 +240,8 @@ class Sectors(Model):
         As for a `Ring`.
     temperature, mu_r, temperature_coefficient : float or str, optional
         As for a `Ring`.
+    lay_length : float or str, optional
+        As for `Cores`.
 
     Raises
     ------
@@ -242,6 +261,7 @@ class Sectors(Model):
     temperature: Temperature | None = None
     mu_r: Permeability = 1.0
     temperature_coefficient: PerKelvin | None = None
+    lay_length: Lay | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -76,6 +76,15 @@ def _temperature(value: object) -> float:
     return to_si(in_celsius[1] if in_celsius else value, "", -200, 1000)
 
 
+def _lay(value: object) -> float:
+    length = to_si(value, "m", -1e9, 1e9)
+    if abs(length) < 1e-6:
+        raise InputError(f"{value} is no length of a turn; for straight metal, leave it out")
+    return length
+
+
+Lay = Annotated[Coerced[float], BeforeValidator(_lay)]
+MagneticLoss = Annotated[Coerced[float], BeforeValidator(partial(to_si, unit="", least=0, most=2))]
 Area = Annotated[Coerced[float], BeforeValidator(_area)]
 LengthOrGauge = Annotated[Coerced[float], BeforeValidator(_length_or_gauge)]
 LengthOrZero = Annotated[

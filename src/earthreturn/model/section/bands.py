@@ -7,7 +7,7 @@ from earthreturn.core.conventions import MU_0
 from earthreturn.core.errors import InputError, within
 from earthreturn.core.units import frequency_text
 from earthreturn.model.cable.materials import INSULATIONS, METALS, REFERENCE_TEMPERATURE
-from earthreturn.model.cable.rings import Ring, Sectors, given
+from earthreturn.model.cable.rings import Ring, Sectors, given, permeability_of
 from earthreturn.model.section import equivalents
 from earthreturn.model.section.fitting import check_corners, check_wires
 from earthreturn.model.section.section import Band, Dielectric, SectorCores
@@ -21,10 +21,6 @@ _TABLE_FREQUENCY = 60.0
 _IEC_FREQUENCY = 50.0
 # A nominal area and rounded sizes can put a little more metal in an outline than it holds.
 _FULLEST = 1.1
-_ARMOUR_NOTE = (
-    "Twisted magnetic wires also carry a field along the axis, which a cross-section cannot hold, "
-    "so the loss in the steel is too low at any frequency."
-)
 
 
 def outer_radius(ring: Ring, start: float) -> float:
@@ -43,11 +39,16 @@ def outer_radius(ring: Ring, start: float) -> float:
 
 def band_of(ring: Ring, inner: float, outer: float) -> tuple[Band, list[Note]]:
     """The ring between two radii, with a note for each equivalent in it."""
-    band = Band(inner, outer, mu_r=_mu_r(ring), dielectric=_dielectric(ring))
+    mu_r: complex = permeability_of(ring)
+    if ring.magnetic_loss_tangent:
+        mu_r *= 1 - 1j * ring.magnetic_loss_tangent
+    band = Band(inner, outer, mu_r=mu_r, dielectric=_dielectric(ring))
     if not ring.conducts:
         return band, []
     if ring.wires:
-        band = replace(band, wires=ring.wires, twisted=ring.twisted)
+        band = replace(
+            band, wires=ring.wires, twisted=ring.twisted, twist=twist_of(ring.lay_length)
+        )
         with within("wires"):
             check_wires(band)
     resistance = ring.dc_resistance or ring.ac_resistance
@@ -58,8 +59,6 @@ def band_of(ring: Ring, inner: float, outer: float) -> tuple[Band, list[Note]]:
     notes += idle_keys(ring)
     if ring.overlap is not None:
         notes.append(_tape_note(band))
-    if band.wires and band.twisted and band.mu_r.real > 1:
-        notes.append((_ARMOUR_NOTE, math.inf))
     return band, notes
 
 
@@ -81,7 +80,7 @@ def sector_cores(sectors: Sectors) -> SectorCores:
     shape = SectorShape(len(sectors.names), radius, sectors.gap, sectors.corner_radius)
     check_corners(shape)
     conductivity = _conductivity(sectors, sectors.dc_resistance, shape.area)
-    return SectorCores(shape, conductivity, _mu_r(sectors))
+    return SectorCores(shape, conductivity, permeability_of(sectors))
 
 
 def _sector_radius(sectors: Sectors) -> float:
@@ -107,10 +106,9 @@ def _sector_radius(sectors: Sectors) -> float:
     return equivalents.root_between(excess, smallest, holding(largest_corner))
 
 
-def _mu_r(part: Ring | Sectors) -> float:
-    if part.mu_r == 1 and part.material in METALS:
-        return METALS[part.material].mu_r
-    return part.mu_r
+def twist_of(lay_length: float | None) -> float:
+    """The turn in rad/m, which is 0 with no lay."""
+    return 2 * math.pi / lay_length if lay_length else 0.0
 
 
 def _dielectric(ring: Ring) -> Dielectric:

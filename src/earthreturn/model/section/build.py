@@ -6,7 +6,14 @@ from earthreturn.core.errors import InputError, within
 from earthreturn.model.base import check_size, check_unique
 from earthreturn.model.cable.rings import SIZE_KEYS, Ring, Sectors, given
 from earthreturn.model.section import fitting
-from earthreturn.model.section.bands import Note, band_of, idle_keys, outer_radius, sector_cores
+from earthreturn.model.section.bands import (
+    Note,
+    band_of,
+    idle_keys,
+    outer_radius,
+    sector_cores,
+    twist_of,
+)
 from earthreturn.model.section.section import Band, Core, Section
 
 # Far past any cable that is made. Cores within cores multiply, so the totals have limits.
@@ -21,10 +28,12 @@ def build_section(
     rings: tuple[Ring, ...],
     typed_sectors: Sectors | None,
     place_cores: Callable[[float | None], list[Core]] | None,
+    lay_length: float | None,
 ) -> tuple[Section, tuple[Note, ...]]:
     """A design's section, and the notes on its own rings.
 
     `place_cores` gives its cores within a first ring of some radius, or of one that they set.
+    `lay_length` is that of the cores or sectors, in m.
     """
     first = rings[0]
     cores: list[Core] = []
@@ -56,6 +65,7 @@ def build_section(
         cores=tuple(cores),
         sectors=sectors,
         notes=tuple(dict.fromkeys(notes)),
+        twist=twist_of(lay_length),
     )
     _check_totals(section)
     return section, tuple(own_notes)

@@ -59,9 +59,10 @@ class Band:
     Attributes
     ----------
     conductivity : S/m along the cable; 0 for insulation.
-    mu_r : of the metal or the insulation. It is complex only in a magnetic analogue.
+    mu_r : of the metal or the insulation. It is complex with hysteresis, or in an analogue.
     dielectric : the insulation, or the filling between wires.
     wires, twisted : the number of wires, or 0, and whether each carries the same current.
+    twist : the wires' turn about the axis in rad/m, or 0 if their lay is not given.
     filling_mu_r : between the wires.
     eddy_conductivity, eddy_mu_r : what a field from outside meets, if not the band's own.
     added_resistance : Ω/m in series with the band. These three make a solid core act as a Milliken
@@ -79,6 +80,7 @@ class Band:
     eddy_conductivity: float | None = None
     added_resistance: float = 0.0
     eddy_mu_r: complex | None = None
+    twist: float = 0.0
 
     @property
     def in_eddy_field(self) -> "Band":
@@ -151,6 +153,7 @@ class Section:
     `labels` names the conductor of each path, without the cable's name: "core", "a.sheath", "n".
     `notes` say where an equivalent stands in for the real thing, as (text, highest frequency in
     Hz at which it holds). Only a magnetic analogue has `contacts`, where skins conduct across.
+    `twist` is the turn of the cores or sectors about the axis, in rad/m.
     """
 
     bands: tuple[Band, ...]
@@ -159,6 +162,7 @@ class Section:
     sectors: SectorCores | None = None
     notes: tuple[tuple[str, float], ...] = field(default=(), compare=False)
     contacts: tuple[CorePair, ...] = ()
+    twist: float = 0.0
 
     @property
     def radius(self) -> float:
@@ -229,6 +233,16 @@ class Section:
     def has_wires(self) -> bool:
         """Whether it has a band of wires, at any depth."""
         return any(band.wires for section, _ in self.walk() for band in section.bands)
+
+    @property
+    def armour(self) -> list[int]:
+        """The indices of its own bands of magnetic wires."""
+        return [n for n, band in enumerate(self.bands) if band.wires and band.mu_r.real > 1]
+
+    @property
+    def has_an_axial_field(self) -> bool:
+        """Whether its own magnetic wires have a lay, or lie around cores that have one."""
+        return any(self.twist or self.bands[index].twist for index in self.armour)
 
     @property
     def symmetry(self) -> int:

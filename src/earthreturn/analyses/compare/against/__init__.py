@@ -9,6 +9,7 @@ import numpy as np
 
 from earthreturn.analyses.compare.against.models import alike, classical_models, too_slow
 from earthreturn.analyses.compare.against.slips import gaps, undone
+from earthreturn.cables.twist.term import has_the_term
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.errors import InputError, warn
 from earthreturn.core.result import ADDED
@@ -180,6 +181,8 @@ def set_against(
     """The file beside the matrices that were `solved` for all the case's conductors."""
     everything = dict(solved)
     for name, matrix in classical_models(case, quantity):
+        if name in solved and quantity == "Z" and has_the_term(case.assembly):
+            name += " without the twist"
         everything.setdefault(name, matrix)
     tried = []
     for stage in stages_for(case, quantity, found):

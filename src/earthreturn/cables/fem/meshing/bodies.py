@@ -109,7 +109,8 @@ class _Parts:
         material = Layer(1 / metal.conductivity)
         self.metal_of_paths.append(metal)
         mu_r = _as_meshed(metal).mu_r if isinstance(metal, Band) else metal.mu_r
-        return [Subdomain(label, mu_r.real, material, first + n) for n in range(strands)]
+        mu_r = mu_r if mu_r.imag else mu_r.real
+        return [Subdomain(label, mu_r, material, first + n) for n in range(strands)]
 
     def of_band(self, band: Band, name: str) -> Subdomain:
         """The part of a tube, or of insulation with this name."""
