@@ -135,7 +135,11 @@ def test_a_line_code_as_opendss_reads_it(tmp_path):
         ("z.csv", "f,R11,X11\n-50,1,2\n", "out of range"),
         ("z.dss", "new linecode.a nphases=1 rmatrix=[1] xmatrix=[2]", "no unit of length"),
         ("z.dss", "new linecode.a units=km rmatrix=[1] xmatrix=[2]", "does not fit nphases=3"),
-        ("z.dss", "new linecode.a\nnew linecode.b", "several lines"),
+        (
+            "z.dss",
+            "new linecode.a\nnew linecode.b",
+            "several line codes .a, b.; choose one with --select",
+        ),
         ("z.mat", "junk", "no readable MAT"),
         ("z.npz", "junk", "no readable NPZ"),
         ("z.json", '{"format": 1, "kind": "leakage"}', "holds no Z"),

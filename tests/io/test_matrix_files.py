@@ -68,8 +68,8 @@ def test_what_is_not_used_is_named(tmp_path):
             r"several .*\(a.Z, b.Z\); choose",
         ),
         ({"f": [1, 2, 3, 4], "Z": Z[0]}, r"the shape \(2, 2\), but 4 frequencies"),
-        ({"f": F, "Zold": LAST, "Znew": LAST}, r"several matrices \(Zold, Znew\)"),
-        ({"a": {"f": F}, "b": {"f": 2 * F}, "Z": LAST}, "no frequencies with its matrix"),
+        ({"f": F, "Zold": LAST, "Znew": LAST}, r"several variables \(Zold, Znew\)"),
+        ({"a": {"f": F}, "b": {"f": 2 * F}, "Z": LAST}, "no frequencies; give --frequency"),
         ({"f": F[:2], "Z": cells({(0,): Z[0], (1,): Z[1, 0]}, (2,))}, r"Z \(unlike cells"),
     ],
 )

@@ -1,8 +1,18 @@
 """The command `compare`."""
 
 from earthreturn.analyses.command import Command, Runner
-from earthreturn.analyses.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
-from earthreturn.analyses.flags import CASE, FORMULA, FREQUENCY, output, tolerance
+from earthreturn.analyses.compare.flags import (
+    AGAINST,
+    COLUMNS,
+    FREQUENCIES,
+    LENGTH,
+    MAX_DIFFERENCE,
+    METHODS,
+    QUANTITY,
+    SELECT,
+    UNITS,
+)
+from earthreturn.analyses.flags import CASE, FORMULA, output, tolerance
 from earthreturn.io.formats import COMMON_FORMATS
 
 
@@ -21,10 +31,13 @@ COMMAND = Command(
         QUANTITY,
         AGAINST,
         UNITS,
+        LENGTH,
+        COLUMNS,
+        SELECT,
         FORMULA,
         MAX_DIFFERENCE,
         tolerance("fem 1e-4, multipole 1e-8; for a network, bem 1e-3 and fem 3e-3"),
-        FREQUENCY,
+        FREQUENCIES,
         output(
             "a directory for data and figures", "or " + ", ".join(COMMON_FORMATS), metavar="DIR"
         ),

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from earthreturn.analyses.compare.admittance import AdmittanceResult, admittance_by
 from earthreturn.analyses.compare.against import Against, set_against, stages_for
@@ -39,7 +41,8 @@ from earthreturn.core.choices import AdmittanceFormula, Method, NetworkMethod, Q
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.core.result import Result
-from earthreturn.io.matrices import Matrices, load_matrices
+from earthreturn.core.units import checked_number
+from earthreturn.io.matrices import Matrices, Request, as_requested, load_matrices
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_if_implausible
 
@@ -56,14 +59,31 @@ _LOOSEST_REFEREE = 1e-7
 _FEM_SHARE = 0.9
 
 
+def _frequencies(frequency: ArrayLike | None) -> tuple[float, ...]:
+    """In Hz and in their order, each once."""
+    given = np.array(() if frequency is None else frequency, object).ravel()
+    return tuple(dict.fromkeys(checked_number("frequency", value, "Hz") for value in given))
+
+
+def _column_names(columns: str | Sequence[str] | None) -> tuple[str, ...]:
+    """A text may hold several, parted by commas that are not within brackets."""
+    texts = [columns] if isinstance(columns, str) else () if columns is None else columns
+    if not isinstance(texts, Iterable) or not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{columns!r} must be names, such as ['f', 'Z11']", ("columns",))
+    return tuple(name.strip() for text in texts for name in re.split(r",(?![^(\[]*[)\]])", text))
+
+
 def _theirs(
-    against: str | os.PathLike[str] | Result | None, quantity: str, units: str | None
+    against: str | os.PathLike[str] | Result | None,
+    quantity: str,
+    units: str | None,
+    **flags: Any,
 ) -> tuple[Matrices | None, str]:
     """The matrices of a file or a result, if there is one, and its name."""
     if against is None:
         return None, ""
     if not isinstance(against, Result):
-        return load_matrices(against, quantity, units), Path(against).name
+        return load_matrices(against, quantity, units, **flags), Path(against).name
     if units is not None:
         raise InputError("belong to a file; a result is in SI units", ("units",))
     if isinstance(against, Comparison):
@@ -75,7 +95,9 @@ def _theirs(
         )
     labels = tuple(view["row"].values)
     found = Matrices(view["frequency"].values, view[quantity].values, labels, (f"a {kind}",))
-    return found, "the given result"
+    name = "the given result"
+    with in_file(name):
+        return as_requested(found, Request(quantity, **flags)), name
 
 
 def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
@@ -175,6 +197,10 @@ def compare(  # type: ignore[overload-overlap]
     against: str | os.PathLike[str] | Result | None = ...,
     units: str | None = ...,
     formula: FormulaLike = ...,
+    length: float | str | None = ...,
+    frequency: ArrayLike | None = ...,
+    columns: str | Sequence[str] | None = ...,
+    select: str | int | None = ...,
 ) -> Comparison[ImpedanceResult]: ...
 @overload
 def compare(  # type: ignore[overload-overlap]
@@ -187,6 +213,10 @@ def compare(  # type: ignore[overload-overlap]
     against: str | os.PathLike[str] | Result | None = ...,
     units: str | None = ...,
     formula: FormulaLike = ...,
+    length: float | str | None = ...,
+    frequency: ArrayLike | None = ...,
+    columns: str | Sequence[str] | None = ...,
+    select: str | int | None = ...,
 ) -> Comparison[AdmittanceResult]: ...
 @overload
 def compare(
@@ -206,6 +236,10 @@ def compare(
     against: str | os.PathLike[str] | Result | None = None,
     units: str | None = None,
     formula: FormulaLike = "exact",
+    length: float | str | None = None,
+    frequency: ArrayLike | None = None,
+    columns: str | Sequence[str] | None = None,
+    select: str | int | None = None,
 ) -> Comparison[Any] | NetworkComparison:
     """Compute Z, Y or a buried network by several methods, and set each against the first.
 
@@ -226,12 +260,20 @@ def compare(
     quantity : {"Z", "Y"}, default "Z"
         The series impedance, or the shunt admittance with the earth's own; both before bonding.
     against : path-like or Result, optional
-        A file with that matrix from elsewhere, or a result that holds it.
+        A file with that matrix from elsewhere, known by its content, or a result that holds it.
         Its frequencies replace the case's.
     units : str, optional
         Those of the file's values, such as "ohm/km", where it states none; by default SI.
     formula : str or callable, default "exact"
         A name or a function, as for `impedance`, in the place of "integral".
+    length : float or str, optional
+        That of the section in m, or with a unit, where the file's values are its totals.
+    frequency : array_like, optional
+        In Hz, in the place of the case's. With a file, those that it lacks, or some of its own.
+    columns : str or sequence of str, optional
+        What each column of the file's table holds, such as "f, Z11, Z21, skip".
+    select : str or int, optional
+        Which of the file's line codes, sources, pi sections, worksheets or variables to read.
 
     Returns
     -------
@@ -263,20 +305,32 @@ def compare(
     if max_difference is not None and not 0 <= max_difference < np.inf:
         raise InputError(f"{max_difference!r} must be a fraction such as 0.01", ("max_difference",))
     check_case(case)
+    of_a_file = {"units": units, "length": length, "columns": columns, "select": select}
+    given = {name: True for name, value in of_a_file.items() if value is not None}
     if is_a_network(case):
         refuse_options_of_cables(
             quantity=quantity != "Z",
             against=against is not None,
-            units=units is not None,
             formula=formula != "exact",
+            frequency=frequency is not None,
+            **given,
         )
         of_networks = NETWORK_METHODS if methods is USUAL_METHODS else methods
         return compare_network(case, of_networks, tolerance, max_difference, progress)
-    if against is None and units is not None:
-        raise InputError("belong to a file; give `against` too", ("units",))
-    theirs, their_name = _theirs(against, quantity, units)
-    if theirs is not None:
-        case = case.replace(frequencies=theirs.frequencies)
+    if against is None and given:
+        raise InputError("can only belong to a file; give `against` too", (next(iter(given)),))
+    frequencies = _frequencies(frequency)
+    theirs, their_name = _theirs(
+        against,
+        quantity,
+        units,
+        length=None if length is None else checked_number("length", length, "m"),
+        frequencies=frequencies,
+        columns=_column_names(columns),
+        select=None if select is None else str(select),
+    )
+    if theirs is not None or frequencies:
+        case = case.replace(frequencies=frequencies if theirs is None else theirs.frequencies)
     check_case(case, cables=True)
     chosen = _chosen(case, methods, formula, has_a_file=theirs is not None)
     names = _checked_names(case, chosen, quantity, fewest=2 if theirs is None else 1)

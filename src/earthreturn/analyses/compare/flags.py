@@ -1,7 +1,7 @@
 """The flags of `compare`."""
 
 from earthreturn.analyses.command import Flag
-from earthreturn.analyses.flags import fraction
+from earthreturn.analyses.flags import FREQUENCY, fraction
 from earthreturn.core.choices import AdmittanceFormula, FormulaName, Method, Quantity
 
 METHODS = Flag[list[Method | FormulaName | AdmittanceFormula]](
@@ -22,10 +22,26 @@ QUANTITY = Flag[Quantity](
 )
 AGAINST = Flag[str | None](
     "--against",
-    "another program's matrix: .csv, .xlsx, .mat, .npz, .dss, .xml, or a result in .json",
+    "a matrix as PSCAD, ATP, COMSOL, OpenDSS or LineCableModels.jl saves it; a table in CSV or "
+    "xlsx; .mat, .npz or .npy; or a result in .json",
     "FILE",
     is_input=True,
 )
 UNITS = Flag[str | None](
     "--units", "of that file's values where it states none, such as ohm/km (default: SI)", "U"
+)
+LENGTH = Flag[str | None](
+    "--length", "of the section, where that file's values are its totals, such as '2 km'", "L"
+)
+FREQUENCIES = FREQUENCY._replace(
+    help=f"{FREQUENCY.help}; with a file, those that it lacks, or some of its own"
+)
+COLUMNS = Flag[list[str] | None](
+    "--columns",
+    "what each column of that file holds, such as f Z11 Z21 skip, or f 'R11 (ohm/km)' X11",
+    "NAME",
+    nargs="+",
+)
+SELECT = Flag[str | None](
+    "--select", "which of that file's line codes, sources, sections, sheets or variables", "NAME"
 )

@@ -5,7 +5,17 @@ from typing import Any
 
 from earthreturn.analyses.command import Arguments
 from earthreturn.analyses.compare.calculation import USUAL_METHODS, compare
-from earthreturn.analyses.compare.flags import AGAINST, MAX_DIFFERENCE, METHODS, QUANTITY, UNITS
+from earthreturn.analyses.compare.flags import (
+    AGAINST,
+    COLUMNS,
+    FREQUENCIES,
+    LENGTH,
+    MAX_DIFFERENCE,
+    METHODS,
+    QUANTITY,
+    SELECT,
+    UNITS,
+)
 from earthreturn.analyses.compare.network import (
     NetworkComparison,
     is_a_network,
@@ -14,12 +24,13 @@ from earthreturn.analyses.compare.network import (
 from earthreturn.analyses.compare.network_report import network_panels, print_network_report
 from earthreturn.analyses.compare.report import print_report
 from earthreturn.analyses.compare.result import Comparison
-from earthreturn.analyses.flags import FORMULA, FREQUENCY, TOLERANCE
+from earthreturn.analyses.flags import CASE, FORMULA, TOLERANCE
 from earthreturn.analyses.handler import Handler
-from earthreturn.analyses.inputs import read_case, read_formula
+from earthreturn.analyses.inputs import read_formula
 from earthreturn.core.conventions import Progress
 from earthreturn.core.errors import InputError
 from earthreturn.display.plots.panels import Panel
+from earthreturn.io.cases import load_case
 from earthreturn.io.formats import check_folder, format_of
 
 AnyComparison = Comparison | NetworkComparison
@@ -32,18 +43,14 @@ class CompareHandler(Handler[AnyComparison]):
     other_types = (NetworkComparison,)
 
     def calculate(self, given: Arguments, progress: Progress) -> AnyComparison:
-        case = read_case(given)
+        case = load_case(given[CASE])
         if is_a_network(case):
-            refuse_options_of_cables(
-                formula=given[FORMULA] != "exact", frequency=bool(given[FREQUENCY])
-            )
+            refuse_options_of_cables(formula=given[FORMULA] != "exact")
         formula = read_formula(given[FORMULA])
         if formula != "exact" and "integral" not in given[METHODS]:
             raise InputError(
                 "needs 'integral' among --methods; or list the formula there", (FORMULA.name,)
             )
-        if given[AGAINST] and given[FREQUENCY]:
-            raise InputError("is set by the file of --against; leave it out", (FREQUENCY.name,))
         methods = [read_formula(name) for name in given[METHODS]]
         return compare(
             case,
@@ -55,6 +62,10 @@ class CompareHandler(Handler[AnyComparison]):
             given[AGAINST],
             given[UNITS],
             formula,
+            given[LENGTH],
+            given[FREQUENCIES] or None,
+            given[COLUMNS],
+            given[SELECT],
         )
 
     def report(self, result: AnyComparison) -> None:

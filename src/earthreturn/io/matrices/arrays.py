@@ -4,7 +4,8 @@ import numpy as np
 
 from earthreturn.core.arrays import Array, RealArray
 from earthreturn.core.errors import InputError
-from earthreturn.io.matrices.spec import LETTERS, Matrices, factor_of, fits, joined
+from earthreturn.io.matrices.request import Request
+from earthreturn.io.matrices.spec import LETTERS, Matrices, fits, joined
 from earthreturn.io.matrices.variables import Scope, scopes_of
 
 _IN_HERTZ = ("frequencies", "frequency", "freqs", "freq", "f", "f_hz", "freq_hz", "frequency_hz")
@@ -69,10 +70,11 @@ def _real_parts(variables: Scope, quantity: str) -> dict[str, str]:
     return parts
 
 
-def _choices(variables: Scope, quantity: str) -> list[dict[str, str]]:
+def _choices(variables: Scope, request: Request) -> list[dict[str, str]]:
     """Each way to the matrix: the variable with the whole "complex" one, or those of its parts."""
+    quantity = request.quantity
     whole = _named(variables, (quantity.lower(),), _COMPLEX)
-    if whole is not None:
+    if whole is not None and request.select is None:
         return [{"complex": whole}]
     alike = [
         {"complex": name}
@@ -88,24 +90,20 @@ def _choices(variables: Scope, quantity: str) -> list[dict[str, str]]:
     return [parts] if are_whole else alike
 
 
-def _chosen(scopes: dict[str, Scope], quantity: str, held: str) -> tuple[str, dict[str, str]]:
+def _chosen(scopes: dict[str, Scope], request: Request, held: str) -> tuple[str, dict[str, str]]:
     """The one scope that has the matrix, and the names of its parts there."""
-    found = [(prefix, x) for prefix, scope in scopes.items() for x in _choices(scope, quantity)]
+    quantity = request.quantity
+    found = [(prefix, x) for prefix, scope in scopes.items() for x in _choices(scope, request)]
     # A structure of settings may well have a radius r, or a position x.
     found = [x for x in found if "complex" in x[1] or len(x[1]) > 1] or found
     plain = [x for x in found if x[1].get("complex", "").upper() == quantity]
-    if len(plain) == 1 and plain[0][0] == "":
+    if len(plain) == 1 and plain[0][0] == "" and request.select is None:
         return plain[0]
-    if len(found) > 1:
-        names = [" with ".join(prefix + x for x in parts.values()) for prefix, parts in found]
-        raise InputError(
-            f"has several matrices ({_listed(names)}); choose one, and save it as {quantity} "
-            "with its frequencies f"
-        )
     if not found:
         pair = " and ".join(LETTERS[quantity][:2].upper())
         raise InputError(f"has no complex {quantity}, nor {pair}; it holds {held}")
-    return found[0]
+    names = ["+".join(prefix + x for x in parts.values()) for prefix, parts in found]
+    return found[names.index(request.choose("variable", names))]
 
 
 def _texts(values: Array) -> tuple[str, ...]:
@@ -121,7 +119,7 @@ def _own_units(values: Array, quantity: str) -> str | None:
 
 
 def _parts(
-    variables: Scope, names: dict[str, str], count: int, quantity: str, units: str | None
+    variables: Scope, names: dict[str, str], count: int, request: Request, units: str | None
 ) -> tuple[dict[str, RealArray], str]:
     """Each part as [frequency, i, j] in SI, and where the frequency axis was."""
     parts: dict[str, RealArray] = {}
@@ -134,7 +132,7 @@ def _parts(
             values = np.broadcast_to(values, (count, *values.shape))  # The same at each frequency.
         else:
             values, where = _frequency_first(name, values, count)
-        values = values * (factor_of(part, units, quantity) if units and part != "storage" else 1.0)
+        values = values * request.factor(part, units if units and part != "storage" else "")
         parts |= (
             {"real": values.real, "imaginary": values.imag} if part == "complex" else {part: values}
         )
@@ -143,19 +141,20 @@ def _parts(
     return parts, where
 
 
-def _frequency_name(scopes: dict[str, Scope], prefix: str, held: str) -> str:
+def _frequency_name(scopes: dict[str, Scope], prefix: str) -> str | None:
     """The full name of the frequencies: the nearest around the matrix, or the only ones."""
     named = {x: _named(scope, (*_IN_HERTZ, *_IN_RADIANS), _REAL) for x, scope in scopes.items()}
     found = [(other, name) for other, name in named.items() if name]
     around = [pair for pair in found if prefix.startswith(pair[0])]
     if not around and len(found) != 1:
-        raise InputError(f"has no frequencies with its matrix; name them f, in Hz. It holds {held}")
+        return None
     return "".join(max(around or found, key=lambda pair: len(pair[0])))
 
 
-def read_arrays(data: bytes, is_matlab: bool, quantity: str, units: str | None) -> Matrices:
-    """The matrices of a file, in the units that it states, or else in `units`, or else in SI."""
-    scopes = scopes_of(data, is_matlab)
+def read_arrays(data: bytes, kind: str, request: Request) -> Matrices:
+    """The matrices of a "MAT", "NPZ" or "NPY" file: in its own units, the given ones, or SI."""
+    quantity, units = request.quantity, request.units
+    scopes = scopes_of(data, kind, quantity)
     everything = {prefix + name: x for prefix, scope in scopes.items() for name, x in scope.items()}
     held = _listed(
         [
@@ -163,20 +162,25 @@ def read_arrays(data: bytes, is_matlab: bool, quantity: str, units: str | None) 
             for name, x in everything.items()
         ]
     )
-    prefix, names = _chosen(scopes, quantity, held)
+    prefix, names = _chosen(scopes, request, held)
     variables = scopes[prefix]
-    axis = _frequency_name(scopes, prefix, held)
-    is_angular = axis.rpartition(".")[2].lower() in _IN_RADIANS
-    frequencies = everything[axis].ravel() / (2 * np.pi if is_angular else 1.0)
+    axis = _frequency_name(scopes, prefix)
+    if axis is None:
+        hint = f", or save them as f, in Hz. It holds {held}" * (kind != "NPY")
+        frequencies, of_axis = request.missing_frequencies(hint), ""
+    else:
+        is_angular = axis.rpartition(".")[2].lower() in _IN_RADIANS
+        frequencies = everything[axis].ravel() / (2 * np.pi if is_angular else 1.0)
+        of_axis = f", and {axis} in {'rad/s' if is_angular else 'Hz'}"
 
     stated = _named(variables, _UNITS, _TEXT)
     used = [prefix + name for name in names.values()]
     own_units = _own_units(variables[stated], quantity) if stated else None
     units = own_units or units
-    parts, where = _parts(variables, names, len(frequencies), quantity, units)
+    parts, where = _parts(variables, names, len(frequencies), request, units)
+    subject = "an array" if kind == "NPY" else f"the variables {', '.join(used)}"
     remarks = [
-        f"the variables {', '.join(used)} with the frequency axis {where}, and {axis} in "
-        f"{'rad/s' if is_angular else 'Hz'}",
+        f"{subject} with the frequency axis {where}{of_axis}",
         f"in {units or 'SI units, since it states none'}",
     ]
     if stated and own_units:

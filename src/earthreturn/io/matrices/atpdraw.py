@@ -5,16 +5,16 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from earthreturn.core.arrays import ComplexArray
 from earthreturn.core.errors import InputError
-from earthreturn.io.matrices.spec import Matrices, factor_of
+from earthreturn.io.matrices.request import Request
+from earthreturn.io.matrices.spec import SI_UNITS, Matrices, assembled, complex_parts
+from earthreturn.io.sheets.digits import Digits
+from earthreturn.io.sheets.numbers import is_number, split_complex, to_number
 
 _FORMATS = {"Z": "R+Xi", "Y": "G+Bi"}
 
 
 def _root(text: str) -> ElementTree.Element:
-    if not text.strip():
-        raise InputError("is empty")
     if "<!DOCTYPE" in text:
         raise InputError("has a DOCTYPE, which ATPDraw's matrix XML has not")
     try:
@@ -36,33 +36,36 @@ def _number(element: ElementTree.Element, key: str, default: str = "") -> float:
         ) from None
 
 
-def _matrix(block: ElementTree.Element, size: float) -> ComplexArray:
+def _parts(block: ElementTree.Element, size: float) -> list[str]:
+    """The real and the imaginary part of each entry in turn, as written."""
     where = f"{block.tag} at {_number(block, 'Freq'):g} Hz"
     cells = re.findall(r"[^\s,]+", re.sub(r"[ \t]+([+-])[ \t]+", r"\1", block.text or ""))
     if size < 1 or not size.is_integer() or len(cells) != size**2:
         raise InputError(f"{where} has {len(cells)} values, which does not fit NumPhases={size:g}")
-    values = []
+    parts: list[str] = []
     for cell in cells:
-        try:
-            values.append(complex(re.sub("i$", "j", cell)))
-        except ValueError:
-            raise InputError(f"{where} has {cell[:40]!r}, which is no complex number") from None
-    return np.reshape(values, (int(size), int(size)))
+        pair = (cell, "0") if is_number(cell) else split_complex(cell)
+        if pair is None:
+            raise InputError(f"{where} has {cell[:40]!r}, which is no complex number")
+        parts += pair
+    return parts
 
 
-def read_atpdraw(text: str, quantity: str, units: str | None) -> Matrices:
-    """Its values are for a metre, or in `units`, whatever the `Length` of the route."""
+def read_atpdraw(text: str, request: Request) -> Matrices:
+    """Its values are for a metre, or in the given units, whatever the `Length` of the route."""
+    quantity, units = request.quantity, request.units
     root = _root(text)
     written, blocks = root.get(f"{quantity}Fmt"), root.findall(quantity)
     if not blocks:
         raise InputError(f"holds no {quantity}")
     if written != _FORMATS[quantity]:
         raise InputError(f"has {quantity}Fmt={written!r}; only {_FORMATS[quantity]!r} is read")
-    values = np.array([_matrix(block, _number(root, "NumPhases")) for block in blocks])
+    size = _number(root, "NumPhases")
+    cells = [cell for block in blocks for cell in _parts(block, size)]
+    pairs = np.reshape([to_number(cell) for cell in cells], (len(blocks), int(size), int(size), 2))
+    digits, factor = Digits.of(cells), request.factor("complex", units or SI_UNITS[quantity])
     remarks = ["ATPDraw's XML", f"in {units}" if units else "per metre"]
     if (length := _number(root, "Length", "1")) != 1:
         remarks.append(f"its Length of {length:g} is taken as the route's, and is not used")
-    if units:
-        values *= factor_of("complex", units, quantity)
     frequencies = np.array([_number(block, "Freq") for block in blocks])
-    return Matrices(frequencies, values, None, tuple(remarks))
+    return assembled(complex_parts(pairs, digits, factor), frequencies, None, remarks)

@@ -27,14 +27,17 @@ _START_OF_FILE = 128
 Scope = dict[str, Array]
 
 
-def _loaded(data: bytes, is_matlab: bool) -> dict[str, Any]:
+def _loaded(data: bytes, kind: str, name_of_array: str) -> dict[str, Any]:
+    is_matlab = kind == "MAT"
     for start, name in _OTHER_FORMATS.items():
         if is_matlab and data.startswith(start):
             raise InputError(f"is in {name}; save it with -v7")
     if is_matlab and data.strip() and not data[:_START_OF_FILE].strip(b"0123456789.eE+-, \t\r\n"):
         raise InputError("is text without names, as save -ascii writes; save it with -v7")
     try:
-        if not is_matlab:
+        if kind == "NPY":
+            return {name_of_array: np.load(io.BytesIO(data), allow_pickle=False)}
+        if kind == "NPZ":
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_BYTES:
                     raise ValueError("it unpacks to more than 2 GB")
@@ -46,7 +49,7 @@ def _loaded(data: bytes, is_matlab: bool) -> dict[str, Any]:
             loaded = loadmat(io.BytesIO(data), simplify_cells=True)
     # A damaged file may fail anywhere within the libraries, with any kind of error.
     except Exception as error:
-        raise InputError(f"is no readable {'MAT' if is_matlab else 'NPZ'} file: {error}") from None
+        raise InputError(f"is no readable {kind} file: {error}") from None
     return {name: value for name, value in loaded.items() if not name.startswith("__")}
 
 
@@ -90,6 +93,12 @@ def _scopes(variables: dict[str, Any], prefix: str) -> dict[str, Scope]:
     return found
 
 
-def scopes_of(data: bytes, is_matlab: bool) -> dict[str, Scope]:
-    """The file's own variables under "", and each structure's fields under "name."."""
-    return _scopes(_loaded(data, is_matlab), "")
+def scopes_of(data: bytes, kind: str, name_of_array: str) -> dict[str, Scope]:
+    """The file's own variables under "", and each structure's fields under "name.".
+
+    Its `kind` is "MAT", "NPZ" or "NPY". The last holds one array, with no name of its own.
+    """
+    loaded = _loaded(data, kind, name_of_array)
+    if kind == "NPY" and not np.iscomplexobj(loaded[name_of_array]):
+        raise InputError(f"holds an array that is not complex; save {name_of_array} as complex")
+    return _scopes(loaded, "")

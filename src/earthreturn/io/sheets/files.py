@@ -16,7 +16,9 @@ _BRACKETS = re.compile(r"[(\[][^)\]]{0,40}[)\]]")
 
 def _words(line: str, delimiter: str) -> Row:
     """A line split at spaces. With a delimiter of two, single spaces part only numbers."""
-    if re.search(r"[;|]|,\D", _BRACKETS.sub("", line)):
+    # COMSOL's headings follow a "%", and may list a sweep's parameters with commas.
+    is_comsol = line.startswith("%") and delimiter == "  " and "  " in line
+    if not is_comsol and re.search(r"[;|]|,\D", _BRACKETS.sub("", line)):
         return [line.strip()]  # Other delimiters rule out spaces.
     if delimiter == " ":
         # A unit in brackets stays with its heading.

@@ -11,6 +11,7 @@ import numpy as np
 
 from earthreturn.core.arrays import Array
 from earthreturn.core.errors import InputError
+from earthreturn.io.sheets.digits import Digits
 from earthreturn.io.sheets.files import visible_first
 from earthreturn.io.sheets.headings import (
     COMMENT_MARKS,
@@ -173,16 +174,23 @@ class Table(Generic[Meaning]):
                 row[index] = above[index]
                 self.notes.append(f"an empty cell of {self.quoted([index])} repeats the one above")
 
-    @cached_property
-    def _mark(self) -> str:
-        numbers = [
+    def _numbers(self, indices: list[int]) -> list[tuple[int, Any]]:
+        """Those in some columns as written, each with its row. A complex cell has two."""
+        return [
             (number, part)
-            for index in self._numeric
+            for index in indices
             for (number, _), cell in zip(self.rows, self.cells(index), strict=True)
             for part in split_complex(cell) or split_unit(cell)[:1]
             if is_number(part)
         ]
-        return decimal_mark(numbers, self.sheet.delimiter)
+
+    @cached_property
+    def _mark(self) -> str:
+        return decimal_mark(self._numbers(self._numeric), self.sheet.delimiter)
+
+    def digits(self, indices: list[int]) -> Digits:
+        """How finely some columns are printed."""
+        return Digits.of((cell for _, cell in self._numbers(indices)), self._mark)
 
     def unit(self, index: int) -> str:
         """That of a column's heading, or else of its first cell that has one; or ""."""
@@ -253,6 +261,11 @@ class Table(Generic[Meaning]):
         if hidden:
             remarks.append(f"read the hidden {rows_text(hidden)}")
         return [*remarks, *self._rows_left_out(), *dict.fromkeys(self.notes)]
+
+
+def has_table(sheet: Sheet, rule: ColumnsOf[Meaning]) -> bool:
+    """Whether a sheet has headings that the `rule` knows."""
+    return _first_header(sheet, rule) is not None
 
 
 def find_table(

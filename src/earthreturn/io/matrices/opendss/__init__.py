@@ -1,5 +1,6 @@
 """Matrices from the LineCodes of an OpenDSS script, each at its base frequency."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,11 +8,13 @@ import numpy as np
 from earthreturn.core.errors import InputError
 from earthreturn.io.matrices.opendss.linecode import METRES, LineCode
 from earthreturn.io.matrices.opendss.script import Script
-from earthreturn.io.matrices.spec import Matrices, factor_of, joined
+from earthreturn.io.matrices.request import Request
+from earthreturn.io.matrices.spec import Matrices, Printed, assembled, factor_of
+from earthreturn.io.sheets.rows import listed
 
+SCRIPT = re.compile(r"""(?im)^[ \t]*(?:new\s+(?:object\s*=\s*)?["']?linecode\.|redirect\s+\S+$)""")
 # Each part's letter, and its unit over the code's unit of length.
 _PARTS = {"Z": {"real": ("r", 1.0), "imaginary": ("x", 1.0)}, "Y": {"storage": ("c", 1e-9)}}
-_MOST_NAMES = 8
 
 
 def _per_metre(code: LineCode, quantity: str, units: str | None) -> float:
@@ -22,31 +25,45 @@ def _per_metre(code: LineCode, quantity: str, units: str | None) -> float:
     return factor_of("real", units, quantity)
 
 
-def read_opendss(path: Path, text: str, quantity: str, units: str | None) -> Matrices:
-    """The line codes as a script leaves them, which must each have their own base frequency."""
+def _of_one_line(codes: dict[str, LineCode], request: Request) -> dict[str, LineCode]:
+    """The one that is chosen; or all, if they have one size and each its own base frequency."""
+    frequencies, sizes = {x.frequency for x in codes.values()}, {x.size for x in codes.values()}
+    if request.select is None and len(frequencies) == len(codes) and len(sizes) == 1:
+        return codes
+    name = request.choose("line code", list(codes))
+    return {name: codes[name]}
+
+
+def _part(codes: list[LineCode], letter: str, unit: float, request: Request) -> Printed:
+    factors = [unit * _per_metre(code, request.quantity, request.units) for code in codes]
+    each = [
+        Printed.of(code.matrix(letter), code.digits(letter), factor)
+        for code, factor in zip(codes, factors, strict=True)
+    ]
+    return Printed(np.array([x.values for x in each]), np.array([x.half_units for x in each]))
+
+
+def read_opendss(path: Path, text: str, request: Request) -> Matrices:
+    """The line codes of one line, as a script leaves them."""
+    quantity, units = request.quantity, request.units
     script = Script()
     script.run(path, text)
-    codes, others = list(script.codes.values()), ", ".join(sorted(script.other_classes))
-    if not codes:
+    others = ", ".join(sorted(script.other_classes))
+    if not script.codes:
         raise InputError("has no New LineCode" + (f", but only {others}" if others else ""))
-    names = ", ".join(list(script.codes)[:_MOST_NAMES]) + ", ..." * (len(codes) > _MOST_NAMES)
-    frequencies = np.array([code.frequency for code in codes])
-    if len(set(frequencies)) < len(codes) or len({code.size for code in codes}) > 1:
-        raise InputError(f"has the line codes of several lines ({names}); keep one")
+    chosen = _of_one_line(script.codes, request)
+    codes = list(chosen.values())
 
     letters = [letter for letter, _ in _PARTS[quantity].values()]
     said = [remark for code in codes for remark in code.remarks]
     said += [x for code in codes for letter in letters for x in code.assumptions(letter)]
-    for name, code in script.codes.items():
+    for name, code in chosen.items():
         if all(np.isnan(code.matrix(letter)).all() for letter in letters):
             wanted = " or ".join(f"{letter}matrix, {letter}1" for letter in letters)
             raise InputError("; ".join([f"the line code {name} has no {wanted}", *code.remarks]))
-    parts = {
-        part: np.array([unit * _per_metre(x, quantity, units) * x.matrix(letter) for x in codes])
-        for part, (letter, unit) in _PARTS[quantity].items()
-    }
+    parts = {part: _part(codes, *written, request) for part, written in _PARTS[quantity].items()}
     lengths = dict.fromkeys(f"per {x.units}" if x.units in METRES else f"in {units}" for x in codes)
-    remarks = [f"the line codes {names}", " and ".join(lengths), *dict.fromkeys(said)]
+    remarks = [f"the line codes {listed(chosen)}", " and ".join(lengths), *dict.fromkeys(said)]
     if others:
         remarks.append(f"passed over its objects of the classes {others}")
-    return Matrices(frequencies, joined(parts, frequencies), None, tuple(remarks))
+    return assembled(parts, np.array([code.frequency for code in codes]), None, remarks)

@@ -13,6 +13,8 @@ from earthreturn.core.arrays import RealArray
 from earthreturn.core.errors import InputError, unknown
 from earthreturn.io.matrices.opendss.words import Word, expanded, number, quoted
 from earthreturn.io.matrices.spec import MOST_ROWS
+from earthreturn.io.sheets.digits import Digits
+from earthreturn.io.sheets.numbers import is_number
 
 # In OpenDSS's order, which decides what an abbreviation or a value without a key stands for.
 _PROPERTIES = (
@@ -86,6 +88,8 @@ class LineCode:
         # For each matrix that comes from sequence values, the defaults among them.
         self._defaults: dict[str, list[str]] = {}
         self._typed: set[str] = set()
+        # The numbers of each matrix or sequence value, as the script writes them.
+        self._written: dict[str, list[str]] = {}
         self._capacitance_frequency = frequency
         self._from_sequences()
 
@@ -113,6 +117,13 @@ class LineCode:
         scale = self._capacitance_frequency / self.frequency if letter == "c" else 1.0
         return scale * self._matrices[letter]
 
+    def digits(self, letter: str) -> Digits:
+        """How finely that matrix is written. R and X are taken to be written alike."""
+        alike = "c" if letter == "c" else "rx"
+        return Digits.of(
+            x for key, cells in self._written.items() if key[0] in alike for x in cells
+        )
+
     def assumptions(self, letter: str) -> list[str]:
         """What OpenDSS put into that matrix, and the script did not."""
         if self._is_unset(letter) or self._is_single_phase:
@@ -136,6 +147,10 @@ class LineCode:
         return set(self._defaults[letter]) == {f"{letter}1", f"{letter}0"}
 
     def _set(self, key: str, value: str, codes: Mapping[str, "LineCode"]) -> None:
+        if key in _DEFAULTS:
+            self._written[key] = list(filter(is_number, [value]))
+        elif key.endswith("matrix"):
+            self._written[key] = list(filter(is_number, re.split(r"[\s,|]+", value)))
         if key == "nphases":
             self.size = self._neutral = _whole(value, 1, MOST_ROWS)
             self._by_sequence = True
@@ -210,4 +225,5 @@ class LineCode:
         self.frequency, self.size = other.frequency, other.size
         self._sequence, self._matrices = dict(other._sequence), dict(other._matrices)
         self._defaults, self._typed = dict(other._defaults), set(other._typed)
+        self._written = dict(other._written)
         self._capacitance_frequency = other._capacitance_frequency
