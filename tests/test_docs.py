@@ -21,7 +21,6 @@ from nbclient import NotebookClient
 from support import ROOT
 
 from earthreturn.cli import main
-from earthreturn.io import matrices
 from earthreturn.io.matrices import spec
 from earthreturn.model.cable import cables
 from earthreturn.model.section import build
@@ -182,7 +181,7 @@ def test_a_page_with_a_circuit_is_skipped_without_ngspice(tmp_path, monkeypatch,
     ("row", "limits"),
     [
         ("Levels of cores within cores", (cables.MAX_NESTING, build.MAX_PARTS)),
-        ("A file of matrices", (matrices._MOST_MEGABYTES, spec.MOST_ROWS)),
+        ("A file of matrices", (spec.MOST_MEGABYTES, spec.MOST_ROWS)),
     ],
 )
 def test_the_table_of_limits_has_the_codes_values(row, limits):

@@ -181,7 +181,7 @@ def read_table(data: bytes, request: Request) -> Matrices:
 
     read_in = [unit or "SI units, since it states none" for unit in units.values()]
     remarks = (
-        f"{len(table.rows)} rows of the columns {table.quoted(list(table.columns))}",
+        f"{counted(len(table.rows), 'row')} of the columns {table.quoted(list(table.columns))}",
         f"in {' and '.join(dict.fromkeys(read_in))}",
         *table.remarks(),
     )
