@@ -57,3 +57,14 @@ for name, soil in (
         f"{peer / ours:.0f}; quad differs by {np.median(errors):.0e} (median), "
         f"{errors.max():.0e} (most)"
     )
+
+frequencies, distances = np.geomspace(1, 1e7, 120)[:, None], np.geomspace(0.05, 100, 90)
+ours, z = best_of(20, lambda: er.earth_impedance(frequencies, distances, 1.2, 1.2, soil))
+sample = [(f, x, 1.2, 1.2) for f in frequencies[::8, 0] for x in distances[::6]]
+with warnings.catch_warnings(action="ignore"):
+    peer, found = best_of(3, lambda: [by_quad(*point, soil) for point in sample])
+ours, peer, errors = ours / z.size, peer / len(sample), np.abs(found / z[::8, ::6].ravel() - 1)
+print(
+    f"a table of 120 frequencies by 90 distances in two layers: {ours * 1e6:.2f} µs a value, quad "
+    f"{peer * 1e6:.0f} µs, ratio {peer / ours:.0f}; quad differs by {np.median(errors):.0e}"
+)

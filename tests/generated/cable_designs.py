@@ -172,7 +172,7 @@ def multicore(dice, core_radius):
     circle = core_radius / math.sin(math.pi / len(names))
     cores = {"design": "core", "names": names}
     if dice.chance(0.5):
-        cores["lay_length"] = dice.choice([-1, 1]) * dice.uniform(60, 100) * radius
+        cores["lay_length"] = dice.choice([-1, 1]) * dice.uniform(60, 100) * core_radius
     if dice.chance(0.5):
         circle *= dice.uniform(1.02, 1.2)
         cores["radius"] = circle

@@ -12,11 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.cables.integral import layered
 from earthreturn.cables.integral.bessel import bessel_k
 from earthreturn.cables.integral.contour import paths
 from earthreturn.cables.integral.earth import distinct_pairs
 from earthreturn.cables.integral.formulas import check_uniform
+from earthreturn.cables.integral.layered import Stack
+from earthreturn.cables.integral.table import table
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import EPS_0, MU_0
 from earthreturn.model.section.assembly import Assembly
@@ -91,11 +92,10 @@ def earth_terms(
 ) -> ComplexArray:
     """P[frequency, i, j] in Ω·m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
     pairs, index = distinct_pairs(cables)
-    flat, x, shallow, deep = (a.ravel() for a in np.broadcast_arrays(s[:, None], *pairs))
     if formula == "exact":
-        stack = layered.Stack.electric(soil, flat)
-        values = layered.filaments(soil, stack, flat, x, shallow, deep) / (flat * EPS_0)
+        values = table(soil, Stack.electric(soil, s), s, *pairs) / (s[:, None] * EPS_0)
     else:
+        flat, x, shallow, deep = (a.ravel() for a in np.broadcast_arrays(s[:, None], *pairs))
         check_uniform(formula, soil, float(shallow.min()))
         layer = soil.layers[0]
         values = FORMULAS[formula](_FilamentPairs(layer, flat, x, shallow + deep, deep - shallow))

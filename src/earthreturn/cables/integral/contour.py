@@ -13,7 +13,7 @@ from enum import Enum, auto
 import numpy as np
 from numpy.polynomial import legendre
 
-from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 
 # Every error is pushed to e⁻³⁴ = 2e-15 of the integrand's size.
 _EXPONENT = 34.0
@@ -21,6 +21,8 @@ _EXPONENT = 34.0
 _EXPONENT_PER_POWER = 1.5
 # Nearer than this to the real axis (in radians), a branch point is cheaper to pass above.
 _NARROWEST_SECTOR = 0.25
+# A shared ray has the nodes that its narrowest sector needs, so narrower ones go on their own.
+_NARROWEST_SHARED = 0.55
 # Below this |γ|x, the growth of e^(±jλx) at λ ~ γ costs no digits.
 _NEAR = 2.0
 # At this multiple of the largest wavenumber, a path is clear of branch points and guided waves.
@@ -75,6 +77,52 @@ class _Integrands:
     exponent: float
 
 
+def _clear_angle(gamma2: ComplexArray) -> RealArray:
+    """The angle from the real axis down to the nearest branch point, for γ²[row, layer]."""
+    return np.minimum((np.pi - np.angle(gamma2).max(axis=1)) / 2, np.pi / 2)
+
+
+def _wavenumber(gamma2: ComplexArray) -> RealArray:
+    """The λ in 1/m up to which any layer carries waves."""
+    return np.sqrt(np.maximum(-gamma2.real, 0).max(axis=1))
+
+
+def can_share_rays(gamma2: ComplexArray) -> Mask:
+    """Whether each row's soil is lossy enough for `shared_rays`."""
+    return _clear_angle(gamma2) >= _NARROWEST_SHARED
+
+
+def shared_rays(
+    gamma2: ComplexArray, x: RealArray, height: RealArray, smallest: float, power: int = 0
+) -> Iterator[Path]:
+    """Two rays whose one row of nodes serves every row of γ², and every x with its height.
+
+    The weights are [x, node]. Each ray keeps to its own side of the real axis, where its
+    exponential decays for any x.
+    """
+    exponent = _EXPONENT + _EXPONENT_PER_POWER * power
+    sectors = {_Carries.PLUS: np.pi / 2, _Carries.MINUS: -_clear_angle(gamma2).min()}
+    for carries, sector in sectors.items():
+        angle = np.array([sector / 2])
+        reach = exponent / _decay_rate(x, height, angle, carries).min(keepdims=True)
+        origin = np.minimum(smallest, reach / exponent) * np.exp(-_LINEAR_T)
+        reach += _PAST_THE_WAVES * _wavenumber(gamma2).max()
+        span = np.log(reach / origin) - _FIRST_T
+        count = int(np.ceil(span[0] * exponent / (np.pi * abs(sector))))
+        yield _path(np.arange(len(x)), *_trapezoid(origin, angle, span, count), x, carries)
+
+
+def _trapezoid(
+    origin: RealArray, angle: RealArray, span: RealArray, count: int
+) -> tuple[ComplexArray, ComplexArray]:
+    """Nodes and weights [row, node] for ∫ dλ, in equal steps of t on λ = λ₀·exp(t − e⁻ᵗ)."""
+    step = span[:, None] / count
+    t = _FIRST_T + step * np.arange(count + 1)
+    squeeze = np.exp(-t)
+    nodes = np.exp(t - squeeze) * (origin * np.exp(1j * angle))[:, None]
+    return nodes, nodes * (step * (1 + squeeze))
+
+
 def paths(
     gamma2: ComplexArray, x: RealArray, height: RealArray, smallest: RealArray, power: int = 0
 ) -> Iterator[Path]:
@@ -83,12 +131,10 @@ def paths(
     `gamma2` is [row, layer] in 1/m², and `x` and `height` are [row] in m. `smallest` is the least
     λ at which f has any structure. f may grow like λ^`power` before it decays.
     """
-    wavenumber = np.sqrt(np.maximum(-gamma2.real, 0).max(axis=1))
     exponent = _EXPONENT + _EXPONENT_PER_POWER * power
-    integrands = _Integrands(x, height, smallest, wavenumber, exponent)
+    integrands = _Integrands(x, height, smallest, _wavenumber(gamma2), exponent)
 
-    # The angle from the real axis down to the nearest branch point.
-    clear = np.minimum((np.pi - np.angle(gamma2).max(axis=1)) / 2, np.pi / 2)
+    clear = _clear_angle(gamma2)
     low_loss = clear < _NARROWEST_SECTOR
     for row in np.flatnonzero(low_loss).tolist():
         yield from _detour(integrands, row)
@@ -112,7 +158,7 @@ def paths(
 def _rays(
     integrands: _Integrands, rows: IndexArray, low: RealArray, high: RealArray, carries: _Carries
 ) -> Iterator[Path]:
-    """The trapezoid rule in t on λ = λ₀·exp(t − e⁻ᵗ), midway between two angles in radians."""
+    """A ray for each row, midway between two angles in radians."""
     if len(rows) == 0:
         return
     x = integrands.x[rows]
@@ -128,12 +174,7 @@ def _rays(
     counts = np.ceil(span * exponent / (np.pi * width)).astype(int)
 
     for block in _blocks(counts):
-        count = counts[block].max()
-        step = span[block, None] / count
-        t = _FIRST_T + step * np.arange(count + 1)
-        squeeze = np.exp(-t)
-        nodes = np.exp(t - squeeze) * (origin[block] * np.exp(1j * angle[block]))[:, None]
-        weights = nodes * (step * (1 + squeeze))
+        nodes, weights = _trapezoid(origin[block], angle[block], span[block], counts[block].max())
         yield _path(rows[block], nodes, weights, x[block], carries)
 
 

@@ -11,6 +11,7 @@ from earthreturn.cables.integral import formulas, homogeneous, layered
 from earthreturn.cables.integral.cables import add_internal, filaments_of
 from earthreturn.cables.integral.formulas.own import FormulaLike, OwnFormula, as_formula
 from earthreturn.cables.integral.formulas.pair import RANGE_ERROR
+from earthreturn.cables.integral.table import table
 from earthreturn.cables.integral.tubes import BESSEL, HYPERBOLIC
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import MU_0, Progress, impedance_error, quiet
@@ -22,6 +23,8 @@ from earthreturn.model.soil import Soil
 
 # Pairs handled at once. With more, a quarter of the time goes to fetching fresh memory.
 _CHUNK = 2048
+# A table is worth computing if it has at most this many entries for each that is wanted.
+_EMPTIEST = 2
 # In m. Filaments this close are one, and their impedance is infinite.
 _COINCIDENT = 1e-9
 
@@ -87,10 +90,11 @@ def earth_impedance(
         finite_array("depth2", depth2),
     ]
     try:
-        f, across, first, second = np.broadcast_arrays(*arrays)
+        np.broadcast_shapes(*(array.shape for array in arrays))
     except ValueError:
         shapes = ", ".join(str(array.shape) for array in arrays)
         raise InputError(f"the shapes {shapes} do not broadcast together") from None
+    f, across, first, second = arrays
     if np.any((np.abs(across) < _COINCIDENT) & (np.abs(first - second) < _COINCIDENT)):
         raise InputError("the filaments coincide; for a self impedance give x = the outer radius")
     name = as_formula(formula)
@@ -117,6 +121,27 @@ def _exact(
     return result
 
 
+def _has_a_finite_form(soil: Soil, depth1: RealArray, depth2: RealArray) -> bool:
+    is_buried = min(depth1.min(initial=0), depth2.min(initial=0)) >= 0
+    return len(soil.layers) == 1 and soil.layers[0].mu_r == 1 and is_buried
+
+
+def _as_a_table(
+    soil: Soil, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
+) -> ComplexArray | None:
+    """Z in Ω/m, if the values fill enough of a table of their frequencies by their pairs."""
+    frequencies, row = np.unique(s, return_inverse=True)
+    # Complex numbers sort by both their parts, and far faster than rows do.
+    which_depths = np.unique(depth1 + 1j * depth2, return_inverse=True)[1].reshape(x.shape)
+    _, first, column = np.unique(x + 1j * which_depths, return_index=True, return_inverse=True)
+    if not 0 < len(frequencies) * len(first) <= _EMPTIEST * np.broadcast(s, x).size:
+        return None
+    pairs = (values.flat[first] for values in (x, depth1, depth2))
+    z = table(soil, layered.Stack.of(soil), frequencies, *pairs)
+    z *= frequencies[:, None] * MU_0 / (2 * np.pi)
+    return np.asarray(z[row.reshape(s.shape), column.reshape(x.shape)])
+
+
 def _pairs(
     soil: Soil,
     s: ComplexArray,
@@ -126,7 +151,13 @@ def _pairs(
     formula: str,
     progress: Progress,
 ) -> ComplexArray:
-    """Z in Ω/m for arrays of one shape, with s in 1/s and the lengths in m."""
+    """Z in Ω/m for arrays that broadcast, with s in 1/s and the lengths in m."""
+    if formula == "exact" and not _has_a_finite_form(soil, depth1, depth2):
+        z = _as_a_table(soil, s, *np.broadcast_arrays(x, depth1, depth2))
+        if z is not None:
+            progress(1.0)
+            return z
+    s, x, depth1, depth2 = np.broadcast_arrays(s, x, depth1, depth2)
     if isinstance(formula, OwnFormula):
         rows_of_geometry = np.c_[x.ravel(), depth1.ravel(), depth2.ravel()]
         return formula.evaluate(soil, s.ravel(), rows_of_geometry).reshape(s.shape)
@@ -203,8 +234,8 @@ def external_impedance(
 ) -> ComplexArray:
     """Z[frequency, i, j] in Ω/m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
     pairs, index = distinct_pairs(cables)
-    frequency, across, shallow, deep = np.broadcast_arrays(s[:, None], *pairs)
-    return _pairs(soil, frequency, across, shallow, deep, formula, progress)[:, index]
+    across, shallow, deep = pairs
+    return _pairs(soil, s[:, None], across, shallow, deep, formula, progress)[:, index]
 
 
 def series_impedance(

@@ -55,6 +55,15 @@ class Stack:
         contrast = np.abs(self.mu_r).max(axis=0) / np.abs(self.mu_r).min(axis=0)
         return np.minimum(by_skin_depth, by_deepest_image) / contrast
 
+    def shortest_way(
+        self, upper: int, shallow: RealArray, deep: RealArray, reflected: bool
+    ) -> RealArray:
+        """The least depth in m that a wave crosses between filaments, with which f(λ) decays."""
+        if not reflected:
+            return deep - shallow
+        by_top = shallow + deep - 2 * self.top[upper]
+        return np.minimum(by_top, 2 * self.bottom[upper] - shallow - deep)
+
     def transmission_line(
         self, nodes: ComplexArray, gamma2: ComplexArray, in_air: Array | complex = 0
     ) -> "TransmissionLine":
@@ -82,6 +91,7 @@ class TransmissionLine:
         self.stack = stack
         self.u = u
         self._admittance = admittance
+        self._reflections: dict[tuple[int, bool], dict[int, ComplexArray | float]] = {}
         self.crossing: list[ComplexArray | float] = [
             np.exp(own * -thickness) if np.isfinite(thickness) else 0.0
             for own, thickness in zip(u, stack.bottom - stack.top, strict=True)
@@ -94,6 +104,8 @@ class TransmissionLine:
 
         where t is the thickness, and a prime marks the next medium.
         """
+        if (medium, downward) in self._reflections:
+            return self._reflections[medium, downward]
         endless = len(self.u) - 1 if downward else _AIR
         step = -1 if downward else 1
         inward = range(endless, medium + step, step)
@@ -106,6 +118,7 @@ class TransmissionLine:
                 own = own * (1 + reflected)
                 other = other * (1 - reflected)
             found[here] = (own - other) / (own + other)
+        self._reflections[medium, downward] = found
         return found
 
     def green(
@@ -130,7 +143,9 @@ class TransmissionLine:
             reflected = reflected1 + reflected2 + reflected1 * reflected2
             # Leaving out the direct wave takes 1 − L from the numerator.
             rest = 1.0 if direct else round_trip
-            wave = np.exp(self.u[upper] * (depth1 - depth2)) * (reflected + rest)
+            wave = reflected + rest
+            if (depth1 != depth2).any():
+                wave = wave * np.exp(self.u[upper] * (depth1 - depth2))
         else:
             transmission = self._transmission(upper, lower, depth1, depth2, below)
             wave = (1 + reflected1) * (1 + reflected2) * transmission
@@ -161,7 +176,7 @@ class TransmissionLine:
         """The downward wave at the top of `lower` over that at the bottom of `upper`."""
         wave = np.ones_like(self.u[upper])
         for here in range(upper + 1, lower + 1):
-            wave *= (1 + below[here - 1]) / (1 + below[here] * self.crossing[here] ** 2)
+            wave = wave * (1 + below[here - 1]) / (1 + below[here] * self.crossing[here] ** 2)
             if here < lower:
                 wave *= self.crossing[here]
         return wave
@@ -210,17 +225,13 @@ def _between(
 
     `gamma2` is [pair, layer]. If it has a further column in front, that is the air's.
     """
-    total = np.zeros(len(x), complex)
     first_medium = len(stack.top) - gamma2.shape[1]
     has_k0 = upper == lower and upper >= first_medium
-    # The integrand decays with the shortest way in depth that one of its waves takes.
-    height = deep - shallow
+    total = np.zeros(len(x), complex)
     if has_k0:
         gamma = np.sqrt(gamma2[:, upper - first_medium])
         total += stack.mu_r[upper] * bessel_k(0, gamma * np.hypot(x, deep - shallow))
-        by_top = shallow + deep - 2 * stack.top[upper]
-        by_bottom = 2 * stack.bottom[upper] - shallow - deep
-        height = np.minimum(by_top, by_bottom)
+    height = stack.shortest_way(upper, shallow, deep, has_k0)
     smallest = stack.smallest_scale(gamma2, x + np.abs(shallow) + np.abs(deep))
     for path in paths(gamma2, x, height, smallest):
         own = gamma2[path.rows]
