@@ -217,6 +217,8 @@ def test_copies_of_a_section_are_named_and_unlike_ones_need_a_choice(read):
         (DC_28[: DC_28.rindex("   5.887")], "ends within a pi section"),
         (DC_28[: DC_28.rindex("E-02")], "lacks its exponent"),
         (DC_28[: DC_28.rindex("  7.31")], "cut short"),
+        (DC_28[: DC_28.index("E+01")], "cut short"),
+        (cards(0)[: cards(0).rindex("\n$") - 2], "cut short"),
         (DC_28.replace(" 2   ", " 3   "), "phase 3 does not follow"),
         (DC_28.replace("1.01799070", "1.0179907x"), "row 3: .* is no number"),
         (cards(1).replace("$VINTAGE, 1\n", ""), "VINTAGE, 0"),
@@ -272,6 +274,12 @@ def test_a_table_that_is_cut_within_a_complex_cell_is_refused(read):
         read((SAMPLES / "sample-comsol.txt").read_text()[:-20])
 
 
+def test_a_last_number_that_may_be_cut_is_named(read):
+    text = (SAMPLES / "sample-quantity.csv").read_text()
+    assert "may be cut" in read(text[:-2], "Y").remarks[-2]
+    assert "may be cut" not in str(read(text[:-1], "Y").remarks)
+
+
 def test_bare_totals_need_every_flag(read):
     flags = {"columns": ("R11 (ohm)", "L11 (mH)"), "frequencies": (500, 50), "length": 100}
     found = read("3 1\n2 4\n", **flags)
@@ -295,6 +303,12 @@ def test_one_source_of_several(read):
         read(text, select="fme")
     assert read(text, select="FEM").values == pytest.approx(5e-3 + 6e-3j)
     assert read(text, "Y", select="analytical").values == pytest.approx(3 + 4j)
+
+
+def test_a_source_or_quantity_is_the_same_in_any_letter_case(read):
+    text = (SAMPLES / "sample-quantity.csv").read_text()
+    retyped = read(text.replace("fem,50,Z,1,1", "FEM.,50,z,1,1"))
+    np.testing.assert_array_equal(retyped.values, read(text).values)
 
 
 def test_terminals_name_the_rows(read):

@@ -48,21 +48,6 @@ class _PiSection:
         return 0 if self.is_copy or not self.rows else len(self.rows) - len(self.rows[-1]) // 3
 
 
-def _cells(card: str, vintage: int, missing: int) -> list[str]:
-    """R, L and C of the entries on a card. An empty field is 0."""
-    width, most = _FIELDS[vintage]
-    text, count = card[_VALUES], 3 * min(most, missing)
-    if vintage == 1 and len(text.split()) == count and all(map(is_number, text.split())):
-        return text.split()
-    cells = [text[n * width : (n + 1) * width].strip() or "0" for n in range(count)]
-    for cell in cells:
-        if not is_number(cell) or "," in cell or " " in cell:
-            raise InputError(
-                f"{cell!r} is no number; under $VINTAGE, {vintage} each has {width} columns"
-            )
-    return cells
-
-
 class _Deck:
     """The `sections` of a file, and the numbers of the rows that hold `other_cards`."""
 
@@ -72,8 +57,9 @@ class _Deck:
         # ATP restores the setting before the last if it is given -1.
         self._vintages, self._units = [0], [(0.0, 0.0)]
         self._length: float | None = None
-        last = 0
-        for number, line in enumerate(text.rstrip("\x1a").split("\n"), start=1):
+        lines, last = text.rstrip("\x1a").split("\n"), 0
+        for number, line in enumerate(lines, start=1):
+            self._lacks_line_end = number == len(lines)
             card = line.partition("{")[0].expandtabs().rstrip()
             if not card:
                 continue
@@ -100,7 +86,7 @@ class _Deck:
         elif self._missing:
             if card[: _VALUES.start].strip():
                 raise InputError("the row of the pi section above it lacks an entry")
-            self.sections[-1].rows[-1] += _cells(card, self._vintages[-1], self._missing)
+            self.sections[-1].rows[-1] += self._cells(card, self._missing)
         elif card.startswith("$"):
             self._set(*re.split(r"[\s,]+", card.upper().strip(", ")))
         elif card.upper().startswith("BEGIN NEW DATA CASE"):
@@ -114,6 +100,23 @@ class _Deck:
             raise InputError("carries on no row of a pi section")
         else:
             self.other_cards.append(number)
+
+    def _cells(self, card: str, missing: int) -> list[str]:
+        """R, L and C of the entries on a card. An empty field is 0."""
+        vintage = self._vintages[-1]
+        width, most = _FIELDS[vintage]
+        text, count = card[_VALUES], 3 * min(most, missing)
+        if vintage == 1 and len(text.split()) == count and all(map(is_number, text.split())):
+            return text.split()
+        if self._lacks_line_end and len(text) < count * width:
+            raise InputError("the file is cut short within this card")
+        cells = [text[n * width : (n + 1) * width].strip() or "0" for n in range(count)]
+        for cell in cells:
+            if not is_number(cell) or "," in cell or " " in cell:
+                raise InputError(
+                    f"{cell!r} is no number; under $VINTAGE, {vintage} each has {width} columns"
+                )
+        return cells
 
     def _set(self, name: str, *words: str) -> None:
         if name not in ("$VINTAGE", "$UNITS", "$PI"):
@@ -143,7 +146,7 @@ class _Deck:
         section = self.sections[-1]
         if not section.is_copy and not card[_VALUES].strip():
             raise InputError(f"phase {phase} has no values")
-        section.rows.append([] if section.is_copy else _cells(card, self._vintages[-1], phase))
+        section.rows.append([] if section.is_copy else self._cells(card, phase))
 
 
 def _chosen(deck: _Deck, request: Request) -> tuple[_PiSection, list[str]]:

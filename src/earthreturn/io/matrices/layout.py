@@ -10,12 +10,14 @@ from earthreturn.io.matrices.headings import Part, meaning, unit_of
 from earthreturn.io.matrices.request import Request
 from earthreturn.io.sheets.files import sheets, visible_first
 from earthreturn.io.sheets.headings import is_comment, is_data
-from earthreturn.io.sheets.rows import Row, Sheet, counted, listed, text_of
+from earthreturn.io.sheets.numbers import split_complex
+from earthreturn.io.sheets.rows import Row, Sheet, counted, label_key, listed, text_of
 from earthreturn.io.sheets.table import ColumnsOf, Table, find_table, has_table
 
 FREQUENCIES, INDICES = ("frequency", "omega"), ("row", "column")
 # These columns tell which matrix a row belongs to.
 _KINDS = ("quantity", "source")
+_EXPONENT = re.compile(r"[eE][-+]?\d\d+$")
 _SKIP = ("-", "skip")
 _EXAMPLE = "f (Hz), R11 (ohm/km), X11 (ohm/km), or frequency, row, column, R, X"
 
@@ -126,14 +128,20 @@ def _settle_keys(table: Table[Part]) -> None:
             table.repeat_down(index)
 
 
-def _keep_rows(table: Table[Part], index: int, kept: str) -> None:
-    """Only those with this cell in a column."""
-    cells = list(map(str, table.cells(index)))
-    others = listed(dict.fromkeys(repr(cell) for cell in cells if cell != kept))
+def _distinct(table: Table[Part], index: int) -> list[str]:
+    """The names in a column, each in one of its spellings."""
+    return list({label_key(cell): str(cell) for cell in table.cells(index)}.values())
+
+
+def _keep_rows(table: Table[Part], index: int, name: str) -> None:
+    """Only those with this name in a column."""
+    others = listed(repr(other) for other in _distinct(table, index) if other != name)
+    pairs = zip(table.rows, table.cells(index), strict=True)
+    kept = [row for row, cell in pairs if label_key(cell) == label_key(name)]
     if others:
-        count = counted(len(cells) - cells.count(kept), "row")
+        count = counted(len(table.rows) - len(kept), "row")
         table.notes.append(f"left out {count} with {others} under {table.quoted([index])}")
-    table.rows = [row for row, cell in zip(table.rows, cells, strict=True) if cell == kept]
+    table.rows = kept
 
 
 def _settle_kinds(table: Table[Part], request: Request) -> None:
@@ -141,30 +149,30 @@ def _settle_kinds(table: Table[Part], request: Request) -> None:
     for index in having(table, *_KINDS):
         table.repeat_down(index)
     for index in having(table, "quantity"):
-        named = {str(cell): meaning(cell) for cell in dict.fromkeys(table.cells(index))}
+        named = {name: meaning(name) for name in _distinct(table, index)}
         whole = {x.quantity: cell for cell, x in named.items() if x and x.role == "complex"}
         if request.quantity in whole:
             _keep_rows(table, index, whole[request.quantity])
         elif whole:
-            (other,) = whole
+            other = next(iter(whole))
             raise InputError(f"holds {other}, and not {request.quantity}; give --quantity {other}")
         else:
             del table.columns[index]
     for index in having(table, "source"):
-        names = list(dict.fromkeys(map(str, table.cells(index))))
-        _keep_rows(table, index, request.choose("source", names))
+        _keep_rows(table, index, request.choose("source", _distinct(table, index)))
 
 
 def _check_last_cell(table: Table[Part], data: bytes) -> None:
-    """A file that was cut within a complex number may end in what looks like a real one."""
-    if table.sheet.delimiter is None or data.rstrip(b"\0").endswith((b"\n", b"\r")):
+    """A text that was cut within its last number may still end in a number."""
+    index, (number, _) = len(table.headings) - 1, table.rows[-1]
+    has_line_end = data.rstrip(b"\0").endswith((b"\n", b"\r"))
+    if table.sheet.delimiter is None or has_line_end or index not in table.columns:
         return
-    for index in set(having(table, "complex")) & {len(table.headings) - 1}:
-        *others, last = (bool(re.search("[ij]", str(cell))) for cell in table.cells(index))
-        if others and all(others) and not last:
-            raise InputError(
-                f"row {table.rows[-1][0]} lacks its last imaginary part; it is cut short"
-            )
+    *others, last = map(str, table.cells(index))
+    if others and all(map(split_complex, others)) and not split_complex(last):
+        raise InputError(f"row {number} lacks its last imaginary part; the file is cut short")
+    if any(map(_EXPONENT.search, others)) and not _EXPONENT.search(last):
+        table.notes.append(f"row {number} has no line end, so its last cell {last!r} may be cut")
 
 
 def matrix_table(data: bytes, request: Request) -> Table[Part]:
