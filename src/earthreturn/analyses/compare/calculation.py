@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -28,6 +26,7 @@ from earthreturn.analyses.compare.network import (
     refuse_options_of_cables,
 )
 from earthreturn.analyses.compare.result import Comparison
+from earthreturn.analyses.compare.theirs import checked_frequencies, column_names, their_matrices
 from earthreturn.analyses.impedance.calculation import ImpedanceResult, series_impedance
 from earthreturn.cables.integral import admittance, formulas
 from earthreturn.cables.integral.formulas.own import (
@@ -42,7 +41,6 @@ from earthreturn.core.conventions import Progress, check_tolerance, part_of, qui
 from earthreturn.core.errors import InputError, gathered_warnings, in_file, unknown, warn
 from earthreturn.core.result import Result
 from earthreturn.core.units import checked_number
-from earthreturn.io.matrices import Matrices, Request, as_requested, load_matrices
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_if_implausible
 
@@ -57,47 +55,6 @@ _REFEREE_GAIN = 100
 _LOOSEST_REFEREE = 1e-7
 # The FEM takes about this share of the time.
 _FEM_SHARE = 0.9
-
-
-def _frequencies(frequency: ArrayLike | None) -> tuple[float, ...]:
-    """In Hz and in their order, each once."""
-    given = np.array(() if frequency is None else frequency, object).ravel()
-    return tuple(dict.fromkeys(checked_number("frequency", value, "Hz") for value in given))
-
-
-def _column_names(columns: str | Sequence[str] | None) -> tuple[str, ...]:
-    """A text may hold several, parted by commas that are not within brackets."""
-    texts = [columns] if isinstance(columns, str) else () if columns is None else columns
-    if not isinstance(texts, Iterable) or not all(isinstance(text, str) for text in texts):
-        raise InputError(f"{columns!r} must be names, such as ['f', 'Z11']", ("columns",))
-    return tuple(name.strip() for text in texts for name in re.split(r",(?![^(\[]*[)\]])", text))
-
-
-def _theirs(
-    against: str | os.PathLike[str] | Result | None,
-    quantity: str,
-    units: str | None,
-    **flags: Any,
-) -> tuple[Matrices | None, str]:
-    """The matrices of a file or a result, if there is one, and its name."""
-    if against is None:
-        return None, ""
-    if not isinstance(against, Result):
-        return load_matrices(against, quantity, units, **flags), Path(against).name
-    if units is not None:
-        raise InputError("belong to a file; a result is in SI units", ("units",))
-    if isinstance(against, Comparison):
-        against = against.results[against.methods[0]]
-    view, kind = against._view(), type(against).__name__
-    if quantity not in view or view[quantity].dims != ("frequency", "row", "column"):
-        raise InputError(
-            f"a {kind} holds no one matrix {quantity} for each frequency", ("against",)
-        )
-    labels = tuple(view["row"].values)
-    found = Matrices(view["frequency"].values, view[quantity].values, labels, (f"a {kind}",))
-    name = "the given result"
-    with in_file(name):
-        return as_requested(found, Request(quantity, **flags)), name
 
 
 def _of_every_conductor(case: Case, result: Solved) -> ComplexArray:
@@ -319,14 +276,14 @@ def compare(
         return compare_network(case, of_networks, tolerance, max_difference, progress)
     if against is None and given:
         raise InputError("can only belong to a file; give `against` too", (next(iter(given)),))
-    frequencies = _frequencies(frequency)
-    theirs, their_name = _theirs(
+    frequencies = checked_frequencies(frequency)
+    theirs, their_name = their_matrices(
         against,
         quantity,
         units,
         length=None if length is None else checked_number("length", length, "m"),
         frequencies=frequencies,
-        columns=_column_names(columns),
+        columns=column_names(columns),
         select=None if select is None else str(select),
     )
     if theirs is not None or frequencies:
