@@ -58,9 +58,10 @@ def tell_of_the_air(case: Case, frequencies: RealArray, formula: str) -> tuple[s
     """
     if case.mesh is not None:
         return ()
-    used = [FORMULAS.get(by_place(formula)[place]) for place in places_in(case)]
-    if all(x is not None and x.has_waves_in_air for x in used):
-        return ()
+    if formula != "exact":
+        used = [FORMULAS.get(by_place(formula)[place]) for place in places_in(case)]
+        if all(x is not None and x.has_waves_in_air for x in used):
+            return ()
     tried, change = change_by_the_air(case, frequencies)
     if not (change > _NOTICEABLE).any():
         return ()
