@@ -396,3 +396,18 @@ def test_the_report_and_a_sweep_carry_the_flags(tmp_path, monkeypatch):
     main([*typed.split(), *(f"--option={option}" for option in options)])
     mine, old = er.load_result("s.json").table["difference"]
     assert mine < 1e-9 < 1 < old
+
+
+def test_results_from_python_carry_the_flags_too(tmp_path):
+    np.save(tmp_path / "z.npy", 800 * er.line(BIPOLE.replace(frequencies=F)).Z)
+    options = {"against": str(tmp_path / "z.npy"), "length": 800, "frequency": [50, 500]}
+    er.save_result(er.compare(BIPOLE, ["integral"], **options), tmp_path / "z.json")
+    er.save_result(er.load_result(tmp_path / "z.json"), tmp_path / "z.html")
+    page = (tmp_path / "z.html").read_text("utf-8")
+    assert "--length 800 --frequency 50.0 --frequency 500.0" in page
+
+    options["methods"] = ["integral"]
+    swept = er.sweep(BIPOLE, {"soil[0].resistivity": [100]}, calculation="compare", options=options)
+    assert max(swept.table["difference"]) < 1e-9
+    er.save_result(swept, tmp_path / "s.html")
+    assert "frequency=50.0,500.0" in (tmp_path / "s.html").read_text("utf-8")

@@ -316,12 +316,15 @@ def compare(
     remarks = [*case.notes, *(note for name in names for note in results[name].notes)]
     if tolerance is not None and not {"fem", "multipole"} & set(names):
         remarks.append(IDLE_TOLERANCE)
+    words: dict[str, tuple[str, ...]] = {name: (str(of_a_file[name]),) for name in given}
+    words |= {"columns": column_names(columns), "frequency": tuple(map(str, frequencies))}
     return Comparison(
         methods=names,
         conductors=results[names[0]].conductors,
         frequencies=np.array(case.frequencies),
         results=results,
         against=beside,
+        file_flags={name: x for name, x in words.items() if x and theirs is not None},
         differences=differences,
         max_difference=max_difference,
         converged=len(notes) == before and all(results[name].converged for name in names),

@@ -84,7 +84,8 @@ class CompareHandler(Handler[AnyComparison]):
     def flag_values(self, result: AnyComparison) -> dict[str, Any]:
         if isinstance(result, NetworkComparison):
             return super().flag_values(result)
-        return super().flag_values(result) | {"against": result.against and result.against.file}
+        file = {"against": result.against and result.against.file}
+        return super().flag_values(result) | file | result.file_flags
 
     def check_output(self, path: Path, given: Arguments) -> None:
         if self._is_folder(path):

@@ -48,6 +48,8 @@ class Comparison(Result, Generic[SolvedType]):
         The relative difference that was allowed.
     against : Against or None
         The comparison with a file, if one was given.
+    file_flags : dict of str to tuple of str
+        The arguments with which that file was read, as the words of their flags.
     case : Case
         The case that was solved.
     """
@@ -60,6 +62,7 @@ class Comparison(Result, Generic[SolvedType]):
     max_difference: float | None
     quantity: str = field(default="Z", metadata=ADDED)
     against: Against | None = field(default=None, metadata=ADDED)
+    file_flags: dict[str, tuple[str, ...]] = field(default_factory=dict, metadata=ADDED, repr=False)
     case: Case = field(repr=False)
 
     @property

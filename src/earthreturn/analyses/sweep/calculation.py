@@ -112,7 +112,10 @@ def _job(
 
 def _as_typed(job: Job, values: Mapping[str, list[Any]]) -> dict[str, tuple[str, ...]]:
     """The value of each option as a flag would take it, or the values if it has several."""
-    lists = {name: x if name == "methods" else [x] for name, x in job.options.items()}
+    lists = {
+        name: x if name in ("methods", "frequency") and isinstance(x, list) else [x]
+        for name, x in job.options.items()
+    }
     lists |= {name: x for name, x in values.items() if name in job.parameters}
     return {
         name: tuple(str(as_typed(x)) for x in items)

@@ -157,7 +157,11 @@ class SweepHandler(Handler[SweepResult]):
             "calculation": result.calculation or None,
             "method": None if result.method == result.calculation else result.method,
             **{name: x for name, x in fixed.items() if name in _FLAGGED},
-            "option": [f"{name}={x[0]}" for name, x in fixed.items() if name not in _FLAGGED],
+            "option": [
+                f"{name}={','.join(map(str, x))}"
+                for name, x in fixed.items()
+                if name not in _FLAGGED
+            ],
             "output": ["sweep"],
         }
 

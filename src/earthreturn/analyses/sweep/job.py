@@ -6,6 +6,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any, get_args
 
+import numpy as np
+
 from earthreturn.cables.integral import admittance, formulas
 from earthreturn.cables.integral.formulas.own import OwnFormula, named_formulas
 from earthreturn.cables.series import METHODS, check_options
@@ -89,7 +91,12 @@ class Job:
         for name, value in options.items():
             if name not in self.parameters:
                 raise InputError(not_among(f"option of {calculation}", name, self.parameters))
-            (self.options[name],) = option_values(name, [value])
+            if (calculation, name) == ("compare", "frequency"):
+                # A file may lack several, which a text parts by commas.
+                several = value.split(",") if isinstance(value, str) else np.ravel(value).tolist()
+                self.options[name] = option_values(name, several)
+            else:
+                (self.options[name],) = option_values(name, [value])
         for name in self.parameters:
             is_required = signature.parameters[name].default is inspect.Parameter.empty
             if is_required and name not in (*options, *varied):
