@@ -50,6 +50,7 @@ def test_formulas_stand_beside_methods():
         er.compare(WET, ["fem", "ametany"])
 
 
+@pytest.mark.filterwarnings("ignore:the steel wires of .* have no lay_length")
 def test_the_cause_is_what_the_case_holds():
     armour = er.Ring(thickness=0.005, wires=24, material="steel")
     design = er.Design([*wire().rings, armour, er.Ring(thickness=0.004)])

@@ -76,6 +76,7 @@ def test_a_gmr_is_not_magnetic_to_its_neighbours():
         assert sum(losses.values()) == pytest.approx((z[0, 0] + z[1, 1] - 2 * z[0, 1]).real, 2e-4)
 
 
+@pytest.mark.filterwarnings("ignore:the steel wires of .* have no lay_length")
 def test_wires_in_the_exact_earth_keep_their_digits():
     c = nanofarads_a_km(
         er.line(load("exact-y-pvc-armour"), "multipole", 1e-4, earth_admittance="exact")

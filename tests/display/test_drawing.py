@@ -172,13 +172,13 @@ def test_drawing_loads_no_solver(tmp_path):
 import sys
 from earthreturn.cli import main
 assert main("draw example:submarine -o c.png".split()) == 0
-solvers = {f"earthreturn.{name}" for name in ("fem", "integral", "multipole")}
+solvers = {f"earthreturn.cables.{name}" for name in ("fem", "integral", "multipole")}
 print(sorted(solvers & set(sys.modules)))
 """
     command = [sys.executable, "-X", "utf8", "-c", script]
     printed = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
     assert printed.splitlines()[-1] == "[]"
-    assert "the loss in the steel is too low" in printed
+    assert "magnetic loss tangent 0.5" in printed
 
 
 @pytest.mark.parametrize("key", ["temperature_coefficient", "power_frequency", "eps_r"])

@@ -5,9 +5,10 @@ import numpy as np
 from earthreturn.cables.integral import earth, formulas
 from earthreturn.cables.multipole import solve as multipole
 from earthreturn.cables.twist import term as twist
-from earthreturn.core.arrays import ComplexArray, RealArray
-from earthreturn.core.conventions import Progress, check_tolerance
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.conventions import Progress, check_tolerance, impedance_error, rounds_of
 from earthreturn.core.errors import InputError, unknown, warn
+from earthreturn.core.sampling import interpolated, nodes_for
 from earthreturn.model.case import Case
 
 # Each method with its default tolerance. The integral always reaches its own.
@@ -15,6 +16,7 @@ METHODS = {"integral": 1e-9, "fem": 1e-4, "multipole": 1e-8}
 # Hz. The methods are checked over this range; a rounded frequency may lie a little outside it.
 CHECKED_FREQUENCIES = (0.1, 1e7)
 _ROUNDING = 1e-3
+_ENOUGH = 2.0
 IDLE_TOLERANCE = "The tolerance changes no value: only 'fem' and 'multipole' refine to one."
 
 
@@ -89,6 +91,29 @@ def warn_if_unmet(
     return not unmet.any()
 
 
+def _by_the_field(
+    case: Case, s: ComplexArray, method: str, tolerance: float, progress: Progress
+) -> tuple[ComplexArray, RealArray]:
+    """Z and its error by "fem" or "multipole", solved at as few of the s as the tolerance needs."""
+    # Z/√s is the flattest form, between a resistance's Z and an inductance's.
+    root, rounds = np.sqrt(np.abs(s))[:, None, None], rounds_of(progress)
+
+    def solve(rows: IndexArray) -> tuple[ComplexArray, RealArray]:
+        if method == "multipole":
+            z, error = multipole.series_impedance(case, s[rows], tolerance, next(rounds))
+            return z / root[rows], error
+        from earthreturn.cables.fem import solve as fem
+
+        solution = fem.series_impedance(case, s[rows], tolerance, next(rounds))
+        return solution.z / root[rows], solution.error
+
+    # The elements pay for each round, and little for a frequency, so they start with enough nodes.
+    per_decade = _ENOUGH * nodes_for(tolerance) if method == "fem" else None
+    z, error = interpolated(solve, s, tolerance, impedance_error, per_decade)
+    progress(1.0)
+    return z * root, error
+
+
 def solve_series(
     case: Case, s: ComplexArray, method: str, tolerance: float, formula: str, progress: Progress
 ) -> tuple[ComplexArray, RealArray | None]:
@@ -99,13 +124,8 @@ def solve_series(
     error = None
     if method == "integral":
         z = earth.series_impedance(case, s, formula, progress)
-    elif method == "multipole":
-        z, error = multipole.series_impedance(case, s, tolerance, progress)
     else:
-        from earthreturn.cables.fem import solve as fem
-
-        solution = fem.series_impedance(case, s, tolerance, progress)
-        z, error = solution.z, solution.error
+        z, error = _by_the_field(case, s, method, tolerance, progress)
     if case.mesh is None and twist.has_the_term(case.assembly):
         z = z + twist.added_impedance(case.assembly, s)
     if not np.isfinite(z).all():

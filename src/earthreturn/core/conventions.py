@@ -1,7 +1,8 @@
 """Constants and the meaning of a tolerance, shared by every method."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count
 
 import numpy as np
 
@@ -30,6 +31,12 @@ def quiet(_: float) -> None:
 def part_of(progress: Progress, start: float, end: float) -> Progress:
     """Report one stage's progress as the stretch from `start` to `end` of the whole."""
     return lambda done: progress(start + done * (end - start))
+
+
+def rounds_of(progress: Progress) -> Iterator[Progress]:
+    """Stages of unknown number, each of which takes most of the progress that is left."""
+    for stage in count():
+        yield part_of(progress, 1 - 0.3**stage, 1 - 0.3 ** (stage + 1))
 
 
 def matrix_scale(z: Array) -> RealArray:

@@ -1,32 +1,114 @@
-"""A smooth function of frequency, from its values at a few of the frequencies."""
+"""A smooth function of frequency, solved only where a spline needs it to meet a tolerance.
+
+The spline is in the logarithm of frequency. Its error is estimated by cross-validation: each node
+is left out in turn, and predicted from the others.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from earthreturn.core.arrays import ComplexArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 
-_DEGREE = 5
-_FEWEST_STEPS = 7.5
+# From the indices of frequencies to values [frequency, ...], and their relative error at each.
+Solver = Callable[[IndexArray], tuple[ComplexArray, RealArray]]
+# The relative error of each of some values [frequency, ...], against others.
+Measure = Callable[[ComplexArray, ComplexArray], RealArray]
+
+_DEGREE = 7
+# The error at a node that is left out is at least this many times that between the nodes.
+_LEFT_OUT = 3.0
+# The spline may take this share of the tolerance, or what the solver leaves if that is less.
+_SHARE = 0.5
+# With fewer than this many frequencies for each of the first nodes, all are solved.
+_WORTHWHILE = 1.5
+
+
+def nodes_for(tolerance: float) -> float:
+    """About how many nodes a decade a cable's impedance needs, as measured on the examples."""
+    return float(-1.15 * np.log10(_SHARE * tolerance))
+
+
+def _against_the_largest(values: ComplexArray, reference: ComplexArray) -> RealArray:
+    largest = np.abs(reference).reshape(len(reference), -1).max(axis=1)
+    return np.abs(values - reference).reshape(len(reference), -1).max(axis=1) / largest.clip(1e-300)
+
+
+def _weights(nodes: RealArray, places: RealArray) -> RealArray:
+    """[place, node]: what the spline takes from each node's value."""
+    from scipy.interpolate import make_interp_spline
+
+    return make_interp_spline(nodes, np.eye(len(nodes)), _DEGREE)(places)
+
+
+def _errors_between(nodes: RealArray, values: ComplexArray, measure: Measure) -> RealArray:
+    """The spline's relative error in each interval between the nodes."""
+    weights = np.eye(len(nodes))
+    for left_out in range(1, len(nodes) - 1):
+        others = np.arange(len(nodes)) != left_out
+        weights[left_out] = 0
+        weights[left_out, others] = _weights(nodes[others], nodes[[left_out]])
+    at_nodes = measure(np.tensordot(weights, values, 1), values) / _LEFT_OUT
+    return np.maximum(at_nodes[:-1], at_nodes[1:])
+
+
+def _nearest(position: RealArray, wanted: RealArray) -> IndexArray:
+    return np.searchsorted((position[1:] + position[:-1]) / 2, wanted)
+
+
+def interpolated(
+    solve: Solver,
+    s: ComplexArray,
+    tolerance: float,
+    measure: Measure = _against_the_largest,
+    per_decade: float | None = None,
+) -> tuple[ComplexArray, RealArray]:
+    """The values at every s and their errors, which are the solver's and the spline's together.
+
+    The values of s share one real part, which is not negative. The first nodes are `per_decade`,
+    by default half of what an impedance needs. Each interval that misses the tolerance is then
+    halved, until no s lies within it.
+    """
+    position, first, index = np.unique(
+        np.log10(s.real + s.imag), return_index=True, return_inverse=True
+    )
+    per_decade = per_decade or nodes_for(tolerance) / 2
+    count = max(_DEGREE + 2, int(np.ceil(per_decade * np.ptp(position))) + 1)
+    nodes = np.unique(_nearest(position, np.linspace(position[0], position[-1], count)))
+    if len(nodes) < _DEGREE + 2 or _WORTHWHILE * len(nodes) > len(position):
+        return solve(np.arange(len(s)))
+    values, errors = solve(first[nodes])
+    while True:
+        of_the_solver = np.maximum(errors[:-1], errors[1:])
+        between = _errors_between(position[nodes], values, measure)
+        between[np.diff(nodes) == 1] = 0
+        left = np.where(of_the_solver < tolerance, tolerance - of_the_solver, of_the_solver)
+        allowed = np.minimum(left, _SHARE * np.maximum(tolerance, of_the_solver))
+        missed = np.flatnonzero(between > allowed)
+        if not len(missed):
+            break
+        low, high = nodes[missed], nodes[missed + 1]
+        wanted = _nearest(position, (position[low] + position[high]) / 2).clip(low + 1, high - 1)
+        more_values, more_errors = solve(first[wanted])
+        nodes = np.insert(nodes, missed + 1, wanted)
+        values = np.insert(values, missed + 1, more_values, axis=0)
+        errors = np.insert(errors, missed + 1, more_errors)
+
+    found = np.tensordot(_weights(position[nodes], position), values, 1)
+    error = np.r_[np.repeat(of_the_solver + between, np.diff(nodes)), 0]
+    found[nodes], error[nodes] = values, errors
+    return found[index], error[index]
 
 
 def sampled(
-    function: Callable[[ComplexArray], ComplexArray], s: ComplexArray, per_decade: float
+    function: Callable[[ComplexArray], ComplexArray],
+    s: ComplexArray,
+    tolerance: float,
+    per_decade: float = 0.5,
 ) -> ComplexArray:
-    """function(s) as [frequency, ...], by a spline where s has more than `per_decade` values.
+    """The same for a function with no error of its own, against its largest entry at each s."""
 
-    The values of s share one real part, which is not negative.
-    """
-    position = np.log10(s.real + s.imag)
-    ascending = np.argsort(position)
-    # However narrow the band, the spline needs a few nodes to spare.
-    per_decade = max(per_decade, _FEWEST_STEPS / max(np.ptp(position), 1e-9))
-    step = np.floor((position[ascending] - position.min()) * per_decade)
-    firsts = np.unique(step, return_index=True)[1]
-    # The highest frequency stands in for the first of its step, so that none is extrapolated.
-    nodes = ascending[np.r_[firsts[:-1], len(s) - 1]]
-    if len(nodes) <= _DEGREE or 2 * len(nodes) > len(s):
-        return function(s)
-    from scipy.interpolate import make_interp_spline
+    def solve(rows: IndexArray) -> tuple[ComplexArray, RealArray]:
+        return function(s[rows]), np.zeros(len(rows))
 
-    return make_interp_spline(position[nodes], function(s[nodes]), _DEGREE)(position)
+    return interpolated(solve, s, tolerance, per_decade=per_decade)[0]

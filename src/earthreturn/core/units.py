@@ -32,6 +32,14 @@ _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\
 _IACS = "percent_IACS = 5.8e5 * siemens / meter"
 # An integer much larger than this overflows a float.
 _LARGEST_INTEGER = 1e300
+# The commonest spellings with their factors, by SI unit. Loading pint takes most of a second.
+_USUAL = {
+    "m": {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3},
+    "m^2": {"m2": 1.0, "mm2": 1e-6},
+    "s": {"s": 1.0, "ms": 1e-3, "us": 1e-6},
+    "Hz": {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6},
+    "ohm/m": {"ohm/m": 1.0, "ohm/km": 1e-3},
+}
 
 
 @cache
@@ -56,12 +64,14 @@ def _product(factors: tuple[Factor, ...]) -> "PlainQuantity[float] | None":
     return product
 
 
-@cache
 def unit_factor(written: str, unit: str) -> float:
-    """How many of the SI `unit` make one of the unit as `written`.
+    """How many of the SI `unit` make one of the unit as `written`."""
+    return _USUAL.get(unit, {}).get(written) or _factor_by_pint(written, unit)
 
-    A spelling is read if exactly one of its meanings converts to `unit`.
-    """
+
+@cache
+def _factor_by_pint(written: str, unit: str) -> float:
+    """A spelling is read if exactly one of its meanings converts to `unit`."""
     products = [_product(factors) for factors in meanings(written)]
     known = [product for product in products if product is not None]
     if not known:

@@ -8,6 +8,7 @@ import earthreturn as er
 
 
 @pytest.mark.parametrize("name", REAL_CABLES)
+@pytest.mark.filterwarnings("ignore:the steel wires of .* have no lay_length")
 def test_the_references_are_met_with_an_estimate_above_the_error(name):
     case, answer = load("cables", name)
     result = er.impedance(case, "fem")

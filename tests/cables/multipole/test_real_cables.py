@@ -9,6 +9,7 @@ from earthreturn.core.conventions import impedance_error
 
 
 @pytest.mark.parametrize("name", [name for name in REAL_CABLES if "sectors" not in name])
+@pytest.mark.filterwarnings("ignore:the steel wires of .* have no lay_length")
 def test_the_references(name):
     case, answer = load("cables", name)
     result = er.impedance(case, "multipole", 1e-6)

@@ -13,16 +13,15 @@ from earthreturn.cables.integral.air import tell_of_the_air
 from earthreturn.cables.integral.formulas.own import FormulaLike, as_formula
 from earthreturn.cables.multipole.first_order import left_out
 from earthreturn.cables.series_and_shunt import shunt_model, solve_both, warn_of_its_range
-from earthreturn.cables.shunt.admittance import IDEAL, ShuntModel
+from earthreturn.cables.shunt.admittance import IDEAL
 from earthreturn.cables.shunt.earth import validity as earth_validity
 from earthreturn.cables.shunt.validity import causal_notes, loose_core_notes
 from earthreturn.cables.twist.remarks import without_hysteresis
-from earthreturn.core.arrays import ComplexArray, Mask, RealArray
+from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.choices import EarthAdmittance, Method
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
 from earthreturn.core.result import ADDED, Result
-from earthreturn.core.sampling import sampled
 from earthreturn.core.units import checked_number, percent_text
 from earthreturn.core.view import Columns, View
 from earthreturn.lines import waves
@@ -37,8 +36,8 @@ from earthreturn.model.plausibility import warn_if_implausible
 _FEWEST_PER_TRANSIT = 8
 # A front is spread over about four samples, so fewer than this show no waveform.
 _FEWEST_SAMPLES = 16
-# The field methods solve this many frequencies a decade. A spline through them is within 1e-6.
-_PER_DECADE = 12
+# The multipole method's own tolerance would take twice the frequencies, and show in no waveform.
+_MULTIPOLE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,29 +169,6 @@ def _warn_of_filaments(voltages: RealArray, with_field: RealArray, cause: str) -
         )
 
 
-def _matrices(
-    case: Case,
-    s: ComplexArray,
-    formula: str,
-    tolerance: float,
-    model: ShuntModel,
-    live: Mask,
-    progress: Progress,
-) -> tuple[ComplexArray, ComplexArray, bool]:
-    """Z and Y [frequency, i, j] at every s, and whether both met their tolerance."""
-    met = []
-
-    def both_over_s(values: ComplexArray) -> ComplexArray:
-        z, y, converged = solve_both(case, values, formula, tolerance, model, live, progress)
-        met.append(converged)
-        return np.stack([z, y], axis=1) / values[:, None, None, None]
-
-    is_quick = model.method == "integral"
-    found = both_over_s(s) if is_quick else sampled(both_over_s, s, _PER_DECADE)
-    found = found * s[:, None, None, None]
-    return found[:, 0], found[:, 1], all(met)
-
-
 def step_response(
     case: Case,
     length: float | str,
@@ -236,7 +212,7 @@ def step_response(
     method : {"integral", "fem", "multipole"}, optional
         As for `impedance`.
     tolerance : float, optional
-        As for `impedance`.
+        As for `impedance`, but 1e-6 by default for "multipole".
 
     Returns
     -------
@@ -264,6 +240,8 @@ def step_response(
     formula_name = as_formula(formula)
     check_case(case)
     check_cables(case)
+    if tolerance is None and method == "multipole":
+        tolerance = _MULTIPOLE_TOLERANCE
     method_name, tolerance, remarks = impedance.chosen_method(case, method, tolerance, formula_name)
     model = shunt_model(case, earth_admittance, method_name, tolerance, causal=True)
     metres = checked_number("length", length, "m")
@@ -294,7 +272,7 @@ def step_response(
         contact = contacts(case, connections, model.is_ideal)
         live = ~connections.earthed
         causal = without_hysteresis(case)
-        z, y, converged = _matrices(causal, s, formula_name, tolerance, model, live, progress)
+        z, y, converged = solve_both(causal, s, formula_name, tolerance, model, live, progress)
         remarks += validity.tell_of_the_twist(causal, s, z)
         warn_of_its_range(case, s, y, model, live)
 

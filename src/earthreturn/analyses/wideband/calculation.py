@@ -36,13 +36,14 @@ TOLERANCE = 2e-3
 _LEAST_TOLERANCE = 1e-5
 # Hz. The band reaches this far unless the case or the user asks for another top.
 _USUAL_TOP, _LEAST_TOP, _MOST_TOP = 1e6, 100.0, 1e9
-# Z and Y are solved this often a decade, below the band and from there on. A spline through them
+# Z and Y are given this often a decade, below the band and from there on. A spline through them
 # is within 1e-7, which a line of some hundred wavelengths needs.
 _PER_DECADE_BELOW, _PER_DECADE = 5, 14
 # The data go this many times past the band, within the checked range, to guide the model there.
 _GUIDE, _LEAST_GUIDE = 10.0, 1.5
-# The multipole method's tolerance. Its default would take long for wires, and gain nothing.
-_MULTIPOLE_TOLERANCE = 1e-6
+# The multipole method gets this share of the tolerance. Its error bounds that of every loss by ten
+# times as much, and H errs by less than half of that.
+_MULTIPOLE_SHARE = 0.01
 # The conductance that keeps DC finite may take this share of the tolerance at the band's bottom.
 _LEAK_SHARE = 0.5
 # Y may be off by this share of the tolerance. Yc and γ go as its root, and so take half of that.
@@ -65,7 +66,7 @@ def _band(case: Case, highest: float | str | None) -> tuple[float, float]:
 
 
 def _nodes(band: tuple[float, float], leak: float) -> RealArray:
-    """The frequencies in Hz at which Z and Y are solved: from well below the leak's corner."""
+    """The frequencies in Hz at which Z and Y are wanted: from well below the leak's corner."""
     low, top = band
     first = min(FREQUENCY_BOUNDS[0], leak / 100)
     last = max(_LEAST_GUIDE * top, min(_GUIDE * top, CHECKED_FREQUENCIES[1]))
@@ -198,7 +199,9 @@ def wideband(
         raise InputError(
             f"{tolerance:g} cannot be reached; give {_LEAST_TOLERANCE:g} or more", ("tolerance",)
         )
-    solver_tolerance = _MULTIPOLE_TOLERANCE if method == "multipole" else None
+    solver_tolerance = (
+        _MULTIPOLE_SHARE * min(tolerance, TOLERANCE) if method == "multipole" else None
+    )
     method_name, solver_tolerance, remarks = chosen_method(
         case, method, solver_tolerance, formula_name
     )

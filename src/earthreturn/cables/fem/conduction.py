@@ -1,7 +1,11 @@
 """The electric potential in the ground and the air: −∇·(κ∇V) + κγ²V = 0, with κ = σ + sε.
 
 γ² is zero where nothing conducts. The equations are divided by sε₀, so that each medium enters by
-its complex relative permittivity. Their matrix changes too much with frequency for a shared basis.
+its complex relative permittivity.
+
+As for Z, a reduced basis spares factorisations (Rozza, Huynh and Patera 2008). It holds the real
+and imaginary parts of the solutions so far. A frequency is solved in full only if its residual on
+that basis is too large.
 """
 
 from collections.abc import Sequence
@@ -22,9 +26,15 @@ from earthreturn.cables.fem.assembly import (
 from earthreturn.cables.fem.cable.stiffness import from_real_modes
 from earthreturn.cables.fem.element import Hierarchical
 from earthreturn.cables.fem.mesh import CurvedMesh
-from earthreturn.cables.fem.static_condensation import factorised
-from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
-from earthreturn.core.conventions import EPS_0
+from earthreturn.cables.fem.reduced_basis.projection import orthonormal_rows
+from earthreturn.cables.fem.static_condensation import Solver, factorised, product
+from earthreturn.core.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
+from earthreturn.core.conventions import EPS_0, matrix_scale
+
+# Bounds what the terms' phases, up to 150° apart, can cancel.
+_SAFETY = 4.0
+# So many factorisations are kept, to measure residuals with.
+_MOST_ANCHORS = 4
 
 
 class PotentialEquations:
@@ -40,38 +50,49 @@ class PotentialEquations:
         plain = replace(mesh, parts=tuple(replace(part, mu_r=1.0) for part in mesh.parts))
         stiffness, mass = element_matrices(plain, dofs)
         unknowns = number[dofs.element_dofs.T]
-        self._matrices = {}
-        for part in np.unique(mesh.region[filled]).tolist():
+        self._filled = np.unique(mesh.region[filled]).tolist()
+        # The stiffness of each part that is filled, and then its mass.
+        terms: list[sparse.csr_array] = []
+        for part in self._filled:
             rows = filled & (mesh.region == part)
-            self._matrices[part] = [
-                gather(x[rows], unknowns[rows], size) for x in (stiffness, mass)
-            ]
+            terms += [gather(x[rows], unknowns[rows], size) for x in (stiffness, mass)]
+        # On one pattern, their sum is a product of [entry, term] with the coefficients.
+        self._pattern = sparse.csr_array(sum(abs(term) for term in terms))
+        places = self._pattern.tocoo()
+        self._entries = np.transpose([term[places.row, places.col] for term in terms])
 
-    def matrix(self, s: complex, eps_r: RealArray) -> sparse.csr_array:
-        """The equations at one frequency. `eps_r[part]` serves for the parts that insulate."""
-        terms = []
-        for index, (stiffness, mass) in self._matrices.items():
+    def coefficients(self, s: complex, eps_r: RealArray) -> ComplexArray:
+        """Those of each part's two terms. `eps_r[part]` serves for the parts that insulate."""
+        found: list[complex] = []
+        for index in self._filled:
             soil = self._parts[index].material
             if soil is None:
-                terms.append(complex(eps_r[index]) * stiffness)
+                found += [eps_r[index], 0]
             else:
                 permittivity = complex(soil.admittivity(np.array(s))) / (s * EPS_0)
-                terms.append(
-                    permittivity * (stiffness + complex(soil.gamma_squared(np.array(s))) * mass)
-                )
-        return sum(terms[1:], start=terms[0])
+                found += [permittivity, permittivity * complex(soil.gamma_squared(np.array(s)))]
+        return np.array(found, complex)
+
+    def matrix(self, s: complex, eps_r: RealArray) -> sparse.csr_array:
+        """The equations at one frequency."""
+        data = product(self._entries, self.coefficients(s, eps_r)[:, None])[:, 0]
+        return sparse.csr_array((data, self._pattern.indices, self._pattern.indptr))
 
 
 class Surroundings:
     """A mesh with a hole for each cable, at one order, with ports up to each `highest` harmonic.
 
-    `orders` holds the angular orders ν of each surface's modes.
+    `orders` holds the angular orders ν of each surface's modes. `target` is the relative error that
+    the reduced basis may leave.
     """
 
-    def __init__(self, mesh: CurvedMesh, order: int, highest: Sequence[int]) -> None:
+    def __init__(self, mesh: CurvedMesh, order: int, highest: Sequence[int], target: float) -> None:
+        self._target = target if mesh.stretch is None else 0  # No residual bounds a wave's error.
+        self._anchors: list[tuple[ComplexArray, Solver]] = []
         dofs = Dofs(mesh.topology, Hierarchical(order))
         number = number_unknowns(mesh, dofs, open_boundary=False)
         self._size = int(number.max()) + 1
+        self._basis: Array = np.empty((0, self._size))
         self._equations = PotentialEquations(
             mesh, dofs, number, self._size, np.ones(len(mesh.region), bool)
         )
@@ -93,6 +114,37 @@ class Surroundings:
 
         `stiffness` is εr·r·(∂V/∂r)/V just inside each surface, for each of its modes.
         """
-        holes = dirichlet_to_neumann_matrix(self._surfaces, np.concatenate(stiffness), self._size)
-        solve = factorised(sparse.csc_array(self._equations.matrix(s, self._air) + holes))
-        return 2 * np.pi * self._turn @ (self._ports.T @ solve(self._ports)) @ self._turn.conj().T
+        modes = np.concatenate(stiffness)
+        holes = dirichlet_to_neumann_matrix(self._surfaces, modes, self._size)
+        matrix = self._equations.matrix(s, self._air) + holes
+        weights = np.r_[self._equations.coefficients(s, self._air), modes]
+        response = self._on_the_basis(matrix, weights)
+        if response is None:
+            solve = factorised(sparse.csc_array(matrix))
+            fields = solve(self._ports)
+            response = self._ports.T @ fields
+            if self._target:
+                self._anchors = [
+                    *self._anchors[-_MOST_ANCHORS + 1 :],
+                    (weights[weights != 0], solve),
+                ]
+                parts = np.hstack([fields.real, fields.imag])
+                self._basis = np.vstack(
+                    [self._basis, orthonormal_rows(parts[:, parts.any(axis=0)], self._basis)]
+                )
+        return 2 * np.pi * self._turn @ response @ self._turn.conj().T
+
+    def _on_the_basis(self, matrix: sparse.csr_array, weights: ComplexArray) -> ComplexArray | None:
+        """Bᵀ·A⁻¹·B by Galerkin projection, or None if the basis does not reach the target."""
+        if not self._anchors:
+            return None
+        images, loads = matrix @ self._basis.T, product(self._basis, self._ports)
+        coordinates = np.linalg.solve(product(self._basis, images), loads)
+        response: ComplexArray = loads.T @ coordinates
+        residual = self._ports - images @ coordinates
+        # |A⁻¹| ≤ c·P⁻¹ for any matrix P that was factorised, as both are sums of the same terms.
+        ratios = [np.abs(anchor / weights[weights != 0]).max() for anchor, _ in self._anchors]
+        solve = self._anchors[int(np.argmin(ratios))][1]
+        norms = np.abs(np.einsum("up,up->p", residual.conj(), solve(residual))) ** 0.5
+        bound = _SAFETY * min(ratios) * np.outer(norms, norms)
+        return response if (bound <= self._target * matrix_scale(response)).all() else None

@@ -25,9 +25,9 @@ from earthreturn.model.soil import Soil
 
 # Between equal cables that touch, harmonic n counts as 4⁻ⁿ.
 _ORDER = 3
-# Wires and cores are solved to this order, at this many frequencies a decade.
+# Wires and cores are solved to this order, and interpolated to this tolerance.
 _NEAR_DETAIL = Detail(order=5, negligible=0.01)
-_PER_DECADE = 3
+_TOLERANCE = 1e-3
 # Past this many skin depths in a radius, a cable no longer feels anything but the soil beside it.
 _OPAQUE = 15.0
 # The propagation constant that stands for the air's, in 1/m: far too small to matter.
@@ -48,7 +48,7 @@ def left_out(case: Case, s: ComplexArray) -> ComplexArray:
         change = displaced + _eddy_currents(cables, soil, s, gamma, mu_r)
         owners = cables.cable_of_conductors
         return change[:, owners[:, None], owners]
-    near = sampled(partial(_near_field, cables, mu_r[0]), s, _PER_DECADE)
+    near = sampled(partial(_near_field, cables, mu_r[0]), s, _TOLERANCE, per_decade=2)
     owners = cables.owners
     field = s[:, None, None] * near + (external + displaced)[:, owners[:, None], owners]
     filaments = filaments_of(case)

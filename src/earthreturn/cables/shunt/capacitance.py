@@ -30,13 +30,10 @@ from earthreturn.model.section.section import Band, Section
 TOLERANCE = 1e-4
 # Orders 4 and 6 are the first pair whose agreement can be trusted beside wires and cores.
 _FIRST_STEP = 2
-# A semiconducting layer changes C over a decade or two. A spline through this many values a decade
-# follows that within 1e-6.
-_PER_DECADE = 8
+# Lossy insulation changes C with frequency, and a spline follows that within this.
+_OF_THE_SPLINE = 1e-6
 # Any thickness will do for the wall, as a share of its radius.
 _WALL = 0.1
-# A causal loss tangent changes it as a small power of the frequency.
-_PER_DECADE_OF_LOSS = 0.5
 
 
 class Capacitance(NamedTuple):
@@ -115,10 +112,8 @@ def over_frequency(
 ) -> ComplexArray:
     """function(s) of these sections' insulation, solved only as often as its permittivity needs."""
     insulation = [x for section in sections for x in dielectrics_of(section)]
-    if any(x.conductivity for x in insulation):
-        return sampled(function, s, _PER_DECADE)
-    if any(x.causal for x in insulation):
-        return sampled(function, s, _PER_DECADE_OF_LOSS)
+    if any(x.conductivity or x.causal for x in insulation):
+        return sampled(function, s, _OF_THE_SPLINE)
     return np.repeat(function(np.array([1j])), len(s), axis=0)
 
 

@@ -20,8 +20,8 @@ from earthreturn.model.terrain import Polygon
 _MATTERS = 0.01
 # In m. A mesh does not say how large its cables are, and only the logarithm of that counts.
 _TYPICAL_RADIUS = 0.03
-# The earth's term is smooth, and is computed at this many frequencies a decade.
-_PER_DECADE = 1
+# The earth's term only serves a warning, and its logarithm is interpolated to this tolerance.
+_ROUGH = 0.01
 
 
 def _rings_without_permittivity(section: Section) -> list[int]:
@@ -111,7 +111,7 @@ def _in_layers(cables: Assembly, soil: Soil, s: ComplexArray) -> RealArray:
         found = filaments(soil, Stack.electric(soil, flat), flat, x, depth, depth)
         return np.log(np.abs(found / (2 * np.pi * flat * EPS_0))).reshape(len(values), -1)
 
-    return np.exp(sampled(logarithm, s, _PER_DECADE).real)
+    return np.exp(sampled(logarithm, s, _ROUGH).real)
 
 
 def _reaches_into(polygon: Polygon, centre: complex, radius: float) -> bool:

@@ -21,13 +21,14 @@ from earthreturn.cables.multipole.interior import cable_disc
 from earthreturn.cables.twist import wires
 from earthreturn.core.arrays import ComplexArray, RealArray
 from earthreturn.core.conventions import MU_0
-from earthreturn.core.sampling import sampled
+from earthreturn.core.sampling import nodes_for, sampled
 from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.section.section import Band, Core, Section, around
 
 # The cores' harmonics and those about the axis. More change the term by about 0.1 %.
 _DETAIL, _HIGHEST = Detail(order=4, negligible=0.01), 6
-_PER_DECADE = 6
+# Far below the model's own error, so that a value does not depend on the sweep that it is in.
+_TOLERANCE = 1e-7
 
 
 def _with_round_cores(section: Section) -> Section:
@@ -126,7 +127,7 @@ def _of_own_armour(section: Section, frequencies: bytes) -> ComplexArray:
     s = np.frombuffer(frequencies, complex)
     found = _of_the_net_current(section, s)
     if any(core.offset for core in section.cores):
-        over_s = sampled(partial(_of_the_cores, section), s, _PER_DECADE)
+        over_s = sampled(partial(_of_the_cores, section), s, _TOLERANCE, nodes_for(_TOLERANCE))
         found += s[:, None, None, None] * over_s
     return found
 

@@ -18,6 +18,7 @@ from earthreturn.cables.fem.cable.mortar import (
 )
 from earthreturn.cables.fem.cable.stiffness import Stiffness, condensed, from_real_modes
 from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
+from earthreturn.cables.fem.reduced_basis.projection import orthonormal_rows
 from earthreturn.cables.fem.static_condensation import factorised
 from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import Array, ComplexArray, RealArray
@@ -29,8 +30,10 @@ from earthreturn.model.soil import Layer
 _LEAST_GAP = 2e-7
 # A sector's first cell is this many skin depths thick.
 _FIRST_CELL = 1.5
-# A sweep's basis takes one real frequency for each this many decades, divided by the order.
-_DECADES_BY_ORDER = 3.0
+# A sweep's basis takes one more frequency for each this many decades, divided by the order.
+_DECADES_BY_ORDER = 7.0
+# A solution that adds less than this share of itself to the basis is left out.
+_NOTHING_NEW = 1e-6
 
 
 def _arcs_for(highest: int, order: int) -> int:
@@ -149,16 +152,20 @@ def _compliance(
 ) -> ComplexArray:
     """Bᵀ(K + γ²M)⁻¹B for each γ² of `eddy`, as [frequency, port, port].
 
-    A long sweep is solved on the span of the solutions at a few real γ² (a reduced basis). They
-    lie closer as the order rises, so the estimate from two orders covers this error too.
+    A long sweep is solved on the span of the real and imaginary parts of a few of its solutions (a
+    reduced basis). They lie closer as the order rises, so the estimate from two orders covers this
+    error too.
     """
-    size = np.abs(eddy)
-    count = 3 + math.ceil(np.log10(size.max() / size.min()) * order / _DECADES_BY_ORDER)
-    if len(eddy) <= count:
+    size = np.log10(np.abs(eddy))
+    count = 1 + math.ceil(np.ptp(size) * order / _DECADES_BY_ORDER)
+    if len(eddy) <= count + 1:
         return np.array([ports.T @ _solve(stiffness + value * mass, ports) for value in eddy])
-    shifts = np.geomspace(size.min() / 2, 2 * size.max(), count)
-    solutions = np.hstack([_solve(stiffness + shift * mass, ports) for shift in shifts])
-    basis = np.linalg.qr(solutions)[0]
+    rows = np.empty((0, len(ports)))
+    for wanted in np.linspace(size.max(), size.min(), count):
+        solved = _solve(stiffness + eddy[np.abs(size - wanted).argmin()] * mass, ports)
+        new = orthonormal_rows(np.hstack([solved.real, solved.imag]), rows, _NOTHING_NEW)
+        rows = np.vstack([rows, new])
+    basis = np.ascontiguousarray(rows.T)
     small_stiffness, small_mass = basis.T @ (stiffness @ basis), basis.T @ (mass @ basis)
     loads = basis.T @ ports
     return np.array(

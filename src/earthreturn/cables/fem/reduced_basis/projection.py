@@ -16,14 +16,17 @@ _DEPENDENT = 1e-14
 _FIRST_ROOM = 64
 
 
-def _orthonormal_rows(vectors: Array, basis: Array) -> Array:
-    """Orthonormal rows for what `vectors` [unknown, vector] add to `basis` [vector, unknown]."""
+def orthonormal_rows(vectors: Array, basis: Array, least: float = 0.0) -> Array:
+    """Orthonormal rows for what `vectors` [unknown, vector] add to `basis` [vector, unknown].
+
+    A direction that is shorter than the share `least` of its vector is left out.
+    """
     new = vectors.T / np.linalg.norm(vectors, axis=0)[:, None]
     # The second pass of Gram–Schmidt removes what rounding left in the first.
     for _ in range(2):
         new = new - (new.conj() @ basis.T).conj() @ basis
         squares, turn = np.linalg.eigh(new @ new.conj().T)
-        kept = squares > _DEPENDENT * squares[-1]
+        kept = squares > max(_DEPENDENT * squares.max(initial=0), least**2)
         new = (turn[:, kept] / np.sqrt(squares[kept])).conj().T @ new
     return new
 
@@ -71,7 +74,7 @@ class Projection:
         """Add the columns of `vectors` [unknown, vector] to the basis."""
         space = self.equations.space
         old = self.size
-        new = _orthonormal_rows(vectors, self._basis)
+        new = orthonormal_rows(vectors, self._basis)
         self._append(new)
         columns = np.ascontiguousarray(new.T)
         matrices = np.empty((len(self._matrices), self.size, self.size), new.dtype)

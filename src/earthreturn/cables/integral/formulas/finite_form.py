@@ -9,7 +9,6 @@ Every array is [pair], and has no unit.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.integrate import quad_vec
 from scipy.special import dawsn
 
 from earthreturn.cables.integral.bessel import bessel_k
@@ -110,6 +109,8 @@ def _trapezoid(z: complex, phi: float, allowed: float) -> tuple[complex, float]:
 
 def _gauss_kronrod(z: complex, phi: float, allowed: float) -> tuple[complex, float]:
     """Q of one pair by the adaptive 15-point Gauss–Kronrod rule."""
+    from scipy.integrate import quad_vec  # It takes as long to load as NumPy.
+
     if not (phi > 0 and allowed > 0):
         return 0j, 0.0
     # A cut where the integrand has died keeps the rule from stepping over its narrow peak.

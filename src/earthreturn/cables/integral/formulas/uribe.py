@@ -1,7 +1,6 @@
 """The algorithm of Uribe, Naredo, Moreno and Guardado (2001)."""
 
 import numpy as np
-from scipy.integrate import simpson
 
 from earthreturn.cables.integral.formulas.pair import RANGE_ERROR, Pairs
 from earthreturn.core.arrays import ComplexArray, Mask, RealArray
@@ -42,6 +41,8 @@ def _integral(xi: float, eta: float, phase: complex, mu_r: float) -> tuple[compl
     u = ends[:-1, None] + lengths[:, None] * _SAMPLES
     root = np.sqrt(u**2 + phase)
     envelope = 2 * np.exp(-xi * root) / (mu_r * u + root)
+    from scipy.integrate import simpson  # It takes as long to load as NumPy.
+
     integral = simpson(envelope * np.cos(xi * eta * u), dx=_SAMPLES[1]) @ lengths
     return integral, abs(envelope[-1, -1]) / (xi * np.hypot(1, eta))
 

@@ -5,7 +5,8 @@ in the surface's modes, and enters the mesh's equations. Any other cable enters 
 outermost insulation, and what it does beyond that passes through a port for each harmonic.
 """
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -18,9 +19,10 @@ from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
 from earthreturn.cables.fem.solve import affordable, error_floor, safety_factor, shared_meshes
 from earthreturn.cables.multipole.scattering import Scatterers
 from earthreturn.cables.shunt.earth.discs import HIGHEST_SOLVED, Discs
-from earthreturn.cables.shunt.earth.exposed import Exposed
+from earthreturn.cables.shunt.earth.exposed import Exposed, capacitance_error
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
-from earthreturn.core.conventions import EPS_0, Progress, matrix_error, quiet
+from earthreturn.core.conventions import EPS_0, Progress, matrix_error, quiet, rounds_of
+from earthreturn.core.sampling import interpolated
 from earthreturn.model.case import Case
 from earthreturn.model.section.section import Section
 
@@ -32,6 +34,10 @@ _PORTS_PER_ORDER = 4
 _METAL = 1e7
 # A mesh serves this many decades of frequency. One for more would be slower at each.
 _DECADES = 2.0
+# The share of the tolerance that the reduced basis may leave in the mesh's response.
+_REDUCTION_SHARE = 0.1
+# The first nodes of the spline. Later ones cost far less, since the basis has learnt from these.
+_PER_DECADE = 1.2
 
 
 def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> ComplexArray:
@@ -56,12 +62,20 @@ class _Problem:
     """The exposed cables in one mesh, at any order and at any of the frequencies s."""
 
     def __init__(
-        self, exposed: Exposed, discs: Discs, mesh: CurvedMesh, scene: Scene, s: ComplexArray
+        self,
+        exposed: Exposed,
+        discs: Discs,
+        mesh: CurvedMesh,
+        scene: Scene,
+        s: ComplexArray,
+        tolerance: float,
     ) -> None:
         self._exposed, self._discs, self._s = exposed, discs, s
         # The soil around each cable; None in the air.
         self._around = [scene.parts[part].material for part in scene.region(scene.centres)]
-        self._surroundings = cache(lambda order: Surroundings(mesh, order, self._highest(order)))
+        self._mesh, self._tolerance, self._order = mesh, tolerance, _FIRST_ORDER
+        target = _REDUCTION_SHARE * tolerance
+        self._surroundings = cache(lambda x: Surroundings(mesh, x, self._highest(x), target))
 
     def _highest(self, order: int) -> list[int]:
         return _highest_ports(self._exposed, self._discs, order).tolist()
@@ -95,6 +109,19 @@ class _Problem:
         translation = response * np.maximum(2 * m, 1) * permittivity - np.diag(m > 0)
         return self._exposed.capacitance(Scatterers(discs).coupled(translation))
 
+    def converged(
+        self, frequency: int, safety: Callable[[int], float], floor: float
+    ) -> tuple[ComplexArray, float]:
+        """The same with its error. Each frequency starts at the order that the last one needed."""
+        before = self.capacitance(frequency, self._order - 1)
+        while True:
+            matrix = self.capacitance(frequency, self._order)
+            change = safety(self._order) * float(matrix_error(before, matrix))
+            is_met = change <= max((1 - _REDUCTION_SHARE) * self._tolerance - floor, floor)
+            if is_met or not affordable(self._mesh, self._order + 1):
+                return matrix, change + floor + _REDUCTION_SHARE * self._tolerance
+            before, self._order = matrix, self._order + 1
+
 
 def _highest_ports(exposed: Exposed, discs: Discs, order: int) -> IndexArray:
     """The highest harmonic that has a port on each surface."""
@@ -112,6 +139,14 @@ def _bands(case: Case, frequencies: RealArray) -> list[IndexArray]:
     return bands
 
 
+def _ends_first(rows: IndexArray) -> list[int]:
+    """The highest, the lowest, and then ever finer between them, as a reduced basis likes them."""
+    places = np.arange(1, len(rows) - 1)
+    # The largest power of two in a place says how early a bisection comes to it.
+    between = places[np.argsort(-(places & -places), kind="stable")]
+    return list(dict.fromkeys(rows[[-1, 0, *between]].tolist()))
+
+
 def capacitance(
     exposed: Exposed, case: Case, s: ComplexArray, tolerance: float, progress: Progress = quiet
 ) -> tuple[ComplexArray, RealArray]:
@@ -121,21 +156,29 @@ def capacitance(
     arcs = 2 * np.pi * _highest_ports(exposed, discs, usual) / (usual * TURN_PER_ORDER)
     scene = Scene.of(case, Holes.solid(exposed.cables.centres, exposed.parted_radii, arcs))
     frequencies, floor = np.abs(s) / (2 * np.pi), error_floor(case, tolerance) + 1 / _METAL
-    matrices = np.empty((len(s), len(exposed.rows), len(exposed.rows)), complex)
-    errors = np.full(len(s), np.nan)
-    for band in _bands(case, frequencies):
-        mesh = mesh_with_holes(Sizing(case, scene, frequencies[band], tolerance, electric=True))
-        problem = _Problem(exposed, discs, mesh, scene, s)
-        # A higher frequency needs at least the order of the one before.
-        order = _FIRST_ORDER
-        for frequency in band:
-            before = problem.capacitance(frequency, order - 1)
-            while True:
-                matrices[frequency] = problem.capacitance(frequency, order)
-                change = safety_factor(case, order) * matrix_error(before, matrices[frequency])
-                if change <= max(tolerance - floor, floor) or not affordable(mesh, order + 1):
-                    break
-                before, order = matrices[frequency].copy(), order + 1
-            errors[frequency] = max(change + floor, discs.error)
-            progress(np.isfinite(errors).mean())
-    return matrices, errors
+    bands, rounds = _bands(case, frequencies), rounds_of(progress)
+
+    problems: dict[int, _Problem] = {}
+
+    def problem_of(band: int) -> _Problem:
+        """A band's problem is kept for later rounds, unless it is a wave's, which is large."""
+        if band in problems:
+            return problems[band]
+        sizing = Sizing(case, scene, frequencies[bands[band]], tolerance, electric=True)
+        problem = _Problem(exposed, discs, mesh_with_holes(sizing), scene, s, tolerance)
+        if sizing.box is None:
+            problems[band] = problem
+        return problem
+
+    def solve(rows: IndexArray) -> tuple[ComplexArray, RealArray]:
+        found, report = {}, next(rounds)
+        for number, band in enumerate(bands):
+            if np.isin(band, rows).any():
+                problem = problem_of(number)
+                for row in _ends_first(band[np.isin(band, rows)]):
+                    found[row] = problem.converged(row, partial(safety_factor, case), floor)
+                    report(len(found) / len(rows))
+        matrices, errors = zip(*(found[row] for row in rows.tolist()), strict=True)
+        return np.array(matrices), np.maximum(errors, discs.error)
+
+    return interpolated(solve, s, tolerance, partial(capacitance_error, tolerance), _PER_DECADE)

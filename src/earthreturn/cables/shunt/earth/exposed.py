@@ -8,6 +8,7 @@ from earthreturn.cables.shunt.capacitance import Capacitance, enclosed, inverted
 from earthreturn.cables.shunt.compartments import OUTSIDE, Compartment
 from earthreturn.cables.shunt.contact import in_the_air
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
+from earthreturn.core.conventions import loss_error, matrix_error
 from earthreturn.model.case import Case
 from earthreturn.model.section.assembly import Assembly
 
@@ -86,3 +87,13 @@ class Exposed:
             conductor=cables.conductor[chosen[cables.owners]],
         )
         return Exposed(fewer, self.buried[chosen])
+
+
+def capacitance_error(tolerance: float, found: ComplexArray, reference: ComplexArray) -> RealArray:
+    """The error of a spline through Y/s, for each matrix in a stack.
+
+    Every conductance counts too, however small, since one that changed its sign would not be
+    passive. An error of a tenth in it counts as the tolerance.
+    """
+    of_losses = 10 * tolerance * loss_error(1j * found, 1j * reference)
+    return np.maximum(matrix_error(found, reference), of_losses)

@@ -1,13 +1,16 @@
 """The whole field of the potential by the multipole method."""
 
+from functools import partial
+
 import numpy as np
 
 from earthreturn.cables.integral.layered import Stack
 from earthreturn.cables.multipole.exterior import MOST_UNKNOWNS, Exterior
 from earthreturn.cables.shunt.earth.discs import HIGHEST_SOLVED, Discs
-from earthreturn.cables.shunt.earth.exposed import Exposed
-from earthreturn.core.arrays import ComplexArray, RealArray
-from earthreturn.core.conventions import Progress, matrix_error, quiet
+from earthreturn.cables.shunt.earth.exposed import Exposed, capacitance_error
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.conventions import Progress, matrix_error, quiet, rounds_of
+from earthreturn.core.sampling import interpolated
 from earthreturn.model.soil import Soil
 
 # Each is checked against two thirds of itself. Only cables in contact need the last few.
@@ -45,17 +48,21 @@ def capacitance(
     orders = [order for order in _ORDERS if order <= most] or [max(most, 2)]
     # Nothing is gained by solving the soil far better than the cables' interiors.
     aim = max(tolerance - _FLOOR, _FLOOR, discs.error / 4)
-    matrices, errors = [], []
-    first = 0
-    for frequency, value in enumerate(s):
-        for step in range(first, len(orders)):
-            coarse, fine = _at_two_orders(exposed, discs, soil, value, frequency, orders[step])
-            change = 2 * float(matrix_error(coarse, fine))
-            if change <= aim:
-                break
-        matrices.append(fine)
-        errors.append(max(change + _FLOOR, discs.error))
-        # The next frequency is likely to need about as much.
-        first = max(step - 1, 0)
-        progress(len(errors) / len(s))
-    return np.array(matrices), np.array(errors)
+    rounds = rounds_of(progress)
+
+    def solve(rows: IndexArray) -> tuple[ComplexArray, RealArray]:
+        matrices, errors, first, report = [], [], 0, next(rounds)
+        for row in rows.tolist():
+            for step in range(first, len(orders)):
+                coarse, fine = _at_two_orders(exposed, discs, soil, s[row], row, orders[step])
+                change = 2 * float(matrix_error(coarse, fine))
+                if change <= aim:
+                    break
+            matrices.append(fine)
+            errors.append(max(change + _FLOOR, discs.error))
+            # The next frequency is likely to need about as much.
+            first = max(step - 1, 0)
+            report(len(errors) / len(rows))
+        return np.array(matrices), np.array(errors)
+
+    return interpolated(solve, s, tolerance, partial(capacitance_error, tolerance))

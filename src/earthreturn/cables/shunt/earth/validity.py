@@ -80,7 +80,8 @@ def left_out(case: Case, s: ComplexArray, model: ShuntModel) -> ComplexArray:
         return change
 
     with one_thread(), gathered_warnings(silent=True):
-        return s[:, None, None] * sampled(difference, s, _PER_DECADE)
+        # Where the difference is faint it is mostly the solver's error, which no spline follows.
+        return s[:, None, None] * sampled(difference, s, np.inf, _PER_DECADE)
 
 
 def cause(model: ShuntModel) -> str:
