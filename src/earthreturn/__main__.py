@@ -2,7 +2,7 @@
 
 import sys
 
-from earthreturn.cli import main
+from earthreturn.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

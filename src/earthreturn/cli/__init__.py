@@ -1,5 +1,6 @@
 """The command line. It loads the solvers only once its arguments are known to be good."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -39,12 +40,33 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _INTERRUPTED
 
 
+def program() -> int:
+    """`main` as a process of its own, which then ends without a last search for garbage."""
+    status = main()
+    gc.freeze()
+    return status
+
+
 def _run(command: Command, given: Arguments) -> int:
     source = given.inputs[0] if given.inputs else None
     with warnings.catch_warnings(), in_file(source), _naming_flags(command):
         warnings.simplefilter("always", AccuracyWarning)
         warnings.showwarning = lambda message, *_: print(f"warning: {message}", file=sys.stderr)
-        return command.load().run(given)
+        with _no_collection():
+            runner = command.load()
+        return runner.run(given)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Loading makes many objects and no garbage, so looking for any costs a tenth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from inspect import Parameter, Signature
 from itertools import takewhile
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, dataclass_transform
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar, dataclass_transform
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, GetPydanticSchema, ValidationError
+from pydantic_core import CoreSchema, core_schema
 
 from earthreturn.core.errors import InputError, unknown
 
@@ -111,6 +112,20 @@ class Model(_Base):
             If a key is unknown, or a value cannot be used.
         """
         return type(self)(**{**vars(self), **changes})
+
+
+def _checked_on_demand(kind: type[Model], _: object) -> CoreSchema:
+    def checked(value: object) -> Model:
+        if isinstance(value, dict) and all(isinstance(key, str) for key in value):
+            return kind(**value)
+        return kind.model_validate(value)  # type: ignore[attr-defined, no-any-return]
+
+    return core_schema.no_info_plain_validator_function(checked)
+
+
+_Kind = TypeVar("_Kind", bound=Model)
+# A table that most cases lack. Its checks are built when it is first given, and not at every start.
+Occasional = Annotated[_Kind, GetPydanticSchema(_checked_on_demand)]
 
 
 def _is_a_form(step: str | int) -> bool:

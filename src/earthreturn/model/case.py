@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, PlainSerializer, model_validator
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.core.errors import InputError
 from earthreturn.core.units import Coerced
-from earthreturn.model.base import Model, Name, check_size, check_unique
+from earthreturn.model.base import Model, Name, Occasional, check_size, check_unique
 from earthreturn.model.cable.bonding import Bonding
 from earthreturn.model.cable.cables import Cable, Design
 from earthreturn.model.cable.groups import Group
@@ -154,29 +154,29 @@ class Case(Model):
     frequencies: Frequencies = ()
     cables: Coerced[tuple[Cable, ...]] = ()
     designs: Coerced[dict[str, Design]] = {}  # noqa: RUF012 (it is copied)
-    polygons: Coerced[tuple[Polygon, ...]] = ()
+    polygons: Coerced[tuple[Occasional[Polygon], ...]] = ()
     surface: Coerced[tuple[Point2, ...]] | None = None
-    mesh: Coerced[MeshFile] | None = None
-    bonding: Coerced[Bonding] | None = None
-    wires: Coerced[tuple[Wire, ...]] = ()
-    grounds: Coerced[tuple[Ground, ...]] = ()
-    sources: Coerced[tuple[Source, ...]] = ()
-    injections: Coerced[tuple[Injection, ...]] = ()
+    mesh: Coerced[Occasional[MeshFile]] | None = None
+    bonding: Coerced[Occasional[Bonding]] | None = None
+    wires: Coerced[tuple[Occasional[Wire], ...]] = ()
+    grounds: Coerced[tuple[Occasional[Ground], ...]] = ()
+    sources: Coerced[tuple[Occasional[Source], ...]] = ()
+    injections: Coerced[tuple[Occasional[Injection], ...]] = ()
     probes: Coerced[tuple[Point3, ...]] = ()
     scheme: Literal["galerkin", "midpoint"] = "galerkin"
     title: str = ""
     format: int = FORMAT
-    groups: Coerced[tuple[Group, ...]] = ()
-    links: Coerced[tuple[Link, ...]] = ()
-    grids: Coerced[tuple[Grid, ...]] = ()
-    rings: Coerced[tuple[Loop, ...]] = ()
-    rods: Coerced[tuple[Rods, ...]] = ()
-    safety: Coerced[Safety] | None = None
+    groups: Coerced[tuple[Occasional[Group], ...]] = ()
+    links: Coerced[tuple[Occasional[Link], ...]] = ()
+    grids: Coerced[tuple[Occasional[Grid], ...]] = ()
+    rings: Coerced[tuple[Occasional[Loop], ...]] = ()
+    rods: Coerced[tuple[Occasional[Rods], ...]] = ()
+    safety: Coerced[Occasional[Safety]] | None = None
     profiles: Coerced[tuple[Name | tuple[Point2, Point2], ...]] = ()
     remarks: Coerced[tuple[str, ...]] = ()
-    routes: Coerced[tuple[Route, ...]] = ()
-    uncertain: Coerced[dict[str, Uncertain]] = {}  # noqa: RUF012 (it is copied)
-    volumes: Coerced[tuple[Volume, ...]] = ()
+    routes: Coerced[tuple[Occasional[Route], ...]] = ()
+    uncertain: Coerced[dict[str, Occasional[Uncertain]]] = {}  # noqa: RUF012 (it is copied)
+    volumes: Coerced[tuple[Occasional[Volume], ...]] = ()
 
     @classmethod
     def _prepared(cls, keys: dict[str, Any]) -> dict[str, Any]:

@@ -35,6 +35,8 @@ from earthreturn.lines.bonding import conductor_currents
 from earthreturn.model.case import Case, check_case
 from earthreturn.model.plausibility import warn_if_implausible
 
+_MOST_FOR_MULTIPOLES = 30
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FieldResult(Result):
@@ -141,7 +143,9 @@ def _default_currents(case: Case, tolerance: float) -> tuple[ComplexArray, bool]
     """
     if case.bonding is None or not case.bonding.currents:
         return _currents(case, {case.conductors[0]: 1}), True
-    series = impedance(case, "fem", tolerance)
+    # Both solve the whole field, and the multipoles are far quicker for a few cables.
+    is_quick = not case.beyond_formulas and len(case.all_cables) <= _MOST_FOR_MULTIPOLES
+    series = impedance(case, "multipole" if is_quick else "fem", tolerance)
     return _currents(case, conductor_currents(case, series.Z)[0]), series.converged
 
 

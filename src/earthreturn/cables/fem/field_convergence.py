@@ -29,6 +29,8 @@ _LOSS_FLOOR = 0.01
 _POINT_FLOOR, _FAINT_FLOOR = 1e-3, 1e-7
 # In metal the field dies away under the skin, so this share serves for both.
 _METAL_FLOOR = 0.1
+# A mesh of this many triangles is fine for its many parts, so its losses may need no high order.
+_FINE_MESH, _LOWEST_ORDER = 5_000, 3
 
 
 @dataclass(frozen=True)
@@ -131,14 +133,16 @@ def converged_field(
     frequencies = np.array(case.frequencies)
     mesh = whole_mesh(case, frequencies, tolerance, places)
     points = _Points(mesh, places, 2j * np.pi * frequencies[0], currents)
-    order = first_order(tolerance)
+    first = order = first_order(tolerance)
+    if len(mesh.triangles) > _FINE_MESH and not len(places):
+        first = order = max(_LOWEST_ORDER, order - 2)
     least = error_floor(case, tolerance)
     with one_thread():
         if case.mesh:
             warn_if_too_small(case, mesh, frequencies, tolerance)
         before = points.read(FieldSolution.solve(mesh, order - 1, frequencies[0], currents))
         while True:
-            progress(1 - 0.7 ** (order - first_order(tolerance) + 1))
+            progress(1 - 0.7 ** (order - first + 1))
             field = FieldSolution.solve(mesh, order, frequencies[0], currents)
             found = _judge(field, points, before, safety_factor(case, order), least)
             points_met = (found.sought_errors <= POINT_ALLOWANCE * tolerance).all()

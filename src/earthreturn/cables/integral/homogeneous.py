@@ -11,7 +11,6 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import sparse
 from scipy.special import factorial
 
 from earthreturn.cables.integral.bessel import (
@@ -83,7 +82,7 @@ def _bracket_by_series(z: ComplexArray, cos_phi: RealArray) -> ComplexArray:
 
 
 @cache
-def _angle_table() -> sparse.csr_array:
+def _angle_table() -> RealArray:
     """T[n, k]: the angle integral's term in zⁿ, on the functions φ and sin φ·cos^(k−1)φ.
 
     With C_n = ∫₀^φ cosⁿθ dθ, that term holds 2·C_(n+2) − C_n. C₀ is φ, C₁ is sin φ, and integration
@@ -92,7 +91,7 @@ def _angle_table() -> sparse.csr_array:
     moments = np.eye(len(_EXP_SERIES) + 2)
     for n in range(2, len(moments)):
         moments[n] = (moments[n] + (n - 1) * moments[n - 2]) / n
-    return sparse.csr_array(_EXP_SERIES[:, None] * (2 * moments[2:] - moments[:-2]))
+    return _EXP_SERIES[:, None] * (2 * moments[2:] - moments[:-2])
 
 
 def _angle_series(

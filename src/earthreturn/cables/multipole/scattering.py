@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from earthreturn.core.arrays import ComplexArray, IndexArray
 
@@ -133,6 +132,8 @@ class Scatterers:
     """Discs of one class in a row: v = T·u + radiating·i, and U = receiving·u + own·i."""
 
     def __init__(self, discs: Sequence[Disc]) -> None:
+        from scipy.linalg import block_diag  # Plain cables by the integral method start without it.
+
         each = [(disc.matrix[0], disc.size) for disc in discs]
         self._t_matrices = [matrix[:size, :size] for matrix, size in each]
         self.radiating = block_diag(*(matrix[:size, size:] for matrix, size in each))

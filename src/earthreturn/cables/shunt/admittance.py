@@ -15,7 +15,7 @@ from earthreturn.cables.shunt.validity import warn_of_missing_permittivity
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import Progress, quiet
 from earthreturn.core.errors import InputError, unknown, warn
-from earthreturn.core.machine import one_thread
+from earthreturn.core.machine import core_to_spare, one_thread
 from earthreturn.model.case import Case
 
 IDEAL = "ideal"
@@ -83,9 +83,10 @@ def estimated_admittance(
     """`admittance`, and its relative error at each frequency."""
     leader = leaders(touching_pairs(case, model.is_ideal), len(case.conductors))
     warn_of_missing_permittivity(case)
+    threads = 2 if core_to_spare() else 1
     with one_thread():
         if case.mesh is None:
-            y, error = _of_cables(case, leader, s, model, progress)
+            y, error = _of_cables(case, leader, s, model, progress, threads)
         else:
             from earthreturn.cables.fem.electrostatic import mesh_admittance
 
@@ -120,7 +121,12 @@ def divided(case: Case, model: ShuntModel) -> tuple[list[Compartment], list[Comp
 
 
 def _of_cables(
-    case: Case, leader: IndexArray, s: ComplexArray, model: ShuntModel, progress: Progress
+    case: Case,
+    leader: IndexArray,
+    s: ComplexArray,
+    model: ShuntModel,
+    progress: Progress,
+    threads: int,
 ) -> tuple[ComplexArray, RealArray]:
     """The sum of the closed compartments' matrices, and of that of all that lies around them."""
     closed, outermost = divided(case, model)
@@ -145,14 +151,19 @@ def _of_cables(
 
     exposed = Exposed.of(case, outermost, leader).only(around)
     if len(exposed.rows):
-        matrix, outside_error = _around(case, exposed, s, model, progress)
+        matrix, outside_error = _around(case, exposed, s, model, progress, threads)
         _add(total, matrix, exposed.rows, OUTSIDE)
         error = np.maximum(error, outside_error)
     return s[:, None, None] * total[:, :-1, :-1], error
 
 
 def _around(
-    case: Case, exposed: Exposed, s: ComplexArray, model: ShuntModel, progress: Progress
+    case: Case,
+    exposed: Exposed,
+    s: ComplexArray,
+    model: ShuntModel,
+    progress: Progress,
+    threads: int,
 ) -> tuple[ComplexArray, RealArray | float]:
     """Y/s in F/m between the exposed conductors, and its relative error."""
     if model.is_ideal:
@@ -165,7 +176,7 @@ def _around(
         return harmonics.capacitance(exposed, case.layered_soil, s, model.tolerance, progress)
     from earthreturn.cables.shunt.earth import elements
 
-    return elements.capacitance(exposed, case, s, model.tolerance, progress)
+    return elements.capacitance(exposed, case, s, model.tolerance, progress, threads)
 
 
 def _joined(rows: list[int], wall: int, leader: IndexArray) -> tuple[tuple[int, ...], RealArray]:

@@ -28,6 +28,9 @@ from earthreturn.triangulation.delaunay import TOO_FINE, has_flat, loop_edges, t
 _ATTEMPTS = 12
 # gmsh's own points may keep crowding an arc, so it gets only these; SciPy's keep clear.
 _GMSH_ATTEMPTS = 4
+# More circles than this, such as a screen's wires, have nodes enough between them. gmsh would only
+# add to those, and take four times as long.
+_MOST_FOR_GMSH = 40
 # A spare point keeps this share of the local size from the cables and from other points.
 _SPARE_ROOM = 0.3
 
@@ -81,7 +84,8 @@ def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
         }
         arcs = _Arcs.of(circles)
         required = np.r_[arcs.ends, patch.outline, _joined(sizing, lines, circles, fixed)]
-        corners, edge = _triangles(sizing, patch, circles, required, attempt < _GMSH_ATTEMPTS)
+        try_gmsh = attempt < _GMSH_ATTEMPTS and len(sizing.scene.centres) <= _MOST_FOR_GMSH
+        corners, edge = _triangles(sizing, patch, circles, required, try_gmsh)
         # The arc on each side of each triangle, or −1.
         arc = np.where(edge < len(arcs.ends), edge, -1)
         centres = np.where(arc >= 0, sizing.scene.centres[arcs.cable[arc]], np.nan)

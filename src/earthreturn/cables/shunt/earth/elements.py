@@ -16,12 +16,14 @@ from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.build import mesh_with_holes
 from earthreturn.cables.fem.meshing.scene import Holes, Scene
 from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
+from earthreturn.cables.fem.meshing.waves import wave_frequencies
 from earthreturn.cables.fem.solve import affordable, error_floor, safety_factor, shared_meshes
 from earthreturn.cables.multipole.scattering import Scatterers
 from earthreturn.cables.shunt.earth.discs import HIGHEST_SOLVED, Discs
 from earthreturn.cables.shunt.earth.exposed import Exposed, capacitance_error
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import EPS_0, Progress, matrix_error, quiet, rounds_of
+from earthreturn.core.machine import for_each
 from earthreturn.core.sampling import interpolated
 from earthreturn.model.case import Case
 from earthreturn.model.section.section import Section
@@ -33,11 +35,11 @@ _PORTS_PER_ORDER = 4
 # Bare metal is this many times as stiff as what lies around it. More would lose digits.
 _METAL = 1e7
 # A mesh serves this many decades of frequency. One for more would be slower at each.
-_DECADES = 2.0
+_DECADES = 3.3
 # The share of the tolerance that the reduced basis may leave in the mesh's response.
 _REDUCTION_SHARE = 0.1
 # The first nodes of the spline. Later ones cost far less, since the basis has learnt from these.
-_PER_DECADE = 1.2
+_PER_DECADE = 1.6
 
 
 def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> ComplexArray:
@@ -148,7 +150,12 @@ def _ends_first(rows: IndexArray) -> list[int]:
 
 
 def capacitance(
-    exposed: Exposed, case: Case, s: ComplexArray, tolerance: float, progress: Progress = quiet
+    exposed: Exposed,
+    case: Case,
+    s: ComplexArray,
+    tolerance: float,
+    progress: Progress = quiet,
+    threads: int = 1,
 ) -> tuple[ComplexArray, RealArray]:
     """Y/s in F/m between the exposed conductors, and its relative error at each frequency."""
     discs, usual = Discs(exposed, s), first_order(tolerance)
@@ -157,6 +164,8 @@ def capacitance(
     scene = Scene.of(case, Holes.solid(exposed.cables.centres, exposed.parted_radii, arcs))
     frequencies, floor = np.abs(s) / (2 * np.pi), error_floor(case, tolerance) + 1 / _METAL
     bands, rounds = _bands(case, frequencies), rounds_of(progress)
+    if wave_frequencies(case, frequencies).any():
+        threads = 1  # Two waves would take too much memory.
 
     problems: dict[int, _Problem] = {}
 
@@ -171,13 +180,16 @@ def capacitance(
         return problem
 
     def solve(rows: IndexArray) -> tuple[ComplexArray, RealArray]:
-        found, report = {}, next(rounds)
-        for number, band in enumerate(bands):
-            if np.isin(band, rows).any():
-                problem = problem_of(number)
-                for row in _ends_first(band[np.isin(band, rows)]):
-                    found[row] = problem.converged(row, partial(safety_factor, case), floor)
-                    report(len(found) / len(rows))
+        found: dict[int, tuple[ComplexArray, float]] = {}
+
+        def solve_band(number: int) -> None:
+            problem, band = problem_of(number), bands[number]
+            for row in _ends_first(band[np.isin(band, rows)]):
+                found[row] = problem.converged(row, partial(safety_factor, case), floor)
+
+        # The highest bands take longest, so they start first.
+        wanted = [number for number, band in enumerate(bands) if np.isin(band, rows).any()][::-1]
+        for_each(solve_band, wanted, threads, next(rounds))
         matrices, errors = zip(*(found[row] for row in rows.tolist()), strict=True)
         return np.array(matrices), np.maximum(errors, discs.error)
 
