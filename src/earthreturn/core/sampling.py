@@ -5,10 +5,14 @@ is left out in turn, and predicted from the others.
 """
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+
+if TYPE_CHECKING:
+    from scipy.interpolate import BSpline
 
 # From the indices of frequencies to values [frequency, ...], and their relative error at each.
 Solver = Callable[[IndexArray], tuple[ComplexArray, RealArray]]
@@ -34,21 +38,25 @@ def _against_the_largest(values: ComplexArray, reference: ComplexArray) -> RealA
     return np.abs(values - reference).reshape(len(reference), -1).max(axis=1) / largest.clip(1e-300)
 
 
-def _weights(nodes: RealArray, places: RealArray) -> RealArray:
-    """[place, node]: what the spline takes from each node's value."""
+def _cardinal_splines(nodes: RealArray) -> "BSpline":
+    """For each node, the spline that is 1 there and 0 at the others."""
     from scipy.interpolate import make_interp_spline
 
-    return make_interp_spline(nodes, np.eye(len(nodes)), _DEGREE)(places)
+    return make_interp_spline(nodes, np.eye(len(nodes)), _DEGREE)
 
 
 def _errors_between(nodes: RealArray, values: ComplexArray, measure: Measure) -> RealArray:
-    """The spline's relative error in each interval between the nodes."""
-    weights = np.eye(len(nodes))
-    for left_out in range(1, len(nodes) - 1):
-        others = np.arange(len(nodes)) != left_out
-        weights[left_out] = 0
-        weights[left_out, others] = _weights(nodes[others], nodes[[left_out]])
-    at_nodes = measure(np.tensordot(weights, values, 1), values) / _LEFT_OUT
+    """The spline's relative error in each interval between the nodes.
+
+    Leaving out a node takes away its knot, or near an end the first knot. So the spline without it
+    is this one, less as much of that node's cardinal spline as leaves no jump at that knot.
+    """
+    highest_derivative = _cardinal_splines(nodes)((nodes[1:] + nodes[:-1]) / 2, _DEGREE)
+    inner, first_knot = np.arange(1, len(nodes) - 1), (_DEGREE + 1) // 2
+    knots = inner.clip(first_knot, len(nodes) - 1 - first_knot)
+    jumps = highest_derivative[knots] - highest_derivative[knots - 1]
+    misses = np.tensordot(jumps / jumps[inner - 1, inner][:, None], values, 1)
+    at_nodes = np.pad(measure(values[inner] - misses, values[inner]) / _LEFT_OUT, 1)
     return np.maximum(at_nodes[:-1], at_nodes[1:])
 
 
@@ -94,7 +102,7 @@ def interpolated(
         values = np.insert(values, missed + 1, more_values, axis=0)
         errors = np.insert(errors, missed + 1, more_errors)
 
-    found = np.tensordot(_weights(position[nodes], position), values, 1)
+    found = np.tensordot(_cardinal_splines(position[nodes])(position), values, 1)
     error = np.r_[np.repeat(of_the_solver + between, np.diff(nodes)), 0]
     found[nodes], error[nodes] = values, errors
     return found[index], error[index]
