@@ -1,10 +1,13 @@
 """Time and memory for one frequency at which the field is a wave that runs 200 wavelengths."""
 
+import warnings
+
 from timing import best_of, peak_gigabytes
 
 import earthreturn as er
 from earthreturn.core.conventions import impedance_error
 
+warnings.filterwarnings("ignore", "the air's displacement current")
 wire = er.Design([er.Ring(0.01, resistivity=2e-8), er.Ring(0.02)])
 cables = [er.Cable("A", wire, 0, 1), er.Cable("B", wire, 2000, 1)]
 case = er.Case([er.Layer(1e5, eps_r=10)], 1e7, cables)

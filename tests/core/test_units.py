@@ -3,6 +3,7 @@ import math
 import pytest
 
 import earthreturn as er
+from earthreturn.core import units
 from earthreturn.core.units import to_si, unit_factor
 
 FOOT = 0.3048
@@ -85,3 +86,9 @@ def test_trade_units_in_a_ring():
     ring = er.Ring('0.5"', dc_resistance="0.0216 ohm/Mft")
     assert (ring.radius, ring.dc_resistance) == pytest.approx((0.0127, 0.0216 / 304.8))
     assert er.Ring("10 MM", conductivity="100%IACS").conductivity == pytest.approx(58e6)
+
+
+def test_the_usual_spellings_have_pint_s_factors():
+    for unit, spellings in units._USUAL.items():
+        for written, factor in spellings.items():
+            assert units._factor_by_pint(written, unit) == pytest.approx(factor, rel=1e-15)

@@ -57,11 +57,12 @@ def hyperbolic_tube(
     Z_inner, Z_outer = [m·coth mt ∓ 1/(inner + outer)] / (2πσ·radius),
     Z_transfer = m·csch mt / (πσ·(inner + outer)).
     """
-    m, both = np.sqrt(s * MU_0 * mu_r * sigma), inner + outer
-    wall = m * (outer - inner)
+    m: ComplexArray = np.sqrt(s * MU_0 * mu_r * sigma)
+    both, wall = inner + outer, m * (outer - inner)
+    coth: ComplexArray = 1 / np.tanh(wall)
     cosecant = -2 * np.exp(-wall) / np.expm1(-2 * wall)
     return (
-        (m / np.tanh(wall) - 1 / both) / (2 * np.pi * sigma * inner),
+        (m * coth - 1 / both) / (2 * np.pi * sigma * inner),
         m * cosecant / (np.pi * sigma * both),
-        (m / np.tanh(wall) + 1 / both) / (2 * np.pi * sigma * outer),
+        (m * coth + 1 / both) / (2 * np.pi * sigma * outer),
     )

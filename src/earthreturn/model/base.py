@@ -118,7 +118,7 @@ def _checked_on_demand(kind: type[Model], _: object) -> CoreSchema:
     def checked(value: object) -> Model:
         if isinstance(value, dict) and all(isinstance(key, str) for key in value):
             return kind(**value)
-        return kind.model_validate(value)  # type: ignore[attr-defined, no-any-return]
+        return kind.model_validate(value)  # type: ignore[attr-defined]
 
     return core_schema.no_info_plain_validator_function(checked)
 

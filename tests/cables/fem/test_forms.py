@@ -52,7 +52,7 @@ def test_our_assembly_is_that_of_the_forms(order):
         return (sy / sx * u.grad[0] * v.grad[0] + sx / sy * u.grad[1] * v.grad[1]) / mu_r
 
     stretched_mass = skfem.BilinearForm(lambda u, v, _: sx * sy * u * v, dtype=complex)
-    ours = element_matrices(mesh, basis.dofs)
+    ours = [blocks.whole() for blocks in element_matrices(mesh, basis.dofs)]
     for form, local in zip((stiffness, stretched_mass), ours, strict=True):
         expected = form.assemble(basis)
         difference = (gather(local, basis.element_dofs.T, basis.N) - expected).tocoo()

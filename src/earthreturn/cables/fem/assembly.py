@@ -11,6 +11,7 @@ from scipy.linalg import eigh
 from skfem.assembly import Dofs
 from skfem.mapping import Mapping
 
+from earthreturn.cables.fem.blocks import Blocks
 from earthreturn.cables.fem.element import (
     at_quadrature,
     gradients_at,
@@ -61,7 +62,7 @@ class CurvedMapping(Mapping):
         return self._last[2]
 
 
-def element_matrices(mesh: CurvedMesh, dofs: Dofs) -> tuple[Array, Array]:
+def element_matrices(mesh: CurvedMesh, dofs: Dofs) -> tuple[Blocks, Blocks]:
     """∫∇φ·∇φ/μr and ∫φφ over each triangle, as [triangle, i, j]; the second is in m².
 
     The perfectly matched layer stretches x by sx and depth by sy. That weights the x-derivatives by
@@ -71,14 +72,22 @@ def element_matrices(mesh: CurvedMesh, dofs: Dofs) -> tuple[Array, Array]:
     stretch = np.ones((len(mesh.triangles), 2)) if mesh.stretch is None else mesh.stretch
     anisotropy = stretch[:, ::-1] / stretch * inverse_mu[:, None]
     area_factor = stretch.prod(axis=1)
-    stiffness, mass = _as_if_straight(mesh, dofs.element.maxdeg, anisotropy, area_factor)
+    of_stiffness, of_mass = _reference_integrals(dofs.element.maxdeg)
+    metric, area = _as_if_straight(mesh, anisotropy, area_factor)
     curved = np.flatnonzero(mesh.bends.any(axis=1))
-    per_chunk = max(1, _CHUNK // stiffness[0].size)
+    stiffness = np.empty((len(curved), *of_mass.shape), metric.dtype)
+    mass = np.empty(stiffness.shape, area.dtype)
+    per_chunk = max(1, _CHUNK // of_mass.size)
     for start in range(0, len(curved), per_chunk):
-        chunk = curved[start : start + per_chunk]
-        stiffness[chunk], unstretched = _by_quadrature(mesh, dofs, chunk, anisotropy[chunk])
-        mass[chunk] = unstretched * area_factor[chunk, None, None]
-    return stiffness, mass
+        rows = slice(start, start + per_chunk)
+        stiffness[rows], unstretched = _by_quadrature(
+            mesh, dofs, curved[rows], anisotropy[curved[rows]]
+        )
+        mass[rows] = unstretched * area_factor[curved[rows], None, None]
+    return (
+        Blocks(metric, of_stiffness, curved, stiffness),
+        Blocks(area[:, None], of_mass[None], curved, mass),
+    )
 
 
 @cache
@@ -91,20 +100,14 @@ def _reference_integrals(order: int) -> tuple[RealArray, RealArray]:
     return np.array(stiffness), (values * weights) @ values.T
 
 
-def _as_if_straight(
-    mesh: CurvedMesh, order: int, anisotropy: Array, area_factor: Array
-) -> tuple[Array, Array]:
-    """A straight triangle has one Jacobian, so its integrals combine those of the reference."""
-    stiffness, mass = _reference_integrals(order)
+def _as_if_straight(mesh: CurvedMesh, anisotropy: Array, area_factor: Array) -> tuple[Array, Array]:
+    """A straight triangle has one Jacobian, which weights the reference's integrals."""
     a, b = mesh.coefficients[:, 1], mesh.coefficients[:, 2]
     determinant = np.abs((a.conj() * b).imag)
     # The inverse of the Jacobian times its determinant, as [(ξ, η), (x, depth), triangle].
     adjugate = np.array([[b.imag, -b.real], [-a.imag, a.real]])
     metric = np.einsum("pdt,qdt,td->tpq", adjugate, adjugate, anisotropy / determinant[:, None])
-    return (
-        np.tensordot(metric.reshape(-1, 4), stiffness, 1),
-        np.multiply.outer(determinant * area_factor, mass),
-    )
+    return metric.reshape(-1, 4), determinant * area_factor
 
 
 def _by_quadrature(

@@ -155,7 +155,9 @@ class FieldSolution:
             [part.material.admittivity(s)[0] if part.material else 0 for part in mesh.parts]
         )[mesh.region]
         # Each triangle's function 0 is its conductor's U, which `driving` has taken in.
-        stiffness, mass = system.space.stiffness[:, 1:, 1:], system.space.mass[:, 1:, 1:]
+        stiffness, mass = (
+            x.whole()[:, 1:, 1:] for x in (system.space.stiffness, system.space.mass)
+        )
         energy = s * admittivity * np.einsum("ti,tij,tj->t", driving.conj(), mass, driving)
         # The perfectly matched layer absorbs the power that waves carry away.
         energy += 1j * np.einsum("ti,tij,tj->t", potential.conj(), stiffness.imag, potential) / MU_0

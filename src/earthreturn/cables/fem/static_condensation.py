@@ -3,24 +3,18 @@
 Small dense blocks multiply faster than the sparse matrix that they add up to, and need no assembly.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from earthreturn.cables.fem.assembly import gather
+from earthreturn.cables.fem.blocks import product
 from earthreturn.core.arrays import Array, IndexArray, RealArray
 
 # Takes right-hand sides [unknown, column] to solutions.
 Solver = Callable[[Array], Array]
-
-
-def product(matrix: Array | sparse.csr_array | sparse.csc_array, x: Array) -> Array:
-    """matrix @ x, which spares a real matrix its complex copy."""
-    if matrix.dtype == complex or x.dtype != complex:
-        return matrix @ x
-    return (matrix @ np.ascontiguousarray(x).view(float)).view(complex)
 
 
 def factorised(matrix: sparse.csc_array) -> Solver:
@@ -82,20 +76,27 @@ class Skeleton:
 
 
 class Condensed:
-    """A solver for the sum of symmetric `blocks`[triangle, i, j] and a matrix on the skeleton.
+    """A solver for a `matrix` on the skeleton plus symmetric blocks [triangle, i, j], in `runs`.
 
     This is static condensation (Wilson 1974). With s for a triangle's shared functions and b for
     its bubbles, x_b = A_bb⁻¹·(r_b − A_bs·x_s). That leaves the sum of A_ss − A_sb·A_bb⁻¹·A_bs to
     factorise, on half as many unknowns.
     """
 
-    def __init__(self, skeleton: Skeleton, blocks: Array, extra: sparse.csr_array) -> None:
+    def __init__(self, skeleton: Skeleton, runs: Iterable[Array], matrix: sparse.csr_array) -> None:
         self._skeleton = skeleton
         s, b = slice(skeleton.shared), slice(skeleton.shared, None)
-        self._inverse = np.linalg.inv(blocks[:, b, b])
-        self._following = self._inverse @ blocks[:, b, s]
-        left = blocks[:, s, s] - blocks[:, s, b] @ self._following
-        matrix = gather(left, skeleton.numbering.unknowns, len(skeleton.rows)) + extra
+        (count, bubbles), done = skeleton.bubbles.shape, 0
+        for blocks in runs:
+            if not done:
+                self._inverse = np.empty((count, bubbles, bubbles), blocks.dtype)
+                self._following = np.empty((count, bubbles, skeleton.shared), blocks.dtype)
+                left = np.empty((count, skeleton.shared, skeleton.shared), blocks.dtype)
+            run, done = slice(done, done + len(blocks)), done + len(blocks)
+            self._inverse[run] = np.linalg.inv(blocks[:, b, b])
+            self._following[run] = self._inverse[run] @ blocks[:, b, s]
+            left[run] = blocks[:, s, s] - blocks[:, s, b] @ self._following[run]
+        matrix = matrix + gather(left, skeleton.numbering.unknowns, len(skeleton.rows))
         del blocks, left  # The factors of a large mesh need the room.
         self._solve = factorised(matrix.T)  # It is symmetric, so its rows serve as columns.
 

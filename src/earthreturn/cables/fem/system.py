@@ -16,6 +16,7 @@ from scipy import sparse
 from skfem.assembly import Dofs
 
 from earthreturn.cables.fem.assembly import element_matrices, number_unknowns, surface_modes
+from earthreturn.cables.fem.blocks import Blocks
 from earthreturn.cables.fem.element import Hierarchical
 from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
 from earthreturn.cables.fem.space import Space
@@ -108,7 +109,7 @@ class System:
                 rows[index] = self._first_voltage + self.conductors.index(part.conductor)
         return rows
 
-    def _on_triangles(self, mesh: CurvedMesh) -> tuple[Array, Array, IndexArray]:
+    def _on_triangles(self, mesh: CurvedMesh) -> tuple[Blocks, Blocks, IndexArray]:
         """The stiffness and the mass as [triangle, i, j], and the unknowns as [triangle, i]."""
         stiffness, mass = element_matrices(mesh, self.dofs)
         unknowns = self.number[self.dofs.element_dofs.T]
@@ -118,8 +119,8 @@ class System:
         functions = np.eye(unknowns.shape[1], unknowns.shape[1] + 1, k=1)
         functions[:3, 0] = -1
         return (
-            np.pad(stiffness, [(0, 0), (1, 0), (1, 0)]),
-            functions.T @ mass @ functions,
+            stiffness.changed(lambda x: np.pad(x, [(0, 0), (1, 0), (1, 0)])),
+            mass.changed(lambda x: functions.T @ x @ functions),
             np.c_[self._voltage_unknowns(mesh.parts)[mesh.region], unknowns],
         )
 

@@ -92,6 +92,7 @@ def earth_terms(
 ) -> ComplexArray:
     """P[frequency, i, j] in Ω·m between the cables' surfaces, for Re s ≥ 0 and Im s ≥ 0."""
     pairs, index = distinct_pairs(cables)
+    values: ComplexArray
     if formula == "exact":
         values = table(soil, Stack.electric(soil, s), s, *pairs) / (s[:, None] * EPS_0)
     else:

@@ -14,10 +14,10 @@ from earthreturn.model.case import Case
 # The change is of the order of (k·L)², with k the air's wavenumber and L the longest of the case's
 # span and the soil's skin depths. Below this k·L it is far from noticeable.
 _QUASI_STATIC = 0.02
-# The relative change from which the user is told.
-_NOTICEABLE = 0.02
+# The relative change from which the user is told, and below which no lower frequency is tried.
+_NOTICEABLE, _FADED = 0.02, 0.01
 # Of more cables or frequencies than these, those at the ends and evenly between stand for all.
-_MOST_CABLES, _MOST_FREQUENCIES = 6, 8
+_MOST_CABLES, _MOST_FREQUENCIES = 4, 8
 
 
 def _spread(values: RealArray, most: int) -> IndexArray:
@@ -41,14 +41,18 @@ def change_by_the_air(case: Case, frequencies: RealArray) -> tuple[RealArray, Re
     chosen = _spread(centres.real, _MOST_CABLES)
     pairs, index = distinct_pairs(cables)
     used, which = np.unique(index[np.ix_(chosen, chosen)], return_inverse=True)
-    grid = np.broadcast_arrays(2j * np.pi * tried[:, None], *pairs[:, used])
-    flat, x, shallow, deep = (values.ravel() for values in grid)
-    without, with_waves = (
-        filaments(soil, Stack.of(soil), flat, x, shallow, deep, waves).reshape(len(tried), -1)
-        for waves in (False, True)
-    )
-    entries = which.reshape(len(chosen), -1)
-    return tried, matrix_error(without[:, entries], with_waves[:, entries])
+    x, shallow, deep = pairs[:, used]
+    entries, changes = which.reshape(len(chosen), -1), np.zeros(len(tried))
+    for row in reversed(range(len(tried))):
+        at = np.full(len(used), 2j * np.pi * tried[row])
+        without, with_waves = (
+            filaments(soil, Stack.of(soil), at, x, shallow, deep, waves) for waves in (False, True)
+        )
+        changes[row] = matrix_error(without[entries], with_waves[entries])
+        # From here down it only fades, as k·L does.
+        if changes[row] < min(_FADED, changes.max() / 2):
+            break
+    return tried, changes
 
 
 def tell_of_the_air(case: Case, frequencies: RealArray, formula: str) -> tuple[str, ...]:

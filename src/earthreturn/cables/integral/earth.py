@@ -126,20 +126,26 @@ def _has_a_finite_form(soil: Soil, depth1: RealArray, depth2: RealArray) -> bool
     return len(soil.layers) == 1 and soil.layers[0].mu_r == 1 and is_buried
 
 
+def _distinct(x: RealArray, depth1: RealArray, depth2: RealArray) -> tuple[IndexArray, IndexArray]:
+    """The flat index of one of each kind of pair, and the kind of each."""
+    # Complex numbers sort by both their parts, and far faster than rows do.
+    depths = np.unique(depth1 + 1j * depth2, return_inverse=True)[1].reshape(x.shape)
+    _, first, kind = np.unique(x + 1j * depths, return_index=True, return_inverse=True)
+    return first, kind.reshape(x.shape)
+
+
 def _as_a_table(
     soil: Soil, s: ComplexArray, x: RealArray, depth1: RealArray, depth2: RealArray
 ) -> ComplexArray | None:
     """Z in Ω/m, if the values fill enough of a table of their frequencies by their pairs."""
     frequencies, row = np.unique(s, return_inverse=True)
-    # Complex numbers sort by both their parts, and far faster than rows do.
-    which_depths = np.unique(depth1 + 1j * depth2, return_inverse=True)[1].reshape(x.shape)
-    _, first, column = np.unique(x + 1j * which_depths, return_index=True, return_inverse=True)
+    first, column = _distinct(x, depth1, depth2)
     if not 0 < len(frequencies) * len(first) <= _EMPTIEST * np.broadcast(s, x).size:
         return None
     pairs = (values.flat[first] for values in (x, depth1, depth2))
     z = table(soil, layered.Stack.of(soil), frequencies, *pairs)
     z *= frequencies[:, None] * MU_0 / (2 * np.pi)
-    return np.asarray(z[row.reshape(s.shape), column.reshape(x.shape)])
+    return np.asarray(z[row.reshape(s.shape), column])
 
 
 def _pairs(
@@ -220,9 +226,8 @@ def distinct_pairs(cables: Assembly) -> tuple[RealArray, IndexArray]:
     across = np.abs(x[:, None] - x) + np.diag(cables.radii)
     shallow = np.minimum.outer(depth, depth)
     deep = np.maximum.outer(depth, depth)
-    pairs = np.stack([across, shallow, deep], axis=-1).reshape(-1, 3)
-    distinct, index = np.unique(pairs, axis=0, return_inverse=True)
-    return distinct.T, index.reshape(len(x), len(x))
+    first, index = _distinct(across, shallow, deep)
+    return np.array([values.flat[first] for values in (across, shallow, deep)]), index
 
 
 def external_impedance(

@@ -19,6 +19,8 @@ from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
 _FADED = 26.0
 # At a contact they hardly fade, and none are left out.
 _LEAST_RATIO = 1.01
+# Lengths in m that agree to so many decimals differ only by rounding.
+_SAME_DECIMALS = 12
 
 
 def direct(
@@ -88,14 +90,19 @@ def reflected(
     least[media[source] == 0] = np.minimum(least, np.sqrt(abs(gamma2[0])))[media[source] == 0]
 
     blocks = np.zeros((len(x), 2 * order + 1, 2 * order + 1), complex)
-    kinds = media[source] * len(gamma2) + media[receiver]
-    for alike in (np.flatnonzero(kinds == kind) for kind in np.unique(kinds)):
+    # In a formation many pairs are alike, and only one of each is integrated.
+    sizes = np.c_[centres.imag, radii]
+    shapes = np.c_[x, sizes[source], sizes[receiver]].round(_SAME_DECIMALS)
+    _, distinct, same_as = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
+    kinds = (media[source] * len(gamma2) + media[receiver])[distinct]
+    for alike in (distinct[kinds == kind] for kind in np.unique(kinds)):
         lengths = (np.abs(x[alike]), shortest[alike], least[alike])
         for path in paths(in_soil[alike], *lengths, power=2 * order):
             rows = alike[path.rows]
             line = stack.transmission_line(path.nodes, in_soil[rows], in_air=gamma2[0])
             blocks[rows] += _along_path(path, line, cables, receiver[rows], source[rows], x[rows])
 
+    blocks = blocks[distinct[same_as.ravel()]]
     coupling = _with_reciprocals(blocks, receiver, source, cables, stack.mu_r[media])
     faded = (bessel.order - order, bessel.order - order)
     return np.pad(coupling, [(0, 0), faded, (0, 0), faded])

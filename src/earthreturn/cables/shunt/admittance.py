@@ -88,7 +88,7 @@ def estimated_admittance(
         if case.mesh is None:
             y, error = _of_cables(case, leader, s, model, progress, threads)
         else:
-            from earthreturn.cables.fem.electrostatic import mesh_admittance
+            from earthreturn.cables.fem.electric.electrostatic import mesh_admittance
 
             tolerance = min(model.tolerance, TOLERANCE)
             y, error = mesh_admittance(case.mesh, leader, s, model.is_ideal, tolerance)

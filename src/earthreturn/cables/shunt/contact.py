@@ -89,7 +89,7 @@ def touching_pairs(case: Case, ideal_earth: bool) -> list[Pair]:
     if case.mesh is None:
         pairs = _among_cables(case.assembly, in_the_air(case), ideal_earth)
         return [(first, second) for first, second in pairs if first != second]
-    from earthreturn.cables.fem.electrostatic import touching_in_mesh
+    from earthreturn.cables.fem.electric.electrostatic import touching_in_mesh
     from earthreturn.cables.fem.meshing.user import read_mesh
 
     return touching_in_mesh(read_mesh(case.mesh), ideal_earth)

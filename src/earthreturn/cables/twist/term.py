@@ -118,7 +118,8 @@ def _of_the_cores(section: Section, s: ComplexArray) -> ComplexArray:
             weights = 2 * np.abs(m)[:, None] * absorbed
             losses = np.einsum("mi,ml,mj->lij", outgoing.conj(), weights, outgoing)
             within[index, 1:] += sign * losses / 1j
-    return MU_0 / (2 * np.pi) * found
+    found *= MU_0 / (2 * np.pi)
+    return found
 
 
 @lru_cache(maxsize=32)

@@ -8,9 +8,9 @@ thin triangle, whose two long sides must move together, is corrected as well as 
 
 import numpy as np
 
+from earthreturn.cables.fem.blocks import product
 from earthreturn.cables.fem.element import by_degree
-from earthreturn.cables.fem.space import block
-from earthreturn.cables.fem.static_condensation import product, summed
+from earthreturn.cables.fem.static_condensation import summed
 from earthreturn.cables.fem.system import Equations
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray
 
@@ -26,8 +26,8 @@ class Correction:
         lower, top = by_degree(order)
         self.lower = equations.on(whole.part(lower))
         self._top = equations.on(whole.part(top))
-        self._stiffness = block(whole.stiffness, top, lower)
-        self._mass = block(whole.mass, top, lower)
+        self._stiffness = whole.stiffness.part(top, lower)
+        self._mass = whole.mass.part(top, lower)
         self._on_surfaces = np.concatenate(
             [surface.unknowns for surface in self._top.space.surfaces]
         )
@@ -36,12 +36,12 @@ class Correction:
         """Q[top unknown, pattern]: each matrix times the basis, then a unit on each cable's arc."""
         top = self._top.space
         local = self.lower.space.numbering.on_triangles(basis)
-        induced = product(self._mass, local)
+        induced = self._mass @ local
         units = np.zeros((top.size, len(self._on_surfaces)))
         units[self._on_surfaces, np.arange(len(self._on_surfaces))] = 1
         return np.hstack(
             [
-                summed(top.summing[0], product(self._stiffness, local)),
+                summed(top.summing[0], self._stiffness @ local),
                 *(summed(summing, induced) for summing in top.summing[1:]),
                 units,
             ]

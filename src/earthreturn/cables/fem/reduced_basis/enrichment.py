@@ -6,8 +6,8 @@ itself, but the positive definite Σ |cₖ|·Mₖ.
 
 import numpy as np
 
+from earthreturn.cables.fem.blocks import product
 from earthreturn.cables.fem.reduced_basis.projection import Projection
-from earthreturn.cables.fem.static_condensation import product
 from earthreturn.core.arrays import Array, ComplexArray, RealArray
 from earthreturn.core.conventions import (
     LOSS_WEIGHT,

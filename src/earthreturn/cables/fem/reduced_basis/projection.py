@@ -6,7 +6,7 @@ rᵀA⁻¹r, where r = B − A·x: it falls with the square of the residual.
 
 import numpy as np
 
-from earthreturn.cables.fem.static_condensation import product
+from earthreturn.cables.fem.blocks import product
 from earthreturn.cables.fem.system import Equations
 from earthreturn.core.arrays import Array, ComplexArray
 

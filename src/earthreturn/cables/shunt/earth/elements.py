@@ -11,7 +11,7 @@ from functools import cache, partial
 import numpy as np
 
 from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER
-from earthreturn.cables.fem.conduction import Surroundings
+from earthreturn.cables.fem.electric.conduction import Surroundings
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.build import mesh_with_holes
 from earthreturn.cables.fem.meshing.scene import Holes, Scene

@@ -6,7 +6,7 @@ import numpy as np
 from skfem.assembly import Dofs
 
 from earthreturn.cables.fem.assembly import number_unknowns
-from earthreturn.cables.fem.conduction import PotentialEquations
+from earthreturn.cables.fem.electric.conduction import PotentialEquations
 from earthreturn.cables.fem.element import Hierarchical
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.user import read_mesh

@@ -23,11 +23,12 @@ from earthreturn.cables.fem.assembly import (
     number_unknowns,
     surface_modes,
 )
+from earthreturn.cables.fem.blocks import product
 from earthreturn.cables.fem.cable.stiffness import from_real_modes
 from earthreturn.cables.fem.element import Hierarchical
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.reduced_basis.projection import orthonormal_rows
-from earthreturn.cables.fem.static_condensation import Solver, factorised, product
+from earthreturn.cables.fem.static_condensation import Solver, factorised
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import EPS_0, matrix_scale
 
@@ -48,7 +49,7 @@ class PotentialEquations:
     ) -> None:
         self._parts = mesh.parts
         plain = replace(mesh, parts=tuple(replace(part, mu_r=1.0) for part in mesh.parts))
-        stiffness, mass = element_matrices(plain, dofs)
+        stiffness, mass = (blocks.whole() for blocks in element_matrices(plain, dofs))
         unknowns = number[dofs.element_dofs.T]
         self._filled = np.unique(mesh.region[filled]).tolist()
         # The stiffness of each part that is filled, and then its mass.
@@ -140,7 +141,7 @@ class Surroundings:
             return None
         images, loads = matrix @ self._basis.T, product(self._basis, self._ports)
         coordinates = np.linalg.solve(product(self._basis, images), loads)
-        response: ComplexArray = loads.T @ coordinates
+        response: Array = loads.T @ coordinates
         residual = self._ports - images @ coordinates
         # |A⁻¹| ≤ c·P⁻¹ for any matrix P that was factorised, as both are sums of the same terms.
         ratios = [np.abs(anchor / weights[weights != 0]).max() for anchor, _ in self._anchors]

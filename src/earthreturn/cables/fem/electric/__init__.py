@@ -1,0 +1,1 @@
+"""The electric potential by finite elements, for the shunt admittance."""
