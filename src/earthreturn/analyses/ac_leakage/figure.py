@@ -28,11 +28,11 @@ def _followed(result: AcLeakageResult) -> list[str]:
     worst_first = sorted(result.pipes, key=lambda pipe: -pipe.coating_voltage.magnitude.max())
     own = [wire.name for wire in result.case.all_wires]
     coated = [pipe.wire for pipe in worst_first if own.count(pipe.wire) <= 1]
-    return (named or coated)[:MOST_CURVES]
+    return named or coated
 
 
-def _along(result: AcLeakageResult, wires: list[str]) -> list[Chart]:
-    segments, count = result.segments, len(result.frequencies)
+def _along(result: AcLeakageResult, every: list[str]) -> list[Chart]:
+    segments, count, wires = result.segments, len(result.frequencies), every[:MOST_CURVES]
     most = max(1, min(_MOST_FREQUENCIES, MOST_CURVES // len(wires), count))
     voltages, currents, densities = [], [], []
     for wire in wires:
@@ -49,12 +49,14 @@ def _along(result: AcLeakageResult, wires: list[str]) -> list[Chart]:
             voltages.append(Curve(x, np.abs(voltage[k]), name, at))
             currents.append(Curve(x, np.abs(found.current[k]), name, at))
             densities.append(Curve(x, np.abs(found.defect_current_density[k]), name, at))
+    shown = f", on {len(wires)} of the {len(every)} wires" if wires != every else ""
+    shown += f", at {most} of the {count} frequencies" if most < count else ""
     distance = "Distance along the wire (m)"
     return [
-        Chart("The voltage across the coating", distance, "Coating voltage (V)", voltages),
-        Chart("The current along the wire", distance, "Current (A)", currents),
+        Chart(f"The voltage across the coating{shown}", distance, "Coating voltage (V)", voltages),
+        Chart(f"The current along the wire{shown}", distance, "Current (A)", currents),
         Chart(
-            "The current density at a defect of 1 cm² in the coating",
+            f"The current density at a defect of 1 cm² in the coating{shown}",
             distance,
             "Density at a defect (A/m²)",
             densities,

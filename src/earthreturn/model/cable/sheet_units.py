@@ -6,10 +6,10 @@ import re
 from functools import partial
 from typing import Annotated
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator
 
 from earthreturn.core.errors import InputError
-from earthreturn.core.units import Coerced, to_si
+from earthreturn.core.units import Coerced, Coordinate, to_si
 
 _GAUGE = re.compile(r"(?:#|no\.?)?\s*([1-4]/0|0{1,4}|[1-4]?\d)", re.IGNORECASE)
 _AWG = re.compile("awg", re.IGNORECASE)
@@ -76,14 +76,13 @@ def _temperature(value: object) -> float:
     return to_si(in_celsius[1] if in_celsius else value, "", -200, 1000)
 
 
-def _lay(value: object) -> float:
-    length = to_si(value, "m", -1e9, 1e9)
+def _lay(length: float) -> float:
     if abs(length) < 1e-6:
-        raise InputError(f"{value} is no length of a turn; for straight metal, leave it out")
+        raise InputError(f"{length:g} m is no length of a turn; for straight metal, leave it out")
     return length
 
 
-Lay = Annotated[Coerced[float], BeforeValidator(_lay)]
+Lay = Annotated[Coordinate, AfterValidator(_lay)]
 MagneticLoss = Annotated[Coerced[float], BeforeValidator(partial(to_si, unit="", least=0, most=2))]
 Area = Annotated[Coerced[float], BeforeValidator(_area)]
 LengthOrGauge = Annotated[Coerced[float], BeforeValidator(_length_or_gauge)]
