@@ -79,8 +79,7 @@ def test_a_missed_tolerance_behind_the_currents_is_not_converged(monkeypatch):
     case = er.load_case("example:trefoil")
     case = case.replace(cables=case.cables[:1], bonding=er.Bonding(currents={"A": (100, 0)}))
     assert er.fields(case).converged
-    monkeypatch.setattr(solve, "impedance_error", lambda z, _: np.ones(len(z)))
-    monkeypatch.setattr(solve, "HIGHEST_ORDER", 7)
+    monkeypatch.setattr("earthreturn.cables.multipole.solve.impedance_error", lambda *_: 1.0)
     with pytest.warns(er.AccuracyWarning, match="misses the tolerance"):
         assert not er.fields(case).converged
 
