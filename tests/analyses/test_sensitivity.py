@@ -156,3 +156,25 @@ def test_a_sweep_of_it_holds_what_single_runs_give():
     assert swept.to_xarray().depth_95.values[1] == pytest.approx(alone.depth_95)
     assert "depth 95 (m)" in repr(swept)
     assert len(er.plot(swept).axes) == 2
+
+
+def steel_pipe(**metal):
+    rings = [er.Ring(0.1, eps_r=1), er.Ring(0.106, **metal), er.Ring(0.11, eps_r=2.3)]
+    return er.Case([er.Layer(100)], 50, [er.Cable("P", er.Design(rings), 0, 1)])
+
+
+def test_the_permeability_of_named_steel_varies_about_that_of_steel():
+    uncertain = {"cables.P.design.rings[1].mu_r": er.Uncertain(within="20 %")}
+    named, typed = (
+        er.sensitivity(steel_pipe(**metal).replace(uncertain=uncertain))
+        for metal in ({"material": "steel"}, {"resistivity": 13.8e-8, "mu_r": 300})
+    )
+    assert named.low.real < named.value.real < named.high.real
+    np.testing.assert_allclose([named.low, named.high], [typed.low, typed.high])
+
+
+@pytest.mark.parametrize("values", [[1, 50], [1, 300]])
+def test_a_sweep_lists_the_permeability_that_named_steel_was_solved_with(values):
+    key = "cables.P.design.rings[1].mu_r"
+    swept = er.sweep(steel_pipe(material="steel"), {key: values})
+    assert list(swept.to_dataframe()[key]) == list(swept.to_xarray()[key]) == [300, values[1]]

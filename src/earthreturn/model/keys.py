@@ -9,6 +9,7 @@ from earthreturn.core.errors import InputError, within
 from earthreturn.core.units import to_si
 from earthreturn.core.view import not_among
 from earthreturn.model.base import Model
+from earthreturn.model.cable.rings import Ring, Sectors, permeability_of
 from earthreturn.model.soil import Soil
 
 # Each is that of the first cable or group, and moves all the others along with it.
@@ -119,8 +120,10 @@ def routes_by_key(case: Model, keys: typing.Iterable[str]) -> dict[str, list[Rou
 
 
 def value_at(case: object, route: Route) -> Any:
-    """The value at the end of a route, in SI units."""
+    """The value at the end of a route, in SI units, as the calculations take it."""
     for step in route:
+        if step == "mu_r" and isinstance(case, Ring | Sectors):
+            return permeability_of(case)  # Its default of 1 stands for that of the named metal.
         case = (_parts(case) or {})[step]
     return case
 
