@@ -79,6 +79,14 @@ def test_a_result_keeps_its_warning():
 
 
 @pytest.mark.parametrize(
+    ("frequencies", "where"), [([50, 5e6], "at 5 MHz:"), ([8e5, 5e6], "from 800 kHz to 5 MHz:")]
+)
+def test_the_warning_gives_the_frequencies_that_are_out_of_range(frequencies, where):
+    with pytest.warns(er.AccuracyWarning, match=where):
+        er.earth_impedance(frequencies, 1, 1, 1, er.Soil([er.Layer(10)]), "wedepohl")
+
+
+@pytest.mark.parametrize(
     ("layers", "depth", "message"),
     [
         ([er.Layer(1, 2), er.Layer(5)], 1, "layered soil"),

@@ -210,10 +210,12 @@ def _by_one(
 
 def _out_of_range(formula: str, s: ComplexArray, outside: Mask) -> str:
     affected = np.abs(s[outside]) / (2 * np.pi)
+    lowest, highest = frequency_text(affected.min()), frequency_text(affected.max())
+    where = f"at {lowest}" if lowest == highest else f"from {lowest} to {highest}"
     reason = formulas.FORMULAS[formula].outside
     return (
         f"the formula {formula!r} is outside its range for {outside.sum()} of {s.size} values, "
-        f"from {affected.min():.4g} to {affected.max():.4g} Hz: {reason}"
+        f"{where}: {reason}"
     )
 
 
