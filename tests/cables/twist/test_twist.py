@@ -193,3 +193,10 @@ def test_a_calculation_in_time_leaves_out_hysteresis_and_says_so():
 def test_bad_keys_are_refused(keys, message):
     with pytest.raises(er.InputError, match=message):
         er.Ring(**{"thickness": 0.004, "wires": 9, "resistivity": 2e-7, "mu_r": 200} | keys)
+
+
+@pytest.mark.filterwarnings("ignore:.*filament")
+def test_a_comparison_and_a_layering_give_the_size_of_the_term_once():
+    case = lone(0.9).replace(soil=[er.Layer(10, 5), er.Layer(100)])
+    for result in (er.compare(case, ["integral", "multipole"]), er.layering(case)):
+        assert sum("field along the axis adds" in note for note in result.notes) == 1

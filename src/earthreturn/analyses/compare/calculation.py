@@ -35,6 +35,7 @@ from earthreturn.cables.integral.formulas.own import (
     named_formulas,
 )
 from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, check_geometry
+from earthreturn.cables.twist.remarks import with_one_note_on_the_term
 from earthreturn.core.arrays import ComplexArray
 from earthreturn.core.choices import AdmittanceFormula, Method, NetworkMethod, Quantity
 from earthreturn.core.conventions import Progress, check_tolerance, part_of, quiet
@@ -330,6 +331,6 @@ def compare(
         converged=len(notes) == before and all(results[name].converged for name in names),
         warnings=tuple(notes),
         quantity=quantity,
-        notes=tuple(dict.fromkeys(remarks)),
+        notes=tuple(with_one_note_on_the_term(remarks)),
         case=case,
     )

@@ -173,6 +173,7 @@ def layering(
             others = [soil_of(parameters) for parameters in alternatives]
             cables = solved.equivalent(others, part_of(progress, 0, middle))
             cables_converged = solved.own.converged
+            remarks = tuple(dict.fromkeys([*remarks, *solved.own.notes]))
             unseen = solved.unseen(cables, evidence) if evidence else []
             if chosen == "integral":
                 warn_of_filaments(case, cables.Z)

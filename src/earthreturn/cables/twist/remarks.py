@@ -18,6 +18,7 @@ from earthreturn.model.section.section import STATED_AT, Section
 # Usual lays, in diameters of an armour's pitch circle and over the cores. They are opposite.
 _LAY_OF_WIRES, _LAY_OF_CORES = 15.0, 18.0
 _HYSTERESIS = "magnetic_loss_tangent"
+_THE_TERM = "The twist's field along the axis"
 
 
 def _lacks_a_lay(section: Section) -> bool:
@@ -69,9 +70,16 @@ def warn_of_lays(names: list[str], effects: str) -> None:
 def note_on_the_term(effects: str) -> str:
     """The note on what the given lays add."""
     return (
-        f"The twist's field along the axis adds {effects}. Every method takes this same term, "
+        f"{_THE_TERM} adds {effects}. Every method takes this same term, "
         "which is a model of thin wires; no cross-check or error estimate covers it."
     )
+
+
+def with_one_note_on_the_term(notes: list[str]) -> list[str]:
+    """The notes of several methods, which all take the same term, with only the first on it."""
+    distinct = list(dict.fromkeys(notes))
+    repeated = [note for note in distinct if note.startswith(_THE_TERM)][1:]
+    return [note for note in distinct if note not in repeated]
 
 
 def _solenoid_share(section: Section) -> float:
