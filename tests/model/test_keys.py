@@ -59,3 +59,29 @@ def test_a_key_knows_its_unit():
     site = er.load_case("example:safety")
     keys = ("soil[0].resistivity", "grids[0].spacing", "injections[0].at[2]", "safety.duration")
     assert [unit_at(site, routes_of(site, key)[0]) for key in keys] == ["ohm*m", "m", "m", "s"]
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "in_si"),
+    [
+        ("rings[0].diameter", "1 mm", 1e-3),
+        ("rings[0].area", "10 mm2", 1e-5),
+        ("rings[1].thickness", "0.5 mm", 5e-4),
+        ("rings[2].lay_length", "5 cm", 0.05),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*filament")
+def test_a_data_sheet_s_size_is_uncertain_in_its_own_unit(key, typed, in_si):
+    rings = [
+        er.Ring(diameter="20 mm", area="240 mm2", material="copper"),
+        er.Ring(thickness="8 mm", material="xlpe"),
+        er.Ring(thickness="1 mm", wires=40, lay_length=0.4, material="copper"),
+    ]
+    case = er.Case([er.Layer(100)], 50, [er.Cable("A", er.Design(rings), 0, 1)])
+    entry = "Z[A.core,A.core]" if key.startswith("rings[0]") else "Z[A.sheath,A.sheath]"
+    one, other = (
+        er.sensitivity(case.replace(uncertain={f"cables.A.design.{key}": {"within": x}}), entry)
+        for x in (typed, in_si)
+    )
+    assert one.high != one.low
+    assert one.high - one.low == pytest.approx(other.high - other.low, rel=1e-6)

@@ -39,18 +39,18 @@ def _gauge_diameter(value: object) -> float | None:
     return 0.127e-3 * math.pow(92, (36 - gauge) / 39)
 
 
-def _length_or_gauge(value: object) -> float:
-    return _gauge_diameter(value) or to_si(value, "m", 1e-6, 1e9)
+def _length_or_gauge(value: object, unit: str) -> float:
+    return _gauge_diameter(value) or to_si(value, unit, 1e-6, 1e9)
 
 
-def _area(value: object) -> float:
+def _area(value: object, unit: str) -> float:
     diameter = _gauge_diameter(value)
     if diameter is not None:
         return math.pi / 4 * diameter**2
     in_kcmil = _KCMIL.fullmatch(value) if isinstance(value, str) else None
     if in_kcmil:
         value = to_si(in_kcmil[1], "", 1e-5, _LARGEST_AREA / _KCMIL_AREA) * _KCMIL_AREA
-    area = to_si(value, "m^2", 1e-12)
+    area = to_si(value, unit, 1e-12)
     if area > _LARGEST_AREA:
         raise InputError(
             f'{area:g} m² is too large; a bare number is in m², so write "{area:g} mm2" if you '
@@ -84,8 +84,9 @@ def _lay(length: float) -> float:
 
 Lay = Annotated[Coordinate, AfterValidator(_lay)]
 MagneticLoss = Annotated[Coerced[float], BeforeValidator(partial(to_si, unit="", least=0, most=2))]
-Area = Annotated[Coerced[float], BeforeValidator(_area)]
-LengthOrGauge = Annotated[Coerced[float], BeforeValidator(_length_or_gauge)]
+# A sweep and an uncertain value find a key's SI unit in the `unit` of its check.
+Area = Annotated[Coerced[float], BeforeValidator(partial(_area, unit="m^2"))]
+LengthOrGauge = Annotated[Coerced[float], BeforeValidator(partial(_length_or_gauge, unit="m"))]
 LengthOrZero = Annotated[
     Coerced[float], BeforeValidator(partial(to_si, unit="m", least=0, most=1e9))
 ]
