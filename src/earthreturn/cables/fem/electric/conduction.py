@@ -36,6 +36,8 @@ from earthreturn.core.conventions import EPS_0, matrix_scale
 _SAFETY = 4.0
 # So many factorisations are kept, to measure residuals with.
 _MOST_ANCHORS = 4
+# With more ports than this, a basis would cost more than the factorisations that it spares.
+_MOST_PORTS = 24
 
 
 class PotentialEquations:
@@ -88,7 +90,9 @@ class Surroundings:
     """
 
     def __init__(self, mesh: CurvedMesh, order: int, highest: Sequence[int], target: float) -> None:
-        self._target = target if mesh.stretch is None else 0  # No residual bounds a wave's error.
+        # No residual bounds a wave's error.
+        has_a_basis = mesh.stretch is None and sum(2 * top + 1 for top in highest) <= _MOST_PORTS
+        self._target = target if has_a_basis else 0
         self._anchors: list[tuple[ComplexArray, Solver]] = []
         dofs = Dofs(mesh.topology, Hierarchical(order))
         number = number_unknowns(mesh, dofs, open_boundary=False)
@@ -125,15 +129,16 @@ class Surroundings:
             fields = solve(self._ports)
             response = self._ports.T @ fields
             if self._target:
-                self._anchors = [
-                    *self._anchors[-_MOST_ANCHORS + 1 :],
-                    (weights[weights != 0], solve),
-                ]
-                parts = np.hstack([fields.real, fields.imag])
-                self._basis = np.vstack(
-                    [self._basis, orthonormal_rows(parts[:, parts.any(axis=0)], self._basis)]
-                )
+                self._learn(fields, weights, solve)
         return 2 * np.pi * self._turn @ response @ self._turn.conj().T
+
+    def _learn(self, fields: ComplexArray, weights: ComplexArray, solve: Solver) -> None:
+        """Add a full solution to the basis, and keep its factors."""
+        self._anchors.append((weights[weights != 0], solve))
+        del self._anchors[:-_MOST_ANCHORS]
+        parts = np.hstack([fields.real, fields.imag])
+        new = orthonormal_rows(parts[:, parts.any(axis=0)], self._basis)
+        self._basis = np.vstack([self._basis, new])
 
     def _on_the_basis(self, matrix: sparse.csr_array, weights: ComplexArray) -> ComplexArray | None:
         """Bᵀ·A⁻¹·B by Galerkin projection, or None if the basis does not reach the target."""

@@ -40,6 +40,8 @@ _DECADES = 3.3
 _REDUCTION_SHARE = 0.1
 # The first nodes of the spline. Later ones cost far less, since the basis has learnt from these.
 _PER_DECADE = 1.6
+# The triangles of the largest mesh whose equations and factors are kept between rounds.
+_MOST_KEPT = 2_500
 
 
 def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> ComplexArray:
@@ -170,12 +172,13 @@ def capacitance(
     problems: dict[int, _Problem] = {}
 
     def problem_of(band: int) -> _Problem:
-        """A band's problem is kept for later rounds, unless it is a wave's, which is large."""
+        """A band's problem is kept for later rounds, unless it is large."""
         if band in problems:
             return problems[band]
         sizing = Sizing(case, scene, frequencies[bands[band]], tolerance, electric=True)
-        problem = _Problem(exposed, discs, mesh_with_holes(sizing), scene, s, tolerance)
-        if sizing.box is None:
+        mesh = mesh_with_holes(sizing)
+        problem = _Problem(exposed, discs, mesh, scene, s, tolerance)
+        if len(mesh.triangles) <= _MOST_KEPT:
             problems[band] = problem
         return problem
 
