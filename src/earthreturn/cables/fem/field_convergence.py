@@ -15,9 +15,9 @@ from earthreturn.cables.fem.solve import (
     whole_mesh,
 )
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
-from earthreturn.core.conventions import MU_0, Progress
+from earthreturn.core.conventions import MU_0, Progress, quiet
 from earthreturn.core.errors import InputError
-from earthreturn.core.machine import one_thread
+from earthreturn.core.machine import core_to_spare, for_each, one_thread
 from earthreturn.model.case import Case
 
 # Values at points converge at half the rate of the losses, and get this many times the tolerance.
@@ -31,6 +31,8 @@ _POINT_FLOOR, _FAINT_FLOOR = 1e-3, 1e-7
 _METAL_FLOOR = 0.1
 # A mesh of this many triangles is fine for its many parts, so its losses may need no high order.
 _FINE_MESH, _LOWEST_ORDER = 5_000, 3
+# The first two orders are solved side by side below this many triangles times the order squared.
+_LARGE = 400_000
 
 
 @dataclass(frozen=True)
@@ -137,16 +139,23 @@ def converged_field(
     if len(mesh.triangles) > _FINE_MESH and not len(places):
         first = order = max(_LOWEST_ORDER, order - 2)
     least = error_floor(case, tolerance)
+    threads = 2 if core_to_spare() and len(mesh.triangles) * order**2 < _LARGE else 1
+    solved: dict[int, FieldSolution] = {}
+
+    def solve(order: int) -> None:
+        solved[order] = FieldSolution.solve(mesh, order, frequencies[0], currents)
+
     with one_thread():
         if case.mesh:
             warn_if_too_small(case, mesh, frequencies, tolerance)
-        before = points.read(FieldSolution.solve(mesh, order - 1, frequencies[0], currents))
+        for_each(solve, [order, order - 1], threads, quiet)
+        before = points.read(solved.pop(order - 1))
         while True:
             progress(1 - 0.7 ** (order - first + 1))
-            field = FieldSolution.solve(mesh, order, frequencies[0], currents)
-            found = _judge(field, points, before, safety_factor(case, order), least)
+            found = _judge(solved.pop(order), points, before, safety_factor(case, order), least)
             points_met = (found.sought_errors <= POINT_ALLOWANCE * tolerance).all()
             order += 1
             before = found.reading
             if (found.loss_error <= tolerance and points_met) or not affordable(mesh, order):
                 return found
+            solve(order)

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 from scipy.linalg import eigh
 
 from earthreturn.cables.fem.element import line_element, line_matrix
@@ -156,6 +155,8 @@ class ConcentricInterior:
 
         Its inverse is Σ mode(surface)²/(1 + sτ), whose logarithm is smooth in ln ν.
         """
+        from scipy.interpolate import make_interp_spline  # `fields` starts sooner without it.
+
         inverse = [
             (1 / (1 + np.multiply.outer(s, times))) @ squares for times, squares in self._modes
         ]

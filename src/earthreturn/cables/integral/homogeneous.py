@@ -7,8 +7,6 @@ With H = h₁ + h₂, D² = x² + H², z = γD and φ = atan(x/H), Z = sμ₀/2�
           + sin φ cos φ ∫₀^φ cos 2θ e^(−z cos θ) dθ.
 """
 
-from functools import cache
-
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import factorial
@@ -81,29 +79,20 @@ def _bracket_by_series(z: ComplexArray, cos_phi: RealArray) -> ComplexArray:
     return k1_less_its_pole(z) + cos_phi**2 * power_series(z * cos_phi, _REMAINDER_SERIES)
 
 
-@cache
-def _angle_table() -> RealArray:
-    """T[n, k]: the angle integral's term in zⁿ, on the functions φ and sin φ·cos^(k−1)φ.
-
-    With C_n = ∫₀^φ cosⁿθ dθ, that term holds 2·C_(n+2) − C_n. C₀ is φ, C₁ is sin φ, and integration
-    by parts gives n·C_n = sin φ·cos^(n−1)φ + (n − 1)·C_(n−2).
-    """
-    moments = np.eye(len(_EXP_SERIES) + 2)
-    for n in range(2, len(moments)):
-        moments[n] = (moments[n] + (n - 1) * moments[n - 2]) / n
-    return _EXP_SERIES[:, None] * (2 * moments[2:] - moments[:-2])
-
-
 def _angle_series(
     z: ComplexArray, phi: RealArray, cos_phi: RealArray, sin_phi: RealArray
 ) -> ComplexArray:
-    """∫₀^φ cos 2θ e^(−z cos θ) dθ for small z, by the exponential's series."""
-    table = _angle_table()
-    functions = np.empty((table.shape[1], len(z)))
-    functions[0], functions[1] = phi, sin_phi
-    for k in range(2, len(functions)):
-        np.multiply(functions[k - 1], cos_phi, out=functions[k])
-    return power_series(z, table @ functions)
+    """∫₀^φ cos 2θ e^(−z cos θ) dθ for small z, by the exponential's series.
+
+    With C_n = ∫₀^φ cosⁿθ dθ, its term in zⁿ holds 2·C_(n+2) − C_n. C₀ is φ, C₁ is sin φ, and
+    integration by parts gives n·C_n = sin φ·cos^(n−1)φ + (n − 1)·C_(n−2).
+    """
+    moments, boundary = np.empty((len(_EXP_SERIES) + 2, len(z))), sin_phi.copy()
+    moments[0], moments[1] = phi, sin_phi
+    for n in range(2, len(moments)):
+        boundary *= cos_phi
+        moments[n] = (boundary + (n - 1) * moments[n - 2]) / n
+    return power_series(z, _EXP_SERIES[:, None] * (2 * moments[2:] - moments[:-2]))
 
 
 def _angle_integral(

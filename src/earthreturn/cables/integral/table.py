@@ -4,6 +4,8 @@ The transform does not depend on x, and e^(±jλx) does not depend on the freque
 share, the table is therefore one matrix product for each two depths.
 """
 
+from contextlib import nullcontext
+
 import numpy as np
 
 from earthreturn.cables.integral import layered
@@ -11,12 +13,15 @@ from earthreturn.cables.integral.bessel import bessel_k
 from earthreturn.cables.integral.contour import can_share_rays, shared_rays
 from earthreturn.cables.integral.layered import Stack
 from earthreturn.core.arrays import ComplexArray, RealArray
+from earthreturn.core.machine import one_thread
 from earthreturn.model.soil import Soil
 
 # Shared rays have about twice the nodes of a pair's own, and so pay from this many pairs.
 _FEWEST_PAIRS = 3
 # The pairs whose weights are held at once, about 20 MB, and the values that stay in the cache.
 _MOST_PAIRS, _BLOCK = 4096, 8192
+# From this many pairs BLAS would share out the small products, which only slows them.
+_THREADED = 10
 
 
 def table(
@@ -34,9 +39,10 @@ def table(
         if len(alike) < _FEWEST_PAIRS or not len(lossy):
             continue
         for pairs in np.array_split(alike, 1 + len(alike) // _MOST_PAIRS):
-            found[np.ix_(lossy, pairs)] = _on_shared_rays(
-                stack.of_rows(lossy), *media, gamma2[lossy], x[pairs], shallow[pairs], deep[pairs]
-            )
+            geometry = x[pairs], shallow[pairs], deep[pairs]
+            with one_thread() if len(pairs) > _THREADED else nullcontext():
+                values = _on_shared_rays(stack.of_rows(lossy), *media, gamma2[lossy], *geometry)
+            found[np.ix_(lossy, pairs)] = values
             is_left[np.ix_(lossy, pairs)] = False
     rows, pairs = np.nonzero(is_left)
     if len(rows):

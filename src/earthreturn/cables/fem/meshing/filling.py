@@ -18,6 +18,9 @@ _HUB_SHARES = 3.0 ** np.arange(-5, 0)
 # The cells at a sector's sharp corners are made for this order.
 _SECTOR_ORDER = 6
 
+# Some triangles' corners, bends and regions.
+_Cells = tuple[IndexArray, ComplexArray, IndexArray]
+
 
 def filled(
     mesh: CurvedMesh,
@@ -29,6 +32,7 @@ def filled(
     """The mesh, whose points are sorted, with the cells of every body in its hole."""
     sorted_points = mesh.points
     middles = sorted_points[mesh.triangles].mean(axis=1)
+    added: list[_Cells] = []
     # Large pipes first, so that a pipe within a pipe claims its own bore.
     for index in np.argsort([-body.bands[-1].outer for body in bodies], kind="stable"):
         body, circle = bodies[index], circles[index]
@@ -41,32 +45,20 @@ def filled(
         if body.sectors:
             circle = replace(circle, inner=circle.centre + radii[0] * np.exp(1j * circle.angles))
             in_bore = np.r_[regions[0], regions[len(body.bands) :]]
-            mesh, inner = _with_sectors(mesh, body, circle, frequency, in_bore)
+            mesh, inner, cells = _with_sectors(mesh, body, circle, frequency, in_bore)
+            added.append(cells)
         points, triangles, bends, cell = polar_cells(circle, radii, mesh.points, outer, inner)
-        mesh = _extended(mesh, points, triangles, bends, regions[rings[cell]])
-    return mesh
+        mesh = replace(mesh, points=points)
+        added.append((triangles, bends, regions[rings[cell]]))
+    every = zip((mesh.triangles, mesh.bends, mesh.region), *added, strict=True)
+    triangles, bends, region = map(np.concatenate, every)
+    return replace(mesh, triangles=triangles, bends=bends, region=region)
 
 
 def _with_parts(mesh: CurvedMesh, parts: tuple[Subdomain, ...]) -> tuple[CurvedMesh, IndexArray]:
     """The mesh with those of the parts that it lacks, and the region of each."""
     every = tuple(dict.fromkeys((*mesh.parts, *parts)))
     return replace(mesh, parts=every), np.array([every.index(part) for part in parts])
-
-
-def _extended(
-    mesh: CurvedMesh,
-    points: ComplexArray,
-    triangles: IndexArray,
-    bends: ComplexArray,
-    region: IndexArray,
-) -> CurvedMesh:
-    return replace(
-        mesh,
-        points=points,
-        triangles=np.r_[mesh.triangles, triangles],
-        bends=np.r_[mesh.bends, bends],
-        region=np.r_[mesh.region, region],
-    )
 
 
 def _sector_wall(body: Body) -> float:
@@ -105,8 +97,8 @@ def _cell_radii(
 
 def _with_sectors(
     mesh: CurvedMesh, body: Body, circle: Circle, frequency: float, regions: IndexArray
-) -> tuple[CurvedMesh, IndexArray]:
-    """The mesh with the sectors and their filling, and the numbers of the nodes around them."""
+) -> tuple[CurvedMesh, IndexArray, _Cells]:
+    """The mesh with the points of the sectors' bore, the nodes around it, and its cells."""
     assert body.sectors is not None
     nodes = (circle.inner - circle.centre).tolist()
     wall = [Edge(start, end, 0j) for start, end in zip(nodes, nodes[1:] + nodes[:1], strict=True)]
@@ -114,5 +106,5 @@ def _with_sectors(
     bore = mesh_of(cells, ())
     first = len(mesh.points)
     points = np.r_[mesh.points, bore.points + circle.centre]
-    mesh = _extended(mesh, points, first + bore.triangles, bore.bends, regions[bore.region])
-    return mesh, first + nodes_of(bore, wall)[:, 0]
+    added = first + bore.triangles, bore.bends, regions[bore.region]
+    return replace(mesh, points=points), first + nodes_of(bore, wall)[:, 0], added

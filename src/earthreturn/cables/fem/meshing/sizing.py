@@ -185,7 +185,7 @@ class Sizing:
         near_y = np.clip(y, y0, y1) - y
 
         def smooth(across: RealArray, down: RealArray) -> RealArray:
-            return np.maximum(np.hypot(across, down) - self._radii, 0) + self.cores
+            return np.maximum(np.sqrt(across**2 + down**2) - self._radii, 0) + self.cores
 
         distance = smooth(near_x, near_y).min(axis=1)
         growth = self.growth(_FAR_SLACK * distance)

@@ -4,6 +4,7 @@ These are the discs of the magnetic analogy, in which a medium's μr is 1 over i
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,12 @@ _STEP_FOR_BARE_WIRES = 8
 def _surface_ripple(section: Section) -> int:
     wires = [band for band in section.bands if band.wires]
     return max((ripple(x, section.radius - x.middle, _NEGLIGIBLE) for x in wires), default=0)
+
+
+@lru_cache(maxsize=16)
+def _concentric(section: Section, s: complex, highest: int, permittivity: complex) -> Disc:
+    """A plain cable's disc. Alike cables, and each order of the elements, ask for the same."""
+    return electric_disc(section, s, 0, highest, permittivity).scaled(1 / permittivity)
 
 
 class Discs:
@@ -74,8 +81,7 @@ class Discs:
         """One cable in a medium of this permittivity, on the harmonics −highest … highest."""
         kind = self._kinds[cable]
         if kind not in self._solved:
-            disc = electric_disc(kind[0], self._s[frequency], 0, highest, permittivity)
-            return disc.scaled(1 / permittivity)
+            return _concentric(kind[0], self._s[frequency], highest, permittivity)
         matrices, outside = self._solved[kind]
         top = HIGHEST_SOLVED + self.ripple
         disc = Disc(np.arange(-top, top + 1)[None], matrices[frequency], 1 / outside)
