@@ -34,8 +34,8 @@ from earthreturn.core.conventions import EPS_0, matrix_scale
 
 # Bounds what the terms' phases, up to 150° apart, can cancel.
 _SAFETY = 4.0
-# So many factorisations are kept, to measure residuals with.
-_MOST_ANCHORS = 4
+# So many factorisations are kept, to measure residuals with. Fewer solutions make no useful basis.
+_ANCHORS = 4
 # With more ports than this, a basis would cost more than the factorisations that it spares.
 _MOST_PORTS = 24
 
@@ -125,7 +125,7 @@ class Surroundings:
         weights = np.r_[self._equations.coefficients(s, self._air), modes]
         response = self._on_the_basis(matrix, weights)
         if response is None:
-            solve = factorised(sparse.csc_array(matrix))
+            solve = factorised(matrix.T)  # It is symmetric, so its rows serve as columns.
             fields = solve(self._ports)
             response = self._ports.T @ fields
             if self._target:
@@ -135,14 +135,14 @@ class Surroundings:
     def _learn(self, fields: ComplexArray, weights: ComplexArray, solve: Solver) -> None:
         """Add a full solution to the basis, and keep its factors."""
         self._anchors.append((weights[weights != 0], solve))
-        del self._anchors[:-_MOST_ANCHORS]
+        del self._anchors[:-_ANCHORS]
         parts = np.hstack([fields.real, fields.imag])
         new = orthonormal_rows(parts[:, parts.any(axis=0)], self._basis)
         self._basis = np.vstack([self._basis, new])
 
     def _on_the_basis(self, matrix: sparse.csr_array, weights: ComplexArray) -> ComplexArray | None:
         """Bᵀ·A⁻¹·B by Galerkin projection, or None if the basis does not reach the target."""
-        if not self._anchors:
+        if len(self._anchors) < _ANCHORS:
             return None
         images, loads = matrix @ self._basis.T, product(self._basis, self._ports)
         coordinates = np.linalg.solve(product(self._basis, images), loads)

@@ -37,7 +37,7 @@ _METAL = 1e7
 # A mesh serves this many decades of frequency. One for more would be slower at each.
 _DECADES = 3.3
 # The share of the tolerance that the reduced basis may leave in the mesh's response.
-_REDUCTION_SHARE = 0.1
+_REDUCTION_SHARE = 0.2
 # The first nodes of the spline. Later ones cost far less, since the basis has learnt from these.
 _PER_DECADE = 1.6
 # The triangles of the largest mesh whose equations and factors are kept between rounds.
