@@ -83,7 +83,7 @@ def test_a_choice_is_not_made_in_silence(tmp_path, variables, cause):
     [
         (b"# Created by Octave 8.4.0\n# name: f\n# type: scalar\n50\n", "Octave's text format"),
         (b"Octave-1-L\0", "Octave's binary format"),
-        (gzip.compress(b"# Created by Octave"), "Octave's zipped format"),
+        (gzip.compress(b"# Created by Octave", mtime=0), "Octave's zipped format"),
         (b"MATLAB 7.3 MAT-file", "format 7.3"),
         (b"   5.0000000e+01   1.0000000e-04\r\n", "save -ascii"),
     ],
