@@ -159,7 +159,8 @@ def _chosen(deck: _Deck, request: Request) -> tuple[_PiSection, list[str]]:
         raise InputError("has no pi section, whose first card has a 1 in column 2")
     names = [str(n + 1) for n in range(len(distinct))]
     section = distinct[names.index(request.choose("pi section", names))]
-    remarks = ["ATP's pi section" + f" at the nodes {section.nodes}" * bool(section.nodes)]
+    where = f" at the nodes {section.nodes}" if section.nodes else ""
+    remarks = [f"ATP's pi section{where}"]
     if copies := len(deck.sections) - len(distinct):
         remarks.append(f"left out {counted(copies, 'repeated section')}")
     if deck.other_cards:
@@ -188,7 +189,7 @@ def read_pi_section(text: str, request: Request) -> Matrices:
             "holds the totals of a pi section at one frequency; give the "
             f"{' and the one '.join(lacking)} that it was computed for"
         )
-    request.used["length"] = f"for a section of {length:g} m"
+    request.for_a_section(length)
     if section.length not in (None, length):
         remarks.append(f"did not use the length of {section.length:g} m that it states")
     if request.quantity == "Z":

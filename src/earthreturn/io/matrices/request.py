@@ -43,7 +43,7 @@ class Request:
             self.used["length"] = f"its volts are taken for a current of 1 A and {metres:g} m"
             return unit_factor(written, "V") / metres
         if not written:
-            return 1 / self._section() if self.length else 1.0
+            return 1 / self.for_a_section(self.length) if self.length else 1.0
         if fits(part, written, self.quantity) or not fits(part, f"{written}/m", self.quantity):
             return factor_of(part, written, self.quantity)
         if self.length is None:
@@ -51,12 +51,12 @@ class Request:
                 f"the unit {written!r} does not convert to {written}/m; give the --length of the "
                 "section that the values are for"
             )
-        return factor_of(part, f"{written}/m", self.quantity) / self._section()
+        return factor_of(part, f"{written}/m", self.quantity) / self.for_a_section(self.length)
 
-    def _section(self) -> float:
-        assert self.length is not None
-        self.used["length"] = f"for a section of {self.length:g} m"
-        return self.length
+    def for_a_section(self, length: float) -> float:
+        """Remark that the values are totals over this length in m, and return it."""
+        self.used["length"] = f"for a section of {length:g} m"
+        return length
 
     def missing_frequencies(self, hint: str = "") -> RealArray:
         """Those for a file that has none."""
@@ -80,7 +80,9 @@ class Request:
             raise InputError(unknown(kind, self.select, names), ("--select",))
         chosen = self.select if self.select in matching else matching[0]
         others = listed(name for name in names if name != chosen)
-        self.used["select"] = f"took the {kind} {chosen}" + f", and not {others}" * bool(others)
+        self.used["select"] = f"took the {kind} {chosen}"
+        if others:
+            self.used["select"] += f", and not {others}"
         return chosen
 
     def refuse_unused(self) -> None:
