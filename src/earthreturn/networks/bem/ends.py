@@ -44,12 +44,14 @@ def warn_of_end_faces(segments: Segments, solution: Solution) -> None:
 
 
 def warn_of_tips(case: Case, segments: Segments) -> None:
-    """Warn of the ends whose face would leak much, though the tube beside them leaks little.
+    """Warn of the ends whose face would leak much, though the tube beside them leaks little."""
+    _warn_above_better_soil(case, segments)
+    _warn_of_poor_concrete(case, segments)
 
-    One lies just above better soil, which its face meets through ρ₁·gap/πa² + ρ₂/4a. Another is
-    cased in poor concrete, which the current passes by at the end.
-    """
-    soil, length = case.layered_soil, np.bincount(segments.network, segments.length)
+
+def _warn_above_better_soil(case: Case, segments: Segments) -> None:
+    """A tip just above better soil meets it with its face, through ρ₁·gap/πa² + ρ₂/4a."""
+    soil = case.layered_soil
     leaked = np.bincount(segments.network, np.abs(segments.leakage * segments.length))
     resistivity = np.array([layer.resistivity for layer in soil])
     here = soil.layer_at(segments.midpoint[:, 2])
@@ -59,9 +61,8 @@ def warn_of_tips(case: Case, segments: Segments) -> None:
     is_lowest = tip >= largest_by(segments.network, tip)[segments.network]
     is_upright = np.abs(segments.end[:, 2] - segments.start[:, 2]) > _UPRIGHT * segments.length
     gap = soil.tops[below] - tip
-    through_the_face = resistivity[here] * gap / (np.pi * radius**2) + resistivity[below] / (
-        4 * radius
-    )
+    across_the_gap = resistivity[here] * gap / (np.pi * radius**2)
+    through_the_face = across_the_gap + resistivity[below] / (4 * radius)
     is_near = is_lowest & is_upright & (coating == 0) & (gap > _AT_SURFACE) & (gap < radius)
     for row in np.flatnonzero(is_near & (resistivity[below] < resistivity[here])):
         current = abs(segments.potential[row]) / through_the_face[row]
@@ -70,13 +71,19 @@ def warn_of_tips(case: Case, segments: Segments) -> None:
                 f"{segments.wire[row]!r} ends within its radius of better soil; its end face is "
                 "left out, so the resistance of a solid rod is a few % lower, or more"
             )
+
+
+def _warn_of_poor_concrete(case: Case, segments: Segments) -> None:
+    """The current passes by poor concrete at the end of a short wire."""
+    soil, length = case.layered_soil, np.bincount(segments.network, segments.length)
+    resistivity = np.array([layer.resistivity for layer in soil])
+    around = resistivity[soil.layer_at(segments.midpoint[:, 2])]
+    radius, coating = segments.radius, wire_property(case, segments, "coating")
     metal = np.nan_to_num(wire_property(case, segments, "metal_radius"))
     is_short = length[segments.network] < _CASED_RADII * radius
     for row in np.flatnonzero((metal > 0) & is_short):
-        if (
-            coating[row]
-            > resistivity[here[row]] * radius[row] * np.log(radius[row] / metal[row]) * _POOR
-        ):
+        of_soil_in_its_place = around[row] * radius[row] * np.log(radius[row] / metal[row])
+        if coating[row] > of_soil_in_its_place * _POOR:
             warn(
                 f"{segments.wire[row]!r} is short beside its concrete, which conducts worse than "
                 "the soil; current along the concrete and out of its end is left out, so the true "
