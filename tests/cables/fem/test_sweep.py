@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 import earthreturn as er
 from earthreturn.cables.fem.meshing.build import build_mesh
 from earthreturn.cables.fem.solve import impedance_at_order
-from earthreturn.cables.fem.system import Equations, System
+from earthreturn.cables.fem.system import System
 from earthreturn.core.machine import core_to_spare
 
 SWEEP = {"from": 1, "to": 1e7, "per_decade": 6}
@@ -26,7 +26,7 @@ def assert_estimate_holds(case, tolerance, method="multipole"):
 def test_condensing_the_bubbles_changes_no_solution(order):
     case = er.Case([er.Layer(100)], 50, cables(wire(), (0, 1)))
     system = System(build_mesh(case, np.array([50.0]), 1e-2, np.empty(0)), order)
-    equations = Equations(system, np.array([100j * np.pi]))
+    (equations,) = system.equations(np.array([100j * np.pi]))
     terms = zip(equations.coefficients[0], system.matrices, strict=True)
     matrix = sum(factor * term for factor, term in terms)
     loads = np.random.default_rng(0).normal(size=(system.size, 2)).astype(complex)

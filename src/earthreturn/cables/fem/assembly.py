@@ -1,7 +1,7 @@
 """Assembly: the unknowns, each triangle's integrals, and the modes of each cable's surface."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -20,7 +20,7 @@ from earthreturn.cables.fem.element import (
     quadrature,
     side_values,
 )
-from earthreturn.cables.fem.mesh import SHAPE_ORDER, CableSurface, CurvedMesh
+from earthreturn.cables.fem.mesh import EVEN, ODD, ON_AXIS, SHAPE_ORDER, CableSurface, CurvedMesh
 from earthreturn.core.arrays import Array, IndexArray, Mask, RealArray
 
 # Entries of curved triangles' matrices made at once, which takes about 100 MB.
@@ -137,22 +137,27 @@ def _by_quadrature(
 class SurfaceModes:
     """A surface's unknowns, its angular orders ν ≥ 1, and each mode's amplitude [unknown, mode].
 
-    `mean` weights the unknowns to give the average around the surface, which is the mode ν = 0.
-    `harmonics[unknown, port]` does the same for √2·sin mθ and √2·cos mθ, by rising signed m as in
-    `from_real_modes`, without the mean.
+    `harmonics[unknown, port]` weights the unknowns to give the average around the surface of A
+    times √2·sin mθ, 1 and √2·cos mθ, by rising signed m as in `from_real_modes`. On a half mesh an
+    unknown may stand twice: for itself, and where it `is_image`.
     """
 
     unknowns: IndexArray
     orders: RealArray
     amplitudes: RealArray
-    mean: RealArray
     harmonics: RealArray
+    is_image: Mask
 
     def renumbered(self, number: IndexArray) -> "SurfaceModes":
         """With the unknowns' new numbers, and without those whose number is −1."""
         kept = number[self.unknowns] >= 0
-        weights = (self.amplitudes[kept], self.mean[kept], self.harmonics[kept])
-        return SurfaceModes(number[self.unknowns[kept]], self.orders, *weights)
+        rows = (self.amplitudes[kept], self.harmonics[kept], self.is_image[kept])
+        return SurfaceModes(number[self.unknowns[kept]], self.orders, *rows)
+
+    def of_parity(self, parity: int) -> "SurfaceModes":
+        """For an even or an odd field on a half mesh, which holds half of the field's energy."""
+        factor = np.where(self.is_image, parity, 1)[:, None] / np.sqrt(2)
+        return replace(self, amplitudes=self.amplitudes * factor, harmonics=self.harmonics * factor)
 
 
 def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
@@ -163,9 +168,12 @@ def _side_functions(dofs: Dofs, sides: IndexArray) -> IndexArray:
 
 
 def surface_modes(
-    mesh: CurvedMesh, surface: CableSurface, dofs: Dofs, number: IndexArray, highest: int
+    mesh: CurvedMesh, surface: CableSurface, dofs: Dofs, highest: int
 ) -> SurfaceModes:
-    """The eigenfunctions of −d²/dθ² on a surface's own functions: K·v = ν²·M·v, with vᵀMv = 1."""
+    """The eigenfunctions of −d²/dθ² on a surface's own functions: K·v = ν²·M·v, with vᵀMv = 1.
+
+    Its unknowns are numbered as the functions are.
+    """
     order = dofs.element.maxdeg
     count = len(surface.nodes)
     here = np.arange(count)
@@ -175,7 +183,9 @@ def surface_modes(
     ends = np.where(forward, [here, following], [following, here]).T
     cells = np.c_[ends, count + np.arange(count * (order - 1)).reshape(count, -1)]
     sides = mesh.sides_between(surface.nodes, surface.nodes[following])
-    unknowns = number[np.r_[dofs.nodal_dofs[0, surface.nodes], _side_functions(dofs, sides)]]
+    functions = np.r_[dofs.nodal_dofs[0, surface.nodes], _side_functions(dofs, sides)]
+    arc_is_image = surface.is_image | surface.is_image[following]
+    is_image = np.r_[surface.is_image, np.repeat(arc_is_image, order - 1)]
 
     _, weights, values, derivatives = line_element(order)
     width = np.diff(surface.angles, append=surface.angles[0] + 2 * np.pi)[:, None]
@@ -187,14 +197,14 @@ def surface_modes(
     inverse = np.maximum(inverse[:-1], _LEAST_EIGENVALUE)
     amplitudes = mass @ vectors[:, :-1] / np.sqrt(inverse)
     mean = mass[:, :count].sum(axis=1) / (2 * np.pi)
-    harmonics = _harmonic_weights(surface, cells, forward, highest)
-    return SurfaceModes(unknowns, np.sqrt(1 / inverse - 1), amplitudes, mean, harmonics)
+    harmonics = np.insert(_harmonic_weights(surface, cells, forward, highest), highest, mean, 1)
+    return SurfaceModes(functions, np.sqrt(1 / inverse - 1), amplitudes, harmonics, is_image)
 
 
 def _harmonic_weights(
     surface: CableSurface, cells: IndexArray, forward: Mask, highest: int
 ) -> RealArray:
-    """`SurfaceModes.harmonics`, given each arc's unknowns and whether it runs by rising angle."""
+    """The harmonics but the mean, given each arc's unknowns and whether it runs by rising angle."""
     weights = np.zeros((cells.max() + 1, 2 * highest))
     if not highest:
         return weights
@@ -226,15 +236,23 @@ def dirichlet_to_neumann_matrix(
     return sparse.csr_array((np.concatenate(values), places), (size, size))
 
 
-def number_unknowns(mesh: CurvedMesh, dofs: Dofs, open_boundary: bool) -> IndexArray:
-    """The row of each function, or −1 where the outer boundary holds it at zero."""
+def number_unknowns(
+    mesh: CurvedMesh, dofs: Dofs, open_boundary: bool, parity: int = EVEN
+) -> IndexArray:
+    """The row of each function, or −1 where it is held at zero.
+
+    That is on the outer boundary, and for an odd field on the axis of a half mesh.
+    """
+    sides = mesh.topology.boundary_facets()
+    ends = mesh.topology.facets[:, sides]
+    on_axis = mesh.is_half & (mesh.points[ends].real < ON_AXIS).all(axis=0)
+    is_outer = ~on_axis
+    for surface in mesh.surfaces:
+        is_outer &= ~np.isin(ends[0], surface.nodes)
+    is_held = (is_outer & (not open_boundary)) | (on_axis & (parity == ODD))
     free = np.ones(dofs.N, bool)
-    if not open_boundary:
-        sides = mesh.topology.boundary_facets()
-        for surface in mesh.surfaces:
-            sides = sides[~np.isin(mesh.topology.facets[0, sides], surface.nodes)]
-        free[dofs.nodal_dofs[0, mesh.topology.facets[:, sides]]] = False
-        free[_side_functions(dofs, sides)] = False
+    free[dofs.nodal_dofs[0, ends[:, is_held]]] = False
+    free[_side_functions(dofs, sides[is_held])] = False
     return np.where(free, np.cumsum(free) - 1, -1).astype(np.int32)
 
 

@@ -80,7 +80,7 @@ class DirichletToNeumann:
 
     def __init__(self, cables: Assembly, system: System, s: ComplexArray, order: int) -> None:
         self._cables, self._s = cables, s
-        self._ports = system.ports_of_surfaces
+        self._ports = [surface.harmonics.shape[1] for surface in system.surfaces]
         stiffness: dict[int, ComplexArray] = {}
         responses = {}
         for section in dict.fromkeys(cables.sections):
@@ -89,7 +89,7 @@ class DirichletToNeumann:
             if _separates(section):
                 responses[section], found = _concentric(section, s, order, modes)
             else:
-                highest = len(self._ports[alike[0]]) // 2
+                highest = self._ports[alike[0]] // 2
                 responses[section] = surface_response(section, s, order, highest)
                 found = [np.tile(nu.astype(complex), (len(s), 1)) for nu in modes]
             stiffness.update(zip(alike, found, strict=True))
@@ -99,22 +99,21 @@ class DirichletToNeumann:
     @property
     def has_harmonics(self) -> bool:
         """Whether any cable has ports besides its mean."""
-        return any(len(ports) > 1 for ports in self._ports)
+        return max(self._ports) > 1
 
     def closed(
         self, index: int | IndexArray, response: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """The `Closure` at one frequency, or at several. The response between paths is Z/sμ₀."""
-        ports = np.concatenate(self._ports)
-        mesh = 2 * np.pi * response[..., ports[:, None], ports]
+        mesh = 2 * np.pi * response
         coupling = _on_diagonal([cable.coupling[index] for cable in self._responses])
         own = _on_diagonal([cable.own[index] for cable in self._responses])
         loads = coupling
         if self.has_harmonics:
             stiffness = _on_diagonal([cable.stiffness[index] for cable in self._responses])
-            loads = np.linalg.solve(np.eye(len(ports)) + stiffness @ mesh, coupling)
+            loads = np.linalg.solve(np.eye(sum(self._ports)) + stiffness @ mesh, coupling)
         between_paths = own + coupling.mT @ mesh @ loads
-        return loads[..., np.argsort(ports), :], between_paths / (2 * np.pi)
+        return loads, between_paths / (2 * np.pi)
 
     def impedance(self, window: IndexArray, response: ComplexArray) -> ComplexArray:
         """Z[frequency, i, j] in Ω/m over a window, from the mesh's Bᵀx [frequency, port, port]."""

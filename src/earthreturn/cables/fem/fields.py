@@ -6,7 +6,7 @@ import numpy as np
 
 from earthreturn.cables.fem.element import lattice, shapes_and_derivatives
 from earthreturn.cables.fem.mesh import SHAPE_ORDER, CurvedMesh
-from earthreturn.cables.fem.system import Equations, System
+from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.core.conventions import MU_0
 
@@ -137,7 +137,7 @@ class FieldSolution:
         """
         system = System(mesh, order)
         s = np.array([2j * np.pi * frequency])
-        solve = Equations(system, s).factorise(0, real=False)
+        solve = system.equations(s)[0].factorise(0, real=False)
         wiring = mesh.wiring
         assert wiring is not None
         ports = system.ports @ wiring.share
@@ -156,7 +156,7 @@ class FieldSolution:
         )[mesh.region]
         # Each triangle's function 0 is its conductor's U, which `driving` has taken in.
         stiffness, mass = (
-            x.whole()[:, 1:, 1:] for x in (system.space.stiffness, system.space.mass)
+            x.whole()[:, 1:, 1:] for x in (system.spaces[0].stiffness, system.spaces[0].mass)
         )
         energy = s * admittivity * np.einsum("ti,tij,tj->t", driving.conj(), mass, driving)
         # The perfectly matched layer absorbs the power that waves carry away.

@@ -14,13 +14,17 @@ from earthreturn.cables.fem.element import (
     shapes_and_derivatives,
 )
 from earthreturn.cables.fem.wiring import Wiring
-from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, Mask, RealArray
 from earthreturn.model.soil import Layer
 
 # A polynomial of this order follows an arc of 45° to 1e-11 of its radius.
 SHAPE_ORDER = 8
 # An arc is halved while it squeezes a corner of its triangle to less than this.
 LEAST_JACOBIAN = 0.2
+# A point nearer than this to a formation's axis, in m, lies on it.
+ON_AXIS = 1e-13
+# The sign that a field takes in the mirror. On a whole mesh every field counts as even.
+EVEN, ODD = 1, -1
 _XI, _ETA = lattice(SHAPE_ORDER)
 CORNER_WEIGHTS = np.array([1 - _XI - _ETA, _XI, _ETA])
 _REFERENCE_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
@@ -38,10 +42,14 @@ class Subdomain:
 
 @dataclass(frozen=True)
 class CableSurface:
-    """The nodes around a cable whose interior is condensed, at ascending angles."""
+    """The nodes around a cable whose interior is condensed, at ascending angles.
+
+    Where the surface lies beyond a half mesh, it `is_image` of the node that is given.
+    """
 
     nodes: IndexArray
     angles: RealArray
+    is_image: Mask
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,7 @@ class CurvedMesh:
     `bends[triangle]` holds the shape functions' coefficients of its departure from a straight
     triangle. `stretch[triangle]` scales x and depth by complex factors in the perfectly matched
     layer. It has either `surfaces`, one for each cable in turn, or metal with its `wiring`.
+    If it `is_half`, it covers x ≥ 0 of a formation that is its own mirror image.
     """
 
     points: ComplexArray
@@ -62,6 +71,17 @@ class CurvedMesh:
     surfaces: tuple[CableSurface, ...] = ()
     stretch: ComplexArray | None = None
     wiring: Wiring | None = None
+    is_half: bool = False
+
+    @property
+    def parities(self) -> tuple[int, ...]:
+        """The kinds of field that are solved apart."""
+        return (EVEN, ODD) if self.is_half else (EVEN,)
+
+    @property
+    def whole_count(self) -> int:
+        """The number of triangles, with their images."""
+        return len(self.triangles) * len(self.parities)
 
     @cached_property
     def topology(self) -> skfem.MeshTri:

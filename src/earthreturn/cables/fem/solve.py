@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from earthreturn.cables.fem.dirichlet_to_neumann import DirichletToNeumann, highest_harmonics
+from earthreturn.cables.fem.equations import Equations
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.build import build_mesh
 from earthreturn.cables.fem.meshing.sizing import HIGHEST_ORDER, first_order, truncation_error
@@ -14,7 +15,7 @@ from earthreturn.cables.fem.meshing.user import read_mesh, warn_if_unresolved
 from earthreturn.cables.fem.meshing.waves import wave_frequencies
 from earthreturn.cables.fem.reduced_basis.correction import Correction
 from earthreturn.cables.fem.reduced_basis.reduction import WindowGroup, reduce, window_groups
-from earthreturn.cables.fem.system import Equations, System
+from earthreturn.cables.fem.system import System
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import MU_0, Progress, impedance_error, part_of, quiet
 from earthreturn.core.errors import InputError, warn
@@ -84,20 +85,20 @@ def error_floor(case: Case, tolerance: float) -> float:
 
 def affordable(mesh: CurvedMesh, order: int) -> bool:
     """Whether the order may be raised to this one."""
-    return order <= HIGHEST_ORDER and len(mesh.triangles) * order**2 / 2 <= MOST_UNKNOWNS
+    return order <= HIGHEST_ORDER and mesh.whole_count * order**2 / 2 <= MOST_UNKNOWNS
 
 
 def _equations(
     case: Case, mesh: CurvedMesh, s: ComplexArray, order: int, open_boundary: bool
-) -> tuple[Equations, Callable[[IndexArray, ComplexArray], ComplexArray]]:
-    """The equations, and what turns a window's responses into Z."""
+) -> tuple[list[Equations], Callable[[IndexArray, ComplexArray], ComplexArray]]:
+    """The equations of each parity, and what turns a window's responses into Z."""
     if not mesh.surfaces:
-        equations = Equations(System(mesh, order, open_boundary), s)
+        equations = System(mesh, order, open_boundary).equations(s)
         return equations, lambda window, response: MU_0 * s[window, None, None] * response
     cables = case.assembly
     system = System(mesh, order, open_boundary, highest_harmonics(cables, order))
     surfaces = DirichletToNeumann(cables, system, s, order)
-    return Equations(system, s, surfaces.stiffness, surfaces.closed), surfaces.impedance
+    return system.equations(s, surfaces.stiffness, surfaces.closed), surfaces.impedance
 
 
 def impedance_at_order(
@@ -121,22 +122,24 @@ def impedance_at_order(
     s = damping + 2j * np.pi * frequencies
     # Like a wave's, the stiffness of meshed hysteresis is complex, and takes no real basis.
     waves = mesh.stretch is not None or any(part.mu_r.imag for part in mesh.parts)
-    equations, impedance = _equations(case, mesh, s, order, open_boundary)
-    correction = Correction(equations, order) if by_correction else None
-    if correction is not None:
-        equations = correction.lower
+    parities, impedance = _equations(case, mesh, s, order, open_boundary)
+    corrections: list[Correction] = []
+    if by_correction:
+        corrections = [Correction(equations, order) for equations in parities]
+        parities = [correction.lower for correction in corrections]
     count = len(case.conductors)
     solved = np.empty((len(s), count, count), complex)
     z = np.empty_like(solved)
     error = np.empty(len(s))
 
     def solve(window_group: WindowGroup) -> None:
-        for reduced in reduce(equations, window_group, target, waves):
+        for reduced in reduce(parities, window_group, target, waves):
             rows = reduced.indices
             error[rows] = reduced.error
             solved[rows] = z[rows] = impedance(rows, reduced.response)
-            if correction is not None:
-                change = correction.change(rows, reduced.basis, reduced.coordinates)
+            if by_correction:
+                parts = zip(corrections, reduced.bases, reduced.coordinates, strict=True)
+                change = sum(x.change(rows, basis, on_basis) for x, basis, on_basis in parts)
                 z[rows] = impedance(rows, reduced.response + change)
 
     # The highest frequencies take longest, so they start first.
@@ -145,7 +148,7 @@ def impedance_at_order(
 
 
 def _is_long_wave(mesh: CurvedMesh) -> bool:
-    return mesh.stretch is not None and len(mesh.triangles) > _LONG_WAVE
+    return mesh.stretch is not None and mesh.whole_count > _LONG_WAVE
 
 
 def _may_correct(case: Case, mesh: CurvedMesh) -> bool:
@@ -193,7 +196,7 @@ def converge(
     floor = error_floor(case, tolerance)
     by_correction = _may_correct(case, mesh)
     # The dense products are small, so two windows side by side use two cores better than BLAS.
-    threads = 2 if core_to_spare() and len(mesh.triangles) < _LARGE_MESH else 1
+    threads = 2 if core_to_spare() and mesh.whole_count < _LARGE_MESH else 1
     at_order = partial(
         impedance_at_order,
         case,
@@ -313,7 +316,7 @@ def series_impedance(
         if case.mesh:
             mesh = whole_mesh(case, frequencies, tolerance, field_points=np.empty(0, complex))
         else:
-            mesh = build_mesh(case, frequencies[band], tolerance)
+            mesh = build_mesh(case, frequencies[band], tolerance, may_halve=True)
         found = converge(case, mesh, frequencies[band], tolerance, report, damping)
         z[band] = found.z
         error[band] = found.error

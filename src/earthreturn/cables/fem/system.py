@@ -6,9 +6,8 @@ Z = sμ₀·Bᵀx. A column of B is a port: a strand of metal, the surface of a 
 harmonic on such a surface.
 """
 
-import copy
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,16 +17,15 @@ from skfem.assembly import Dofs
 from earthreturn.cables.fem.assembly import element_matrices, number_unknowns, surface_modes
 from earthreturn.cables.fem.blocks import Blocks
 from earthreturn.cables.fem.element import Hierarchical
-from earthreturn.cables.fem.mesh import CurvedMesh, Subdomain
+from earthreturn.cables.fem.equations import Closure, Equations, each_port_a_path
+from earthreturn.cables.fem.mesh import EVEN, CurvedMesh, Subdomain
+from earthreturn.cables.fem.ports import Ports
 from earthreturn.cables.fem.space import Space
-from earthreturn.cables.fem.static_condensation import Numbering, Solver
-from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
+from earthreturn.cables.fem.static_condensation import Numbering
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
 from earthreturn.core.conventions import EPS_0, MU_0
 from earthreturn.model.soil import Layer
 
-# Connects cables to the ports. From a frequency's index and the response [port, port], it gives the
-# loads [port, path] of a unit current in each path, and the response [path, path].
-Closure = Callable[[int, ComplexArray], tuple[ComplexArray, ComplexArray]]
 # How a mass matrix depends on frequency: as this power of s, or as s times this soil's admittivity.
 _Law = Layer | int
 _CONDUCTION = 1
@@ -35,11 +33,11 @@ _DISPLACEMENT = 2
 
 
 class System:
-    """The matrices of one mesh at one order. The first ports are the surfaces' means and the
-    strands. The surfaces' harmonics follow, up to the `highest` of each.
+    """The matrices of one mesh at one order, with ports up to each surface's `highest` harmonic.
 
-    The unknowns are the coefficients of A that are free, then U for each meshed conductor.
-    `space` has the stiffness, and a mass for each law of frequency. `ports` is B[unknown, port].
+    The unknowns are the coefficients of A that are free, then U for each meshed conductor. There is
+    one of `spaces` for each parity of field that the ports drive. Each has the stiffness, and a
+    mass for each law of frequency. `number`, `size`, `ports` and `matrices` serve a whole mesh.
     """
 
     def __init__(
@@ -50,86 +48,76 @@ class System:
         highest: IndexArray | None = None,
     ) -> None:
         self.dofs = Dofs(mesh.topology, Hierarchical(order))
-        self.number = number_unknowns(mesh, self.dofs, open_boundary)
         self.conductors = sorted({p.conductor for p in mesh.parts if p.conductor is not None})
-        self._first_voltage = self.number.max() + 1
-        self.size = self._first_voltage + len(self.conductors)
         if highest is None:
             highest = np.zeros(len(mesh.surfaces), int)
         self.surfaces = [
-            surface_modes(mesh, surface, self.dofs, self.number, top)
+            surface_modes(mesh, surface, self.dofs, top)
             for surface, top in zip(mesh.surfaces, highest, strict=True)
         ]
+        by_law = _mass_weights(mesh.parts)
+        self._laws = list(by_law)
+        weights = np.reshape(list(by_law.values()), (-1, len(mesh.parts)))[:, mesh.region]
+        stiffness, mass = self._on_triangles(mesh)
+        everywhere = np.ones((1, len(mesh.triangles)))
+        bubbles = self.dofs.element.interior_dofs
 
-        count = len(self.conductors)
-        none = np.empty((count, 0))
-        means = self._spread([surface.mean[:, None] for surface in self.surfaces], np.eye(count))
-        harmonics = self._spread([surface.harmonics for surface in self.surfaces], none)
-        self.ports = sparse.csc_array(sparse.hstack([means, harmonics]))
+        numbers = {x: number_unknowns(mesh, self.dofs, open_boundary, x) for x in mesh.parities}
+        self.spaces: list[Space] = []
+        for parity, number in numbers.items():
+            ports = Ports.of(mesh, self.surfaces, number, parity, len(self.conductors))
+            if ports.count or parity == EVEN:
+                numbering = self._numbering(mesh, number)
+                self.spaces.append(
+                    Space(stiffness, mass, everywhere, weights, numbering, bubbles, ports)
+                )
+        self.number = numbers[EVEN]
+        self.size = self.spaces[0].size
+        self.ports = self.spaces[0].ports.loads
 
-        weights = _mass_weights(mesh.parts)
-        self._laws = list(weights)
-        stiffness, mass, unknowns = self._on_triangles(mesh)
-        self.space = Space(
-            stiffness=stiffness,
-            mass=mass,
-            weights=np.reshape(list(weights.values()), (-1, len(mesh.parts)))[:, mesh.region],
-            numbering=Numbering(unknowns, self.size),
-            bubbles=self.dofs.element.interior_dofs,
-            surfaces=self.surfaces,
-            ports=self.ports,
-            amplitudes=self._spread([surface.amplitudes for surface in self.surfaces], none),
-        )
-
-    @property
-    def ports_of_surfaces(self) -> list[IndexArray]:
-        """Each surface's ports by rising signed harmonic, so with its mean in the middle."""
-        found: list[IndexArray] = []
-        first = len(self.surfaces) + len(self.conductors)
-        for index, surface in enumerate(self.surfaces):
-            count = surface.harmonics.shape[1]
-            found.append(np.insert(first + np.arange(count), count // 2, index))
-            first += count
-        return found
-
-    def _spread(self, on_surfaces: list[RealArray], on_voltages: RealArray) -> sparse.csc_array:
-        """Blocks side by side, each in the rows of its surface's unknowns or of the voltages."""
-        voltages = np.arange(self._first_voltage, self.size)
-        rows = np.concatenate([*(surface.unknowns for surface in self.surfaces), voltages])
-        entries = (np.ones(len(rows)), (rows, np.arange(len(rows))))
-        place = sparse.csr_array(entries, (self.size, len(rows)))
-        blocks = [sparse.coo_array(block) for block in (*on_surfaces, on_voltages)]
-        return sparse.csc_array(place @ sparse.block_diag(blocks))
-
-    def _voltage_unknowns(self, parts: Sequence[Subdomain]) -> IndexArray:
-        """The row of U for each part, or −1 where it is no conductor."""
-        rows = np.full(len(parts), -1)
-        for index, part in enumerate(parts):
-            if part.conductor is not None:
-                rows[index] = self._first_voltage + self.conductors.index(part.conductor)
-        return rows
-
-    def _on_triangles(self, mesh: CurvedMesh) -> tuple[Blocks, Blocks, IndexArray]:
-        """The stiffness and the mass as [triangle, i, j], and the unknowns as [triangle, i]."""
-        stiffness, mass = element_matrices(mesh, self.dofs)
-        unknowns = self.number[self.dofs.element_dofs.T]
+    def _numbering(self, mesh: CurvedMesh, number: IndexArray) -> Numbering:
+        """The unknowns of each triangle. If any conductor is meshed, its own U comes first."""
+        unknowns, first_voltage = number[self.dofs.element_dofs.T], number.max() + 1
         if not self.conductors:
-            return stiffness, mass, unknowns
-        # U comes first. The current density follows A − U, and the corner functions sum to one.
-        functions = np.eye(unknowns.shape[1], unknowns.shape[1] + 1, k=1)
+            return Numbering(unknowns, first_voltage)
+        voltage = np.full(len(mesh.parts), -1)
+        for index, part in enumerate(mesh.parts):
+            if part.conductor is not None:
+                voltage[index] = first_voltage + self.conductors.index(part.conductor)
+        size = first_voltage + len(self.conductors)
+        return Numbering(np.c_[voltage[mesh.region], unknowns], size)
+
+    def _on_triangles(self, mesh: CurvedMesh) -> tuple[Blocks, Blocks]:
+        """The stiffness and the mass as [triangle, i, j], on the unknowns of `_numbering`."""
+        stiffness, mass = element_matrices(mesh, self.dofs)
+        if not self.conductors:
+            return stiffness, mass
+        # The current density follows A − U, and the corner functions sum to one.
+        count = len(self.dofs.element_dofs)
+        functions = np.eye(count, count + 1, k=1)
         functions[:3, 0] = -1
         return (
             stiffness.changed(lambda x: np.pad(x, [(0, 0), (1, 0), (1, 0)])),
             mass.changed(lambda x: functions.T @ x @ functions),
-            np.c_[self._voltage_unknowns(mesh.parts)[mesh.region], unknowns],
         )
 
     @cached_property
     def matrices(self) -> list[sparse.csr_array]:
         """The stiffness and then each mass, assembled."""
-        return self.space.assembled()
+        return self.spaces[0].assembled()
 
-    def coefficients(self, s: ComplexArray) -> ComplexArray:
+    def equations(
+        self,
+        s: ComplexArray,
+        surfaces: Sequence[ComplexArray] = (),
+        closure: Closure = each_port_a_path,
+    ) -> list[Equations]:
+        """Those of each parity, given each surface's stiffness as [frequency, mode]."""
+        coefficients = self._coefficients(s)
+        modes = np.hstack([np.empty((len(s), 0)), *surfaces])
+        return [Equations(space, s, coefficients, modes, closure) for space in self.spaces]
+
+    def _coefficients(self, s: ComplexArray) -> ComplexArray:
         """What multiplies each matrix, as [frequency, matrix]: 1, then μ₀ times each law."""
         columns = [np.ones_like(s)]
         for law in self._laws:
@@ -154,36 +142,3 @@ def _mass_weights(parts: Sequence[Subdomain]) -> dict[_Law, RealArray]:
             if material.eps_r:
                 weights[_DISPLACEMENT][index] = EPS_0 * material.eps_r
     return weights
-
-
-class Equations:
-    """A(s) for ascending frequencies, given each surface's stiffness as [frequency, mode]."""
-
-    def __init__(
-        self,
-        system: System,
-        s: ComplexArray,
-        surfaces: Sequence[ComplexArray] = (),
-        closure: Closure | None = None,
-    ) -> None:
-        self.closure = closure
-        self.space = system.space
-        self.s = s
-        self.coefficients = system.coefficients(s)
-        self.modes: Array = np.hstack([np.empty((len(s), 0)), *surfaces])
-
-    def on(self, space: Space) -> "Equations":
-        """The same equations on a part of the space."""
-        part = copy.copy(self)
-        part.space = space
-        return part
-
-    def factorise(self, index: int, real: bool) -> Solver:
-        """A solver for A at one frequency or, if `real`, with its coefficients' magnitudes."""
-        coefficients = self.coefficients[index]
-        modes = self.modes[index]
-        if real:
-            coefficients = np.abs(coefficients)
-            modes = np.abs(modes)
-        # The residuals show whether pivoting was needed.
-        return self.space.solver(coefficients, modes)

@@ -3,17 +3,18 @@
 from functools import cache, partial
 
 import numpy as np
+from scipy import sparse
 from skfem.assembly import Dofs
 
-from earthreturn.cables.fem.assembly import number_unknowns
-from earthreturn.cables.fem.electric.conduction import PotentialEquations
+from earthreturn.cables.fem.assembly import element_matrices, gather, number_unknowns
+from earthreturn.cables.fem.electric.conduction import medium_coefficients, unmagnetic
 from earthreturn.cables.fem.element import Hierarchical
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.user import read_mesh
 from earthreturn.cables.fem.solve import affordable
 from earthreturn.cables.fem.static_condensation import schur_complement
 from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
-from earthreturn.core.conventions import EPS_0, matrix_error
+from earthreturn.core.conventions import matrix_error
 from earthreturn.model.terrain import MeshFile
 
 _FIRST_ORDER = 2
@@ -48,10 +49,11 @@ def touching_in_mesh(mesh: CurvedMesh, ideal_earth: bool) -> list[tuple[int, int
     ]
 
 
-def _equations_at_order(
+def _matrices_at_order(
     mesh: CurvedMesh, electrode: IndexArray, count: int, order: int
-) -> PotentialEquations:
-    """The equations, with the potentials of the `count` conductors as the first unknowns."""
+) -> list[sparse.csr_array]:
+    """Each part's stiffness, and then each one's mass. The `count` conductors' potentials are the
+    first unknowns."""
     dofs = Dofs(mesh.topology, Hierarchical(order))
     is_free = number_unknowns(mesh, dofs, open_boundary=False) >= 0
     is_free[dofs.element_dofs[:, electrode != _MEDIUM]] = False
@@ -59,7 +61,10 @@ def _equations_at_order(
     # On a conductor the corner functions, which sum to one, all take its potential.
     is_metal = electrode >= 0
     number[dofs.element_dofs[:3, is_metal]] = electrode[is_metal]
-    return PotentialEquations(mesh, dofs, number, count + int(is_free.sum()), electrode == _MEDIUM)
+    unknowns, size = number[dofs.element_dofs.T], count + int(is_free.sum())
+    media = [(mesh.region == part) & (electrode == _MEDIUM) for part in range(len(mesh.parts))]
+    blocks = [x.whole() for x in element_matrices(unmagnetic(mesh), dofs)]
+    return [gather(x[rows], unknowns[rows], size) for x in blocks for rows in media]
 
 
 def mesh_admittance(
@@ -74,13 +79,14 @@ def mesh_admittance(
     electrode[electrode >= 0] = leader[electrode[electrode >= 0]]
     eps_r = np.array([region.eps_r or 1 for region in spec.regions.values()])
     live = np.ix_(*[np.unique(leader[leader >= 0])] * 2)
-    equations = cache(partial(_equations_at_order, mesh, electrode, count))
+    matrices = cache(partial(_matrices_at_order, mesh, electrode, count))
 
     def at_order(value: complex, order: int) -> ComplexArray:
         """Y/s: the matrix with all but the conductors' potentials eliminated."""
-        matrix = equations(order).matrix(value, eps_r)
-        relative: ComplexArray = schur_complement(matrix, np.arange(count))
-        return EPS_0 * relative
+        coefficients = np.hstack(medium_coefficients(mesh.parts, np.array([value]), eps_r))[0]
+        terms = zip(coefficients / value, matrices(order), strict=True)
+        matrix = sum(coefficient * term for coefficient, term in terms if coefficient and term.nnz)
+        return schur_complement(matrix, np.arange(count))
 
     def converged(value: complex) -> tuple[ComplexArray, float]:
         order, before = _FIRST_ORDER, at_order(value, _FIRST_ORDER - 1)
@@ -95,5 +101,5 @@ def mesh_admittance(
 
     # Around an ideal earth the capacitances are the same at every frequency.
     found = [converged(s[0])] * len(s) if ideal_earth else [converged(value) for value in s]
-    matrices, errors = zip(*found, strict=True)
-    return s[:, None, None] * np.array(matrices), np.array(errors)
+    capacitances, errors = zip(*found, strict=True)
+    return s[:, None, None] * np.array(capacitances), np.array(errors)

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from earthreturn.cables.fem import dirichlet_to_neumann
-from earthreturn.cables.fem.mesh import CableSurface, CurvedMesh
+from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.bodies import Body, bodies_of
 from earthreturn.cables.fem.meshing.circles import Circle
 from earthreturn.cables.fem.meshing.filling import fewest_arcs, filled
+from earthreturn.cables.fem.meshing.mirror import mirror_images, surfaces_of
 from earthreturn.cables.fem.meshing.patches import bends_of, fill_patch
 from earthreturn.cables.fem.meshing.scene import Holes, Scene
 from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
@@ -26,17 +27,20 @@ def build_mesh(
     field_points: ComplexArray | None = None,
     density: float = 1,
     reach: float | None = None,
+    may_halve: bool = False,
 ) -> CurvedMesh:
     """One mesh for all the frequencies.
 
     For studies of convergence, `density` divides every size and `reach` sets the half-width.
     The cables are left as holes, to be condensed, unless `field_points` are given: then the field
-    itself is wanted, and they are filled.
+    itself is wanted, and they are filled. A mesh with holes that `may_halve` covers only half of a
+    symmetric formation.
     """
     if field_points is None:
         cables = case.assembly
         arcs = dirichlet_to_neumann.fewest_arcs(cables, first_order(tolerance))
-        scene = Scene.of(case, Holes.solid(cables.centres, cables.radii, arcs))
+        images = mirror_images(case, cables) if may_halve else None
+        scene = Scene.of(case, Holes.solid(cables.centres, cables.radii, arcs, images))
     else:
         bodies, wiring = bodies_of(case)
         scene = Scene.of(case, _discs_of(bodies), field_points)
@@ -53,9 +57,8 @@ def build_mesh(
 def mesh_with_holes(sizing: Sizing) -> CurvedMesh:
     """The ground and the air, with a hole for each circle of the scene."""
     mesh, circles = _around_cables(sizing)
-    in_turn = [circles[cable] for cable in range(len(circles))]
-    found = [CableSurface(np.searchsorted(mesh.points, c.outer), c.angles) for c in in_turn]
-    return _with_pml(replace(mesh, surfaces=tuple(found)), sizing)
+    surfaces = surfaces_of(circles, sizing.scene.images, mesh.points)
+    return _with_pml(replace(mesh, surfaces=surfaces, is_half=sizing.scene.is_half), sizing)
 
 
 def _with_pml(mesh: CurvedMesh, sizing: Sizing) -> CurvedMesh:

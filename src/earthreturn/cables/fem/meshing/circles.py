@@ -100,7 +100,12 @@ def choose_angles(sizing: Sizing, cable: int, fixed: RealArray) -> RealArray:
     surfaces = [outer, bore] if bore else [outer]
     fewest = max(_FEWEST_ARCS, scene.arcs[cable], np.pi * outer / sizing.cores[cable])
     count = np.ceil(sizing.density * fewest)
-    angles = _with_fixed(np.arange(count) * 2 * np.pi / count, fixed)
+    first = 0.0
+    if cable in scene.on_axis:
+        # Each half has whole arcs, from the axis to the axis.
+        count += count % 2
+        first = (np.pi / 2) % (2 * np.pi / count)
+    angles = _with_fixed(first + np.arange(count) * 2 * np.pi / count, fixed)
     while True:
         width = np.diff(angles, append=angles[0] + 2 * np.pi)
         too_long = np.zeros(len(angles), bool)

@@ -1,5 +1,6 @@
 """Unstructured triangles between the cables and the rectangles around them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from earthreturn.cables.fem.element import SIDES
-from earthreturn.cables.fem.mesh import LEAST_JACOBIAN, arc_bends, least_jacobian, straight
+from earthreturn.cables.fem.mesh import LEAST_JACOBIAN, ON_AXIS, arc_bends, least_jacobian, straight
 from earthreturn.cables.fem.meshing.circles import (
     Circle,
     angles_of,
@@ -33,16 +34,22 @@ _GMSH_ATTEMPTS = 4
 _MOST_FOR_GMSH = 40
 # A spare point keeps this share of the local size from the cables and from other points.
 _SPARE_ROOM = 0.3
+# An edge on the axis may be this many times as long as its middle is far from a circle's nodes.
+_AXIS_GROWTH = 1.2
 
 
 @dataclass(frozen=True)
 class Patch:
-    """Rectangles that gave way to some cables, with the edges [edge, end] that must stay."""
+    """Rectangles that gave way to some cables, with the edges [edge, end] that must stay.
+
+    The part of the outline that is the `axis` of a half mesh has no neighbour, and is laid anew.
+    """
 
     cells: RealArray
     cables: IndexArray
     outline: ComplexArray
     lines: ComplexArray
+    axis: ComplexArray
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,7 @@ class _Arcs:
 def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
     """Triangulate a patch, halving arcs until no curved triangle comes near folding."""
     lines, fixed = _around_cut_cables(sizing, patch)
-    lines = _shorten(sizing, lines)
+    lines = _shortened(lines, lambda middles: _beside_cables(sizing, middles).min(axis=1))
     angles = {cable: choose_angles(sizing, cable, fixed[cable]) for cable in patch.cables}
     for attempt in range(_ATTEMPTS):
         circles = {
@@ -84,13 +91,16 @@ def fill_patch(sizing: Sizing, patch: Patch) -> Filling:
         }
         arcs = _Arcs.of(circles)
         required = np.r_[arcs.ends, patch.outline, _joined(sizing, lines, circles, fixed)]
+        if len(patch.axis):
+            required = np.r_[required, _along_axis(sizing, patch, circles)]
         try_gmsh = attempt < _GMSH_ATTEMPTS and len(sizing.scene.centres) <= _MOST_FOR_GMSH
         corners, edge = _triangles(sizing, patch, circles, required, try_gmsh)
         # The arc on each side of each triangle, or −1.
         arc = np.where(edge < len(arcs.ends), edge, -1)
         centres = np.where(arc >= 0, sizing.scene.centres[arcs.cable[arc]], np.nan)
         squeezed = least_jacobian(corners, bends_of(corners, centres)) < LEAST_JACOBIAN
-        every_arc_used = np.count_nonzero(arc >= 0) == len(arcs.ends)
+        is_meshed = (arcs.ends.mean(axis=1).real > 0) | (not sizing.scene.is_half)
+        every_arc_used = np.count_nonzero(arc >= 0) == np.count_nonzero(is_meshed)
         if every_arc_used and not squeezed.any():
             return Filling(corners, centres, circles)
         to_halve = arc[squeezed[:, None] & (arc >= 0)]
@@ -118,6 +128,35 @@ def _joined(
     nodes = [x.outer[np.isin(x.angles, fixed[cable])] for cable, x in circles.items()]
     radii = np.repeat(sizing.scene.radii[list(circles)], [len(part) for part in nodes])
     return snapped(lines, np.concatenate(nodes), radii)
+
+
+def _along_axis(sizing: Sizing, patch: Patch, circles: dict[int, Circle]) -> ComplexArray:
+    """The edges [edge, end] along the axis of a half mesh, which end at the circles on it."""
+    scene, cut = sizing.scene, sizing.scene.on_axis
+
+    def room(points: ComplexArray) -> RealArray:
+        """How far each point is from those circles, in their radii."""
+        return (scene.clearance(points) / scene.radii)[:, cut].min(axis=1, initial=np.inf)
+
+    nodes = np.concatenate([circle.outer for circle in circles.values()])
+
+    def longest(middles: ComplexArray) -> RealArray:
+        """Edges grow from the length of the arcs beside them."""
+        passing = np.delete(_beside_cables(sizing, middles), cut, axis=1).min(
+            axis=1, initial=np.inf
+        )
+        to_an_arc = np.abs(middles[:, None] - nodes[nodes.real > ON_AXIS]).min(axis=1)
+        return np.minimum(passing, _AXIS_GROWTH * to_an_arc)
+
+    corners = np.unique(patch.axis)
+    is_needed = np.isin(corners, np.r_[patch.outline, patch.lines])
+    points = np.r_[corners[is_needed | (room(corners) > _SPARE_ROOM)], nodes]
+    points = points[np.abs(points.real) < ON_AXIS]
+    points = points[np.argsort(points.imag)]
+    edges = np.c_[points[:-1], points[1:]]
+    middles = 1j * edges.imag.mean(axis=1)
+    # An edge across a circle has its middle at the centre, where the room is −1.
+    return _shortened(edges[_covered(patch.cells, middles) & (room(middles) > -0.5)], longest)
 
 
 def _triangles(
@@ -148,13 +187,16 @@ def bends_of(corners: ComplexArray, arc_centres: ComplexArray) -> ComplexArray:
     return bends
 
 
-def _shorten(sizing: Sizing, lines: ComplexArray) -> ComplexArray:
-    """Halve the straight edges that pass close to a cable."""
-    scene = sizing.scene
+def _beside_cables(sizing: Sizing, middles: ComplexArray) -> RealArray:
+    """How long a straight edge about each point may be to pass each cable, as [point, cable]."""
+    return longest_side(sizing.scene.radii, sizing.scene.clearance(middles))
+
+
+def _shortened(lines: ComplexArray, longest: Callable[[ComplexArray], RealArray]) -> ComplexArray:
+    """The straight edges, halved until none is longer than is allowed at its middle."""
     while True:
         middle = lines.mean(axis=1)
-        allowed = longest_side(scene.radii, scene.clearance(middle)).min(axis=1)
-        long = np.abs(lines[:, 1] - lines[:, 0]) > allowed
+        long = np.abs(lines[:, 1] - lines[:, 0]) > longest(middle)
         if not long.any():
             return lines
         first_halves = np.c_[lines[long, 0], middle[long]]

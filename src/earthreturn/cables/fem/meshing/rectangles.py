@@ -113,10 +113,11 @@ def subdivide(sizing: Sizing) -> RealArray:
     """Rectangles [x0, x1, y0, y1] that tile the domain and meet the sizing."""
     axes = _axes(sizing)
     reach = sizing.reach
-    cells = np.array([[-reach, reach, -reach, reach]])
+    left, most = (0, MOST_RECTANGLES / 2) if sizing.scene.is_half else (-reach, MOST_RECTANGLES)
+    cells = np.array([[left, reach, -reach, reach]])
     finished: list[RealArray] = []
     while len(cells):
-        if len(cells) + sum(map(len, finished)) > MOST_RECTANGLES:
+        if len(cells) + sum(map(len, finished)) > most:
             raise _too_many(sizing)
         split = _must_split(sizing, *axes, cells)
         done = ~split.any(axis=0)

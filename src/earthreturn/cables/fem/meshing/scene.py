@@ -36,17 +36,23 @@ def _inside(outline: ComplexArray, points: ComplexArray) -> Mask:
 
 @dataclass(frozen=True)
 class Holes:
-    """The round holes of a mesh. `bores` is nonzero for a pipe. Each has at least `arcs`."""
+    """The round holes of a mesh. `bores` is nonzero for a pipe. Each has at least `arcs`.
+
+    If `images` gives each one's mirror image, only the half at x ≥ 0 is meshed.
+    """
 
     centres: ComplexArray
     radii: RealArray
     bores: RealArray
     arcs: RealArray
+    images: IndexArray | None = None
 
     @classmethod
-    def solid(cls, centres: ComplexArray, radii: RealArray, arcs: RealArray) -> "Holes":
+    def solid(
+        cls, centres: ComplexArray, radii: RealArray, arcs: RealArray, images: IndexArray | None
+    ) -> "Holes":
         """Holes of which none is a pipe."""
-        return cls(centres, radii, np.zeros(len(radii)), arcs)
+        return cls(centres, radii, np.zeros(len(radii)), arcs, images)
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,7 @@ class Scene:
     radii: RealArray
     bores: RealArray
     arcs: RealArray
+    images: IndexArray | None
     tops: RealArray
     levels: RealArray
     surface: ComplexArray
@@ -73,10 +80,14 @@ class Scene:
 
     @classmethod
     def of(cls, case: Case, discs: Holes, field_points: ComplexArray | None = None) -> "Scene":
-        """Shift the case so that its middle cable is at x = 0."""
+        """Shift the case so that its axis, or else its middle cable, is at x = 0."""
         layout = case.layout
         soil = case.layered_soil
         origin = float(np.sort(layout.centres.real)[len(layout.centres) // 2])
+        centres: Array = discs.centres - origin
+        if discs.images is not None:
+            origin = float(discs.centres.real.min() + discs.centres.real.max()) / 2
+            centres = (centres - centres[discs.images].conj()) / 2
         surface: ComplexArray = np.zeros(1, complex)
         if case.surface:
             surface = _rounded(as_complex(case.surface) - origin)
@@ -92,10 +103,11 @@ class Scene:
             )
         return cls(
             origin=origin,
-            centres=discs.centres - origin,
+            centres=centres,
             radii=discs.radii,
             bores=discs.bores,
             arcs=discs.arcs,
+            images=discs.images,
             tops=_rounded(soil.tops[1:]),
             levels=np.unique(_rounded(np.r_[soil.tops[1:], surface[[0, -1]].imag])),
             surface=surface,
@@ -104,6 +116,16 @@ class Scene:
             parts=tuple(parts),
             field_points=np.empty(0, complex) if field_points is None else field_points - origin,
         )
+
+    @property
+    def is_half(self) -> bool:
+        """Whether only x ≥ 0 is meshed."""
+        return self.images is not None
+
+    @property
+    def on_axis(self) -> list[int]:
+        """The circles that the edge of a half mesh cuts in two."""
+        return np.flatnonzero(self.is_half & (self.centres.real == 0)).tolist()
 
     def region(self, points: ComplexArray) -> IndexArray:
         """The index in `parts` of the ground at each point, as if there were no cables."""

@@ -63,7 +63,8 @@ class Tiling:
             nearest = np.hypot(np.clip(x, x0, x1) - x, np.clip(y, y0, y1) - y)
             farthest = np.hypot(np.maximum(x - x0, x1 - x), np.maximum(y - y0, y1 - y))
             clearance = np.maximum(nearest - radius, bore - farthest)
-            columns.append(clearance < np.minimum(room, radius))
+            is_meshed = x >= 0 or not scene.is_half
+            columns.append(is_meshed & (clearance < np.minimum(room, radius)))
         return sparse.csr_array(np.transpose(columns).astype(float))
 
     def triangles(self, cell: int) -> IndexArray:
@@ -99,7 +100,9 @@ class Tiling:
         outline = self.points[edges[uses == 1]]
         inner = self.points[edges[uses == 2]]
         cuts = self.points[self.cuts[np.isin(self.cut_cells, cells)]]
-        return Patch(self.cells[cells], cables, outline, np.r_[inner[self._divides(inner)], cuts])
+        on_axis = self.sizing.scene.is_half & (outline.real == 0).all(axis=1)
+        lines = np.r_[inner[self._divides(inner)], cuts]
+        return Patch(self.cells[cells], cables, outline[~on_axis], lines, outline[on_axis])
 
     def _divides(self, edges: ComplexArray) -> Mask:
         """Whether the ground or the PML's stretch differs between the two sides of each edge."""

@@ -10,8 +10,7 @@ import numpy as np
 
 from earthreturn.cables.fem.blocks import product
 from earthreturn.cables.fem.element import by_degree
-from earthreturn.cables.fem.static_condensation import summed
-from earthreturn.cables.fem.system import Equations
+from earthreturn.cables.fem.equations import Equations
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray
 
 # The solver makes several copies of its right-hand sides, so it gets about this many at once.
@@ -28,44 +27,38 @@ class Correction:
         self._top = equations.on(whole.part(top))
         self._stiffness = whole.stiffness.part(top, lower)
         self._mass = whole.mass.part(top, lower)
-        self._on_surfaces = np.concatenate(
-            [surface.unknowns for surface in self._top.space.surfaces]
-        )
+        surfaces = self._top.space.ports.surfaces
+        self._on_surfaces = np.unique(np.concatenate([surface.unknowns for surface in surfaces]))
 
     def _patterns(self, basis: Array) -> Array:
         """Q[top unknown, pattern]: each matrix times the basis, then a unit on each cable's arc."""
         top = self._top.space
         local = self.lower.space.numbering.on_triangles(basis)
-        induced = self._mass @ local
         units = np.zeros((top.size, len(self._on_surfaces)))
         units[self._on_surfaces, np.arange(len(self._on_surfaces))] = 1
-        return np.hstack(
-            [
-                summed(top.summing[0], self._stiffness @ local),
-                *(summed(summing, induced) for summing in top.summing[1:]),
-                units,
-            ]
-        )
+        return np.hstack([*top.added_up(self._stiffness @ local, self._mass @ local), units])
 
     def _weights(self, window: IndexArray, basis: Array, coordinates: ComplexArray) -> ComplexArray:
         """c[frequency, pattern, port], such that the residual is Q·c."""
-        lower, top = self.lower, self._top.space
-        modes = lower.modes[window, :, None] * ((lower.space.amplitudes.T @ basis) @ coordinates)
+        lower, top = self.lower, self._top.space.ports
+        amplitudes = (lower.space.ports.amplitudes.T @ basis) @ coordinates
+        modes = lower.modes[window, :, None] * amplitudes
         on_surfaces = top.amplitudes[self._on_surfaces].toarray() @ modes
         terms = [factor[:, None, None] * coordinates for factor in lower.coefficients[window].T]
-        return np.hstack([*terms, on_surfaces - top.ports[self._on_surfaces].toarray()])
+        return np.hstack([*terms, on_surfaces - top.loads[self._on_surfaces].toarray()])
 
     def change(self, window: IndexArray, basis: Array, coordinates: ComplexArray) -> ComplexArray:
-        """rᵀ·S⁻¹·r as [frequency, port, port], for x = basis[unknown, vector] @ coordinates.
+        """rᵀ·S⁻¹·r between the case's ports, for x = basis[unknown, vector] @ coordinates.
 
         S is taken at the window's lowest frequency, where it is least: its masses hardly count.
         """
         solve = self._top.factorise(window[0], real=basis.dtype != complex)
         patterns = self._patterns(basis)
         weights = self._weights(window, basis, coordinates)
+        unmixed = self._top.space.ports.unmixed
         if len(window) == 1:
             residual = patterns @ weights[0]
-            return (residual.T @ solve(residual))[None]
+            return unmixed(residual.T @ solve(residual))[None]
         batches = np.array_split(patterns, 1 + patterns.shape[1] // _BATCH, axis=1)
         energies = np.hstack([patterns.T @ solve(batch) for batch in batches])
-        return weights.mT @ product(energies, weights)
+        return unmixed(weights.mT @ product(energies, weights))

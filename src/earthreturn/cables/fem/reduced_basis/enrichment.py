@@ -9,18 +9,7 @@ import numpy as np
 from earthreturn.cables.fem.blocks import product
 from earthreturn.cables.fem.reduced_basis.projection import Projection
 from earthreturn.core.arrays import Array, ComplexArray, RealArray
-from earthreturn.core.conventions import (
-    LOSS_WEIGHT,
-    impedance_scale,
-    matrix_scale,
-    unit_loss_currents,
-)
 
-# Bounds |A⁻¹| by P⁻¹. Eddy currents give A's coefficients a phase of 90°, and some displacement
-# current adds to it. Up to 120°, the factor is 1/cos(120°/2).
-_SAFETY = 2.0
-# A resistance is followed down to this share of its impedance; rounding stops the basis there.
-_LEAST_RESISTANCE = 1e-4
 # The basis aims at this share of the target, so that one round is usually enough.
 _AIM = 0.3
 # Loads that are independent by less than this share are the same.
@@ -32,25 +21,6 @@ _LONGEST_RUN = 60
 def _dot(first: RealArray, second: RealArray) -> RealArray:
     """The scalar product of each pair of columns."""
     return np.einsum("uc,uc->c", first, second)
-
-
-def _error_bound(gram: ComplexArray, response: ComplexArray) -> tuple[float, RealArray]:
-    """The relative error of response[path, path], and currents [path, mode] that matter alike.
-
-    `gram` bounds rᴴ·|A⁻¹|·r between the paths' residuals, and the error of an entry is
-    |rᵢᵀA⁻¹rⱼ| ≤ ‖rᵢ‖·‖rⱼ‖.
-    """
-    # Z is s times the response, so its resistance is the imaginary part here.
-    z = 1j * response
-    norms = np.sqrt(np.abs(np.diagonal(gram)))
-    scale = np.maximum(impedance_scale(z), _LEAST_RESISTANCE * matrix_scale(z))
-    of_entries = (np.outer(norms, norms) / scale).max()
-    currents = unit_loss_currents(z)
-    of_losses = LOSS_WEIGHT * np.linalg.norm(currents.T @ gram.real @ currents, 2)
-    # The currents of largest loss make up the entries, which are held more tightly.
-    lengths = np.linalg.norm(currents, axis=0)
-    weights = np.maximum(np.sqrt(LOSS_WEIGHT), lengths.min() / lengths)
-    return float(max(of_entries, of_losses)), currents * weights
 
 
 def _worst_directions(gram: Array, mixtures: Array, overshoot: float) -> tuple[Array, RealArray]:
@@ -65,51 +35,94 @@ def _worst_directions(gram: Array, mixtures: Array, overshoot: float) -> tuple[A
 
 
 class Enrichment:
-    """Factorises P, and starts an empty basis with the fields of the cables' currents."""
+    """The bases of all parities, with P factorised for each.
+
+    Empty ones start with the fields of the cables' currents.
+    """
+
+    def __init__(self, projections: list[Projection], anchor: int) -> None:
+        self.projections = projections
+        self._closure = projections[0].equations.closure
+        self._parities = [_OfParity(projection, anchor) for projection in projections]
+        if not self.size:
+            fields, responses = zip(*(x.fields_of_ports() for x in self._parities), strict=True)
+            of_paths, _ = self._closure(anchor, np.sum(responses, axis=0))
+            for parity, of_ports in zip(self._parities, fields, strict=True):
+                parity.start(of_ports, of_paths)
+
+    @property
+    def size(self) -> int:
+        """The number of vectors in all the bases."""
+        return sum(projection.size for projection in self.projections)
+
+    def improve(self, index: int, target: float) -> float:
+        """One greedy step: bound the relative error at a frequency, and enrich the bases if needed.
+
+        The steps are the usual ones (Rozza, Huynh and Patera 2008), but a basis gains the
+        preconditioned residuals P⁻¹r, in place of full solutions.
+        """
+        # Solve on the bases, by Galerkin projection.
+        coordinates, responses = zip(*(x.solve(index) for x in self.projections), strict=True)
+        of_paths, response = self._closure(index, np.sum(responses, axis=0))
+        share = target / len(self._parities)
+        return sum(
+            parity.improve(index, on_basis, of_paths, response, share)
+            for parity, on_basis in zip(self._parities, coordinates, strict=True)
+        )
+
+
+class _OfParity:
+    """One basis, with its P."""
 
     def __init__(self, projection: Projection, anchor: int) -> None:
         self.projection = projection
-        self._equations = equations = projection.equations
+        self._equations = projection.equations
+        self._ports = projection.equations.space.ports
         self._anchor = anchor
-        self._solve = equations.factorise(anchor, projection.real)
-        if not projection.size:
-            ports = equations.space.ports
-            fields = self._solve(ports.toarray())
-            loads, _, _ = self._loads(anchor, (ports.T @ fields).astype(complex))
-            projection.extend(self._columns(product(fields, loads)))
+        self._solve = projection.equations.factorise(anchor, projection.real)
+
+    def fields_of_ports(self) -> tuple[Array, ComplexArray]:
+        """P⁻¹·B as [unknown, port], and its response between the case's ports."""
+        fields = self._solve(self._ports.loads.toarray())
+        return fields, self._ports.unmixed(self._ports.loads.T @ fields).astype(complex)
+
+    def start(self, fields: Array, of_paths: Array) -> None:
+        """Fill an empty basis with those mixtures of the ports' fields that currents excite."""
+        loads, _ = self._loads(of_paths)
+        self.projection.extend(self._columns(product(fields, loads)))
 
     def _columns(self, vectors: Array) -> Array:
         """For a real basis, the real and imaginary parts become columns of their own."""
         return np.ascontiguousarray(vectors).view(float) if self.projection.real else vectors
 
-    def _loads(self, index: int, response: ComplexArray) -> tuple[Array, Array, ComplexArray]:
-        """The independent loads [port, load] that currents excite, each path's share of them as
-        [load, path], and the response [path, path]. Other mixtures of ports need not be right."""
-        if self._equations.closure is None:
-            return np.eye(len(response)), np.eye(len(response)), response
-        of_paths, between_paths = self._equations.closure(index, response)
-        loads, sizes, _ = np.linalg.svd(np.real_if_close(of_paths), full_matrices=False)
-        loads = loads[:, sizes > _SAME_LOAD * sizes[0]]
-        return loads, loads.conj().T @ of_paths, between_paths
+    def _loads(self, of_paths: Array) -> tuple[Array, Array]:
+        """The independent loads [port, load] that currents excite, and each path's share of them as
+        [load, path]. Other mixtures of ports need not be right."""
+        own = np.real_if_close(self._ports.mixtures.T @ of_paths)
+        loads, sizes, _ = np.linalg.svd(own, full_matrices=False)
+        loads = loads[:, sizes >= _SAME_LOAD * sizes[0]]
+        return loads, loads.conj().T @ own
 
-    def improve(self, index: int, target: float) -> float:
-        """One greedy step: bound the relative error at a frequency, and enrich the basis if needed.
-
-        The steps are the usual ones (Rozza, Huynh and Patera 2008), but the basis gains the
-        preconditioned residuals P⁻¹r, in place of full solutions.
-        """
-        # Solve on the basis, by Galerkin projection.
-        coordinates, port_response = self.projection.solve(index)
-        loads, shares, response = self._loads(index, port_response)
+    def improve(
+        self,
+        index: int,
+        coordinates: ComplexArray,
+        of_paths: Array,
+        response: ComplexArray,
+        target: float,
+    ) -> float:
+        """This basis's part of the error of response[path, path], and its enrichment."""
+        loads, shares = self._loads(of_paths)
 
         # Bound the error by the residual's dual norm, √(rᴴ·P⁻¹·r).
         residual = self._columns(self.projection.residual(index, coordinates @ loads, loads))
         preconditioned = self._solve(residual)
-        gram = self._stability_factor(index) * (residual.conj().T @ preconditioned)
+        stability = self._equations.stability_factor(self._anchor, index)
+        gram = stability * (residual.conj().T @ preconditioned)
         if self.projection.real:
             # Each load now has a real and an imaginary column.
-            shares = np.kron(shares, [[1], [1j]])
-        error, currents = _error_bound(shares.conj().T @ gram @ shares, response)
+            shares = np.stack([shares, 1j * shares], axis=1).reshape(-1, len(response))
+        error, currents = self._equations.error_bound(shares.conj().T @ gram @ shares, response)
         if error <= target:
             return error
 
@@ -123,11 +136,6 @@ class Enrichment:
         self.projection.fitted_at.append(index)
         return error
 
-    def _stability_factor(self, index: int) -> float:
-        """The c of |A⁻¹| ≤ c·P⁻¹. Below the anchor, A is smaller by up to the frequency ratio."""
-        s = self._equations.s
-        return _SAFETY * max(1, float(abs(s[self._anchor] / s[index])))
-
     def _lanczos(self, v: RealArray, pv: RealArray, excess: RealArray, index: int) -> RealArray:
         """Add the Krylov vectors that further residuals would give, at a fifth of their cost.
 
@@ -137,8 +145,8 @@ class Enrichment:
         pivot before). A column stops once the square of that has made up for its `excess`.
         """
         equations = self._equations
-        # Matrix 0 is the stiffness, and the others are masses.
-        weights = np.abs(equations.coefficients[self._anchor, 1:])
+        first_mass = len(equations.space.stiffness_weights)
+        weights = np.abs(equations.coefficients[self._anchor, first_mass:])
         if not len(weights):
             return v
         shift = equations.s[index] / abs(equations.s[self._anchor]) - 1

@@ -7,7 +7,7 @@ rᵀA⁻¹r, where r = B − A·x: it falls with the square of the residual.
 import numpy as np
 
 from earthreturn.cables.fem.blocks import product
-from earthreturn.cables.fem.system import Equations
+from earthreturn.cables.fem.equations import Equations
 from earthreturn.core.arrays import Array, ComplexArray
 
 # A direction whose squared length is below this share of the longest's is rounding error.
@@ -48,7 +48,7 @@ class Projection:
         # VᵀMV for each of the system's matrices, VᵀB, and the amplitudes of the surfaces' modes in
         # V.
         self._matrices: Array = np.empty((equations.coefficients.shape[1], 0, 0), kind)
-        self._ports: Array = np.empty((0, space.ports.shape[1]), kind)
+        self._ports: Array = np.empty((0, space.ports.count), kind)
         self._amplitudes: Array = np.empty((0, equations.modes.shape[1]), kind)
 
     @property
@@ -83,25 +83,25 @@ class Projection:
             matrices[term, :, old:] = self._basis @ found
             matrices[term, old:, :old] = matrices[term, :old, old:].T
         self._matrices = matrices
-        self._ports = np.vstack([self._ports, (space.ports.T @ columns).T])
-        self._amplitudes = np.vstack([self._amplitudes, (space.amplitudes.T @ columns).T])
+        self._ports = np.vstack([self._ports, (space.ports.loads.T @ columns).T])
+        self._amplitudes = np.vstack([self._amplitudes, (space.ports.amplitudes.T @ columns).T])
 
     def solve(self, index: int) -> tuple[ComplexArray, ComplexArray]:
-        """y[vector, port] of VᵀAV·y = VᵀB at one frequency, and the response Bᵀx [port, port]."""
+        """y[vector, port] of VᵀAV·y = VᵀB at one frequency, and Bᵀx between the case's ports."""
         flat = self._matrices.reshape(len(self._matrices), -1)
         matrix = (self.equations.coefficients[index] @ flat).reshape(self.size, -1)
         matrix += product(
             self._amplitudes, self.equations.modes[index, :, None] * self._amplitudes.T
         )
         coordinates: ComplexArray = np.linalg.solve(matrix, self._ports)
-        return coordinates, self._ports.T @ coordinates
+        return coordinates, self.equations.space.ports.unmixed(self._ports.T @ coordinates)
 
     def residual(self, index: int, coordinates: ComplexArray, loads: Array) -> ComplexArray:
         """B·loads − A·V·y at one frequency, as [unknown, column]."""
         equations = self.equations
         space = equations.space
         modes = equations.modes[index, :, None] * product(self._amplitudes.T, coordinates)
-        residual = product(space.ports, loads) - product(space.amplitudes, modes)
+        residual = product(space.ports.loads, loads) - product(space.ports.amplitudes, modes)
         x = product(self._basis.T, coordinates)
         for coefficient, found in zip(equations.coefficients[index], space.times(x), strict=True):
             residual -= coefficient * found

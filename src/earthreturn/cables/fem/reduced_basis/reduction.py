@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from earthreturn.cables.fem.equations import Equations
 from earthreturn.cables.fem.reduced_basis.enrichment import Enrichment
 from earthreturn.cables.fem.reduced_basis.projection import Projection
-from earthreturn.cables.fem.system import Equations
 from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
 
 # Frequency ratios of a window at which factorising and enriching cost about the same.
@@ -38,13 +38,13 @@ WindowGroup = list[IndexArray]
 class Reduced:
     """The solution at some frequencies' `indices`, with the relative `error` of reducing it.
 
-    It is x = basis[unknown, vector] @ coordinates[frequency, vector, port], and `response` is
-    Bᵀx as [frequency, port, port].
+    For each parity it is x = basis[unknown, vector] @ coordinates[frequency, vector, port].
+    `response` is Bᵀx of all together, as [frequency, case's port, case's port].
     """
 
     indices: IndexArray
-    basis: Array
-    coordinates: ComplexArray
+    bases: list[Array]
+    coordinates: list[ComplexArray]
     response: ComplexArray
     error: RealArray
 
@@ -86,27 +86,28 @@ def _greedy_inward(enrichment: Enrichment, probes: IndexArray, target: float) ->
     A diffusing field is hardest at the ends. But a basis that was enriched at a frequency is better
     there than anywhere near it, so that frequency cannot vouch for the rest.
     """
-    projection = enrichment.projection
-    sizes = np.abs(projection.equations.s)
+    projections = enrichment.projections
+    sizes = np.abs(projections[0].equations.s)
     worst = 0.0
     for probe in probes.tolist():
-        ratios = np.exp(np.abs(np.log(sizes[probe] / sizes[projection.fitted_at])))
+        fitted_at = [index for projection in projections for index in projection.fitted_at]
+        ratios = np.exp(np.abs(np.log(sizes[probe] / sizes[fitted_at])))
         if probe != probes[0] and ratios.min(initial=np.inf) < _APART:
             continue
-        size = projection.size
+        size = enrichment.size
         worst = max(worst, _enrich_at(enrichment, probe, target, _MOST_STEPS))
-        is_fresh = projection.size == size and ratios.min(initial=np.inf) >= _APART
+        is_fresh = enrichment.size == size and ratios.min(initial=np.inf) >= _APART
         if is_fresh or worst > target:
             break
     return worst
 
 
-def _converge(projection: Projection, window: IndexArray, target: float) -> float:
-    """Enrich the basis for a window, and return the error that is left."""
+def _converge(projections: list[Projection], window: IndexArray, target: float) -> float:
+    """Enrich the bases for a window, and return the error that is left."""
     # The window above helps with the top of this one, so all but the first anchor low.
-    place = _LATER_ANCHOR if projection.size else _FIRST_ANCHOR
-    enrichment = Enrichment(projection, anchor=window[int(place * len(window))])
-    if projection.real:
+    place = _LATER_ANCHOR if projections[0].size else _FIRST_ANCHOR
+    enrichment = Enrichment(projections, anchor=window[int(place * len(window))])
+    if projections[0].real:
         return max(_greedy_inward(enrichment, probes, target) for probes in (window, window[::-1]))
     # A wave can resonate anywhere in its window.
     most_steps = _MOST_STEPS_ALONE if len(window) == 1 else _MOST_STEPS
@@ -118,37 +119,41 @@ def _converge(projection: Projection, window: IndexArray, target: float) -> floa
     return worst
 
 
-def _solved(projection: Projection, errors: dict[int, float]) -> Reduced:
+def _solved(projections: list[Projection], errors: dict[int, float]) -> Reduced:
     """The solution at each frequency that has an error, by its index."""
     indices = sorted(errors)
-    coordinates, response = zip(*map(projection.solve, indices), strict=True)
+    coordinates, responses = [], []
+    for projection in projections:
+        on_basis, response = zip(*map(projection.solve, indices), strict=True)
+        coordinates.append(np.array(on_basis))
+        responses.append(response)
     return Reduced(
         indices=np.array(indices),
-        basis=projection.basis,
-        coordinates=np.array(coordinates),
-        response=np.array(response),
+        bases=[projection.basis for projection in projections],
+        coordinates=coordinates,
+        response=np.sum(responses, axis=0),
         error=np.array([errors[index] for index in indices]),
     )
 
 
 def reduce(
-    equations: Equations, window_group: WindowGroup, target: float, waves: bool
+    parities: list[Equations], window_group: WindowGroup, target: float, waves: bool
 ) -> Iterator[Reduced]:
     """The solution over some windows, from the top down. One that misses the target is halved."""
     waiting = list(window_group)
-    shared = Projection(equations, real=True)
+    shared = [Projection(equations, real=True) for equations in parities]
     on_shared: dict[int, float] = {}
     while waiting:
         window = waiting.pop()
         shares_basis = not waves and len(window) > 1
-        projection = shared if shares_basis else Projection(equations, real=False)
-        error = _converge(projection, window, target)
+        projections = shared if shares_basis else [Projection(x, real=False) for x in parities]
+        error = _converge(projections, window, target)
         errors = dict.fromkeys(window.tolist(), error)
         if error > target and len(window) > 1:
             waiting += np.array_split(window, 2)
         elif shares_basis:
             on_shared |= errors
         else:
-            yield _solved(projection, errors)
+            yield _solved(projections, errors)
     if on_shared:
         yield _solved(shared, on_shared)

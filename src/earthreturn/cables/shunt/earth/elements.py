@@ -14,6 +14,7 @@ from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER
 from earthreturn.cables.fem.electric.conduction import Surroundings
 from earthreturn.cables.fem.mesh import CurvedMesh
 from earthreturn.cables.fem.meshing.build import mesh_with_holes
+from earthreturn.cables.fem.meshing.mirror import mirror_images
 from earthreturn.cables.fem.meshing.scene import Holes, Scene
 from earthreturn.cables.fem.meshing.sizing import Sizing, first_order
 from earthreturn.cables.fem.meshing.waves import wave_frequencies
@@ -44,8 +45,8 @@ _PER_DECADE = 1.6
 _MOST_KEPT = 2_500
 
 
-def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> ComplexArray:
-    """εr·r·(∂V/∂r)/V at the surface of concentric insulation, for angular orders ν.
+def _concentric_stiffness(section: Section, s: ComplexArray, nu: RealArray) -> ComplexArray:
+    """εr·r·(∂V/∂r)/V at the surface of concentric insulation, as [frequency, angular order ν].
 
     In each band the mode is rᵛ plus a reflected r⁻ᵛ, and metal reflects it with the opposite sign.
     The section is an outermost compartment, so its only metal is its first band.
@@ -54,7 +55,7 @@ def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> Comple
     for band in section.bands:
         if band.conducts:
             continue
-        free = nu * band.dielectric.permittivity(np.array(s))
+        free = np.multiply.outer(band.dielectric.permittivity(s), nu)
         reflection = -1 if stiffness is None else (free - stiffness) / (free + stiffness)
         reflected = reflection * (band.inner / band.outer) ** (2 * nu)
         stiffness = free * (1 - reflected) / (1 + reflected)
@@ -63,7 +64,7 @@ def _concentric_stiffness(section: Section, s: complex, nu: RealArray) -> Comple
 
 
 class _Problem:
-    """The exposed cables in one mesh, at any order and at any of the frequencies s."""
+    """The exposed cables in one mesh, at any order and at the frequencies s[`band`]."""
 
     def __init__(
         self,
@@ -72,38 +73,47 @@ class _Problem:
         mesh: CurvedMesh,
         scene: Scene,
         s: ComplexArray,
+        band: IndexArray,
         tolerance: float,
     ) -> None:
-        self._exposed, self._discs, self._s = exposed, discs, s
+        self._exposed, self._discs, self._s, self._band = exposed, discs, s[band], band
         # The soil around each cable; None in the air.
         self._around = [scene.parts[part].material for part in scene.region(scene.centres)]
+        self._permittivity = list(map(self._around_the_disc, range(len(scene.centres))))
         self._mesh, self._tolerance, self._order = mesh, tolerance, _FIRST_ORDER
-        target = _REDUCTION_SHARE * tolerance
-        self._surroundings = cache(lambda x: Surroundings(mesh, x, self._highest(x), target))
+        self._surroundings = cache(self._at_order)
 
-    def _highest(self, order: int) -> list[int]:
-        return _highest_ports(self._exposed, self._discs, order).tolist()
+    def _at_order(self, order: int) -> Surroundings:
+        highest = _highest_ports(self._exposed, self._discs, order)
+        target = _REDUCTION_SHARE * self._tolerance
+        return Surroundings(self._mesh, order, self._s, highest, self._stiffness, target)
 
-    def _hole(self, cable: int, s: complex, nu: RealArray) -> tuple[complex, ComplexArray]:
-        """The permittivity in which a cable's disc is taken, and the stiffness of its modes."""
-        section, soil = self._exposed.cables.sections[cable], self._around[cable]
-        outermost = section.bands[-1]
-        if outermost.is_closed_metal:
-            around = 1 if soil is None else complex(soil.admittivity(np.array(s))) / (s * EPS_0)
-            return around, _METAL * around * nu.astype(complex)
-        permittivity = complex(outermost.dielectric.permittivity(np.array(s)))
+    def _around_the_disc(self, cable: int) -> ComplexArray:
+        """The permittivity in which a cable's disc is taken, at each frequency."""
+        outermost, soil = self._exposed.cables.sections[cable].bands[-1], self._around[cable]
+        if not outermost.is_closed_metal:
+            return outermost.dielectric.permittivity(self._s)
+        if soil is None:
+            return np.ones_like(self._s)
+        return soil.admittivity(self._s) / (self._s * EPS_0)
+
+    def _stiffness(self, cable: int, nu: RealArray) -> ComplexArray:
+        """That of a cable's modes, as [frequency, mode]."""
+        section = self._exposed.cables.sections[cable]
+        of_the_medium = self._permittivity[cable][:, None] * nu.astype(complex)
+        if section.bands[-1].is_closed_metal:
+            return _METAL * of_the_medium
         if section.is_plain:
-            return permittivity, _concentric_stiffness(section, s, nu)
-        return permittivity, permittivity * nu.astype(complex)
+            return _concentric_stiffness(section, self._s, nu)
+        return of_the_medium
 
     def capacitance(self, frequency: int, order: int) -> ComplexArray:
-        """Y/s in F/m between the exposed conductors."""
-        s, surroundings = self._s[frequency], self._surroundings(order)
-        holes = [self._hole(cable, s, nu) for cable, nu in enumerate(surroundings.orders)]
-        response = surroundings.response(s, [stiffness for _, stiffness in holes])
+        """Y/s in F/m between the exposed conductors, at a frequency's index in the band."""
+        response = self._surroundings(order).response(frequency)
+        row, highest = self._band[frequency], _highest_ports(self._exposed, self._discs, order)
         discs = [
-            self._discs.at(frequency, cable, highest, holes[cable][0])
-            for cable, highest in enumerate(self._highest(order))
+            self._discs.at(row, cable, top, complex(self._permittivity[cable][frequency]))
+            for cable, top in enumerate(highest.tolist())
         ]
         # An outgoing harmonic v acts as the charge 2|m|·εr·v on the surface, or εr·v for m = 0.
         # What arrives is the surface's potential less v.
@@ -143,14 +153,6 @@ def _bands(case: Case, frequencies: RealArray) -> list[IndexArray]:
     return bands
 
 
-def _ends_first(rows: IndexArray) -> list[int]:
-    """The highest, the lowest, and then ever finer between them, as a reduced basis likes them."""
-    places = np.arange(1, len(rows) - 1)
-    # The largest power of two in a place says how early a bisection comes to it.
-    between = places[np.argsort(-(places & -places), kind="stable")]
-    return list(dict.fromkeys(rows[[-1, 0, *between]].tolist()))
-
-
 def capacitance(
     exposed: Exposed,
     case: Case,
@@ -163,7 +165,8 @@ def capacitance(
     discs, usual = Discs(exposed, s), first_order(tolerance)
     # Each surface needs enough arcs to follow its highest port.
     arcs = 2 * np.pi * _highest_ports(exposed, discs, usual) / (usual * TURN_PER_ORDER)
-    scene = Scene.of(case, Holes.solid(exposed.cables.centres, exposed.parted_radii, arcs))
+    images = mirror_images(case, exposed.cables)
+    scene = Scene.of(case, Holes.solid(exposed.cables.centres, exposed.parted_radii, arcs, images))
     frequencies, floor = np.abs(s) / (2 * np.pi), error_floor(case, tolerance) + 1 / _METAL
     bands, rounds = _bands(case, frequencies), rounds_of(progress)
     if wave_frequencies(case, frequencies).any():
@@ -177,8 +180,8 @@ def capacitance(
             return problems[band]
         sizing = Sizing(case, scene, frequencies[bands[band]], tolerance, electric=True)
         mesh = mesh_with_holes(sizing)
-        problem = _Problem(exposed, discs, mesh, scene, s, tolerance)
-        if len(mesh.triangles) <= _MOST_KEPT:
+        problem = _Problem(exposed, discs, mesh, scene, s, bands[band], tolerance)
+        if mesh.whole_count <= _MOST_KEPT:
             problems[band] = problem
         return problem
 
@@ -187,8 +190,8 @@ def capacitance(
 
         def solve_band(number: int) -> None:
             problem, band = problem_of(number), bands[number]
-            for row in _ends_first(band[np.isin(band, rows)]):
-                found[row] = problem.converged(row, partial(safety_factor, case), floor)
+            for index in np.flatnonzero(np.isin(band, rows)).tolist():
+                found[band[index]] = problem.converged(index, partial(safety_factor, case), floor)
 
         # The highest bands take longest, so they start first.
         wanted = [number for number, band in enumerate(bands) if np.isin(band, rows).any()][::-1]
