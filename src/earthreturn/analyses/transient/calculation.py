@@ -36,8 +36,6 @@ from earthreturn.model.plausibility import warn_if_implausible
 _FEWEST_PER_TRANSIT = 8
 # A front is spread over about four samples, so fewer than this show no waveform.
 _FEWEST_SAMPLES = 16
-# The multipole method's own tolerance would take twice the frequencies, and show in no waveform.
-_MULTIPOLE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,7 +210,7 @@ def step_response(
     method : {"integral", "fem", "multipole"}, optional
         As for `impedance`.
     tolerance : float, optional
-        As for `impedance`, but 1e-6 by default for "multipole".
+        As for `impedance`.
 
     Returns
     -------
@@ -240,8 +238,6 @@ def step_response(
     formula_name = as_formula(formula)
     check_case(case)
     check_cables(case)
-    if tolerance is None and method == "multipole":
-        tolerance = _MULTIPOLE_TOLERANCE
     method_name, tolerance, remarks = impedance.chosen_method(case, method, tolerance, formula_name)
     model = shunt_model(case, earth_admittance, method_name, tolerance, causal=True)
     metres = checked_number("length", length, "m")

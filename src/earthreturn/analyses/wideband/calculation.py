@@ -48,8 +48,6 @@ _MULTIPOLE_SHARE = 0.01
 _LEAK_SHARE = 0.5
 # Y may be off by this share of the tolerance. Yc and γ go as its root, and so take half of that.
 _Y_SHARE = 0.5
-# The finite elements aim at half of that.
-_Y_AIM = 0.25
 # The enforcement's work grows as the fourth power of this.
 _MOST_CONDUCTORS = 24
 # m. A shorter section is a lumped element, and its delays would be below a nanosecond.
@@ -207,10 +205,7 @@ def wideband(
     method_name, solver_tolerance, remarks = chosen_method(
         case, method, solver_tolerance, formula_name
     )
-    aim_of_y = _Y_AIM * min(tolerance, TOLERANCE) if method_name == "fem" else 0.0
-    model = shunt_model(
-        case, earth_admittance, method_name, max(solver_tolerance, aim_of_y), causal=True
-    )
+    model = shunt_model(case, earth_admittance, method_name, solver_tolerance, causal=True)
     connections = connect(case)
     check_size(len(connections.rows), _MOST_CONDUCTORS, "conductors in a wideband model")
     low, top = _band(case, highest)
