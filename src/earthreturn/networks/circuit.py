@@ -14,7 +14,7 @@ from earthreturn.core.graphs import groups
 def _selection(column: IndexArray, columns: int) -> sparse.csr_array:
     """The matrix with a single 1 in each row, in the given column."""
     rows = len(column)
-    return sparse.csr_array((np.ones(rows), (np.arange(rows), column)), (rows, columns))
+    return sparse.csr_array((np.ones(rows), np.array(column), np.arange(rows + 1)), (rows, columns))
 
 
 class Circuit:

@@ -178,6 +178,12 @@ class _ClosePairs:
         return _ClosePairs(self.row[kept], self.column[kept], self.near[kept])
 
 
+def _as_slice(indices: IndexArray) -> slice | IndexArray:
+    """Ascending indices as a slice if they are one, which is written several times as fast."""
+    is_consecutive = indices[-1] - indices[0] == len(indices) - 1
+    return slice(indices[0], indices[-1] + 1) if is_consecutive else indices
+
+
 class _MatrixFill:
     """The matrix G as it is filled. Of a symmetric one, half is computed and then mirrored."""
 
@@ -264,19 +270,14 @@ class _MatrixFill:
         return between_points(terms, sources, targets)
 
     def _store(self, rows: IndexArray, columns: IndexArray, block: RealArray) -> None:
-        # A slice of the matrix is written several times as fast as a list of its rows.
-        is_consecutive = rows[-1] - rows[0] == len(rows) - 1
-        entries: tuple[slice | IndexArray, ...]
-        mirrored: tuple[slice | IndexArray, ...]
-        if is_consecutive:
-            stretch = slice(rows[0], rows[-1] + 1)
-            entries, mirrored = (stretch, columns), (columns, stretch)
-        else:
-            entries, mirrored = np.ix_(rows, columns), np.ix_(columns, rows)
+        down, across = _as_slice(rows), _as_slice(columns)
+        entries: tuple[slice | IndexArray, ...] = (down, across)
+        if not isinstance(down, slice) and not isinstance(across, slice):
+            entries = np.ix_(rows, columns)
         self.matrix[entries] = block
         self._filled += block.size
         if self.symmetric:
-            self.matrix[mirrored] = block.T
+            self.matrix.T[entries] = block
             self._filled += block.size
 
     def _close_pairs(self, rows: IndexArray, columns: IndexArray, square: RealArray) -> _ClosePairs:

@@ -21,9 +21,9 @@ def _in_plan(a: RealArray, b: RealArray) -> RealArray:
 
 
 def _measures(first: Tubes, second: Tubes) -> RealArray:
-    """[measure, pair]: all that a pair's coupling in level layers depends on, without a unit."""
-    sizes = np.concatenate([first.length, first.radius, second.length, second.radius])
-    unit = sizes[sizes > 0].min()
+    """[measure, pair]: all that a pair's coupling in level layers depends on, in whole steps."""
+    sizes = (first.length, first.radius, second.length, second.radius)
+    unit = min(size.min(where=size > 0, initial=np.inf) for size in sizes)
     offset = first.middle - second.middle
     between_spans = _in_plan(first.span, second.span)
     areas = [_in_plan(offset, offset)]
@@ -36,7 +36,10 @@ def _measures(first: Tubes, second: Tubes) -> RealArray:
         areas += [along * direction, _in_plan(tubes.span, tubes.span)]
         lengths += [tubes.span[:, 2] * direction, tubes.middle[:, 2], tubes.radius]
     areas.append(between_spans)
-    return np.array([area / unit**2 for area in areas] + [length / unit for length in lengths])
+    measures = np.array(areas + lengths)
+    measures[: len(areas)] /= _RESOLUTION * unit**2
+    measures[len(areas) :] /= _RESOLUTION * unit
+    return np.rint(measures, out=measures)
 
 
 def distinct_pairs(first: Tubes, second: Tubes) -> tuple[IndexArray, IndexArray]:
@@ -45,15 +48,16 @@ def distinct_pairs(first: Tubes, second: Tubes) -> tuple[IndexArray, IndexArray]
     if first.are_points or second.are_points:
         every = np.arange(len(first))
         return every, every
-    rounded = np.rint(_measures(first, second) / _RESOLUTION)
+    rounded = _measures(first, second)
     # Sorting by one mixture of the measures brings like pairs together. Unlike ones that happen
     # to have the same mixture are still told apart, since neighbours are compared in full.
     weights = np.sqrt(np.pi + np.arange(len(rounded)))
     mixture = weights @ rounded
     order = np.argsort(mixture)
-    in_order = rounded.take(order, axis=1)
-    is_new = np.ones(len(order), bool)
-    is_new[1:] = (in_order[:, 1:] != in_order[:, :-1]).any(axis=0)
+    is_new = np.arange(len(order)) == 0
+    for measure in rounded:
+        in_order = measure.take(order)
+        is_new[1:] |= in_order[1:] != in_order[:-1]
     like = np.empty_like(order)
     like[order] = np.cumsum(is_new) - 1
     return order[is_new], like
