@@ -7,7 +7,7 @@ import numpy as np
 
 from earthreturn.analyses.impedance.calculation import series_impedance
 from earthreturn.analyses.layering.bonded import BondedImpedance, after_bonding
-from earthreturn.cables.equivalent_soil import best_resistivities
+from earthreturn.cables.equivalent_soil import best_uniform_soils
 from earthreturn.cables.integral.cables import filaments_of
 from earthreturn.cables.integral.earth import external_impedance
 from earthreturn.core.arrays import ComplexArray, RealArray
@@ -18,10 +18,9 @@ from earthreturn.model.soil import Soil
 from earthreturn.sounding.reach import Evidence
 from earthreturn.uncertainty.unseen import Gap, UnseenGround, envelope
 
-# The ratio between the scan's steps, and how near to the best ln ρ the search ends. That gives ρ
-# to four digits, or to 1 % where each soil needs a solve of the whole field.
-_FINE = (1.3, 1e-4)
-_COARSE = (3.0, 1e-2)
+# The ratio between the scan's steps. That gives ρ to four digits, or to 1 % where each soil needs a
+# solve of the whole field.
+_FINE, _COARSE = 1.3, 2.5
 _ALL = slice(None)
 # Beyond these decimals a relative error is only rounding.
 _DECIMALS = 12
@@ -124,18 +123,14 @@ class CablesInSoils:
     def equivalent(self, others: list[Soil], progress: Progress) -> Equivalent:
         """Z in the case's soil, against homogeneous soils and the `others`."""
         soil, z = self._case.layered_soil, self.own.Z
-
-        def error(log_rho: float, rows: slice) -> RealArray:
-            return matrix_error(self._homogeneous(np.exp(log_rho), rows), z[rows])
-
-        search = _FINE if self._method == "integral" else _COARSE
-        resistivity, left = best_resistivities(error, soil, search, part_of(progress, 0, 0.5))
+        ratio = _FINE if self._method == "integral" else _COARSE
+        searching = part_of(progress, 0, 0.5)
+        resistivity, best = best_uniform_soils(self._homogeneous, z, soil, ratio, searching)
         in_top = self._homogeneous(soil[0].resistivity, _ALL)
         band, bonded_band = self._band(others, part_of(progress, 0.5, 1))
         bonded = []
         if self._bonded:
-            best = [self._homogeneous(x, slice(n, n + 1))[0] for n, x in enumerate(resistivity)]
-            simpler = np.array([self._after_bonding(x) for x in (np.array(best), in_top)])
+            simpler = np.array([self._after_bonding(x) for x in (best, in_top)])
             for index, (name, value) in enumerate(self._bonded.items()):
                 best_error, top_error = np.abs(simpler[:, index] / value - 1).round(_DECIMALS)
                 low, high = bonded_band[:, index] if others else (None, None)
@@ -145,7 +140,7 @@ class CablesInSoils:
             frequencies=self.own.frequencies,
             Z=z,
             resistivity=resistivity,
-            error=left,
+            error=matrix_error(best, z),
             top_layer_error=matrix_error(in_top, z),
             Z_low=band[0] if others else None,
             Z_high=band[1] if others else None,
