@@ -18,7 +18,7 @@ from earthreturn.cables.fem.cable.interior import SurfaceResponse, surface_respo
 from earthreturn.cables.fem.cable.mortar import TURN_PER_ORDER, negligible_ripple, ripple_harmonics
 from earthreturn.cables.fem.radial import EXTRA_ORDERS, ConcentricInterior
 from earthreturn.cables.fem.system import System
-from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, RealArray, on_diagonal
 from earthreturn.core.conventions import MU_0
 from earthreturn.model.section.assembly import Assembly
 from earthreturn.model.section.ripple import ripples, to_neighbours
@@ -106,11 +106,11 @@ class DirichletToNeumann:
     ) -> tuple[ComplexArray, ComplexArray]:
         """The `Closure` at one frequency, or at several. The response between paths is Z/sμ₀."""
         mesh = 2 * np.pi * response
-        coupling = _on_diagonal([cable.coupling[index] for cable in self._responses])
-        own = _on_diagonal([cable.own[index] for cable in self._responses])
+        coupling = on_diagonal([cable.coupling[index] for cable in self._responses])
+        own = on_diagonal([cable.own[index] for cable in self._responses])
         loads = coupling
         if self.has_harmonics:
-            stiffness = _on_diagonal([cable.stiffness[index] for cable in self._responses])
+            stiffness = on_diagonal([cable.stiffness[index] for cable in self._responses])
             loads = np.linalg.solve(np.eye(sum(self._ports)) + stiffness @ mesh, coupling)
         between_paths = own + coupling.mT @ mesh @ loads
         return loads, between_paths / (2 * np.pi)
@@ -119,19 +119,6 @@ class DirichletToNeumann:
         """Z[frequency, i, j] in Ω/m over a window, from the mesh's Bᵀx [frequency, port, port]."""
         _, paths = self.closed(window, response)
         return self._cables.joined(MU_0 * self._s[window, None, None] * paths)
-
-
-def _on_diagonal(blocks: list[ComplexArray]) -> ComplexArray:
-    """Blocks [..., i, j] along the diagonal of a matrix, for each of the leading indices."""
-    rows, columns = np.sum([block.shape[-2:] for block in blocks], axis=0)
-    matrix = np.zeros((*blocks[0].shape[:-2], rows, columns), complex)
-    row = column = 0
-    for block in blocks:
-        height, width = block.shape[-2:]
-        matrix[..., row : row + height, column : column + width] = block
-        row += height
-        column += width
-    return matrix
 
 
 def _concentric(

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from earthreturn.core.arrays import ComplexArray, IndexArray
+from earthreturn.core.arrays import ComplexArray, IndexArray, on_diagonal
 
 
 @dataclass(frozen=True)
@@ -132,13 +132,11 @@ class Scatterers:
     """Discs of one class in a row: v = T·u + radiating·i, and U = receiving·u + own·i."""
 
     def __init__(self, discs: Sequence[Disc]) -> None:
-        from scipy.linalg import block_diag  # Plain cables by the integral method start without it.
-
         each = [(disc.matrix[0], disc.size) for disc in discs]
         self._t_matrices = [matrix[:size, :size] for matrix, size in each]
-        self.radiating = block_diag(*(matrix[:size, size:] for matrix, size in each))
-        self.receiving = block_diag(*(matrix[size:, :size] for matrix, size in each))
-        self.own = block_diag(*(matrix[size:, size:] for matrix, size in each))
+        self.radiating = on_diagonal([matrix[:size, size:] for matrix, size in each])
+        self.receiving = on_diagonal([matrix[size:, :size] for matrix, size in each])
+        self.own = on_diagonal([matrix[size:, size:] for matrix, size in each])
 
     def scattered(self, incoming: ComplexArray) -> ComplexArray:
         """T·u, for columns u."""
