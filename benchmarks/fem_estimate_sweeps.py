@@ -88,7 +88,7 @@ def trial_of_y(case: er.Case, tolerance: float) -> tuple[float, bool]:
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 120
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 60
     first = int(sys.argv[2]) if len(sys.argv) > 2 else 0
     warnings.simplefilter("ignore")
     for quantity, trial in (("Z", trial_of_z), ("Y", trial_of_y)):

@@ -1,7 +1,8 @@
 """A 141-frequency sweep at 1e-4, beside NGSolve factorising at each frequency.
 
 NGSolve is given our mesh for nothing, and the lowest order that is within 1e-4. Our time includes
-meshing and the error estimate. Both may use every core.
+meshing and the error estimate. Both may use every core. The formation is symmetric, which only we
+make use of, so ours is also timed with one cable a millimetre out of place.
 """
 
 import tempfile
@@ -76,6 +77,9 @@ print(
     f"earthreturn: {ours:.2f} s, error {np.abs(result.Z / exact - 1).max():.0e}, estimate "
     f"{result.error_estimate.max():.0e}"
 )
+moved = CASE.replace(cables=[*CASE.cables[:2], CASE.cables[2].replace(x=0.151)])
+unsymmetric, _ = best_of(5, lambda: er.impedance(moved, "fem", 1e-4))
+print(f"earthreturn without the symmetry: {unsymmetric:.2f} s")
 mesh = exported_mesh()
 order = next(
     p
@@ -86,5 +90,6 @@ for keep, how in ((False, "from scratch"), (True, "keeping its ordering")):
     peer, z = best_of(2, lambda keep=keep: by_ngsolve(mesh, order, CASE.frequencies, keep))
     error = np.abs(z / exact - 1).max()
     print(
-        f"NGSolve at order {order}, {how}: {peer:.1f} s, error {error:.0e}; ratio {peer / ours:.1f}"
+        f"NGSolve at order {order}, {how}: {peer:.1f} s, error {error:.0e}; "
+        f"ratio {peer / ours:.1f}, or {peer / unsymmetric:.1f} without the symmetry"
     )
