@@ -171,3 +171,13 @@ def test_wires_and_sectors_can_be_varied(name, key, values):
     first, second = (table[table.point == point].reactance.to_numpy() for point in (0, 1))
     assert len(first) == len(case.conductors) ** 2
     assert 1e-5 < abs(first / second - 1).max() < 0.1
+
+
+def test_what_the_points_leave_out_is_said_once_and_again_on_resuming(tmp_path):
+    case = er.load_case("example:flat").replace(frequencies=[1e7])
+    vary = {"soil.resistivity": [0.1, 300, 1000]}
+    (own,) = er.impedance(case.replace(soil=[er.Layer(300)]), "multipole").notes
+    for computed in (3, 0):
+        found = er.sweep(case, vary, method="multipole", directory=tmp_path)
+        assert found.computed == computed
+        assert found.notes == (f"Point 1, and 1 more with their own figures: {own}",)

@@ -1,8 +1,7 @@
 """One calculation for each combination of some values of a case."""
 
 import os
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from numbers import Real
@@ -17,13 +16,14 @@ from earthreturn.analyses.sweep.job import (
     own_formulas,
 )
 from earthreturn.analyses.sweep.point import VERDICT_COLUMNS, failure, solve_point
+from earthreturn.analyses.sweep.remarks import idle_keys, notes_of_points, warn_of_trouble
 from earthreturn.analyses.sweep.result import SweepResult
 from earthreturn.analyses.sweep.stack import giving_way, stacked
 from earthreturn.analyses.sweep.store import Record, Store
 from earthreturn.cables.integral.formulas.own import FormulaLike
 from earthreturn.cables.series import IDLE_TOLERANCE, METHODS, default_method
 from earthreturn.core.conventions import Progress, quiet
-from earthreturn.core.errors import InputError, gathered_warnings, unknown, warn
+from earthreturn.core.errors import InputError, gathered_warnings, unknown
 from earthreturn.core.view import Columns, View
 from earthreturn.core.workers import Task, check_sendable, check_workers, run_tasks
 from earthreturn.model.case import Case, check_case
@@ -55,36 +55,6 @@ def _view(grid: ParameterGrid, records: list[Record]) -> View:
     for view, record in zip(views, records, strict=True):
         view.add("", status=record["status"], message=record["message"])
     return stacked(grid.labels(), views)
-
-
-def _warn_of_trouble(records: list[Record]) -> None:
-    """One warning for all points, which quotes a failure if there is one."""
-    troubled = [n for n, record in enumerate(records) if record["message"]]
-    if not troubled:
-        return
-    failed = [n for n in troubled if records[n]["status"] == "failed"]
-    first = failed[0] if failed else troubled[0]
-    warn(
-        f"{len(troubled)} of {len(records)} points failed or warned, as `message` records; "
-        f"point {first}: {records[first]['message']}"
-    )
-
-
-def _idle_keys(points: list[Point], records: list[Record], method: str) -> Iterator[str]:
-    """A note on each key whose values all gave the same answers, whatever the other keys'."""
-    solved = [
-        (point.values, record["view"])
-        for point, record in zip(points, records, strict=True)
-        if record["view"]
-    ]
-    for key in points[0].values:
-        answers = defaultdict(list)
-        for values, view in solved:
-            others = tuple(value for other, value in values.items() if other != key)
-            answers[others].append(view)
-        was_varied = len({values[key] for values, _ in solved}) > 1 and len(answers) < len(solved)
-        if was_varied and all(x == group[0] for group in answers.values() for x in group):
-            yield f"Varying {key} changed nothing that the method {method!r} gives."
 
 
 def _job(
@@ -266,8 +236,9 @@ def sweep(
     with gathered_warnings() as notes:
         store = Store(directory, job.calculation)
         records, computed = _solve(grid.points, job, store, jobs, executor, progress)
-        _warn_of_trouble(records)
+        warn_of_trouble(records)
         warn_of_implausible_points(case, list({record["message"] for record in records}), notes)
+    said = (*case.notes, *remarks)
     return SweepResult(
         calculation=job.calculation,
         method=method,
@@ -280,6 +251,6 @@ def sweep(
         failed=sum(record["status"] == "failed" for record in records),
         converged=all(record["status"] == "ok" for record in records),
         warnings=tuple(notes),
-        notes=(*case.notes, *remarks, *_idle_keys(grid.points, records, method)),
+        notes=(*said, *notes_of_points(records, said), *idle_keys(grid.points, records, method)),
         case=case,
     )

@@ -98,7 +98,7 @@ def _columns(result: Result) -> Columns:
 
 def failure(error: BaseException) -> Record:
     """The record of a point that this error stopped."""
-    return {"status": "failed", "message": cause_of(error), "columns": {}, "view": {}}
+    return {"status": "failed", "message": cause_of(error), "notes": [], "columns": {}, "view": {}}
 
 
 def solve_point(calculation: str, case: Case, options: dict[str, Any], shared: bool) -> Record:
@@ -109,6 +109,7 @@ def solve_point(calculation: str, case: Case, options: dict[str, Any], shared: b
         return {
             "status": "ok" if result.converged else "unconverged",
             "message": "; ".join(result.warnings),
+            "notes": list(result.notes),
             "columns": _columns(result),
             "view": result._view().without("segment").to_plain(),
         }

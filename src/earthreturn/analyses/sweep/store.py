@@ -17,18 +17,18 @@ from earthreturn.model.case import FORMAT, Case
 
 
 class Record(TypedDict):
-    """A finished point: "ok", "unconverged" or "failed", any warnings, its rows and its view."""
+    """A finished point: "ok", "unconverged" or "failed", its warnings, notes, rows and view."""
 
     status: str
     message: str
+    notes: list[str]
     columns: Columns
     view: PlainView
 
 
 def _checksum(path: Path, record: Record) -> str:
     """It covers the file's name too, so that one point cannot pass for another."""
-    content = [path.name, record["status"], record["message"], record["columns"], record["view"]]
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([path.name, record]).encode()).hexdigest()
 
 
 class Store:
@@ -63,6 +63,7 @@ class Store:
             record = Record(
                 status=stored["status"],
                 message=stored["message"],
+                notes=stored["notes"],
                 columns=stored["columns"],
                 view=stored["view"],
             )
