@@ -200,3 +200,15 @@ def test_a_comparison_and_a_layering_give_the_size_of_the_term_once():
     case = lone(0.9).replace(soil=[er.Layer(10, 5), er.Layer(100)])
     for result in (er.compare(case, ["integral", "multipole"]), er.layering(case)):
         assert sum("field along the axis adds" in note for note in result.notes) == 1
+
+
+@pytest.mark.filterwarnings("ignore::earthreturn.AccuracyWarning")
+def test_a_result_says_that_the_term_takes_sectors_as_round():
+    plain = er.load_case("example:sector").designs["lv"]
+    armour = er.Ring(wires=40, thickness=0.002, resistivity=2e-7, mu_r=200, lay_length=-0.6)
+    design = plain.replace(
+        rings=[*plain.rings[:2], armour, plain.rings[2]],
+        sectors=plain.sectors.replace(lay_length=0.9),
+    )
+    notes = er.impedance(case_of(design), tolerance=1e-2).notes
+    assert any("each sector counts as the largest round core" in note for note in notes)

@@ -99,6 +99,11 @@ def notes_on_lays(cables: Assembly) -> list[str]:
             f"Twisted cores are {percent_text(max(longer))} longer than their cable, which is left "
             "out; a data sheet's resistance has it."
         )
+    if any(x.sectors and x.has_an_axial_field for x in sections):
+        notes.append(
+            "In the twist's term each sector counts as the largest round core that fits in it. The "
+            "error of that is not known, but lies within that term alone."
+        )
     if share := max(map(_solenoid_share, sections)):
         notes.append(
             "The lay of wires that are not magnetic only raises their resistance. As a solenoid "
