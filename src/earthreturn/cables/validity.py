@@ -140,7 +140,8 @@ def _changes(
     sizes = []
     for found in _largest_first(reading(after, before))[:2]:
         worst = np.abs(found.error).argmax()
-        size = "-" * bool(found.error[worst] < 0) + percent_text(abs(found.error[worst]))
+        sign = "-" if found.error[worst] < 0 else ""
+        size = sign + percent_text(abs(found.error[worst]))
         sizes.append(f"{size} to {found.quantity} at {frequency_text(frequencies[worst])}")
     return " and ".join(sizes)
 

@@ -29,7 +29,9 @@ _LONGEST_TRAVERSE = 300.0
 
 def _print_bonded(found: Equivalent, shown: IndexArray) -> None:
     headings = ["after bonding", "frequency", "value (ohm/km)", "error of top layer alone"]
-    headings += ["of equivalent soil"] + ["95 % band (ohm/km)"] * (found.Z_low is not None)
+    headings.append("of equivalent soil")
+    if found.Z_low is not None:
+        headings.append("95 % band (ohm/km)")
     rows = []
     for value in found.bonded:
         for n in shown:

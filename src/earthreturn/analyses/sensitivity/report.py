@@ -40,7 +40,7 @@ def print_report(result: SensitivityResult) -> None:
         print_fitted_soil(result.sounding, result.case.layered_soil)
     frequencies = result.frequencies
     shown = shown_frequencies(frequencies) if len(frequencies) else np.array([0])
-    leading = ["frequency"] * bool(len(frequencies))
+    leading = ["frequency"] if len(frequencies) else []
     starts: list[Row] = [[frequency_text(frequencies[n]) for _ in leading] for n in shown]
     scale, units = in_usual_units(result.units)
     columns = {

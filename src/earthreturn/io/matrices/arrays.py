@@ -29,7 +29,9 @@ def _named(variables: Scope, names: tuple[str, ...], kinds: str) -> str | None:
 
 
 def _listed(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES) or "nothing"
+    if len(names) > _MOST_NAMES:
+        names = [*names[:_MOST_NAMES], "..."]
+    return ", ".join(names) or "nothing"
 
 
 def _asymmetry(values: Array) -> float:

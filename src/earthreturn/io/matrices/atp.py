@@ -183,7 +183,8 @@ def read_pi_section(text: str, request: Request) -> Matrices:
     section, remarks = _chosen(_Deck(text), request)
     length = request.length or section.length
     frequencies = request.frequencies or tuple({section.xopt, section.copt} - {0.0})
-    lacking = ["--length"] * (length is None) + ["--frequency"] * (len(frequencies) != 1)
+    is_given = {"--length": length is not None, "--frequency": len(frequencies) == 1}
+    lacking = [flag for flag, given in is_given.items() if not given]
     if length is None or lacking:
         raise InputError(
             "holds the totals of a pi section at one frequency; give the "

@@ -57,7 +57,8 @@ def _impedances(case: Case, s: ComplexArray) -> Models:
         # A formula for one place goes before one for all, which then takes only what is left.
         parts = [name for name in terms if name in chosen and name != "exact"]
         parts.sort(key=lambda name: len(formulas.FORMULAS[name].places))
-        parts += [formulas.HYPERBOLIC] * (forms is HYPERBOLIC)
+        if forms is HYPERBOLIC:
+            parts.append(formulas.HYPERBOLIC)
         name = "+".join(parts) or "exact"
         has_a_name = all(
             formulas.by_place(name)[n] == x for n, x in zip(present, chosen, strict=True)
