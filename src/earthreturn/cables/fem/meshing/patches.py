@@ -142,11 +142,9 @@ def _along_axis(sizing: Sizing, patch: Patch, circles: dict[int, Circle]) -> Com
 
     def longest(middles: ComplexArray) -> RealArray:
         """Edges grow from the length of the arcs beside them."""
-        passing = np.delete(_beside_cables(sizing, middles), cut, axis=1).min(
-            axis=1, initial=np.inf
-        )
+        beside_others = np.delete(_beside_cables(sizing, middles), cut, axis=1)
         to_an_arc = np.abs(middles[:, None] - nodes[nodes.real > ON_AXIS]).min(axis=1)
-        return np.minimum(passing, _AXIS_GROWTH * to_an_arc)
+        return np.c_[beside_others, _AXIS_GROWTH * to_an_arc].min(axis=1)
 
     corners = np.unique(patch.axis)
     is_needed = np.isin(corners, np.r_[patch.outline, patch.lines])

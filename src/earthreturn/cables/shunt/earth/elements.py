@@ -39,9 +39,9 @@ _METAL = 1e7
 _DECADES = 3.3
 # The share of the tolerance that the reduced basis may leave in the mesh's response.
 _REDUCTION_SHARE = 0.2
-# The first nodes of the spline. Later ones cost far less, since the basis has learnt from these.
+# The first nodes of the spline. Later ones cost far less, since a basis serves all its frequencies.
 _PER_DECADE = 1.6
-# The triangles of the largest mesh whose equations and factors are kept between rounds.
+# The triangles of the largest mesh whose equations and responses are kept between rounds.
 _MOST_KEPT = 2_500
 
 
