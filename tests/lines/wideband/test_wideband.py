@@ -57,6 +57,13 @@ def test_six_conductors_follow_the_telegraphers_equations_and_keep_their_resista
     assert least_conductance(model, 4000) > 0
 
 
+def test_a_dip_between_two_points_of_the_scan_is_found():
+    """The first model that passes the plain scan has a negative conductance at 100 to 101 Hz."""
+    model = fitted(*random_line(109))
+    assert model.passive
+    assert least_conductance(model, 20_000) > 0
+
+
 @pytest.mark.parametrize("seed", [0, 1, 2, 4, 14, 15, 19, 29, 32, 44])
 def test_seeded_lines_are_passive_stable_and_within_the_tolerance(seed):
     model = fitted(*random_line(seed))

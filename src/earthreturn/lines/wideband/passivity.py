@@ -18,7 +18,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 
-from earthreturn.core.arrays import Array, ComplexArray, RealArray
+from earthreturn.core.arrays import Array, ComplexArray, IndexArray, RealArray
 from earthreturn.lines.wideband.rational import CONSTANT, Rational
 from earthreturn.lines.wideband.section import LineSection
 from earthreturn.lines.wideband.selection import LeastSquares
@@ -32,6 +32,8 @@ _SAFE = 0.02
 # A delay's phase counts while its part of H is above this share of the room.
 _ALIVE = 1e-4
 _MOST_SCANNED = 40_000
+# Before a model passes, the scan is made this many times as fine where it is within the margin.
+_CLOSER = 8
 _MOST_ROUNDS, _MOST_NEW_CUTS = 60, 250
 # The search is given up if the scan is still incomplete after this many rounds.
 _MOST_INCOMPLETE = 4
@@ -89,6 +91,11 @@ def _coarse_scan(*models: Rational) -> RealArray:
     return np.r_[0, np.geomspace(low, high, int(_PER_DECADE * np.log10(high / low)))]
 
 
+def _subdivided(omega: RealArray, steps: IndexArray) -> RealArray:
+    """The frequencies with each interval cut into so many equal steps."""
+    return np.interp(np.arange(steps.sum() + 1), np.r_[0, np.cumsum(steps)], omega)
+
+
 def _scan(yc: Rational, h: Rational, scales: PassivityScales) -> tuple[RealArray, bool]:
     """The angular frequencies at which to check passivity, from DC up, and whether they suffice.
 
@@ -114,8 +121,7 @@ def _scan(yc: Rational, h: Rational, scales: PassivityScales) -> tuple[RealArray
     longest = np.where(is_doubtful, (is_alive * delays[:, None]).max(axis=0), 0)
     turns = np.diff(omega) * np.maximum(longest[:-1], longest[1:]) / _TURN
     steps = np.ceil(turns * min(1, _MOST_SCANNED / max(turns.sum(), 1))).clip(1).astype(int)
-    scanned = np.interp(np.arange(steps.sum() + 1), np.r_[0, np.cumsum(steps)], omega)
-    return scanned, turns.sum() <= _MOST_SCANNED
+    return _subdivided(omega, steps), turns.sum() <= _MOST_SCANNED
 
 
 def _dips(omega: RealArray, least: RealArray, below: float) -> RealArray:
@@ -178,14 +184,22 @@ def of_line(yc: Rational, h: Rational, scales: PassivityScales, margin: float) -
         here = scales.at(omega)
         return yc.at(1j * omega), h.at(1j * omega), here.admittance * here.room
 
+    def least_at(omega: RealArray) -> RealArray:
+        """The least eigenvalue as [sign, frequency]."""
+        least = []
+        for chunk in np.array_split(omega, 1 + len(omega) // _CHUNK):
+            admittance, propagation, sizes = matrices(chunk)
+            losses = scaled(loss_matrices(admittance, propagation), sizes)
+            least.append(np.linalg.eigvalsh(losses)[..., 0])
+        return np.hstack(least)
+
     omega, complete = _scan(yc, h, scales)
-    least = []
-    for chunk in np.array_split(omega, 1 + len(omega) // _CHUNK):
-        admittance, propagation, sizes = matrices(chunk)
-        least.append(
-            np.linalg.eigvalsh(scaled(loss_matrices(admittance, propagation), sizes))[..., 0]
-        )
-    lowest = np.hstack(least)
+    lowest = least_at(omega)
+    if 0 < lowest.min() < margin:
+        # A dip can pass below zero between two points that are only just above it.
+        is_low = (lowest < margin).any(axis=0)
+        omega = _subdivided(omega, np.where(is_low[:-1] | is_low[1:], _CLOSER, 1))
+        lowest = least_at(omega)
     # A wide trough needs more than one cut, so every few points of the scan join its dips.
     in_troughs = omega[(lowest < 0).any(axis=0)]
     omega = np.r_[
