@@ -197,7 +197,7 @@ def of_line(yc: Rational, h: Rational, scales: PassivityScales, margin: float) -
     lowest = least_at(omega)
     if 0 < lowest.min() < margin:
         # A dip can pass below zero between two points that are only just above it.
-        is_low = (lowest < margin).any(axis=0)
+        is_low = lowest.min(axis=0) < margin
         omega = _subdivided(omega, np.where(is_low[:-1] | is_low[1:], _CLOSER, 1))
         lowest = least_at(omega)
     # A wide trough needs more than one cut, so every few points of the scan join its dips.
