@@ -82,8 +82,8 @@ class SoilFit(Result):
     sounding : Sounding
         The readings. Its `notes` say what was read from their file.
     reach : float
-        The depth in m to which the readings see. Below it, ground of ten times or of a tenth of the
-        resistivity would not have shown.
+        The depth in m to which the readings see. They would miss a tenfold rise of the resistivity
+        below it, or a tenfold fall, or both.
     """
 
     soil: Soil

@@ -33,6 +33,6 @@ def print_report(fit: SoilFit) -> None:
         f"RMS misfit {percent_text(fit.rms_misfit)} on {len(fit.fitted)} "
         f"{fit.sounding.array.title()} readings, at spacings of {min(spacing):.4g} to "
         f"{max(spacing):.4g} m.\n{fit.reason}\n"
-        f"The readings reach a depth of about {fit.reach:.3g} m. Deeper ground could have ten "
-        "times or a tenth of the resistivity, and they would not show it."
+        f"The readings reach a depth of about {fit.reach:.3g} m. They would miss a tenfold "
+        "rise of the resistivity below that, or a tenfold fall, or both."
     )
