@@ -203,3 +203,12 @@ def test_a_stored_sweep_of_a_comparison_opens_whole(tmp_path):
     again = er.sweep(stored.case, vary, calculation="compare", options=stored.options)
     assert again.verdict == stored.verdict and stored.failed == 2
     np.testing.assert_allclose(again.to_xarray().Z, stored.to_xarray().Z, 1e-8)
+
+
+def test_a_map_of_nearly_equal_values_labels_its_colours_with_the_values():
+    case = er.load_case("example:flat").replace(frequencies=[50])
+    found = er.sweep(case, {"soil.resistivity": [100, 100.01], "depth": [1, 1.001]})
+    figure = er.plot(found)
+    figure.canvas.draw()
+    bars = [axes for axes in figure.axes if axes.get_label() == "<colorbar>"]
+    assert bars and not any(bar.yaxis.get_offset_text().get_text() for bar in bars)

@@ -18,6 +18,8 @@ _ROUNDING = 1e-9
 # A loop gets a sentence of its own if it differs this many times more than the entries.
 _MUCH_MORE = 2
 _MOST_GROUPS = 12
+# The characters of a list of models in a table. The stored result has them all.
+_WIDEST = 45
 
 
 def _print_decades(result: Comparison, found: Difference, labels: tuple[str, ...]) -> None:
@@ -63,12 +65,19 @@ def _print_loops(result: Comparison, method: str, found: Difference) -> None:
         )
 
 
+def _a_few(names: list[str]) -> str:
+    """As many of the names as a column holds, and a count of the rest."""
+    shown = max(1, sum(len(", ".join(names[: n + 1])) <= _WIDEST for n in range(len(names))))
+    listed = ", ".join(names[:shown])
+    return f"{listed} and {len(names) - shown} more" if len(names) > shown else listed
+
+
 def _print_ranking(file: Against) -> None:
     """A row for each group of models that agree within the file's digits, the nearest first."""
     groups = file.groups or tuple((name,) for name in file.distances)
     rows: list[Row] = []
     for first, *others in groups[:_MOST_GROUPS]:
-        rows.append([first, percent_text(file.distances[first]), ", ".join(others)])
+        rows.append([first, percent_text(file.distances[first]), _a_few(others)])
     table(["model", "largest difference of the file", "the same to the file's digits"], rows)
     if len(groups) > _MOST_GROUPS:
         say(f"{len(groups) - _MOST_GROUPS} more lie further off; the stored result has them all.")

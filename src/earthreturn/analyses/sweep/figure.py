@@ -120,7 +120,9 @@ def _draw_map(
         for level, dash in _CONTOURS.items():
             bar.ax.axhline(level, color="black", linestyle=dash)
     elif np.ptp(values) > 0:
-        axes.figure.colorbar(cells, ax=axes, label=literal(label, 60))
+        bar = axes.figure.colorbar(cells, ax=axes, label=literal(label, 60))
+        if not isinstance(scale, LogNorm):
+            bar.ax.ticklabel_format(axis="y", useOffset=False)
     else:
         title = f"{title} {label} is {values.min():.4g} everywhere".strip()
     scales = "".join(name for name, places in zip("xy", (x, y), strict=True) if _is_wide(places))

@@ -18,9 +18,9 @@ def warn_of_trouble(records: list[Record]) -> None:
     if not troubled:
         return
     failed = [n for n in troubled if records[n]["status"] == "failed"]
-    first = failed[0] if failed else troubled[0]
+    first, what = (failed[0], "failed or warned") if failed else (troubled[0], "warned")
     warn(
-        f"{len(troubled)} of {len(records)} points failed or warned, as `message` records; "
+        f"{len(troubled)} of {len(records)} points {what}, as `message` records; "
         f"point {first}: {records[first]['message']}"
     )
 
