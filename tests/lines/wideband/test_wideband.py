@@ -57,9 +57,10 @@ def test_six_conductors_follow_the_telegraphers_equations_and_keep_their_resista
     assert least_conductance(model, 4000) > 0
 
 
-def test_a_dip_between_two_points_of_the_scan_is_found():
-    """The first model that passes the plain scan has a negative conductance at 100 to 101 Hz."""
-    model = fitted(*random_line(109))
+@pytest.mark.parametrize("seed", [109, 245])
+def test_a_dip_between_two_points_of_the_scan_is_found(seed):
+    """The first models that pass the plain scan are active at 100 Hz and at 72 Hz."""
+    model = fitted(*random_line(seed))
     assert model.passive
     assert least_conductance(model, 20_000) > 0
 

@@ -32,7 +32,7 @@ _SAFE = 0.02
 # A delay's phase counts while its part of H is above this share of the room.
 _ALIVE = 1e-4
 _MOST_SCANNED = 40_000
-# Before a model passes, the scan is made this many times as fine where it is within the margin.
+# Before a model passes, the scan is made this many times as fine where it comes near zero.
 _CLOSER = 8
 _MOST_ROUNDS, _MOST_NEW_CUTS = 60, 250
 # The search is given up if the scan is still incomplete after this many rounds.
@@ -195,10 +195,12 @@ def of_line(yc: Rational, h: Rational, scales: PassivityScales, margin: float) -
 
     omega, complete = _scan(yc, h, scales)
     lowest = least_at(omega)
-    if 0 < lowest.min() < margin:
-        # A dip can pass below zero between two points that are only just above it.
-        is_low = lowest.min(axis=0) < margin
-        omega = _subdivided(omega, np.where(is_low[:-1] | is_low[1:], _CLOSER, 1))
+    if lowest.min() > 0:
+        # A dip can pass below zero between two points that are within a nearby step of it.
+        own = np.pad(np.abs(np.diff(lowest)), [(0, 0), (1, 1)])
+        steps = np.max([own[:, :-2], own[:, 1:-1], own[:, 2:]], axis=0)
+        is_low = (np.minimum(lowest[:, :-1], lowest[:, 1:]) < margin + steps).any(axis=0)
+        omega = _subdivided(omega, np.where(is_low, _CLOSER, 1))
         lowest = least_at(omega)
     # A wide trough needs more than one cut, so every few points of the scan join its dips.
     in_troughs = omega[(lowest < 0).any(axis=0)]
