@@ -25,6 +25,10 @@ def _spread(values: RealArray, most: int) -> IndexArray:
     return np.argsort(values)[np.linspace(0, len(values) - 1, min(len(values), most), dtype=int)]
 
 
+def _has_permittivity(case: Case) -> bool:
+    return any(x.eps_r is not None or x.dispersion for x in case.layered_soil.layers)
+
+
 def change_by_the_air(case: Case, frequencies: RealArray) -> tuple[RealArray, RealArray]:
     """The frequencies tried, in Hz, and how much waves in the air change the earth's terms.
 
@@ -43,6 +47,8 @@ def change_by_the_air(case: Case, frequencies: RealArray) -> tuple[RealArray, Re
     used, which = np.unique(index[np.ix_(chosen, chosen)], return_inverse=True)
     x, shallow, deep = pairs[:, used]
     entries, changes = which.reshape(len(chosen), -1), np.zeros(len(tried))
+    # A warning says from where the change matters; a note gives only its peak.
+    faded = _FADED if _has_permittivity(case) else np.inf
     for row in reversed(range(len(tried))):
         at = np.full(len(used), 2j * np.pi * tried[row])
         without, with_waves = (
@@ -50,7 +56,7 @@ def change_by_the_air(case: Case, frequencies: RealArray) -> tuple[RealArray, Re
         )
         changes[row] = matrix_error(without[entries], with_waves[entries])
         # From here down it only fades, as k·L does.
-        if changes[row] < min(_FADED, changes.max() / 2):
+        if changes[row] < min(faded, changes.max() / 2):
             break
     return tried, changes
 
@@ -70,7 +76,7 @@ def tell_of_the_air(case: Case, frequencies: RealArray, formula: str) -> tuple[s
     if not (change > _NOTICEABLE).any():
         return ()
     size = f"{percent_text(change.max())} at {frequency_text(tried[change.argmax()])}"
-    if all(layer.eps_r is None and not layer.dispersion for layer in case.layered_soil.layers):
+    if not _has_permittivity(case):
         return (
             "Displacement currents are left out. The air's alone would change the earth's terms "
             f"by {size}.",
