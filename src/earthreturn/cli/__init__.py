@@ -65,6 +65,9 @@ def _no_collection() -> Iterator[None]:
     try:
         yield
     finally:
+        # This files them all as old. The next search would otherwise go through each of them.
+        gc.freeze()
+        gc.unfreeze()
         if was_enabled:
             gc.enable()
 

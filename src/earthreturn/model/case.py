@@ -152,8 +152,8 @@ class Case(Model):
         None
     )
     frequencies: Frequencies = ()
-    cables: Coerced[tuple[Cable, ...]] = ()
-    designs: Coerced[dict[str, Design]] = {}  # noqa: RUF012 (it is copied)
+    cables: Coerced[tuple[Occasional[Cable], ...]] = ()
+    designs: Coerced[dict[str, Occasional[Design]]] = {}  # noqa: RUF012 (it is copied)
     polygons: Coerced[tuple[Occasional[Polygon], ...]] = ()
     surface: Coerced[tuple[Point2, ...]] | None = None
     mesh: Coerced[Occasional[MeshFile]] | None = None
