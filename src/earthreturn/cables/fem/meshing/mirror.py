@@ -1,7 +1,7 @@
 """Formations that are their own mirror image, of which only the half at x ≥ 0 is meshed.
 
 Any field in such a formation is the sum of an even and an odd one, and each of those is a problem
-on the half (Bossavit 1986). The currents need not be symmetric.
+on the half. The currents need not be symmetric.
 """
 
 import numpy as np
